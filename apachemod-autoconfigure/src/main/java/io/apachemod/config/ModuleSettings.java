@@ -1,0 +1,53 @@
+package io.apachemod.config;
+
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+import org.springframework.util.Assert;
+
+/**
+ * The bean through which a module makes its settings known.
+ */
+public final class ModuleSettings {
+
+	private final List<Setting<?>> settings;
+
+	private final BiConsumer<Setting<?>, Object> checks;
+
+	private ModuleSettings(List<Setting<?>> settings, BiConsumer<Setting<?>, Object> checks) {
+		this.settings = settings;
+		this.checks = checks;
+	}
+
+	/** Lists a module's settings. */
+	public static ModuleSettings of(Setting<?>... settings) {
+		return new ModuleSettings(List.of(settings), (setting, value) -> {
+		});
+	}
+
+	/**
+	 * Adds a check that needs other beans, such as whether a name is known. It is given
+	 * each value as it is read, and refuses one as a parser does.
+	 */
+	@SuppressWarnings("unchecked")
+	public <T> ModuleSettings checking(Setting<T> setting, Consumer<T> check) {
+		Assert.isTrue(this.settings.contains(setting), () -> setting + " is not one of these settings");
+		return new ModuleSettings(this.settings, this.checks.andThen((given, value) -> {
+			if (given == setting) {
+				check.accept((T) value);
+			}
+		}));
+	}
+
+	/** Returns the settings. */
+	public List<Setting<?>> settings() {
+		return this.settings;
+	}
+
+	/** Runs the checks on a value. */
+	public <T> void check(Setting<T> setting, T value) {
+		this.checks.accept(setting, value);
+	}
+
+}
