@@ -1,0 +1,59 @@
+package io.apachemod.autoconfigure;
+
+import java.time.Clock;
+import java.util.List;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.core.env.Environment;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.CoreSettings;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.internal.Declarations;
+import io.apachemod.config.internal.Hosts;
+import io.apachemod.engine.internal.ConfiguredFilters;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.engine.internal.FilterRegistry;
+import io.apachemod.filter.InputFilterDefinition;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.webflux.internal.TimedFlush;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for the engine.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+@Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class })
+public final class ApachemodAutoConfiguration {
+
+	@Bean
+	ModuleSettings apachemodCoreSettings() {
+		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, TimedFlush.INTERVAL);
+	}
+
+	@Bean
+	ModuleSettings apachemodFilterSettings(FilterRegistry filters) {
+		return ConfiguredFilters.settings(filters);
+	}
+
+	@Bean
+	FilterRegistry apachemodFilterRegistry(ObjectProvider<InputFilterDefinition> input,
+			ObjectProvider<OutputFilterDefinition> output) {
+		return new FilterRegistry(input.orderedStream().toList(), output.orderedStream().toList());
+	}
+
+	@Bean
+	@Lazy(false)
+	Engine apachemodEngine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters,
+			ObjectProvider<Clock> clock, ConfigurableListableBeanFactory beans) {
+		return new Engine(Hosts.read(environment, new Declarations(settings)), filters,
+				clock.getIfUnique(Clock::systemUTC), beans);
+	}
+
+}

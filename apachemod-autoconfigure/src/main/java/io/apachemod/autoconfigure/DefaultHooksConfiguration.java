@@ -1,0 +1,118 @@
+package io.apachemod.autoconfigure;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
+import io.apachemod.engine.internal.ConfiguredFilters;
+import io.apachemod.hook.AccessCheckerHook;
+import io.apachemod.hook.AuthCheckerHook;
+import io.apachemod.hook.CheckUserIdHook;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.HeaderParserHook;
+import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.LogTransactionHook;
+import io.apachemod.hook.MapToStorageHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.PostReadRequestHook;
+import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.hook.TranslateNameHook;
+import io.apachemod.hook.TypeCheckerHook;
+
+/**
+ * Each phase's default, which runs after the phase's other hooks. A bean of the same name
+ * replaces it.
+ */
+@Configuration(proxyBeanMethods = false)
+class DefaultHooksConfiguration {
+
+	private static final Log logger = LogFactory.getLog("io.apachemod.requests");
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultPostReadRequestHook")
+	PostReadRequestHook defaultPostReadRequestHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultQuickHandlerHook")
+	QuickHandlerHook defaultQuickHandlerHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultTranslateNameHook")
+	TranslateNameHook defaultTranslateNameHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultMapToStorageHook")
+	MapToStorageHook defaultMapToStorageHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultHeaderParserHook")
+	HeaderParserHook defaultHeaderParserHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultAccessCheckerHook")
+	AccessCheckerHook defaultAccessCheckerHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultCheckUserIdHook")
+	CheckUserIdHook defaultCheckUserIdHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultAuthCheckerHook")
+	AuthCheckerHook defaultAuthCheckerHook() {
+		return (request) -> (request.user() != null) ? Outcome.OK : Outcome.status(401);
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultTypeCheckerHook")
+	TypeCheckerHook defaultTypeCheckerHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultFixupsHook")
+	FixupsHook defaultFixupsHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultInsertFilterHook")
+	InsertFilterHook defaultInsertFilterHook() {
+		return new ConfiguredFilters();
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultHandlerHook")
+	HandlerHook defaultHandlerHook() {
+		return (request) -> Outcome.DECLINED;
+	}
+
+	@Bean
+	@ConditionalOnMissingBean(name = "defaultLogTransactionHook")
+	LogTransactionHook defaultLogTransactionHook() {
+		return (request) -> {
+			if (logger.isDebugEnabled()) {
+				logger.debug(request + " answered " + request.status() + " with " + request.bytesSent() + " bytes");
+			}
+			return Outcome.OK;
+		};
+	}
+
+}

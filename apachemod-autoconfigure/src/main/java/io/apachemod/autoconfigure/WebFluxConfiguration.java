@@ -1,0 +1,79 @@
+package io.apachemod.autoconfigure;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+import org.springframework.http.codec.ServerCodecConfigurer;
+import org.springframework.util.unit.DataSize;
+import org.springframework.web.reactive.config.WebFluxConfigurer;
+import org.springframework.web.reactive.result.method.annotation.ArgumentResolverConfigurer;
+import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
+import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
+
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.webflux.internal.BrigadeMessageReader;
+import io.apachemod.webflux.internal.BrigadeMessageWriter;
+import io.apachemod.webflux.internal.FailureMarker;
+import io.apachemod.webflux.internal.InnerStage;
+import io.apachemod.webflux.internal.OuterStage;
+import io.apachemod.webflux.internal.RequestArgumentResolver;
+
+/** Puts the two stages, the brigade codec and the controller arguments in place. */
+@Configuration(proxyBeanMethods = false)
+class WebFluxConfiguration {
+
+	@Bean
+	OuterStage apachemodOuterStage(Engine engine,
+			@Qualifier(WebHttpHandlerBuilder.FORWARDED_HEADER_TRANSFORMER_BEAN_NAME) ObjectProvider<ForwardedHeaderTransformer> forwardedHeaders) {
+		return new OuterStage(engine, forwardedHeaders.getIfAvailable());
+	}
+
+	@Bean
+	InnerStage apachemodInnerStage() {
+		return new InnerStage();
+	}
+
+	@Bean
+	FailureMarker apachemodFailureMarker() {
+		return new FailureMarker();
+	}
+
+	/** An order cannot say "after every other", nor "before every other". */
+	@Bean
+	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker) {
+		return (builder) -> builder.filters((filters) -> {
+			filters.remove(innerStage);
+			filters.add(innerStage);
+		}).exceptionHandlers((handlers) -> {
+			handlers.remove(failureMarker);
+			handlers.add(0, failureMarker);
+		});
+	}
+
+	@Bean
+	WebFluxConfigurer apachemodWebFluxConfigurer(Environment environment) {
+		DataSize inMemory = Binder.get(environment)
+			.bind("spring.http.codecs.max-in-memory-size", DataSize.class)
+			.orElse(DataSize.ofKilobytes(256));
+		return new WebFluxConfigurer() {
+
+			@Override
+			public void configureHttpMessageCodecs(ServerCodecConfigurer codecs) {
+				codecs.customCodecs()
+					.register(new BrigadeMessageReader((int) Math.min(inMemory.toBytes(), Integer.MAX_VALUE)));
+				codecs.customCodecs().register(new BrigadeMessageWriter());
+			}
+
+			@Override
+			public void configureArgumentResolvers(ArgumentResolverConfigurer resolvers) {
+				resolvers.addCustomResolver(new RequestArgumentResolver());
+			}
+
+		};
+	}
+
+}

@@ -1,0 +1,85 @@
+package io.apachemod.engine.internal;
+
+import java.util.ArrayList;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+/**
+ * Keeps the handler's response headers apart from everyone else's. Both write to the same
+ * headers, but in turns, so what appears during a turn belongs to whoever has it.
+ */
+public final class HeaderLedger {
+
+	private final HttpHeaders headers;
+
+	private final List<Header> outer = new ArrayList<>();
+
+	private @Nullable List<Header> atStartOfOuterTurn = List.of();
+
+	HeaderLedger(HttpHeaders headers) {
+		this.headers = headers;
+	}
+
+	/** Gives the turn to hooks of the earlier phases, and to web filters. */
+	public void outerTurn() {
+		if (this.atStartOfOuterTurn == null) {
+			this.atStartOfOuterTurn = snapshot();
+		}
+	}
+
+	/** Gives the turn to the handler, or to the output filters. */
+	public void handlerTurn() {
+		if (this.atStartOfOuterTurn != null) {
+			this.outer.addAll(without(snapshot(), this.atStartOfOuterTurn));
+			this.atStartOfOuterTurn = null;
+		}
+	}
+
+	List<Header> handlers() {
+		return without((this.atStartOfOuterTurn != null) ? new ArrayList<>(this.atStartOfOuterTurn) : snapshot(),
+				this.outer);
+	}
+
+	List<Header> snapshot() {
+		List<Header> all = new ArrayList<>();
+		if (!this.headers.isEmpty()) {
+			this.headers.forEach((name, values) -> values.forEach((value) -> all.add(new Header(name, value))));
+		}
+		return all;
+	}
+
+	void restore(List<Header> snapshot) {
+		this.headers.clear();
+		snapshot.forEach((header) -> this.headers.add(header.name(), header.value()));
+	}
+
+	void drop(List<Header> dropped) {
+		if (!dropped.isEmpty()) {
+			restore(without(snapshot(), dropped));
+		}
+	}
+
+	private static List<Header> without(List<Header> headers, List<Header> unwanted) {
+		unwanted.forEach(headers::remove);
+		return headers;
+	}
+
+	record Header(String name, String value) {
+
+		@Override
+		public boolean equals(@Nullable Object other) {
+			return other instanceof Header header && this.name.equalsIgnoreCase(header.name)
+					&& this.value.equals(header.value);
+		}
+
+		@Override
+		public int hashCode() {
+			return this.value.hashCode();
+		}
+
+	}
+
+}

@@ -1,0 +1,87 @@
+package io.apachemod.engine.internal;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Collectors;
+
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.hook.HookOrder;
+
+/** Finds the hook beans of a phase and puts them in order. */
+final class HookSorter {
+
+	private final ConfigurableListableBeanFactory beans;
+
+	HookSorter(ConfigurableListableBeanFactory beans) {
+		this.beans = beans;
+	}
+
+	<H> List<H> sorted(Class<H> phase) {
+		String defaultName = "default" + phase.getSimpleName();
+		List<Candidate<H>> waiting = this.beans.getBeansOfType(phase)
+			.entrySet()
+			.stream()
+			.map((bean) -> candidate(bean.getKey(), bean.getValue(), bean.getKey().equals(defaultName)))
+			.sorted(Comparator.comparingLong(Candidate::order))
+			.collect(Collectors.toCollection(ArrayList::new));
+		List<H> sorted = new ArrayList<>();
+		while (!waiting.isEmpty()) {
+			place(waiting.get(0), waiting, new ArrayList<>(), sorted, phase);
+		}
+		return List.copyOf(sorted);
+	}
+
+	/**
+	 * Places a hook as early as its order says, and just before it those that must
+	 * precede it.
+	 */
+	private <H> void place(Candidate<H> hook, List<Candidate<H>> waiting, List<String> trail, List<H> sorted,
+			Class<H> phase) {
+		if (trail.contains(hook.bean())) {
+			throw new InvalidConfigurationException(
+					"The " + phase.getSimpleName() + " beans "
+							+ trail.subList(trail.indexOf(hook.bean()), trail.size()),
+					"Each has to run before another of them. Take a 'before' or an 'after' out of their @HookOrder.",
+					null);
+		}
+		trail.add(hook.bean());
+		for (Candidate<H> other : List.copyOf(waiting)) {
+			if (other.precedes(hook) && waiting.contains(other)) {
+				place(other, waiting, trail, sorted, phase);
+			}
+		}
+		trail.remove(hook.bean());
+		waiting.remove(hook);
+		sorted.add(hook.hook());
+	}
+
+	private <H> Candidate<H> candidate(String name, H hook, boolean isDefault) {
+		Order annotation = this.beans.findAnnotationOnBean(name, Order.class);
+		long unordered = isDefault ? Long.MAX_VALUE : HookOrder.MIDDLE;
+		long order = (hook instanceof Ordered ordered) ? ordered.getOrder()
+				: (annotation != null) ? annotation.value() : unordered;
+		HookOrder wishes = this.beans.findAnnotationOnBean(name, HookOrder.class);
+		return (wishes != null)
+				? new Candidate<>(name, hook, order, wishes.module(), List.of(wishes.before()), List.of(wishes.after()))
+				: new Candidate<>(name, hook, order, "", List.of(), List.of());
+	}
+
+	private record Candidate<H>(String bean, H hook, long order, String module, List<String> before,
+			List<String> after) {
+
+		boolean precedes(Candidate<H> other) {
+			return !this.bean.equals(other.bean) && (other.isIn(this.before) || isIn(other.after));
+		}
+
+		private boolean isIn(List<String> modules) {
+			return modules.contains(this.bean) || modules.contains(this.module);
+		}
+
+	}
+
+}

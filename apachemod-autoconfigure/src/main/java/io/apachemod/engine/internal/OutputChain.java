@@ -1,0 +1,263 @@
+package io.apachemod.engine.internal;
+
+import java.io.EOFException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.function.Predicate;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.BrigadeWriter;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.FilterType;
+import io.apachemod.request.OutputFilters;
+
+/**
+ * The way of a response body: the placed filters in their order, and then the
+ * {@link ResponseEnd}.
+ */
+final class OutputChain implements OutputFilters {
+
+	private final RequestRecord request;
+
+	private final Transport transport;
+
+	private final FilterRegistry registry;
+
+	private final List<OutputLink> links = new ArrayList<>(4);
+
+	private ResponseEnd end;
+
+	private @Nullable BrigadeWriter writer;
+
+	/** The headers that the filters began with; {@code null} until data flows. */
+	private @Nullable List<HeaderLedger.Header> headersAtStart;
+
+	private DeclaredLength handlerLength = new DeclaredLength(-1, "");
+
+	private boolean initialised;
+
+	private boolean ended;
+
+	private @Nullable OutputLink culprit;
+
+	private volatile @Nullable Throwable failure;
+
+	OutputChain(RequestRecord request, Transport transport, FilterRegistry registry) {
+		this.request = request;
+		this.transport = transport;
+		this.registry = registry;
+		this.end = new ResponseEnd(request, transport);
+	}
+
+	/** Spring takes this exception for a client that has left, and logs no error. */
+	static Mono<Void> requestEnded() {
+		return Mono.error(new EOFException("The request has ended"));
+	}
+
+	@Override
+	public void add(String name) {
+		place(name, null);
+	}
+
+	@Override
+	public void addByType(String name, Predicate<String> types) {
+		for (OutputLink link : this.links) {
+			if (link.isNamed(name) && link.types != null) {
+				link.types = link.types.or(types);
+				return;
+			}
+		}
+		place(name, types);
+	}
+
+	private void place(String name, @Nullable Predicate<String> types) {
+		OutputLink link = new OutputLink(this.registry.output(name), types, this, this.request);
+		int index = this.links.size();
+		while (index > 0 && this.links.get(index - 1).follows(link.definition)) {
+			index--;
+		}
+		this.links.add(index, link);
+		if (this.initialised) {
+			link.init();
+		}
+	}
+
+	@Override
+	public boolean remove(String name) {
+		List<OutputLink> named = this.links.stream().filter((link) -> link.isNamed(name)).toList();
+		named.forEach(OutputLink::remove);
+		return !named.isEmpty();
+	}
+
+	@Override
+	public List<String> names() {
+		List<String> names = new ArrayList<>(this.links.size());
+		for (OutputLink link : this.links) {
+			if (!link.removed) {
+				names.add(link.definition.name());
+			}
+		}
+		return Collections.unmodifiableList(names);
+	}
+
+	@Override
+	public boolean applies(String name) {
+		for (OutputLink link : this.links) {
+			if (link.isNamed(name) && link.applies()) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	@Override
+	public void startAt(String name) {
+		Assert.isTrue(this.links.stream().anyMatch((link) -> link.isNamed(name)),
+				() -> "The filter " + name + " is not placed");
+		for (int i = 0; !this.links.get(i).isNamed(name); i++) {
+			this.links.get(i).bypass();
+		}
+	}
+
+	void skipContentFilters() {
+		for (OutputLink link : this.links) {
+			if (link.definition.type().compareTo(FilterType.PROTOCOL) < 0) {
+				link.bypass();
+			}
+		}
+	}
+
+	void init() {
+		List<OutputLink> placed = List.copyOf(this.links);
+		this.initialised = true;
+		placed.forEach(OutputLink::init);
+	}
+
+	BrigadeWriter writer() {
+		if (this.writer == null) {
+			this.writer = new BrigadeWriter(this::pass);
+		}
+		return this.writer;
+	}
+
+	boolean hasStarted() {
+		return this.headersAtStart != null;
+	}
+
+	boolean hasEnded() {
+		return this.ended;
+	}
+
+	/**
+	 * Tells whether a filter could be holding bytes back that the client is waiting for.
+	 */
+	boolean mayHoldBack() {
+		return !this.handlerLength.isDeclared() && after(null) != this.end;
+	}
+
+	boolean hasCulprit() {
+		return this.culprit != null;
+	}
+
+	@Nullable Throwable failure() {
+		return this.failure;
+	}
+
+	long bytesSent() {
+		return this.end.bytesSent();
+	}
+
+	/**
+	 * Forgets a body of which nothing has left, so that an error page can take its place.
+	 * A filter that failed stays out.
+	 */
+	void restart() {
+		if (this.headersAtStart != null) {
+			this.request.ledger().restore(this.headersAtStart);
+			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
+		}
+		if (this.culprit != null) {
+			this.culprit.removed = true;
+		}
+		this.links.forEach(OutputLink::reset);
+		this.end = new ResponseEnd(this.request, this.transport);
+		this.writer = null;
+		this.headersAtStart = null;
+		this.ended = false;
+		this.culprit = null;
+		this.failure = null;
+	}
+
+	/**
+	 * An error comes back up through every link; the first to see it is nearest its
+	 * cause.
+	 */
+	void blame(OutputLink link) {
+		if (this.culprit == null && !this.end.hasFailed()) {
+			this.culprit = link;
+		}
+	}
+
+	BrigadeSink after(@Nullable OutputLink link) {
+		for (int i = (link != null) ? this.links.indexOf(link) + 1 : 0; i < this.links.size(); i++) {
+			if (!this.links.get(i).isIdle()) {
+				return this.links.get(i);
+			}
+		}
+		return this.end;
+	}
+
+	private Mono<Void> pass(Brigade brigade) {
+		Throwable failure = this.failure;
+		if (failure != null) {
+			return Mono.error(failure);
+		}
+		Mono<Void> passed = hasStarted() ? Mono.defer(() -> enter(brigade))
+				: this.transport.beforeOutput().then(Mono.defer(() -> {
+					start();
+					return enter(brigade);
+				}));
+		return passed.doOnError((ex) -> this.failure = ex);
+	}
+
+	private void start() {
+		this.request.ledger().handlerTurn();
+		this.headersAtStart = this.request.ledger().snapshot();
+		this.handlerLength = new DeclaredLength(this.end.wantsBody() ? this.request.headersOut().declaredLength() : -1,
+				"The handler");
+	}
+
+	private Mono<Void> enter(Brigade brigade) {
+		if (this.ended) {
+			Assert.state(brigade.length() == 0, "The response has already ended");
+			return Mono.empty();
+		}
+		if (this.handlerLength.isDeclared() && brigade.length() == Bucket.UNKNOWN_LENGTH) {
+			return brigade.drain(this::enter);
+		}
+		if (!brigade.hasError()) {
+			this.handlerLength.count(brigade);
+		}
+		this.ended = brigade.hasEos();
+		Mono<Void> passed = after(null).pass(brigade);
+		return !this.ended ? passed : passed.then(Mono.fromRunnable(() -> {
+			if (!this.end.hasEnded()) {
+				this.culprit = this.links.stream()
+					.filter(OutputLink::hasEnded)
+					.reduce((first, last) -> last)
+					.orElse(null);
+				throw new IllegalStateException("The filter "
+						+ ((this.culprit != null) ? this.culprit.definition.name() : "chain") + " did not pass on EOS");
+			}
+		}));
+	}
+
+}

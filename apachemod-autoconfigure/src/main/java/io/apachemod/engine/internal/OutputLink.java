@@ -1,0 +1,173 @@
+package io.apachemod.engine.internal;
+
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.MediaTypeFactory;
+import org.springframework.util.Assert;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.filter.ProtocolFlag;
+import io.apachemod.filter.Renditions;
+import io.apachemod.request.Request;
+
+/** One placing of an output filter. */
+final class OutputLink implements BrigadeSink {
+
+	final OutputFilterDefinition definition;
+
+	private final OutputChain chain;
+
+	private final Request request;
+
+	/** The types that the filter is placed for; {@code null} for all. */
+	@Nullable Predicate<String> types;
+
+	boolean removed;
+
+	private @Nullable OutputFilter filter;
+
+	private boolean inCall;
+
+	private boolean ended;
+
+	private boolean givenError;
+
+	OutputLink(OutputFilterDefinition definition, @Nullable Predicate<String> types, OutputChain chain,
+			Request request) {
+		this.definition = definition;
+		this.types = types;
+		this.chain = chain;
+		this.request = request;
+	}
+
+	boolean isNamed(String name) {
+		return !this.removed && this.definition.name().equalsIgnoreCase(name);
+	}
+
+	boolean follows(OutputFilterDefinition other) {
+		int byType = this.definition.type().compareTo(other.type());
+		return byType > 0 || (byType == 0 && this.definition.order() > other.order());
+	}
+
+	boolean hasEnded() {
+		return this.ended;
+	}
+
+	boolean isIdle() {
+		return this.filter == OutputFilter.PASS;
+	}
+
+	void init() {
+		this.definition.init(this.request);
+		// The type is not known yet, and ranges of a video must not be lost to a filter
+		// for pages
+		if (ProtocolRules.forbidsRanges(this.definition.flags())
+				&& this.request.headersIn().containsHeader(HttpHeaders.RANGE)
+				&& MediaTypeFactory.getMediaType(this.request.path())
+					.map((type) -> accepts(type.toString()))
+					.orElse(true)) {
+			this.request.headersIn().unset(HttpHeaders.RANGE);
+		}
+	}
+
+	boolean applies() {
+		Set<ProtocolFlag> flags = this.definition.flags();
+		return (this.types == null || (accepts(this.request.headersOut().mediaType())
+				&& !(this.request.status() == 206 && ProtocolRules.forbidsRanges(flags))))
+				&& !ProtocolRules.skips(flags, this.request) && this.definition.appliesTo(this.request);
+	}
+
+	private boolean accepts(String type) {
+		return this.types == null || this.types.test(type);
+	}
+
+	void remove() {
+		this.removed = true;
+		if (this.filter == null || this.inCall) {
+			bypass();
+		}
+	}
+
+	void bypass() {
+		this.filter = OutputFilter.PASS;
+	}
+
+	/** Makes this link as it was before any data. */
+	void reset() {
+		this.filter = this.removed ? OutputFilter.PASS : null;
+		this.ended = false;
+		this.givenError = false;
+	}
+
+	@Override
+	public Mono<Void> pass(Brigade brigade) {
+		Mono<Void> passed;
+		try {
+			passed = this.request.pool().ifAlive(() -> run(brigade));
+		}
+		catch (RuntimeException ex) {
+			passed = Mono.error(ex);
+		}
+		return (passed != null) ? passed.doOnError((ex) -> this.chain.blame(this)) : OutputChain.requestEnded();
+	}
+
+	private Mono<Void> run(Brigade brigade) {
+		Assert.state(!this.ended || brigade.length() == 0,
+				() -> "Data reached the filter " + this.definition.name() + " after EOS");
+		if (this.ended) {
+			return Mono.empty();
+		}
+		this.ended = brigade.hasEos();
+		this.givenError |= brigade.hasError();
+		BrigadeSink next = this::passOn;
+		this.inCall = true;
+		try {
+			OutputFilter filter = (this.filter != null) ? this.filter : install();
+			if (this.removed && filter != OutputFilter.PASS) {
+				bypass();
+				Brigade rest = brigade.takeAll();
+				return filter.filter(Brigade.of(Bucket.flush()), next).then(passOn(rest));
+			}
+			if (filter != OutputFilter.PASS && ProtocolRules.changesBody(this.definition.flags())
+					&& brigade.first() instanceof Renditions marker) {
+				marker.remove();
+			}
+			return Objects.requireNonNull(filter.filter(brigade, next),
+					() -> "The filter " + this.definition.name() + " returned null");
+		}
+		finally {
+			this.inCall = false;
+		}
+	}
+
+	private OutputFilter install() {
+		OutputFilter filter = applies() ? this.definition.create(this.request) : OutputFilter.PASS;
+		if (this.removed) {
+			filter = OutputFilter.PASS;
+		}
+		if (filter != OutputFilter.PASS) {
+			ProtocolRules.apply(this.definition.flags(), this.request.headersOut());
+		}
+		this.filter = filter;
+		return filter;
+	}
+
+	private Mono<Void> passOn(Brigade brigade) {
+		if (!this.givenError && brigade.hasError()) {
+			this.chain.blame(this);
+		}
+		Brigade taken = brigade.takeAll();
+		return Mono.defer(() -> this.chain.after(this).pass(taken));
+	}
+
+}

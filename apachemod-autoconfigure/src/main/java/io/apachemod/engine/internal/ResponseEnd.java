@@ -1,0 +1,156 @@
+package io.apachemod.engine.internal;
+
+import java.util.concurrent.CancellationException;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.util.Assert;
+import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.ErrorBucket;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/**
+ * The end of the output chain: makes the headers agree with the body, and hands both to
+ * the web server.
+ */
+final class ResponseEnd implements BrigadeSink {
+
+	private final Request request;
+
+	private final Transport transport;
+
+	private @Nullable DeclaredLength length;
+
+	private volatile long bytesSent;
+
+	private boolean ended;
+
+	private boolean failed;
+
+	ResponseEnd(Request request, Transport transport) {
+		this.request = request;
+		this.transport = transport;
+	}
+
+	boolean wantsBody() {
+		return statusHasBody() && !HttpMethod.HEAD.equals(this.transport.head().method());
+	}
+
+	private boolean statusHasBody() {
+		int status = this.request.status();
+		return status >= 200 && status != 204 && status != 304;
+	}
+
+	boolean hasEnded() {
+		return this.ended;
+	}
+
+	boolean hasFailed() {
+		return this.failed;
+	}
+
+	long bytesSent() {
+		return this.bytesSent;
+	}
+
+	@Override
+	public Mono<Void> pass(Brigade brigade) {
+		return Mono.defer(() -> accept(brigade)).doOnError((ex) -> this.failed = true);
+	}
+
+	private Mono<Void> accept(Brigade brigade) {
+		if (!this.request.pool().isAlive()) {
+			return OutputChain.requestEnded();
+		}
+		boolean afterEos = this.ended;
+		for (Bucket bucket : brigade) {
+			if (bucket instanceof ErrorBucket error) {
+				throw new ResponseStatusException(HttpStatusCode.valueOf(error.status()));
+			}
+			Assert.state(!afterEos || bucket.length() == 0, "Data was passed after EOS");
+			if (afterEos || (bucket.length() == 0 && !bucket.isEos() && !bucket.isFlush())) {
+				bucket.remove();
+			}
+			afterEos |= bucket.isEos();
+		}
+		if (brigade.isEmpty()) {
+			return Mono.empty();
+		}
+		if (!wantsBody()) {
+			return sendHeadersOnly(brigade);
+		}
+		// A source is read before the headers leave, so that its failure can still be
+		// answered with a page
+		if (!brigade.isInMemory()
+				&& !(this.length == null && brigade.hasEos() && this.transport.sendsAsFile(brigade))) {
+			declareIfWhole(brigade);
+			return brigade.drain(this::accept);
+		}
+		if (this.length == null) {
+			declareIfWhole(brigade);
+			finishHeaders();
+			this.length = new DeclaredLength(this.request.headersOut().declaredLength(), "The output filters");
+		}
+		this.length.count(brigade);
+		this.ended = brigade.hasEos();
+		long sent = this.bytesSent;
+		this.bytesSent = sent + brigade.length();
+		return this.transport.send(brigade);
+	}
+
+	private Mono<Void> sendHeadersOnly(Brigade brigade) {
+		boolean whole = brigade.hasEos();
+		if (brigade.length() != 0) {
+			declareIfWhole(brigade);
+		}
+		finishHeaders();
+		brigade.clear();
+		this.ended = true;
+		Mono<Void> sent = this.transport.send(Brigade.of(Bucket.eos()));
+		return whole ? sent : sent.then(Mono.error(BodyNotWantedException::new));
+	}
+
+	private void declareIfWhole(Brigade brigade) {
+		if (this.length == null && brigade.hasEos() && brigade.length() != Bucket.UNKNOWN_LENGTH) {
+			this.request.headersOut().setContentLength(brigade.length());
+			this.request.headersOut().unset(HttpHeaders.TRANSFER_ENCODING);
+		}
+	}
+
+	private void finishHeaders() {
+		Table headers = this.request.headersOut();
+		this.request.errHeadersOut().forEach(headers::addAll);
+		if (!statusHasBody()) {
+			headers.unset(HttpHeaders.CONTENT_LENGTH);
+			headers.unset(HttpHeaders.TRANSFER_ENCODING);
+		}
+		if (this.request.status() == 304) {
+			headers.unset(HttpHeaders.CONTENT_TYPE);
+			headers.unset(HttpHeaders.CONTENT_ENCODING);
+		}
+	}
+
+	/**
+	 * Stops a body that nobody will get, such as an endless one under HEAD. It is no
+	 * failure.
+	 */
+	static final class BodyNotWantedException extends CancellationException {
+
+		private static final long serialVersionUID = 1L;
+
+		BodyNotWantedException() {
+			super("The response has no body");
+		}
+
+	}
+
+}

@@ -1,0 +1,63 @@
+package io.apachemod.engine.internal;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.request.Connection;
+
+/** All that the engine needs from the web server and the application, for one request. */
+public interface Transport {
+
+	Connection connection();
+
+	RequestHead head();
+
+	HttpHeaders responseHeaders();
+
+	int status();
+
+	void status(int status);
+
+	/** Gives the next piece of the request body, and at last EOS. */
+	Mono<Brigade> receive();
+
+	/**
+	 * Lets the application have its last word on the response headers, before the output
+	 * filters see them.
+	 */
+	Mono<Void> beforeOutput();
+
+	/**
+	 * Tells whether a whole body is one file that the server can send without reading it.
+	 */
+	boolean sendsAsFile(Brigade body);
+
+	/**
+	 * Sends a piece of the response. The first one commits the headers.
+	 * @param brigade holds data, FLUSH and EOS only, and is in memory unless it
+	 * {@link #sendsAsFile is sent as a file}
+	 */
+	Mono<Void> send(Brigade brigade);
+
+	boolean isCommitted();
+
+	/**
+	 * Makes sure that a response which cannot be finished does not look whole when the
+	 * connection closes.
+	 */
+	void abort();
+
+	/** Runs the application's web filters, which end in {@link RequestCycle#handle}. */
+	Mono<Void> callApplication();
+
+	/** Tells whether the application knows a principal or a session. */
+	Mono<Boolean> hasApplicationUser();
+
+	@Nullable String route();
+
+	void route(String route);
+
+}

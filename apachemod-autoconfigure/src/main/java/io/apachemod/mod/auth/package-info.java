@@ -1,0 +1,7 @@
+/**
+ * Access rules.
+ */
+@NullMarked
+package io.apachemod.mod.auth;
+
+import org.jspecify.annotations.NullMarked;

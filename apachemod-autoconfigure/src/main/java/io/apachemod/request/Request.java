@@ -1,0 +1,223 @@
+package io.apachemod.request;
+
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.bucket.BrigadeReader;
+import io.apachemod.bucket.BrigadeWriter;
+import io.apachemod.config.Config;
+import io.apachemod.pool.Pool;
+
+/**
+ * One request and its response, as every hook and filter sees them. A controller can take
+ * it as an argument. It is used by one thread at a time. Not for implementing.
+ */
+public interface Request {
+
+	/**
+	 * Returns the request from the Reactor context, as in a web filter or a functional
+	 * endpoint; nothing outside one.
+	 */
+	static Mono<Request> current() {
+		return Mono.deferContextual((context) -> Mono.justOrEmpty(context.<Request>getOrEmpty(Request.class)));
+	}
+
+	/**
+	 * Returns the pool that ends with the request, however that ends. Its attributes hold
+	 * each module's state.
+	 */
+	Pool pool();
+
+	/** Returns the connection. */
+	Connection connection();
+
+	/** Returns the server or virtual host. */
+	Server server();
+
+	/**
+	 * Returns the settings: the server's until translate_name, and from then on with the
+	 * sections that match.
+	 */
+	Config config();
+
+	/** Returns when the request arrived. */
+	Instant startTime();
+
+	/** Returns the protocol, such as {@code HTTP/1.1}. */
+	String protocol();
+
+	/**
+	 * Returns the scheme. Like host, port and client address, it follows
+	 * {@code server.forward-headers-strategy}.
+	 */
+	String scheme();
+
+	/** Returns the host that the client asked for, in lower case. */
+	String host();
+
+	/** Returns the port that the client asked for. */
+	int port();
+
+	/** Returns the client's address, if the server knows it. */
+	@Nullable InetSocketAddress clientAddress();
+
+	/** Returns the method. */
+	HttpMethod method();
+
+	/** Changes the method, also for the application. */
+	void method(HttpMethod method);
+
+	/** Returns path and query as the client sent them. */
+	String unparsedUri();
+
+	/**
+	 * Returns what stands before {@link #path()} in the client's URL, such as
+	 * {@code spring.webflux.base-path}.
+	 */
+	String basePath();
+
+	/**
+	 * Returns the path that sections match: decoded, except for {@code %2F}, and with no
+	 * dot segments, doubled slashes or {@code ;parameters}.
+	 */
+	String path();
+
+	/**
+	 * Changes the path, also for the application. After map_to_storage, this makes the
+	 * phases from there on run again, so the access rules of the new path hold.
+	 * @param path decoded, as {@link #path()} is
+	 */
+	void path(String path);
+
+	/**
+	 * Returns the path as the application gets it: normalised, but still encoded and with
+	 * its parameters.
+	 */
+	String rawPath();
+
+	/** Returns the query, still encoded, or {@code null}. */
+	@Nullable String query();
+
+	/**
+	 * Changes the query, also for the application. Escapes are kept, and what a URL
+	 * cannot hold is escaped.
+	 */
+	void query(@Nullable String query);
+
+	/** Returns the file that a hook has mapped the request to, or {@code null}. */
+	@Nullable Path filename();
+
+	/** Maps the request to a file. */
+	void filename(@Nullable Path filename);
+
+	/** Returns the part of the path that follows the file, or an empty string. */
+	String pathInfo();
+
+	/** Sets the part of the path that follows the file. */
+	void pathInfo(String pathInfo);
+
+	/** Returns the name of the handler that is meant to answer, or {@code null}. */
+	@Nullable String handler();
+
+	/** Names the handler that is meant to answer. */
+	void handler(@Nullable String handler);
+
+	/**
+	 * Returns the route that metrics file the request under, such as {@code /users/{id}},
+	 * or {@code null}.
+	 */
+	@Nullable String route();
+
+	/** Sets the route, for a handler hook that answers in place of a controller. */
+	void route(String route);
+
+	/** Returns the user that check_user_id found, or {@code null}. */
+	@Nullable String user();
+
+	/** Sets the user. */
+	void user(@Nullable String user);
+
+	/**
+	 * Makes check_user_id and auth_checker run for this request. Call it in
+	 * access_checker at the latest.
+	 */
+	void requireAuthentication();
+
+	/**
+	 * Tells whether the request comes from somebody in particular: it has a
+	 * {@link #user()} or credentials or, from the handler phase on, the application knows
+	 * a principal or a session.
+	 */
+	Mono<Boolean> isPersonal();
+
+	/** Returns the request headers. Changes reach the application. */
+	Table headersIn();
+
+	/** Returns the response headers. What hooks put here is dropped on an error. */
+	Table headersOut();
+
+	/** Returns the response headers that are sent on success and on an error alike. */
+	Table errHeadersOut();
+
+	/**
+	 * Returns a copy of those {@link #headersOut()} that the handler and the output
+	 * filters set. The others come from earlier phases and the application's web filters,
+	 * which set them anew for each request.
+	 */
+	Table handlerHeaders();
+
+	/** Returns the notes that modules leave for each other. */
+	Table notes();
+
+	/** Returns the environment, which carries switches such as {@code no-gzip}. */
+	Table env();
+
+	/**
+	 * Returns the methods that {@code Allow} lists when a hook answers 405. Add to it.
+	 */
+	Set<HttpMethod> allowedMethods();
+
+	/** Returns the status of the response. */
+	int status();
+
+	/** Sets the status, for a hook that sends its own body. */
+	void status(int status);
+
+	/**
+	 * Tells whether the response is an error page, made for a hook's status or for an
+	 * exception.
+	 */
+	boolean isErrorPage();
+
+	/** Returns what failed, or {@code null}. */
+	@Nullable Throwable error();
+
+	/** Returns how many body bytes have gone to the web server. */
+	long bytesSent();
+
+	/**
+	 * Returns the request body, through the input filters. What is not read here stays
+	 * for the application.
+	 */
+	BrigadeReader input();
+
+	/**
+	 * Returns the way to the client, through the output filters. The engine ends the body
+	 * if the hook does not.
+	 */
+	BrigadeWriter output();
+
+	/** Returns the input filters. */
+	Filters inputFilters();
+
+	/** Returns the output filters. */
+	OutputFilters outputFilters();
+
+}

@@ -1,0 +1,122 @@
+package io.apachemod.request;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.StringUtils;
+
+/**
+ * Names and values, as in httpd's tables: names ignore case and can repeat. Besides all
+ * that {@link HttpHeaders} can do, a table can merge, and read lists.
+ */
+public final class Table extends HttpHeaders {
+
+	private static final long serialVersionUID = 1L;
+
+	private static final List<String> CHECKSUMS = List.of("Content-MD5", "Content-Digest", "Repr-Digest", "Digest");
+
+	/** Creates an empty table. */
+	public Table() {
+	}
+
+	/** Creates a view that reads and changes the given headers. */
+	public Table(HttpHeaders headers) {
+		super(headers);
+	}
+
+	/** Removes every value of a name. */
+	public void unset(String name) {
+		remove(name);
+	}
+
+	/**
+	 * Adds an element to the comma-separated list under a name, unless it is there, in
+	 * any letter case.
+	 */
+	public void merge(String name, String element) {
+		if (!hasElement(name, element)) {
+			String list = joined(name);
+			set(name, StringUtils.hasText(list) ? list + ", " + element : element);
+		}
+	}
+
+	/** Returns all values of a name with commas between them, or {@code null}. */
+	public @Nullable String joined(String name) {
+		List<String> values = containsHeader(name) ? get(name) : null;
+		return (values == null) ? null : (values.size() == 1) ? values.get(0) : String.join(", ", values);
+	}
+
+	/**
+	 * Returns the elements of the comma-separated lists under a name, trimmed. A comma
+	 * within quotes separates nothing.
+	 */
+	public List<String> elements(String name) {
+		String list = joined(name);
+		if (list == null) {
+			return List.of();
+		}
+		List<String> elements = new ArrayList<>(4);
+		boolean quoted = false;
+		boolean escaped = false;
+		int start = 0;
+		for (int i = 0; i <= list.length(); i++) {
+			if (i == list.length() || (list.charAt(i) == ',' && !quoted)) {
+				String element = list.substring(start, i).trim();
+				if (!element.isEmpty()) {
+					elements.add(element);
+				}
+				start = i + 1;
+			}
+			else {
+				// A quote that never closes must not hide what follows, such as a
+				// no-store
+				quoted ^= list.charAt(i) == '"' && !escaped && (quoted || list.indexOf('"', i + 1) > 0);
+				escaped = quoted && !escaped && list.charAt(i) == '\\';
+			}
+		}
+		return elements;
+	}
+
+	/** Tells whether the lists under a name have an element, in any letter case. */
+	public boolean hasElement(String name, String element) {
+		for (String present : elements(name)) {
+			if (present.equalsIgnoreCase(element)) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	/** Returns {@code Content-Length}, or -1 for none. A malformed one does not throw. */
+	public long declaredLength() {
+		try {
+			return Math.max(-1, getContentLength());
+		}
+		catch (NumberFormatException ex) {
+			return -1;
+		}
+	}
+
+	/** Removes the checksums of a body, for when its bytes change. */
+	public void dropChecksums() {
+		CHECKSUMS.forEach(this::remove);
+	}
+
+	/**
+	 * Returns {@code Content-Type} in lower case and without parameters, or an empty
+	 * string. A malformed one does not throw.
+	 */
+	public String mediaType() {
+		String type = getFirst(CONTENT_TYPE);
+		if (type == null) {
+			return "";
+		}
+		int end = type.indexOf(';');
+		return ((end < 0) ? type : type.substring(0, end)).trim().toLowerCase(Locale.ROOT);
+	}
+
+}

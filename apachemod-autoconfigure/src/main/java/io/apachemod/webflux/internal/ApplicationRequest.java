@@ -1,0 +1,95 @@
+package io.apachemod.webflux.internal;
+
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferFactory;
+import org.springframework.http.HttpCookie;
+import org.springframework.http.server.reactive.AbstractServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.http.server.reactive.SslInfo;
+import org.springframework.util.MultiValueMap;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.RequestHead;
+import io.apachemod.request.Request;
+
+/**
+ * The request as the application gets it: as the hooks left it, with its body through the
+ * input filters. It is no decorator, because Spring gives a decorator no attributes.
+ */
+final class ApplicationRequest extends AbstractServerHttpRequest {
+
+	private final ServerHttpRequest original;
+
+	private final RequestCycle cycle;
+
+	private final DataBufferFactory buffers;
+
+	ApplicationRequest(ServerHttpRequest original, RequestHead head, RequestCycle cycle, DataBufferFactory buffers) {
+		super(cycle.request().method(), uriOf(cycle.request(), head, original.getURI()), head.basePath(),
+				cycle.request().headersIn());
+		this.original = original;
+		this.cycle = cycle;
+		this.buffers = buffers;
+	}
+
+	private static URI uriOf(Request request, RequestHead head, URI original) {
+		if (request.rawPath().equals(head.rawPath()) && Objects.equals(request.query(), head.query())) {
+			return original;
+		}
+		String origin = (original.getRawAuthority() != null) ? original.getScheme() + "://" + original.getRawAuthority()
+				: "";
+		return URI.create(origin + request.basePath() + request.rawPath()
+				+ ((request.query() != null) ? "?" + request.query() : ""));
+	}
+
+	@Override
+	public Flux<DataBuffer> getBody() {
+		return Flux.defer(() -> {
+			Flux<Brigade> input = this.cycle.input();
+			return (input != null) ? input.concatMap((brigade) -> BrigadeCodec.encode(brigade, this.buffers), 0)
+					: this.original.getBody();
+		});
+	}
+
+	@Override
+	public String getId() {
+		return this.original.getId();
+	}
+
+	@Override
+	public @Nullable InetSocketAddress getLocalAddress() {
+		return this.original.getLocalAddress();
+	}
+
+	@Override
+	public @Nullable InetSocketAddress getRemoteAddress() {
+		return this.original.getRemoteAddress();
+	}
+
+	@Override
+	protected MultiValueMap<String, HttpCookie> initCookies() {
+		return this.original.getCookies();
+	}
+
+	@Override
+	protected @Nullable SslInfo initSslInfo() {
+		return this.original.getSslInfo();
+	}
+
+	@Override
+	@SuppressWarnings("TypeParameterUnusedInFormals")
+	public <T> T getNativeRequest() {
+		return ServerHttpRequestDecorator.getNativeRequest(this.original);
+	}
+
+}

@@ -1,0 +1,35 @@
+package io.apachemod.webflux.internal;
+
+import reactor.core.publisher.Mono;
+
+import org.springframework.core.Ordered;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
+
+import io.apachemod.engine.internal.RequestCycle;
+
+/**
+ * The last web filter. Content comes from here, so it has passed all the others, Spring
+ * Security among them.
+ */
+public final class InnerStage implements WebFilter, Ordered {
+
+	@Override
+	public int getOrder() {
+		return Ordered.LOWEST_PRECEDENCE;
+	}
+
+	@Override
+	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+		ReactiveTransport transport = ReactiveTransport.of(exchange);
+		if (transport == null) {
+			return chain.filter(exchange);
+		}
+		RequestCycle cycle = transport.enterInnerStage(exchange);
+		return cycle.handle(() -> chain
+			.filter(exchange.mutate().response(HandlerResponse.over(exchange.getResponse(), cycle.ledger())).build())
+			.doOnSuccess((done) -> cycle.ledger().outerTurn()));
+	}
+
+}

@@ -1,0 +1,253 @@
+package io.apachemod.webflux.internal;
+
+import java.net.URI;
+import java.nio.file.FileSystems;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.ZeroCopyHttpOutputMessage;
+import org.springframework.http.server.RequestPath;
+import org.springframework.http.server.reactive.HttpHandler;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.http.server.reactive.observation.ServerRequestObservationContext;
+import org.springframework.util.StringUtils;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebSession;
+import org.springframework.web.util.UriComponents;
+import org.springframework.web.util.UriComponentsBuilder;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.RequestHead;
+import io.apachemod.engine.internal.Transport;
+import io.apachemod.request.Connection;
+
+/** One WebFlux exchange, as the engine needs it. */
+final class ReactiveTransport implements Transport {
+
+	private final ServerHttpRequest direct;
+
+	private final ServerHttpRequest request;
+
+	private final ServerHttpResponse response;
+
+	private final HttpHandler application;
+
+	private final NettyExchange netty;
+
+	private final RequestHead head;
+
+	private final CommitActions commitActions;
+
+	private final ResponseSender sender;
+
+	private @Nullable RequestCycle cycle;
+
+	private @Nullable RequestBodySource bodySource;
+
+	private @Nullable ServerHttpRequest applicationRequest;
+
+	private @Nullable ServerWebExchange exchange;
+
+	/**
+	 * @param direct the request as it came
+	 * @param request the same, with the forwarded headers applied that Boot is told to
+	 * trust
+	 */
+	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
+			HttpHandler application) {
+		this.direct = direct;
+		this.request = request;
+		this.response = response;
+		this.application = application;
+		this.netty = new NettyExchange(direct);
+		this.head = headOf(request, this.netty.protocol());
+		this.commitActions = new CommitActions(response);
+		this.sender = new ResponseSender(response, this.netty.isNetty());
+	}
+
+	static @Nullable ReactiveTransport of(ServerWebExchange exchange) {
+		ServerHttpResponse response = exchange.getResponse();
+		while (response instanceof ServerHttpResponseDecorator decorator) {
+			if (decorator instanceof ApplicationResponse ours) {
+				return ours.transport();
+			}
+			response = decorator.getDelegate();
+		}
+		return null;
+	}
+
+	private static RequestHead headOf(ServerHttpRequest request, String protocol) {
+		URI uri = request.getURI();
+		String scheme = (uri.getScheme() != null) ? uri.getScheme().toLowerCase(Locale.ROOT) : "http";
+		String host = uri.getHost();
+		int port = uri.getPort();
+		if (host == null) {
+			// URI knows no host in a name with an underscore
+			UriComponents parts = UriComponentsBuilder
+				.fromUriString("//" + Objects.requireNonNullElse(uri.getRawAuthority(), "localhost"))
+				.build();
+			host = Objects.requireNonNullElse(parts.getHost(), "");
+			port = parts.getPort();
+		}
+		RequestPath path = request.getPath();
+		return new RequestHead(request.getMethod(), protocol, scheme,
+				StringUtils.trimTrailingCharacter(host, '.').toLowerCase(Locale.ROOT),
+				(port >= 0) ? port : scheme.equals("https") ? 443 : 80, path.contextPath().value(),
+				path.pathWithinApplication().value(), uri.getRawQuery(), request.getHeaders(),
+				request.getRemoteAddress());
+	}
+
+	Mono<Void> serve(Engine engine) {
+		this.cycle = engine.begin(this);
+		Mono<Void> run = this.cycle.run();
+		if (this.netty.isNetty()) {
+			return run;
+		}
+		// A test client with no server reads a stream only after the handler has
+		// completed, so the request must outlive that
+		return Mono.create((sink) -> {
+			sink.onCancel(run.subscribe(null, sink::error, sink::success, Context.of(sink.contextView())));
+			this.sender.written()
+				.onErrorResume((reportedByTheRun) -> Mono.never())
+				.subscribe(null, null, sink::success);
+		});
+	}
+
+	RequestCycle cycle() {
+		return Objects.requireNonNull(this.cycle);
+	}
+
+	RequestCycle enterInnerStage(ServerWebExchange exchange) {
+		this.exchange = exchange;
+		ServerHttpRequest seen = exchange.getRequest();
+		if (seen != this.applicationRequest) {
+			cycle().adopt(seen.getMethod(), seen.getPath().pathWithinApplication().value(), seen.getURI().getRawQuery(),
+					seen.getHeaders());
+		}
+		return cycle();
+	}
+
+	@Override
+	public Mono<Void> callApplication() {
+		this.applicationRequest = new ApplicationRequest(this.request, this.head, cycle(),
+				this.response.bufferFactory());
+		return this.application.handle(this.applicationRequest,
+				new ApplicationResponse(this.response, this, this.commitActions));
+	}
+
+	@Override
+	public Connection connection() {
+		String id = this.direct.getId();
+		// Reactor Netty numbers a connection's requests after a dash
+		int dash = this.netty.isNetty() ? StringUtils.replace(id, "/", "-").indexOf('-') : -1;
+		return new Connection((dash > 0) ? id.substring(0, dash) : id, this.direct.getRemoteAddress(),
+				this.direct.getLocalAddress(), this.direct.getSslInfo() != null);
+	}
+
+	@Override
+	public RequestHead head() {
+		return this.head;
+	}
+
+	@Override
+	public HttpHeaders responseHeaders() {
+		return this.response.getHeaders();
+	}
+
+	@Override
+	public int status() {
+		HttpStatusCode status = this.response.getStatusCode();
+		return (status != null) ? status.value() : 200;
+	}
+
+	@Override
+	public void status(int status) {
+		this.response.setRawStatusCode(status);
+	}
+
+	@Override
+	public Mono<Brigade> receive() {
+		if (this.bodySource == null) {
+			this.bodySource = new RequestBodySource(
+					BrigadeCodec.decode(this.request.getBody(), cycle().request().pool()), cycle().request().pool());
+		}
+		return this.bodySource.next();
+	}
+
+	@Override
+	public Mono<Void> beforeOutput() {
+		return this.commitActions.run();
+	}
+
+	@Override
+	public boolean sendsAsFile(Brigade body) {
+		// Under TLS or HTTP/2, Netty would read the file on the event loop
+		return this.response instanceof ZeroCopyHttpOutputMessage && this.head.protocol().startsWith("HTTP/1")
+				&& this.direct.getSslInfo() == null && body.first() instanceof FileBucket file
+				&& file.length() == body.length() && file.path().getFileSystem() == FileSystems.getDefault();
+	}
+
+	@Override
+	public Mono<Void> send(Brigade brigade) {
+		this.commitActions.handBack();
+		return this.sender.send(brigade, cycle().request().pool());
+	}
+
+	@Override
+	public boolean isCommitted() {
+		return this.sender.hasBegun() || this.response.isCommitted();
+	}
+
+	@Override
+	public void abort() {
+		this.netty.resetOnClose();
+	}
+
+	@Override
+	public Mono<Boolean> hasApplicationUser() {
+		ServerWebExchange exchange = this.exchange;
+		if (exchange == null) {
+			return Mono.just(false);
+		}
+		Mono<Boolean> principal = exchange.getPrincipal()
+			.filter((found) -> !isAnonymous(found.getClass()))
+			.hasElement();
+		// Asking for a session makes one, which is not worth it where no cookie could
+		// name one
+		return !exchange.getRequest().getHeaders().containsHeader(HttpHeaders.COOKIE) ? principal : principal
+			.flatMap((known) -> known ? Mono.just(true) : exchange.getSession().map(WebSession::isStarted));
+	}
+
+	private static boolean isAnonymous(Class<?> principal) {
+		return principal.getName().equals("org.springframework.security.authentication.AnonymousAuthenticationToken");
+	}
+
+	@Override
+	public @Nullable String route() {
+		return observation().map(ServerRequestObservationContext::getPathPattern).orElse(null);
+	}
+
+	@Override
+	public void route(String route) {
+		observation().ifPresent((observation) -> observation.setPathPattern(route));
+	}
+
+	private Optional<ServerRequestObservationContext> observation() {
+		return (this.exchange != null) ? ServerRequestObservationContext.findCurrent(this.exchange.getAttributes())
+				: Optional.empty();
+	}
+
+}

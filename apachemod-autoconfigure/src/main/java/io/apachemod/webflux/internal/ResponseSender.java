@@ -1,0 +1,146 @@
+package io.apachemod.webflux.internal;
+
+import java.io.EOFException;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.util.context.Context;
+import reactor.util.context.ContextView;
+
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DataBufferFactory;
+import org.springframework.http.ZeroCopyHttpOutputMessage;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.pool.Pool;
+
+/**
+ * Writes brigades to the server's response: a whole body at once, and any other as a
+ * stream that the server pulls.
+ */
+final class ResponseSender {
+
+	/**
+	 * Reactor Netty asks for buffers by number, so their size is what bounds the memory
+	 * behind a slow client.
+	 */
+	private static final int LARGEST_PIECE = 16 * 1024;
+
+	private final ServerHttpResponse response;
+
+	private final boolean flushesByItself;
+
+	private volatile boolean begun;
+
+	private final Sinks.Empty<Void> written = Sinks.empty();
+
+	private @Nullable Stream stream;
+
+	ResponseSender(ServerHttpResponse response, boolean flushesByItself) {
+		this.response = response;
+		this.flushesByItself = flushesByItself;
+	}
+
+	boolean hasBegun() {
+		return this.begun;
+	}
+
+	/** Completes when the server says that it has taken a stream. */
+	Mono<Void> written() {
+		return this.written.asMono();
+	}
+
+	Mono<Void> send(Brigade brigade, Pool pool) {
+		this.begun = true;
+		if (this.stream != null) {
+			return this.stream.send(brigade);
+		}
+		if (brigade.hasEos()) {
+			return sendWhole(brigade);
+		}
+		return Mono.deferContextual((context) -> {
+			this.stream = new Stream(context, pool);
+			return this.stream.send(brigade);
+		});
+	}
+
+	private Mono<Void> sendWhole(Brigade body) {
+		if (body.first() instanceof FileBucket file && this.response instanceof ZeroCopyHttpOutputMessage zeroCopy) {
+			return zeroCopy.writeWith(file.path(), file.position(), file.length());
+		}
+		return (body.length() == 0) ? this.response.setComplete() : this.response
+			.writeWith(Mono.fromSupplier(() -> BrigadeCodec.join(body, this.response.bufferFactory())));
+	}
+
+	private record Piece(Brigade brigade, Sinks.Empty<Void> taken) {
+	}
+
+	private final class Stream {
+
+		// Passes never overlap, so the sink needs no guard
+		private final Sinks.Many<Piece> pieces = Sinks.unsafe().many().unicast().onBackpressureBuffer();
+
+		private final Sinks.Empty<Void> lost = Sinks.empty();
+
+		private volatile boolean complete;
+
+		Stream(ContextView context, Pool pool) {
+			ServerHttpResponse response = ResponseSender.this.response;
+			Flux<Flux<DataBuffer>> parts = this.pieces.asFlux()
+				.map(this::buffers)
+				.doOnCancel(() -> this.lost.tryEmitError(new EOFException("The client has left")));
+			Mono<Void> write = ResponseSender.this.flushesByItself
+					? response.writeWith(parts.concatMap(Function.identity(), 0)) : response.writeAndFlushWith(parts);
+			Sinks.Empty<Void> written = ResponseSender.this.written;
+			Disposable writing = write.doOnError(this.lost::tryEmitError)
+				.subscribe(null, written::tryEmitError, written::tryEmitEmpty, Context.of(context));
+			Runnable end = () -> {
+				writing.dispose();
+				if (!this.complete) {
+					this.pieces.tryEmitError(new EOFException("The response was broken off"));
+				}
+			};
+			if (pool.ifAlive(() -> pool.onEnd(end::run)) == null) {
+				end.run();
+			}
+		}
+
+		Mono<Void> send(Brigade brigade) {
+			boolean last = brigade.hasEos();
+			Piece piece = new Piece(brigade, Sinks.empty());
+			this.pieces.tryEmitNext(piece);
+			if (last) {
+				this.complete = true;
+				this.pieces.tryEmitComplete();
+				return written();
+			}
+			return Mono.firstWithSignal(piece.taken().asMono(), this.lost.asMono());
+		}
+
+		private Flux<DataBuffer> buffers(Piece piece) {
+			DataBufferFactory factory = ResponseSender.this.response.bufferFactory();
+			Brigade brigade = piece.brigade();
+			for (Bucket bucket : brigade) {
+				Bucket rest = bucket;
+				while (rest.length() > LARGEST_PIECE) {
+					rest = rest.split(LARGEST_PIECE);
+				}
+			}
+			// Spring sends the headers with the first buffer, so a FLUSH with no data
+			// needs an empty one
+			Flux<DataBuffer> buffers = (brigade.length() == 0 && !ResponseSender.this.response.isCommitted())
+					? Mono.fromSupplier(() -> factory.wrap(new byte[0])).flux() : BrigadeCodec.encode(brigade, factory);
+			return buffers.doOnComplete(piece.taken()::tryEmitEmpty);
+		}
+
+	}
+
+}
