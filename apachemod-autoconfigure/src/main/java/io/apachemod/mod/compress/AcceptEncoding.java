@@ -1,0 +1,66 @@
+package io.apachemod.mod.compress;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.request.Table;
+
+/** What a client says of codings (RFC 9110, 12.5.3). */
+final class AcceptEncoding {
+
+	private static final Pattern WEIGHT = Pattern.compile("\\s*[qQ]\\s*=\\s*([01](?:\\.\\d*)?|\\.\\d+)\\s*");
+
+	private final Map<String, Double> weights = new HashMap<>(8);
+
+	AcceptEncoding(Table headers) {
+		for (String element : headers.elements(HttpHeaders.ACCEPT_ENCODING)) {
+			int end = element.indexOf(';');
+			double weight = 1;
+			if (end >= 0) {
+				// A weight that cannot be read is no consent
+				Matcher given = WEIGHT.matcher(element).region(end + 1, element.length());
+				weight = given.matches() ? Math.min(1, Double.parseDouble(given.group(1))) : 0;
+			}
+			this.weights.merge(Codings.canonical(((end >= 0) ? element.substring(0, end) : element).trim()), weight,
+					Math::min);
+		}
+	}
+
+	/**
+	 * Returns the best of the codings, the earliest among equals, or {@code null} for
+	 * none at all.
+	 */
+	@Nullable ContentCoding choose(List<ContentCoding> offered) {
+		ContentCoding best = null;
+		double bestWeight = 0;
+		for (ContentCoding coding : offered) {
+			double weight = weight(coding.name(), 0);
+			if (weight > bestWeight) {
+				best = coding;
+				bestWeight = weight;
+			}
+		}
+		return (bestWeight >= weight("identity", 0)) ? best : null;
+	}
+
+	boolean accepts(String coding) {
+		return weight(coding, 0) > 0;
+	}
+
+	boolean refusesIdentity() {
+		return weight("identity", 1) == 0;
+	}
+
+	private double weight(String coding, double unmentioned) {
+		Double weight = this.weights.get(coding);
+		return (weight != null) ? weight : this.weights.getOrDefault("*", unmentioned);
+	}
+
+}

@@ -1,0 +1,97 @@
+package io.apachemod.mod.compress;
+
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.function.Supplier;
+
+import com.aayushatharva.brotli4j.Brotli4jLoader;
+import com.aayushatharva.brotli4j.encoder.BrotliOutputStream;
+import com.aayushatharva.brotli4j.encoder.Encoder;
+
+import io.apachemod.config.Config;
+
+/** br, by brotli4j. */
+final class BrotliCoding implements ContentCoding {
+
+	@Override
+	public String name() {
+		return "br";
+	}
+
+	@Override
+	public void load() {
+		Brotli4jLoader.ensureAvailability();
+	}
+
+	@Override
+	public byte[] encode(byte[] body, Config config) throws IOException {
+		return (body.length > blockSize(config)) ? ContentCoding.super.encode(body, config)
+				: Encoder.compress(body, parameters(config));
+	}
+
+	@Override
+	public OutputStream encoder(OutputStream target, Config config) throws IOException {
+		return new BlockLimit(new BrotliOutputStream(target, parameters(config)), blockSize(config));
+	}
+
+	@Override
+	public boolean isCostly(long bytes, Config config) {
+		int quality = config.get(CompressionSettings.BROTLI_QUALITY);
+		return bytes > ((quality >= 10) ? 512 : (quality >= 7) ? 16 * 1024 : 128 * 1024);
+	}
+
+	private static Encoder.Parameters parameters(Config config) {
+		return Encoder.Parameters.create(config.get(CompressionSettings.BROTLI_QUALITY),
+				config.get(CompressionSettings.BROTLI_WINDOW));
+	}
+
+	private static int blockSize(Config config) {
+		return 1 << config.get(CompressionSettings.BROTLI_BLOCK);
+	}
+
+	@Override
+	public Supplier<Decoder> decoders() {
+		return BrotliDecoder::new;
+	}
+
+	/** brotli4j cannot set the block size, but a flush ends a block too. */
+	private static final class BlockLimit extends FilterOutputStream {
+
+		private final int blockSize;
+
+		private int taken;
+
+		BlockLimit(OutputStream encoder, int blockSize) {
+			super(encoder);
+			this.blockSize = blockSize;
+		}
+
+		@Override
+		public void write(byte[] bytes, int offset, int length) throws IOException {
+			int done = 0;
+			while (done < length) {
+				int count = Math.min(length - done, this.blockSize - this.taken);
+				this.out.write(bytes, offset + done, count);
+				done += count;
+				this.taken += count;
+				if (this.taken == this.blockSize) {
+					flush();
+				}
+			}
+		}
+
+		@Override
+		public void flush() throws IOException {
+			this.taken = 0;
+			this.out.flush();
+		}
+
+		@Override
+		public void close() throws IOException {
+			this.out.close();
+		}
+
+	}
+
+}

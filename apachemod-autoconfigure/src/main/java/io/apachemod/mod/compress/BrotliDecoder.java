@@ -1,0 +1,60 @@
+package io.apachemod.mod.compress;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+
+import com.aayushatharva.brotli4j.decoder.DecoderJNI;
+
+/** Decodes br. */
+final class BrotliDecoder implements ContentCoding.Decoder {
+
+	private static final int INPUT_SIZE = 8192;
+
+	private final DecoderJNI.Wrapper decoder;
+
+	BrotliDecoder() {
+		try {
+			this.decoder = new DecoderJNI.Wrapper(INPUT_SIZE);
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	@Override
+	public void decode(ByteBuffer input, ByteBuffer output) throws IOException {
+		while (output.hasRemaining()) {
+			DecoderJNI.Status status = this.decoder.getStatus();
+			if (status == DecoderJNI.Status.ERROR) {
+				throw new IOException("Not in br format");
+			}
+			if (this.decoder.hasOutput() || status == DecoderJNI.Status.NEEDS_MORE_OUTPUT) {
+				output.put(this.decoder.pull(output.remaining()));
+			}
+			else if (status == DecoderJNI.Status.OK) {
+				this.decoder.push(0);
+			}
+			else if (status == DecoderJNI.Status.NEEDS_MORE_INPUT && input.hasRemaining()) {
+				int count = Math.min(input.remaining(), INPUT_SIZE);
+				this.decoder.getInputBuffer().clear().put(input.slice(input.position(), count));
+				input.position(input.position() + count);
+				this.decoder.push(count);
+			}
+			else {
+				return;
+			}
+		}
+	}
+
+	@Override
+	public boolean isComplete() {
+		return this.decoder.getStatus() == DecoderJNI.Status.DONE;
+	}
+
+	@Override
+	public void close() {
+		this.decoder.destroy();
+	}
+
+}

@@ -1,0 +1,99 @@
+package io.apachemod.mod.compress;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.filter.FilterType;
+import io.apachemod.filter.InputFilterDefinition;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.InsertFilterHook;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for compression.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+public final class CompressAutoConfiguration {
+
+	@Bean
+	Codings apachemodCodings(ObjectProvider<ContentCoding> beans) {
+		return new Codings(beans.orderedStream().toList());
+	}
+
+	@Bean
+	ModuleSettings apachemodCompressionSettings(Codings codings) {
+		return CompressionSettings.all(codings);
+	}
+
+	@Bean
+	static ServerCompressionSwitch apachemodServerCompressionSwitch(Environment environment) {
+		return new ServerCompressionSwitch(environment);
+	}
+
+	@Bean
+	@HookOrder(module = "compress", after = "defaultInsertFilterHook")
+	@Order(HookOrder.REALLY_LAST)
+	InsertFilterHook apachemodAutoCompressionHook() {
+		return Negotiation::placeAutomatically;
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodCompressFilter(Codings codings) {
+		return codingFilter(Negotiation.ALL_CODINGS, codings);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodDeflateFilter(Codings codings) {
+		return codingFilter("DEFLATE", codings);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodBrotliFilter(Codings codings) {
+		return codingFilter("BROTLI_COMPRESS", codings);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodZstdFilter(Codings codings) {
+		return codingFilter("ZSTD_COMPRESS", codings);
+	}
+
+	private static OutputFilterDefinition codingFilter(String name, Codings codings) {
+		Negotiation negotiation = new Negotiation(codings);
+		return OutputFilterDefinition
+			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
+			.order(OutputFilterDefinition.CODING_ORDER)
+			.onInit(new Validators(codings.names())::translateRequest);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodCodingNotModifiedFilter() {
+		return OutputFilterDefinition.of(Validators.FILTER, FilterType.CONTENT_SET, Validators::completeNotModified)
+			.order(OutputFilterDefinition.CODING_ORDER)
+			.when((request) -> request.status() == 304);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodInflateFilter(Codings codings) {
+		return OutputFilterDefinition
+			.resource("INFLATE", (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
+			.order(-1)
+			.when((request) -> InflateFilter.canDecode(request, codings))
+			.onInit(new Validators(codings.names())::translateRequest);
+	}
+
+	@Bean
+	InputFilterDefinition apachemodDeflateInputFilter(Codings codings) {
+		return InputFilterDefinition
+			.of("DEFLATE", FilterType.CONTENT_SET, (request) -> new DecodeRequestFilter(request, codings))
+			.when((request) -> !Inflation.codingsOf(request.headersIn()).isEmpty());
+	}
+
+}

@@ -1,0 +1,97 @@
+package io.apachemod.mod.compress;
+
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+import org.springframework.util.unit.DataSize;
+
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.Setting;
+import io.apachemod.filter.MediaTypePatterns;
+
+/** The settings of this module. */
+final class CompressionSettings {
+
+	static final Setting<Boolean> AUTO = Setting.flag("compression.auto", true)
+		.help("Whether the types in compression.types are compressed where no coding filter is placed.");
+
+	static final Setting<List<String>> CODINGS = Setting.words("compression.codings", "br", "zstd", "gzip")
+		.help("The codings on offer, in the server's preference among those that the client rates equally.");
+
+	static final Setting<List<String>> TYPES = Setting
+		.words("compression.types", "text/*", "application/json", "application/*+json", "application/x-ndjson",
+				"application/jsonl", "application/json-seq", "application/javascript", "application/x-javascript",
+				"application/xml", "application/*+xml", "application/yaml", "application/wasm",
+				"application/vnd.ms-fontobject", "image/svg+xml", "image/x-icon", "image/vnd.microsoft.icon",
+				"font/ttf", "font/otf")
+		.help("The media types that are compressed automatically.");
+
+	static final Setting<DataSize> MIN_SIZE = Setting.size("compression.min-size", "256B", "0", "16MB")
+		.help("Smallest body that is compressed.");
+
+	static final Setting<DataSize> BUFFER_SIZE = Setting.size("deflate.buffer-size", "8096B", "64B", "16MB")
+		.directive("DeflateBufferSize")
+		.help("Most bytes that gzip puts out at a time for a stream, and that any coding is decoded into at a time.");
+
+	static final Setting<Integer> GZIP_LEVEL = Setting.integer("deflate.compression-level", 6, 1, 9)
+		.directive("DeflateCompressionLevel")
+		.help("Effort of gzip.");
+
+	static final Setting<Integer> GZIP_WINDOW = Setting.integer("deflate.window-size", 15, 1, 15)
+		.directive("DeflateWindowSize")
+		.help("How far gzip looks back, as a power of two. Below 9 counts as 9.");
+
+	static final Setting<Integer> GZIP_MEMORY = Setting.integer("deflate.mem-level", 9, 1, 9)
+		.directive("DeflateMemLevel")
+		.help("How much memory gzip uses.");
+
+	static final Setting<DataSize> INFLATE_LIMIT = Setting
+		.size("deflate.inflate-limit-request-body", "1GB", "0", "1024TB")
+		.directive("DeflateInflateLimitRequestBody")
+		.help("Most bytes in a decoded request body; 0 for no limit. Where it is unset, limit-request-body holds.");
+
+	static final Setting<Integer> RATIO_LIMIT = Setting
+		.integer("deflate.inflate-ratio-limit", 200, 1, Integer.MAX_VALUE)
+		.directive("DeflateInflateRatioLimit")
+		.help("How many times its own size a request body may decode to.");
+
+	static final Setting<Integer> RATIO_BURST = Setting.integer("deflate.inflate-ratio-burst", 3, 1, Integer.MAX_VALUE)
+		.directive("DeflateInflateRatioBurst")
+		.help("For how many buffers in a row the ratio limit may be passed.");
+
+	static final Setting<Integer> BROTLI_QUALITY = Setting.integer("brotli.compression-quality", 5, 0, 11)
+		.directive("BrotliCompressionQuality")
+		.help("Effort of br.");
+
+	static final Setting<Integer> BROTLI_WINDOW = Setting.integer("brotli.compression-window", 18, 10, 24)
+		.directive("BrotliCompressionWindow")
+		.help("How far br looks back, as a power of two.");
+
+	static final Setting<Integer> BROTLI_BLOCK = Setting.integer("brotli.compression-max-input-block", 24, 16, 24)
+		.directive("BrotliCompressionMaxInputBlock")
+		.help("Most input that br takes before it puts out a block, as a power of two.");
+
+	static final Setting<Integer> ZSTD_LEVEL = Setting.integer("zstd.compression-level", 3, 1, 22)
+		.directive("ZstdCompressionLevel")
+		.help("Effort of zstd.");
+
+	static final Map<String, CodingMarks> MARKS = Map.of("gzip", CodingMarks.of("Deflate"), "br",
+			CodingMarks.of("Brotli"), "zstd", CodingMarks.of("Zstd"));
+
+	private CompressionSettings() {
+	}
+
+	static ModuleSettings all(Codings codings) {
+		Stream<Setting<?>> plain = Stream.of(AUTO, CODINGS, TYPES, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW,
+				GZIP_MEMORY, INFLATE_LIMIT, RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK,
+				ZSTD_LEVEL);
+		Stream<Setting<?>> marks = MARKS.values()
+			.stream()
+			.flatMap((coding) -> Stream.of(coding.alterETag(), coding.notes()));
+		return ModuleSettings.of(Stream.concat(plain, marks).toArray(Setting<?>[]::new))
+			.checking(CODINGS, (names) -> names.forEach(codings::requireKnown))
+			.checking(TYPES, MediaTypePatterns::of);
+	}
+
+}

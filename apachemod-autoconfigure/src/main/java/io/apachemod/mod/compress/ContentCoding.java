@@ -1,0 +1,80 @@
+package io.apachemod.mod.compress;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.config.Config;
+
+/**
+ * A content coding. A bean of this type is offered to clients after the built-in ones, or
+ * where {@code apachemod.compression.codings} names it. One that has a built-in coding's
+ * name replaces that. Methods run on an event loop, so they only compute.
+ */
+public interface ContentCoding {
+
+	/** Returns the token in {@code Accept-Encoding}, in lower case. */
+	String name();
+
+	/**
+	 * Begins to encode a stream. After {@code flush()}, all that was written can be
+	 * decoded from the target. {@code close()} ends the stream and frees its resources;
+	 * it is called however the request ends.
+	 */
+	OutputStream encoder(OutputStream target, Config config) throws IOException;
+
+	/** Encodes a whole body. Override it where there is a faster way than a stream. */
+	default byte[] encode(byte[] body, Config config) throws IOException {
+		ByteArrayOutputStream target = new ByteArrayOutputStream();
+		try (OutputStream encoder = encoder(target, config)) {
+			encoder.write(body);
+		}
+		return target.toByteArray();
+	}
+
+	/**
+	 * Tells whether encoding that many bytes takes milliseconds, and so belongs off the
+	 * event loop.
+	 */
+	default boolean isCostly(long bytes, Config config) {
+		return bytes > 256 * 1024;
+	}
+
+	/**
+	 * Returns what makes decoders, or {@code null} if request bodies in this coding are
+	 * refused.
+	 */
+	default @Nullable Supplier<Decoder> decoders() {
+		return null;
+	}
+
+	/**
+	 * Loads what the coding needs, once, at start-up. If this throws, the coding is left
+	 * out with a warning.
+	 */
+	default void load() {
+	}
+
+	/** Decodes one stream, in steps whose output is bounded. */
+	interface Decoder extends AutoCloseable {
+
+		/**
+		 * Decodes until the output is full, or all that the input gives has been put out.
+		 * Both buffers have arrays.
+		 * @throws IOException if the input is corrupt
+		 */
+		void decode(ByteBuffer input, ByteBuffer output) throws IOException;
+
+		/** Tells whether the input so far is a whole stream. */
+		boolean isComplete();
+
+		@Override
+		void close();
+
+	}
+
+}

@@ -1,0 +1,82 @@
+package io.apachemod.mod.compress;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+
+import com.fulcrumgenomics.jlibdeflate.LibdeflateCompressor;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.core.NestedExceptionUtils;
+
+import io.apachemod.config.Config;
+
+/**
+ * gzip: libdeflate for whole bodies, the JDK for streams, and JZlib for what neither can
+ * be told.
+ */
+final class GzipCoding implements ContentCoding {
+
+	private static final Log logger = LogFactory.getLog(GzipCoding.class);
+
+	private volatile boolean libdeflate;
+
+	@Override
+	public String name() {
+		return "gzip";
+	}
+
+	@Override
+	public void load() {
+		try {
+			new LibdeflateCompressor().close();
+			this.libdeflate = true;
+		}
+		catch (LinkageError | RuntimeException ex) {
+			logger.warn("gzip is slower than it could be, because libdeflate did not load: "
+					+ NestedExceptionUtils.getMostSpecificCause(ex));
+		}
+	}
+
+	@Override
+	public byte[] encode(byte[] body, Config config) throws IOException {
+		if (!this.libdeflate || isTuned(config)) {
+			return ContentCoding.super.encode(body, config);
+		}
+		try (LibdeflateCompressor compressor = new LibdeflateCompressor(config.get(CompressionSettings.GZIP_LEVEL))) {
+			return compressor.gzipCompress(body);
+		}
+	}
+
+	@Override
+	public OutputStream encoder(OutputStream target, Config config) throws IOException {
+		int level = config.get(CompressionSettings.GZIP_LEVEL);
+		int bufferSize = (int) config.get(CompressionSettings.BUFFER_SIZE).toBytes();
+		return isTuned(config) ? new TunedGzipStream(target, bufferSize, level,
+				config.get(CompressionSettings.GZIP_WINDOW), config.get(CompressionSettings.GZIP_MEMORY))
+				: new JdkStream(target, bufferSize, level);
+	}
+
+	private static boolean isTuned(Config config) {
+		return Stream.of(CompressionSettings.GZIP_WINDOW, CompressionSettings.GZIP_MEMORY)
+			.anyMatch((setting) -> !config.get(setting).equals(setting.defaultValue()));
+	}
+
+	@Override
+	public Supplier<Decoder> decoders() {
+		return GzipDecoder::new;
+	}
+
+	private static final class JdkStream extends GZIPOutputStream {
+
+		JdkStream(OutputStream target, int bufferSize, int level) throws IOException {
+			super(target, bufferSize, true);
+			this.def.setLevel(level);
+		}
+
+	}
+
+}

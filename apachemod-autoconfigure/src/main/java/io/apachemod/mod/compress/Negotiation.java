@@ -1,0 +1,130 @@
+package io.apachemod.mod.compress;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.config.Config;
+import io.apachemod.filter.MediaTypePatterns;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.request.OutputFilters;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/**
+ * Decides whether a response is encoded, and how. The names DEFLATE, BROTLI_COMPRESS and
+ * ZSTD_COMPRESS only say what is on offer; the first of them that a response reaches
+ * decides for all.
+ */
+final class Negotiation {
+
+	static final String ALL_CODINGS = "COMPRESS";
+
+	static final Map<String, String> CODING_BY_FILTER = Map.of("DEFLATE", "gzip", "BROTLI_COMPRESS", "br",
+			"ZSTD_COMPRESS", "zstd");
+
+	private static final Function<Config, MediaTypePatterns> AUTO_TYPES = Negotiation::autoTypes;
+
+	private final Codings codings;
+
+	private final Function<Config, List<ContentCoding>> preferred;
+
+	Negotiation(Codings codings) {
+		this.codings = codings;
+		this.preferred = (config) -> codings.named(Stream.concat(config.get(CompressionSettings.CODINGS).stream(),
+				config.isSet(CompressionSettings.CODINGS) ? Stream.empty() : codings.names().stream()));
+	}
+
+	private static MediaTypePatterns autoTypes(Config config) {
+		return MediaTypePatterns.of(config.get(CompressionSettings.TYPES));
+	}
+
+	static boolean isCodingFilter(String name) {
+		return name.equals(ALL_CODINGS) || CODING_BY_FILTER.containsKey(name);
+	}
+
+	static void placeAutomatically(Request request) {
+		if (request.config().get(CompressionSettings.AUTO)
+				&& request.outputFilters().names().stream().noneMatch(Negotiation::isCodingFilter)) {
+			request.outputFilters().addByType(ALL_CODINGS, request.config().derive(AUTO_TYPES));
+		}
+	}
+
+	/** Returns the coding filters that would run for the response as it stands. */
+	static List<String> applicable(Request request) {
+		OutputFilters filters = request.outputFilters();
+		List<String> names = new ArrayList<>(1);
+		for (String name : filters.names()) {
+			if (isCodingFilter(name) && filters.applies(name)) {
+				names.add(name);
+			}
+		}
+		return names;
+	}
+
+	static boolean isOpenToCoding(Table headers) {
+		String present = headers.getFirst(HttpHeaders.CONTENT_ENCODING);
+		return (present == null || present.isBlank() || present.equalsIgnoreCase("identity"))
+				&& !headers.hasElement(HttpHeaders.CACHE_CONTROL, "no-transform");
+	}
+
+	static void vary(Table headers) {
+		if (!headers.hasElement(HttpHeaders.VARY, "*")) {
+			headers.merge(HttpHeaders.VARY, HttpHeaders.ACCEPT_ENCODING);
+		}
+	}
+
+	OutputFilter filterFor(String name, Request request) {
+		Table headers = request.headersOut();
+		int status = request.status();
+		List<String> placed = applicable(request);
+		if (status < 200 || status == 204 || status == 304 || !isOpenToCoding(headers) || placed.indexOf(name) != 0) {
+			return OutputFilter.PASS;
+		}
+		vary(headers);
+		// A range is a range of the plain bytes
+		if (status == 206 || headers.containsHeader(HttpHeaders.CONTENT_RANGE)
+				|| request.headersIn().hasElement(HttpHeaders.CACHE_CONTROL, "no-transform")) {
+			return OutputFilter.PASS;
+		}
+		AcceptEncoding accepted = new AcceptEncoding(request.headersIn());
+		ContentCoding coding = choose(request, placed, accepted);
+		long minSize = accepted.refusesIdentity() ? 1
+				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
+		return (coding != null) ? new CompressFilter(request, coding, minSize, this.codings.workers())
+				: OutputFilter.PASS;
+	}
+
+	private @Nullable ContentCoding choose(Request request, List<String> placed, AcceptEncoding accepted) {
+		List<ContentCoding> offered = request.config().derive(this.preferred);
+		if (!placed.contains(ALL_CODINGS)) {
+			List<String> named = placed.stream().map(CODING_BY_FILTER::get).toList();
+			offered = this.codings.named(
+					Stream.concat(offered.stream().map(ContentCoding::name).filter(named::contains), named.stream()));
+		}
+		Table env = request.env();
+		if (env.isEmpty()) {
+			return accepted.choose(offered);
+		}
+		offered = offered.stream().filter((coding) -> !isSwitchedOff(coding.name(), request)).toList();
+		Optional<ContentCoding> forced = offered.stream()
+			.filter((coding) -> coding.name().equals("gzip") && env.containsHeader("force-gzip"))
+			.findFirst();
+		return forced.isPresent() ? forced.get() : accepted.choose(offered);
+	}
+
+	private static boolean isSwitchedOff(String coding, Request request) {
+		Table env = request.env();
+		return env.containsHeader(coding.equals("br") ? "no-brotli" : "no-" + coding)
+				|| (coding.equals("gzip") && "1".equals(env.getFirst("gzip-only-text/html"))
+						&& !request.headersOut().mediaType().equals("text/html"));
+	}
+
+}

@@ -1,0 +1,165 @@
+package io.apachemod.mod.compress;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.filter.Renditions;
+import io.apachemod.request.Request;
+
+/** Encodes a body as it comes. It takes brigades that are in memory. */
+final class StreamCompressor implements OutputFilter {
+
+	/**
+	 * An encoder works off what it has gathered at a time of its own, so no call counts
+	 * as smaller than this.
+	 */
+	private static final int STEP = 64 * 1024;
+
+	private final Request request;
+
+	private final ContentCoding coding;
+
+	private final Scheduler workers;
+
+	private final @Nullable Renditions renditions;
+
+	private final Brigade output = Brigade.of();
+
+	private @Nullable ByteArrayOutputStream copy;
+
+	private @Nullable OutputStream encoder;
+
+	private boolean unflushed;
+
+	private long in;
+
+	private long out;
+
+	StreamCompressor(Request request, ContentCoding coding, Scheduler workers, @Nullable Renditions renditions) {
+		this.request = request;
+		this.coding = coding;
+		this.workers = workers;
+		this.renditions = renditions;
+		this.copy = (renditions != null) ? new ByteArrayOutputStream() : null;
+	}
+
+	@Override
+	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
+		Brigade taken = brigade.takeAll();
+		Mono<Brigade> encoded = Mono.fromSupplier(() -> this.request.pool().ifAlive(() -> encode(taken)));
+		return (isCostly(taken.length()) ? encoded.subscribeOn(this.workers) : encoded).flatMap(next::pass);
+	}
+
+	private boolean isCostly(long bytes) {
+		return this.coding.isCostly(Math.max(bytes, STEP), this.request.config());
+	}
+
+	private Brigade encode(Brigade brigade) {
+		try {
+			OutputStream encoder = (this.encoder != null) ? this.encoder : open();
+			for (Bucket bucket : brigade) {
+				if (!bucket.isMetadata()) {
+					write(bucket.bytes(), encoder);
+					continue;
+				}
+				if (bucket.isFlush() && this.unflushed) {
+					encoder.flush();
+					this.unflushed = false;
+				}
+				else if (bucket.isEos()) {
+					finish(encoder);
+				}
+				this.output.add(bucket);
+			}
+			brigade.clear();
+			return this.output.takeAll();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	private OutputStream open() throws IOException {
+		OutputStream encoder = this.coding.encoder(new Target(), this.request.config());
+		this.encoder = encoder;
+		this.request.pool().onEnd(this::abandon);
+		return encoder;
+	}
+
+	private void write(ByteBuffer bytes, OutputStream encoder) throws IOException {
+		byte[] step = new byte[Math.min(bytes.remaining(), STEP)];
+		while (bytes.hasRemaining()) {
+			int count = Math.min(bytes.remaining(), step.length);
+			bytes.get(step, 0, count);
+			encoder.write(step, 0, count);
+			this.in += count;
+			this.unflushed = true;
+		}
+	}
+
+	private void finish(OutputStream encoder) throws IOException {
+		this.encoder = null;
+		this.unflushed = false;
+		encoder.close();
+		CodingMarks.forCoding(this.coding.name()).leaveNotes(this.request, this.in, this.out);
+		if (this.renditions != null && this.copy != null) {
+			this.renditions.put(this.coding.name(), this.copy.toByteArray());
+		}
+	}
+
+	/** Closing is the only way to free an encoder, and it encodes what is left. */
+	private void abandon() throws IOException {
+		OutputStream encoder = this.encoder;
+		this.copy = null;
+		if (encoder == null) {
+			return;
+		}
+		if (isCostly(0)) {
+			Mono.fromCallable(() -> {
+				encoder.close();
+				return encoder;
+			}).subscribeOn(this.workers).subscribe();
+		}
+		else {
+			encoder.close();
+		}
+	}
+
+	private void accept(byte[] bytes) {
+		this.out += bytes.length;
+		this.output.add(Bucket.of(bytes));
+		if (this.renditions != null && this.out > this.renditions.limit()) {
+			this.copy = null;
+		}
+		if (this.copy != null) {
+			this.copy.writeBytes(bytes);
+		}
+	}
+
+	private final class Target extends OutputStream {
+
+		@Override
+		public void write(int value) {
+			accept(new byte[] { (byte) value });
+		}
+
+		@Override
+		public void write(byte[] bytes, int offset, int length) {
+			accept(Arrays.copyOfRange(bytes, offset, offset + length));
+		}
+
+	}
+
+}
