@@ -1,0 +1,92 @@
+package io.apachemod.mod.cache;
+
+import java.nio.charset.StandardCharsets;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.HttpHeaders;
+import org.springframework.security.config.Customizer;
+import org.springframework.security.config.web.server.ServerHttpSecurity;
+import org.springframework.security.core.userdetails.MapReactiveUserDetailsService;
+import org.springframework.security.core.userdetails.User;
+import org.springframework.security.web.server.SecurityWebFilterChain;
+
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.TestServers;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class CacheWithSecurityTests {
+
+	private static final String ANN = "Authorization: Basic "
+			+ HttpHeaders.encodeBasicAuth("ann", "pw", StandardCharsets.UTF_8);
+
+	@RegisterExtension
+	static final TestServers servers = new TestServers("""
+			spring.autoconfigure.exclude: ""
+			apachemod.cache.enable: [mem /]
+			""", CachedApp.class, Security.class);
+
+	private final TestServer server = servers.plain();
+
+	@Test
+	void eachHeaderStandsOnceOnAHit() {
+		Reply miss = this.server.get("/api/page/once", "Accept-Encoding: br");
+		Reply hit = this.server.get("/api/page/once", "Accept-Encoding: br");
+		assertThat(hit.header("Cache-Status")).contains("hit");
+		assertThat(miss.headers().headerNames()).contains("X-Frame-Options")
+			.filteredOn((name) -> !name.equals("Cache-Status"))
+			.allSatisfy((name) -> assertThat(hit.header(name)).isEqualTo(miss.header(name)));
+		assertThat(hit.header("Cache-Control")).isEqualTo("max-age=60");
+	}
+
+	@Test
+	void securitysNoStoreIsObeyed() {
+		assertThat(this.server.get("/api/page/plain?h=X:y").header("Cache-Status")).endsWith("detail=no-store");
+	}
+
+	@Test
+	void warmUrlStillNeedsALogin() {
+		String target = "/secret/page/x?h=Cache-Control:public,max-age=60";
+		this.server.get(target, ANN);
+		assertThat(this.server.get(target, ANN).header("Cache-Status")).contains("hit");
+		assertThat(this.server.get(target).status()).isEqualTo(401);
+	}
+
+	@Test
+	void formLoginIsAUser() {
+		Reply login = this.server.call("POST", "/login", "Content-Type: application/x-www-form-urlencoded")
+			.body("username=ann&password=pw".getBytes(StandardCharsets.UTF_8))
+			.send();
+		String cookie = "Cookie: " + login.header("Set-Cookie").split(";", 2)[0];
+		assertThat(this.server.get("/api/me/x", cookie).text()).isEqualTo("ann");
+		assertThat(this.server.get("/api/me/x").text()).isEqualTo("anonymousUser");
+		assertThat(this.server.get("/api/me/x", cookie).text()).isEqualTo("ann");
+		assertThat(this.server.get("/api/me/x").header("Cache-Status")).contains("hit");
+	}
+
+	static class Security {
+
+		@Bean
+		SecurityWebFilterChain chain(ServerHttpSecurity http) {
+			return http
+				.authorizeExchange(
+						(rules) -> rules.pathMatchers("/secret/**").authenticated().anyExchange().permitAll())
+				.httpBasic(Customizer.withDefaults())
+				.formLogin(Customizer.withDefaults())
+				.anonymous(Customizer.withDefaults())
+				.csrf(ServerHttpSecurity.CsrfSpec::disable)
+				.build();
+		}
+
+		@Bean
+		MapReactiveUserDetailsService users() {
+			return new MapReactiveUserDetailsService(User.withUsername("ann").password("{noop}pw").build());
+		}
+
+	}
+
+}

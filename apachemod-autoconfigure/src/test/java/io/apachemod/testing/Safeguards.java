@@ -1,0 +1,68 @@
+package io.apachemod.testing;
+
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import reactor.blockhound.BlockHound;
+import reactor.blockhound.BlockingOperationError;
+
+import io.apachemod.pool.Pool;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * Fails any test that leaks a buffer or a pool, or blocks an event loop. JUnit applies it
+ * to every test.
+ */
+public final class Safeguards implements AfterEachCallback {
+
+	private static final Queue<Throwable> blockingCalls = new ConcurrentLinkedQueue<>();
+
+	private static final Set<Pool> livePools = ConcurrentHashMap.newKeySet();
+
+	static {
+		BlockHound.builder()
+			.loadIntegrations()
+			.allowBlockingCallsInside("java.lang.ClassLoader", "loadClass")
+			.allowBlockingCallsInside("ch.qos.logback.classic.Logger", "callAppenders")
+			.allowBlockingCallsInside("java.security.SecureRandom", "nextBytes")
+			.allowBlockingCallsInside("sun.security.ssl.SSLEngineImpl", "unwrap")
+			.allowBlockingCallsInside("sun.security.ssl.SSLEngineImpl", "wrap")
+			// Spring's own reading of resources, and its caches, which lock briefly
+			.allowBlockingCallsInside("org.springframework.web.reactive.resource.PathResourceResolver", "getResource")
+			.allowBlockingCallsInside("org.springframework.util.ConcurrentReferenceHashMap", "doTask")
+			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
+			.install();
+	}
+
+	static void watch(Pool pool) {
+		livePools.add(pool);
+		pool.onEnd(() -> livePools.remove(pool));
+	}
+
+	@Override
+	public void afterEach(ExtensionContext context) {
+		check();
+	}
+
+	public static void check() {
+		try {
+			Throwable blockingCall = blockingCalls.peek();
+			if (blockingCall != null) {
+				throw new AssertionError("An event loop was blocked", blockingCall);
+			}
+			Eventually.holds(() -> assertThat(livePools).as("pools that have not ended").isEmpty());
+			Eventually.holds(TrackingAllocator.INSTANCE::assertNoLeak);
+		}
+		finally {
+			blockingCalls.clear();
+			livePools.clear();
+			TrackingAllocator.INSTANCE.forget();
+		}
+	}
+
+}
