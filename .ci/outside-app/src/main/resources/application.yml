@@ -1,0 +1,7 @@
+server:
+  address: 127.0.0.1
+  port: 0
+
+apachemod:
+  cache:
+    enable: [{ type: mem, url: /report }]
