@@ -96,6 +96,10 @@
 				<configuration>
 					<!-- BlockHound needs the first two -->
 					<argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:TieredStopAtLevel=1 -Xmx768m</argLine>
+					<!-- The JVM takes the encoding of file names from the locale -->
+					<environmentVariables>
+						<LC_ALL>C.UTF-8</LC_ALL>
+					</environmentVariables>
 				</configuration>
 			</plugin>
 		</plugins>

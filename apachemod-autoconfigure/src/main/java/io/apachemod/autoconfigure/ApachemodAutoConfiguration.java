@@ -15,8 +15,7 @@ import org.springframework.core.env.Environment;
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.ModuleSettings;
-import io.apachemod.config.internal.Declarations;
-import io.apachemod.config.internal.Hosts;
+import io.apachemod.config.Option;
 import io.apachemod.engine.internal.ConfiguredFilters;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.FilterRegistry;
@@ -34,7 +33,8 @@ public final class ApachemodAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodCoreSettings() {
-		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, TimedFlush.INTERVAL);
+		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, CoreSettings.DOCUMENT_ROOT,
+				Option.SETTING, Engine.MONITOR_INTERVAL, TimedFlush.INTERVAL);
 	}
 
 	@Bean
@@ -52,8 +52,7 @@ public final class ApachemodAutoConfiguration {
 	@Lazy(false)
 	Engine apachemodEngine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters,
 			ObjectProvider<Clock> clock, ConfigurableListableBeanFactory beans) {
-		return new Engine(Hosts.read(environment, new Declarations(settings)), filters,
-				clock.getIfUnique(Clock::systemUTC), beans);
+		return new Engine(environment, settings, filters, clock.getIfUnique(Clock::systemUTC), beans);
 	}
 
 }

@@ -8,11 +8,11 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
 import io.apachemod.engine.internal.ConfiguredFilters;
+import io.apachemod.engine.internal.FileMapping;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
 import io.apachemod.hook.FixupsHook;
-import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HeaderParserHook;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.LogTransactionHook;
@@ -25,7 +25,7 @@ import io.apachemod.hook.TypeCheckerHook;
 
 /**
  * Each phase's default, which runs after the phase's other hooks. A bean of the same name
- * replaces it.
+ * replaces it. The handler's is the module for files.
  */
 @Configuration(proxyBeanMethods = false)
 class DefaultHooksConfiguration {
@@ -47,13 +47,13 @@ class DefaultHooksConfiguration {
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultTranslateNameHook")
 	TranslateNameHook defaultTranslateNameHook() {
-		return (request) -> Outcome.DECLINED;
+		return FileMapping::translate;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultMapToStorageHook")
 	MapToStorageHook defaultMapToStorageHook() {
-		return (request) -> Outcome.DECLINED;
+		return FileMapping::walk;
 	}
 
 	@Bean
@@ -96,12 +96,6 @@ class DefaultHooksConfiguration {
 	@ConditionalOnMissingBean(name = "defaultInsertFilterHook")
 	InsertFilterHook defaultInsertFilterHook() {
 		return new ConfiguredFilters();
-	}
-
-	@Bean
-	@ConditionalOnMissingBean(name = "defaultHandlerHook")
-	HandlerHook defaultHandlerHook() {
-		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean

@@ -1,7 +1,5 @@
 package io.apachemod.config;
 
-import java.util.List;
-
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.context.annotation.ConditionContext;
@@ -19,8 +17,7 @@ final class EnabledCondition extends SpringBootCondition {
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
 		String value = context.getEnvironment().getProperty(ENABLED.toString(), "true");
 		try {
-			return new ConditionOutcome(ENABLED.parse(new Directive("enabled", List.of(value))),
-					ENABLED + " is " + value);
+			return new ConditionOutcome(Values.flag(value), ENABLED + " is " + value);
 		}
 		catch (IllegalArgumentException ex) {
 			return ConditionOutcome.match(ENABLED + " is not false");

@@ -13,17 +13,28 @@ public final class ModuleSettings {
 
 	private final List<Setting<?>> settings;
 
+	private final List<String> names;
+
 	private final BiConsumer<Setting<?>, Object> checks;
 
-	private ModuleSettings(List<Setting<?>> settings, BiConsumer<Setting<?>, Object> checks) {
+	private ModuleSettings(List<Setting<?>> settings, List<String> names, BiConsumer<Setting<?>, Object> checks) {
 		this.settings = settings;
+		this.names = names;
 		this.checks = checks;
 	}
 
 	/** Lists a module's settings. */
 	public static ModuleSettings of(Setting<?>... settings) {
-		return new ModuleSettings(List.of(settings), (setting, value) -> {
+		return new ModuleSettings(List.of(settings), List.of(), (setting, value) -> {
 		});
+	}
+
+	/**
+	 * Gives the names by which {@code IfModule} finds the module: {@code rewrite} for
+	 * {@code mod_rewrite.c}.
+	 */
+	public ModuleSettings named(String... names) {
+		return new ModuleSettings(this.settings, List.of(names), this.checks);
 	}
 
 	/**
@@ -33,7 +44,7 @@ public final class ModuleSettings {
 	@SuppressWarnings("unchecked")
 	public <T> ModuleSettings checking(Setting<T> setting, Consumer<T> check) {
 		Assert.isTrue(this.settings.contains(setting), () -> setting + " is not one of these settings");
-		return new ModuleSettings(this.settings, this.checks.andThen((given, value) -> {
+		return new ModuleSettings(this.settings, this.names, this.checks.andThen((given, value) -> {
 			if (given == setting) {
 				check.accept((T) value);
 			}
@@ -43,6 +54,11 @@ public final class ModuleSettings {
 	/** Returns the settings. */
 	public List<Setting<?>> settings() {
 		return this.settings;
+	}
+
+	/** Returns the names for {@code IfModule}. */
+	public List<String> names() {
+		return this.names;
 	}
 
 	/** Runs the checks on a value. */

@@ -11,7 +11,21 @@ public enum Scope {
 	/** Directly in a virtual host. */
 	VIRTUAL_HOST,
 
-	/** In a section that holds for some requests only, such as a location. */
-	SECTION
+	/** In a section for a directory, or in an .htaccess file. */
+	DIRECTORY,
+
+	/** In a section for file names. */
+	FILES,
+
+	/** In a section for paths of URLs. */
+	LOCATION,
+
+	/** In a section that holds where an expression does. */
+	CONDITION;
+
+	/** Tells whether this scope holds for all requests of a server. */
+	public boolean isServerWide() {
+		return this == SERVER || this == VIRTUAL_HOST;
+	}
 
 }

@@ -9,6 +9,7 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 import org.springframework.util.unit.DataUnit;
 
@@ -40,6 +41,8 @@ public final class Setting<T> {
 
 	private Set<Scope> scopes = Set.of(Scope.values());
 
+	private Set<OverrideClass> overrides = Set.of();
+
 	private String help = "";
 
 	private BinaryOperator<T> merger = (outer, inner) -> inner;
@@ -58,8 +61,12 @@ public final class Setting<T> {
 	 * @param property the name below {@code apachemod}, such as {@code greeting.text}
 	 */
 	public static <T> Setting<T> of(String property, T defaultValue, Function<String, T> parser) {
-		return new Setting<>(property, Form.VALUE, defaultValue,
-				(line) -> parser.apply(line.expect(1, 1, "value").get(0)));
+		return value(property, defaultValue, (line) -> parser.apply(line.get(0)));
+	}
+
+	/** Declares a setting of one value whose parser needs to know where it stands. */
+	public static <T> Setting<T> value(String property, T defaultValue, Function<Directive, T> parser) {
+		return new Setting<>(property, Form.VALUE, defaultValue, (line) -> parser.apply(line.expect(1, 1, "value")));
 	}
 
 	/** Declares a piece of text. */
@@ -100,9 +107,21 @@ public final class Setting<T> {
 		return of(property, defaultValue, (text) -> Values.choice(text, defaultValue.getDeclaringClass()));
 	}
 
-	/** Declares a list of words. An inner scope's list replaces the outer one. */
+	/**
+	 * Declares a list of words, which semicolons may separate too. A later list replaces
+	 * an earlier one.
+	 */
 	public static Setting<List<String>> words(String property, String... defaultValue) {
-		return new Setting<>(property, Form.WORDS, List.of(defaultValue), Directive::arguments);
+		return new Setting<>(property, Form.WORDS, List.of(defaultValue), (line) -> List
+			.of(StringUtils.tokenizeToStringArray(String.join(";", line.expect(1, "word...").arguments()), ";")));
+	}
+
+	/**
+	 * Declares a list of words whose lines add up, within a scope and from outer scopes
+	 * to inner ones.
+	 */
+	public static <R> Setting<List<R>> wordRules(String property, Function<Directive, R> parser) {
+		return list(property, Form.WORD_RULES, parser);
 	}
 
 	/**
@@ -112,11 +131,20 @@ public final class Setting<T> {
 	 * its arguments
 	 */
 	public static <R> Setting<List<R>> rules(String property, Function<Directive, R> parser, String... argumentNames) {
-		Setting<List<R>> setting = new Setting<>(property, Form.RULES, List.of(),
-				(line) -> List.of(parser.apply(line)));
-		setting.argumentNames = List.of(argumentNames);
-		setting.merger = Values::concat;
-		return setting;
+		return list(property, Form.RULES, parser).with((copy) -> copy.argumentNames = List.of(argumentNames));
+	}
+
+	/**
+	 * Declares a list of containers, such as {@code <Greeting name>}. The parser is given
+	 * the lines in each as well.
+	 */
+	public static <R> Setting<List<R>> containers(String property, Function<Directive, R> parser) {
+		return list(property, Form.CONTAINERS, parser);
+	}
+
+	private static <R> Setting<List<R>> list(String property, Form form, Function<Directive, R> parser) {
+		return new Setting<List<R>>(property, form, List.of(), (line) -> List.of(parser.apply(line)))
+			.merging(Values::concat);
 	}
 
 	/**
@@ -140,6 +168,14 @@ public final class Setting<T> {
 	}
 
 	/**
+	 * Lets the setting stand in .htaccess files, where {@code AllowOverride} names one of
+	 * these classes.
+	 */
+	public Setting<T> override(OverrideClass... classes) {
+		return with((copy) -> copy.overrides = Set.of(classes));
+	}
+
+	/**
 	 * Says how an outer and an inner scope's values make one. The function must change
 	 * neither.
 	 */
@@ -152,6 +188,7 @@ public final class Setting<T> {
 		copy.directives = this.directives;
 		copy.argumentNames = this.argumentNames;
 		copy.scopes = this.scopes;
+		copy.overrides = this.overrides;
 		copy.help = this.help;
 		copy.merger = this.merger;
 		change.accept(copy);
@@ -188,6 +225,11 @@ public final class Setting<T> {
 		return this.scopes;
 	}
 
+	/** Returns the classes under which the setting may stand in .htaccess files. */
+	public Set<OverrideClass> overrides() {
+		return this.overrides;
+	}
+
 	/** Returns the help text. */
 	public String help() {
 		return this.help;
@@ -196,15 +238,6 @@ public final class Setting<T> {
 	/** Reads one line. */
 	public T parse(Directive line) {
 		return this.parser.apply(line);
-	}
-
-	/**
-	 * Makes one value of two lines in the same scope: rules add up, and otherwise the
-	 * later line holds.
-	 */
-	@SuppressWarnings("unchecked")
-	public T repeat(T earlier, T later) {
-		return (this.form == Form.RULES) ? (T) Values.concat((List<Object>) earlier, (List<Object>) later) : later;
 	}
 
 	/** Makes one value of an outer and an inner scope's. */
@@ -228,8 +261,14 @@ public final class Setting<T> {
 		 */
 		WORDS,
 
+		/** As {@link #WORDS}, read as one rule. */
+		WORD_RULES,
+
 		/** A list of lines. */
-		RULES
+		RULES,
+
+		/** A list of texts, each a container in httpd's spelling. */
+		CONTAINERS
 
 	}
 

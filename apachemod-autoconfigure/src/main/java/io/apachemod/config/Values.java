@@ -43,8 +43,10 @@ final class Values {
 
 	static <E extends Enum<E>> E choice(String text, Class<E> type) {
 		StringJoiner names = new StringJoiner(", ", "one of ", "");
+		// YAML reads a bare On or Off as a boolean
+		String meant = text.equals("true") ? "on" : text.equals("false") ? "off" : text;
 		for (E constant : type.getEnumConstants()) {
-			if (letters(constant.name()).equalsIgnoreCase(letters(text))) {
+			if (letters(constant.name()).equalsIgnoreCase(letters(meant))) {
 				return constant;
 			}
 			names.add(constant.name().toLowerCase(Locale.ROOT).replace('_', '-'));

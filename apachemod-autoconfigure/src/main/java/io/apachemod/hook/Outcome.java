@@ -1,8 +1,10 @@
 package io.apachemod.hook;
 
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.util.Assert;
 
@@ -38,6 +40,23 @@ public sealed interface Outcome {
 	/** Answers {@link #OK} when some work, such as writing a body, is complete. */
 	static Outcome after(Mono<?> work) {
 		return new Later(work.thenReturn(OK));
+	}
+
+	/**
+	 * Answers with the result of work that blocks, such as looking at files. On an event
+	 * loop, the work moves to another thread.
+	 */
+	static Outcome blocking(Supplier<Outcome> work) {
+		return Schedulers.isInNonBlockingThread()
+				? new Later(Mono.fromSupplier(work).subscribeOn(Schedulers.boundedElastic())) : work.get();
+	}
+
+	/**
+	 * Answers at once, or as {@link #blocking} does, for rules of which only some look at
+	 * files.
+	 */
+	static Outcome blockingIf(boolean blocks, Supplier<Outcome> work) {
+		return blocks ? blocking(work) : work.get();
 	}
 
 	/** Returns this answer once it is known: never a {@link Later}, and never empty. */

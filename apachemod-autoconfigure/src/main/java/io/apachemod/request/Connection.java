@@ -11,8 +11,9 @@ import org.jspecify.annotations.Nullable;
  * @param remoteAddress the peer as the web server reports it; for the client behind a
  * proxy, see {@link Request#clientAddress()}
  * @param localAddress where the connection was accepted
+ * @param earlierRequests how many requests the connection carried before this one
  * @param secure whether the connection has TLS
  */
 public record Connection(String id, @Nullable InetSocketAddress remoteAddress, @Nullable InetSocketAddress localAddress,
-		boolean secure) {
+		int earlierRequests, boolean secure) {
 }

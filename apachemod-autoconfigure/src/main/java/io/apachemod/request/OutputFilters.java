@@ -25,4 +25,10 @@ public interface OutputFilters extends Filters {
 	 */
 	void startAt(String name);
 
+	/**
+	 * Tells whether a {@code RESOURCE} filter would run for the response as it now
+	 * stands.
+	 */
+	boolean changesContent();
+
 }

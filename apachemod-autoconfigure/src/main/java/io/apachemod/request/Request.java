@@ -2,6 +2,7 @@ package io.apachemod.request;
 
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.util.Set;
 
@@ -27,6 +28,48 @@ public interface Request {
 	 */
 	static Mono<Request> current() {
 		return Mono.deferContextual((context) -> Mono.justOrEmpty(context.<Request>getOrEmpty(Request.class)));
+	}
+
+	/** Returns the request that this is a subrequest of, or {@code null}. */
+	@Nullable Request main();
+
+	/**
+	 * Returns the request as it stood before the last internal redirect, or {@code null}.
+	 * It is for reading.
+	 */
+	@Nullable Request prev();
+
+	/**
+	 * Returns, for one that {@link #prev()} gave, the request that it was redirected to;
+	 * otherwise {@code null}.
+	 */
+	@Nullable Request next();
+
+	/**
+	 * Starts the phases again for another URL, once those before the handler, or the
+	 * handler, have run. Pool, method, request headers and {@link #errHeadersOut()} carry
+	 * over, and the environment does with {@code REDIRECT_} before each name. There can
+	 * be 10.
+	 * @param uri an encoded path below the base path, and perhaps a query
+	 */
+	void internalRedirect(String uri);
+
+	/** Tells whether an internal redirect is about to be made. */
+	boolean isRedirecting();
+
+	/**
+	 * Makes a subrequest and runs it through fixups. They nest 10 deep.
+	 * @param uri as for a redirect, or relative to this request's
+	 */
+	Mono<Subrequest> lookUp(String uri);
+
+	/** Returns the client's request line. */
+	String requestLine();
+
+	/** Makes a URL on this server of an encoded path below the base path. */
+	default String url(String path) {
+		return scheme() + "://" + host() + ((port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port())
+				+ basePath() + path;
 	}
 
 	/**
@@ -116,6 +159,32 @@ public interface Request {
 
 	/** Maps the request to a file. */
 	void filename(@Nullable Path filename);
+
+	/**
+	 * Puts another file in place of the one that was found. No further sections are
+	 * matched.
+	 */
+	void filename(Path filename, BasicFileAttributes fileInfo);
+
+	/**
+	 * Says, in translate_name, by which other path the file is being found. If there is
+	 * no such file, that becomes the request's path. If there is, the request keeps its
+	 * path and sections, and must pass the access rules of both.
+	 * @return the path, normalised
+	 */
+	String rewrite(String path);
+
+	/**
+	 * Returns what map_to_storage found at {@link #filename()}, or {@code null} if there
+	 * is no such file.
+	 */
+	@Nullable BasicFileAttributes fileInfo();
+
+	/**
+	 * Returns the headers, such as {@code Content-Type}, that type_checker found for the
+	 * file. The handler of files sends them.
+	 */
+	Table fileHeaders();
 
 	/** Returns the part of the path that follows the file, or an empty string. */
 	String pathInfo();

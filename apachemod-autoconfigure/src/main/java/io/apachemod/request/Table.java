@@ -1,5 +1,8 @@
 package io.apachemod.request;
 
+import java.nio.charset.StandardCharsets;
+import java.time.Instant;
+import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -26,6 +29,53 @@ public final class Table extends HttpHeaders {
 	/** Creates a view that reads and changes the given headers. */
 	public Table(HttpHeaders headers) {
 		super(headers);
+	}
+
+	/**
+	 * Returns {@link #joined} values as text: a header's characters are bytes, which are
+	 * read as UTF-8 if they can be.
+	 */
+	public @Nullable String text(String name) {
+		String value = joined(name);
+		return (value != null) ? fromWire(value) : null;
+	}
+
+	/** Reads one header value as text. */
+	public static String fromWire(String value) {
+		if (value.chars().allMatch((c) -> c < 128)) {
+			return value;
+		}
+		String text = new String(value.getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8);
+		return text.contains("\uFFFD") ? value : text;
+	}
+
+	/**
+	 * Makes a header value of any text: UTF-8, with a space for each control character,
+	 * so that it cannot end its line.
+	 */
+	public static String toWire(String text) {
+		byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
+		for (int i = 0; i < bytes.length; i++) {
+			bytes[i] = ((bytes[i] >= 0 && bytes[i] < ' ' && bytes[i] != '\t') || bytes[i] == 127) ? (byte) ' '
+					: bytes[i];
+		}
+		return new String(bytes, StandardCharsets.ISO_8859_1).trim();
+	}
+
+	/** Returns a date, or {@code null} for none. A malformed one does not throw. */
+	public @Nullable Instant date(String name) {
+		try {
+			ZonedDateTime date = getFirstZonedDateTime(name);
+			return (date != null) ? date.toInstant() : null;
+		}
+		catch (IllegalArgumentException ex) {
+			return null;
+		}
+	}
+
+	/** Returns an entity tag without its {@code W/}, for the weak comparison. */
+	public static String opaqueTag(String tag) {
+		return tag.startsWith("W/") ? tag.substring(2) : tag;
 	}
 
 	/** Removes every value of a name. */

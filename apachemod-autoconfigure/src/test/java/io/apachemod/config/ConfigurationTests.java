@@ -105,7 +105,8 @@ class ConfigurationTests {
 			.addLast(TestServer.yaml("apachemod.greeting: { text: yaml, loud: true, guests: [ann, bob] }"));
 		Config config = Hosts
 			.read(environment,
-					new Declarations(List.of(ModuleSettings.of(TEXT, LOUD, GUESTS, CoreSettings.LIMIT_REQUEST_BODY))))
+					new Declarations(List.of(ModuleSettings.of(TEXT, LOUD, GUESTS, CoreSettings.LIMIT_REQUEST_BODY)),
+							null))
 			.main()
 			.config();
 		assertThat(List.of(config.get(TEXT), config.get(LOUD), config.get(GUESTS),

@@ -117,7 +117,11 @@ public final class TestServer implements AutoCloseable {
 	 * server closes.
 	 */
 	public String raw(String request) throws IOException {
-		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port())) {
+		return raw(port(), request);
+	}
+
+	public static String raw(int port, String request) throws IOException {
+		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
 			socket.setSoTimeout(20_000);
 			socket.getOutputStream().write(request.getBytes(StandardCharsets.ISO_8859_1));
 			return new String(socket.getInputStream().readAllBytes(), StandardCharsets.ISO_8859_1);

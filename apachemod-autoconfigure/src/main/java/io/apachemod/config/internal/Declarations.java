@@ -2,15 +2,19 @@ package io.apachemod.config.internal;
 
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.stream.Collectors;
+import java.util.Set;
+import java.util.function.BiFunction;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
+import org.springframework.util.LinkedCaseInsensitiveMap;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
@@ -21,17 +25,39 @@ import io.apachemod.config.Setting;
 /** Every module's settings, by name. */
 public final class Declarations {
 
+	static final Setting<String> CONFIG_FILE = Setting.text("config-file", "")
+		.in(Scope.SERVER)
+		.help("A file in httpd.conf syntax, such as classpath:httpd.conf.");
+
 	private final Map<String, Setting<?>> byFlatProperty = new LinkedHashMap<>();
+
+	private final Map<String, Setting<?>> byDirective = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
 
 	private final Map<Setting<?>, ModuleSettings> modules = new HashMap<>();
 
-	public Declarations(List<ModuleSettings> modules) {
-		for (ModuleSettings module : modules) {
-			for (Setting<?> setting : module.settings()) {
-				Setting<?> twin = this.byFlatProperty.put(PropertyNode.flat(setting.property()), setting);
-				Assert.state(twin == null, () -> "Two ModuleSettings beans declare " + setting + ". Rename one.");
-				this.modules.put(setting, module);
+	private final Set<String> moduleNames = new HashSet<>();
+
+	private final BiFunction<String, Directive, Condition> conditions;
+
+	/**
+	 * @param conditions compiles the expression of an If section
+	 */
+	public Declarations(List<ModuleSettings> modules, BiFunction<String, Directive, Condition> conditions) {
+		this.conditions = conditions;
+		modules.forEach(this::add);
+		add(ModuleSettings.of(CONFIG_FILE, Htaccess.ALLOW_OVERRIDE, Htaccess.FILE_NAMES));
+	}
+
+	private void add(ModuleSettings module) {
+		this.moduleNames.addAll(module.names());
+		for (Setting<?> setting : module.settings()) {
+			Assert.state(this.byFlatProperty.put(PropertyNode.flat(setting.property()), setting) == null,
+					() -> "Two ModuleSettings beans declare " + setting + ". Rename one.");
+			for (String name : setting.directives()) {
+				Assert.state(this.byDirective.put(name, setting) == null,
+						() -> "Two ModuleSettings beans declare " + name + ". Rename one.");
 			}
+			this.modules.put(setting, module);
 		}
 	}
 
@@ -39,43 +65,49 @@ public final class Declarations {
 		return this.byFlatProperty.get(PropertyNode.flat(name));
 	}
 
+	@Nullable Setting<?> byDirective(String name) {
+		return this.byDirective.get(name);
+	}
+
+	Set<String> directives() {
+		return this.byDirective.keySet();
+	}
+
 	Collection<Setting<?>> all() {
 		return this.byFlatProperty.values();
 	}
 
-	/** Parses and checks a line, and adds its value to a section. */
-	<T> void read(Setting<T> setting, Directive line, Section section, String place) {
-		requireScope(setting, section, place);
+	boolean hasModule(String name) {
+		return this.moduleNames.contains(name);
+	}
+
+	boolean isSameModule(Setting<?> one, Setting<?> other) {
+		return this.modules.get(one) == this.modules.get(other);
+	}
+
+	Condition condition(String expression, Place place) {
+		return this.conditions.apply(expression,
+				new Directive("If", List.of(expression), expression, List.of(), place));
+	}
+
+	/** Parses and checks a line, and adds its value to the section where it stands. */
+	<T> void read(Setting<T> setting, Line line, Place place) {
+		place.requireAllowed(setting);
 		try {
-			T value = setting.parse(line);
+			String name = setting.directives()
+				.stream()
+				.filter(line.name()::equalsIgnoreCase)
+				.findFirst()
+				.orElse(line.name());
+			T value = setting.parse(line.toDirective(name, place));
 			Objects.requireNonNull(this.modules.get(setting)).check(setting, value);
-			section.add(setting, value);
+			place.section().add(setting, value);
 		}
 		catch (IllegalArgumentException ex) {
 			String help = setting.help().isEmpty() ? ""
 					: System.lineSeparator() + "About this setting: " + setting.help();
-			throw new InvalidConfigurationException(place, ex.getMessage() + help, ex);
+			throw new InvalidConfigurationException(place.place(), ex.getMessage() + help, ex);
 		}
-	}
-
-	void requireScope(Setting<?> setting, Section section, String place) {
-		if (!setting.scopes().contains(section.scope())) {
-			String allowed = setting.scopes()
-				.stream()
-				.sorted()
-				.map(Declarations::where)
-				.collect(Collectors.joining(" or "));
-			throw new InvalidConfigurationException(place,
-					"It cannot stand " + where(section.scope()) + ". Put it " + allowed + ".", null);
-		}
-	}
-
-	private static String where(Scope scope) {
-		return switch (scope) {
-			case SERVER -> "at the top level";
-			case VIRTUAL_HOST -> "in a virtual host";
-			case SECTION -> "in a location";
-		};
 	}
 
 }

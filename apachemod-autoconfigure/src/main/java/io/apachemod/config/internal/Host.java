@@ -1,24 +1,56 @@
 package io.apachemod.config.internal;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
 
 /** The main server or a virtual host, with all that it inherits. */
 public final class Host {
 
+	final List<HostAddress> addresses;
+
+	final MergedConfig config;
+
+	final Map<Integer, SectionIndex> directoriesByDepth;
+
+	final SectionIndex directoryPatterns;
+
+	final Htaccess htaccess;
+
 	private final List<String> names;
 
-	private final MergedConfig config;
+	private final SectionIndex locations;
 
-	private final Locations locations;
+	private final boolean blocks;
 
-	Host(HostDraft main, HostDraft own) {
-		this.names = List.copyOf(own.names);
-		this.config = (own == main) ? new MergedConfig(main.section) : new MergedConfig(main.section, own.section);
-		this.locations = new Locations((own == main) ? main.locations
-				: Stream.concat(main.locations.stream(), own.locations.stream()).toList());
+	Host(HostDraft main, HostDraft own, Htaccess htaccess) {
+		List<HostDraft> drafts = (own == main) ? List.of(main) : List.of(main, own);
+		List<Section> directories = drafts.stream().flatMap((draft) -> draft.directories.stream()).toList();
+		List<Section> locations = drafts.stream().flatMap((draft) -> draft.locations.stream()).toList();
+		this.names = Stream.concat(Stream.ofNullable((own.name != null) ? own.name : main.name), own.aliases.stream())
+			.toList();
+		this.addresses = List.copyOf(own.addresses);
+		this.config = new MergedConfig(drafts.stream().map((draft) -> draft.section).toList());
+		this.locations = new SectionIndex(locations);
+		this.directoriesByDepth = directories.stream()
+			.collect(Collectors.groupingBy((section) -> section.depth,
+					Collectors.collectingAndThen(Collectors.toList(), SectionIndex::new)));
+		this.directoryPatterns = this.directoriesByDepth.getOrDefault(-1, new SectionIndex(List.of()));
+		this.htaccess = htaccess;
+		this.blocks = Stream.concat(this.config.layers().stream(), locations.stream()).anyMatch(Host::blocks);
+	}
+
+	private static boolean blocks(Section section) {
+		return (section.condition != null && section.condition.blocks())
+				|| Stream.concat(section.files.stream(), section.branches.stream().flatMap(List::stream))
+					.anyMatch(Host::blocks);
 	}
 
 	/** Returns the server name and then the aliases. */
@@ -30,8 +62,44 @@ public final class Host {
 		return this.config;
 	}
 
-	public Config configFor(String path) {
-		return this.locations.apply(this.config, path);
+	/** Tells whether a condition outside the directory sections looks at files. */
+	public boolean blocks() {
+		return this.blocks;
+	}
+
+	/**
+	 * Merges the sections for files, locations and conditions, in that order.
+	 * @param walked what a {@link DirectoryWalk} has merged, if one has run
+	 * @param fileName the name that the walk ended at; where that is no file, the path's
+	 * last segment counts too
+	 */
+	public Config configFor(@Nullable Config walked, @Nullable String fileName, boolean isFile, String path,
+			Object request, BiConsumer<String, String> captures) {
+		MergedConfig start = (walked != null) ? (MergedConfig) walked : this.config;
+		MergedConfig config = start;
+		for (Section files : start.files) {
+			if (fileName != null && (SectionIndex.matches(files, fileName, captures)
+					|| (!isFile && SectionIndex.matches(files, path.substring(path.lastIndexOf('/') + 1), captures)))) {
+				config = config.with(files);
+			}
+		}
+		config = this.locations.applyPrefixes(config, path, captures);
+		return config.branches.isEmpty() ? config : applyBranches(config, config.branches, request);
+	}
+
+	private static MergedConfig applyBranches(MergedConfig outer, List<List<Section>> chains, Object request) {
+		MergedConfig config = outer;
+		List<List<Section>> nested = new ArrayList<>(0);
+		for (List<Section> chain : chains) {
+			for (Section branch : chain) {
+				if (branch.condition == null || branch.condition.test().test(request)) {
+					config = config.with(branch);
+					nested.addAll(branch.branches);
+					break;
+				}
+			}
+		}
+		return nested.isEmpty() ? config : applyBranches(config, nested, request);
 	}
 
 }

@@ -2,6 +2,12 @@ package io.apachemod.config.internal;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Scope;
 
@@ -10,14 +16,29 @@ final class HostDraft {
 
 	final Section section;
 
-	final List<String> names = new ArrayList<>();
+	@Nullable String name;
 
-	final List<Location> locations = new ArrayList<>();
+	final List<String> aliases = new ArrayList<>();
+
+	/** None for a virtual host that goes by its name alone. */
+	final List<HostAddress> addresses = new ArrayList<>();
+
+	final List<Section> locations = new ArrayList<>();
+
+	final List<Section> directories = new ArrayList<>();
 
 	final List<HostDraft> virtualHosts = new ArrayList<>();
 
 	HostDraft(Scope scope) {
-		this.section = new Section(scope);
+		this.section = new Section(scope, null);
+	}
+
+	/** Gives the name in {@code [scheme://]name[:port]}. */
+	static String hostName(String written) {
+		String name = written.replaceFirst("^\\w+://", "").replaceFirst(":\\d+$", "");
+		Assert.isTrue(name.matches("[\\w*?.-]+|\\[[\\p{XDigit}:.]+]"),
+				() -> "'" + written + "' is no host name. Write it in ASCII, with no path.");
+		return StringUtils.trimTrailingCharacter(name, '.').toLowerCase(Locale.ROOT);
 	}
 
 }

@@ -1,11 +1,16 @@
 package io.apachemod.config.internal;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 
 /**
@@ -15,6 +20,12 @@ import io.apachemod.config.Setting;
 final class MergedConfig implements Config {
 
 	private static final int MOST_REMEMBERED = 10_000;
+
+	final List<Section> files;
+
+	final List<List<Section>> branches;
+
+	private final List<Section> layers;
 
 	private final Map<Setting<?>, Object> values;
 
@@ -26,18 +37,27 @@ final class MergedConfig implements Config {
 
 	private final AtomicInteger remembered = new AtomicInteger();
 
-	MergedConfig(Section... sections) {
+	MergedConfig(List<Section> sections) {
+		this(null, sections, merge(sections));
+	}
+
+	private MergedConfig(@Nullable MergedConfig root, List<Section> layers, Map<Setting<?>, Object> values) {
+		this.root = (root != null) ? root : this;
+		this.layers = layers;
+		this.values = values;
+		this.files = layers.stream().flatMap((layer) -> layer.files.stream()).toList();
+		this.branches = layers.stream()
+			.filter((layer) -> layer.scope() != Scope.CONDITION)
+			.flatMap((layer) -> layer.branches.stream())
+			.toList();
+	}
+
+	private static Map<Setting<?>, Object> merge(List<Section> sections) {
 		Map<Setting<?>, Object> values = Map.of();
 		for (Section section : sections) {
 			values = section.over(values);
 		}
-		this.values = values;
-		this.root = this;
-	}
-
-	private MergedConfig(MergedConfig outer, Section section) {
-		this.values = section.over(outer.values);
-		this.root = outer.root;
+		return values;
 	}
 
 	MergedConfig with(Section section) {
@@ -48,10 +68,16 @@ final class MergedConfig implements Config {
 				this.root.remembered.set(0);
 				this.root.inner.clear();
 			}
-			merged = new MergedConfig(this, section);
+			merged = new MergedConfig(this.root, Stream.concat(this.layers.stream(), Stream.of(section)).toList(),
+					section.over(this.values));
 			this.inner.put(section, merged);
 		}
 		return merged;
+	}
+
+	@Override
+	public List<Section> layers() {
+		return this.layers;
 	}
 
 	@Override

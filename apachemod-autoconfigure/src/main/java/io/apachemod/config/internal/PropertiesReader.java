@@ -1,193 +1,97 @@
 package io.apachemod.config.internal;
 
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.Objects;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.StringUtils;
-
-import io.apachemod.config.Directive;
-import io.apachemod.config.Names;
 import io.apachemod.config.Scope;
-import io.apachemod.config.Setting;
 
-/** Reads the YAML spelling, or the same properties from any other source. */
+/**
+ * Reads the sections of the YAML spelling, or of the same properties from any other
+ * source.
+ */
 final class PropertiesReader {
 
-	private static final Log logger = LogFactory.getLog(PropertiesReader.class);
-
-	private static final String LOCATIONS = "locations";
-
-	private static final String VIRTUAL_HOSTS = "virtual-hosts";
-
-	private static final String SERVER_NAME = "server-name";
-
-	private static final String SERVER_ALIAS = "server-alias";
-
-	private static final String PATH = "path";
-
-	private static final String MATCH = "match";
+	private static final List<String> IN_ANY_SECTION = List.of("locations", "directories", "files", "conditions",
+			"limits");
 
 	private final Declarations declarations;
 
+	private final PropertySettings settings;
+
 	PropertiesReader(Declarations declarations) {
 		this.declarations = declarations;
+		this.settings = new PropertySettings(declarations);
 	}
 
-	void readHost(PropertyNode node, HostDraft host) {
-		boolean main = host.section.scope() == Scope.SERVER;
-		readSettings(node, host.section,
-				main ? List.of(LOCATIONS, VIRTUAL_HOSTS) : List.of(LOCATIONS, SERVER_NAME, SERVER_ALIAS));
-		for (PropertyNode item : mappings(node.child(LOCATIONS))) {
-			host.locations.add(readLocation(item));
-		}
-		for (PropertyNode item : mappings(node.child(VIRTUAL_HOSTS))) {
-			HostDraft virtualHost = new HostDraft(Scope.VIRTUAL_HOST);
-			readHost(item, virtualHost);
-			readNames(item, virtualHost);
-			host.virtualHosts.add(virtualHost);
+	void read(PropertyNode root, Place place, HostDraft main) {
+		readNames(root, place, main);
+		readSection(root, place, main, "virtual-hosts", "server-name");
+		for (PropertyNode item : mappings(root, "virtual-hosts")) {
+			HostDraft named = new HostDraft(Scope.VIRTUAL_HOST);
+			readNames(item, place, named);
+			// The properties add to the file's virtual hosts of that name
+			List<HostDraft> hosts = main.virtualHosts.stream()
+				.filter((host) -> host.name != null && host.name.equals(named.name))
+				.toList();
+			for (HostDraft host : hosts.isEmpty() ? List.of(named) : hosts) {
+				readSection(item, place.in(host.section), host, "server-name", "server-alias");
+				host.aliases.addAll((host != named) ? named.aliases : List.of());
+			}
+			if (named.name == null) {
+				throw item.invalid("A virtual host needs a 'server-name'.");
+			}
+			if (hosts.isEmpty()) {
+				main.virtualHosts.add(named);
+			}
 		}
 	}
 
-	private void readNames(PropertyNode node, HostDraft host) {
-		PropertyNode name = node.child(SERVER_NAME);
-		if (name == null || name.isBlank()) {
-			throw node.invalid("A virtual host needs a 'server-name'.");
+	private static void readNames(PropertyNode node, Place place, HostDraft host) {
+		PropertyNode name = node.child("server-name");
+		if (name != null && !name.isBlank()) {
+			host.name = place.at(name.place()).attempt(() -> HostDraft.hostName(name.text().trim()));
 		}
-		host.names.add(hostName(name, name.text().trim()));
-		PropertyNode aliases = node.child(SERVER_ALIAS);
+		PropertyNode aliases = node.child("server-alias");
 		if (aliases != null) {
-			for (PropertyNode item : aliases.items()) {
-				words(item).forEach((alias) -> host.names.add(hostName(item, alias)));
-			}
+			aliases.words()
+				.forEach((alias) -> host.aliases
+					.add(place.at(aliases.place()).attempt(() -> HostDraft.hostName(alias))));
 		}
 	}
 
-	private static String hostName(PropertyNode node, String name) {
-		if (!name.matches("[\\w*?.-]+|\\[[\\p{XDigit}:.]+]")) {
-			throw node.invalid("'" + name + "' is no host name. Write it in ASCII, with no scheme, port or path.");
-		}
-		return StringUtils.trimTrailingCharacter(name, '.').toLowerCase(Locale.ROOT);
+	private void readSection(PropertyNode node, Place place, HostDraft host, String... ownKeys) {
+		this.settings.read(node, place, Stream.concat(Stream.of(ownKeys), IN_ANY_SECTION.stream()).toList());
+		readEach(node, "directories", place, host,
+				(at, key) -> Sections.directory(at, host, key.text(), key.is("match")), "path", "match");
+		readEach(node, "files", place, host, (at, key) -> Sections.files(at, key.text(), key.is("match")), "name",
+				"match");
+		readEach(node, "locations", place, host, (at, key) -> Sections.location(at, host, key.text(), key.is("match")),
+				"path", "match");
+		readEach(node, "limits", place, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",
+				"except");
+		readEach(node, "conditions", place, host, (at, key) -> Sections.branch(at,
+				key.is("else") ? null : at.attempt(() -> this.declarations.condition(key.text(), at)), key.is("if")),
+				"if", "else-if", "else");
 	}
 
-	private Location readLocation(PropertyNode node) {
-		Section section = new Section(Scope.SECTION);
-		readSettings(node, section, List.of(PATH, MATCH));
-		PropertyNode path = node.child(PATH);
-		PropertyNode match = node.child(MATCH);
-		PropertyNode given = (path != null) ? path : match;
-		if (given == null || (path != null && match != null)) {
-			throw node.invalid("A location needs either a 'path' or a 'match'.");
-		}
-		try {
-			return (path != null) ? Location.ofPath(given.text().trim(), section)
-					: Location.ofRegex(given.text(), section);
-		}
-		catch (IllegalArgumentException ex) {
-			throw given.invalid(String.valueOf(ex.getMessage()));
-		}
-	}
-
-	private void readSettings(PropertyNode node, Section section, List<String> structure) {
-		for (PropertyNode child : node.children()) {
-			Setting<?> setting = this.declarations.byProperty(child.key());
-			if (setting != null && child.is(setting.property())) {
-				readSetting(child, setting, section);
+	/**
+	 * Reads a list of sections, each of which has one of the keys to say what it is for.
+	 */
+	private void readEach(PropertyNode node, String list, Place place, HostDraft host,
+			BiFunction<Place, PropertyNode, Place> open, String... keys) {
+		for (PropertyNode item : mappings(node, list)) {
+			List<PropertyNode> given = Stream.of(keys).map(item::child).filter(Objects::nonNull).toList();
+			if (given.size() != 1) {
+				throw item.invalid("It needs either a '" + String.join("' or a '", keys) + "'.");
 			}
-			else if (structure.stream().noneMatch(child::is)) {
-				refuseUnknown(child, section, structure);
-			}
+			readSection(item, open.apply(place.at(given.get(0).place()), given.get(0)), host, keys);
 		}
 	}
 
-	private void refuseUnknown(PropertyNode node, Section section, List<String> structure) {
-		List<String> known = Stream.concat(structure.stream(), this.declarations.all().stream().map(Setting::property))
-			.toList();
-		if (known.stream().anyMatch((name) -> name.startsWith(node.key() + ".")) && node.isBlank()) {
-			return;
-		}
-		for (String name : known) {
-			if (node.key().startsWith(name + ".")) {
-				throw node.invalid("'" + name
-						+ "' has no keys of its own. Give it a value, or a list with a dash before each item.");
-			}
-		}
-		String problem = Names.unknown("setting", node.key(), known);
-		if (!node.isFromVariable() || section.scope() != Scope.SERVER) {
-			throw node.invalid(problem);
-		}
-		// Platforms make variables such as APACHEMOD_PORT from the name of a service
-		logger.warn("Ignoring " + node.place() + ". " + problem);
-	}
-
-	private void readSetting(PropertyNode node, Setting<?> setting, Section section) {
-		String name = setting.directives().isEmpty() ? setting.property() : setting.directives().get(0);
-		if (setting.form() == Setting.Form.VALUE) {
-			this.declarations.read(setting, new Directive(name, List.of(node.text())), section, node.place());
-		}
-		else if (node.isBlank()) {
-			this.declarations.requireScope(setting, section, node.place());
-			section.reset(setting);
-		}
-		else if (setting.form() == Setting.Form.WORDS) {
-			List<String> words = new ArrayList<>();
-			for (PropertyNode item : node.items()) {
-				// Reading the list as it grows puts the blame on the right item
-				words.addAll(words(item));
-				this.declarations.read(setting, new Directive(name, words), section, item.place());
-			}
-		}
-		else {
-			for (PropertyNode item : node.items()) {
-				Directive line = item.isScalar() ? line(item, setting, name)
-						: new Directive(name, arguments(item, setting));
-				this.declarations.read(setting, line, section, item.place());
-			}
-		}
-	}
-
-	private static Directive line(PropertyNode item, Setting<?> setting, String defaultName) {
-		List<String> words = Words.split(item.text());
-		for (String directive : setting.directives()) {
-			if (words.size() > 1 && directive.equalsIgnoreCase(words.get(0))) {
-				return new Directive(directive, words.subList(1, words.size()));
-			}
-		}
-		return new Directive(defaultName, words);
-	}
-
-	private static List<String> arguments(PropertyNode item, Setting<?> setting) {
-		List<String> names = setting.argumentNames();
-		if (names.isEmpty() || item.isList()) {
-			throw item.invalid("It takes one line of text. Put the line in quotes if it has a colon or a bracket.");
-		}
-		for (PropertyNode child : item.children()) {
-			if (names.stream().noneMatch(child::is)) {
-				throw child.invalid(Names.unknown("key", child.key(), names));
-			}
-		}
-		List<String> arguments = new ArrayList<>();
-		for (String name : names.subList(0, item.children().size())) {
-			PropertyNode argument = item.child(name);
-			if (argument == null || argument.isBlank()) {
-				throw item.invalid("It needs a '" + name + "'.");
-			}
-			List<String> values = argument.items().stream().map(PropertyNode::text).toList();
-			arguments.addAll(name.equals(names.get(names.size() - 1)) ? values : List.of(String.join(";", values)));
-		}
-		return arguments;
-	}
-
-	private static List<String> words(PropertyNode item) {
-		return List.of(StringUtils.tokenizeToStringArray(item.text(), ",; \t\r\n"));
-	}
-
-	private static List<PropertyNode> mappings(@Nullable PropertyNode list) {
+	private static List<PropertyNode> mappings(PropertyNode node, String key) {
+		PropertyNode list = node.child(key);
 		List<PropertyNode> items = (list != null) ? list.items() : List.of();
 		for (PropertyNode item : items) {
 			if (item.children().isEmpty()) {

@@ -9,6 +9,8 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.StringJoiner;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +35,8 @@ import io.apachemod.config.InvalidConfigurationException;
 final class PropertyNode {
 
 	private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("apachemod");
+
+	private static final Pattern MAP_LOOKUP = Pattern.compile("(?<!\\\\)\\$\\{(?=[\\w-]+:[^}]*(?:[$%]\\d|%\\{))");
 
 	private final Map<String, PropertyNode> children = new LinkedHashMap<>();
 
@@ -164,11 +168,23 @@ final class PropertyNode {
 			throw invalid("It takes one value, not a list or a mapping.");
 		}
 		try {
-			return this.environment.resolveRequiredPlaceholders(String.valueOf(this.value));
+			// A rewrite map's ${name:key} looks like a placeholder with a default
+			String text = MAP_LOOKUP.matcher(String.valueOf(this.value)).replaceAll("\\\\$0");
+			return this.environment.resolveRequiredPlaceholders(text);
 		}
 		catch (IllegalArgumentException ex) {
 			throw invalid(ex.getMessage() + ". Define it, or write \\${ where the text is meant as it stands.");
 		}
+	}
+
+	/**
+	 * Returns the words of a list, or of a scalar with commas, semicolons or spaces
+	 * between them.
+	 */
+	List<String> words() {
+		return items().stream()
+			.flatMap((item) -> Stream.of(StringUtils.tokenizeToStringArray(item.text(), ",; \t\r\n")))
+			.toList();
 	}
 
 	String place() {

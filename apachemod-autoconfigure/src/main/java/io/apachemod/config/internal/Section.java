@@ -1,48 +1,95 @@
 package io.apachemod.config.internal;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 
 /**
- * The values that one scope sets itself. It changes only while the configuration is read.
+ * What one scope sets itself, and the sections in it. It changes only while the
+ * configuration is read.
  */
-final class Section {
+final class Section implements Config.Layer {
+
+	final List<Section> files = new ArrayList<>(0);
+
+	/** Each is an If with its ElseIf and Else sections. */
+	final List<List<Section>> branches = new ArrayList<>(0);
 
 	private final Scope scope;
+
+	private final @Nullable String path;
 
 	private final Map<Setting<?>, Object> values = new HashMap<>(4);
 
 	private final Set<Setting<?>> resets = new HashSet<>(0);
 
-	Section(Scope scope) {
+	/** The plain path or name that the section is for, if it is not for a pattern. */
+	@Nullable String literal;
+
+	@Nullable Regex pattern;
+
+	/**
+	 * For a directory that is no regular expression, the number of names in its path;
+	 * otherwise -1.
+	 */
+	int depth = -1;
+
+	@Nullable Condition condition;
+
+	Section(Scope scope, @Nullable String path) {
 		this.scope = scope;
+		this.path = path;
 	}
 
-	Scope scope() {
+	@Override
+	public Scope scope() {
 		return this.scope;
 	}
 
+	@Override
+	public @Nullable String path() {
+		return this.path;
+	}
+
+	@Override
+	@SuppressWarnings("unchecked")
+	public <T> @Nullable T own(Setting<T> setting) {
+		return (T) this.values.get(setting);
+	}
+
+	/** Rules add up; of other values the later holds. */
 	@SuppressWarnings("unchecked")
 	<T> void add(Setting<T> setting, T value) {
-		this.values.merge(setting, value, (earlier, later) -> setting.repeat((T) earlier, (T) later));
+		if (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS) {
+			this.values.put(setting, value);
+		}
+		else {
+			((List<Object>) this.values.computeIfAbsent(setting, (absent) -> new ArrayList<>()))
+				.addAll((List<Object>) value);
+		}
 	}
 
 	/** Empties a list here, whatever outer scopes have put in it. */
 	void reset(Setting<?> setting) {
-		this.values.put(setting, List.of());
+		this.values.put(setting, new ArrayList<>(0));
 		this.resets.add(setting);
 	}
 
 	Map<Setting<?>, Object> over(Map<Setting<?>, Object> outer) {
 		Map<Setting<?>, Object> merged = new HashMap<>(outer);
 		this.resets.forEach(merged::remove);
-		this.values.forEach((setting, value) -> merged.merge(setting, value, (a, b) -> merge(setting, a, b)));
+		this.values.forEach((setting, value) -> merged.merge(setting,
+				(value instanceof List<?> list) ? List.copyOf(list) : value, (a, b) -> merge(setting, a, b)));
 		return merged;
 	}
 

@@ -7,6 +7,7 @@ import org.springframework.util.StringUtils;
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.hook.InsertFilterHook;
@@ -17,19 +18,23 @@ public final class ConfiguredFilters implements InsertFilterHook {
 
 	private static final Setting<List<String>> INPUT = Setting.words("filters.input")
 		.directive("SetInputFilter")
+		.override(OverrideClass.FILE_INFO)
 		.help("Filters for request bodies; the first is nearest the handler.");
 
 	private static final Setting<List<String>> OUTPUT = Setting.words("filters.output")
 		.directive("SetOutputFilter")
+		.override(OverrideClass.FILE_INFO)
 		.help("Filters for response bodies; the first is nearest the handler.");
 
 	private static final Setting<List<ByType>> BY_TYPE = Setting
 		.rules("filters.by-type", ByType::parse, "filter", "types")
 		.directive("AddOutputFilterByType")
+		.override(OverrideClass.FILE_INFO)
 		.help("Filters for responses of some media types, as in 'DEFLATE text/html text/css'.");
 
 	public static ModuleSettings settings(FilterRegistry registry) {
 		return ModuleSettings.of(INPUT, OUTPUT, BY_TYPE)
+			.named("filter")
 			.checking(INPUT, (names) -> names.forEach(registry::input))
 			.checking(OUTPUT, (names) -> names.forEach(registry::output))
 			.checking(BY_TYPE, (rules) -> rules.forEach((rule) -> rule.filters().forEach(registry::output)));
@@ -48,7 +53,7 @@ public final class ConfiguredFilters implements InsertFilterHook {
 	private record ByType(List<String> filters, MediaTypePatterns types) {
 
 		static ByType parse(Directive line) {
-			line.expect(2, Integer.MAX_VALUE, "filter[;filter...] type [type...]");
+			line.expect(2, "filter[;filter...] type [type...]");
 			return new ByType(List.of(StringUtils.tokenizeToStringArray(line.get(0), ";")),
 					MediaTypePatterns.of(line.from(1)));
 		}

@@ -1,54 +1,150 @@
 package io.apachemod.engine.internal;
 
 import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.env.Environment;
+import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
 
-import io.apachemod.config.internal.Host;
+import io.apachemod.config.Directive;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+import io.apachemod.config.internal.Condition;
+import io.apachemod.config.internal.Declarations;
 import io.apachemod.config.internal.Hosts;
+import io.apachemod.engine.Reloader;
+import io.apachemod.expr.Expression;
+import io.apachemod.hook.ChildInitHook;
+import io.apachemod.hook.MonitorHook;
+import io.apachemod.hook.PostConfigHook;
+import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
+import io.apachemod.request.Server;
 
 /** What all requests share: the configuration, the hooks and the filter definitions. */
-public final class Engine implements SmartInitializingSingleton, AutoCloseable {
+public final class Engine implements Reloader, SmartInitializingSingleton, AutoCloseable {
 
-	private final Hosts hosts;
+	public static final Setting<Duration> MONITOR_INTERVAL = Setting
+		.duration("monitor-interval", Duration.ofSeconds(10))
+		.in(Scope.SERVER)
+		.help("Time between the rounds of monitor hooks; 0 for none.");
+
+	private static final Log logger = LogFactory.getLog(Engine.class);
+
+	private final Environment environment;
+
+	private final Declarations declarations;
 
 	private final FilterRegistry filters;
 
 	private final Clock clock;
 
+	private final HookSorter hooks;
+
 	private final SingletonSupplier<Phases> phases;
 
-	private final Pool pool = Pool.create();
+	private volatile @Nullable Generation generation;
 
-	public Engine(Hosts hosts, FilterRegistry filters, Clock clock, ConfigurableListableBeanFactory beans) {
-		this.hosts = hosts;
+	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, Clock clock,
+			ConfigurableListableBeanFactory beans) {
+		this.environment = environment;
+		this.declarations = new Declarations(settings, Engine::compile);
 		this.filters = filters;
 		this.clock = clock;
+		this.hooks = new HookSorter(beans);
 		// Late, so that a hook may depend on any bean, the web infrastructure's too
-		this.phases = SingletonSupplier.of(() -> new Phases(new HookSorter(beans)));
+		this.phases = SingletonSupplier.of(() -> new Phases(this.hooks));
+	}
+
+	private static Condition compile(String source, Directive line) {
+		Expression expression = Expression.condition(source, line);
+		return new Condition((request) -> expression.test((Request) request), expression.blocks());
 	}
 
 	@Override
 	public void afterSingletonsInstantiated() {
 		this.phases.obtain();
+		reload();
+	}
+
+	@Override
+	public synchronized void reload() {
+		Pool pool = Pool.create();
+		try {
+			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
+			Generation next = new Generation(Hosts.read(this.environment, this.declarations), pool);
+			List<Server> servers = next.servers();
+			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));
+			this.hooks.sorted(ChildInitHook.class).forEach((hook) -> hook.childInit(servers.get(0)));
+			monitor(next, servers.get(0));
+			replace(next);
+		}
+		catch (RuntimeException ex) {
+			pool.destroy();
+			throw ex;
+		}
+	}
+
+	private void monitor(Generation generation, Server main) {
+		List<MonitorHook> monitors = this.hooks.sorted(MonitorHook.class);
+		long interval = main.config().get(MONITOR_INTERVAL).toNanos();
+		if (monitors.isEmpty() || interval == 0) {
+			return;
+		}
+		Disposable rounds = Schedulers.boundedElastic().schedulePeriodically(() -> {
+			for (MonitorHook hook : (this.generation == generation) ? monitors : List.<MonitorHook>of()) {
+				try {
+					hook.monitor(main);
+				}
+				catch (RuntimeException ex) {
+					logger.error("A MonitorHook failed", ex);
+				}
+			}
+		}, interval, interval, TimeUnit.NANOSECONDS);
+		main.pool().onEnd(rounds::dispose);
+	}
+
+	private void replace(@Nullable Generation next) {
+		Generation old = this.generation;
+		this.generation = next;
+		if (old != null) {
+			old.release();
+		}
 	}
 
 	/**
 	 * Begins a request; its pool ends when the cycle has {@link RequestCycle#run run}.
 	 */
 	public RequestCycle begin(Transport transport) {
-		Host host = this.hosts.named(transport.head().host());
-		ServerRecord server = new ServerRecord(host, host != this.hosts.main(), this.pool);
-		return new RequestCycle(new RequestRecord(transport, server, this.filters, this.clock.instant()),
-				this.phases.obtain(), transport);
+		Generation generation;
+		do {
+			generation = this.generation;
+			Assert.state(generation != null, "apachemod is not running");
+		}
+		while (!generation.retain());
+		Pool pool = Pool.create();
+		pool.onEnd(generation::release);
+		RequestScope scope = new RequestScope(transport, generation.serverFor(transport), pool, this.clock.instant(),
+				this.phases.obtain(), this.filters, null);
+		return new RequestCycle(new RequestRecord(scope));
 	}
 
 	@Override
-	public void close() {
-		this.pool.destroy();
+	public synchronized void close() {
+		replace(null);
 	}
 
 }

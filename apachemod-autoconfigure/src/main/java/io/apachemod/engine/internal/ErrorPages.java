@@ -40,9 +40,7 @@ final class ErrorPages {
 		if (code < 300 || code == 304) {
 			return Brigade.of(Bucket.eos());
 		}
-		if ((code == 405 || code == 501) && !request.allowedMethods().isEmpty()) {
-			request.headersOut().setAllow(request.allowedMethods());
-		}
+
 		HttpStatus status = HttpStatus.resolve(code);
 		String title = code + ((status != null) ? " " + status.getReasonPhrase() : "");
 		StringBuilder page = new StringBuilder(

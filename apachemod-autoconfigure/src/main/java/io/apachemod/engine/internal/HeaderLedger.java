@@ -38,6 +38,12 @@ public final class HeaderLedger {
 		}
 	}
 
+	void reset() {
+		this.headers.clear();
+		this.outer.clear();
+		this.atStartOfOuterTurn = List.of();
+	}
+
 	List<Header> handlers() {
 		return without((this.atStartOfOuterTurn != null) ? new ArrayList<>(this.atStartOfOuterTurn) : snapshot(),
 				this.outer);

@@ -32,6 +32,8 @@ final class InputChain implements Filters {
 
 	private final List<Link> links = new ArrayList<>(0);
 
+	private final List<String> carriedOver = new ArrayList<>(0);
+
 	private final long declaredLength;
 
 	private @Nullable BrigadeReader reader;
@@ -50,6 +52,9 @@ final class InputChain implements Filters {
 	@Override
 	public void add(String name) {
 		Link link = new Link(this.registry.input(name));
+		if (this.carriedOver.remove(link.definition.name())) {
+			return;
+		}
 		int index = 0;
 		while (!this.open && index < this.links.size()
 				&& this.links.get(index).definition.type().compareTo(link.definition.type()) <= 0) {
@@ -77,10 +82,19 @@ final class InputChain implements Filters {
 	/** Refuses a body that is known to be too large, and installs the filters. */
 	void open() {
 		requireWithinLimit(this.declaredLength);
-		this.open = true;
-		for (int i = this.links.size() - 1; i >= 0; i--) {
+		for (int i = this.open ? -1 : this.links.size() - 1; i >= 0; i--) {
 			this.links.get(i).install();
 		}
+		this.open = true;
+	}
+
+	/**
+	 * The body outlasts an internal redirect, so a filter that is placed again must not
+	 * run twice.
+	 */
+	void carryOver() {
+		this.carriedOver.clear();
+		this.carriedOver.addAll(names());
 	}
 
 	/**

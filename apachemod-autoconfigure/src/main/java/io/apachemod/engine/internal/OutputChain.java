@@ -18,6 +18,7 @@ import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.FilterType;
 import io.apachemod.request.OutputFilters;
+import io.apachemod.request.Table;
 
 /**
  * The way of a response body: the placed filters in their order, and then the
@@ -41,6 +42,12 @@ final class OutputChain implements OutputFilters {
 	private @Nullable List<HeaderLedger.Header> headersAtStart;
 
 	private DeclaredLength handlerLength = new DeclaredLength(-1, "");
+
+	private Table errHeadersAtStart = new Table();
+
+	private int keptStatus;
+
+	private boolean inserted;
 
 	private boolean initialised;
 
@@ -80,6 +87,9 @@ final class OutputChain implements OutputFilters {
 
 	private void place(String name, @Nullable Predicate<String> types) {
 		OutputLink link = new OutputLink(this.registry.output(name), types, this, this.request);
+		if (this.request.main() != null && link.definition.type() != FilterType.RESOURCE) {
+			return;
+		}
 		int index = this.links.size();
 		while (index > 0 && this.links.get(index - 1).follows(link.definition)) {
 			index--;
@@ -135,10 +145,28 @@ final class OutputChain implements OutputFilters {
 		}
 	}
 
-	void init() {
-		List<OutputLink> placed = List.copyOf(this.links);
-		this.initialised = true;
-		placed.forEach(OutputLink::init);
+	@Override
+	public boolean changesContent() {
+		return this.links.stream()
+			.anyMatch((link) -> !link.removed && link.definition.type() == FilterType.RESOURCE && link.applies());
+	}
+
+	/** Runs insert_filter, once. */
+	void insert() {
+		if (!this.inserted) {
+			this.inserted = true;
+			this.request.scope.phases().insertFilters(this.request);
+			List<OutputLink> placed = List.copyOf(this.links);
+			this.initialised = true;
+			placed.forEach(OutputLink::init);
+		}
+	}
+
+	/**
+	 * An error document keeps its status, also where a controller answers it with a 200.
+	 */
+	void keepStatus(int status) {
+		this.keptStatus = status;
 	}
 
 	BrigadeWriter writer() {
@@ -182,6 +210,8 @@ final class OutputChain implements OutputFilters {
 	void restart() {
 		if (this.headersAtStart != null) {
 			this.request.ledger().restore(this.headersAtStart);
+			this.request.errHeadersOut().clear();
+			this.request.errHeadersOut().putAll(this.errHeadersAtStart);
 			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
 		}
 		if (this.culprit != null) {
@@ -229,6 +259,17 @@ final class OutputChain implements OutputFilters {
 	}
 
 	private void start() {
+		if (this.keptStatus != 0 && this.request.status() == 200) {
+			this.request.status(this.keptStatus);
+		}
+		// Spring's handler of resources leaves the length of the whole file on these
+		if (this.request.status() == 416 || (this.request.status() == 206
+				&& this.request.headersOut().mediaType().equals("multipart/byteranges"))) {
+			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
+		}
+		if (!this.request.errHeadersOut().isEmpty()) {
+			this.errHeadersAtStart = new Table(HttpHeaders.copyOf(this.request.errHeadersOut()));
+		}
 		this.request.ledger().handlerTurn();
 		this.headersAtStart = this.request.ledger().snapshot();
 		this.handlerLength = new DeclaredLength(this.end.wantsBody() ? this.request.headersOut().declaredLength() : -1,

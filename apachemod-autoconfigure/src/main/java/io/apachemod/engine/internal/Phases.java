@@ -1,13 +1,23 @@
 package io.apachemod.engine.internal;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.util.context.Context;
 
 import org.springframework.util.Assert;
 
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
+import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HeaderParserHook;
@@ -23,6 +33,10 @@ import io.apachemod.request.Request;
 
 /** The thirteen phases, and the order of those that come before the handler. */
 final class Phases {
+
+	private static final Log logger = LogFactory.getLog(Phases.class);
+
+	private static final Duration LONGEST_LOGGING = Duration.ofSeconds(30);
 
 	private static final int MOST_MOVES = 10;
 
@@ -52,7 +66,10 @@ final class Phases {
 
 	private final Phase<LogTransactionHook> logTransaction;
 
+	private final List<ErrorDocumentHook> errorDocuments;
+
 	Phases(HookSorter hooks) {
+		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
 		this.postReadRequest = Phase.runAll(hooks.sorted(PostReadRequestHook.class),
 				PostReadRequestHook::postReadRequest);
 		this.quickHandler = Phase.runFirst(hooks.sorted(QuickHandlerHook.class), QuickHandlerHook::handleQuickly);
@@ -74,27 +91,63 @@ final class Phases {
 	 * the handler.
 	 */
 	Outcome prepare(RequestRecord request) {
+		if (request.main() != null) {
+			return admit(request, 0);
+		}
 		Outcome outcome = this.postReadRequest.run(request);
 		outcome = next(outcome,
 				() -> this.quickHandler.run(request).then((quick) -> (quick == Outcome.OK) ? Outcome.DONE : quick));
-		outcome = next(outcome, () -> request.matchSections(this.translateName::run));
 		return next(outcome, () -> admit(request, 0));
 	}
 
 	private Outcome admit(RequestRecord request, int moves) {
 		Assert.state(moves <= MOST_MOVES, "Hooks after map_to_storage keep changing the request's path or method");
-		Outcome outcome = request.matchSections(this.mapToStorage::run);
-		outcome = next(outcome, () -> request.matchSections(this.headerParser::run));
-		outcome = next(outcome, () -> this.accessChecker.run(request));
-		outcome = next(outcome, () -> required(this.checkUserId, "CheckUserIdHook", request));
-		outcome = next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
+		request.mapping.forgetFile();
+		Outcome outcome = next(match(request, request.path()), () -> this.translateName.run(request));
+		outcome = next(outcome, () -> request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED);
+		outcome = next(outcome, () -> this.mapToStorage.run(request));
+		outcome = next(outcome, () -> admitRewritten(request));
+		outcome = next(outcome, () -> match(request, request.path()));
+		outcome = next(outcome, () -> (request.main() == null) ? this.headerParser.run(request) : Outcome.DECLINED);
+		outcome = next(outcome, () -> checkAccess(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
-		return next(outcome, () -> request.hasMoved() ? admit(request, moves + 1) : Outcome.DECLINED);
+		return next(outcome, () -> request.mapping.moved ? admit(request, moves + 1) : Outcome.DECLINED);
+	}
+
+	/**
+	 * A rewritten path that names no file becomes the request's own. One that does must
+	 * still pass its own access rules.
+	 */
+	private Outcome admitRewritten(RequestRecord request) {
+		Mapping mapping = request.mapping;
+		UrlPath rewritten = mapping.rewritten;
+		if (rewritten == null) {
+			return Outcome.DECLINED;
+		}
+		if (mapping.fileInfo == null) {
+			mapping.path = rewritten;
+			mapping.rewritten = null;
+			return Outcome.DECLINED;
+		}
+		return next(match(request, rewritten.decoded()), () -> checkAccess(request));
+	}
+
+	private static Outcome match(RequestRecord request, String path) {
+		return Outcome.blockingIf(request.mapping.walked != null || request.scope.server().host().blocks(), () -> {
+			request.matchSections(path);
+			return Outcome.DECLINED;
+		});
+	}
+
+	private Outcome checkAccess(RequestRecord request) {
+		Outcome outcome = this.accessChecker.run(request);
+		outcome = next(outcome, () -> required(this.checkUserId, "CheckUserIdHook", request));
+		return next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
 	}
 
 	private static Outcome required(Phase<?> phase, String type, RequestRecord request) {
-		if (!request.isAuthenticationRequired()) {
+		if (!request.mapping.authenticationRequired) {
 			return Outcome.DECLINED;
 		}
 		return phase.run(request).then((outcome) -> {
@@ -114,12 +167,48 @@ final class Phases {
 		}
 	}
 
-	Outcome handle(Request request) {
-		return this.handler.run(request);
+	/**
+	 * Runs the handler hooks, after the access rules of a path that a web filter has
+	 * changed.
+	 */
+	Outcome handle(RequestRecord request) {
+		Outcome outcome = request.mapping.moved ? next(match(request, request.path()), () -> checkAccess(request))
+				: Outcome.DECLINED;
+		return next(outcome, () -> {
+			request.ledger().handlerTurn();
+			return this.handler.run(request);
+		});
 	}
 
-	Outcome log(Request request) {
-		return this.logTransaction.run(request);
+	@Nullable HandlerHook errorDocument(Request request, int status) {
+		return this.errorDocuments.stream()
+			.map((hook) -> hook.documentFor(request, status))
+			.filter(Objects::nonNull)
+			.findFirst()
+			.orElse(null);
+	}
+
+	void logAndEnd(Request request, UnaryOperator<Context> context) {
+		Consumer<Throwable> report = (ex) -> logger.error("A LogTransactionHook failed for " + request, ex);
+		Outcome outcome = Outcome.DECLINED;
+		try {
+			outcome = this.logTransaction.run(request);
+		}
+		catch (RuntimeException ex) {
+			report.accept(ex);
+		}
+		finally {
+			if (outcome instanceof Outcome.Later) {
+				outcome.resolve()
+					.timeout(LONGEST_LOGGING)
+					.doFinally((signal) -> request.pool().destroy())
+					.contextWrite(context)
+					.subscribe(null, report);
+			}
+			else {
+				request.pool().destroy();
+			}
+		}
 	}
 
 }

@@ -1,7 +1,7 @@
 package io.apachemod.engine.internal;
 
-import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -14,27 +14,31 @@ import reactor.util.context.Context;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
-import org.springframework.http.HttpStatusCode;
+import org.springframework.util.Assert;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.BrokenStreamException;
 import io.apachemod.bucket.Bucket;
+import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 
 /**
  * The way of one request: the outer stage in {@link #run()}, the inner stage in
- * {@link #handle}, the error path, and the end. The other public methods are how the
- * application's side reaches the chains.
+ * {@link #handle}, and the end. The other public methods are how the application's side
+ * reaches the chains.
+ * <p>
+ * An internal redirect unwinds to the outer stage and starts again there, so the
+ * application's web filters see the new URL.
  */
 public final class RequestCycle {
 
 	private static final Log logger = LogFactory.getLog(RequestCycle.class);
 
-	private static final Duration LONGEST_LOGGING = Duration.ofSeconds(30);
+	private static final int MOST_REDIRECTS = 10;
 
 	private final RequestRecord request;
 
@@ -42,22 +46,27 @@ public final class RequestCycle {
 
 	private final Transport transport;
 
-	private final OutputChain output;
+	private final ErrorPath errors;
 
-	/** What the hooks of the outer stage set; {@code null} while they are at it. */
-	private @Nullable List<HeaderLedger.Header> hookHeaders;
-
-	private boolean filtersInserted;
+	private int redirects;
 
 	private boolean innerStageReached;
 
+	private volatile boolean writeCancelled;
+
 	private volatile @Nullable Throwable failureAfterCommit;
 
-	RequestCycle(RequestRecord request, Phases phases, Transport transport) {
+	RequestCycle(RequestRecord request) {
 		this.request = request;
-		this.phases = phases;
-		this.transport = transport;
-		this.output = request.outputFilters();
+		this.phases = request.scope.phases();
+		this.transport = request.scope.transport();
+		this.errors = new ErrorPath(request);
+	}
+
+	static void makeUnconditional(Table headers) {
+		List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
+				HttpHeaders.IF_UNMODIFIED_SINCE, HttpHeaders.IF_RANGE, HttpHeaders.RANGE)
+			.forEach(headers::unset);
 	}
 
 	public Request request() {
@@ -68,50 +77,97 @@ public final class RequestCycle {
 		return this.request.ledger();
 	}
 
+	private OutputChain output() {
+		return this.request.outputFilters();
+	}
+
 	/**
 	 * Serves the request. It fails only where the response is committed and cannot be
 	 * finished, so that the server breaks the connection.
 	 */
 	public Mono<Void> run() {
-		return Mono.defer(() -> {
-			RequestHead head = this.transport.head();
-			this.request.adopt(head.method(), head.rawPath(), head.query(), head.headers());
-			return answer(this.phases.prepare(this.request), this::enterApplication);
-		})
-			.onErrorResume(this::recover)
-			.then(Mono.defer(this::confirmEnd))
-			.doFinally((signal) -> logAndEnd())
+		return serve(() -> {
+			this.request.mapping.path = UrlPath.parse(this.transport.head().rawPath());
+			return this.phases.prepare(this.request);
+		}).doFinally((signal) -> this.phases.logAndEnd(this.request, this::expose)).contextWrite(this::expose);
+	}
+
+	/** Runs a subrequest through fixups. A refusal becomes its status. */
+	Mono<Void> lookUp() {
+		return Mono.defer(() -> this.phases.prepare(this.request).resolve())
+			.onErrorResume(ResponseStatusException.class, (ex) -> Mono.just(Outcome.status(ex.getStatusCode().value())))
+			.ofType(Outcome.Status.class)
+			.doOnNext((refusal) -> this.request.status(refusal.code()))
+			.then()
 			.contextWrite(this::expose);
+	}
+
+	Mono<Void> runLookedUp() {
+		Mono<Void> run = (this.request.status() != 200) ? Mono.empty() : serve(() -> Outcome.DECLINED);
+		return run.doFinally((signal) -> this.request.pool().destroy()).contextWrite(this::expose);
 	}
 
 	private Context expose(Context context) {
 		return context.put(Request.class, this.request).put(Pool.class, this.request.pool());
 	}
 
-	private Mono<Void> enterApplication() {
-		insertFilters();
-		this.request.inputFilters().open();
-		this.hookHeaders = ledger().snapshot();
-		return this.transport.callApplication();
+	private Mono<Void> serve(Supplier<Outcome> outerPhases) {
+		return Mono.defer(() -> answer(outerPhases.get(), this::enterApplication))
+			.onErrorResume(this::recover)
+			.then(Mono.defer(this::redirectOrEnd));
 	}
 
-	private void insertFilters() {
-		if (!this.filtersInserted) {
-			this.filtersInserted = true;
-			this.phases.insertFilters(this.request);
-			this.output.init();
+	private Mono<Void> redirectOrEnd() {
+		String target = this.request.mapping.redirect;
+		Throwable failure = (target != null && this.transport.isCommitted())
+				? new IllegalStateException("An internal redirect came after the response had begun")
+				: this.failureAfterCommit;
+		if (failure != null) {
+			this.transport.abort();
+			return Mono.error(failure);
 		}
+		return (target == null) ? Mono.empty() : serve(() -> redirect(target));
+	}
+
+	private Outcome redirect(String target) {
+		this.request.mapping.redirect = null;
+		if (++this.redirects > MOST_REDIRECTS) {
+			this.errors.noMoreDocuments();
+			throw new IllegalStateException(
+					"More than " + MOST_REDIRECTS + " internal redirects; the last was to " + Escapes.unsafe(target));
+		}
+		int status = this.errors.documentStatus();
+		HttpMethod method = this.request.method();
+		this.request.redirect(this.request.mapping.resolve(target, (status != 0) ? HttpMethod.GET : method,
+				this.request.server().config()));
+		this.request.status((status != 0) ? status : 200);
+		if (status != 0) {
+			this.request.env().set("REDIRECT_REQUEST_METHOD", method.name());
+			makeUnconditional(this.request.headersIn());
+			output().keepStatus(status);
+		}
+		this.errors.leaveApplication();
+		this.innerStageReached = false;
+		return this.phases.prepare(this.request);
+	}
+
+	private Mono<Void> enterApplication() {
+		output().insert();
+		if (this.errors.documentStatus() == 0) {
+			this.request.inputFilters().open();
+		}
+		this.errors.enterApplication();
+		return this.transport.callApplication(this);
 	}
 
 	/** Takes over what the application's web filters have changed in the request. */
-	public void adopt(HttpMethod method, String rawPath, @Nullable String query, HttpHeaders headers) {
-		this.request.adopt(method, rawPath, query, headers);
+	public void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
+		this.request.adopt(method, basePath, rawPath, query, headers);
 	}
 
 	/** Runs the handler hooks, and the controllers if all decline. */
 	public Mono<Void> handle(Supplier<Mono<Void>> controllers) {
 		this.innerStageReached = true;
-		ledger().handlerTurn();
 		Outcome outcome;
 		try {
 			outcome = this.phases.handle(this.request);
@@ -119,15 +175,24 @@ public final class RequestCycle {
 		catch (RuntimeException ex) {
 			return recover(ex);
 		}
-		if (outcome == Outcome.DECLINED) {
-			return controllers.get();
+		if (outcome == Outcome.DECLINED && !this.request.isRedirecting()) {
+			return callControllers(controllers);
 		}
 		// What the controllers throw is for the application's error handlers
 		return outcome.resolve()
-			.flatMap((answer) -> (answer == Outcome.DECLINED) ? Mono.just(answer)
+			.flatMap((answer) -> (answer == Outcome.DECLINED && !this.request.isRedirecting()) ? Mono.just(answer)
 					: answer(answer, Mono::empty).then(Mono.<Outcome>empty()))
 			.onErrorResume((ex) -> recover(ex).then(Mono.empty()))
-			.flatMap((declined) -> controllers.get());
+			.flatMap((declined) -> callControllers(controllers));
+	}
+
+	private Mono<Void> callControllers(Supplier<Mono<Void>> controllers) {
+		if (this.errors.documentStatus() == 403) {
+			// Spring takes a 403 for a refusal by CORS, and calls no controller. The
+			// output chain puts it back
+			this.request.status(200);
+		}
+		return controllers.get();
 	}
 
 	private Mono<Void> answer(Outcome outcome, Supplier<Mono<Void>> ifDeclined) {
@@ -135,9 +200,14 @@ public final class RequestCycle {
 			return outcome.resolve().flatMap((known) -> answer(known, ifDeclined));
 		}
 		if (outcome instanceof Outcome.Status status) {
-			return sendErrorPage(status.code(), null, HttpHeaders.EMPTY);
+			Assert.state(!this.transport.isCommitted(),
+					() -> "A hook answered " + status.code() + " after the response had begun");
+			return this.errors.send(status.code(), null, HttpHeaders.EMPTY);
 		}
-		return (outcome == Outcome.DECLINED) ? ifDeclined.get() : endBody();
+		if (this.request.isRedirecting()) {
+			return Mono.empty();
+		}
+		return (outcome == Outcome.DECLINED) ? ifDeclined.get() : this.request.output().end();
 	}
 
 	private Mono<Void> recover(Throwable ex) {
@@ -145,74 +215,43 @@ public final class RequestCycle {
 			return Mono.empty();
 		}
 		this.request.error(ex);
-		if (this.transport.isCommitted() || !this.request.pool().isAlive()) {
+		if (this.transport.isCommitted() || !this.request.pool().isAlive() || !this.transport.isOpen()) {
 			this.failureAfterCommit = ex;
 			return Mono.empty();
 		}
-		Throwable cause = withStatus(ex);
-		int status = (cause instanceof ResponseStatusException refusal) ? refusal.getStatusCode().value() : 500;
+		int status = ErrorPath.statusOf(ex);
 		if (status >= 500) {
 			logger.error("Failed to serve " + this.request, ex);
 		}
-		return (cause instanceof ResponseStatusException refusal)
-				? sendErrorPage(status, refusal.getReason(), refusal.getHeaders())
-				: sendErrorPage(status, null, HttpHeaders.EMPTY);
-	}
-
-	private static Throwable withStatus(Throwable ex) {
-		if (ex instanceof BrokenStreamException broken) {
-			return new ResponseStatusException(HttpStatusCode.valueOf(broken.status()), null, ex);
-		}
-		return ex;
-	}
-
-	private Mono<Void> sendErrorPage(int status, @Nullable String reason, HttpHeaders headers) {
-		if (this.transport.isCommitted()) {
-			return Mono.error(new IllegalStateException("A hook answered " + status + " after the response had begun"));
-		}
-		this.output.restart();
-		if (status != 204 && status != 304) {
-			String location = this.request.headersOut().getFirst(HttpHeaders.LOCATION);
-			ledger().drop((this.hookHeaders != null) ? ledger().handlers() : ledger().snapshot());
-			beginErrorPage();
-			if (location != null && (status == 201 || status / 100 == 3)) {
-				this.request.headersOut().set(HttpHeaders.LOCATION, location);
-			}
-		}
-		this.request.headersOut().putAll(headers);
-		this.request.status(status);
-		return Mono.defer(() -> {
-			insertFilters();
-			return this.request.output().pass(ErrorPages.render(this.request, reason));
-		})
-			.onErrorResume(
-					(ex) -> (this.request.error() == null || this.output.hasCulprit()) ? recover(ex) : Mono.error(ex));
-	}
-
-	private void beginErrorPage() {
-		if (this.hookHeaders != null) {
-			ledger().drop(this.hookHeaders);
-			this.hookHeaders = List.of();
-		}
-		ErrorPages.dropStaleHeaders(this.request);
-		this.request.beginErrorPage();
+		Mono<Void> page = (ErrorPath.withStatus(ex) instanceof ResponseStatusException refusal)
+				? this.errors.send(status, refusal.getReason(), refusal.getHeaders())
+				: this.errors.send(status, null, HttpHeaders.EMPTY);
+		// Each try leaves out one more filter, so this ends
+		return page.onErrorResume((again) -> output().hasCulprit(), this::recover);
 	}
 
 	/**
-	 * Prepares for the application's error handlers, or remembers that it is too late for
-	 * them.
-	 * @return what to tell them
+	 * Answers an exception of the application's with an error document, or fails with
+	 * what its own error handlers are to get.
 	 */
-	public Throwable failed(Throwable ex) {
+	public Mono<Void> handleFailure(Throwable ex) {
+		Throwable told = failed(ex);
+		return (this.failureAfterCommit == null && this.errors.takesOver(ErrorPath.statusOf(ex))) ? recover(ex)
+				: Mono.error(told);
+	}
+
+	private Throwable failed(Throwable ex) {
+		this.writeCancelled = false;
 		this.request.error(ex);
+		this.request.mapping.redirect = null;
 		if (this.transport.isCommitted()) {
 			this.failureAfterCommit = ex;
 		}
 		else {
-			this.output.restart();
-			beginErrorPage();
+			output().restart();
+			this.errors.begin();
 		}
-		return withStatus(ex);
+		return ErrorPath.withStatus(ex);
 	}
 
 	/**
@@ -221,32 +260,51 @@ public final class RequestCycle {
 	 */
 	public @Nullable Flux<Brigade> input() {
 		return this.request.inputFilters().isUntouched() ? null
-				: this.request.input().stream().onErrorMap(RequestCycle::withStatus);
+				: this.request.input().stream().onErrorMap(ErrorPath::withStatus);
 	}
 
 	/** Sends a body of the application's. */
 	public Mono<Void> write(Function<BrigadeSink, Mono<Void>> body) {
 		return Mono.defer(() -> {
+			failIfCancelled();
+			if (this.failureAfterCommit != null) {
+				return Mono.error(this.failureAfterCommit);
+			}
 			if (!this.innerStageReached && !this.request.isErrorPage() && this.request.status() / 100 != 2) {
-				this.output.skipContentFilters();
+				output().skipContentFilters();
 			}
 			return body.apply(this.request.output());
 		})
+			.doOnCancel(() -> this.writeCancelled = output().hasStarted() && !output().hasEnded())
 			.onErrorResume(
 					(ex) -> (ex instanceof ResponseEnd.BodyNotWantedException) ? Mono.empty() : Mono.error(failed(ex)));
 	}
 
+	/**
+	 * A body that a timeout has cut off must be neither continued nor ended as if it were
+	 * whole.
+	 */
+	private void failIfCancelled() {
+		if (this.writeCancelled) {
+			failed(new CancellationException("The application gave up on a body that it had begun"));
+		}
+	}
+
 	/** Ends the application's response, unless that is done. */
 	public Mono<Void> complete() {
-		if (this.failureAfterCommit != null || this.output.hasEnded()
-				|| this.output.failure() instanceof ResponseEnd.BodyNotWantedException) {
+		if (this.writeCancelled && this.request.status() < 300 && !this.transport.isCommitted()) {
+			this.request.status(500);
+		}
+		failIfCancelled();
+		if (this.failureAfterCommit != null || this.request.isRedirecting() || output().hasEnded()
+				|| output().failure() instanceof ResponseEnd.BodyNotWantedException) {
 			return Mono.empty();
 		}
-		if (this.request.headersIn().hasElement(HttpHeaders.UPGRADE, "websocket") && !this.output.hasStarted()
+		if (this.request.headersIn().hasElement(HttpHeaders.UPGRADE, "websocket") && !output().hasStarted()
 				&& !this.request.isErrorPage()) {
-			this.output.skipContentFilters();
+			output().skipContentFilters();
 		}
-		boolean blankError = this.request.error() != null && this.request.status() >= 400 && !this.output.hasStarted();
+		boolean blankError = this.request.isErrorPage() && this.request.status() >= 400 && !output().hasStarted();
 		return write(
 				(sink) -> sink.pass(blankError ? ErrorPages.render(this.request, null) : Brigade.of(Bucket.eos())));
 	}
@@ -255,47 +313,7 @@ public final class RequestCycle {
 	 * Tells whether a filter could be holding bytes back that the client is waiting for.
 	 */
 	public boolean mayHoldBack() {
-		return this.output.mayHoldBack();
-	}
-
-	private Mono<Void> endBody() {
-		return this.request.output().end();
-	}
-
-	private Mono<Void> confirmEnd() {
-		Throwable failure = this.failureAfterCommit;
-		if (failure == null) {
-			return Mono.empty();
-		}
-		this.transport.abort();
-		return Mono.error(failure);
-	}
-
-	private void logAndEnd() {
-		Pool pool = this.request.pool();
-		Outcome outcome = Outcome.DECLINED;
-		try {
-			outcome = this.phases.log(this.request);
-		}
-		catch (RuntimeException ex) {
-			reportLogFailure(ex);
-		}
-		finally {
-			if (outcome instanceof Outcome.Later) {
-				outcome.resolve()
-					.timeout(LONGEST_LOGGING)
-					.doFinally((signal) -> pool.destroy())
-					.contextWrite(this::expose)
-					.subscribe(null, this::reportLogFailure);
-			}
-			else {
-				pool.destroy();
-			}
-		}
-	}
-
-	private void reportLogFailure(Throwable ex) {
-		logger.error("A LogTransactionHook failed for " + this.request, ex);
+		return output().mayHoldBack();
 	}
 
 }

@@ -4,8 +4,8 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.LinkedHashSet;
+import java.util.Objects;
 import java.util.Set;
-import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -15,34 +15,28 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
-import io.apachemod.config.Config;
-import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
 
-/** The state of one request. */
-final class RequestRecord implements Request {
+/**
+ * The state of one request. An internal redirect keeps the record, and leaves a copy of
+ * how it stood as {@link #prev()}.
+ */
+final class RequestRecord extends MappedRequest {
+
+	final RequestScope scope;
 
 	private final Transport transport;
 
 	private final RequestHead head;
 
-	private final ServerRecord server;
-
-	private final Instant startTime;
-
-	private final Pool pool = Pool.create();
-
 	private final Table headersOut;
 
-	private final Table errHeadersOut = new Table();
-
-	private final Table notes = new Table();
-
-	private final Table env = new Table();
+	private final Table errHeadersOut;
 
 	private final Set<HttpMethod> allowedMethods = new LinkedHashSet<>();
 
@@ -50,75 +44,89 @@ final class RequestRecord implements Request {
 
 	private final InputChain input;
 
-	private final OutputChain output;
+	private OutputChain output;
 
 	private Table headersIn;
 
-	private Config config;
+	private String basePath;
 
-	private HttpMethod method;
+	private @Nullable RequestRecord prev;
 
-	private UrlPath path;
-
-	private @Nullable String query;
-
-	private boolean moved = true;
-
-	private @Nullable Path filename;
-
-	private String pathInfo = "";
-
-	private @Nullable String handler;
+	private @Nullable RequestRecord next;
 
 	private @Nullable String user;
-
-	private boolean authenticationRequired;
 
 	private boolean errorPage;
 
 	private volatile @Nullable Throwable error;
 
-	RequestRecord(Transport transport, ServerRecord server, FilterRegistry filters, Instant startTime) {
-		this.transport = transport;
-		this.head = transport.head();
-		this.server = server;
-		this.startTime = startTime;
-		this.config = server.config();
-		this.method = this.head.method();
-		this.path = new UrlPath(this.head.rawPath(), this.head.rawPath());
-		this.query = this.head.query();
-		this.headersIn = new Table(this.head.headers());
-		this.headersOut = new Table(transport.responseHeaders());
-		this.ledger = new HeaderLedger(this.headersOut);
-		this.input = new InputChain(this, transport, filters);
-		this.output = new OutputChain(this, transport, filters);
+	RequestRecord(RequestScope scope) {
+		this(scope, scope.transport().head(), new Table());
 	}
 
-	/**
-	 * Takes over what a client, or the application's web filters, made of the request.
-	 */
-	void adopt(HttpMethod method, String rawPath, @Nullable String query, HttpHeaders headers) {
-		this.method = method;
-		this.path = UrlPath.parse(rawPath);
-		this.query = query;
+	private RequestRecord(RequestScope scope, RequestHead head, Table errHeadersOut) {
+		super(new Mapping(head.method(), new UrlPath(head.rawPath(), head.rawPath()), head.query(),
+				scope.server().config()));
+		this.scope = scope;
+		this.transport = scope.transport();
+		this.head = head;
+		this.basePath = head.basePath();
+		this.headersIn = new Table(head.headers());
+		this.headersOut = new Table(this.transport.responseHeaders());
+		this.errHeadersOut = errHeadersOut;
+		this.ledger = new HeaderLedger(this.headersOut);
+		this.input = new InputChain(this, this.transport, scope.filters());
+		this.output = new OutputChain(this, this.transport, scope.filters());
+	}
+
+	/** Takes over what the application's web filters made of the request. */
+	void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
+		method(method);
+		if (!rawPath.equals(rawPath())) {
+			this.mapping.forgetFile();
+			this.mapping.path = UrlPath.parse(rawPath);
+			this.mapping.moved = true;
+		}
+		this.basePath = basePath;
+		this.mapping.query = query;
 		this.headersIn = new Table(headers);
 	}
 
-	/** Runs a phase with the settings of the path as it now stands. */
-	Outcome matchSections(Function<Request, Outcome> phase) {
-		if (this.moved) {
-			this.config = this.server.host().configFor(path());
-			this.moved = false;
+	/** Goes on with another mapping, and with no response so far. */
+	void redirect(Mapping target) {
+		RequestRecord before = new RequestRecord(this.scope, this.head, this.errHeadersOut);
+		before.mapping = this.mapping;
+		before.mapping.status = status();
+		before.user = this.user;
+		before.prev = this.prev;
+		before.next = this;
+		if (this.prev != null) {
+			this.prev.next = before;
 		}
-		return phase.apply(this);
+		env().forEach((name, values) -> target.env.addAll("REDIRECT_" + name, values));
+		target.env.set("REDIRECT_STATUS", Integer.toString(status()));
+		this.prev = before;
+		this.mapping = target;
+		this.errorPage = false;
+		this.basePath = this.head.basePath();
+		this.headersIn = new Table(this.head.headers());
+		this.output = new OutputChain(this, this.transport, this.scope.filters());
+		this.input.carryOver();
+		this.ledger.reset();
+		this.transport.reset();
 	}
 
-	boolean hasMoved() {
-		return this.moved;
-	}
-
-	boolean isAuthenticationRequired() {
-		return this.authenticationRequired;
+	/** Merges the sections for a path, as the request now stands. */
+	void matchSections(String path) {
+		Mapping now = this.mapping;
+		Path name = (now.filename != null) ? now.filename.getFileName() : null;
+		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
+				: path.substring(path.lastIndexOf('/') + 1);
+		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
+		now.config = this.scope.server()
+			.host()
+			.configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
+		now.moved = false;
 	}
 
 	void beginErrorPage() {
@@ -134,8 +142,28 @@ final class RequestRecord implements Request {
 	}
 
 	@Override
+	public Mono<Subrequest> lookUp(String uri) {
+		return Mono.defer(() -> SubrequestRecord.lookUp(this, uri));
+	}
+
+	@Override
+	public @Nullable Request main() {
+		return this.scope.main();
+	}
+
+	@Override
+	public @Nullable Request prev() {
+		return this.prev;
+	}
+
+	@Override
+	public @Nullable Request next() {
+		return this.next;
+	}
+
+	@Override
 	public Pool pool() {
-		return this.pool;
+		return this.scope.pool();
 	}
 
 	@Override
@@ -145,17 +173,12 @@ final class RequestRecord implements Request {
 
 	@Override
 	public Server server() {
-		return this.server;
-	}
-
-	@Override
-	public Config config() {
-		return this.config;
+		return this.scope.server();
 	}
 
 	@Override
 	public Instant startTime() {
-		return this.startTime;
+		return this.scope.startTime();
 	}
 
 	@Override
@@ -184,82 +207,20 @@ final class RequestRecord implements Request {
 	}
 
 	@Override
-	public HttpMethod method() {
-		return this.method;
-	}
-
-	@Override
-	public void method(HttpMethod method) {
-		this.moved |= !method.equals(this.method);
-		this.method = method;
-	}
-
-	@Override
 	public String unparsedUri() {
-		return basePath() + this.head.rawPath() + ((this.head.query() != null) ? "?" + this.head.query() : "");
+		return this.head.basePath() + this.head.rawPath()
+				+ ((this.head.query() != null) ? "?" + this.head.query() : "");
+	}
+
+	@Override
+	public String requestLine() {
+		Request main = main();
+		return (main != null) ? main.requestLine() : this.head.method() + " " + unparsedUri() + " " + protocol();
 	}
 
 	@Override
 	public String basePath() {
-		return this.head.basePath();
-	}
-
-	@Override
-	public String path() {
-		return this.path.decoded();
-	}
-
-	@Override
-	public void path(String path) {
-		if (!path.equals(path())) {
-			this.path = UrlPath.of(path);
-			this.moved = true;
-		}
-	}
-
-	@Override
-	public String rawPath() {
-		return this.path.raw();
-	}
-
-	@Override
-	public @Nullable String query() {
-		return this.query;
-	}
-
-	@Override
-	public void query(@Nullable String query) {
-		this.query = (query != null) ? UrlPath.encodeQuery(query) : null;
-	}
-
-	@Override
-	public @Nullable Path filename() {
-		return this.filename;
-	}
-
-	@Override
-	public void filename(@Nullable Path filename) {
-		this.filename = filename;
-	}
-
-	@Override
-	public String pathInfo() {
-		return this.pathInfo;
-	}
-
-	@Override
-	public void pathInfo(String pathInfo) {
-		this.pathInfo = pathInfo;
-	}
-
-	@Override
-	public @Nullable String handler() {
-		return this.handler;
-	}
-
-	@Override
-	public void handler(@Nullable String handler) {
-		this.handler = handler;
+		return this.basePath;
 	}
 
 	@Override
@@ -280,11 +241,6 @@ final class RequestRecord implements Request {
 	@Override
 	public void user(@Nullable String user) {
 		this.user = user;
-	}
-
-	@Override
-	public void requireAuthentication() {
-		this.authenticationRequired = true;
 	}
 
 	@Override
@@ -317,23 +273,13 @@ final class RequestRecord implements Request {
 	}
 
 	@Override
-	public Table notes() {
-		return this.notes;
-	}
-
-	@Override
-	public Table env() {
-		return this.env;
-	}
-
-	@Override
 	public Set<HttpMethod> allowedMethods() {
 		return this.allowedMethods;
 	}
 
 	@Override
 	public int status() {
-		return this.transport.status();
+		return (this.next != null) ? this.mapping.status : this.transport.status();
 	}
 
 	@Override
@@ -378,7 +324,7 @@ final class RequestRecord implements Request {
 
 	@Override
 	public String toString() {
-		return this.head.method() + " " + basePath() + this.head.rawPath();
+		return this.head.method() + " " + this.head.basePath() + this.head.rawPath();
 	}
 
 }

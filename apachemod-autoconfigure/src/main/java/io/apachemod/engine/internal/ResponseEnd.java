@@ -1,6 +1,8 @@
 package io.apachemod.engine.internal;
 
 import java.util.concurrent.CancellationException;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -128,7 +130,13 @@ final class ResponseEnd implements BrigadeSink {
 
 	private void finishHeaders() {
 		Table headers = this.request.headersOut();
-		this.request.errHeadersOut().forEach(headers::addAll);
+		this.request.errHeadersOut()
+			.forEach((name, values) -> headers.put(name,
+					Stream.concat(values.stream(), headers.getOrEmpty(name).stream()).collect(Collectors.toList())));
+		if (this.request.env().containsHeader("nokeepalive") && this.request.protocol().startsWith("HTTP/1")
+				&& !headers.containsHeader(HttpHeaders.UPGRADE)) {
+			headers.setConnection("close");
+		}
 		if (!statusHasBody()) {
 			headers.unset(HttpHeaders.CONTENT_LENGTH);
 			headers.unset(HttpHeaders.TRANSFER_ENCODING);

@@ -6,6 +6,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.request.Connection;
 
 /** All that the engine needs from the web server and the application, for one request. */
@@ -51,7 +52,16 @@ public interface Transport {
 	void abort();
 
 	/** Runs the application's web filters, which end in {@link RequestCycle#handle}. */
-	Mono<Void> callApplication();
+	Mono<Void> callApplication(RequestCycle cycle);
+
+	/** Forgets what the application did to the response, for an internal redirect. */
+	void reset();
+
+	/** Tells whether the client is still there. */
+	boolean isOpen();
+
+	/** Returns the transport of a subrequest, whose body goes to a sink. */
+	Transport forSubrequest(RequestHead head, BrigadeSink sink);
 
 	/** Tells whether the application knows a principal or a session. */
 	Mono<Boolean> hasApplicationUser();

@@ -62,10 +62,10 @@ record UrlPath(String raw, String decoded) {
 				(part) -> UriUtils.encodePath(part, StandardCharsets.UTF_8).replace(";", "%3B")));
 	}
 
-	/** Escapes what a query cannot hold, and keeps the escapes that it has. */
-	static String encodeQuery(String query) {
+	/** Escapes what a URL cannot hold, and keeps the escapes that it has. */
+	static String encodeLeniently(String query) {
 		return Stream.of(STRAY_PERCENT.matcher(query).replaceAll("%25").split("%", -1))
-			.map((part) -> UriUtils.encodeQuery(part, StandardCharsets.UTF_8).replace("%5B", "[").replace("%5D", "]"))
+			.map((part) -> UriUtils.encodeQuery(part, StandardCharsets.UTF_8))
 			.collect(Collectors.joining("%"));
 	}
 

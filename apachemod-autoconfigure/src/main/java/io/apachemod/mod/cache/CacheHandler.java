@@ -4,9 +4,6 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicReference;
-
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -15,6 +12,7 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -33,9 +31,10 @@ final class CacheHandler implements HandlerHook {
 	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.RANGE, HttpHeaders.IF_MATCH,
 			HttpHeaders.IF_UNMODIFIED_SINCE);
 
-	private final Clock clock;
+	/** In the configuration's pool, so that a reload drops what the old rules made. */
+	private static final PoolKey<MemoryStore> STORE = PoolKey.of("memory cache");
 
-	private final AtomicReference<@Nullable MemoryStore> store = new AtomicReference<>();
+	private final Clock clock;
 
 	CacheHandler(Clock clock) {
 		this.clock = clock;
@@ -43,7 +42,10 @@ final class CacheHandler implements HandlerHook {
 
 	@Override
 	public Outcome handle(Request request) {
-		if (!CacheSettings.isEnabled(request.config(), request.path())) {
+		// A status at this point is that of an error document, which is not the
+		// resource's own
+		if (!CacheSettings.isEnabled(request.config(), request.path()) || request.main() != null
+				|| request.status() != 200) {
 			return Outcome.DECLINED;
 		}
 		if (!request.outputFilters().names().contains(FILTER)) {
@@ -119,13 +121,10 @@ final class CacheHandler implements HandlerHook {
 			.pass(Brigade.of(lookup.renditions(response), Bucket.immortal(response.body()), Bucket.eos())));
 	}
 
-	private MemoryStore store(Request request) {
-		MemoryStore store = this.store.get();
-		if (store == null) {
-			this.store.compareAndSet(null, new MemoryStore(request.config().get(CacheSettings.MEMORY_SIZE).toBytes()));
-			return store(request);
-		}
-		return store;
+	private static MemoryStore store(Request request) {
+		return request.server()
+			.pool()
+			.computeIfAbsent(STORE, () -> new MemoryStore(request.config().get(CacheSettings.MEMORY_SIZE).toBytes()));
 	}
 
 }

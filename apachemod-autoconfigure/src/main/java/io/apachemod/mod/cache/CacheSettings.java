@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 import org.springframework.util.unit.DataUnit;
 
@@ -25,9 +26,8 @@ final class CacheSettings {
 		.directive("CacheEnable")
 		.help("Where responses are cached, each 'mem /path'. The path is a prefix; without one, the whole scope is meant.");
 
-	static final Setting<List<String>> DISABLE = Setting.words("cache.disable")
+	static final Setting<List<List<String>>> DISABLE = Setting.rules("cache.disable", CacheSettings::parseDisable)
 		.directive("CacheDisable")
-		.merging((outer, inner) -> Stream.concat(outer.stream(), inner.stream()).toList())
 		.help("Prefixes of paths that are never cached, or 'on' for the whole scope.");
 
 	static final Setting<DataSize> MEMORY_SIZE = Setting
@@ -45,13 +45,12 @@ final class CacheSettings {
 
 	static ModuleSettings all() {
 		return ModuleSettings.of(ENABLE, DISABLE, MEMORY_SIZE, MAX_OBJECT_SIZE)
-			.checking(DISABLE,
-					(words) -> words.stream().filter((word) -> !isOn(word)).forEach(CacheSettings::requirePath));
+			.named("cache", "cache_socache", "mem_cache");
 	}
 
 	static boolean isEnabled(Config config, String path) {
-		for (String prefix : config.get(DISABLE)) {
-			if (path.startsWith(prefix) || isOn(prefix)) {
+		for (List<String> prefixes : config.get(DISABLE)) {
+			if (prefixes.stream().anyMatch(path::startsWith)) {
 				return false;
 			}
 		}
@@ -63,8 +62,11 @@ final class CacheSettings {
 		return false;
 	}
 
-	private static boolean isOn(String word) {
-		return word.equalsIgnoreCase("on") || word.equals("true");
+	private static List<String> parseDisable(Directive line) {
+		return Stream
+			.of(StringUtils.tokenizeToStringArray(String.join(",", line.expect(1, "/path | on").arguments()), ","))
+			.map((word) -> word.matches("(?i)on|true") ? "/" : requirePath(word))
+			.toList();
 	}
 
 	private static String parseEnable(Directive line) {

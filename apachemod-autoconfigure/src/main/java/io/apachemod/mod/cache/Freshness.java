@@ -2,11 +2,8 @@ package io.apachemod.mod.cache;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZonedDateTime;
 import java.util.List;
 import java.util.Objects;
-
-import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 
@@ -23,7 +20,7 @@ record Freshness(Instant born, Duration lifetime) {
 	 * Returns the freshness that a response states, which is none if it states nothing.
 	 */
 	static Freshness of(Table headers, CacheDirectives directives, Instant requested, Instant received) {
-		Instant date = Objects.requireNonNullElse(date(headers, HttpHeaders.DATE), received);
+		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE), received);
 		List<String> ages = headers.elements(HttpHeaders.AGE);
 		// An Age comes from a cache further in, and has grown on the way here
 		Instant born = ages.isEmpty() ? received : requested.minus(CacheDirectives.seconds(ages.get(0)));
@@ -37,18 +34,8 @@ record Freshness(Instant born, Duration lifetime) {
 		if (stated != null) {
 			return stated;
 		}
-		Instant expires = date(headers, HttpHeaders.EXPIRES);
+		Instant expires = headers.date(HttpHeaders.EXPIRES);
 		return (expires != null) ? Duration.between(date, expires) : Duration.ZERO;
-	}
-
-	static @Nullable Instant date(Table headers, String name) {
-		try {
-			ZonedDateTime date = headers.getFirstZonedDateTime(name);
-			return (date != null) ? date.toInstant() : null;
-		}
-		catch (IllegalArgumentException ex) {
-			return null;
-		}
 	}
 
 	Duration age(Instant now) {

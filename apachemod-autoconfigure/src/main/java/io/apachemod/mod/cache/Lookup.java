@@ -2,8 +2,10 @@ package io.apachemod.mod.cache;
 
 import java.time.Clock;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -29,18 +31,23 @@ final class Lookup {
 
 	private final long generation;
 
-	private final List<String> filters;
+	private final List<String> origin;
 
 	Lookup(Request request, MemoryStore store, Clock clock) {
 		this.request = request;
 		this.store = store;
 		this.clock = clock;
 
-		this.key = request.scheme() + "://" + request.host() + ":" + request.port() + " " + request.basePath() + " "
-				+ request.rawPath() + ((request.query() != null) ? "?" + request.query() : "");
+		this.key = request.scheme() + "://" + request.host() + ":" + request.port() + request.unparsedUri();
 		this.generation = store.generation(this.key);
 		List<String> placed = request.outputFilters().names();
-		this.filters = List.copyOf(placed.subList(0, placed.indexOf(CacheHandler.FILTER)));
+		this.origin = Stream.concat(
+				Stream.of(request.basePath(), request.rawPath(), Objects.toString(request.query(), ""),
+						Objects.toString(request.filename(), "")),
+				placed.subList(0, placed.indexOf(CacheHandler.FILTER)).stream())
+			.toList();
+		// Before an internal redirect there may have been another lookup
+		request.pool().set(ON_RESPONSE, () -> OutputFilter.PASS);
 	}
 
 	/** Makes the CACHE filter of a request. */
@@ -78,11 +85,11 @@ final class Lookup {
 	}
 
 	boolean fits(StoredResponse response) {
-		return response.selector().fits(this.request.headersIn(), this.filters);
+		return response.selector().fits(this.request.headersIn(), this.origin);
 	}
 
 	Selector selector(Table response) {
-		return Selector.of(this.request.headersIn(), response, this.filters);
+		return Selector.of(this.request.headersIn(), response, this.origin);
 	}
 
 	void save(StoredResponse response) {

@@ -23,13 +23,14 @@ import io.apachemod.request.Table;
  * @param varying the request's value for each header that the response varies on
  * @param accept the request's {@code Accept}; controllers negotiate on it and send no
  * {@code Vary}
- * @param filters those that the body passed before it was stored
+ * @param origin what the URL was mapped to, and the filters that the body passed before
+ * it was stored
  */
-record Selector(Map<String, List<String>> varying, String accept, String mediaType, List<String> filters) {
+record Selector(Map<String, List<String>> varying, String accept, String mediaType, List<String> origin) {
 
 	private static final String ANY = "*/*";
 
-	static Selector of(Table request, Table response, List<String> filters) {
+	static Selector of(Table request, Table response, List<String> origin) {
 		Set<String> names = response.elements(HttpHeaders.VARY)
 			.stream()
 			.map((name) -> name.toLowerCase(Locale.ROOT))
@@ -43,7 +44,7 @@ record Selector(Map<String, List<String>> varying, String accept, String mediaTy
 				names.stream()
 					.collect(Collectors.toUnmodifiableMap(Function.identity(),
 							(name) -> List.copyOf(request.getOrEmpty(name)))),
-				acceptOf(request), response.mediaType(), filters);
+				acceptOf(request), response.mediaType(), origin);
 	}
 
 	private static String acceptOf(Table request) {
@@ -51,14 +52,14 @@ record Selector(Map<String, List<String>> varying, String accept, String mediaTy
 		return StringUtils.hasText(accept) ? accept : ANY;
 	}
 
-	boolean fits(Table request, List<String> filters) {
+	boolean fits(Table request, List<String> origin) {
 		for (Map.Entry<String, List<String>> header : this.varying.entrySet()) {
 			if (!header.getValue().equals(request.getOrEmpty(header.getKey()))) {
 				return false;
 			}
 		}
 		String accept = acceptOf(request);
-		return this.filters.equals(filters)
+		return this.origin.equals(origin)
 				&& (accept.equals(this.accept) || this.mediaType.isEmpty() || isFirstChoiceOf(accept));
 	}
 

@@ -35,19 +35,16 @@ record StoredResponse(int status, StoredHeaders headers, ByteBuffer body, Select
 			String tag = stored.getFirst(HttpHeaders.ETAG);
 			return request.elements(HttpHeaders.IF_NONE_MATCH)
 				.stream()
-				.anyMatch((held) -> held.equals("*") || (tag != null && opaque(held).equals(opaque(tag))));
+				.anyMatch((held) -> held.equals("*")
+						|| (tag != null && Table.opaqueTag(held).equals(Table.opaqueTag(tag))));
 		}
-		Instant since = Freshness.date(request, HttpHeaders.IF_MODIFIED_SINCE);
+		Instant since = request.date(HttpHeaders.IF_MODIFIED_SINCE);
 		if (since == null) {
 			return false;
 		}
-		Instant modified = Freshness.date(stored,
-				stored.containsHeader(HttpHeaders.LAST_MODIFIED) ? HttpHeaders.LAST_MODIFIED : HttpHeaders.DATE);
+		Instant modified = stored
+			.date(stored.containsHeader(HttpHeaders.LAST_MODIFIED) ? HttpHeaders.LAST_MODIFIED : HttpHeaders.DATE);
 		return modified != null && !modified.isAfter(since);
-	}
-
-	private static String opaque(String tag) {
-		return tag.startsWith("W/") ? tag.substring(2) : tag;
 	}
 
 }

@@ -3,6 +3,7 @@ package io.apachemod.mod.compress;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -37,11 +38,11 @@ final class AcceptEncoding {
 	 * Returns the best of the codings, the earliest among equals, or {@code null} for
 	 * none at all.
 	 */
-	@Nullable ContentCoding choose(List<ContentCoding> offered) {
-		ContentCoding best = null;
+	<C> @Nullable C choose(List<C> offered, Function<C, String> name) {
+		C best = null;
 		double bestWeight = 0;
-		for (ContentCoding coding : offered) {
-			double weight = weight(coding.name(), 0);
+		for (C coding : offered) {
+			double weight = weight(name.apply(coding), 0);
 			if (weight > bestWeight) {
 				best = coding;
 				bestWeight = weight;

@@ -1,12 +1,13 @@
 package io.apachemod.mod.compress;
 
-import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.WritableByteChannel;
 import java.util.function.Supplier;
 
 import com.aayushatharva.brotli4j.Brotli4jLoader;
-import com.aayushatharva.brotli4j.encoder.BrotliOutputStream;
+import com.aayushatharva.brotli4j.encoder.BrotliEncoderChannel;
 import com.aayushatharva.brotli4j.encoder.Encoder;
 
 import io.apachemod.config.Config;
@@ -32,7 +33,7 @@ final class BrotliCoding implements ContentCoding {
 
 	@Override
 	public OutputStream encoder(OutputStream target, Config config) throws IOException {
-		return new BlockLimit(new BrotliOutputStream(target, parameters(config)), blockSize(config));
+		return new BlockLimit(new BrotliEncoderChannel(new Target(target), parameters(config)), blockSize(config));
 	}
 
 	@Override
@@ -55,16 +56,49 @@ final class BrotliCoding implements ContentCoding {
 		return BrotliDecoder::new;
 	}
 
+	/**
+	 * The JDK's own adapter closes when its thread is interrupted, as one is when a
+	 * client leaves.
+	 */
+	private record Target(OutputStream out) implements WritableByteChannel {
+
+		@Override
+		public int write(ByteBuffer source) throws IOException {
+			byte[] bytes = new byte[source.remaining()];
+			source.get(bytes);
+			this.out.write(bytes);
+			return bytes.length;
+		}
+
+		@Override
+		public boolean isOpen() {
+			return true;
+		}
+
+		@Override
+		public void close() throws IOException {
+			this.out.close();
+		}
+
+	}
+
 	/** brotli4j cannot set the block size, but a flush ends a block too. */
-	private static final class BlockLimit extends FilterOutputStream {
+	private static final class BlockLimit extends OutputStream {
+
+		private final BrotliEncoderChannel out;
 
 		private final int blockSize;
 
 		private int taken;
 
-		BlockLimit(OutputStream encoder, int blockSize) {
-			super(encoder);
+		BlockLimit(BrotliEncoderChannel encoder, int blockSize) {
+			this.out = encoder;
 			this.blockSize = blockSize;
+		}
+
+		@Override
+		public void write(int value) throws IOException {
+			write(new byte[] { (byte) value }, 0, 1);
 		}
 
 		@Override
@@ -72,7 +106,7 @@ final class BrotliCoding implements ContentCoding {
 			int done = 0;
 			while (done < length) {
 				int count = Math.min(length - done, this.blockSize - this.taken);
-				this.out.write(bytes, offset + done, count);
+				this.out.write(ByteBuffer.wrap(bytes, offset + done, count));
 				done += count;
 				this.taken += count;
 				if (this.taken == this.blockSize) {

@@ -13,6 +13,7 @@ import io.apachemod.filter.FilterType;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 
@@ -43,6 +44,13 @@ public final class CompressAutoConfiguration {
 	@Order(HookOrder.REALLY_LAST)
 	InsertFilterHook apachemodAutoCompressionHook() {
 		return Negotiation::placeAutomatically;
+	}
+
+	@Bean
+	@HookOrder(module = "compress")
+	@Order(HookOrder.REALLY_LAST)
+	HandlerHook apachemodPrecompressedHook() {
+		return new Precompressed();
 	}
 
 	@Bean

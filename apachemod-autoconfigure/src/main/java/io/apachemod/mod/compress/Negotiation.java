@@ -111,16 +111,16 @@ final class Negotiation {
 		}
 		Table env = request.env();
 		if (env.isEmpty()) {
-			return accepted.choose(offered);
+			return accepted.choose(offered, ContentCoding::name);
 		}
 		offered = offered.stream().filter((coding) -> !isSwitchedOff(coding.name(), request)).toList();
 		Optional<ContentCoding> forced = offered.stream()
 			.filter((coding) -> coding.name().equals("gzip") && env.containsHeader("force-gzip"))
 			.findFirst();
-		return forced.isPresent() ? forced.get() : accepted.choose(offered);
+		return forced.isPresent() ? forced.get() : accepted.choose(offered, ContentCoding::name);
 	}
 
-	private static boolean isSwitchedOff(String coding, Request request) {
+	static boolean isSwitchedOff(String coding, Request request) {
 		Table env = request.env();
 		return env.containsHeader(coding.equals("br") ? "no-brotli" : "no-" + coding)
 				|| (coding.equals("gzip") && "1".equals(env.getFirst("gzip-only-text/html"))

@@ -40,7 +40,8 @@ final class Validators {
 
 	void translateRequest(Request request) {
 		Table headers = request.headersIn();
-		if (CONDITIONS.stream().noneMatch(headers::containsHeader) || request.pool().get(HELD) != null) {
+		if (CONDITIONS.stream().noneMatch(headers::containsHeader)
+				|| request.outputFilters().names().contains(FILTER)) {
 			return;
 		}
 		AcceptEncoding accepted = new AcceptEncoding(headers);
@@ -48,9 +49,10 @@ final class Validators {
 				|| accepted.accepts(coding);
 		Map<String, String> held = new LinkedHashMap<>();
 		for (String tag : headers.elements(HttpHeaders.IF_NONE_MATCH)) {
-			held.putIfAbsent(strong(plain(tag, usable)), tag);
+			held.putIfAbsent(Table.opaqueTag(plain(tag, usable)), tag);
 		}
-		request.pool().set(HELD, held);
+		// After an internal redirect the header has our additions too
+		request.pool().computeIfAbsent(HELD, () -> held);
 		addPlainTags(headers, HttpHeaders.IF_NONE_MATCH, usable);
 		addPlainTags(headers, HttpHeaders.IF_MATCH, (coding) -> true);
 		String ifRange = headers.getFirst(HttpHeaders.IF_RANGE);
@@ -88,10 +90,6 @@ final class Validators {
 		return tag.endsWith("-" + suffix + "\"") ? tag.substring(0, tag.length() - suffix.length() - 2) + "\"" : tag;
 	}
 
-	private static String strong(String tag) {
-		return tag.startsWith("W/") ? tag.substring(2) : tag;
-	}
-
 	/**
 	 * Gives a 304 the tag that the client holds, and the {@code Vary} that the full
 	 * response has.
@@ -100,8 +98,8 @@ final class Validators {
 		Table headers = request.headersOut();
 		String tag = headers.getFirst(HttpHeaders.ETAG);
 		Map<String, String> held = request.pool().get(HELD);
-		String holds = (tag != null && held != null) ? held.get(strong(tag)) : null;
-		boolean encoded = tag != null && holds != null && !strong(holds).equals(strong(tag));
+		String holds = (tag != null && held != null) ? held.get(Table.opaqueTag(tag)) : null;
+		boolean encoded = tag != null && holds != null && !Table.opaqueTag(holds).equals(Table.opaqueTag(tag));
 		if (encoded) {
 			headers.set(HttpHeaders.ETAG, holds);
 		}

@@ -19,7 +19,6 @@ import org.springframework.util.MultiValueMap;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
 import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.engine.internal.RequestHead;
 import io.apachemod.request.Request;
 
 /**
@@ -34,16 +33,18 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 
 	private final DataBufferFactory buffers;
 
-	ApplicationRequest(ServerHttpRequest original, RequestHead head, RequestCycle cycle, DataBufferFactory buffers) {
-		super(cycle.request().method(), uriOf(cycle.request(), head, original.getURI()), head.basePath(),
+	ApplicationRequest(ServerHttpRequest original, RequestCycle cycle, DataBufferFactory buffers) {
+		super(cycle.request().method(), uriOf(cycle.request(), original), cycle.request().basePath(),
 				cycle.request().headersIn());
 		this.original = original;
 		this.cycle = cycle;
 		this.buffers = buffers;
 	}
 
-	private static URI uriOf(Request request, RequestHead head, URI original) {
-		if (request.rawPath().equals(head.rawPath()) && Objects.equals(request.query(), head.query())) {
+	private static URI uriOf(Request request, ServerHttpRequest sent) {
+		URI original = sent.getURI();
+		if (request.rawPath().equals(sent.getPath().pathWithinApplication().value())
+				&& Objects.equals(request.query(), original.getRawQuery())) {
 			return original;
 		}
 		String origin = (original.getRawAuthority() != null) ? original.getScheme() + "://" + original.getRawAuthority()

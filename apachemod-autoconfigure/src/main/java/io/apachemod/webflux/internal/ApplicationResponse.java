@@ -73,6 +73,7 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 				.concatMap((brigade) -> brigade.hasEos() ? timed.pass(brigade).thenReturn(true)
 						: timed.pass(brigade).cast(Boolean.class), 0)
 				.next()
+				.doOnCancel(timed::stop)
 				.then()
 				.onErrorResume((ex) -> timed.stop().then(Mono.error(ex)));
 		});

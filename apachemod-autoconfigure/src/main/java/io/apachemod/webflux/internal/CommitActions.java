@@ -33,6 +33,12 @@ final class CommitActions {
 		this.actions.add(action);
 	}
 
+	void clear() {
+		this.actions.clear();
+		this.shownCookies.clear();
+		this.response.getCookies().clear();
+	}
+
 	Mono<Void> run() {
 		Supplier<? extends Mono<Void>> action = this.actions.poll();
 		if (action != null) {

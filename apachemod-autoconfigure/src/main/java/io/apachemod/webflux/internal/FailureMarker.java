@@ -7,8 +7,8 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebExceptionHandler;
 
 /**
- * The first exception handler. It answers nothing, but clears the way for the error page
- * that a later one writes.
+ * The first exception handler. It answers with an error document, or clears the way for
+ * the page that a later one writes.
  */
 public final class FailureMarker implements WebExceptionHandler, Ordered {
 
@@ -20,7 +20,7 @@ public final class FailureMarker implements WebExceptionHandler, Ordered {
 	@Override
 	public Mono<Void> handle(ServerWebExchange exchange, Throwable ex) {
 		ReactiveTransport transport = ReactiveTransport.of(exchange);
-		return Mono.error((transport != null) ? transport.cycle().failed(ex) : ex);
+		return (transport != null) ? transport.cycle().handleFailure(ex) : Mono.error(ex);
 	}
 
 }

@@ -26,7 +26,14 @@ public final class InnerStage implements WebFilter, Ordered {
 		if (transport == null) {
 			return chain.filter(exchange);
 		}
-		RequestCycle cycle = transport.enterInnerStage(exchange);
+		// Hidden, so that what outer filters do on subscription comes before the
+		// handler's turn with the headers
+		return Mono.just(transport)
+			.hide()
+			.flatMap((entered) -> handle(entered.enterInnerStage(exchange), exchange, chain));
+	}
+
+	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
 		return cycle.handle(() -> chain
 			.filter(exchange.mutate().response(HandlerResponse.over(exchange.getResponse(), cycle.ledger())).build())
 			.doOnSuccess((done) -> cycle.ledger().outerTurn()));

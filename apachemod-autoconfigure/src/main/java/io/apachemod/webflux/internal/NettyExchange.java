@@ -1,8 +1,12 @@
 package io.apachemod.webflux.internal;
 
+import java.util.function.Supplier;
+
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
@@ -44,6 +48,25 @@ final class NettyExchange {
 		return this.request != null;
 	}
 
+	/**
+	 * Hooks that looked at files have left the event loop, and the application expects to
+	 * be on it.
+	 */
+	Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
+		Channel channel = Schedulers.isInNonBlockingThread() ? null : channel();
+		return (channel != null) ? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop()))
+				: work.get();
+	}
+
+	boolean isOpen() {
+		Channel channel = channel();
+		return this.request == null || (channel != null && channel.isActive());
+	}
+
+	private @Nullable Channel channel() {
+		return (this.request instanceof reactor.netty.Connection connection) ? connection.channel() : null;
+	}
+
 	String protocol() {
 		return (this.request != null) ? this.request.protocol() : "HTTP/1.1";
 	}
@@ -52,13 +75,9 @@ final class NettyExchange {
 	 * Without framing, as in HTTP/1.0, only a reset tells a cut body from a whole one.
 	 */
 	void resetOnClose() {
-		if (this.request != null && protocol().equals("HTTP/1.0")) {
-			this.request.withConnection((connection) -> {
-				Channel channel = connection.channel();
-				if (channel.isOpen()) {
-					channel.config().setOption(ChannelOption.SO_LINGER, 0);
-				}
-			});
+		Channel channel = channel();
+		if (channel != null && channel.isOpen() && protocol().equals("HTTP/1.0")) {
+			channel.config().setOption(ChannelOption.SO_LINGER, 0);
 		}
 	}
 

@@ -5,6 +5,7 @@ import java.nio.file.FileSystems;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -27,6 +28,8 @@ import org.springframework.web.util.UriComponentsBuilder;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.FileBucket;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.RequestCycle;
@@ -36,6 +39,8 @@ import io.apachemod.request.Connection;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
+
+	private static final Pattern NUMBERED = Pattern.compile(".+-\\d{1,9}");
 
 	private final ServerHttpRequest direct;
 
@@ -53,6 +58,10 @@ final class ReactiveTransport implements Transport {
 
 	private final ResponseSender sender;
 
+	private final @Nullable BrigadeSink subrequestSink;
+
+	private boolean sentToSink;
+
 	private @Nullable RequestCycle cycle;
 
 	private @Nullable RequestBodySource bodySource;
@@ -68,12 +77,18 @@ final class ReactiveTransport implements Transport {
 	 */
 	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
 			HttpHandler application) {
+		this(direct, request, response, application, null, null);
+	}
+
+	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
+			HttpHandler application, @Nullable RequestHead subrequest, @Nullable BrigadeSink subrequestSink) {
+		this.subrequestSink = subrequestSink;
 		this.direct = direct;
 		this.request = request;
 		this.response = response;
 		this.application = application;
 		this.netty = new NettyExchange(direct);
-		this.head = headOf(request, this.netty.protocol());
+		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
 		this.commitActions = new CommitActions(response);
 		this.sender = new ResponseSender(response, this.netty.isNetty());
 	}
@@ -134,27 +149,48 @@ final class ReactiveTransport implements Transport {
 		this.exchange = exchange;
 		ServerHttpRequest seen = exchange.getRequest();
 		if (seen != this.applicationRequest) {
-			cycle().adopt(seen.getMethod(), seen.getPath().pathWithinApplication().value(), seen.getURI().getRawQuery(),
-					seen.getHeaders());
+			cycle().adopt(seen.getMethod(), seen.getPath().contextPath().value(),
+					seen.getPath().pathWithinApplication().value(), seen.getURI().getRawQuery(), seen.getHeaders());
 		}
 		return cycle();
 	}
 
 	@Override
-	public Mono<Void> callApplication() {
-		this.applicationRequest = new ApplicationRequest(this.request, this.head, cycle(),
-				this.response.bufferFactory());
-		return this.application.handle(this.applicationRequest,
-				new ApplicationResponse(this.response, this, this.commitActions));
+	public Mono<Void> callApplication(RequestCycle cycle) {
+		this.cycle = cycle;
+		ServerHttpRequest request = new ApplicationRequest(this.request, cycle, this.response.bufferFactory());
+		this.applicationRequest = request;
+		return this.netty.onEventLoop(() -> this.application.handle(request,
+				new ApplicationResponse(this.response, this, this.commitActions)));
+	}
+
+	@Override
+	public void reset() {
+		this.commitActions.clear();
+		this.exchange = null;
+	}
+
+	@Override
+	public boolean isOpen() {
+		return this.netty.isOpen();
+	}
+
+	@Override
+	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
+		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
+				this.application, head, sink);
 	}
 
 	@Override
 	public Connection connection() {
 		String id = this.direct.getId();
 		// Reactor Netty numbers a connection's requests after a dash
-		int dash = this.netty.isNetty() ? StringUtils.replace(id, "/", "-").indexOf('-') : -1;
+		int dash = (this.netty.isNetty() && NUMBERED.matcher(id).matches())
+				? StringUtils.replace(id, "/", "-").indexOf('-') : -1;
 		return new Connection((dash > 0) ? id.substring(0, dash) : id, this.direct.getRemoteAddress(),
-				this.direct.getLocalAddress(), this.direct.getSslInfo() != null);
+				this.direct.getLocalAddress(),
+				(dash > 0) ? Integer.parseInt(id.substring(id.lastIndexOf('-') + 1)) - 1 : 0,
+				this.direct.getSslInfo() != null);
 	}
 
 	@Override
@@ -180,6 +216,9 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public Mono<Brigade> receive() {
+		if (this.subrequestSink != null) {
+			return Mono.just(Brigade.of(Bucket.eos()));
+		}
 		if (this.bodySource == null) {
 			this.bodySource = new RequestBodySource(
 					BrigadeCodec.decode(this.request.getBody(), cycle().request().pool()), cycle().request().pool());
@@ -202,13 +241,17 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public Mono<Void> send(Brigade brigade) {
+		if (this.subrequestSink != null) {
+			this.sentToSink = true;
+			return this.subrequestSink.pass(brigade);
+		}
 		this.commitActions.handBack();
 		return this.sender.send(brigade, cycle().request().pool());
 	}
 
 	@Override
 	public boolean isCommitted() {
-		return this.sender.hasBegun() || this.response.isCommitted();
+		return this.sentToSink || this.sender.hasBegun() || this.response.isCommitted();
 	}
 
 	@Override

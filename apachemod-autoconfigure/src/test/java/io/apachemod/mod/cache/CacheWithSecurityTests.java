@@ -1,9 +1,12 @@
 package io.apachemod.mod.cache;
 
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.HttpHeaders;
@@ -25,10 +28,17 @@ class CacheWithSecurityTests {
 			+ HttpHeaders.encodeBasicAuth("ann", "pw", StandardCharsets.UTF_8);
 
 	@RegisterExtension
-	static final TestServers servers = new TestServers("""
-			spring.autoconfigure.exclude: ""
-			apachemod.cache.enable: [mem /]
-			""", CachedApp.class, Security.class);
+	static final TestServers servers = new TestServers(
+			"""
+					spring.autoconfigure.exclude: ""
+					apachemod.cache.enable: [mem /]
+					apachemod.rewrite.rule: ["^/open/(.*) /secret/$1"]
+					apachemod.locations:
+					  - { path: /api/page/expiring, expires.default: A90 }
+					  - { path: /api/page/ruled, header: ["set Cache-Control max-age=90", "set X-Echo expr=%{req_novary:X-Test}", "always append Vary X-Other"] }
+					  - { path: /detour, rewrite.rule: ["^ /secret/page/x"] }
+					""",
+			CachedApp.class, Security.class);
 
 	private final TestServer server = servers.plain();
 
@@ -46,6 +56,34 @@ class CacheWithSecurityTests {
 	@Test
 	void securitysNoStoreIsObeyed() {
 		assertThat(this.server.get("/api/page/plain?h=X:y").header("Cache-Status")).endsWith("detail=no-store");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "expiring", "ruled" })
+	void ruleGivesACleanMaxAgeThatIsCached(String name) {
+		for (String status : List.of("stored", "hit")) {
+			Reply reply = this.server.get("/api/page/" + name + "?h=X:y", "X-Test: " + status);
+			assertThat(reply.header("Cache-Status")).contains(status);
+			assertThat(reply.header("Cache-Control")).isEqualTo("max-age=90");
+			assertThat(reply.header("Pragma")).isNull();
+			assertThat(reply.header("Expires")).isNotEqualTo("0");
+			assertThat(reply.header("X-Echo")).isEqualTo(name.equals("ruled") ? status : null);
+			assertThat(reply.headers().getVary().contains("X-Other")).isEqualTo(name.equals("ruled"));
+		}
+	}
+
+	@Test
+	void ownFreshnessIsLeftAloneByAnExpiryRule() {
+		assertThat(this.server.get("/api/page/expiring").header("Cache-Control")).isEqualTo("max-age=60");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/open/page/x", "/detour" })
+	void securitySeesTheUrlAsRewritten(String target) {
+		assertThat(this.server.get(target).status()).isEqualTo(401);
+		Reply allowed = this.server.get(target, ANN);
+		assertThat(allowed.status()).isEqualTo(200);
+		assertThat(allowed.header("X-Frame-Options")).isEqualTo("DENY");
 	}
 
 	@Test

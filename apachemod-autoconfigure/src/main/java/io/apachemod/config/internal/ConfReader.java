@@ -1,0 +1,118 @@
+package io.apachemod.config.internal;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Names;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+
+/** Reads the httpd.conf spelling, once the {@link Preprocessor} has been over it. */
+final class ConfReader {
+
+	private static final List<String> STRUCTURE = List.of("VirtualHost", "ServerName", "ServerAlias", "Directory",
+			"DirectoryMatch", "Files", "FilesMatch", "Location", "LocationMatch", "If", "ElseIf", "Else", "Limit",
+			"LimitExcept");
+
+	private final Declarations declarations;
+
+	ConfReader(Declarations declarations) {
+		this.declarations = declarations;
+	}
+
+	void read(List<Line> lines, Place outer, HostDraft host) {
+		for (Line line : lines) {
+			Place place = outer.at(line.place());
+			Setting<?> setting = this.declarations.byDirective(line.name());
+			if (setting != null) {
+				if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
+					throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
+							: "It is a container. Write it as <" + line.name() + " ...>.");
+				}
+				this.declarations.read(setting, line, place);
+			}
+			else if (line.children() != null) {
+				readContainer(line, place, host);
+			}
+			else {
+				readOther(line, place, host);
+			}
+		}
+	}
+
+	private void readContainer(Line line, Place place, HostDraft host) {
+		if (line.lowerName().equals("virtualhost")) {
+			place.requireIn(Set.of(Scope.SERVER));
+			HostDraft virtualHost = new HostDraft(Scope.VIRTUAL_HOST);
+			line.arguments()
+				.forEach((address) -> virtualHost.addresses.add(place.attempt(() -> HostAddress.parse(address))));
+			if (virtualHost.addresses.isEmpty()) {
+				throw line.invalid("It needs an address, as in <VirtualHost *:80>.");
+			}
+			host.virtualHosts.add(virtualHost);
+			read(line.body(), place.in(virtualHost.section), virtualHost);
+			return;
+		}
+		boolean tilde = line.arguments().size() == 2 && line.arguments().get(0).equals("~");
+		boolean regex = tilde || line.lowerName().endsWith("match");
+		Supplier<String> argument = () -> tilde ? line.arguments().get(1) : line.only("\"pattern\"");
+		read(line.body(), switch (line.lowerName()) {
+			case "location", "locationmatch" -> Sections.location(place, host, argument.get(), regex);
+			case "directory", "directorymatch" -> Sections.directory(place, host, argument.get(), regex);
+			case "files", "filesmatch" -> Sections.files(place, argument.get(), regex);
+			case "if",
+					"elseif" ->
+				Sections.branch(place,
+						place.attempt(() -> this.declarations.condition(line.only("\"expression\""), place)),
+						line.lowerName().equals("if"));
+			case "else" -> {
+				if (!line.arguments().isEmpty()) {
+					throw line.invalid("It takes no argument. Use ElseIf.");
+				}
+				yield Sections.branch(place, null, false);
+			}
+			case "limit", "limitexcept" -> place.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
+			default -> throw unknown(line);
+		}, host);
+	}
+
+	private void readOther(Line line, Place place, HostDraft host) {
+		switch (line.lowerName()) {
+			case "servername" -> {
+				place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
+				host.name = place.attempt(() -> HostDraft.hostName(line.only("name")));
+			}
+			case "serveralias" -> {
+				place.requireIn(Set.of(Scope.VIRTUAL_HOST));
+				line.arguments().forEach((alias) -> host.aliases.add(place.attempt(() -> HostDraft.hostName(alias))));
+			}
+			default -> {
+				String skipped = ProcessDirectives.describe(line);
+				if (skipped == null) {
+					throw unknown(line);
+				}
+				if (ProcessDirectives.restrictsAccess(line)) {
+					throw line.invalid(
+							"It restricts access, and apachemod cannot enforce it. Use server.ssl.client-auth, or an <If> on %{HTTPS}, and remove the line.");
+				}
+				place.skip(skipped);
+			}
+		}
+	}
+
+	private InvalidConfigurationException unknown(Line line) {
+		List<String> known = Stream.of(STRUCTURE, Preprocessor.NAMES, this.declarations.directives())
+			.flatMap(Collection::stream)
+			.toList();
+		if (known.stream().anyMatch(line.name()::equalsIgnoreCase)) {
+			return line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
+					: "It is a container. Write it as <" + line.name() + " ...>.");
+		}
+		return line.invalid(Names.unknown("directive", line.name(), known));
+	}
+
+}

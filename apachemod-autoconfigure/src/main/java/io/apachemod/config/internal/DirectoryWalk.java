@@ -1,0 +1,104 @@
+package io.apachemod.config.internal;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Set;
+import java.util.function.BiConsumer;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Option;
+
+/**
+ * Where a file name leads, and the directory sections and .htaccess files on the way
+ * there.
+ *
+ * @param file the first name on the way that is no directory, or else the last
+ * @param attributes none if there is no such file
+ * @param refusal why the way is closed, if it is; the settings are those so far
+ */
+public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttributes attributes, String pathInfo,
+		@Nullable Exception refusal) {
+
+	/** Walks from the root of the file system. It blocks. */
+	public static DirectoryWalk of(Host host, Path target, boolean trailingSlash, BiConsumer<String, String> captures) {
+		MergedConfig config = host.config;
+		Path current = target.getRoot();
+		BasicFileAttributes attributes;
+		int next = 0;
+		try {
+			attributes = attributes(current, config);
+			while (attributes != null && attributes.isDirectory()) {
+				SectionIndex sections = host.directoriesByDepth.get(next + 1);
+				config = (sections != null) ? sections.applyExact(config, textOf(current), captures) : config;
+				config = host.htaccess.apply(config, current);
+				if (next == target.getNameCount()) {
+					break;
+				}
+				current = current.resolve(target.getName(next++));
+				attributes = attributes(current, config);
+			}
+			if (attributes != null && !attributes.isDirectory()
+					&& !(attributes.isRegularFile() && Files.isReadable(current))) {
+				throw new AccessDeniedException(current.toString(), null, "it is no readable file");
+			}
+		}
+		catch (IOException | InvalidConfigurationException ex) {
+			return new DirectoryWalk(config, current, null, "", ex);
+		}
+		boolean directory = attributes != null && attributes.isDirectory();
+		String rest = (next < target.getNameCount()) ? "/" + slashed(target.subpath(next, target.getNameCount())) : "";
+		config = host.directoryPatterns.applyExact(config,
+				(directory && trailingSlash) ? textOf(current) : slashed(current), captures);
+		return new DirectoryWalk(config, current, attributes, (trailingSlash && !directory) ? rest + "/" : rest, null);
+	}
+
+	private static @Nullable BasicFileAttributes attributes(Path path, Config parent) throws IOException {
+		try {
+			BasicFileAttributes own = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+			if (!own.isSymbolicLink()) {
+				return own;
+			}
+		}
+		catch (NoSuchFileException ex) {
+			return null;
+		}
+		catch (FileSystemException ex) {
+			// No file has a name that is too long for one, but a route may
+			if (ex instanceof AccessDeniedException
+					|| path.getFileName().toString().getBytes(StandardCharsets.UTF_8).length <= 255) {
+				throw ex;
+			}
+			return null;
+		}
+		Set<Option> options = Option.in(parent);
+		if (options.contains(Option.SYM_LINKS_IF_OWNER_MATCH)
+				? !Files.getOwner(path, LinkOption.NOFOLLOW_LINKS).equals(Files.getOwner(path))
+				: !options.contains(Option.FOLLOW_SYM_LINKS)) {
+			throw new AccessDeniedException(path.toString(), null, "Options does not allow this symbolic link");
+		}
+		return Files.readAttributes(path, BasicFileAttributes.class);
+	}
+
+	/** Writes a directory as sections do, with a slash at the end. */
+	static String textOf(Path directory) {
+		return StringUtils.trimTrailingCharacter(slashed(directory), '/') + "/";
+	}
+
+	private static String slashed(Path path) {
+		return path.toString().replace(File.separatorChar, '/');
+	}
+
+}

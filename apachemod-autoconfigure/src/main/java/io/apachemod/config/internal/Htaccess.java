@@ -1,0 +1,128 @@
+package io.apachemod.config.internal;
+
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
+import io.apachemod.config.SetChange;
+import io.apachemod.config.Setting;
+
+/** Reads .htaccess files, and keeps each until it changes. */
+final class Htaccess {
+
+	static final Setting<List<SetChange<OverrideClass>>> ALLOW_OVERRIDE = Setting
+		.wordRules("allow-override", Htaccess::parseOverrides)
+		.directive("AllowOverride")
+		.in(Scope.DIRECTORY)
+		.help("What .htaccess files may set: All, None, or any of AuthConfig, FileInfo, Indexes, Limit and Options.");
+
+	static final Setting<List<String>> FILE_NAMES = Setting.words("access-file-name", ".htaccess")
+		.directive("AccessFileName")
+		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+		.help("The names of .htaccess files; the first that a directory has is read.");
+
+	private static final Log logger = LogFactory.getLog(Htaccess.class);
+
+	private static final Function<Config, Set<OverrideClass>> ALLOWED = Htaccess::allowed;
+
+	private static final int MOST_KEPT = 10_000;
+
+	private final Cache<Key, Parsed> files = Caffeine.newBuilder()
+		.maximumSize(MOST_KEPT)
+		.executor(Runnable::run)
+		.build();
+
+	private final Declarations declarations;
+
+	private final Preprocessor preprocessor;
+
+	Htaccess(Declarations declarations, Preprocessor preprocessor) {
+		this.declarations = declarations;
+		this.preprocessor = preprocessor;
+	}
+
+	private static SetChange<OverrideClass> parseOverrides(Directive line) {
+		return SetChange.parse(line, OverrideClass.class, Set.of(OverrideClass.values()));
+	}
+
+	private static Set<OverrideClass> allowed(Config config) {
+		return SetChange.apply(Set.of(), config.get(ALLOW_OVERRIDE));
+	}
+
+	/**
+	 * Merges a directory's file, if it may have one and has one.
+	 * @throws InvalidConfigurationException if the file is broken
+	 */
+	MergedConfig apply(MergedConfig config, Path directory) throws IOException {
+		Set<OverrideClass> allowed = config.derive(ALLOWED);
+		for (String name : allowed.isEmpty() ? List.<String>of() : config.get(FILE_NAMES)) {
+			Path file = directory.resolve(name);
+			if (!Files.notExists(file)) {
+				BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
+				if (!now.isRegularFile() || !Files.isReadable(file)) {
+					throw new AccessDeniedException(file.toString(), null, "its rules cannot be read");
+				}
+				return config.with(
+						parsed(new Key(file, allowed), Arrays.asList(now.lastModifiedTime(), now.size(), now.fileKey()))
+							.section()
+							.get());
+			}
+		}
+		return config;
+	}
+
+	private Parsed parsed(Key key, List<?> version) {
+		Parsed kept = this.files.getIfPresent(key);
+		if (kept == null || !kept.version().equals(version)) {
+			kept = new Parsed(version, read(key));
+			this.files.put(key, kept);
+		}
+		return kept;
+	}
+
+	private Supplier<Section> read(Key key) {
+		Section section = new Section(Scope.DIRECTORY,
+				DirectoryWalk.textOf(Objects.requireNonNull(key.file().getParent())));
+		Set<String> skipped = new LinkedHashSet<>();
+		try {
+			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped),
+					Place.top(new Place.Source(false, this.preprocessor.serverRoot(), key.allowed(), skipped), section),
+					new HostDraft(Scope.SERVER));
+		}
+		catch (InvalidConfigurationException ex) {
+			return () -> {
+				throw ex;
+			};
+		}
+		if (!skipped.isEmpty()) {
+			logger.warn("These parts of " + key.file() + " have no effect in apachemod: " + String.join(", ", skipped));
+		}
+		return () -> section;
+	}
+
+	private record Key(Path file, Set<OverrideClass> allowed) {
+	}
+
+	private record Parsed(List<?> version, Supplier<Section> section) {
+	}
+
+}

@@ -1,0 +1,87 @@
+package io.apachemod.config.internal;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Regex;
+import io.apachemod.config.Scope;
+
+/**
+ * Opens the sections of a host, for both spellings. Each method returns the place within
+ * the new section.
+ */
+final class Sections {
+
+	private static final Set<Scope> SERVER_WIDE = Set.of(Scope.SERVER, Scope.VIRTUAL_HOST);
+
+	private Sections() {
+	}
+
+	static Place location(Place place, HostDraft host, String path, boolean regex) {
+		place.requireIn(SERVER_WIDE);
+		if (!regex && !path.startsWith("/") && !path.startsWith("*")) {
+			throw place.invalid("A path starts with a slash, as in '/" + path + "'.");
+		}
+		if (!regex && (path.contains("/./") || path.contains("/../"))) {
+			throw place.invalid("No request has the path '" + path + "'. Leave out the dot segments.");
+		}
+		String merged = regex ? path : path.replaceAll("//+", "/");
+		return open(place, host.locations, new Section(Scope.LOCATION, merged), merged, regex);
+	}
+
+	static Place directory(Place place, HostDraft host, String path, boolean regex) {
+		place.requireIn(SERVER_WIDE);
+		if (regex) {
+			return open(place, host.directories, new Section(Scope.DIRECTORY, path), path, true);
+		}
+		// A wildcard is no character of a path on every system
+		String plain = path.replaceFirst("[^/]*[*?\\[].*", "");
+		String rest = StringUtils.trimTrailingCharacter(path.substring(plain.length()), '/');
+		String absolute = DirectoryWalk.textOf(place.attempt(() -> place.resolve(plain)))
+				+ (rest.isEmpty() ? "" : rest + "/");
+		Section section = new Section(Scope.DIRECTORY, absolute);
+		section.depth = StringUtils.countOccurrencesOf(absolute, "/");
+		return open(place, host.directories, section, absolute, false);
+	}
+
+	static Place files(Place place, String name, boolean regex) {
+		place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY));
+		return open(place, place.section().files, new Section(Scope.FILES, place.section().path()), name, regex);
+	}
+
+	private static Place open(Place place, List<Section> siblings, Section section, String text, boolean regex) {
+		if (regex || Regex.hasWildcards(text)) {
+			section.pattern = place.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
+		}
+		else {
+			section.literal = text;
+		}
+		siblings.add(section);
+		return place.in(section);
+	}
+
+	/**
+	 * @param condition none for an Else
+	 * @param first whether this is an If
+	 */
+	static Place branch(Place place, @Nullable Condition condition, boolean first) {
+		List<List<Section>> chains = place.section().branches;
+		if (first) {
+			chains.add(new ArrayList<>());
+		}
+		List<Section> chain = chains.isEmpty() ? null : chains.get(chains.size() - 1);
+		if (chain == null || (!chain.isEmpty() && chain.get(chain.size() - 1).condition == null)) {
+			throw place.invalid("It must follow an If or an ElseIf in the same scope.");
+		}
+		Section section = new Section(Scope.CONDITION, place.section().path());
+		section.condition = condition;
+		chain.add(section);
+		return place.in(section);
+	}
+
+}

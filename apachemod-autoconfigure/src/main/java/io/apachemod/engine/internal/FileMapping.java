@@ -1,0 +1,64 @@
+package io.apachemod.engine.internal;
+
+import java.nio.file.Path;
+import java.util.Optional;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import io.apachemod.config.CoreSettings;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.internal.DirectoryWalk;
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.FileNames;
+import io.apachemod.request.Request;
+
+/** The defaults of translate_name and map_to_storage. */
+public final class FileMapping {
+
+	private static final Log logger = LogFactory.getLog(FileMapping.class);
+
+	private FileMapping() {
+	}
+
+	/** Maps the path under the document root, if there is one. */
+	public static Outcome translate(Request request) {
+		Optional<Path> root = request.server().config().get(CoreSettings.DOCUMENT_ROOT);
+		if (root.isEmpty() || request.filename() != null) {
+			return Outcome.DECLINED;
+		}
+		request.filename(FileNames.within(root.get(), request.path()));
+		return Outcome.OK;
+	}
+
+	/**
+	 * Finds the file, and the directory sections and .htaccess files on the way to it.
+	 */
+	public static Outcome walk(Request request) {
+		Path target = request.filename();
+		return (target == null) ? Outcome.DECLINED
+				: Outcome.blocking(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
+	}
+
+	private static Outcome walk(RequestRecord request, Path target) {
+		Mapping mapping = request.mapping;
+		DirectoryWalk walk = DirectoryWalk.of(request.scope.server().host(), target,
+				mapping.applicationPath().decoded().endsWith("/"), mapping.env::set);
+		mapping.walked = walk.config();
+		mapping.filename = walk.file();
+		mapping.fileInfo = walk.attributes();
+		mapping.pathInfo = walk.pathInfo();
+		Exception refusal = walk.refusal();
+		if (refusal instanceof InvalidConfigurationException) {
+			logger.error("Cannot serve " + request + ": " + refusal.getMessage());
+			return Outcome.status(500);
+		}
+		if (refusal != null) {
+			logger.warn("Refused " + request + ": " + Escapes.escape(refusal.toString(), Character::isISOControl));
+			return Outcome.status(403);
+		}
+		return Outcome.OK;
+	}
+
+}

@@ -1,0 +1,55 @@
+package io.apachemod.engine.internal;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+
+import io.apachemod.config.internal.Host;
+import io.apachemod.config.internal.Hosts;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Server;
+
+/**
+ * One reading of the configuration. Its pool ends when it has been replaced and its last
+ * request has ended.
+ */
+final class Generation {
+
+	private final Hosts hosts;
+
+	private final Pool pool;
+
+	private final Map<Host, ServerRecord> servers = new LinkedHashMap<>();
+
+	private final AtomicLong users = new AtomicLong(1);
+
+	Generation(Hosts hosts, Pool pool) {
+		this.hosts = hosts;
+		this.pool = pool;
+		hosts.all().forEach((host) -> this.servers.put(host, new ServerRecord(host, host != hosts.main(), pool)));
+	}
+
+	List<Server> servers() {
+		return List.copyOf(this.servers.values());
+	}
+
+	ServerRecord serverFor(Transport transport) {
+		RequestHead head = transport.head();
+		return Objects.requireNonNull(this.servers.get(this.hosts.select(head.host(),
+				() -> transport.connection().localAddress(), head.scheme().equals("https"))));
+	}
+
+	/** Fails if the pool has ended. */
+	boolean retain() {
+		return this.users.getAndUpdate((count) -> (count > 0) ? count + 1 : 0) > 0;
+	}
+
+	void release() {
+		if (this.users.decrementAndGet() == 0) {
+			this.pool.destroy();
+		}
+	}
+
+}

@@ -1,0 +1,146 @@
+package io.apachemod.engine.internal;
+
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.config.Config;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/** The part of a request's record that reads and changes its {@link Mapping}. */
+abstract class MappedRequest implements Request {
+
+	Mapping mapping;
+
+	MappedRequest(Mapping mapping) {
+		this.mapping = mapping;
+	}
+
+	@Override
+	public Config config() {
+		return this.mapping.config;
+	}
+
+	@Override
+	public HttpMethod method() {
+		return this.mapping.method;
+	}
+
+	@Override
+	public void method(HttpMethod method) {
+		this.mapping.moved |= !method.equals(method());
+		this.mapping.method = method;
+	}
+
+	@Override
+	public String path() {
+		return this.mapping.path.decoded();
+	}
+
+	@Override
+	public void path(String path) {
+		if (!path.equals(path())) {
+			this.mapping.path = UrlPath.of(path);
+			this.mapping.moved = true;
+		}
+	}
+
+	@Override
+	public String rewrite(String path) {
+		UrlPath rewritten = UrlPath.of(path);
+		this.mapping.rewritten = rewritten;
+		return rewritten.decoded();
+	}
+
+	@Override
+	public String rawPath() {
+		return this.mapping.applicationPath().raw();
+	}
+
+	@Override
+	public @Nullable String query() {
+		return this.mapping.query;
+	}
+
+	@Override
+	public void query(@Nullable String query) {
+		this.mapping.query = (query != null) ? UrlPath.encodeLeniently(query) : null;
+	}
+
+	@Override
+	public @Nullable Path filename() {
+		return this.mapping.filename;
+	}
+
+	@Override
+	public void filename(@Nullable Path filename) {
+		this.mapping.filename = filename;
+		this.mapping.fileInfo = null;
+	}
+
+	@Override
+	public void filename(Path filename, BasicFileAttributes fileInfo) {
+		this.mapping.filename = filename;
+		this.mapping.fileInfo = fileInfo;
+	}
+
+	@Override
+	public @Nullable BasicFileAttributes fileInfo() {
+		return this.mapping.fileInfo;
+	}
+
+	@Override
+	public Table fileHeaders() {
+		return this.mapping.fileHeaders;
+	}
+
+	@Override
+	public String pathInfo() {
+		return this.mapping.pathInfo;
+	}
+
+	@Override
+	public void pathInfo(String pathInfo) {
+		this.mapping.pathInfo = pathInfo;
+	}
+
+	@Override
+	public @Nullable String handler() {
+		return this.mapping.handler;
+	}
+
+	@Override
+	public void handler(@Nullable String handler) {
+		this.mapping.handler = handler;
+	}
+
+	@Override
+	public void requireAuthentication() {
+		this.mapping.authenticationRequired = true;
+	}
+
+	@Override
+	public Table notes() {
+		return this.mapping.notes;
+	}
+
+	@Override
+	public Table env() {
+		return this.mapping.env;
+	}
+
+	@Override
+	public void internalRedirect(String uri) {
+		this.mapping.redirect = uri;
+	}
+
+	@Override
+	public boolean isRedirecting() {
+		return this.mapping.redirect != null;
+	}
+
+}

@@ -1,0 +1,84 @@
+package io.apachemod.engine.internal;
+
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.config.Config;
+import io.apachemod.request.Table;
+
+/** What the phases have made of a request. An internal redirect begins a new one. */
+final class Mapping {
+
+	final Table notes = new Table();
+
+	final Table env = new Table();
+
+	final Table fileHeaders = new Table();
+
+	HttpMethod method;
+
+	UrlPath path;
+
+	@Nullable String query;
+
+	/** The path that the file was found by, where that is not the request's own. */
+	@Nullable UrlPath rewritten;
+
+	Config config;
+
+	/** The merged directory sections. */
+	@Nullable Config walked;
+
+	/** Whether the path or the method has changed since the sections were matched. */
+	boolean moved;
+
+	@Nullable Path filename;
+
+	@Nullable BasicFileAttributes fileInfo;
+
+	String pathInfo = "";
+
+	@Nullable String handler;
+
+	@Nullable String redirect;
+
+	boolean authenticationRequired;
+
+	/** The status at the end, of a mapping that a redirect has left behind. */
+	int status;
+
+	Mapping(HttpMethod method, UrlPath path, @Nullable String query, Config config) {
+		this.method = method;
+		this.path = path;
+		this.query = query;
+		this.config = config;
+	}
+
+	/** Begins a mapping for a URL, which may be relative to this one's. */
+	Mapping resolve(String uri, HttpMethod method, Config config) {
+		int mark = uri.indexOf('?');
+		String target = UrlPath.encodeLeniently((mark < 0) ? uri : uri.substring(0, mark));
+		String base = target.startsWith("/") ? ""
+				: "/" + this.path.raw().substring(0, this.path.raw().lastIndexOf('/') + 1);
+		return new Mapping(method, UrlPath.parse(base + target),
+				(mark < 0) ? null : UrlPath.encodeLeniently(uri.substring(mark + 1)), config);
+	}
+
+	UrlPath applicationPath() {
+		return (this.rewritten != null) ? this.rewritten : this.path;
+	}
+
+	void forgetFile() {
+		this.rewritten = null;
+		this.walked = null;
+		this.filename = null;
+		this.fileInfo = null;
+		this.pathInfo = "";
+		this.fileHeaders.clear();
+	}
+
+}

@@ -1,0 +1,17 @@
+package io.apachemod.hook;
+
+import java.util.List;
+
+import io.apachemod.request.Server;
+
+/**
+ * Runs when a configuration has been read, before it serves. It may block, and refuses
+ * the configuration by throwing.
+ */
+@FunctionalInterface
+public interface PostConfigHook {
+
+	/** Is given the main server, and then the virtual hosts. */
+	void postConfig(List<Server> servers);
+
+}

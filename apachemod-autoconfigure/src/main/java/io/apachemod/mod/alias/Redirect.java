@@ -1,0 +1,94 @@
+package io.apachemod.mod.alias;
+
+import java.net.URL;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+
+import io.apachemod.config.Directive;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.Expression;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/**
+ * One line of the Redirect family.
+ *
+ * @param target gives the URL, or {@code null} where the line does not apply
+ * @param early whether it runs in translate_name; the others wait for fixups, when their
+ * sections are known
+ */
+record Redirect(int status, Function<Request, @Nullable String> target, boolean early) {
+
+	static final Setting<List<Redirect>> RULES = Setting.rules("redirect", Redirect::parse)
+		.directive("Redirect", "RedirectMatch", "RedirectTemp", "RedirectPermanent")
+		.override(OverrideClass.FILE_INFO)
+		.merging((outer, inner) -> Stream.concat(inner.stream(), outer.stream()).toList())
+		.help("Redirects, each '[status] /path url'. The first that matches holds.");
+
+	private static final Map<String, Integer> STATUSES = Map.of("permanent", 301, "temp", 302, "seeother", 303, "gone",
+			410);
+
+	private static final Pattern URL = Pattern.compile("(/|[A-Za-z][\\w+.-]*:).*", Pattern.DOTALL);
+
+	private static Redirect parse(Directive line) {
+		String first = line.expect(1, 3, "[status] path [url]").get(0).toLowerCase(Locale.ROOT);
+		boolean hasStatus = STATUSES.containsKey(first) || first.matches("[2-5]\\d\\d");
+		int status = hasStatus ? STATUSES.getOrDefault(first, first.matches("\\d+") ? Integer.parseInt(first) : 0)
+				: line.name().endsWith("Permanent") ? 301 : 302;
+		List<String> words = line.from(hasStatus ? 1 : 0);
+		int urls = (status / 100 == 3) ? 1 : 0;
+		boolean serverWide = line.context().scope().isServerWide();
+		if (!serverWide && words.size() == urls && line.name().equals("Redirect")) {
+			Expression url = Expression.text((urls == 1) ? words.get(0) : "", line);
+			Assert.isTrue(!url.blocks(), "Its expression cannot read files.");
+			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY);
+		}
+		Assert.isTrue(words.size() == urls + 1,
+				() -> "Write it as: " + line.name() + " [permanent|temp|seeother|gone|status] path"
+						+ ((urls == 1) ? " url" : ", with no URL for this status"));
+		boolean regex = line.name().endsWith("Match");
+		String url = (urls == 1) ? words.get(1) : "";
+		Assert.isTrue(urls == 0 || regex || URL.matcher(url).matches(),
+				() -> "'" + url + "' is neither a URL nor a path that starts with a slash.");
+		UrlPattern pattern = UrlPattern.of(words.get(0), regex);
+		return new Redirect(status, (request) -> {
+			String target = pattern.apply(request.path(), url, Escapes::path);
+			return (target != null && regex) ? escapePath(target) : target;
+		}, serverWide);
+	}
+
+	private static String escapePath(String url) {
+		String beforeQuery = url.split("[?#]", 2)[0];
+		return Escapes.path(beforeQuery) + url.substring(beforeQuery.length());
+	}
+
+	static Outcome run(Request request, boolean early) {
+		for (Redirect redirect : request.config().get(RULES)) {
+			String url = (redirect.early || !early) ? redirect.target.apply(request) : null;
+			if (url != null) {
+				if (redirect.status / 100 == 3) {
+					Assert.state(URL.matcher(url).matches(), "The target of a Redirect is neither a URL nor a path");
+					String query = (request.query() != null && !url.contains("?")) ? "?" + request.query() : "";
+					request.headersOut()
+						.set(HttpHeaders.LOCATION,
+								Escapes.unsafe(url.startsWith("/") ? request.url(url) : url) + query);
+				}
+				return Outcome.status(redirect.status);
+			}
+		}
+		return Outcome.DECLINED;
+	}
+
+}

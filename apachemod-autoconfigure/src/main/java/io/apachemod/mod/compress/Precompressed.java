@@ -1,0 +1,93 @@
+package io.apachemod.mod.compress;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Setting;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/**
+ * Puts a file's encoded sibling, such as {@code app.js.br}, in its place, just before the
+ * file is served.
+ */
+final class Precompressed implements HandlerHook {
+
+	static final Setting<Boolean> ENABLED = Setting.flag("compression.precompressed", false)
+		.directive("CompressionPrecompressed")
+		.override(OverrideClass.FILE_INFO)
+		.help("Whether a file's .br, .zst or .gz sibling is sent in its place.");
+
+	private static final Map<String, String> SUFFIXES = Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
+
+	@Override
+	public Outcome handle(Request request) {
+		Path file = request.filename();
+		BasicFileAttributes plain = request.fileInfo();
+		if (file == null || plain == null || !plain.isRegularFile() || !request.config().get(ENABLED)
+				|| !request.pathInfo().isEmpty() || !Negotiation.isOpenToCoding(request.fileHeaders())) {
+			return Outcome.DECLINED;
+		}
+		// Filters are judged on the response's type
+		request.headersOut().putAll(request.fileHeaders());
+		return request.outputFilters().changesContent() ? Outcome.DECLINED
+				: Outcome.blocking(() -> choose(request, file, plain));
+	}
+
+	private static Outcome choose(Request request, Path file, BasicFileAttributes plain) {
+		List<Sibling> siblings = request.config()
+			.get(CompressionSettings.CODINGS)
+			.stream()
+			.map(Codings::canonical)
+			.filter(SUFFIXES::containsKey)
+			.flatMap((coding) -> Stream.ofNullable(sibling(file, plain, coding)))
+			.toList();
+		if (!siblings.isEmpty()) {
+			Negotiation.vary(request.headersOut());
+		}
+		Sibling chosen = new AcceptEncoding(request.headersIn()).choose(
+				siblings.stream().filter((sibling) -> !Negotiation.isSwitchedOff(sibling.coding(), request)).toList(),
+				Sibling::coding);
+		if (chosen != null && !request.headersIn().containsHeader(HttpHeaders.RANGE)) {
+			request.filename(chosen.file(), chosen.info());
+			request.fileHeaders().set(HttpHeaders.CONTENT_ENCODING, chosen.coding());
+		}
+		return Outcome.DECLINED;
+	}
+
+	/**
+	 * One that is older than the file is out of date. Some encoders copy the file's time
+	 * without its fraction.
+	 */
+	private static @Nullable Sibling sibling(Path file, BasicFileAttributes plain, String coding) {
+		Path sibling = file.resolveSibling(file.getFileName() + SUFFIXES.get(coding));
+		try {
+			BasicFileAttributes info = Files.readAttributes(sibling, BasicFileAttributes.class,
+					LinkOption.NOFOLLOW_LINKS);
+			boolean current = info.lastModifiedTime().to(TimeUnit.SECONDS) >= plain.lastModifiedTime()
+				.to(TimeUnit.SECONDS);
+			return (info.isRegularFile() && current && Files.isReadable(sibling)) ? new Sibling(coding, sibling, info)
+					: null;
+		}
+		catch (IOException none) {
+			return null;
+		}
+	}
+
+	private record Sibling(String coding, Path file, BasicFileAttributes info) {
+	}
+
+}

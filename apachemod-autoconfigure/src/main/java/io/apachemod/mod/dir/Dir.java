@@ -1,0 +1,105 @@
+package io.apachemod.mod.dir;
+
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Setting;
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/** The fixups hook of this module. */
+final class Dir implements FixupsHook {
+
+	static final Setting<List<List<String>>> INDEX = Setting
+		.wordRules("directory-index", (line) -> line.expect(1, "name... | disabled").arguments())
+		.directive("DirectoryIndex")
+		.override(OverrideClass.INDEXES)
+		.merging((outer, inner) -> inner)
+		.help("The files that answer for a directory, or disabled. The default is index.html.");
+
+	static final Setting<Boolean> SLASH = Setting.flag("directory-slash", true)
+		.directive("DirectorySlash")
+		.override(OverrideClass.INDEXES)
+		.help("Whether a directory's URL without its last slash is redirected.");
+
+	static final Setting<String> FALLBACK = Setting.text("fallback-resource", "disabled")
+		.directive("FallbackResource")
+		.override(OverrideClass.INDEXES)
+		.help("The URL that answers for whatever maps to no file, or disabled.");
+
+	@Override
+	public Outcome fixUp(Request request) {
+		BasicFileAttributes file = request.fileInfo();
+		if (file != null && file.isDirectory() && !request.path().endsWith("/")) {
+			if (!request.config().get(SLASH)) {
+				return Outcome.DECLINED;
+			}
+			request.headersOut()
+				.set(HttpHeaders.LOCATION, request.url(Escapes.path(request.path()) + "/" + query(request)));
+			return Outcome.status(301);
+		}
+		if (request.isRedirecting()) {
+			return Outcome.DECLINED;
+		}
+		if (file != null) {
+			return file.isDirectory() ? tryEach(request, indexes(request.config()).iterator(), Outcome.DECLINED, true)
+					: Outcome.DECLINED;
+		}
+		String fallback = request.config().get(FALLBACK);
+		return (fallback.equalsIgnoreCase("disabled") || request.handler() != null || request.main() != null
+				|| request.path().equals(fallback)) ? Outcome.DECLINED
+						: tryEach(request, List.of(fallback).iterator(), Outcome.DECLINED, false);
+	}
+
+	private static List<String> indexes(Config config) {
+		List<String> names = new ArrayList<>(config.isSet(INDEX) ? List.of() : List.of("index.html"));
+		for (List<String> line : config.get(INDEX)) {
+			if (line.size() == 1 && line.get(0).equalsIgnoreCase("disabled")) {
+				names.clear();
+			}
+			else {
+				names.addAll(line);
+			}
+		}
+		return names;
+	}
+
+	/**
+	 * @param refusal the answer if no later name will do
+	 */
+	private static Outcome tryEach(Request request, Iterator<String> names, Outcome refusal, boolean needsFile) {
+		if (!names.hasNext()) {
+			return refusal;
+		}
+		String name = names.next();
+		return Outcome.later(request.lookUp(name + (name.contains("?") ? "" : query(request))).map((subrequest) -> {
+			Request found = subrequest.request();
+			if (found.status() == 200
+					&& (!needsFile || (found.fileInfo() != null && found.fileInfo().isRegularFile()))) {
+				subrequest.adopt();
+				return Outcome.OK;
+			}
+			if (found.status() / 100 == 3 || (found.status() == 401 && !names.hasNext())) {
+				request.headersOut().putAll(found.headersOut());
+				request.errHeadersOut().putAll(found.errHeadersOut());
+				return Outcome.status(found.status());
+			}
+			return tryEach(request, names,
+					(found.status() == 200 || found.status() == 404) ? refusal : Outcome.status(found.status()),
+					needsFile);
+		}));
+	}
+
+	private static String query(Request request) {
+		return (request.query() != null) ? "?" + request.query() : "";
+	}
+
+}

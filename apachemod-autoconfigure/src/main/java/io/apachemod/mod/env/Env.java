@@ -1,0 +1,55 @@
+package io.apachemod.mod.env;
+
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Setting;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/** SetEnv, UnsetEnv and PassEnv. */
+final class Env {
+
+	static final Setting<List<Consumer<Table>>> RULES = Setting.rules("set-env", Env::parse)
+		.directive("SetEnv", "UnsetEnv", "PassEnv")
+		.override(OverrideClass.FILE_INFO)
+		.help("Variables to set in fixups, each 'name [value]'; also UnsetEnv and PassEnv lines.");
+
+	private static final Function<Config, Table> VARIABLES = Env::variables;
+
+	private Env() {
+	}
+
+	private static Consumer<Table> parse(Directive line) {
+		if (line.name().equals("SetEnv")) {
+			line.expect(1, 2, "name [value]");
+			return (variables) -> variables.set(line.get(0), (line.size() == 2) ? line.get(1) : "");
+		}
+		List<String> names = line.expect(1, "name...").arguments();
+		if (line.name().equals("UnsetEnv")) {
+			return (variables) -> names.forEach(variables::unset);
+		}
+		return (variables) -> names.stream()
+			.filter(System.getenv()::containsKey)
+			.forEach((name) -> variables.set(name, System.getenv(name)));
+	}
+
+	private static Table variables(Config config) {
+		Table variables = new Table();
+		config.get(RULES).forEach((rule) -> rule.accept(variables));
+		return variables;
+	}
+
+	static Outcome fixUp(Request request) {
+		if (request.config().isSet(RULES)) {
+			request.config().derive(VARIABLES).forEach((name, values) -> request.env().set(name, values.get(0)));
+		}
+		return Outcome.DECLINED;
+	}
+
+}

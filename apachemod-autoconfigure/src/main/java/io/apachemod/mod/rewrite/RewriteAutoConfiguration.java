@@ -1,0 +1,55 @@
+package io.apachemod.mod.rewrite;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+import org.springframework.util.function.SingletonSupplier;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.TranslateNameHook;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for rewriting.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+public final class RewriteAutoConfiguration {
+
+	@Bean
+	Rewrite apachemodRewrite(ListableBeanFactory beans) {
+		return new Rewrite(SingletonSupplier.of(() -> beans.getBeansOfType(RewriteMap.class))::obtain);
+	}
+
+	@Bean
+	ModuleSettings apachemodRewriteSettings(Rewrite rewrite) {
+		return ModuleSettings.of(RuleSet.RULES, RuleSet.ENGINE, RuleSet.BASE, RuleSet.OPTIONS, rewrite.maps)
+			.named("rewrite");
+	}
+
+	@Bean
+	@HookOrder(module = "rewrite")
+	@Order(HookOrder.FIRST)
+	TranslateNameHook apachemodServerRewriteHook(Rewrite rewrite) {
+		return rewrite::translate;
+	}
+
+	@Bean
+	@HookOrder(module = "rewrite")
+	@Order(HookOrder.FIRST)
+	FixupsHook apachemodDirectoryRewriteHook(Rewrite rewrite) {
+		return rewrite::fixUp;
+	}
+
+	@Bean
+	@HookOrder(module = "rewrite")
+	@Order(HookOrder.LAST)
+	FixupsHook apachemodRewriteTypeHook() {
+		return SideEffects::force;
+	}
+
+}

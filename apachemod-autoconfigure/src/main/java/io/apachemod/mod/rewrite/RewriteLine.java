@@ -1,0 +1,139 @@
+package io.apachemod.mod.rewrite;
+
+import java.io.File;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.apachemod.config.Directive;
+import io.apachemod.config.Names;
+import io.apachemod.config.Regex;
+import io.apachemod.expr.Comparisons;
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.Expression;
+import io.apachemod.expr.FileTests;
+import io.apachemod.request.Request;
+
+/** A RewriteRule or a RewriteCond. They share one list, since their order binds them. */
+sealed interface RewriteLine {
+
+	/**
+	 * A word ends at a space that is neither quoted nor escaped, and keeps its
+	 * backslashes.
+	 */
+	Pattern WORD = Pattern.compile("\"([^\"]*+)\"?|'([^']*+)'?|((?:\\\\\\s|\\S)++)");
+
+	Stream<Template> templates();
+
+	boolean blocks();
+
+	Directive line();
+
+	static RewriteLine parse(Directive line) {
+		List<String> words = WORD.matcher(line.raw())
+			.results()
+			.map((word) -> Regex.group(word, 1) + Regex.group(word, 2) + Regex.group(word, 3))
+			.toList();
+		boolean rule = line.name().equals("RewriteRule");
+		Assert.isTrue(words.size() >= 2,
+				() -> "Write it as: " + line.name() + (rule ? " pattern substitution" : " text pattern") + " [flags]");
+		String flags = (words.size() > 2) ? words.get(2) : null;
+		return rule ? Rule.parse(words.get(0), words.get(1), new Flags(flags), line)
+				: Cond.parse(words.get(0), words.get(1), Flags.split(flags), line);
+	}
+
+	/**
+	 * A rule, whose substitution is {@code null} for a dash.
+	 */
+	record Rule(Regex pattern, boolean negated, @Nullable Template substitution, Flags flags, boolean namesDirectory,
+			Directive line) implements RewriteLine {
+
+		static Rule parse(String pattern, String substitution, Flags flags, Directive line) {
+			boolean negated = pattern.startsWith("!");
+			boolean answers = flags.status != 0 && flags.status / 100 != 3;
+			Template template = (answers || substitution.equals("-")) ? null : new Template(substitution);
+			String fixed = (template != null) ? template.fixedStart().replaceFirst("[^/?]*(\\?.*)?$", "") : "";
+			return new Rule(Regex.of(pattern.substring(negated ? 1 : 0), flags.has("NC")), negated, template, flags,
+					fixed.matches("/[^/]+/.+") && new File(fixed).isDirectory(), line);
+		}
+
+		@Override
+		public Stream<Template> templates() {
+			return Stream.concat(Stream.ofNullable(this.substitution), this.flags.templates());
+		}
+
+		@Override
+		public boolean blocks() {
+			return false;
+		}
+
+	}
+
+	record Cond(Template input, BiPredicate<Rewriting, String> test, boolean or, boolean vary, boolean blocks,
+			Directive line) implements RewriteLine {
+
+		private static final Pattern COMPARISON = Pattern.compile("(<=|>=|[<>=]|-(?:eq|ne|lt|le|gt|ge))(.+)",
+				Pattern.DOTALL);
+
+		static Cond parse(String input, String written, List<String> flags, Directive line) {
+			flags.forEach((flag) -> Assert.isTrue(flag.matches("(?i)NC|nocase|OR|ornext|NV|novary"),
+					() -> Names.unknown("flag", flag, List.of("NC", "OR", "NV"))));
+			Predicate<String> has = (names) -> flags.stream().anyMatch((flag) -> flag.matches("(?i)" + names));
+			boolean vary = !has.test("NV|novary");
+			if (input.equalsIgnoreCase("expr")) {
+				Expression expression = Expression.condition(written, line);
+				return new Cond(new Template(""),
+						(rewriting, text) -> rewriting.keep(expression.match(rewriting.request, vary)),
+						has.test("OR|ornext"), vary, expression.blocks(), line);
+			}
+			boolean negated = written.startsWith("!");
+			String pattern = written.substring(negated ? 1 : 0).replaceFirst("^-l$", "-L");
+			BiPredicate<Rewriting, String> test = test(pattern, has.test("NC|nocase"), negated);
+			return new Cond(new Template(input), negated ? test.negate() : test, has.test("OR|ornext"), vary,
+					isFileTest(pattern), line);
+		}
+
+		private static boolean isFileTest(String pattern) {
+			return FileTests.isOne(pattern) && !pattern.matches("-[eA]");
+		}
+
+		private static BiPredicate<Rewriting, String> test(String pattern, boolean ignoreCase, boolean negated) {
+			if (isFileTest(pattern)) {
+				BiPredicate<Request, String> test = FileTests.named(pattern);
+				return (rewriting, text) -> test.test(rewriting.request, text);
+			}
+			Matcher comparison = COMPARISON.matcher(pattern);
+			if (!comparison.matches()) {
+				Regex regex = Regex.of(pattern, ignoreCase);
+				return (rewriting, text) -> {
+					MatchResult match = regex.find(text);
+					return rewriting.keep(new Expression.Result(match != null, negated ? null : match));
+				};
+			}
+			BiPredicate<String, String> test = Objects.requireNonNull(Comparisons.named(comparison.group(1)));
+			String other = comparison.group(2).equals("\"\"") ? "" : comparison.group(2);
+			if (ignoreCase || comparison.group(1).startsWith("-")) {
+				return (rewriting, text) -> test.test(Escapes.lowerCase(text), Escapes.lowerCase(other));
+			}
+			// httpd puts a shorter text first, unless it ignores case
+			return (rewriting, text) -> (text.length() == other.length()) ? test.test(text, other)
+					: test.test((text.length() < other.length()) ? "a" : "c", "b");
+		}
+
+		@Override
+		public Stream<Template> templates() {
+			return Stream.of(this.input);
+		}
+
+	}
+
+}

@@ -1,0 +1,202 @@
+package io.apachemod.mod.rewrite;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpStatus;
+import org.springframework.util.Assert;
+import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.Expression;
+import io.apachemod.expr.Variables;
+import io.apachemod.request.Request;
+import io.apachemod.request.Subrequest;
+
+/** One run of a rule set over a request. */
+final class Rewriting {
+
+	static final Pattern ABSOLUTE_URL = Pattern
+		.compile("(?i)(?:(?:https?|wss?|ftp|ldap|nntp|gopher)://[^/?]*|mailto:|news:)");
+
+	private static final int MOST_ROUNDS = 10_000;
+
+	private static final int MOST_TRIES = 200_000;
+
+	private static final int LONGEST_URL = 16_380;
+
+	private static final Duration LONGEST_LOOKUP = Duration.ofSeconds(10);
+
+	final Request request;
+
+	final RuleSet rules;
+
+	/** The path or URL as rewritten so far; in a directory, the file's name. */
+	String target;
+
+	@Nullable String query;
+
+	@Nullable MatchResult ruleMatch;
+
+	@Nullable MatchResult conditionMatch;
+
+	/** The last rule that changed the target. */
+	RewriteLine.@Nullable Rule lastChange;
+
+	int status;
+
+	boolean passThrough;
+
+	boolean ended;
+
+	private String pathInfo;
+
+	private final List<String> headersRead = new ArrayList<>(0);
+
+	Rewriting(Request request, RuleSet rules, String target) {
+		this.request = request;
+		this.rules = rules;
+		this.target = target;
+		this.query = request.query();
+		this.pathInfo = (rules.directory() != null) ? request.pathInfo() : "";
+	}
+
+	void run() {
+		List<RuleSet.Step> steps = this.rules.steps();
+		int rounds = 0;
+		int tries = 0;
+		int next = 0;
+		while (next < steps.size()) {
+			RuleSet.Step step = steps.get(next++);
+			Flags flags = step.rule().flags();
+			Assert.state(++tries <= MOST_TRIES && this.target.length() <= LONGEST_URL,
+					"Rewriting does not end, or makes the URL too long");
+			if (this.request.main() != null && (flags.has("NS") || flags.has("R"))) {
+				continue;
+			}
+			if (!matches(step)) {
+				while (next < steps.size() && steps.get(next - 1).rule().flags().has("C")) {
+					next++;
+				}
+				continue;
+			}
+			apply(step.rule());
+			this.passThrough = flags.has("PT");
+			this.ended = flags.has("END");
+			if (this.passThrough || this.ended || flags.has("L") || isRefused()) {
+				return;
+			}
+			Assert.state(!flags.has("N") || ++rounds < flags.number("N", MOST_ROUNDS),
+					"A RewriteRule with [N] does not end");
+			next = flags.has("N") ? 0 : next + flags.number("S", 0);
+		}
+	}
+
+	boolean isRefused() {
+		return this.status != 0 && this.status / 100 != 3;
+	}
+
+	private boolean matches(RuleSet.Step step) {
+		String directory = this.rules.directory();
+		String subject = this.target + this.pathInfo;
+		boolean strip = directory != null && this.request.filename() != null && subject.startsWith(directory);
+		this.ruleMatch = step.rule()
+			.pattern()
+			.find(strip ? subject.substring(Objects.requireNonNull(directory).length()) : subject);
+		this.conditionMatch = null;
+		if ((this.ruleMatch != null) == step.rule().negated()) {
+			return false;
+		}
+		List<String> vary = new ArrayList<>(0);
+		boolean skipping = false;
+		for (RewriteLine.Cond condition : step.conditions()) {
+			this.headersRead.clear();
+			boolean holds = skipping || condition.test().test(this, condition.input().expand(this));
+			if (!holds && !condition.or()) {
+				return false;
+			}
+			vary.addAll((holds && condition.vary()) ? this.headersRead : List.of());
+			skipping = holds && condition.or();
+		}
+		vary.forEach((header) -> Variables.vary(this.request, header));
+		return true;
+	}
+
+	private void apply(RewriteLine.Rule rule) {
+		Flags flags = rule.flags();
+		Template substitution = rule.substitution();
+		String result = (substitution == null) ? null : substitution.expand(this, flags::escape, (before, value) -> {
+			// A client's %3F must not get to say where the path ends
+			if (value.contains("?") && !before.toString().contains("?") && !flags.has("UnsafeAllow3F")
+					&& this.request.unparsedUri().matches("(?i)[^?]*%3f.*")) {
+				throw new ResponseStatusException(HttpStatus.FORBIDDEN);
+			}
+		});
+		SideEffects.apply(flags, this);
+		this.status = (flags.status != 0 && (result != null || flags.status / 100 != 3)) ? flags.status : this.status;
+		if (substitution == null || result == null) {
+			return;
+		}
+		this.lastChange = rule;
+		this.pathInfo = flags.has("DPI") ? "" : this.pathInfo;
+		this.target = splitQuery(result, flags);
+		if (ABSOLUTE_URL.matcher(this.target).lookingAt()) {
+			this.status = (this.status != 0) ? this.status : 302;
+			return;
+		}
+		if (("/" + this.target + "/").contains("/../") && !substitution.hasLiteral("..")) {
+			throw new ResponseStatusException(HttpStatus.FORBIDDEN);
+		}
+		if (!this.target.startsWith("/")) {
+			this.target = Objects.toString(this.rules.directory(), "/") + this.target;
+		}
+		if (flags.has("R")) {
+			this.target = this.request.url("") + this.target;
+		}
+	}
+
+	private String splitQuery(String url, Flags flags) {
+		this.query = flags.has("QSD") ? null : this.query;
+		int mark = flags.has("QSL") ? url.lastIndexOf('?') : url.indexOf('?');
+		if (mark < 0) {
+			return url;
+		}
+		String own = url.substring(mark + 1);
+		String query = (flags.has("QSA") && this.query != null) ? (own.isEmpty() ? "" : own + "&") + this.query : own;
+		this.query = query.isEmpty() ? null : query.replaceFirst("&$", "");
+		return url.substring(0, mark);
+	}
+
+	/** Keeps a condition's groups for %1 to %9. */
+	boolean keep(Expression.Result result) {
+		this.conditionMatch = (result.holds() && result.groups() != null) ? result.groups() : this.conditionMatch;
+		return result.holds();
+	}
+
+	String header(String name) {
+		if (this.request.headersIn().containsHeader(name)) {
+			this.headersRead.add(name);
+		}
+		return Variables.header(this.request, name);
+	}
+
+	RewriteMap map(String name) {
+		return Objects.requireNonNull(this.rules.maps().get(name));
+	}
+
+	String lookAhead(Function<Request, String> variable) {
+		return (this.request.main() != null) ? ""
+				: Objects.toString(this.request.lookUp(Escapes.path(this.request.path()))
+					.map(Subrequest::request)
+					.map(variable)
+					.block(LONGEST_LOOKUP), "");
+	}
+
+}

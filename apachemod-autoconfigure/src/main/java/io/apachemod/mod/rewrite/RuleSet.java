@@ -1,0 +1,143 @@
+package io.apachemod.mod.rewrite;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Names;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
+import io.apachemod.config.SetChange;
+import io.apachemod.config.Setting;
+
+/**
+ * The rules that run for a server, or for a directory.
+ *
+ * @param directory what per-directory rules are relative to, with a slash at its end;
+ * none for a server's
+ */
+record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String base, boolean allowNoSlash,
+		Map<String, RewriteMap> maps, boolean blocks) {
+
+	static final Setting<Boolean> ENGINE = Setting.flag("rewrite.engine", false)
+		.directive("RewriteEngine")
+		.override(OverrideClass.FILE_INFO)
+		.help("Whether the rules run. Rules in Boot's properties run unless this is false.");
+
+	static final Setting<List<RewriteLine>> RULES = Setting.rules("rewrite.rule", RewriteLine::parse)
+		.directive("RewriteRule", "RewriteCond")
+		.override(OverrideClass.FILE_INFO)
+		.merging((outer, inner) -> inner)
+		.help("Rules, each 'pattern substitution [flags]', with RewriteCond lines before those that they are for.");
+
+	static final Setting<String> BASE = Setting.of("rewrite.base", "", RuleSet::parseBase)
+		.directive("RewriteBase")
+		.override(OverrideClass.FILE_INFO)
+		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION)
+		.help("The URL of the directory, for relative substitutions.");
+
+	static final Setting<List<SetChange<Mode>>> OPTIONS = Setting
+		.wordRules("rewrite.options", (line) -> SetChange.parse(line, Mode.class, Set.of()))
+		.directive("RewriteOptions")
+		.override(OverrideClass.FILE_INFO)
+		.help("Inherit, InheritBefore, InheritDown, InheritDownBefore, IgnoreInherit, AllowNoSlash or MergeBase.");
+
+	private static String parseBase(String base) {
+		Assert.isTrue(base.startsWith("/"), "It must start with a slash.");
+		return base;
+	}
+
+	/**
+	 * A scope with any rewrite setting drops the rules of the outer ones, unless an
+	 * option says to inherit them.
+	 */
+	static RuleSet of(Config config, boolean server, Map<String, RewriteMap> maps) {
+		List<RewriteLine> lines = List.of();
+		Set<Mode> modes = Set.of();
+		Boolean engine = null;
+		String directory = null;
+		String base = null;
+		for (Config.Layer layer : config.layers()) {
+			boolean sets = Stream.of(ENGINE, RULES, BASE, OPTIONS).anyMatch((setting) -> layer.own(setting) != null);
+			engine = (layer.own(ENGINE) != null && (!server || layer.scope().isServerWide())) ? layer.own(ENGINE)
+					: engine;
+			if (layer.scope().isServerWide() != server || !(sets || server)) {
+				modes = (layer.scope().isServerWide() && !server) ? modesOf(layer, modes) : modes;
+				continue;
+			}
+			Set<Mode> outer = modes;
+			modes = modesOf(layer, outer);
+			lines = inherit(lines, Objects.requireNonNullElse(layer.own(RULES), List.of()), outer, modes);
+			base = (layer.own(BASE) != null || !modes.contains(Mode.MERGE_BASE)) ? layer.own(BASE) : base;
+			directory = server ? null
+					: StringUtils.trimTrailingCharacter(Objects.toString(layer.path(), ""), '/') + "/";
+		}
+		boolean on = (engine != null) ? engine : lines.stream().anyMatch((line) -> line.line().context().isProperty());
+		List<RewriteLine> active = on ? lines : List.of();
+		boolean blocks = active.stream()
+			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, line, maps)));
+		return new RuleSet(steps(active), directory, base, modes.contains(Mode.ALLOW_NO_SLASH), maps, blocks);
+	}
+
+	private static Set<Mode> modesOf(Config.Layer layer, Set<Mode> outer) {
+		List<SetChange<Mode>> own = layer.own(OPTIONS);
+		return (own != null) ? own.stream().flatMap((change) -> change.added().stream()).collect(Collectors.toSet())
+				: outer;
+	}
+
+	private static List<RewriteLine> inherit(List<RewriteLine> outer, List<RewriteLine> own, Set<Mode> outerModes,
+			Set<Mode> modes) {
+		boolean down = !modes.contains(Mode.IGNORE_INHERIT);
+		if (modes.contains(Mode.INHERIT) || (down && outerModes.contains(Mode.INHERIT_DOWN))) {
+			return Stream.concat(own.stream(), outer.stream()).toList();
+		}
+		return (modes.contains(Mode.INHERIT_BEFORE) || (down && outerModes.contains(Mode.INHERIT_DOWN_BEFORE)))
+				? Stream.concat(outer.stream(), own.stream()).toList() : own;
+	}
+
+	private static boolean blocks(Template template, RewriteLine line, Map<String, RewriteMap> maps) {
+		for (String name : template.maps()) {
+			if (!maps.containsKey(name)) {
+				throw new InvalidConfigurationException(line.line().context().place(),
+						Names.unknown("map", name, maps.keySet()), null);
+			}
+		}
+		return template.looksAhead() || template.maps().stream().map(maps::get).anyMatch(RewriteMap::blocks);
+	}
+
+	private static List<Step> steps(List<RewriteLine> lines) {
+		List<Step> steps = new ArrayList<>();
+		List<RewriteLine.Cond> conditions = new ArrayList<>();
+		for (RewriteLine line : lines) {
+			if (line instanceof RewriteLine.Rule rule) {
+				steps.add(new Step(List.copyOf(conditions), rule));
+				conditions.clear();
+			}
+			else {
+				conditions.add((RewriteLine.Cond) line);
+			}
+		}
+		return steps;
+	}
+
+	record Step(List<RewriteLine.Cond> conditions, RewriteLine.Rule rule) {
+	}
+
+	enum Mode {
+
+		INHERIT, INHERIT_BEFORE, INHERIT_DOWN, INHERIT_DOWN_BEFORE, IGNORE_INHERIT, ALLOW_NO_SLASH, MERGE_BASE
+
+	}
+
+}

@@ -1,0 +1,7 @@
+/**
+ * Rewrites URLs by rules, as mod_rewrite does.
+ */
+@NullMarked
+package io.apachemod.mod.rewrite;
+
+import org.jspecify.annotations.NullMarked;

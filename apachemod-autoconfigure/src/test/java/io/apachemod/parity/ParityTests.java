@@ -1,0 +1,53 @@
+package io.apachemod.parity;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+import io.apachemod.testing.TestServer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** We answer as httpd did when {@link HttpdInteropTests} recorded it. */
+class ParityTests {
+
+	@TempDir
+	static Path root;
+
+	private static TestServer server;
+
+	@BeforeAll
+	static void start() throws IOException {
+		server = TestServer.start("apachemod: { compression.auto: false, config-file: '" + Site.create(root) + "' }");
+	}
+
+	@AfterAll
+	static void stop() {
+		server.close();
+	}
+
+	static Stream<Arguments> recording() {
+		List<String> lines = Site.lines("answers.txt");
+		assertThat(lines).filteredOn((line) -> !line.startsWith("\t"))
+			.isEqualTo(Site.lines("requests.txt"))
+			.hasSizeGreaterThan(200);
+		return IntStream.range(0, lines.size() / 2)
+			.mapToObj((index) -> Arguments.of(lines.get(2 * index), lines.get(2 * index + 1).strip()));
+	}
+
+	@ParameterizedTest(name = "{0}")
+	@MethodSource("recording")
+	void answersAsHttpd(String request, String answer) throws IOException {
+		assertThat(Site.ask(server.port(), request, root)).as(request).isEqualTo(answer);
+	}
+
+}
