@@ -133,8 +133,7 @@ public interface Request {
 	String path();
 
 	/**
-	 * Changes the path, also for the application. After map_to_storage, this makes the
-	 * phases from there on run again, so the access rules of the new path hold.
+	 * Changes the path, also for the application. After map_to_storage, this makes the phases from translate_name on run again, so the access rules of the new path hold.
 	 * @param path decoded, as {@link #path()} is
 	 */
 	void path(String path);
