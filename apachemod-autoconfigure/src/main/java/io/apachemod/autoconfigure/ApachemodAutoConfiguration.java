@@ -34,7 +34,7 @@ public final class ApachemodAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodCoreSettings() {
 		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, CoreSettings.DOCUMENT_ROOT,
-				Option.SETTING, Engine.MONITOR_INTERVAL, TimedFlush.INTERVAL);
+				Option.SETTING, Engine.MONITOR_INTERVAL, Engine.RECURSION_LIMIT, TimedFlush.INTERVAL);
 	}
 
 	@Bean

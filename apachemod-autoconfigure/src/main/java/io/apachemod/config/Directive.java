@@ -3,6 +3,8 @@ package io.apachemod.config;
 import java.nio.file.Path;
 import java.util.List;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.http.HttpMethod;
 
 /**
@@ -65,6 +67,12 @@ public record Directive(String name, List<String> arguments, String raw, List<Di
 
 		/** Returns the kind of scope. */
 		Scope scope();
+
+		/**
+		 * Returns the path or pattern of the section, as {@link Config.Layer#path()}
+		 * does.
+		 */
+		@Nullable String path();
 
 		/** Returns the file and line, or the property and its origin. */
 		String place();

@@ -52,7 +52,9 @@ public enum Option {
 	private static SetChange<Option> parse(Directive line) {
 		SetChange<Option> change = SetChange.parse(line, Option.class,
 				Set.of(FOLLOW_SYM_LINKS, INDEXES, INCLUDES, EXEC_CGI));
-		Assert.isTrue(!change.replaces() || line.arguments().stream().noneMatch((word) -> word.matches("[+-].*")),
+		Assert.isTrue(
+				!change.replaces() || line.get(0).matches("(?i)All|None")
+						|| line.arguments().stream().noneMatch((word) -> word.matches("[+-].*")),
 				"Put + or - before every option, or before none.");
 		change.added()
 			.stream()

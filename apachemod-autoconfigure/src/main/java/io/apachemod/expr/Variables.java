@@ -110,6 +110,11 @@ public final class Variables {
 		return variable;
 	}
 
+	/** Tells whether there is a variable of that name. */
+	public static boolean exists(String name) {
+		return ALL.containsKey(name);
+	}
+
 	/** Returns the request header that a variable stands for, or {@code null}. */
 	public static @Nullable String headerOf(String variable) {
 		return HEADERS.get(variable);

@@ -22,8 +22,8 @@ public final class FileNames {
 
 	/**
 	 * Returns the file that a decoded path names below a directory. Where the path has
-	 * what no file can be called, such as {@code %2F}, the result names no file, but the
-	 * rules of the directories up to there hold.
+	 * what no file can be called, such as a backslash on Windows, the result names no
+	 * file, but the rules of the directories up to there hold.
 	 * @throws ResponseStatusException with a 403, if the path leads out of the directory
 	 */
 	public static Path within(Path directory, String path) {
@@ -44,7 +44,7 @@ public final class FileNames {
 	private static @Nullable Path child(Path directory, String name) {
 		try {
 			Path child = directory.resolve(name);
-			return (!name.contains("%2F") && directory.equals(child.getParent())) ? child : null;
+			return directory.equals(child.getParent()) ? child : null;
 		}
 		catch (InvalidPathException ex) {
 			return null;

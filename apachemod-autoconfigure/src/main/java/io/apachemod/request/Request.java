@@ -133,7 +133,8 @@ public interface Request {
 	String path();
 
 	/**
-	 * Changes the path, also for the application. After map_to_storage, this makes the phases from translate_name on run again, so the access rules of the new path hold.
+	 * Changes the path, also for the application. After map_to_storage, this makes the
+	 * phases from translate_name on run again, so the access rules of the new path hold.
 	 * @param path decoded, as {@link #path()} is
 	 */
 	void path(String path);
@@ -168,7 +169,7 @@ public interface Request {
 	/**
 	 * Says, in translate_name, by which other path the file is being found. If there is
 	 * no such file, that becomes the request's path. If there is, the request keeps its
-	 * path and sections, and must pass the access rules of both.
+	 * path and sections. Either way it must pass the access rules of both.
 	 * @return the path, normalised
 	 */
 	String rewrite(String path);

@@ -166,7 +166,8 @@ class PhaseTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "/closed/open,200", "/closedx,200", "/closed%2Fx,200", "/..,400", "/a/../../x,400", "/a%00,400" })
+	@CsvSource({ "/closed/open,200", "/closedx,200", "/open%2Fx,200", "/closed%2Fx,403", "/..,400", "/a/../../x,400",
+			"/a%00,400" })
 	void otherPathsAreOpenOrBad(String target, int status) throws IOException {
 		assertThat(this.server.raw("GET " + target + " HTTP/1.1\r\nHost: under_score:81\r\nConnection: close\r\n\r\n"))
 			.startsWith("HTTP/1.1 " + status);

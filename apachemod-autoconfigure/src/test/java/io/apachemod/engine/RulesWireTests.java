@@ -69,10 +69,12 @@ class RulesWireTests {
 					  alias: [/aliased/ ROOT/aliased, "AliasMatch ^/match(.*) ROOT/aliased/$1"]
 					  redirect: ["RedirectMatch ^/back/(.*) /$1"]
 					  header: ["always set X-Path expr=%{REQUEST_URI}"]
-					  custom-log: ['ROOT/access.log "%m %U %<s %>s %{ratio}n %b %400{X-Test}i \\"%{X-Test}i\\" %{%Y}t" env=LOGGED']
+					  custom-log: ['ROOT/access.log "%m %U %<s %>s %{ratio}n %b %400{X-Test}i \\"%{X-Test}i\\" %{%Y}t%k" env=LOGGED']
 					  set-env-if: [X-Test . LOGGED, REDIRECT_LOGGED . LOGGED]
 					  deflate.filter-note: [ratio]
 					  rewrite.rule:
+					    - ^/closed/away /echo
+					    - ^/refused/ - [F]
 					    - ^/to/(.*) /$1
 					    - ^/pt/(.*) /$1 [PT]
 					    - RewriteCond %{QUERY_STRING} ^f=(.*)
@@ -85,6 +87,7 @@ class RulesWireTests {
 					    - ^/(.*a){30}x /echo
 					  directories:
 					    - { path: ROOT/www/hidden, require: [all denied] }
+					    - { path: ROOT/www/open, rewrite.rule: ["^dl/(.*) pub/$1 [END]", "^r/(.*) /echo/$1 [R]"] }
 					    - { path: ROOT/www/z, compression.precompressed: true }
 					  files:
 					    - { match: '\\.bak$', require: [all denied] }
@@ -114,8 +117,9 @@ class RulesWireTests {
 			"/closed;x/a.txt", "/to/closed/a.txt", "/to/closed/route", "/pt/closed/a.txt", "/hidden/a.txt",
 			"/hidden;x/a.txt", "/hidden/a%2Fb", "/to/hidden/a.txt", "/to/%68idden/none", "/closed/%0A", "/x/y.bak",
 			"/y.bak;a", "/.htpasswd", "/open/a.txt?deny", "/redirect?to=/closed/a.txt", "/get?f=../hidden/a.txt",
-			"/get?f=../../secret.txt", "/match../secret.txt", "/search/a%20b", "/search/a%0D%0Ab",
-			"/to/open/a.txt%3Fx" })
+			"/get?f=../../secret.txt", "/match../secret.txt", "/search/a%20b", "/search/a%0D%0Ab", "/to/open/a.txt%3Fx",
+			"/closed/away", "/closed%2Fa.txt", "/.%2Fclosed/a.txt", "/closed%5Ca.txt", "/y.bak/", "/hidden%2Fa.txt",
+			"/refused%2Fx", "/open/dl/%252e%252e/%252e%252e/z/a.txt" })
 	void isForbidden(String target) throws IOException {
 		assertThat(raw(target)).startsWith("HTTP/1.1 403");
 	}
@@ -140,6 +144,7 @@ class RulesWireTests {
 		assertThat(server.call("POST", "/to/echo/new").send().status()).isEqualTo(403);
 		assertThat(server.get("/search/%C3%A9?b=%3F").text()).startsWith("app GET /echo q=%C3%A9&b=%3F");
 		assertThat(server.get("/out/%C3%A9?b=%C3%A9").header("Location")).endsWith("/echo?q=%c3%a9&b=%C3%A9");
+		assertThat(server.get("/open/r/a%2Fb/c").header("Location")).endsWith("/echo/a%2Fb/c");
 		assertThat(server.get("/mapped/abc").text()).startsWith("app GET /echo/cba");
 		assertThat(server.get("/spa/deep/link").text()).startsWith("app GET /echo/front");
 	}
@@ -203,8 +208,8 @@ class RulesWireTests {
 		int size = server.get("/redirect?to=/echo/" + "x".repeat(600), "X-Test: y", "Accept-Encoding: gzip")
 			.bytes().length;
 		Eventually.holds(() -> assertThat(Files.readAllLines(root.resolve("access.log"))).containsExactlyInAnyOrder(
-				"GET /a\\nb 200 200 - 24 - \"\\\"x\\\"\" 2026",
-				"GET /redirect 200 200 " + size * 100 / 624 + " " + size + " - \"y\" 2026"));
+				"GET /a\\nb 200 200 - 24 - \"\\\"x\\\"\" 20260",
+				"GET /redirect 200 200 " + size * 100 / 624 + " " + size + " - \"y\" 20260"));
 	}
 
 	@RestController

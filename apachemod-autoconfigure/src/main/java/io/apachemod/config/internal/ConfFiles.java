@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.ClassPathResource;
@@ -26,6 +28,8 @@ import io.apachemod.config.Regex;
 
 /** Finds and reads the files of a configuration, on disk or on the class path. */
 final class ConfFiles {
+
+	private static final Log logger = LogFactory.getLog(ConfFiles.class);
 
 	private static final String CLASSPATH = "classpath:";
 
@@ -115,8 +119,11 @@ final class ConfFiles {
 			if (bytes.length > LARGEST) {
 				throw new IOException("it is larger than 16 MB");
 			}
-			return ConfSyntax.parse(ConfSyntax.decode(bytes),
-					(file instanceof FileSystemResource onDisk) ? onDisk.getPath() : file.getDescription());
+			String name = (file instanceof FileSystemResource onDisk) ? onDisk.getPath() : file.getDescription();
+			return ConfSyntax.parse(ConfSyntax.decode(bytes, (line) -> logger
+				.warn(name + " has a line that is not UTF-8. If Windows-1252 reads it wrongly, save the file as UTF-8: "
+						+ line)),
+					name);
 		}
 	}
 

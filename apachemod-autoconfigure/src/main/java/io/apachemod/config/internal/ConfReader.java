@@ -24,6 +24,11 @@ final class ConfReader {
 		this.declarations = declarations;
 	}
 
+	/** Returns every directive and container that can be read. */
+	static Stream<String> names(Declarations declarations) {
+		return Stream.of(STRUCTURE, Preprocessor.NAMES, declarations.directives()).flatMap(Collection::stream);
+	}
+
 	void read(List<Line> lines, Place outer, HostDraft host) {
 		for (Line line : lines) {
 			Place place = outer.at(line.place());
@@ -105,9 +110,7 @@ final class ConfReader {
 	}
 
 	private InvalidConfigurationException unknown(Line line) {
-		List<String> known = Stream.of(STRUCTURE, Preprocessor.NAMES, this.declarations.directives())
-			.flatMap(Collection::stream)
-			.toList();
+		List<String> known = names(this.declarations).toList();
 		if (known.stream().anyMatch(line.name()::equalsIgnoreCase)) {
 			return line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
 					: "It is a container. Write it as <" + line.name() + " ...>.");

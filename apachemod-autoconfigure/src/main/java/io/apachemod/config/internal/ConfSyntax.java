@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
@@ -23,7 +24,7 @@ final class ConfSyntax {
 	 * Decodes a file however it was saved. Without a byte-order mark, each line is UTF-8
 	 * if it can be, and else Windows-1252.
 	 */
-	static String decode(byte[] bytes) {
+	static String decode(byte[] bytes, Consumer<String> guessed) {
 		Charset wide = wideCharset(bytes);
 		if (wide != null) {
 			return new String(bytes, wide);
@@ -31,7 +32,14 @@ final class ConfSyntax {
 		return new String(bytes, StandardCharsets.ISO_8859_1).lines().map((line) -> {
 			byte[] raw = line.getBytes(StandardCharsets.ISO_8859_1);
 			String utf8 = new String(raw, StandardCharsets.UTF_8);
-			return utf8.contains("\uFFFD") ? new String(raw, Charset.forName("windows-1252")) : utf8;
+			if (!utf8.contains("\uFFFD")) {
+				return utf8;
+			}
+			String legacy = new String(raw, Charset.forName("windows-1252"));
+			if (!legacy.stripLeading().startsWith("#")) {
+				guessed.accept(legacy.strip());
+			}
+			return legacy;
 		}).collect(Collectors.joining("\n"));
 	}
 

@@ -10,6 +10,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiConsumer;
 
@@ -66,6 +67,9 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 	}
 
 	private static @Nullable BasicFileAttributes attributes(Path path, Config parent) throws IOException {
+		if (Objects.toString(path.getFileName(), "").contains("%2F")) {
+			return null;
+		}
 		try {
 			BasicFileAttributes own = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
 			if (!own.isSymbolicLink()) {

@@ -52,6 +52,9 @@ public final class Hosts {
 		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
 		if (file != null && !file.isBlank()) {
 			List<Line> lines = preprocessor.readMain(file.text().trim(), file.place());
+			if (lines.isEmpty()) {
+				skipped.add(file.text() + " (it holds no directive)");
+			}
 			new ConfReader(declarations).read(lines,
 					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped), main.section), main);
 		}

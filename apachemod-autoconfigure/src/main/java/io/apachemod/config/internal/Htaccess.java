@@ -5,12 +5,12 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -18,9 +18,11 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
-import io.apachemod.config.Config;
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Option;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.SetChange;
@@ -29,8 +31,7 @@ import io.apachemod.config.Setting;
 /** Reads .htaccess files, and keeps each until it changes. */
 final class Htaccess {
 
-	static final Setting<List<SetChange<OverrideClass>>> ALLOW_OVERRIDE = Setting
-		.wordRules("allow-override", Htaccess::parseOverrides)
+	static final Setting<List<Allowed>> ALLOW_OVERRIDE = Setting.wordRules("allow-override", Htaccess::parseOverrides)
 		.directive("AllowOverride")
 		.in(Scope.DIRECTORY)
 		.help("What .htaccess files may set: All, None, or any of AuthConfig, FileInfo, Indexes, Limit and Options.");
@@ -41,8 +42,6 @@ final class Htaccess {
 		.help("The names of .htaccess files; the first that a directory has is read.");
 
 	private static final Log logger = LogFactory.getLog(Htaccess.class);
-
-	private static final Function<Config, Set<OverrideClass>> ALLOWED = Htaccess::allowed;
 
 	private static final int MOST_KEPT = 10_000;
 
@@ -60,12 +59,29 @@ final class Htaccess {
 		this.preprocessor = preprocessor;
 	}
 
-	private static SetChange<OverrideClass> parseOverrides(Directive line) {
-		return SetChange.parse(line, OverrideClass.class, Set.of(OverrideClass.values()));
+	private static Allowed parseOverrides(Directive line) {
+		List<String> classes = new ArrayList<>();
+		Set<Option> options = Set.of(Option.values());
+		for (String word : line.arguments()) {
+			if (StringUtils.startsWithIgnoreCase(word, "Nonfatal=")) {
+				line.context().skip("AllowOverride " + word);
+				continue;
+			}
+			String[] parts = word.split("=", 2);
+			classes.add(parts[0]);
+			if (parts.length == 2) {
+				options = SetChange
+					.parse(words(line, List.of(parts[1].split(",", -1))), Option.class, Set.of(Option.values()))
+					.added();
+			}
+		}
+		return new Allowed(
+				SetChange.parse(words(line, classes), OverrideClass.class, Set.of(OverrideClass.values())).added(),
+				options);
 	}
 
-	private static Set<OverrideClass> allowed(Config config) {
-		return SetChange.apply(Set.of(), config.get(ALLOW_OVERRIDE));
+	private static Directive words(Directive line, List<String> words) {
+		return new Directive(line.name(), words, line.raw(), List.of(), line.context());
 	}
 
 	/**
@@ -73,8 +89,9 @@ final class Htaccess {
 	 * @throws InvalidConfigurationException if the file is broken
 	 */
 	MergedConfig apply(MergedConfig config, Path directory) throws IOException {
-		Set<OverrideClass> allowed = config.derive(ALLOWED);
-		for (String name : allowed.isEmpty() ? List.<String>of() : config.get(FILE_NAMES)) {
+		List<Allowed> lines = config.get(ALLOW_OVERRIDE);
+		Allowed allowed = lines.isEmpty() ? new Allowed(Set.of(), Set.of()) : lines.get(lines.size() - 1);
+		for (String name : allowed.classes().isEmpty() ? List.<String>of() : config.get(FILE_NAMES)) {
 			Path file = directory.resolve(name);
 			if (!Files.notExists(file)) {
 				BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
@@ -105,8 +122,14 @@ final class Htaccess {
 		Set<String> skipped = new LinkedHashSet<>();
 		try {
 			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped),
-					Place.top(new Place.Source(false, this.preprocessor.serverRoot(), key.allowed(), skipped), section),
+					Place.top(new Place.Source(false, this.preprocessor.serverRoot(), key.allowed().classes(), skipped),
+							section),
 					new HostDraft(Scope.SERVER));
+			List<SetChange<Option>> options = Objects.requireNonNullElse(section.own(Option.SETTING), List.of());
+			if (!options.stream().allMatch((change) -> key.allowed().options().containsAll(change.added()))) {
+				throw new InvalidConfigurationException("Options (" + key.file() + ")",
+						"AllowOverride lets it turn on only " + key.allowed().options() + ".", null);
+			}
 		}
 		catch (InvalidConfigurationException ex) {
 			return () -> {
@@ -119,7 +142,10 @@ final class Htaccess {
 		return () -> section;
 	}
 
-	private record Key(Path file, Set<OverrideClass> allowed) {
+	record Allowed(Set<OverrideClass> classes, Set<Option> options) {
+	}
+
+	private record Key(Path file, Allowed allowed) {
 	}
 
 	private record Parsed(List<?> version, Supplier<Section> section) {

@@ -102,6 +102,11 @@ record Place(Source source, Section section, Predicate<HttpMethod> methods, Stri
 	}
 
 	@Override
+	public @Nullable String path() {
+		return this.section.path();
+	}
+
+	@Override
 	public boolean isProperty() {
 		return this.source.properties();
 	}

@@ -32,6 +32,8 @@ final class Preprocessor {
 
 	private static final int DEEPEST_INCLUDE = 32;
 
+	private static final int LONGEST_LINE = 1024 * 1024;
+
 	private static final int MOST_INCLUDES = 10_000;
 
 	private static final Pattern VARIABLE = Pattern.compile("\\$\\{([\\w.-]+)}");
@@ -120,6 +122,7 @@ final class Preprocessor {
 			}
 			return Matcher.quoteReplacement((value != null) ? value : variable.group());
 		});
+		Assert.isTrue(raw.length() <= LONGEST_LINE, "The line is longer than 1 MB.");
 		return raw.equals(line.raw()) ? line : Line.parse(line.name(), raw, line.children(), line.place());
 	}
 
@@ -165,7 +168,8 @@ final class Preprocessor {
 					|| (!this.htaccess && this.environment.containsProperty(name)));
 			case "ifmodule" -> test(line, this::hasModule);
 			case "iffile" -> test(line, (name) -> Files.exists(serverRoot().resolve(name)));
-			case "ifdirective" -> test(line, (name) -> this.declarations.byDirective(name) != null);
+			case "ifdirective" ->
+				test(line, (name) -> ConfReader.names(this.declarations).anyMatch(name::equalsIgnoreCase));
 			case "ifversion" -> VersionTest.holds(line.arguments());
 			default -> null;
 		};

@@ -38,7 +38,7 @@ final class ProcessDirectives {
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
 					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)|keepalive|requestreadtimeout"
 					+ "|limitrequestfields|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|traceenable|hostnamelookups|enable(sendfile|mmap)"
-					+ "|extendedstatus|namevirtualhost|bufferedlogs|ssl\\w+|h2\\w+");
+					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(
@@ -46,7 +46,7 @@ final class ProcessDirectives {
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
-					+ "|sslrequire.*|sslverifyclient require|secrule.*|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
+					+ "|sslrequire.*|sslverifyclient require|secrule .*|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
 
 	private ProcessDirectives() {
 	}

@@ -42,6 +42,11 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		.in(Scope.SERVER)
 		.help("Time between the rounds of monitor hooks; 0 for none.");
 
+	public static final Setting<Integer> RECURSION_LIMIT = Setting.integer("limit-internal-recursion", 10, 1, 100)
+		.directive("LimitInternalRecursion")
+		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+		.help("Most internal redirects of a request, and how deep subrequests nest.");
+
 	private static final Log logger = LogFactory.getLog(Engine.class);
 
 	private final Environment environment;

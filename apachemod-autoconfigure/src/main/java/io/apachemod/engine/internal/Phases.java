@@ -12,6 +12,7 @@ import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.util.context.Context;
 
+import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
 import io.apachemod.hook.AccessCheckerHook;
@@ -30,6 +31,7 @@ import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
+import io.apachemod.request.Subrequest;
 
 /** The thirteen phases, and the order of those that come before the handler. */
 final class Phases {
@@ -112,12 +114,12 @@ final class Phases {
 		outcome = next(outcome, () -> checkAccess(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
-		return next(outcome, () -> request.mapping.moved ? admit(request, moves + 1) : Outcome.DECLINED);
+		return next(outcome, () -> request.mapping.moved ? admit(request, moves + 1) : admitResourceSpelling(request));
 	}
 
 	/**
-	 * A rewritten path that names no file becomes the request's own. One that does must
-	 * still pass its own access rules.
+	 * A rewritten path that names no file becomes the request's own. Either way, the
+	 * access rules of both paths hold.
 	 */
 	private Outcome admitRewritten(RequestRecord request) {
 		Mapping mapping = request.mapping;
@@ -125,12 +127,32 @@ final class Phases {
 		if (rewritten == null) {
 			return Outcome.DECLINED;
 		}
-		if (mapping.fileInfo == null) {
-			mapping.path = rewritten;
-			mapping.rewritten = null;
+		String other = (mapping.fileInfo == null) ? request.path() : rewritten.decoded();
+		return next(next(match(request, other), () -> checkAccess(request)), () -> {
+			if (mapping.fileInfo == null) {
+				mapping.path = rewritten;
+				mapping.rewritten = null;
+			}
 			return Outcome.DECLINED;
-		}
-		return next(match(request, rewritten.decoded()), () -> checkAccess(request));
+		});
+	}
+
+	/**
+	 * Spring's handler of resources reads more spellings as one than sections do, so what
+	 * it would serve must be allowed too.
+	 */
+	private static Outcome admitResourceSpelling(RequestRecord request) {
+		boolean reads = request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
+		String spelling = (reads && request.main() == null && request.fileInfo() == null && !request.isRedirecting())
+				? request.mapping.path.asResource() : null;
+		return (spelling == null) ? Outcome.DECLINED
+				: Outcome.later(request.lookUp(spelling).map(Subrequest::request).map((found) -> {
+					if (found.status() < 400) {
+						return Outcome.DECLINED;
+					}
+					request.errHeadersOut().putAll(found.errHeadersOut());
+					return Outcome.status(found.status());
+				}));
 	}
 
 	private static Outcome match(RequestRecord request, String path) {

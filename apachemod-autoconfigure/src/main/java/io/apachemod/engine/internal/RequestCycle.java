@@ -38,8 +38,6 @@ public final class RequestCycle {
 
 	private static final Log logger = LogFactory.getLog(RequestCycle.class);
 
-	private static final int MOST_REDIRECTS = 10;
-
 	private final RequestRecord request;
 
 	private final Phases phases;
@@ -124,17 +122,20 @@ public final class RequestCycle {
 				: this.failureAfterCommit;
 		if (failure != null) {
 			this.transport.abort();
-			return Mono.error(failure);
+			// Once the client has left, nobody listens, and Reactor would log the error
+			// as dropped
+			return this.transport.isOpen() ? Mono.error(failure) : Mono.empty();
 		}
 		return (target == null) ? Mono.empty() : serve(() -> redirect(target));
 	}
 
 	private Outcome redirect(String target) {
 		this.request.mapping.redirect = null;
-		if (++this.redirects > MOST_REDIRECTS) {
+		int limit = this.request.config().get(Engine.RECURSION_LIMIT);
+		if (++this.redirects > limit) {
 			this.errors.noMoreDocuments();
 			throw new IllegalStateException(
-					"More than " + MOST_REDIRECTS + " internal redirects; the last was to " + Escapes.unsafe(target));
+					"More than " + limit + " internal redirects; the last was to " + Escapes.unsafe(target));
 		}
 		int status = this.errors.documentStatus();
 		HttpMethod method = this.request.method();

@@ -19,8 +19,6 @@ import io.apachemod.request.Table;
 /** A subrequest: a record and a cycle of its own, whose response goes to a sink. */
 final class SubrequestRecord implements Subrequest {
 
-	private static final int DEEPEST = 10;
-
 	private final RequestRecord main;
 
 	private final RequestRecord request;
@@ -51,9 +49,10 @@ final class SubrequestRecord implements Subrequest {
 	}
 
 	static Mono<Subrequest> lookUp(RequestRecord main, String uri) {
+		int limit = main.config().get(Engine.RECURSION_LIMIT);
 		int depth = 0;
 		for (Request outer = main; outer != null; outer = outer.main()) {
-			Assert.state(++depth <= DEEPEST, () -> "Subrequests are nested more than " + DEEPEST + " deep");
+			Assert.state(++depth <= limit, () -> "Subrequests are nested more than " + limit + " deep");
 		}
 		SubrequestRecord subrequest = new SubrequestRecord(main, uri);
 		return subrequest.cycle.lookUp().thenReturn(subrequest);

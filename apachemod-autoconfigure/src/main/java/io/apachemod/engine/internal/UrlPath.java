@@ -9,6 +9,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
 import org.springframework.web.server.ResponseStatusException;
@@ -67,6 +69,26 @@ record UrlPath(String raw, String decoded) {
 		return Stream.of(STRAY_PERCENT.matcher(query).replaceAll("%25").split("%", -1))
 			.map((part) -> UriUtils.encodeQuery(part, StandardCharsets.UTF_8))
 			.collect(Collectors.joining("%"));
+	}
+
+	/**
+	 * Returns the path that this one comes to if encoded slashes and backslashes are
+	 * separators, and a slash after a file's name is ignored; {@code null} if that is no
+	 * other path.
+	 */
+	@Nullable String asResource() {
+		boolean slashAfterName = this.decoded.endsWith("/") && this.decoded.contains(".");
+		if (!slashAfterName && !this.decoded.contains("%2F") && !this.decoded.contains("\\")) {
+			return null;
+		}
+		try {
+			String other = of(this.decoded.replace("%2F", "/").replace('\\', '/')).raw.replaceFirst("(\\.[^/]*)/$",
+					"$1");
+			return parse(other).decoded.equals(this.decoded) ? null : other;
+		}
+		catch (ResponseStatusException aboveTheRoot) {
+			return null;
+		}
 	}
 
 	private static String decode(String name) {

@@ -35,6 +35,10 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 		.merging((outer, inner) -> Stream.concat(inner.stream(), outer.stream()).toList())
 		.help("Directories outside the document root, each '/url /directory'. The first that matches holds.");
 
+	static final Setting<Boolean> PRESERVE_PATH = Setting.flag("alias-preserve-path", false)
+		.directive("AliasPreservePath")
+		.help("Whether an Alias in a location maps the rest of the path too.");
+
 	private static Alias parse(Directive line) {
 		boolean inLocation = line.context().scope() == Scope.LOCATION;
 		boolean regex = line.name().equals("AliasMatch");
@@ -46,11 +50,17 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 		if (inLocation) {
 			Expression expression = Expression.text(variable, line);
 			Assert.isTrue(!expression.blocks(), "Its expression cannot read files.");
-			return new Alias(directory, expression::evaluate, "");
+			return new Alias(directory,
+					(request) -> expression.evaluate(request) + preservedPath(request, line.context().path()), "");
 		}
 		UrlPattern pattern = UrlPattern.of(line.get(0), regex);
 		return new Alias(directory, (request) -> pattern.apply(request.path(), variable, UnaryOperator.identity()),
 				pattern.prefix());
+	}
+
+	private static String preservedPath(Request request, @Nullable String location) {
+		return (location != null && request.config().get(PRESERVE_PATH) && request.path().startsWith(location))
+				? "/" + request.path().substring(location.length()) : "";
 	}
 
 	static Outcome translate(Request request) {

@@ -20,7 +20,7 @@ public final class AliasAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodAliasSettings() {
-		return ModuleSettings.of(Alias.RULES, Redirect.RULES).named("alias");
+		return ModuleSettings.of(Alias.RULES, Alias.PRESERVE_PATH, Redirect.RULES, Redirect.RELATIVE).named("alias");
 	}
 
 	@Bean

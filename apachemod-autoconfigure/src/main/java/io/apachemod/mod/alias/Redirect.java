@@ -2,8 +2,6 @@ package io.apachemod.mod.alias;
 
 import java.net.URL;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -17,6 +15,7 @@ import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
+import io.apachemod.config.Statuses;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.Outcome;
@@ -37,16 +36,16 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		.merging((outer, inner) -> Stream.concat(inner.stream(), outer.stream()).toList())
 		.help("Redirects, each '[status] /path url'. The first that matches holds.");
 
-	private static final Map<String, Integer> STATUSES = Map.of("permanent", 301, "temp", 302, "seeother", 303, "gone",
-			410);
+	static final Setting<Boolean> RELATIVE = Setting.flag("redirect-relative", false)
+		.directive("RedirectRelative")
+		.help("Whether a target that is a path is sent as it is, and not as a whole URL.");
 
 	private static final Pattern URL = Pattern.compile("(/|[A-Za-z][\\w+.-]*:).*", Pattern.DOTALL);
 
 	private static Redirect parse(Directive line) {
-		String first = line.expect(1, 3, "[status] path [url]").get(0).toLowerCase(Locale.ROOT);
-		boolean hasStatus = STATUSES.containsKey(first) || first.matches("[2-5]\\d\\d");
-		int status = hasStatus ? STATUSES.getOrDefault(first, first.matches("\\d+") ? Integer.parseInt(first) : 0)
-				: line.name().endsWith("Permanent") ? 301 : 302;
+		String first = line.expect(1, 3, "[status] path [url]").get(0);
+		boolean hasStatus = Statuses.isOne(first);
+		int status = hasStatus ? Statuses.parse(first) : line.name().endsWith("Permanent") ? 301 : 302;
 		List<String> words = line.from(hasStatus ? 1 : 0);
 		int urls = (status / 100 == 3) ? 1 : 0;
 		boolean serverWide = line.context().scope().isServerWide();
@@ -64,9 +63,33 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 				() -> "'" + url + "' is neither a URL nor a path that starts with a slash.");
 		UrlPattern pattern = UrlPattern.of(words.get(0), regex);
 		return new Redirect(status, (request) -> {
-			String target = pattern.apply(request.path(), url, Escapes::path);
+			String target = pattern.apply(request.path(), url, (rest) -> escapeRest(rest, request));
 			return (target != null && regex) ? escapePath(target) : target;
 		}, serverWide);
+	}
+
+	/**
+	 * Browsers read a path that starts with two slashes, or with a slash and a backslash,
+	 * as another site.
+	 */
+	private static String local(Request request, String path) {
+		return (request.config().get(RELATIVE) && !path.matches("(?s)/[/\\\\].*")) ? request.basePath() + path
+				: request.url(path);
+	}
+
+	/**
+	 * The decoded path has lost its parameters, and any bytes that are not UTF-8. The raw
+	 * one has the same segments.
+	 */
+	private static String escapeRest(String rest, Request request) {
+		String raw = request.rawPath();
+		if (rest.isEmpty() || (!raw.contains(";") && !rest.contains("\uFFFD"))) {
+			return Escapes.path(rest);
+		}
+		List<String> segments = List.of(raw.split("/", -1));
+		int count = rest.split("/", -1).length - (rest.startsWith("/") ? 1 : 0);
+		return (rest.startsWith("/") ? "/" : "")
+				+ String.join("/", segments.subList(Math.max(0, segments.size() - count), segments.size()));
 	}
 
 	private static String escapePath(String url) {
@@ -83,7 +106,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 					String query = (request.query() != null && !url.contains("?")) ? "?" + request.query() : "";
 					request.headersOut()
 						.set(HttpHeaders.LOCATION,
-								Escapes.unsafe(url.startsWith("/") ? request.url(url) : url) + query);
+								Escapes.unsafe(url.startsWith("/") ? local(request, url) : url) + query);
 				}
 				return Outcome.status(redirect.status);
 			}

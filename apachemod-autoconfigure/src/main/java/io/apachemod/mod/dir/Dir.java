@@ -10,6 +10,7 @@ import org.springframework.http.HttpHeaders;
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
+import io.apachemod.config.Statuses;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.Outcome;
@@ -35,6 +36,15 @@ final class Dir implements FixupsHook {
 		.override(OverrideClass.INDEXES)
 		.help("The URL that answers for whatever maps to no file, or disabled.");
 
+	static final Setting<Integer> INDEX_REDIRECT = Setting.of("directory-index-redirect", 0, Dir::parseRedirect)
+		.directive("DirectoryIndexRedirect")
+		.override(OverrideClass.INDEXES)
+		.help("Whether the client is sent to a directory's index: off, on, permanent, temp, seeother or a status.");
+
+	private static int parseRedirect(String text) {
+		return text.matches("(?i)off|false") ? 0 : text.matches("(?i)on|true") ? 302 : Statuses.parse(text);
+	}
+
 	@Override
 	public Outcome fixUp(Request request) {
 		BasicFileAttributes file = request.fileInfo();
@@ -49,10 +59,15 @@ final class Dir implements FixupsHook {
 		if (request.isRedirecting()) {
 			return Outcome.DECLINED;
 		}
-		if (file != null) {
-			return file.isDirectory() ? tryEach(request, indexes(request.config()).iterator(), Outcome.DECLINED, true)
-					: Outcome.DECLINED;
+		if (file == null) {
+			return fallBack(request);
 		}
+		return !file.isDirectory() ? Outcome.DECLINED
+				: tryEach(request, indexes(request.config()).iterator(), Outcome.DECLINED, true)
+					.then((index) -> (index == Outcome.DECLINED) ? fallBack(request) : index);
+	}
+
+	private static Outcome fallBack(Request request) {
 		String fallback = request.config().get(FALLBACK);
 		return (fallback.equalsIgnoreCase("disabled") || request.handler() != null || request.main() != null
 				|| request.path().equals(fallback)) ? Outcome.DECLINED
@@ -84,6 +99,11 @@ final class Dir implements FixupsHook {
 			Request found = subrequest.request();
 			if (found.status() == 200
 					&& (!needsFile || (found.fileInfo() != null && found.fileInfo().isRegularFile()))) {
+				int redirect = request.config().get(INDEX_REDIRECT);
+				if (needsFile && redirect != 0) {
+					request.headersOut().set(HttpHeaders.LOCATION, request.url(Escapes.path(found.path())));
+					return Outcome.status(redirect);
+				}
 				subrequest.adopt();
 				return Outcome.OK;
 			}

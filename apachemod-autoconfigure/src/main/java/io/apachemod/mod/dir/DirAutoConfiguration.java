@@ -19,7 +19,7 @@ public final class DirAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodDirSettings() {
-		return ModuleSettings.of(Dir.INDEX, Dir.SLASH, Dir.FALLBACK).named("dir");
+		return ModuleSettings.of(Dir.INDEX, Dir.INDEX_REDIRECT, Dir.SLASH, Dir.FALLBACK).named("dir");
 	}
 
 	@Bean

@@ -41,6 +41,7 @@ final class HeaderFormat {
 			case "t" -> (request) -> "t=" + ChronoUnit.MICROS.between(Instant.EPOCH, request.startTime());
 			case "D" -> (request) -> "D=" + ChronoUnit.MICROS.between(request.startTime(), clock.instant());
 			case "e" -> (request) -> Objects.requireNonNullElse(request.env().getFirst(name), "(null)");
+			case "s" -> (request) -> (name.equals("HTTPS") && request.connection().secure()) ? "on" : "(null)";
 			default ->
 				throw new IllegalArgumentException("'" + part.group() + "' is no format. Use %%, %t, %D or %{NAME}e.");
 		};

@@ -85,7 +85,7 @@ final class LogFields {
 			case "v" -> (request) -> request.server().names().stream().findFirst().orElse(request.host());
 			case "V" -> Request::host;
 			case "X" ->
-				(request) -> (request.error() != null && !request.isErrorPage()) ? "X" : closes(request) ? "-" : "+";
+				(request) -> (request.error() != null && request.status() < 400) ? "X" : closes(request) ? "-" : "+";
 			case "I" -> LogFields::received;
 			case "O" -> LogFields::sent;
 			case "S" -> (request) -> received(request) + sent(request);

@@ -41,6 +41,11 @@ final class Mime {
 		.override(OverrideClass.FILE_INFO)
 		.help("The charset of text/plain and text/html that name none: a name, On for iso-8859-1, or Off.");
 
+	static final Setting<String> DEFAULT_LANGUAGE = Setting.text("default-language", "")
+		.directive("DefaultLanguage")
+		.override(OverrideClass.FILE_INFO)
+		.help("The language of files whose extensions name none.");
+
 	private Mime() {
 	}
 
@@ -80,6 +85,9 @@ final class Mime {
 			.forEach((coding) -> headers.merge(HttpHeaders.CONTENT_ENCODING, coding));
 		extensions.find(Extensions.Aspect.LANGUAGE, name)
 			.forEach((language) -> headers.merge(HttpHeaders.CONTENT_LANGUAGE, language));
+		if (!headers.containsHeader(HttpHeaders.CONTENT_LANGUAGE) && !config.get(DEFAULT_LANGUAGE).isEmpty()) {
+			headers.set(HttpHeaders.CONTENT_LANGUAGE, config.get(DEFAULT_LANGUAGE));
+		}
 		return Outcome.OK;
 	}
 

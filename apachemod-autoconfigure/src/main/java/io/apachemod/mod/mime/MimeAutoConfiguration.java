@@ -28,7 +28,8 @@ public final class MimeAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodMimeSettings(List<InputFilterDefinition> input, List<OutputFilterDefinition> output) {
 		return ModuleSettings
-			.of(Extensions.RULES, Extensions.TYPES_FILE, Mime.FORCE_TYPE, Mime.HANDLER, Mime.DEFAULT_CHARSET)
+			.of(Extensions.RULES, Extensions.TYPES_FILE, Mime.FORCE_TYPE, Mime.HANDLER, Mime.DEFAULT_CHARSET,
+					Mime.DEFAULT_LANGUAGE)
 			.named("mime")
 			.checking(Extensions.RULES, (rules) -> {
 				requireFilters(rules, Extensions.Aspect.INPUT_FILTER,

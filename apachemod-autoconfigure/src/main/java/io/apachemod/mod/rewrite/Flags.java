@@ -15,6 +15,7 @@ import org.springframework.util.LinkedCaseInsensitiveMap;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Names;
+import io.apachemod.config.Statuses;
 import io.apachemod.expr.Escapes;
 
 /** The flags of a RewriteRule, by their short names. */
@@ -69,11 +70,7 @@ final class Flags {
 	}
 
 	private static int redirectStatus(String text) {
-		int status = Map.of("", 302, "permanent", 301, "temp", 302, "seeother", 303)
-			.getOrDefault(text.toLowerCase(Locale.ROOT), text.matches("[2-5]\\d\\d") ? Integer.parseInt(text) : 0);
-		Assert.isTrue(status != 0,
-				() -> "'" + text + "' is no status. Use one from 200 to 599, permanent, temp or seeother.");
-		return status;
+		return text.isEmpty() ? 302 : Statuses.parse(text);
 	}
 
 	boolean has(String name) {

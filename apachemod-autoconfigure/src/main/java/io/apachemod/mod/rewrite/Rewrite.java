@@ -78,6 +78,11 @@ final class Rewrite implements PostConfigHook {
 
 	Outcome translate(Request request) {
 		RuleSet rules = request.server().config().derive(this.serverRules);
+		if (!rules.steps().isEmpty()) {
+			String url = Objects.requireNonNullElse(request.env().getFirst("REDIRECT_SCRIPT_URL"), request.path());
+			request.env().set("SCRIPT_URL", url);
+			request.env().set("SCRIPT_URI", request.url(url));
+		}
 		return run(request, rules, request.path(), (rewriting) -> {
 			if (rewriting.passThrough) {
 				request.path(rewriting.target);

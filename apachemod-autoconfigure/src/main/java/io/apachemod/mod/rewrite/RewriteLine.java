@@ -47,8 +47,12 @@ sealed interface RewriteLine {
 		Assert.isTrue(words.size() >= 2,
 				() -> "Write it as: " + line.name() + (rule ? " pattern substitution" : " text pattern") + " [flags]");
 		String flags = (words.size() > 2) ? words.get(2) : null;
-		return rule ? Rule.parse(words.get(0), words.get(1), new Flags(flags), line)
+		RewriteLine parsed = rule ? Rule.parse(words.get(0), words.get(1), new Flags(flags), line)
 				: Cond.parse(words.get(0), words.get(1), Flags.split(flags), line);
+		parsed.templates()
+			.flatMap((template) -> template.unknownVariables().stream())
+			.forEach((name) -> line.context().skip("%{" + name + "} (no such variable, so it is empty)"));
+		return parsed;
 	}
 
 	/**

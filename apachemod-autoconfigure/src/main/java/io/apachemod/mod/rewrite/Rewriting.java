@@ -106,7 +106,8 @@ final class Rewriting {
 	private boolean matches(RuleSet.Step step) {
 		String directory = this.rules.directory();
 		String subject = this.target + this.pathInfo;
-		boolean strip = directory != null && this.request.filename() != null && subject.startsWith(directory);
+		boolean strip = directory != null && this.rules.relative() && this.request.filename() != null
+				&& subject.startsWith(directory);
 		this.ruleMatch = step.rule()
 			.pattern()
 			.find(strip ? subject.substring(Objects.requireNonNull(directory).length()) : subject);
@@ -151,7 +152,10 @@ final class Rewriting {
 			this.status = (this.status != 0) ? this.status : 302;
 			return;
 		}
-		if (("/" + this.target + "/").contains("/../") && !substitution.hasLiteral("..")) {
+		// A directory's result is a URL, which the internal redirect decodes once more
+		String landing = (this.rules.directory() != null)
+				? Escapes.unescape(this.target.replaceAll("%(2[Ff])", "%25$1")) : this.target;
+		if (("/" + landing + "/").contains("/../") && !substitution.hasLiteral("..")) {
 			throw new ResponseStatusException(HttpStatus.FORBIDDEN);
 		}
 		if (!this.target.startsWith("/")) {

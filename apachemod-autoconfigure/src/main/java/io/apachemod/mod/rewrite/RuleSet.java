@@ -1,6 +1,7 @@
 package io.apachemod.mod.rewrite;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -14,6 +15,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.OverrideClass;
@@ -26,9 +28,11 @@ import io.apachemod.config.Setting;
  *
  * @param directory what per-directory rules are relative to, with a slash at its end;
  * none for a server's
+ * @param relative whether patterns see only what follows the directory; in other sections
+ * they see the file's whole name
  */
-record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String base, boolean allowNoSlash,
-		Map<String, RewriteMap> maps, boolean blocks) {
+record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @Nullable String base,
+		boolean allowNoSlash, Map<String, RewriteMap> maps, boolean blocks) {
 
 	static final Setting<Boolean> ENGINE = Setting.flag("rewrite.engine", false)
 		.directive("RewriteEngine")
@@ -47,11 +51,23 @@ record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String ba
 		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION)
 		.help("The URL of the directory, for relative substitutions.");
 
-	static final Setting<List<SetChange<Mode>>> OPTIONS = Setting
-		.wordRules("rewrite.options", (line) -> SetChange.parse(line, Mode.class, Set.of()))
+	static final Setting<List<SetChange<Mode>>> OPTIONS = Setting.wordRules("rewrite.options", RuleSet::parseOptions)
 		.directive("RewriteOptions")
 		.override(OverrideClass.FILE_INFO)
 		.help("Inherit, InheritBefore, InheritDown, InheritDownBefore, IgnoreInherit, AllowNoSlash or MergeBase.");
+
+	private static SetChange<Mode> parseOptions(Directive line) {
+		Set<Mode> modes = EnumSet.noneOf(Mode.class);
+		for (int i = 0; i < line.expect(1, "option...").size(); i++) {
+			if (line.get(i).matches("(?i)MaxRedirects=\\d+|AllowAnyURI|LongURLOptimization|LegacyPrefixDocRoot")) {
+				line.context().skip("RewriteOptions " + line.get(i));
+			}
+			else {
+				modes.add(line.choice(i, Mode.class));
+			}
+		}
+		return new SetChange<>(true, modes, Set.of());
+	}
 
 	private static String parseBase(String base) {
 		Assert.isTrue(base.startsWith("/"), "It must start with a slash.");
@@ -67,6 +83,7 @@ record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String ba
 		Set<Mode> modes = Set.of();
 		Boolean engine = null;
 		String directory = null;
+		boolean relative = false;
 		String base = null;
 		for (Config.Layer layer : config.layers()) {
 			boolean sets = Stream.of(ENGINE, RULES, BASE, OPTIONS).anyMatch((setting) -> layer.own(setting) != null);
@@ -80,6 +97,7 @@ record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String ba
 			modes = modesOf(layer, outer);
 			lines = inherit(lines, Objects.requireNonNullElse(layer.own(RULES), List.of()), outer, modes);
 			base = (layer.own(BASE) != null || !modes.contains(Mode.MERGE_BASE)) ? layer.own(BASE) : base;
+			relative = layer.scope() == Scope.DIRECTORY;
 			directory = server ? null
 					: StringUtils.trimTrailingCharacter(Objects.toString(layer.path(), ""), '/') + "/";
 		}
@@ -87,7 +105,7 @@ record RuleSet(List<Step> steps, @Nullable String directory, @Nullable String ba
 		List<RewriteLine> active = on ? lines : List.of();
 		boolean blocks = active.stream()
 			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, line, maps)));
-		return new RuleSet(steps(active), directory, base, modes.contains(Mode.ALLOW_NO_SLASH), maps, blocks);
+		return new RuleSet(steps(active), directory, relative, base, modes.contains(Mode.ALLOW_NO_SLASH), maps, blocks);
 	}
 
 	private static Set<Mode> modesOf(Config.Layer layer, Set<Mode> outer) {

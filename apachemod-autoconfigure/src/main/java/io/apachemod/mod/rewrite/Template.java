@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -15,7 +16,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
-import io.apachemod.config.Names;
 import io.apachemod.config.Regex;
 import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
@@ -28,6 +28,8 @@ final class Template {
 	private final List<Part> parts = new ArrayList<>();
 
 	private final Set<String> maps = new HashSet<>();
+
+	private final Set<String> unknown = new TreeSet<>();
 
 	private boolean looksAhead;
 
@@ -92,6 +94,7 @@ final class Template {
 
 	private Template include(Template inner) {
 		this.maps.addAll(inner.maps);
+		this.unknown.addAll(inner.unknown);
 		this.looksAhead |= inner.looksAhead;
 		return inner;
 	}
@@ -108,16 +111,28 @@ final class Template {
 					Function<Request, String> variable = Variables.named(parts[1]);
 					yield (rewriting) -> rewriting.lookAhead(variable);
 				}
-				default -> throw new IllegalArgumentException(
-						Names.unknown("prefix of a variable", parts[0], List.of("HTTP", "ENV", "LA-U")));
+				default -> unknown(name);
 			};
 		}
 		if (name.matches("(?i)(REQUEST|SCRIPT)_FILENAME")) {
 			return (rewriting) -> rewriting.target;
 		}
+		if (!Variables.exists(name)) {
+			return unknown(name);
+		}
 		Function<Request, String> variable = Variables.named(name);
 		return (header != null) ? (rewriting) -> rewriting.header(header)
 				: (rewriting) -> variable.apply(rewriting.request);
+	}
+
+	/** httpd takes any name, and real files rely on that. */
+	private Function<Rewriting, String> unknown(String name) {
+		this.unknown.add(name);
+		return (rewriting) -> "";
+	}
+
+	Set<String> unknownVariables() {
+		return this.unknown;
 	}
 
 	Set<String> maps() {

@@ -1,9 +1,13 @@
 package io.apachemod.webflux.internal;
 
+import java.util.Objects;
 import java.util.function.Supplier;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.ServerChannel;
+import io.netty.util.Attribute;
+import io.netty.util.AttributeKey;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
@@ -22,6 +26,8 @@ final class NettyExchange {
 
 	private static final boolean NETTY_PRESENT = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
 			NettyExchange.class.getClassLoader());
+
+	private static final AttributeKey<Integer> REQUESTS = AttributeKey.valueOf(NettyExchange.class, "requests");
 
 	private final @Nullable HttpServerRequest request;
 
@@ -42,6 +48,30 @@ final class NettyExchange {
 			// How a mock says that it has none
 			return null;
 		}
+	}
+
+	/** Counts a request on its connection, and returns how many came before it. */
+	int countRequest() {
+		Channel connection = connection();
+		if (connection == null) {
+			return 0;
+		}
+		Attribute<Integer> count = connection.attr(REQUESTS);
+		int earlier = Objects.requireNonNullElse(count.get(), 0);
+		count.set(earlier + 1);
+		return earlier;
+	}
+
+	@Nullable String connectionId() {
+		Channel connection = connection();
+		return (connection != null) ? connection.id().asShortText() : null;
+	}
+
+	/** In HTTP/2 each request has a channel of its own. */
+	private @Nullable Channel connection() {
+		Channel channel = channel();
+		return (channel == null || channel.parent() == null || channel.parent() instanceof ServerChannel) ? channel
+				: channel.parent();
 	}
 
 	boolean isNetty() {

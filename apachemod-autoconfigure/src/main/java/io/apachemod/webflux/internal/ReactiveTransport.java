@@ -5,7 +5,6 @@ import java.nio.file.FileSystems;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -40,8 +39,6 @@ import io.apachemod.request.Connection;
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
 
-	private static final Pattern NUMBERED = Pattern.compile(".+-\\d{1,9}");
-
 	private final ServerHttpRequest direct;
 
 	private final ServerHttpRequest request;
@@ -59,6 +56,8 @@ final class ReactiveTransport implements Transport {
 	private final ResponseSender sender;
 
 	private final @Nullable BrigadeSink subrequestSink;
+
+	private int earlierRequests;
 
 	private boolean sentToSink;
 
@@ -126,6 +125,7 @@ final class ReactiveTransport implements Transport {
 	}
 
 	Mono<Void> serve(Engine engine) {
+		this.earlierRequests = this.netty.countRequest();
 		this.cycle = engine.begin(this);
 		Mono<Void> run = this.cycle.run();
 		if (this.netty.isNetty()) {
@@ -183,13 +183,8 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public Connection connection() {
-		String id = this.direct.getId();
-		// Reactor Netty numbers a connection's requests after a dash
-		int dash = (this.netty.isNetty() && NUMBERED.matcher(id).matches())
-				? StringUtils.replace(id, "/", "-").indexOf('-') : -1;
-		return new Connection((dash > 0) ? id.substring(0, dash) : id, this.direct.getRemoteAddress(),
-				this.direct.getLocalAddress(),
-				(dash > 0) ? Integer.parseInt(id.substring(id.lastIndexOf('-') + 1)) - 1 : 0,
+		return new Connection(Objects.requireNonNullElseGet(this.netty.connectionId(), this.direct::getId),
+				this.direct.getRemoteAddress(), this.direct.getLocalAddress(), this.earlierRequests,
 				this.direct.getSslInfo() != null);
 	}
 

@@ -8,7 +8,6 @@ import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
-import reactor.util.context.Context;
 import reactor.util.context.ContextView;
 
 import org.springframework.core.io.buffer.DataBuffer;
@@ -100,8 +99,14 @@ final class ResponseSender {
 			Mono<Void> write = ResponseSender.this.flushesByItself
 					? response.writeWith(parts.concatMap(Function.identity(), 0)) : response.writeAndFlushWith(parts);
 			Sinks.Empty<Void> written = ResponseSender.this.written;
-			Disposable writing = write.doOnError(this.lost::tryEmitError)
-				.subscribe(null, written::tryEmitError, written::tryEmitEmpty, Context.of(context));
+			Disposable writing = write.doOnSuccess((done) -> written.tryEmitEmpty())
+				.doOnError(this.lost::tryEmitError)
+				.doOnError(written::tryEmitError)
+				// Telling the sinks ends the request, and so cancels this; an error after
+				// that would be logged as dropped
+				.onErrorComplete()
+				.contextWrite(context)
+				.subscribe();
 			Runnable end = () -> {
 				writing.dispose();
 				if (!this.complete) {
