@@ -118,27 +118,28 @@ class ConfigurationTests {
 	@ExtendWith(OutputCaptureExtension.class)
 	@CsvSource(delimiter = '|', quoteCharacter = '`',
 			textBlock = """
-					brotli.compression-quality: 12                          | apachemod.brotli.compression-quality      | from 0 to 11
-					locations: [{ path: /a, deflate.buffer-size: big }]     | apachemod.locations[0].deflate.buffer-size | from 64B to 16MB
-					deflate.alter-etag: Suffix                              | apachemod.deflate.alter-etag              | add-suffix, no-change, remove
-					enabled: maybe                                          | apachemod.enabled                         | true (On) or false (Off)
-					compresion.min-size: 1                                  | apachemod.compresion.min-size             | nearest is 'compression.min-size'
-					virtual-hosts: [{ server-name: a, greeting.txt: b }]    | apachemod.virtual-hosts[0].greeting.txt   | nearest is 'greeting.text'
-					filters.output: [DEFLATE, BROTLI_COMPRES]               | apachemod.filters.output[1]               | nearest is 'BROTLI_COMPRESS'
-					filters.input: INFLATE                                  | apachemod.filters.input                   | nearest is 'DEFLATE'
-					filters.by-type: [DEFLATE html]                         | apachemod.filters.by-type[0]              | no media type
-					compression.codings: [brotli]                           | apachemod.compression.codings[0]          | Choose from: br, gzip, zstd
-					compression.auto: [true]                                | apachemod.compression.auto                | one value
-					cache.enable: [{ type: mem, ulr: /a }]                  | apachemod.cache.enable[0].ulr             | nearest is 'url'
-					cache.enable: [{ url: /a }]                             | apachemod.cache.enable[0]                 | needs a 'type'
-					cache.enable: { type: mem }                             | apachemod.cache.enable.type               | a dash before each item
+							brotli.compression-quality: 12                          | apachemod.brotli.compression-quality      | from 0 to 11
+							locations: [{ path: /a, deflate.buffer-size: big }]     | apachemod.locations[0].deflate.buffer-size | from 64B to 16MB
+							deflate.alter-etag: Suffix                              | apachemod.deflate.alter-etag              | add-suffix, no-change, remove
+							enabled: maybe                                          | apachemod.enabled                         | true (On) or false (Off)
+							compresion.min-size: 1                                  | apachemod.compresion.min-size             | nearest is 'compression.min-size'
+							virtual-hosts: [{ server-name: a, greeting.txt: b }]    | apachemod.virtual-hosts[0].greeting.txt   | nearest is 'greeting.text'
+							filters.output: [DEFLATE, BROTLI_COMPRES]               | apachemod.filters.output[1]               | nearest is 'BROTLI_COMPRESS'
+							filters.input: INFLATE                                  | apachemod.filters.input                   | nearest is 'DEFLATE'
+							filters.by-type: [DEFLATE html]                         | apachemod.filters.by-type[0]              | no media type
+							compression.codings: [brotli]                           | apachemod.compression.codings[0]          | Choose from: br, gzip, zstd
+							compression.auto: [true]                                | apachemod.compression.auto                | one value
+							cache.enable: [{ type: mem, ulr: /a }]                  | apachemod.cache.enable[0].ulr             | nearest is 'url'
+							cache.enable: [{ url: /a }]                             | apachemod.cache.enable[0]                 | needs a 'type'
+							cache.enable: { type: mem }                             | apachemod.cache.enable.type               | a dash before each item
+							cache.quick-handler: true                               | apachemod.cache.quick-handler             | Turn it off
 					cache.disable: [api]                                    | apachemod.cache.disable[0]                | such as /api
-					locations: [{ path: /a, greeting.pause: 1s }]           | apachemod.locations[0].greeting.pause     | Put it at the top level
-					locations: [{ require: [all denied] }]                  | apachemod.locations[0]                    | either a 'path' or a 'match'
-					locations: [{ path: admin }]                            | apachemod.locations[0].path               | as in '/admin'
-					locations: [{ match: "(" }]                             | apachemod.locations[0].match              | Unclosed group
-					virtual-hosts: [{ greeting.text: a }]                   | apachemod.virtual-hosts[0]                | needs a 'server-name'
-					""")
+							locations: [{ path: /a, greeting.pause: 1s }]           | apachemod.locations[0].greeting.pause     | Put it at the top level
+							locations: [{ require: [all denied] }]                  | apachemod.locations[0]                    | either a 'path' or a 'match'
+							locations: [{ path: admin }]                            | apachemod.locations[0].path               | as in '/admin'
+							locations: [{ match: "(" }]                             | apachemod.locations[0].match              | Unclosed group
+							virtual-hosts: [{ greeting.text: a }]                   | apachemod.virtual-hosts[0]                | needs a 'server-name'
+							""")
 	void wrongConfigurationStopsStartUpWithPlaceAndRemedy(String yaml, String property, String remedy,
 			CapturedOutput output) {
 		assertThatThrownBy(() -> TestServer.start("apachemod:\n  " + yaml, Greeting.class)).isNotNull();

@@ -87,7 +87,7 @@ class RulesWireTests {
 					    - ^/(.*a){30}x /echo
 					  directories:
 					    - { path: ROOT/www/hidden, require: [all denied] }
-					    - { path: ROOT/www/open, rewrite.rule: ["^dl/(.*) pub/$1 [END]", "^r/(.*) /echo/$1 [R]"] }
+					    - { path: ROOT/www/open, rewrite.rule: ["^dl/(.*) pub/$1 [END]", "^r/(.*) /echo/$1 [R]", "^(f.*) front?p=$1 [L]"] }
 					    - { path: ROOT/www/z, compression.precompressed: true }
 					  files:
 					    - { match: '\\.bak$', require: [all denied] }
@@ -145,6 +145,7 @@ class RulesWireTests {
 		assertThat(server.get("/search/%C3%A9?b=%3F").text()).startsWith("app GET /echo q=%C3%A9&b=%3F");
 		assertThat(server.get("/out/%C3%A9?b=%C3%A9").header("Location")).endsWith("/echo?q=%c3%a9&b=%C3%A9");
 		assertThat(server.get("/open/r/a%2Fb/c").header("Location")).endsWith("/echo/a%2Fb/c");
+		assertThat(server.get("/open/fancy/url").text()).startsWith("app GET /open/front p=fancy/url");
 		assertThat(server.get("/mapped/abc").text()).startsWith("app GET /echo/cba");
 		assertThat(server.get("/spa/deep/link").text()).startsWith("app GET /echo/front");
 	}

@@ -2,6 +2,7 @@ package io.apachemod.engine.internal;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
@@ -14,8 +15,10 @@ import reactor.core.scheduler.Schedulers;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.env.Environment;
+import org.springframework.http.MediaTypeFactory;
 import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.util.HtmlUtils;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
@@ -81,6 +84,10 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	@Override
 	public void afterSingletonsInstantiated() {
+		// Each reads a file on first use, which must not be on an event loop
+		MediaTypeFactory.getMediaType("page.html");
+		HtmlUtils.htmlEscape("");
+		ZoneId.systemDefault().getRules();
 		this.phases.obtain();
 		reload();
 	}

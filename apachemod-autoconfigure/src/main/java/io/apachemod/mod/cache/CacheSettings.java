@@ -30,6 +30,11 @@ final class CacheSettings {
 		.directive("CacheDisable")
 		.help("Prefixes of paths that are never cached, or 'on' for the whole scope.");
 
+	static final Setting<Boolean> QUICK_HANDLER = Setting.flag("cache.quick-handler", false)
+		.directive("CacheQuickHandler")
+		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+		.help("Whether hits skip access control. Only false is allowed.");
+
 	static final Setting<DataSize> MEMORY_SIZE = Setting
 		.size("cache.mem.size", "64MB", "1KB", "1TB", DataUnit.KILOBYTES)
 		.directive("MCacheSize")
@@ -44,8 +49,10 @@ final class CacheSettings {
 	}
 
 	static ModuleSettings all() {
-		return ModuleSettings.of(ENABLE, DISABLE, MEMORY_SIZE, MAX_OBJECT_SIZE)
-			.named("cache", "cache_socache", "mem_cache");
+		return ModuleSettings.of(ENABLE, DISABLE, QUICK_HANDLER, MEMORY_SIZE, MAX_OBJECT_SIZE)
+			.named("cache", "cache_socache", "mem_cache")
+			.checking(QUICK_HANDLER,
+					(on) -> Assert.isTrue(!on, "Hits always pass the access rules and web filters. Turn it off."));
 	}
 
 	static boolean isEnabled(Config config, String path) {

@@ -124,9 +124,16 @@ final class Rewrite implements PostConfigHook {
 			// As in httpd: a rule could stand in for the link that is forbidden
 			return Outcome.status(403);
 		}
+		String query = request.query();
 		return run(request, rules, file, (rewriting) -> {
-			if (!rewriting.target.equals(file)) {
-				request.internalRedirect(toUrl(rewriting.target, rewriting).replace(";", "%3B").replace("?", "%3F")
+			String url = toUrl(rewriting.target, rewriting);
+			if (request.prev() != null && request.fileInfo() == null && url.equals(request.path())) {
+				// A front controller of the application's is no file, so the usual !-f
+				// does not stop the rule that led here
+				request.query(query);
+			}
+			else if (!rewriting.target.equals(file)) {
+				request.internalRedirect(url.replace(";", "%3B").replace("?", "%3F")
 						+ ((request.query() != null) ? "?" + request.query() : ""));
 			}
 			return Outcome.OK;
