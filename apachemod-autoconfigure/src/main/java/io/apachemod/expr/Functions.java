@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,8 @@ import io.apachemod.request.Request;
 
 /** The functions of the expression language. */
 final class Functions {
+
+	private static final Pattern LDAP_SPECIAL = Pattern.compile("[\\x00-\\x1f\"+,;<>\\\\*()]");
 
 	private static final int LARGEST_FILE = 10 * 1024 * 1024;
 
@@ -59,8 +62,8 @@ final class Functions {
 		ofText("unbase64", Functions::unbase64);
 		ofText("md5", (text) -> digest("MD5", text));
 		ofText("sha1", (text) -> digest("SHA-1", text));
-		ofText("ldap",
-				(text) -> Escapes.escape(text, (c) -> c < 32 || "\"+,;<>\\*()".indexOf(c) >= 0).replace('%', '\\'));
+		ofText("ldap", (text) -> LDAP_SPECIAL.matcher(text)
+			.replaceAll((c) -> "\\\\" + HexFormat.of().toHexDigits((byte) c.group().charAt(0))));
 		ofText("file", Functions::file);
 		ofText("filesize", (name) -> Long.toString(new File(name).isFile() ? new File(name).length() : 0));
 	}

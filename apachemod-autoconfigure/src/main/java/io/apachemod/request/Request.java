@@ -67,10 +67,7 @@ public interface Request {
 	String requestLine();
 
 	/** Makes a URL on this server of an encoded path below the base path. */
-	default String url(String path) {
-		return scheme() + "://" + host() + ((port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port())
-				+ basePath() + path;
-	}
+	String url(String path);
 
 	/**
 	 * Returns the pool that ends with the request, however that ends. Its attributes hold

@@ -78,6 +78,14 @@ public final class Table extends HttpHeaders {
 		return tag.startsWith("W/") ? tag.substring(2) : tag;
 	}
 
+	/**
+	 * Returns the type for a page that is sent as UTF-8: httpd's own where the text is
+	 * plain ASCII.
+	 */
+	public static String htmlType(CharSequence page) {
+		return "text/html; charset=" + (page.chars().allMatch((c) -> c < 128) ? "iso-8859-1" : "utf-8");
+	}
+
 	/** Removes every value of a name. */
 	public void unset(String name) {
 		remove(name);

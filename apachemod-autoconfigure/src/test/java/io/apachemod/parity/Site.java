@@ -84,7 +84,7 @@ final class Site {
 			body = "";
 		}
 		headers.computeIfPresent("expires", (name, date) -> "DATE");
-		headers.computeIfPresent("content-type", (name, type) -> (status >= 300) ? type.replaceFirst(";.*", "") : type);
+
 		Stream.of("vary", "allow")
 			.forEach((list) -> headers.computeIfPresent(list,
 					(name, value) -> Stream.of(value.toLowerCase(Locale.ROOT).split("[ ,+]+"))

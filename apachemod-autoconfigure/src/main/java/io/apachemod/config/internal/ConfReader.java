@@ -6,6 +6,8 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.Scope;
@@ -90,6 +92,7 @@ final class ConfReader {
 			case "servername" -> {
 				place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
 				host.name = place.attempt(() -> HostDraft.hostName(line.only("name")));
+				host.https = StringUtils.startsWithIgnoreCase(line.only("name"), "https://");
 			}
 			case "serveralias" -> {
 				place.requireIn(Set.of(Scope.VIRTUAL_HOST));

@@ -30,6 +30,8 @@ public final class Host {
 
 	private final boolean blocks;
 
+	private final boolean https;
+
 	Host(HostDraft main, HostDraft own, Htaccess htaccess) {
 		List<HostDraft> drafts = (own == main) ? List.of(main) : List.of(main, own);
 		List<Section> directories = drafts.stream().flatMap((draft) -> draft.directories.stream()).toList();
@@ -44,6 +46,7 @@ public final class Host {
 					Collectors.collectingAndThen(Collectors.toList(), SectionIndex::new)));
 		this.directoryPatterns = this.directoriesByDepth.getOrDefault(-1, new SectionIndex(List.of()));
 		this.htaccess = htaccess;
+		this.https = (own.name != null) ? own.https : main.https;
 		this.blocks = Stream.concat(this.config.layers().stream(), locations.stream()).anyMatch(Host::blocks);
 	}
 
@@ -56,6 +59,11 @@ public final class Host {
 	/** Returns the server name and then the aliases. */
 	public List<String> names() {
 		return this.names;
+	}
+
+	/** Tells whether URLs on this host are https, however the request came. */
+	public boolean isHttps() {
+		return this.https;
 	}
 
 	public Config config() {

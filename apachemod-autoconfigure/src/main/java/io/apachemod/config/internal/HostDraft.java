@@ -18,6 +18,11 @@ final class HostDraft {
 
 	@Nullable String name;
 
+	/**
+	 * Whether ServerName says that clients come by https, as they may to a load balancer.
+	 */
+	boolean https;
+
 	final List<String> aliases = new ArrayList<>();
 
 	/** None for a virtual host that goes by its name alone. */

@@ -5,6 +5,8 @@ import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.Scope;
 
 /**
@@ -52,6 +54,7 @@ final class PropertiesReader {
 		PropertyNode name = node.child("server-name");
 		if (name != null && !name.isBlank()) {
 			host.name = place.at(name.place()).attempt(() -> HostDraft.hostName(name.text().trim()));
+			host.https = StringUtils.startsWithIgnoreCase(name.text().trim(), "https://");
 		}
 		PropertyNode aliases = node.child("server-alias");
 		if (aliases != null) {

@@ -4,6 +4,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
 import org.apache.commons.logging.Log;
@@ -87,7 +88,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		// Each reads a file on first use, which must not be on an event loop
 		MediaTypeFactory.getMediaType("page.html");
 		HtmlUtils.htmlEscape("");
-		ZoneId.systemDefault().getRules();
+		Objects.requireNonNull(ZoneId.systemDefault().getRules());
 		this.phases.obtain();
 		reload();
 	}

@@ -52,7 +52,7 @@ final class ErrorPages {
 		if (reason != null && code < 500) {
 			page.append("<p>").append(HtmlUtils.htmlEscape(reason, "UTF-8")).append("</p>\n");
 		}
-		request.headersOut().set(HttpHeaders.CONTENT_TYPE, "text/html;charset=UTF-8");
+		request.headersOut().set(HttpHeaders.CONTENT_TYPE, Table.htmlType(page));
 		return Brigade.of(Bucket.of(page.append("</html>\n")), Bucket.eos());
 	}
 

@@ -219,6 +219,12 @@ final class RequestRecord extends MappedRequest {
 	}
 
 	@Override
+	public String url(String path) {
+		String port = (port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port();
+		return (this.scope.server().host().isHttps() ? "https" : scheme()) + "://" + host() + port + basePath() + path;
+	}
+
+	@Override
 	public String basePath() {
 		return this.basePath;
 	}

@@ -145,7 +145,7 @@ final class CompressFilter implements OutputFilter {
 	private void markEncoded() {
 		Table headers = this.request.headersOut();
 		headers.unset(HttpHeaders.CONTENT_LENGTH);
-		headers.unset(HttpHeaders.ACCEPT_RANGES);
+
 		headers.dropChecksums();
 		headers.set(HttpHeaders.CONTENT_ENCODING, this.coding.name());
 		CodingMarks.forCoding(this.coding.name()).alterTag(this.request, this.coding.name());

@@ -19,6 +19,7 @@ import io.apachemod.expr.Expression;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 
 /**
  * One ErrorDocument line.
@@ -70,9 +71,9 @@ record ErrorDocument(int status, @Nullable Expression document) implements Handl
 				request.headersOut().set(HttpHeaders.LOCATION, Escapes.unsafe(document.evaluate(request)));
 				return Outcome.status(302);
 			}
-			request.headersOut().set(HttpHeaders.CONTENT_TYPE, "text/html;charset=UTF-8");
-			return Outcome.after(request.output()
-				.print(document.evaluate(request, (value) -> HtmlUtils.htmlEscape(value, "UTF-8"))));
+			String page = document.evaluate(request, (value) -> HtmlUtils.htmlEscape(value, "UTF-8"));
+			request.headersOut().set(HttpHeaders.CONTENT_TYPE, Table.htmlType(page));
+			return Outcome.after(request.output().print(page));
 		});
 	}
 

@@ -67,6 +67,10 @@ final class FileHandler implements HandlerHook {
 
 	@Override
 	public Outcome handle(Request request) {
+		// The server puts a slash before the asterisk
+		if (request.method().equals(HttpMethod.OPTIONS) && request.unparsedUri().matches("/?\\*")) {
+			return Outcome.OK;
+		}
 		Path file = request.filename();
 		BasicFileAttributes info = request.fileInfo();
 		if (file == null || info == null || !info.isRegularFile()) {

@@ -80,7 +80,8 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 				if (present.isEmpty()) {
 					present.add(value);
 				}
-				else if (this.action == Action.APPEND || !headers.elements(this.name).contains(value)) {
+				else if (this.action == Action.APPEND
+						|| !List.of(StringUtils.tokenizeToStringArray(present.get(0), ",")).contains(value)) {
 					present.set(0, (present.get(0) + ", " + value).trim());
 				}
 				headers.put(this.name, present);

@@ -70,8 +70,9 @@ final class LogFields {
 			case "L" -> Variables.named(name.equals("c") ? "CONN_LOG_ID" : "REQUEST_LOG_ID");
 			case "m" -> Request::method;
 			case "n" -> (request) -> request.notes().getFirst(name);
-			case "o" -> (request) -> name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE) ? request.headersOut().mediaType()
-					: request.headersOut().text(name);
+			case "o" -> (request) -> (name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE)
+					&& request.headersOut().containsHeader(name)) ? request.headersOut().mediaType()
+							: request.headersOut().text(name);
 			case "p" -> name.equals("remote") ? Variables.named("REMOTE_PORT")
 					: name.equals("local") ? LogFields::localPort : Request::port;
 			case "P" ->

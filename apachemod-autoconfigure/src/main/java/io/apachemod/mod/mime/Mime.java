@@ -83,10 +83,10 @@ final class Mime {
 		}
 		extensions.find(Extensions.Aspect.ENCODING, name)
 			.forEach((coding) -> headers.merge(HttpHeaders.CONTENT_ENCODING, coding));
-		extensions.find(Extensions.Aspect.LANGUAGE, name)
-			.forEach((language) -> headers.merge(HttpHeaders.CONTENT_LANGUAGE, language));
-		if (!headers.containsHeader(HttpHeaders.CONTENT_LANGUAGE) && !config.get(DEFAULT_LANGUAGE).isEmpty()) {
-			headers.set(HttpHeaders.CONTENT_LANGUAGE, config.get(DEFAULT_LANGUAGE));
+		List<String> languages = extensions.find(Extensions.Aspect.LANGUAGE, name);
+		String language = languages.isEmpty() ? config.get(DEFAULT_LANGUAGE) : String.join(",", languages);
+		if (!language.isEmpty()) {
+			headers.set(HttpHeaders.CONTENT_LANGUAGE, language);
 		}
 		return Outcome.OK;
 	}

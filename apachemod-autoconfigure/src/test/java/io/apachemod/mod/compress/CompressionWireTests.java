@@ -194,7 +194,7 @@ class CompressionWireTests {
 		Reply reply = this.server.get("/file", this.accept);
 		assertThat(reply.coding()).isEqualTo(this.coding);
 		assertThat(reply.decoded()).isEqualTo(CompressionApp.FILE_CONTENT);
-		assertThat(reply.header("Accept-Ranges")).isNull();
+		assertThat(reply.header("Accept-Ranges")).isEqualTo("bytes");
 		Reply small = this.server.get("/file?small=true", this.accept);
 		assertThat(small.headers().getContentLength()).isEqualTo(small.bytes().length);
 		assertThat(small.decoded()).isEqualTo(Bodies.bytes(200_000));
