@@ -22,6 +22,11 @@
 			<optional>true</optional>
 		</dependency>
 		<dependency>
+			<groupId>org.springframework.boot</groupId>
+			<artifactId>spring-boot-starter-data-redis</artifactId>
+			<optional>true</optional>
+		</dependency>
+		<dependency>
 			<groupId>com.aayushatharva.brotli4j</groupId>
 			<artifactId>brotli4j</artifactId>
 		</dependency>

@@ -1,6 +1,7 @@
 package io.apachemod.bucket;
 
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 
@@ -66,7 +67,17 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 */
 	public static FileBucket file(Path path, long position, long length) {
 		Assert.isTrue(position >= 0 && length >= 0, "'position' and 'length' must not be negative");
-		return new FileBucket(path, position, length);
+		return new FileBucket(path, null, position, length);
+	}
+
+	/**
+	 * Creates a bucket for a part of a file that is open, so that it does not matter what
+	 * becomes of its name. The caller closes the channel, when the request's pool ends at
+	 * the earliest. Many requests may share it.
+	 */
+	public static FileBucket file(Path path, FileChannel channel, long position, long length) {
+		Assert.isTrue(position >= 0 && length >= 0, "'position' and 'length' must not be negative");
+		return new FileBucket(path, channel, position, length);
 	}
 
 	/** Creates the marker that asks every filter to pass on what it holds. */

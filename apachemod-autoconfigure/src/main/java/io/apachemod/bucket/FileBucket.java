@@ -9,6 +9,7 @@ import java.util.Arrays;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.pool.Cleanup;
@@ -22,14 +23,24 @@ public final class FileBucket extends LazyBucket {
 
 	private static final int BLOCK_SIZE = 64 * 1024;
 
+	/**
+	 * A cancelled read is not interrupted here, since that would close a channel that
+	 * others use.
+	 */
+	private static final Scheduler READERS = Schedulers
+		.fromExecutor((read) -> Schedulers.boundedElastic().schedule(read));
+
 	private final Path path;
+
+	private final @Nullable FileChannel lent;
 
 	private long position;
 
 	private volatile @Nullable OpenFile open;
 
-	FileBucket(Path path, long position, long length) {
+	FileBucket(Path path, @Nullable FileChannel lent, long position, long length) {
 		super(length);
+		this.lent = lent;
 		this.path = path;
 		this.position = position;
 	}
@@ -37,6 +48,11 @@ public final class FileBucket extends LazyBucket {
 	/** Returns the file. */
 	public Path path() {
 		return this.path;
+	}
+
+	/** Returns the open file that the bucket was made with, or {@code null}. */
+	public @Nullable FileChannel channel() {
+		return this.lent;
 	}
 
 	/** Returns the place in the file of this bucket's first byte. */
@@ -51,35 +67,31 @@ public final class FileBucket extends LazyBucket {
 
 	@Override
 	Bucket cut(long offset) {
-		FileBucket rest = new FileBucket(this.path, this.position + offset, length() - offset);
+		FileBucket rest = new FileBucket(this.path, this.lent, this.position + offset, length() - offset);
 		shortenTo(offset);
 		return rest;
 	}
 
 	@Override
 	public FileBucket copy() {
-		return new FileBucket(this.path, this.position, length());
+		return new FileBucket(this.path, this.lent, this.position, length());
 	}
 
 	@Override
 	protected Mono<byte[]> nextBlock() {
 		return Mono
 			.deferContextual((context) -> Mono.fromCallable(() -> readBlock(context.getOrDefault(Pool.class, null)))
-				.subscribeOn(Schedulers.boundedElastic()));
+				.subscribeOn(READERS));
 	}
 
 	private byte @Nullable [] readBlock(@Nullable Pool pool) throws IOException {
-		OpenFile file = this.open;
-		if (file == null || !file.channel().isOpen()) {
-			file = open(pool);
-			this.open = file;
-		}
-		if (file == null) {
+		FileChannel channel = (this.lent != null) ? this.lent : ownChannel(pool);
+		if (channel == null) {
 			return null;
 		}
 		ByteBuffer block = ByteBuffer.allocate((int) Math.min(length(), BLOCK_SIZE));
 		try {
-			int count = file.channel().read(block, this.position);
+			int count = channel.read(block, this.position);
 			if (count < 0) {
 				return null;
 			}
@@ -90,6 +102,15 @@ public final class FileBucket extends LazyBucket {
 			// The request has ended; anyone who still listens sees the bucket end early
 			return null;
 		}
+	}
+
+	private @Nullable FileChannel ownChannel(@Nullable Pool pool) throws IOException {
+		OpenFile file = this.open;
+		if (file == null || !file.channel().isOpen()) {
+			file = open(pool);
+			this.open = file;
+		}
+		return (file != null) ? file.channel() : null;
 	}
 
 	private @Nullable OpenFile open(@Nullable Pool pool) throws IOException {

@@ -23,7 +23,7 @@ public enum ProtocolFlag {
 
 	/**
 	 * The result must not be cached: it gets {@code Cache-Control: no-cache} and loses
-	 * {@code Last-Modified}.
+	 * its validators.
 	 */
 	NO_CACHE,
 

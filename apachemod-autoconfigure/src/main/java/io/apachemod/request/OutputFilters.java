@@ -31,4 +31,10 @@ public interface OutputFilters extends Filters {
 	 */
 	boolean changesContent();
 
+	/**
+	 * Runs insert_filter now, unless it has run. A quick handler calls this to get the
+	 * filters that any other response gets.
+	 */
+	void insert();
+
 }

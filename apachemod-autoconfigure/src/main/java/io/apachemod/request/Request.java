@@ -5,6 +5,8 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -63,6 +65,21 @@ public interface Request {
 	 */
 	Mono<Subrequest> lookUp(String uri);
 
+	/**
+	 * Makes the client's request once more, as a plain GET with no client: through all
+	 * phases but logging, and the application's web filters. It has a pool of its own,
+	 * may take a minute, and its response goes nowhere once it has passed the filters.
+	 * @param prepare is given the new request before any hook is
+	 */
+	void repeatInBackground(Consumer<Request> prepare);
+
+	/**
+	 * Lets the request go on for up to a minute after its client has left. Passing data
+	 * to the client still fails.
+	 * @param wanted is asked, from any thread, when the client leaves
+	 */
+	void outlastClient(BooleanSupplier wanted);
+
 	/** Returns the client's request line. */
 	String requestLine();
 
@@ -82,7 +99,7 @@ public interface Request {
 	Server server();
 
 	/**
-	 * Returns the settings: the server's until translate_name, and from then on with the
+	 * Returns the settings: the server's in post_read_request, and from then on with the
 	 * sections that match.
 	 */
 	Config config();
@@ -258,7 +275,7 @@ public interface Request {
 
 	/**
 	 * Tells whether the response is an error page, made for a hook's status or for an
-	 * exception.
+	 * exception. It no longer is when an output filter has changed the status.
 	 */
 	boolean isErrorPage();
 

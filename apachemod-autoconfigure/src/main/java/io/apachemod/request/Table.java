@@ -2,7 +2,6 @@ package io.apachemod.request;
 
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
-import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -62,15 +61,10 @@ public final class Table extends HttpHeaders {
 		return new String(bytes, StandardCharsets.ISO_8859_1).trim();
 	}
 
-	/** Returns a date, or {@code null} for none. A malformed one does not throw. */
+	/** Returns a date, or {@code null} if there is none in one of HTTP's three forms. */
 	public @Nullable Instant date(String name) {
-		try {
-			ZonedDateTime date = getFirstZonedDateTime(name);
-			return (date != null) ? date.toInstant() : null;
-		}
-		catch (IllegalArgumentException ex) {
-			return null;
-		}
+		String text = getFirst(name);
+		return (text != null) ? HttpDates.parse(text) : null;
 	}
 
 	/** Returns an entity tag without its {@code W/}, for the weak comparison. */

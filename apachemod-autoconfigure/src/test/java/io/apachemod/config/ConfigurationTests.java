@@ -132,7 +132,6 @@ class ConfigurationTests {
 							cache.enable: [{ type: mem, ulr: /a }]                  | apachemod.cache.enable[0].ulr             | nearest is 'url'
 							cache.enable: [{ url: /a }]                             | apachemod.cache.enable[0]                 | needs a 'type'
 							cache.enable: { type: mem }                             | apachemod.cache.enable.type               | a dash before each item
-							cache.quick-handler: true                               | apachemod.cache.quick-handler             | Turn it off
 					cache.disable: [api]                                    | apachemod.cache.disable[0]                | such as /api
 							locations: [{ path: /a, greeting.pause: 1s }]           | apachemod.locations[0].greeting.pause     | Put it at the top level
 							locations: [{ require: [all denied] }]                  | apachemod.locations[0]                    | either a 'path' or a 'match'

@@ -35,7 +35,8 @@ import io.apachemod.hook.PostReadRequestHook;
 
 /**
  * A real application on a free loopback port. Spring Security is off unless the YAML sets
- * {@code spring.autoconfigure.exclude} itself.
+ * {@code spring.autoconfigure.exclude} itself, and Redis unless it says
+ * {@code test.with: Redis}.
  */
 public final class TestServer implements AutoCloseable {
 
@@ -56,6 +57,10 @@ public final class TestServer implements AutoCloseable {
 		this.wire = wire;
 	}
 
+	/** What the test class path would switch on in every application. */
+	private static final Map<String, String> OPTIONAL = Map.of("Redis",
+			"org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration");
+
 	public static TestServer start(String yaml, Class<?>... sources) {
 		return start(Wire.HTTP_1_1, yaml, sources);
 	}
@@ -67,13 +72,22 @@ public final class TestServer implements AutoCloseable {
 			.logStartupInfo(false)
 			.registerShutdownHook(false)
 			.properties("server.shutdown=immediate", "spring.reactor.netty.shutdown-quiet-period=0",
-					"spring.autoconfigure.exclude=" + SECURITY)
+					"spring.data.redis.repositories.enabled=false",
+					"spring.autoconfigure.exclude=" + SECURITY + unwanted(yaml))
 			.initializers((context) -> context.getEnvironment().getPropertySources().addFirst(yaml(yaml)));
 		if (wire == Wire.HTTP_2_TLS) {
 			application.properties("server.http2.enabled=true", "server.ssl.key-store=" + TestCertificate.STORE.toUri(),
 					"server.ssl.key-store-password=" + TestCertificate.PASSWORD);
 		}
 		return new TestServer(application.run("--server.address=127.0.0.1", "--server.port=0"), wire);
+	}
+
+	private static String unwanted(String yaml) {
+		return OPTIONAL.entrySet()
+			.stream()
+			.filter((optional) -> !yaml.contains("test.with: " + optional.getKey()))
+			.map((optional) -> "," + optional.getValue())
+			.collect(Collectors.joining());
 	}
 
 	public static PropertySource<?> yaml(String yaml) {

@@ -38,7 +38,7 @@ final class ProcessDirectives {
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
 					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)|keepalive|requestreadtimeout"
 					+ "|limitrequestfields|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|traceenable|hostnamelookups|enable(sendfile|mmap)"
-					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|ssl\\w+|h2\\w+");
+					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(

@@ -151,8 +151,12 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		Pool pool = Pool.create();
 		pool.onEnd(generation::release);
 		RequestScope scope = new RequestScope(transport, generation.serverFor(transport), pool, this.clock.instant(),
-				this.phases.obtain(), this.filters, null);
+				this.phases.obtain(), this, new Departure(), null);
 		return new RequestCycle(new RequestRecord(scope));
+	}
+
+	FilterRegistry filters() {
+		return this.filters;
 	}
 
 	@Override

@@ -151,8 +151,8 @@ final class OutputChain implements OutputFilters {
 			.anyMatch((link) -> !link.removed && link.definition.type() == FilterType.RESOURCE && link.applies());
 	}
 
-	/** Runs insert_filter, once. */
-	void insert() {
+	@Override
+	public void insert() {
 		if (!this.inserted) {
 			this.inserted = true;
 			this.request.scope.phases().insertFilters(this.request);

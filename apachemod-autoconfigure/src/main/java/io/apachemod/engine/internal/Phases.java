@@ -94,18 +94,23 @@ final class Phases {
 	 */
 	Outcome prepare(RequestRecord request) {
 		if (request.main() != null) {
-			return admit(request, 0);
+			return admitAnew(request, 0);
 		}
-		Outcome outcome = this.postReadRequest.run(request);
+		Outcome outcome = next(this.postReadRequest.run(request), () -> match(request, request.path()));
 		outcome = next(outcome,
 				() -> this.quickHandler.run(request).then((quick) -> (quick == Outcome.OK) ? Outcome.DONE : quick));
 		return next(outcome, () -> admit(request, 0));
 	}
 
-	private Outcome admit(RequestRecord request, int moves) {
+	private Outcome admitAnew(RequestRecord request, int moves) {
 		Assert.state(moves <= MOST_MOVES, "Hooks after map_to_storage keep changing the request's path or method");
 		request.mapping.forgetFile();
-		Outcome outcome = next(match(request, request.path()), () -> this.translateName.run(request));
+		return next(match(request, request.path()), () -> admit(request, moves));
+	}
+
+	private Outcome admit(RequestRecord request, int moves) {
+		Outcome outcome = request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED;
+		outcome = next(outcome, () -> this.translateName.run(request));
 		outcome = next(outcome, () -> request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED);
 		outcome = next(outcome, () -> this.mapToStorage.run(request));
 		outcome = next(outcome, () -> admitRewritten(request));
@@ -114,7 +119,8 @@ final class Phases {
 		outcome = next(outcome, () -> checkAccess(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
-		return next(outcome, () -> request.mapping.moved ? admit(request, moves + 1) : admitResourceSpelling(request));
+		return next(outcome,
+				() -> request.mapping.moved ? admitAnew(request, moves + 1) : admitResourceSpelling(request));
 	}
 
 	/**

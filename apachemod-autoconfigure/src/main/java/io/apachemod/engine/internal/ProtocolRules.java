@@ -48,6 +48,7 @@ final class ProtocolRules {
 		}
 		if (flags.contains(ProtocolFlag.NO_CACHE)) {
 			headers.unset(HttpHeaders.LAST_MODIFIED);
+			headers.unset(HttpHeaders.ETAG);
 			headers.merge(HttpHeaders.CACHE_CONTROL, "no-cache");
 		}
 	}

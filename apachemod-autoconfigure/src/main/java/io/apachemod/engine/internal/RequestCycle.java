@@ -1,7 +1,7 @@
 package io.apachemod.engine.internal;
 
-import java.util.List;
 import java.util.concurrent.CancellationException;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -24,7 +24,6 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
 /**
  * The way of one request: the outer stage in {@link #run()}, the inner stage in
@@ -61,12 +60,6 @@ public final class RequestCycle {
 		this.errors = new ErrorPath(request);
 	}
 
-	static void makeUnconditional(Table headers) {
-		List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
-				HttpHeaders.IF_UNMODIFIED_SINCE, HttpHeaders.IF_RANGE, HttpHeaders.RANGE)
-			.forEach(headers::unset);
-	}
-
 	public Request request() {
 		return this.request;
 	}
@@ -84,10 +77,24 @@ public final class RequestCycle {
 	 * finished, so that the server breaks the connection.
 	 */
 	public Mono<Void> run() {
-		return serve(() -> {
-			this.request.mapping.path = UrlPath.parse(this.transport.head().rawPath());
-			return this.phases.prepare(this.request);
-		}).doFinally((signal) -> this.phases.logAndEnd(this.request, this::expose)).contextWrite(this::expose);
+		return this.request.scope.departure()
+			.guard(serve(this::prepare).doFinally((signal) -> this.phases.logAndEnd(this.request, this::expose))
+				.contextWrite(this::expose), this.request.pool());
+	}
+
+	void runInBackground(Consumer<Request> setUp) {
+		serve(() -> {
+			setUp.accept(this.request);
+			return prepare();
+		}).timeout(Departure.LONGEST_ALONE)
+			.doFinally((signal) -> this.request.pool().destroy())
+			.contextWrite(this::expose)
+			.subscribe(null, (ex) -> logger.warn("Failed to repeat " + this.request + " in the background: " + ex));
+	}
+
+	private Outcome prepare() {
+		this.request.mapping.path = UrlPath.parse(this.transport.head().rawPath());
+		return this.phases.prepare(this.request);
 	}
 
 	/** Runs a subrequest through fixups. A refusal becomes its status. */
@@ -144,7 +151,7 @@ public final class RequestCycle {
 		this.request.status((status != 0) ? status : 200);
 		if (status != 0) {
 			this.request.env().set("REDIRECT_REQUEST_METHOD", method.name());
-			makeUnconditional(this.request.headersIn());
+			RequestHead.makeUnconditional(this.request.headersIn());
 			output().keepStatus(status);
 		}
 		this.errors.leaveApplication();
@@ -184,7 +191,7 @@ public final class RequestCycle {
 			.flatMap((answer) -> (answer == Outcome.DECLINED && !this.request.isRedirecting()) ? Mono.just(answer)
 					: answer(answer, Mono::empty).then(Mono.<Outcome>empty()))
 			.onErrorResume((ex) -> recover(ex).then(Mono.empty()))
-			.flatMap((declined) -> callControllers(controllers));
+			.flatMap((declined) -> this.transport.onEventLoop(() -> callControllers(controllers)));
 	}
 
 	private Mono<Void> callControllers(Supplier<Mono<Void>> controllers) {

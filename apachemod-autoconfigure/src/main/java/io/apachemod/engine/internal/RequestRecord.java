@@ -6,6 +6,8 @@ import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -144,6 +146,18 @@ final class RequestRecord extends MappedRequest {
 	@Override
 	public Mono<Subrequest> lookUp(String uri) {
 		return Mono.defer(() -> SubrequestRecord.lookUp(this, uri));
+	}
+
+	@Override
+	public void repeatInBackground(Consumer<Request> prepare) {
+		this.scope.engine()
+			.begin(this.transport.forSubrequest(this.head.asPlainGet(), (brigade) -> Mono.empty()))
+			.runInBackground(prepare);
+	}
+
+	@Override
+	public void outlastClient(BooleanSupplier wanted) {
+		this.scope.departure().outlast(wanted);
 	}
 
 	@Override
@@ -290,6 +304,7 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public void status(int status) {
+		this.errorPage &= !this.output.hasStarted() || status == status();
 		this.transport.status(status);
 	}
 

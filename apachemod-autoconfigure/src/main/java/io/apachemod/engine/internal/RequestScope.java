@@ -12,5 +12,14 @@ import io.apachemod.pool.Pool;
  * @param main the request that this is a subrequest of
  */
 record RequestScope(Transport transport, ServerRecord server, Pool pool, Instant startTime, Phases phases,
-		FilterRegistry filters, @Nullable RequestRecord main) {
+		Engine engine, Departure departure, @Nullable RequestRecord main) {
+	FilterRegistry filters() {
+		return this.engine.filters();
+	}
+
+	RequestScope forSubrequest(Transport transport, RequestRecord main) {
+		return new RequestScope(transport, this.server, this.pool.subpool(), this.startTime, this.phases, this.engine,
+				this.departure, main);
+	}
+
 }

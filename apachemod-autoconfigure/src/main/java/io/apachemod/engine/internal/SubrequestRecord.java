@@ -1,7 +1,5 @@
 package io.apachemod.engine.internal;
 
-import java.util.List;
-
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -29,19 +27,15 @@ final class SubrequestRecord implements Subrequest {
 
 	private SubrequestRecord(RequestRecord main, String uri) {
 		Mapping target = main.mapping.resolve(uri, HttpMethod.GET, main.server().config());
-		Table headers = new Table(HttpHeaders.copyOf(main.headersIn()));
-		RequestCycle.makeUnconditional(headers);
-		List.of(HttpHeaders.ACCEPT_ENCODING, HttpHeaders.CONTENT_LENGTH, HttpHeaders.CONTENT_TYPE,
-				HttpHeaders.CONTENT_ENCODING, HttpHeaders.TRANSFER_ENCODING, HttpHeaders.UPGRADE, HttpHeaders.EXPECT)
-			.forEach(headers::unset);
+		Table headers = RequestHead.forPlainGet(main.headersIn());
+		headers.unset(HttpHeaders.ACCEPT_ENCODING);
 		RequestScope outer = main.scope;
 		Transport transport = outer.transport()
 			.forSubrequest(new RequestHead(HttpMethod.GET, main.protocol(), main.scheme(), main.host(), main.port(),
 					outer.transport().head().basePath(), target.path.raw(), target.query, headers,
 					main.clientAddress()), this::pass);
 		this.main = main;
-		this.request = new RequestRecord(new RequestScope(transport, outer.server(), outer.pool().subpool(),
-				outer.startTime(), outer.phases(), outer.filters(), main));
+		this.request = new RequestRecord(outer.forSubrequest(transport, main));
 		this.request.mapping = target;
 		this.request.user(main.user());
 		main.env().forEach(target.env::addAll);

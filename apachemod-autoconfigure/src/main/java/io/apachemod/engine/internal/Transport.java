@@ -1,5 +1,7 @@
 package io.apachemod.engine.internal;
 
+import java.util.function.Supplier;
+
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -53,6 +55,9 @@ public interface Transport {
 
 	/** Runs the application's web filters, which end in {@link RequestCycle#handle}. */
 	Mono<Void> callApplication(RequestCycle cycle);
+
+	/** Goes on in the connection's own thread, which a hook that waited may have left. */
+	Mono<Void> onEventLoop(Supplier<Mono<Void>> work);
 
 	/** Forgets what the application did to the response, for an internal redirect. */
 	void reset();

@@ -1,19 +1,28 @@
 package io.apachemod.mod.cache;
 
 import java.time.Clock;
+import java.util.stream.Stream;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
+import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
+import org.springframework.util.Assert;
 
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.Setting;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.QuickHandlerHook;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the cache.
@@ -23,21 +32,73 @@ import io.apachemod.hook.HookOrder;
 public final class CacheAutoConfiguration {
 
 	@Bean
-	ModuleSettings apachemodCacheSettings() {
-		return CacheSettings.all();
+	StoreCatalog apachemodCacheStores(ObjectProvider<CacheStore> beans, ObjectProvider<StoreCatalog.RedisSupport> redis,
+			ObjectProvider<Clock> clock) {
+		return new StoreCatalog(beans, redis, clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	HttpCache apachemodCache(StoreCatalog catalog, ObjectProvider<Clock> clock) {
+		return new HttpCache(catalog, clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	ModuleSettings apachemodCacheSettings(StoreCatalog catalog) {
+		return ModuleSettings
+			.of(Stream.concat(CacheSettings.ALL.stream(), StoreSettings.ALL.stream()).toArray(Setting<?>[]::new))
+			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
+			.checking(CacheSettings.ENABLE, (lines) -> lines.forEach(catalog::want))
+			.checking(StoreSettings.REDIS_TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
 	}
 
 	@Bean
 	@HookOrder(module = "cache")
 	@Order(HookOrder.REALLY_FIRST)
-	HandlerHook apachemodCacheHook(ObjectProvider<Clock> clock) {
-		return new CacheHandler(clock.getIfUnique(Clock::systemUTC));
+	HandlerHook apachemodCacheHook(HttpCache cache) {
+		return new CacheHandler(cache);
+	}
+
+	@Bean
+	@HookOrder(module = "cache")
+	QuickHandlerHook apachemodQuickCacheHook(HttpCache cache) {
+		return new QuickHits(cache);
+	}
+
+	@Bean
+	@HookOrder(module = "cache")
+	@Order(HookOrder.FIRST)
+	ErrorDocumentHook apachemodStaleOnErrorHook() {
+		// An empty page, in whose place the CACHE filter puts the stale response
+		return (request, status) -> (ResponseWatch.of(request) instanceof Forward forward && forward.standsIn(status))
+				? (same) -> Outcome.OK : null;
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodCacheFilter() {
-		return OutputFilterDefinition.of(CacheHandler.FILTER, FilterType.CONTENT_SET, Lookup::filterFor)
+		return OutputFilterDefinition
+			.of(ResponseWatch.FILTER, FilterType.CONTENT_SET, (request) -> ResponseWatch.of(request).onResponse())
 			.order(OutputFilterDefinition.CODING_ORDER - 1);
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodCacheNotModifiedFilter() {
+		return OutputFilterDefinition.of(Revalidation.FILTER, FilterType.CONTENT_SET, Revalidation::restoreType)
+			.order(OutputFilterDefinition.CODING_ORDER - 10)
+			.when((request) -> request.status() == 304);
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(ReactiveRedisConnectionFactory.class)
+	static class RedisConfiguration {
+
+		@Bean
+		StoreCatalog.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories) {
+			return (main, clock) -> {
+				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
+				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock) : null;
+			};
+		}
+
 	}
 
 }

@@ -1,97 +1,201 @@
 package io.apachemod.mod.cache;
 
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.time.Instant;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-import org.springframework.http.HttpHeaders;
-
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
 /**
- * Copies a body on its way to the client, and stores it if it ends well. It takes
- * brigades that are in memory.
+ * Copies a body to a store on its way to the client, and publishes it if it ends well.
  */
 final class Fill implements OutputFilter {
 
 	private final Lookup lookup;
 
-	private final Function<ByteBuffer, StoredResponse> withBody;
+	private final Flight flight;
+
+	private final Verdict verdict;
+
+	private final Forward forward;
 
 	private final StoredRenditions renditions;
 
-	private @Nullable ByteArrayOutputStream copy = new ByteArrayOutputStream();
+	/** While the length is unknown, every store that may take the body gets it. */
+	private final List<Target> targets = new ArrayList<>(1);
+
+	private @Nullable StoredResponse response;
 
 	private boolean begun;
 
-	private Fill(Lookup lookup, Function<ByteBuffer, StoredResponse> withBody) {
-		this.lookup = lookup;
-		this.withBody = withBody;
-		this.renditions = lookup.renditions(null);
-	}
+	private boolean marked;
 
-	/**
-	 * Decides on the headers, as they will be sent, and says in the {@code Cache-Status}
-	 * what it does.
-	 */
-	static OutputFilter begin(Lookup lookup, boolean personal, StringBuilder cacheStatus) {
-		Request request = lookup.request();
-		Table sent = request.headersOut();
-		Table judged = new Table(HttpHeaders.copyOf(sent));
-		request.errHeadersOut().forEach(judged::addAll);
-		Instant now = lookup.clock().instant();
-		CacheDirectives directives = CacheDirectives.of(judged);
-		Freshness freshness = Freshness.of(judged, directives, request.startTime(), now);
-		int status = request.status();
-		String refusal = request.isErrorPage() ? "error"
-				: Storability.refusal(status, judged, directives, personal || request.user() != null);
-		if (refusal == null) {
-			refusal = !freshness.isFresh(now) ? "not-fresh"
-					: (sent.declaredLength() > lookup.sizeLimit()) ? "size" : null;
-		}
-		if (refusal != null) {
-			cacheStatus.append("; detail=").append(refusal);
-			return PASS;
-		}
-		cacheStatus.append("; stored");
-		if (!sent.containsHeader(HttpHeaders.DATE)) {
-			sent.setInstant(HttpHeaders.DATE, now);
-		}
-		StoredHeaders headers = new StoredHeaders(request.handlerHeaders(), sent);
-		Selector selector = lookup.selector(judged);
-		return OutputFilter.inMemory(new Fill(lookup, (body) -> new StoredResponse(status, headers, body, selector,
-				freshness, Storability.isForEveryone(directives), request.route(), new ConcurrentHashMap<>(4))));
+	private long length = Bucket.UNKNOWN_LENGTH;
+
+	private long seen;
+
+	private boolean forced;
+
+	/** Why the client's side takes no more. */
+	private @Nullable Throwable lost;
+
+	Fill(Lookup lookup, Flight flight, Verdict verdict, Forward forward) {
+		this.lookup = lookup;
+		this.flight = flight;
+		this.verdict = verdict;
+		this.forward = forward;
+		this.renditions = new StoredRenditions(lookup);
 	}
 
 	@Override
 	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
-		if (this.copy != null
-				&& (this.copy.size() + brigade.length() > this.lookup.sizeLimit() || brigade.hasError())) {
-			this.copy = null;
-		}
-		if (this.copy != null) {
-			this.copy.writeBytes(brigade.flatten());
-			if (brigade.hasEos()) {
-				StoredResponse response = this.withBody.apply(ByteBuffer.wrap(this.copy.toByteArray()));
-				this.copy = null;
-				this.renditions.attach(response);
-				this.lookup.save(response);
-			}
-		}
 		if (!this.begun) {
 			this.begun = true;
-			brigade.addFirst(this.renditions);
+			begin(brigade);
 		}
-		return next.pass(brigade);
+		return needsBytes() ? brigade.drain((part) -> pass(part, next)) : pass(brigade, next);
+	}
+
+	private synchronized void begin(Brigade first) {
+		Request request = this.lookup.request;
+		this.length = first.hasEos() ? first.length() : request.headersOut().declaredLength();
+		Path file = (first.hasEos() && first.first() instanceof FileBucket whole && whole.position() == 0
+				&& whole.length() == this.length) ? whole.path() : null;
+		for (Lookup.Answer answer : this.forward.stores()) {
+			CacheStore.Writer writer = (this.targets.isEmpty() || this.length == Bucket.UNKNOWN_LENGTH)
+					? answer.store().open(new CacheStore.Offer(request, this.length, file, answer.mark())) : null;
+			if (writer != null) {
+				this.targets.add(new Target(answer.store(), writer));
+			}
+		}
+		if (this.targets.isEmpty()) {
+			this.forward.refuse(this.forward.stores().isEmpty() ? "store-away" : "size");
+			return;
+		}
+		request.pool().onEnd(this::abort);
+		this.response = this.verdict.toStore();
+		this.forward.reportStored();
+	}
+
+	private synchronized boolean needsBytes() {
+		return !this.targets.isEmpty() && this.targets.get(0).writer().needsBytes();
+	}
+
+	/** Tells whether the body is to be stored to its end with no client. */
+	synchronized boolean isWanted() {
+		int percent = this.lookup.request.config().get(CacheSettings.FORCE_COMPLETION);
+		this.forced |= this.flight.hasWaiters() || percent == 0
+				|| (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
+		return this.forced && !this.targets.isEmpty();
+	}
+
+	private Mono<Void> pass(Brigade part, BrigadeSink next) {
+		boolean storing = copy(part);
+		if (this.lost != null) {
+			part.clear();
+			return storing ? Mono.empty() : Mono.error(this.lost);
+		}
+		if (!this.marked && this.response != null) {
+			this.marked = true;
+			part.addFirst(this.renditions);
+		}
+		return !storing ? next.pass(part) : next.pass(part).onErrorResume((ex) -> isWanted(), (ex) -> {
+			this.lost = ex;
+			return Mono.empty();
+		});
+	}
+
+	/** Tells whether more is wanted. */
+	private synchronized boolean copy(Brigade part) {
+		if (this.targets.isEmpty()) {
+			return false;
+		}
+		if (part.hasError()) {
+			abort();
+			return false;
+		}
+		this.seen += part.length();
+		if (needsBytes()) {
+			this.targets.removeIf((target) -> !target.take(part));
+		}
+		if (this.targets.isEmpty()) {
+			this.flight.refuse();
+		}
+		else if (part.hasEos()) {
+			publish();
+		}
+		return !this.targets.isEmpty();
+	}
+
+	private void publish() {
+		if (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length) {
+			abort();
+			return;
+		}
+		ThreadLocalRandom random = ThreadLocalRandom.current();
+		String bodyId = CacheKeys
+			.digest(this.lookup.key + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
+		CacheEntry entry = new CacheEntry(this.lookup.key, bodyId, this.seen, Objects.requireNonNull(this.response));
+		Deque<Target> waiting = new ArrayDeque<>(this.targets);
+		this.targets.clear();
+		if (!this.flight.store(entry, Mono.defer(() -> commit(waiting, entry)))) {
+			waiting.forEach(Target::abort);
+		}
+	}
+
+	private Mono<Boolean> commit(Deque<Target> waiting, CacheEntry entry) {
+		Target target = waiting.poll();
+		if (target == null) {
+			return Mono.just(false);
+		}
+		this.renditions.of(new Lookup.Match(target.store(), entry));
+		return target.store().commit(target.writer(), entry).flatMap((stored) -> {
+			if (!stored) {
+				return commit(waiting, entry);
+			}
+			waiting.forEach(Target::abort);
+			return this.forward.outdate(target.store()).thenReturn(true);
+		});
+	}
+
+	private synchronized void abort() {
+		this.targets.forEach(Target::abort);
+		this.targets.clear();
+		this.flight.abandon();
+	}
+
+	private record Target(GuardedStore store, CacheStore.Writer writer) {
+
+		boolean take(Brigade part) {
+			for (Bucket bucket : part) {
+				if (bucket.length() > 0
+						&& !Boolean.TRUE.equals(this.store.attempt(() -> this.writer.write(bucket.bytes())))) {
+					abort();
+					return false;
+				}
+			}
+			return true;
+		}
+
+		void abort() {
+			this.store.attempt(() -> {
+				this.writer.abort();
+				return null;
+			});
+		}
+
 	}
 
 }

@@ -2,8 +2,11 @@ package io.apachemod.mod.cache;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 
@@ -13,29 +16,42 @@ import io.apachemod.request.Table;
  * How long a response may be reused (RFC 9111, 4.2).
  *
  * @param born when its age was zero
+ * @param heuristic whether the lifetime is the cache's guess
  */
-record Freshness(Instant born, Duration lifetime) {
+record Freshness(Instant received, Instant born, Duration lifetime, boolean heuristic) {
 
 	/**
-	 * Returns the freshness that a response states, which is none if it states nothing.
+	 * Works out the freshness of a response.
+	 * @param headers without {@code Expires} where a targeted field has replaced it
 	 */
-	static Freshness of(Table headers, CacheDirectives directives, Instant requested, Instant received) {
-		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE), received);
-		List<String> ages = headers.elements(HttpHeaders.AGE);
-		// An Age comes from a cache further in, and has grown on the way here
-		Instant born = ages.isEmpty() ? received : requested.minus(CacheDirectives.seconds(ages.get(0)));
-		// Date has no fractions, so up to a second of apparent age is only its rounding
-		Instant byDate = date.plusSeconds(1);
-		return new Freshness(byDate.isBefore(born) ? date : born, lifetime(headers, directives, date));
+	static Freshness of(Table headers, CacheDirectives directives, CachePolicy policy, Instant requested,
+			Instant received) {
+		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE),
+				received.truncatedTo(ChronoUnit.SECONDS));
+		Duration stated = stated(headers, directives, date);
+		return new Freshness(received, born(headers, date, requested, received),
+				(stated != null) ? policy.limit(stated) : policy.guess(date, headers.date(HttpHeaders.LAST_MODIFIED)),
+				stated == null);
 	}
 
-	private static Duration lifetime(Table headers, CacheDirectives directives, Instant date) {
+	private static Instant born(Table headers, Instant date, Instant requested, Instant received) {
+		// 5.1: the first member counts, and an invalid one is ignored
+		List<String> ages = headers.elements(HttpHeaders.AGE);
+		Duration age = ages.isEmpty() ? null : CacheDirectives.seconds(ages.get(0));
+		// An Age comes from a cache further in, and has grown on the way here
+		Instant born = (age == null) ? received : requested.minus(age);
+		// Date has no fractions, so up to a second of apparent age is only its rounding
+		return date.plusSeconds(1).isBefore(born) ? date : born;
+	}
+
+	private static @Nullable Duration stated(Table headers, CacheDirectives directives, Instant date) {
 		Duration stated = directives.duration(directives.has("s-maxage") ? "s-maxage" : "max-age");
-		if (stated != null) {
+		if (stated != null || !headers.containsHeader(HttpHeaders.EXPIRES)) {
 			return stated;
 		}
-		Instant expires = headers.date(HttpHeaders.EXPIRES);
-		return (expires != null) ? Duration.between(date, expires) : Duration.ZERO;
+		// 5.3: an invalid date is one in the past
+		return Duration.between(date,
+				Objects.requireNonNullElse(headers.date(HttpHeaders.EXPIRES), date.minusSeconds(1)));
 	}
 
 	Duration age(Instant now) {
@@ -43,15 +59,12 @@ record Freshness(Instant born, Duration lifetime) {
 	}
 
 	boolean isFresh(Instant now) {
-		return age(now).compareTo(this.lifetime) < 0;
+		return isWithin(Duration.ZERO, now);
 	}
 
-	/** Tells whether the response is as fresh as a request asks for. */
-	boolean satisfies(CacheDirectives request, Instant now) {
-		Duration maxAge = request.duration("max-age");
-		Duration minFresh = request.duration("min-fresh");
-		return (maxAge == null || (!maxAge.isZero() && age(now).toSeconds() <= maxAge.toSeconds()))
-				&& (minFresh == null || isFresh(now.plus(minFresh)));
+	/** Tells whether the response is fresh, or has been stale for less than a time. */
+	boolean isWithin(@Nullable Duration staleness, Instant now) {
+		return staleness != null && age(now).minus(staleness).compareTo(this.lifetime) < 0;
 	}
 
 }

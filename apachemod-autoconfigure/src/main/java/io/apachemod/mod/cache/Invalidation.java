@@ -1,31 +1,71 @@
 package io.apachemod.mod.cache;
 
+import java.util.stream.Stream;
+
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.pool.Cleanup;
 import io.apachemod.request.Request;
 
-/** Drops a resource that an unsafe request may have changed (RFC 9111, 4.4). */
-final class Invalidation {
+/** Drops the resources that an unsafe request may have changed (RFC 9111, 4.4). */
+final class Invalidation implements ResponseWatch {
 
 	private final Request request;
 
-	private final Cleanup invalidate;
+	private final HttpCache cache;
 
-	Invalidation(Lookup lookup) {
-		this.request = lookup.request();
+	private final CachePolicy policy;
+
+	/** Whether the request's own URL is one that is cached. */
+	private final boolean cached;
+
+	private final Cleanup ifUnanswered;
+
+	Invalidation(Request request, HttpCache cache, boolean cached) {
+		this.request = request;
+		this.cache = cache;
+		this.policy = CachePolicy.of(request.config());
+		this.cached = cached;
 		// A client that leaves before the answer may have changed it all the same
-		this.invalidate = this.request.pool().onEnd(() -> lookup.store().invalidate(lookup.key()));
+		this.ifUnanswered = request.pool().onEnd(() -> purge(Stream.empty()).subscribe());
+	}
+
+	@Override
+	public void cancel() {
+		this.ifUnanswered.run();
 	}
 
 	/**
 	 * Acts before the client has the answer, so that its next request sees the change.
 	 */
-	OutputFilter onResponse() {
-		if (this.request.status() < 400) {
-			this.invalidate.run();
+	@Override
+	public OutputFilter onResponse() {
+		this.ifUnanswered.cancel();
+		boolean changed = this.request.status() < 400;
+		if (this.cached) {
+			CacheStatus.unsafe(this.request, changed);
 		}
-		this.invalidate.cancel();
-		return OutputFilter.PASS;
+		if (!changed) {
+			return OutputFilter.PASS;
+		}
+		Mono<Void> done = purge(Stream.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)
+			.flatMap((name) -> this.request.headersOut().getOrEmpty(name).stream().limit(1))
+			.flatMap((reference) -> Stream.ofNullable(CacheKeys.resolve(this.request, this.policy, reference))))
+			.cache();
+		done.subscribe();
+		return (brigade, next) -> done.then(next.pass(brigade));
+	}
+
+	/** A store that is away has warned, and is purged when it returns. */
+	private Mono<Void> purge(Stream<String> named) {
+		Stream<String> own = this.cached ? Stream.of(CacheKeys.of(this.request, this.policy)) : Stream.empty();
+		return Mono.when(Stream.concat(own, named)
+			.distinct()
+			.map((key) -> this.cache.purge(Purge.ofKey(key)).onErrorComplete())
+			.toList());
 	}
 
 }

@@ -1,123 +1,182 @@
 package io.apachemod.mod.cache;
 
-import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
-import io.apachemod.filter.OutputFilter;
-import io.apachemod.hook.Outcome;
-import io.apachemod.pool.PoolKey;
-import io.apachemod.request.Request;
-import io.apachemod.request.Table;
+import org.springframework.http.HttpHeaders;
 
-/** One request's dealings with the cache. */
+import io.apachemod.bucket.Bucket;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/** One request's search of the stores. */
 final class Lookup {
 
-	private static final PoolKey<Supplier<OutputFilter>> ON_RESPONSE = PoolKey
-		.of("what the cache does with the response");
+	/** Conditions that only the handler can judge (RFC 9111, 4.3.2). */
+	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
 
-	private final Request request;
+	final Request request;
 
-	private final MemoryStore store;
+	final HttpCache cache;
 
-	private final Clock clock;
+	final MemoryStore memory;
 
-	private final String key;
+	final CachePolicy policy;
 
-	private final long generation;
+	final String key;
 
-	private final List<String> origin;
+	/** The request's directives that count. */
+	final CacheDirectives wishes;
 
-	Lookup(Request request, MemoryStore store, Clock clock) {
+	private final List<GuardedStore> stores;
+
+	private final @Nullable String origin;
+
+	private Lookup(Request request, HttpCache cache, Stores all, List<GuardedStore> stores, boolean mapped) {
 		this.request = request;
-		this.store = store;
-		this.clock = clock;
-
-		this.key = request.scheme() + "://" + request.host() + ":" + request.port() + request.unparsedUri();
-		this.generation = store.generation(this.key);
-		List<String> placed = request.outputFilters().names();
-		this.origin = Stream.concat(
-				Stream.of(request.basePath(), request.rawPath(), Objects.toString(request.query(), ""),
-						Objects.toString(request.filename(), "")),
-				placed.subList(0, placed.indexOf(CacheHandler.FILTER)).stream())
-			.toList();
-		// Before an internal redirect there may have been another lookup
-		request.pool().set(ON_RESPONSE, () -> OutputFilter.PASS);
+		this.cache = cache;
+		this.memory = all.memory();
+		this.stores = stores;
+		this.policy = CachePolicy.of(request.config());
+		this.key = CacheKeys.of(request, this.policy);
+		this.wishes = wishesOf(request, this.policy);
+		this.origin = mapped ? originOf(request, this.policy) : null;
 	}
 
-	/** Makes the CACHE filter of a request. */
-	static OutputFilter filterFor(Request request) {
-		Supplier<OutputFilter> onResponse = request.pool().get(ON_RESPONSE);
-		return (onResponse != null) ? onResponse.get() : OutputFilter.PASS;
+	static Lookup mapped(Request request, HttpCache cache, Stores all, List<GuardedStore> stores) {
+		return new Lookup(request, cache, all, stores, true);
+	}
+
+	static Lookup unmapped(Request request, HttpCache cache, Stores all, List<GuardedStore> stores) {
+		return new Lookup(request, cache, all, stores, false);
+	}
+
+	private static CacheDirectives wishesOf(Request request, CachePolicy policy) {
+		CacheDirectives sent = CacheDirectives.ofRequest(request.headersIn());
+		if (sent.values().isEmpty()) {
+			return sent;
+		}
+		if (Decision.isBackground(request)) {
+			return CacheDirectives.NONE;
+		}
+		boolean ignored = request.config().get(CacheSettings.IGNORE_CACHE_CONTROL);
+		Map<String, String> counted = new HashMap<>(sent.values());
+		counted.keySet()
+			.removeIf((name) -> (ignored && !name.equals("only-if-cached"))
+					|| (policy.storeNoStore && name.equals("no-store")));
+		return new CacheDirectives(counted);
+	}
+
+	private static String originOf(Request request, CachePolicy policy) {
+		StringBuilder origin = new StringBuilder(request.basePath())
+			.append(policy.significant(request.rawPath() + ((request.query() != null) ? "?" + request.query() : "")))
+			.append(' ')
+			.append((request.fileInfo() != null) ? request.filename() : Objects.toString(request.handler(), ""));
+		for (String filter : request.outputFilters().names()) {
+			if (filter.equals(ResponseWatch.FILTER)) {
+				break;
+			}
+			origin.append(' ').append(filter);
+		}
+		return origin.toString();
 	}
 
 	/**
-	 * Adds our member to {@code Cache-Status} (RFC 9211), after those of caches further
-	 * in.
+	 * Returns what the URL was mapped to, and the filters that a body passes before it is
+	 * stored.
 	 */
-	static void report(Table headers, String parameters) {
-		String inner = headers.joined("Cache-Status");
-		headers.set("Cache-Status", ((inner != null) ? inner + ", " : "") + "apachemod; " + parameters);
+	String origin() {
+		return Objects.requireNonNull(this.origin);
 	}
 
-	Outcome forward(String reason) {
-		return forward(reason, (status) -> OutputFilter.PASS);
+	/** Asks the stores in their order, until one has a fresh response that fits. */
+	Outcome search(Function<Findings, Outcome> next) {
+		return search(0, new Findings(), next);
 	}
 
-	/**
-	 * Leaves the request to the handler.
-	 * @param onResponse gives the filter for its response, and may add parameters to the
-	 * {@code Cache-Status}
-	 */
-	Outcome forward(String reason, Function<StringBuilder, OutputFilter> onResponse) {
-		this.request.pool().set(ON_RESPONSE, () -> {
-			StringBuilder status = new StringBuilder("fwd=").append(reason);
-			OutputFilter filter = onResponse.apply(status);
-			report(this.request.headersOut(), status.toString());
-			return filter;
-		});
-		return Outcome.DECLINED;
+	private Outcome search(int index, Findings findings, Function<Findings, Outcome> next) {
+		Match match = findings.match;
+		if (index == this.stores.size() || (match != null && reuseOf(match) == Reuse.FRESH)) {
+			return next.apply(findings);
+		}
+		GuardedStore store = this.stores.get(index);
+		return Answers.then(store.find(this.key), (found) -> {
+			findings.answers.add(new Answer(store, found.mark()));
+			found.entries().forEach((entry) -> consider(new Match(store, entry), findings));
+			return search(index + 1, findings, next);
+		}, () -> search(index + 1, findings, next));
 	}
 
-	boolean fits(StoredResponse response) {
-		return response.selector().fits(this.request.headersIn(), this.origin);
+	/** Of several that fit, the most recent holds (RFC 9111, 4). */
+	private void consider(Match candidate, Findings findings) {
+		StoredResponse response = candidate.response();
+		Selector selector = response.selector();
+		findings.anyVariant = (findings.anyVariant != null) ? findings.anyVariant : selector;
+		Match best = findings.match;
+		if ((best == null || response.freshness().received().isAfter(best.response().freshness().received()))
+				&& selector.fits(this.request.headersIn(), this.origin,
+						response.headers().get(HttpHeaders.CONTENT_LANGUAGE))) {
+			findings.match = candidate;
+		}
 	}
 
-	Selector selector(Table response) {
-		return Selector.of(this.request.headersIn(), response, this.origin);
+	Reuse reuseOf(Match match) {
+		if (Decision.isBackground(this.request)) {
+			return Reuse.REVALIDATE;
+		}
+		return FOR_THE_HANDLER.stream().anyMatch(this.request.headersIn()::containsHeader) ? Reuse.RELOAD
+				: Reuse.of(match.response(), this.wishes, this.cache.now());
 	}
 
-	void save(StoredResponse response) {
-		this.store.put(this.key, this.generation, response, this::fits);
+	Outcome withBody(Match match, Function<Bucket, Outcome> next, Supplier<Outcome> ifGone) {
+		return Answers.then(match.store().body(match.entry(), this.request.pool()),
+				(body) -> (body.length() == match.entry().length()) ? next.apply(body) : ifGone.get(), ifGone);
 	}
 
-	long sizeLimit() {
-		return Math.min(this.request.config().get(CacheSettings.MAX_OBJECT_SIZE).toBytes(), this.store.size());
+	/** An entry that fits the request. */
+	record Match(GuardedStore store, CacheEntry entry) {
+
+		StoredResponse response() {
+			return this.entry.response();
+		}
+
 	}
 
-	StoredRenditions renditions(@Nullable StoredResponse response) {
-		return new StoredRenditions(this.store, this.key, sizeLimit(), response);
+	/** A store that has answered, and so may be offered the response. */
+	record Answer(GuardedStore store, long mark) {
 	}
 
-	Request request() {
-		return this.request;
-	}
+	static final class Findings {
 
-	MemoryStore store() {
-		return this.store;
-	}
+		private final List<Answer> answers = new ArrayList<>(2);
 
-	Clock clock() {
-		return this.clock;
-	}
+		private @Nullable Match match;
 
-	String key() {
-		return this.key;
+		private @Nullable Selector anyVariant;
+
+		List<Answer> answers() {
+			return this.answers;
+		}
+
+		@Nullable Match match() {
+			return this.match;
+		}
+
+		/**
+		 * Returns the selector of some response under the key, which tells what the
+		 * resource varies on.
+		 */
+		@Nullable Selector anyVariant() {
+			return this.anyVariant;
+		}
+
 	}
 
 }

@@ -1,92 +1,185 @@
 package io.apachemod.mod.cache;
 
+import java.io.Writer;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Objects;
-import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.config.Config;
+import io.apachemod.pool.Pool;
 
 /**
- * Keeps one entry for each resource, within a number of bytes. Bodies are on the heap, so
- * eviction cannot free one in use.
+ * Keeps each resource's bodies, and the codings that have been asked for, within a number
+ * of bytes. They are on the heap, so eviction cannot free one in use.
  */
-final class MemoryStore {
+final class MemoryStore implements CacheStore {
 
-	private static final int MOST_VARIANTS = 32;
+	static final String NAME = "mem";
 
-	private static final int STRIPES = 4096;
+	private static final Found NOTHING = new Found(List.of());
 
-	private final Cache<String, List<StoredResponse>> entries;
+	private final Shelf<Slot> shelf;
 
 	private final long size;
 
-	/** Counts invalidations, for groups of keys so that it stays small. */
-	private final AtomicLongArray generations = new AtomicLongArray(STRIPES);
+	private final Budget filling;
 
-	MemoryStore(long size) {
-		this.size = size;
-		this.entries = Caffeine.newBuilder()
-			.maximumWeight(size)
-			.weigher(MemoryStore::weigh)
-			.executor(Runnable::run)
-			.build();
+	MemoryStore(Config main) {
+		this.size = main.get(StoreSettings.MEMORY_SIZE).toBytes();
+		this.shelf = Shelf.of(main.get(StoreSettings.REMOVAL_ALGORITHM), this.size,
+				main.get(StoreSettings.MAX_OBJECT_COUNT), Slot::weight);
+		this.filling = new Budget(this.size);
 	}
 
-	private static int weigh(String key, List<StoredResponse> variants) {
-		return (int) Math.min(Integer.MAX_VALUE,
-				key.length() + variants.stream().mapToLong(StoredResponse::weight).sum());
+	@Override
+	public String name() {
+		return NAME;
 	}
 
-	long size() {
-		return this.size;
+	long largestObject(Config config) {
+		return Math.min(config.get(StoreSettings.MAX_OBJECT_SIZE).toBytes(), this.size);
 	}
 
-	/** Returns a resource's responses, newest first. */
-	List<StoredResponse> get(String key) {
-		return Objects.requireNonNullElse(this.entries.getIfPresent(key), List.of());
+	@Override
+	public Mono<Found> find(String key) {
+		Slot slot = this.shelf.get(key);
+		return Mono.just((slot != null) ? slot.found : NOTHING);
 	}
 
-	/**
-	 * Returns what {@link #put} needs to tell that a resource has not been invalidated in
-	 * the meantime.
-	 */
-	long generation(String key) {
-		return this.generations.get(stripe(key));
+	@Override
+	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
+		Held held = held(entry.key(), entry);
+		return (held != null) ? Mono.just(Bucket.immortal(held.body())) : Mono.empty();
 	}
 
-	/** Stores a response in place of those that it outdates. */
-	void put(String key, long generation, StoredResponse response, Predicate<StoredResponse> outdated) {
-		this.entries.asMap()
-			.compute(key,
-					(same, variants) -> (generation(key) != generation) ? variants
-							: Stream
-								.concat(Stream.of(response),
-										Stream.ofNullable(variants).flatMap(List::stream).filter(outdated.negate()))
-								.limit(MOST_VARIANTS)
-								.toList());
+	private @Nullable Held held(String key, CacheEntry entry) {
+		Slot slot = this.shelf.get(key);
+		return (slot != null) ? slot.holding(entry) : null;
 	}
 
-	void addRendition(String key, StoredResponse response, String name, byte[] bytes) {
-		// Within the map's own update, so that the entry is weighed anew
-		this.entries.asMap().computeIfPresent(key, (same, variants) -> {
-			response.renditions().putIfAbsent(name, ByteBuffer.wrap(bytes));
-			return new ArrayList<>(variants);
+	@Override
+	public @Nullable Writer open(Offer offer) {
+		Config config = offer.request().config();
+		long largest = (offer.length() == Bucket.UNKNOWN_LENGTH && config.isSet(StoreSettings.MAX_STREAMING_BUFFER))
+				? Math.min(largestObject(config), config.get(StoreSettings.MAX_STREAMING_BUFFER).toBytes())
+				: largestObject(config);
+		return GatheringWriter.of(offer, config.get(StoreSettings.MIN_OBJECT_SIZE).toBytes(), largest, this.filling,
+				(entry, body) -> {
+					this.shelf.change(entry.key(),
+							(slot) -> with(slot, new Held(entry, ByteBuffer.wrap(body), Map.of())));
+					return Mono.just(true);
+				});
+	}
+
+	@Override
+	public Mono<Void> update(CacheEntry entry) {
+		change(entry.key(), entry, (held) -> new Held(entry, held.body(), held.renditions()));
+		return Mono.empty();
+	}
+
+	private void change(String key, CacheEntry entry, UnaryOperator<Held> change) {
+		this.shelf.change(key, (slot) -> {
+			Held held = (slot != null) ? slot.holding(entry) : null;
+			return (slot == null || held == null) ? slot : with(slot, change.apply(held));
 		});
 	}
 
-	void invalidate(String key) {
-		this.generations.incrementAndGet(stripe(key));
-		// Unlike a removal, this waits for a put that is under way
-		this.entries.asMap().compute(key, (same, variants) -> null);
+	/**
+	 * The oldest variants make room for a new one, as the whole slot would otherwise go.
+	 */
+	private Slot with(@Nullable Slot old, Held held) {
+		List<Held> others = (old != null) ? old.variants.stream()
+			.filter((other) -> !other.entry().bodyId().equals(held.entry().bodyId()))
+			.toList() : List.of();
+		Slot slot = new Slot(held.entry().among(others, held, Held::entry));
+		while (slot.weight() > this.size && slot.variants.size() > 1) {
+			slot = new Slot(List.copyOf(slot.variants.subList(0, slot.variants.size() - 1)));
+		}
+		return slot;
 	}
 
-	private static int stripe(String key) {
-		return Math.floorMod(key.hashCode(), STRIPES);
+	/**
+	 * Returns an encoded form of a body.
+	 * @param own whether the body is in this store; the codings of any other have a slot
+	 * of their own
+	 */
+	@Nullable ByteBuffer rendition(CacheEntry entry, boolean own, String name) {
+		Held held = held(own ? entry.key() : entry.bodyId(), entry);
+		ByteBuffer kept = (held != null) ? held.renditions().get(name) : null;
+		return (kept != null) ? kept.duplicate() : null;
+	}
+
+	void addRendition(CacheEntry entry, boolean own, String name, byte[] bytes) {
+		if (!own) {
+			this.shelf.change(entry.bodyId(), (slot) -> (slot != null) ? slot
+					: new Slot(List.of(new Held(entry, ByteBuffer.allocate(0), Map.of()))));
+		}
+		change(own ? entry.key() : entry.bodyId(), entry, (held) -> {
+			Map<String, ByteBuffer> renditions = new HashMap<>(held.renditions());
+			renditions.put(name, ByteBuffer.wrap(bytes));
+			Held more = new Held(held.entry(), held.body(), renditions);
+			return (more.weight() <= this.size) ? more : held;
+		});
+	}
+
+	@Override
+	public Mono<Void> remove(Purge purge) {
+		Consumer<String> remove = (key) -> this.shelf.change(key,
+				(slot) -> (slot == null || slot.found.entries().stream().anyMatch(purge::matches)) ? null : slot);
+		String key = purge.key();
+		if (key != null) {
+			remove.accept(key);
+			return Mono.empty();
+		}
+		return Answers.blocking(() -> {
+			this.shelf.keys()
+				.stream()
+				.filter((other) -> purge.kind() == Purge.Kind.TAG || purge.matchesKey(other))
+				.forEach(remove);
+			return null;
+		});
+	}
+
+	private record Held(CacheEntry entry, ByteBuffer body, Map<String, ByteBuffer> renditions) {
+
+		long weight() {
+			return 2L * this.entry.key().length() + this.entry.response().weight() + this.body.capacity()
+					+ this.renditions.values().stream().mapToLong(ByteBuffer::capacity).sum();
+		}
+
+	}
+
+	private static final class Slot {
+
+		private final List<Held> variants;
+
+		private final Found found;
+
+		Slot(List<Held> variants) {
+			this.variants = variants;
+			this.found = new Found(variants.stream().map(Held::entry).toList());
+		}
+
+		@Nullable Held holding(CacheEntry entry) {
+			for (Held held : this.variants) {
+				if (held.entry().bodyId().equals(entry.bodyId())) {
+					return held;
+				}
+			}
+			return null;
+		}
+
+		long weight() {
+			return this.variants.stream().mapToLong(Held::weight).sum();
+		}
+
 	}
 
 }

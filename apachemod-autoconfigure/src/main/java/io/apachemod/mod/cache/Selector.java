@@ -6,8 +6,11 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.InvalidMediaTypeException;
@@ -26,11 +29,11 @@ import io.apachemod.request.Table;
  * @param origin what the URL was mapped to, and the filters that the body passed before
  * it was stored
  */
-record Selector(Map<String, List<String>> varying, String accept, String mediaType, List<String> origin) {
+record Selector(Map<String, String> varying, String accept, String mediaType, String origin) {
 
 	private static final String ANY = "*/*";
 
-	static Selector of(Table request, Table response, List<String> origin) {
+	static Selector of(Table request, Table response, String origin) {
 		Set<String> names = response.elements(HttpHeaders.VARY)
 			.stream()
 			.map((name) -> name.toLowerCase(Locale.ROOT))
@@ -40,11 +43,24 @@ record Selector(Map<String, List<String>> varying, String accept, String mediaTy
 		if (response.containsHeader(HttpHeaders.CONTENT_ENCODING)) {
 			names.add("accept-encoding");
 		}
-		return new Selector(
-				names.stream()
-					.collect(Collectors.toUnmodifiableMap(Function.identity(),
-							(name) -> List.copyOf(request.getOrEmpty(name)))),
-				acceptOf(request), response.mediaType(), origin);
+		return of(request, names, response.mediaType(), origin);
+	}
+
+	static Selector of(Table request, Set<String> names, String mediaType, String origin) {
+		Map<String, String> varying = new TreeMap<>();
+		names.forEach((name) -> varying.put(name, VaryValues.of(request, name)));
+		return new Selector(varying, acceptOf(request), mediaType, origin);
+	}
+
+	/** Returns a text that is the same for the requests that get the same response. */
+	String description() {
+		StringJoiner text = new StringJoiner("\n").add(this.accept).add(this.origin);
+		this.varying.forEach((name, value) -> text.add(name + value));
+		return text.toString();
+	}
+
+	String variant() {
+		return CacheKeys.digest(description());
 	}
 
 	private static String acceptOf(Table request) {
@@ -52,14 +68,21 @@ record Selector(Map<String, List<String>> varying, String accept, String mediaTy
 		return StringUtils.hasText(accept) ? accept : ANY;
 	}
 
-	boolean fits(Table request, List<String> origin) {
-		for (Map.Entry<String, List<String>> header : this.varying.entrySet()) {
-			if (!header.getValue().equals(request.getOrEmpty(header.getKey()))) {
+	/**
+	 * Tells whether a request gets this response.
+	 * @param origin {@code null} where the request has not been mapped yet
+	 * @param language that of the response
+	 */
+	boolean fits(Table request, @Nullable String origin, @Nullable String language) {
+		for (Map.Entry<String, String> header : this.varying.entrySet()) {
+			if (!header.getValue().equals(VaryValues.of(request, header.getKey()))
+					&& !(header.getKey().equals("accept-language") && language != null
+							&& language.equalsIgnoreCase(VaryValues.favouriteLanguage(request)))) {
 				return false;
 			}
 		}
 		String accept = acceptOf(request);
-		return this.origin.equals(origin)
+		return (origin == null || this.origin.equals(origin))
 				&& (accept.equals(this.accept) || this.mediaType.isEmpty() || isFirstChoiceOf(accept));
 	}
 
@@ -95,10 +118,7 @@ record Selector(Map<String, List<String>> varying, String accept, String mediaTy
 	}
 
 	long weight() {
-		return this.accept.length() + this.varying.entrySet()
-			.stream()
-			.mapToLong((header) -> header.getKey().length() + header.getValue().toString().length())
-			.sum();
+		return 100L * this.varying.size() + description().length();
 	}
 
 }

@@ -1,52 +1,96 @@
 package io.apachemod.mod.cache;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
 
 import io.apachemod.request.Table;
 
-/** May a response be stored (RFC 9111, 3)? */
-final class Storability {
+/**
+ * May a response be stored (RFC 9111, 3), and is it worth it?
+ *
+ * @param headers as they will be sent
+ */
+record Storability(int status, Table headers, CacheDirectives directives, Freshness freshness, CachePolicy policy) {
 
-	private static final Set<Integer> STATUSES = Set.of(200, 203, 204, 300, 301, 302, 303, 307, 308, 404, 405, 410, 414,
-			501);
-
-	private Storability() {
-	}
-
-	/**
-	 * Tells whether a response may be stored for, and served to, a request that comes
-	 * from somebody in particular.
-	 */
-	static boolean isForEveryone(CacheDirectives response) {
-		return response.has("public") || response.has("s-maxage");
-	}
+	/** RFC 9110, 15.1. */
+	private static final Set<Integer> HEURISTIC = Set.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501);
 
 	/**
-	 * Returns why a response with explicit freshness is not stored, or {@code null} if it
-	 * may be.
-	 * @param headers as they will be sent
+	 * These answer what only one request asked: its range, conditions, credentials or
+	 * rate (RFC 6585).
 	 */
-	static @Nullable String refusal(int status, Table headers, CacheDirectives directives, boolean personal) {
-		if (!STATUSES.contains(status)) {
+	private static final Set<Integer> NEVER = Set.of(206, 226, 304, 401, 407, 412, 416, 417, 428, 429, 431, 511);
+
+	/**
+	 * Returns why the response is not stored, or {@code null} if it is.
+	 * @param hasQuery whether the key has a query
+	 */
+	@Nullable String refusal(Asker asker, boolean hasQuery) {
+		boolean mustUnderstand = this.directives.has("must-understand");
+		if (this.status < 200 || this.status > 599 || NEVER.contains(this.status)
+				|| (mustUnderstand && HttpStatus.resolve(this.status) == null)) {
 			return "status";
 		}
-		for (String directive : List.of("no-store", "private", "no-cache")) {
-			if (directives.has(directive)) {
-				return directive;
-			}
+		// 5.2.2.3: beside must-understand, no-store is for caches that do not know the
+		// status
+		if (this.directives.has("no-store") && !mustUnderstand && !this.policy.storeNoStore) {
+			return "no-store";
 		}
-		if (headers.containsHeader(HttpHeaders.SET_COOKIE)) {
+		if (this.directives.hasUnqualified("private") && !this.policy.storePrivate) {
+			return "private";
+		}
+		if (this.headers.containsHeader(HttpHeaders.SET_COOKIE) && !this.policy.storeCookies
+				&& withheld().stream().noneMatch(HttpHeaders.SET_COOKIE::equalsIgnoreCase)) {
 			return "set-cookie";
 		}
-		if (headers.hasElement(HttpHeaders.VARY, "*")) {
+		if (this.headers.hasElement(HttpHeaders.VARY, "*")) {
 			return "vary";
 		}
-		return (personal && !isForEveryone(directives)) ? "user" : null;
+		String refusal = asker.refusal(this.directives, this.freshness);
+		return (refusal != null) ? refusal : (this.freshness.heuristic() && !allowsGuess(hasQuery)) ? "no-freshness"
+				: isOfUse() ? null : "not-fresh";
+	}
+
+	/** Returns the headers that are sent with this response, but not stored. */
+	List<String> withheld() {
+		return Stream
+			.of(this.policy.ignoredHeaders, this.directives.fields("no-cache"), this.directives.fields("private"))
+			.flatMap(List::stream)
+			.toList();
+	}
+
+	/**
+	 * As in httpd, there is no guess for a query, or for a response with no sign of being
+	 * meant to last.
+	 */
+	private boolean allowsGuess(boolean hasQuery) {
+		return (HEURISTIC.contains(this.status) || this.directives.has("public"))
+				&& (!hasQuery || this.directives.hasUnqualified("no-cache"))
+				&& (hasValidator() || this.policy.ignoreNoLastMod);
+	}
+
+	private boolean isOfUse() {
+		Instant now = this.freshness.received();
+		if (this.directives.hasUnqualified("no-cache")) {
+			return hasValidator();
+		}
+		if (this.freshness.isFresh(now) || this.policy.storeExpired) {
+			return true;
+		}
+		return !this.freshness.lifetime().isNegative()
+				&& (hasValidator() || this.freshness.isWithin(this.directives.duration("stale-while-revalidate"), now)
+						|| this.freshness.isWithin(this.directives.duration("stale-if-error"), now));
+	}
+
+	private boolean hasValidator() {
+		return this.headers.containsHeader(HttpHeaders.ETAG) || this.headers.date(HttpHeaders.LAST_MODIFIED) != null;
 	}
 
 }

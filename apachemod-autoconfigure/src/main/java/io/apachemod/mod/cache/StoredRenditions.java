@@ -6,47 +6,46 @@ import org.jspecify.annotations.Nullable;
 
 import io.apachemod.filter.Renditions;
 
-/** Lets the coding filter read and add the encoded forms of a stored response. */
+/**
+ * Lets the coding filter read and add the encoded forms of a stored body. They are kept
+ * in memory, whatever the store.
+ */
 final class StoredRenditions extends Renditions {
 
-	private final MemoryStore store;
+	private final Lookup lookup;
 
-	private final String key;
+	private volatile Lookup.@Nullable Match match;
 
-	private final long limit;
-
-	private @Nullable StoredResponse response;
-
-	StoredRenditions(MemoryStore store, String key, long limit, @Nullable StoredResponse response) {
-		this.store = store;
-		this.key = key;
-		this.limit = limit;
-		this.response = response;
+	StoredRenditions(Lookup lookup) {
+		this.lookup = lookup;
 	}
 
 	/**
 	 * On a miss, the marker goes ahead of a body that is stored only when it has ended.
 	 */
-	void attach(StoredResponse response) {
-		this.response = response;
+	StoredRenditions of(Lookup.Match match) {
+		this.match = match;
+		return this;
 	}
 
 	@Override
 	public @Nullable ByteBuffer get(String name) {
-		ByteBuffer kept = (this.response != null) ? this.response.renditions().get(name) : null;
-		return (kept != null) ? kept.duplicate() : null;
+		Lookup.Match match = this.match;
+		return (match != null) ? this.lookup.memory.rendition(match.entry(), match.store().is(this.lookup.memory), name)
+				: null;
 	}
 
 	@Override
 	public void put(String name, byte[] bytes) {
-		if (this.response != null) {
-			this.store.addRendition(this.key, this.response, name, bytes);
+		Lookup.Match match = this.match;
+		if (match != null && bytes.length <= limit()) {
+			this.lookup.memory.addRendition(match.entry(), match.store().is(this.lookup.memory), name, bytes);
 		}
 	}
 
 	@Override
 	public long limit() {
-		return this.limit;
+		return this.lookup.memory.largestObject(this.lookup.request.config());
 	}
 
 }

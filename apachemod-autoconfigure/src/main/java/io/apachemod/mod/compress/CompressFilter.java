@@ -59,6 +59,13 @@ final class CompressFilter implements OutputFilter {
 	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
 		if (this.holdUpTo < 0) {
 			begin(brigade);
+			ByteBuffer kept = (this.decided == null && this.renditions != null && brigade.hasEos()
+					&& !brigade.hasError()) ? this.renditions.get(this.coding.name()) : null;
+			if (kept != null) {
+				this.heldBytes = brigade.length();
+				this.held.concat(brigade);
+				return passWhole(Bucket.immortal(kept), next);
+			}
 		}
 		if (this.decided != null) {
 			return this.decided.filter(brigade, next);
@@ -107,10 +114,6 @@ final class CompressFilter implements OutputFilter {
 
 	private Mono<Void> encodeWhole(BrigadeSink next) {
 		Renditions renditions = this.renditions;
-		ByteBuffer kept = (renditions != null) ? renditions.get(this.coding.name()) : null;
-		if (kept != null) {
-			return passWhole(Bucket.immortal(kept), next);
-		}
 		byte[] plain = this.held.flatten();
 		Config config = this.request.config();
 		Mono<byte[]> encoded = Mono.fromCallable(() -> this.coding.encode(plain, config));

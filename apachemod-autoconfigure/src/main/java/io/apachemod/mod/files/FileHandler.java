@@ -29,6 +29,7 @@ import io.apachemod.config.SetChange;
 import io.apachemod.config.Setting;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.request.Representation;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -105,22 +106,14 @@ final class FileHandler implements HandlerHook {
 		if (tag != null) {
 			headers.set(HttpHeaders.ETAG, tag);
 		}
-		Preconditions conditions = new Preconditions(request, tag, modified);
-		int status = (request.status() == 200) ? conditions.status() : request.status();
-		if (request.status() == 200 && status != 200) {
+		Representation representation = new Representation(tag, modified);
+		int status = (request.status() == 200) ? representation.status(request) : 200;
+		if (status != 200) {
 			request.status(status);
 			return Outcome.OK;
 		}
-		List<ByteRanges.Range> ranges = (status == 200 && conditions.allowsRange())
-				? ByteRanges.parse(request, info.size()) : null;
-		if (ranges != null && ranges.isEmpty()) {
-
-			return Outcome.status(416);
-		}
-		Brigade body = (ranges != null) ? ByteRanges.body(request, file, info.size(), ranges)
-				: Brigade.of(Bucket.file(file, 0, info.size()));
-		headers.setContentLength(body.length());
-		return Outcome.after(request.output().pass(body.add(Bucket.eos())));
+		Brigade body = representation.select(request, Bucket.file(file, 0, info.size()));
+		return (body != null) ? Outcome.after(request.output().pass(body.add(Bucket.eos()))) : Outcome.status(416);
 	}
 
 	private static @Nullable String tag(Request request, BasicFileAttributes info, Instant changed) {

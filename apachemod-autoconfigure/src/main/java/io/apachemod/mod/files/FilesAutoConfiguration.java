@@ -8,6 +8,7 @@ import org.springframework.context.annotation.Bean;
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.hook.HandlerHook;
+import io.apachemod.request.Representation;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for serving files.
@@ -18,7 +19,7 @@ public final class FilesAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodFilesSettings() {
-		return ModuleSettings.of(FileHandler.ETAG, FileHandler.ACCEPT_PATH_INFO, ByteRanges.MAX_RANGES);
+		return ModuleSettings.of(FileHandler.ETAG, FileHandler.ACCEPT_PATH_INFO, Representation.MAX_RANGES);
 	}
 
 	@Bean

@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal;
 
+import java.nio.channels.FileChannel;
 import java.util.Objects;
 import java.util.function.Supplier;
 
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
+import reactor.netty.http.server.HttpServerResponse;
 
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -83,9 +85,16 @@ final class NettyExchange {
 	 * be on it.
 	 */
 	Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
-		Channel channel = Schedulers.isInNonBlockingThread() ? null : channel();
-		return (channel != null) ? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop()))
-				: work.get();
+		Channel channel = channel();
+		return (channel != null && !channel.eventLoop().inEventLoop())
+				? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop())) : work.get();
+	}
+
+	/** Spring and Reactor Netty send only files that they open themselves. */
+	Mono<Void> sendFile(FileChannel file, long position, long count) {
+		return ((HttpServerResponse) Objects.requireNonNull(this.request))
+			.sendObject(new LentFileRegion(file, position, count))
+			.then();
 	}
 
 	boolean isOpen() {

@@ -5,6 +5,7 @@ import java.nio.file.FileSystems;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -89,7 +90,7 @@ final class ReactiveTransport implements Transport {
 		this.netty = new NettyExchange(direct);
 		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
 		this.commitActions = new CommitActions(response);
-		this.sender = new ResponseSender(response, this.netty.isNetty());
+		this.sender = new ResponseSender(response, this.netty);
 	}
 
 	static @Nullable ReactiveTransport of(ServerWebExchange exchange) {
@@ -165,6 +166,11 @@ final class ReactiveTransport implements Transport {
 	}
 
 	@Override
+	public Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
+		return this.netty.onEventLoop(work);
+	}
+
+	@Override
 	public void reset() {
 		this.commitActions.clear();
 		this.exchange = null;
@@ -231,7 +237,8 @@ final class ReactiveTransport implements Transport {
 		// Under TLS or HTTP/2, Netty would read the file on the event loop
 		return this.response instanceof ZeroCopyHttpOutputMessage && this.head.protocol().startsWith("HTTP/1")
 				&& this.direct.getSslInfo() == null && body.first() instanceof FileBucket file
-				&& file.length() == body.length() && file.path().getFileSystem() == FileSystems.getDefault();
+				&& file.length() == body.length() && file.path().getFileSystem() == FileSystems.getDefault()
+				&& (file.channel() == null || this.netty.isNetty());
 	}
 
 	@Override

@@ -1,6 +1,7 @@
 package io.apachemod.webflux.internal;
 
 import java.io.EOFException;
+import java.nio.channels.FileChannel;
 import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
@@ -35,7 +36,7 @@ final class ResponseSender {
 
 	private final ServerHttpResponse response;
 
-	private final boolean flushesByItself;
+	private final NettyExchange netty;
 
 	private volatile boolean begun;
 
@@ -43,9 +44,9 @@ final class ResponseSender {
 
 	private @Nullable Stream stream;
 
-	ResponseSender(ServerHttpResponse response, boolean flushesByItself) {
+	ResponseSender(ServerHttpResponse response, NettyExchange netty) {
 		this.response = response;
-		this.flushesByItself = flushesByItself;
+		this.netty = netty;
 	}
 
 	boolean hasBegun() {
@@ -73,7 +74,11 @@ final class ResponseSender {
 
 	private Mono<Void> sendWhole(Brigade body) {
 		if (body.first() instanceof FileBucket file && this.response instanceof ZeroCopyHttpOutputMessage zeroCopy) {
-			return zeroCopy.writeWith(file.path(), file.position(), file.length());
+			FileChannel open = file.channel();
+			// On Reactor Netty, completing only hands over the status and the headers
+			return (open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
+					: this.response.setComplete()
+						.then(Mono.defer(() -> this.netty.sendFile(open, file.position(), file.length())));
 		}
 		return (body.length() == 0) ? this.response.setComplete() : this.response
 			.writeWith(Mono.fromSupplier(() -> BrigadeCodec.join(body, this.response.bufferFactory())));
@@ -96,7 +101,8 @@ final class ResponseSender {
 			Flux<Flux<DataBuffer>> parts = this.pieces.asFlux()
 				.map(this::buffers)
 				.doOnCancel(() -> this.lost.tryEmitError(new EOFException("The client has left")));
-			Mono<Void> write = ResponseSender.this.flushesByItself
+			// Reactor Netty flushes by itself
+			Mono<Void> write = ResponseSender.this.netty.isNetty()
 					? response.writeWith(parts.concatMap(Function.identity(), 0)) : response.writeAndFlushWith(parts);
 			Sinks.Empty<Void> written = ResponseSender.this.written;
 			Disposable writing = write.doOnSuccess((done) -> written.tryEmitEmpty())

@@ -25,8 +25,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class CacheTests {
 
-	@RegisterExtension
-	static final TestServers servers = new TestServers("""
+	static final String SETTINGS = """
 			apachemod:
 			  cache:
 			    enable: [{ type: mem, url: /api }]
@@ -36,15 +35,22 @@ class CacheTests {
 			    - { path: /located, cache.enable: [mem] }
 			    - { path: /located/page/off, cache.disable: on }
 			    - { path: /api/page/filtered, filters.output: EXCLAIM }
-			""", CachedApp.class);
+			""";
+
+	@RegisterExtension
+	static final TestServers servers = new TestServers(SETTINGS, CachedApp.class);
 
 	private static final AtomicInteger names = new AtomicInteger();
 
-	private final TestServer server = servers.plain();
+	private final TestServer server = server();
 
 	private final CachedApp app = this.server.bean(CachedApp.class);
 
 	private final String page = "/api/page/" + names.incrementAndGet();
+
+	TestServer server() {
+		return servers.plain();
+	}
 
 	private String status(String target, String... headers) {
 		return this.server.get(target, headers).header("Cache-Status").replace("apachemod; ", "");
@@ -83,14 +89,13 @@ class CacheTests {
 		assertThat(hit.header("Cache-Status")).isEqualTo("apachemod; hit; ttl=1");
 		assertThat(hit.header("Age")).isEqualTo(String.valueOf(headers.contains("Age") ? 59 : seconds - 1));
 		this.app.clock.advanceSeconds(1);
-		assertThat(status(target)).isEqualTo("fwd=stale; stored");
+		assertThat(status(target)).isEqualTo("fwd=stale; fwd-status=304; stored");
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "h=X:none", "h=Cache-Control:max-age=60,%20No-Store",
-			"h=Cache-Control:max-age=60&h=Cache-Control:private", "h=Cache-Control:no-cache,max-age=60",
-			"h=Cache-Control:max-age=60,a=%22,no-store", "h=Cache-Control:max-age=-1", "h=Expires:0",
-			"h=Cache-Control:public,max-age=60&h=Set-Cookie:a=b", "h=Cache-Control:max-age=60&h=Vary:*",
+			"h=Cache-Control:max-age=60&h=Cache-Control:private", "h=Cache-Control:max-age=60,a=%22,no-store",
+			"h=Expires:0", "h=Cache-Control:public,max-age=60&h=Set-Cookie:a=b", "h=Cache-Control:max-age=60&h=Vary:*",
 			"size=300000" })
 	void isNotStored(String query) {
 		assertThat(status(this.page + "?" + query)).startsWith("fwd=uri-miss; detail=");
@@ -108,7 +113,7 @@ class CacheTests {
 		assertThat(reloaded.status()).isEqualTo(200);
 		assertThat(reloaded.header("X-Call")).isNotEqualTo(call).isEqualTo(this.server.get(this.page).header("X-Call"));
 		for (String header : List.of("Pragma: no-cache", "Cache-Control: max-age=0", "Cache-Control: min-fresh=61",
-				"Range: bytes=0-1")) {
+				"If-Match: \"v1\"")) {
 			assertThat(status(this.page, header)).as(header).startsWith("fwd=request");
 		}
 	}

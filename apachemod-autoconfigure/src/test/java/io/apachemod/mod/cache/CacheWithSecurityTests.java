@@ -16,6 +16,7 @@ import org.springframework.security.core.userdetails.MapReactiveUserDetailsServi
 import org.springframework.security.core.userdetails.User;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -40,6 +41,10 @@ class CacheWithSecurityTests {
 					""",
 			CachedApp.class, Security.class);
 
+	@RegisterExtension
+	static final TestServers origins = new TestServers(
+			"{ spring.autoconfigure.exclude: '', apachemod.cache.enable: [mem] }", Origin.class, Security.class);
+
 	private final TestServer server = servers.plain();
 
 	@Test
@@ -51,6 +56,29 @@ class CacheWithSecurityTests {
 			.filteredOn((name) -> !name.equals("Cache-Status"))
 			.allSatisfy((name) -> assertThat(hit.header(name)).isEqualTo(miss.header(name)));
 		assertThat(hit.header("Cache-Control")).isEqualTo("max-age=60");
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 304, 503 })
+	void storedResponseInPlaceOfTheHandlersHasNoneOfSecuritysBan(int status) {
+		Origin.Page page = Origin.page(origins.plain(), "Cache-Control: max-age=1", "ETag: \"a\"");
+		Reply first = page.get();
+		origins.plain().bean(Origin.class).clock.advanceSeconds(1);
+		Reply later = page.answers(status).get();
+		assertThat(List.of(later.text(), page.calls.get())).containsExactly("call 1", 2);
+		assertThat(List.of("Cache-Control", "Pragma", "Expires", "X-Frame-Options"))
+			.allSatisfy((name) -> assertThat(later.header(name)).isEqualTo(first.header(name)));
+	}
+
+	@Test
+	void revalidationInTheBackgroundPassesSecurityAsItsClientDid() {
+		TestServer secured = origins.plain();
+		Origin.Page page = secured.bean(Origin.class)
+			.at(secured, "/secret/r/background", "Cache-Control: public, max-age=1, stale-while-revalidate=60");
+		page.get(ANN);
+		secured.bean(Origin.class).clock.advanceSeconds(1);
+		assertThat(page.get(ANN).text()).isEqualTo("call 1");
+		Eventually.holds(() -> assertThat(page.get(ANN).text()).isEqualTo("call 2"));
 	}
 
 	@Test

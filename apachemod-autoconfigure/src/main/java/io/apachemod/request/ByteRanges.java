@@ -1,6 +1,5 @@
-package io.apachemod.mod.files;
+package io.apachemod.request;
 
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -19,23 +18,16 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
-import io.apachemod.config.Setting;
-import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
-/** Ranges of a file (RFC 9110, 14). */
+/** Ranges of a body (RFC 9110, 14). */
 final class ByteRanges {
-
-	static final Setting<Integer> MAX_RANGES = Setting.of("max-ranges", 200, ByteRanges::parseLimit)
-		.directive("MaxRanges")
-		.help("Most ranges in one request, or none, default or unlimited. A request for more gets the whole file.");
 
 	private static final Pattern SPEC = Pattern.compile("(\\d{1,18})-(\\d{1,18})?|-(\\d{1,18})");
 
 	private ByteRanges() {
 	}
 
-	private static int parseLimit(String text) {
+	static int parseLimit(String text) {
 		int limit = Map.of("none", 0, "default", 200, "unlimited", Integer.MAX_VALUE)
 			.getOrDefault(text.toLowerCase(Locale.ROOT), text.matches("\\d{1,9}") ? Integer.parseInt(text) : -1);
 		Assert.isTrue(limit >= 0, () -> "'" + text + "' is not allowed. Use a number, none, default or unlimited.");
@@ -43,12 +35,12 @@ final class ByteRanges {
 	}
 
 	/**
-	 * Returns the ranges that can be met, or {@code null} where the whole file is the
+	 * Returns the ranges that can be met, or {@code null} where the whole body is the
 	 * answer.
 	 */
 	static @Nullable List<Range> parse(Request request, long size) {
 		String header = request.headersIn().getFirst(HttpHeaders.RANGE);
-		int limit = request.config().get(MAX_RANGES);
+		int limit = request.config().get(Representation.MAX_RANGES);
 		if (limit == 0) {
 			request.headersOut().set(HttpHeaders.ACCEPT_RANGES, "none");
 		}
@@ -86,12 +78,13 @@ final class ByteRanges {
 	}
 
 	/** Sets status and headers, and returns the body. */
-	static Brigade body(Request request, Path file, long size, List<Range> ranges) {
+	static Brigade body(Request request, Bucket whole, List<Range> ranges) {
+		long size = whole.length();
 		Table headers = request.headersOut();
 		request.status(206);
 		if (ranges.size() == 1) {
 			headers.set(HttpHeaders.CONTENT_RANGE, ranges.get(0).describe(size));
-			return Brigade.of(ranges.get(0).of(file));
+			return Brigade.of(ranges.get(0).of(whole));
 		}
 		String boundary = HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
 		String type = headers.containsHeader(HttpHeaders.CONTENT_TYPE)
@@ -100,7 +93,7 @@ final class ByteRanges {
 		Brigade body = Brigade.of();
 		ranges.forEach((range) -> body
 			.add(Bucket.of("\r\n--" + boundary + "\r\n" + type + "Content-range: " + range.describe(size) + "\r\n\r\n"))
-			.add(range.of(file)));
+			.add(range.of(whole)));
 		return body.add(Bucket.of("\r\n--" + boundary + "--\r\n"));
 	}
 
@@ -110,8 +103,10 @@ final class ByteRanges {
 			return this.last - this.first + 1;
 		}
 
-		Bucket of(Path file) {
-			return Bucket.file(file, this.first, length());
+		Bucket of(Bucket whole) {
+			Bucket part = whole.copy().split(this.first);
+			part.split(length());
+			return part;
 		}
 
 		String describe(long size) {

@@ -1,0 +1,115 @@
+package io.apachemod.mod.cache;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that the cache keeps of one response, but for the body. It never changes.
+ */
+public final class CacheEntry {
+
+	/**
+	 * How long a stale entry is still good for revalidating, and for standing in on an
+	 * error.
+	 */
+	private static final Duration GRACE = Duration.ofDays(1);
+
+	private final String key;
+
+	private final String bodyId;
+
+	private final long length;
+
+	private final StoredResponse response;
+
+	CacheEntry(String key, String bodyId, long length, StoredResponse response) {
+		this.key = key;
+		this.bodyId = bodyId;
+		this.length = length;
+		this.response = response;
+	}
+
+	/**
+	 * Reads what {@link #toBytes()} wrote, or returns {@code null} if it is damaged or of
+	 * a later format.
+	 */
+	public static @Nullable CacheEntry fromBytes(byte[] bytes) {
+		return EntryFormat.read(bytes);
+	}
+
+	/** Writes this entry, with a format version and a checksum. */
+	public byte[] toBytes() {
+		return EntryFormat.write(this);
+	}
+
+	/** Returns the URL in its normal form. */
+	public String key() {
+		return this.key;
+	}
+
+	/**
+	 * Returns what tells this entry from the others of its key, as hexadecimal digits.
+	 */
+	public String variant() {
+		return this.response.selector().variant();
+	}
+
+	/** Returns hexadecimal digits that no other body ever has. */
+	public String bodyId() {
+		return this.bodyId;
+	}
+
+	/** Returns the size of the body. */
+	public long length() {
+		return this.length;
+	}
+
+	/** Returns the tags that it can be purged by. */
+	public Set<String> tags() {
+		return this.response.tags();
+	}
+
+	/** Returns the time after which it is not worth keeping. */
+	public Instant keepUntil() {
+		Freshness freshness = this.response.freshness();
+		CacheDirectives directives = this.response.directives();
+		Duration grace = Stream
+			.of(GRACE, directives.duration("stale-while-revalidate"), directives.duration("stale-if-error"))
+			.filter(Objects::nonNull)
+			.max(Comparator.naturalOrder())
+			.orElseThrow();
+		return Collections.max(List.of(freshness.received(), freshness.born().plus(freshness.lifetime()))).plus(grace);
+	}
+
+	StoredResponse response() {
+		return this.response;
+	}
+
+	CacheEntry with(StoredResponse response) {
+		return new CacheEntry(this.key, this.bodyId, this.length, response);
+	}
+
+	/** Returns the variants of a key once this entry is among them. */
+	<T> List<T> among(List<T> variants, T item, Function<T, CacheEntry> entryOf) {
+		return Stream
+			.concat(Stream.of(item),
+					variants.stream().filter((other) -> !entryOf.apply(other).variant().equals(variant())))
+			.limit(CacheStore.MOST_VARIANTS)
+			.toList();
+	}
+
+	@Override
+	public String toString() {
+		return this.key + " (" + variant() + ")";
+	}
+
+}

@@ -1,0 +1,115 @@
+package io.apachemod.mod.cache;
+
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HexFormat;
+import java.util.Locale;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.expr.Escapes;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/** The one form of a URL that all its spellings have (RFC 9110, 4.2.3). */
+final class CacheKeys {
+
+	private static final Pattern ORIGIN = Pattern.compile("(?i)(https?)://([^/?#@]+?)(?::(\\d{1,5})?)?(?=[/?#]|$)");
+
+	private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
+
+	private CacheKeys() {
+	}
+
+	static String of(Request request, CachePolicy policy) {
+		return origin(request) + policy.significant(target(request.unparsedUri()));
+	}
+
+	/**
+	 * Returns the key of a URL in a response header, or {@code null} if that is on
+	 * another origin (RFC 9111, 4.4).
+	 */
+	static @Nullable String resolve(Request request, CachePolicy policy, String reference) {
+		String origin = origin(request);
+		try {
+			String base = origin + target(request.unparsedUri());
+			String url = reference.isEmpty() ? base : reference.startsWith("?") ? base.split("\\?", 2)[0] + reference
+					: URI.create(base.split("\\?", 2)[0]).resolve(Escapes.unsafe(Table.fromWire(reference))).toString();
+			String key = normalise(url);
+			return key.startsWith(origin + "/") ? origin + policy.significant(withoutOrigin(key)) : null;
+		}
+		catch (IllegalArgumentException noUrl) {
+			return null;
+		}
+	}
+
+	/** Normalises a URL, or a path with its query. */
+	static String normalise(String url) {
+		String whole = Escapes.unsafe(url).split("#", 2)[0];
+		if (whole.startsWith("/")) {
+			return target(whole);
+		}
+		Matcher origin = ORIGIN.matcher(whole);
+		Assert.isTrue(origin.lookingAt(),
+				() -> "'" + whole + "' is no URL. Write one such as /api/items or https://example.org/api/items.");
+		String scheme = origin.group(1).toLowerCase(Locale.ROOT);
+		int port = (origin.group(3) != null) ? Integer.parseInt(origin.group(3)) : scheme.equals("https") ? 443 : 80;
+		return scheme + "://" + origin.group(2).toLowerCase(Locale.ROOT) + ":" + port
+				+ target(whole.substring(origin.end()));
+	}
+
+	static String withoutOrigin(String key) {
+		return key.substring(Math.max(0, key.indexOf('/', "https://".length())));
+	}
+
+	private static String origin(Request request) {
+		return request.scheme() + "://" + request.host() + ":" + request.port();
+	}
+
+	private static String target(String target) {
+		String escaped = (target.indexOf('%') < 0) ? target : ESCAPE.matcher(target).replaceAll(CacheKeys::escape);
+		if (escaped.startsWith("/") && !escaped.contains("/.") && !escaped.contains("//")) {
+			return escaped;
+		}
+		String path = escaped.split("\\?", 2)[0];
+		Deque<String> kept = new ArrayDeque<>();
+		for (String segment : StringUtils.tokenizeToStringArray(path, "/", false, true)) {
+			if (segment.equals("..")) {
+				kept.pollLast();
+			}
+			else if (!segment.equals(".")) {
+				kept.add(segment);
+			}
+		}
+		boolean directory = !kept.isEmpty() && (path.endsWith("/") || path.endsWith("/.") || path.endsWith("/.."));
+		return "/" + String.join("/", kept) + (directory ? "/" : "") + escaped.substring(path.length());
+	}
+
+	private static String escape(MatchResult escape) {
+		char c = (char) Integer.parseInt(escape.group().substring(1), 16);
+		return (c < 128 && (Character.isLetterOrDigit(c) || "-._~".indexOf(c) >= 0)) ? String.valueOf(c)
+				: escape.group().toUpperCase(Locale.ROOT);
+	}
+
+	/** Returns 32 hexadecimal digits that no one can make another text have. */
+	static String digest(String text) {
+		try {
+			return HexFormat.of()
+				.formatHex(MessageDigest.getInstance("SHA-256").digest(text.getBytes(StandardCharsets.UTF_8)), 0, 16);
+		}
+		catch (NoSuchAlgorithmException ex) {
+			throw new IllegalStateException(ex);
+		}
+	}
+
+}

@@ -1,0 +1,50 @@
+package io.apachemod.mod.cache;
+
+import java.util.List;
+import java.util.function.ToLongFunction;
+import java.util.function.UnaryOperator;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps what Caffeine expects to be asked for again.
+ *
+ * @param <V> the type of the values
+ */
+final class CaffeineShelf<V> implements Shelf<V> {
+
+	private final Cache<String, V> values;
+
+	CaffeineShelf(long size, int count, ToLongFunction<V> weigher) {
+		// Weights are ints, so those of a large store are in units of several bytes
+		long unit = 1 + size / Integer.MAX_VALUE;
+		// Caffeine has one limit, which holds the count too if no value weighs less than
+		// its share
+		long share = (count > 0) ? size / unit / count : 0;
+		this.values = Caffeine.newBuilder()
+			.maximumWeight((share > 0) ? share * count : size / unit)
+			.weigher((String key,
+					V value) -> (int) Math.min(Integer.MAX_VALUE,
+							Math.max(share, (weigher.applyAsLong(value) + unit - 1) / unit)))
+			.executor(Runnable::run)
+			.build();
+	}
+
+	@Override
+	public @Nullable V get(String key) {
+		return this.values.getIfPresent(key);
+	}
+
+	@Override
+	public void change(String key, UnaryOperator<@Nullable V> change) {
+		this.values.asMap().compute(key, (same, value) -> change.apply(value));
+	}
+
+	@Override
+	public List<String> keys() {
+		return List.copyOf(this.values.asMap().keySet());
+	}
+
+}

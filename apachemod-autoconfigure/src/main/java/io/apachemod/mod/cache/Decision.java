@@ -1,0 +1,158 @@
+package io.apachemod.mod.cache;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Request;
+
+/** Decides for a GET or a HEAD: a hit, a wait for another request, or the handler. */
+final class Decision {
+
+	private static final PoolKey<Boolean> BACKGROUND = PoolKey.of("revalidates in the background");
+
+	/**
+	 * A request looks again after each wait, and whenever another has stored meanwhile.
+	 */
+	private static final int MOST_LOOKS = 8;
+
+	private static final List<String> PARTIAL = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
+			HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE, HttpHeaders.RANGE);
+
+	private final Lookup lookup;
+
+	private final Request request;
+
+	private final Flights flights;
+
+	private final long begun = System.nanoTime();
+
+	private int looks;
+
+	private boolean patient = true;
+
+	private boolean waited;
+
+	private long landings;
+
+	Decision(Lookup lookup) {
+		this.lookup = lookup;
+		this.request = lookup.request;
+		this.flights = lookup.cache.flights();
+	}
+
+	static boolean isBackground(Request request) {
+		return request.pool().get(BACKGROUND) != null;
+	}
+
+	Outcome make() {
+		this.patient &= ++this.looks < MOST_LOOKS;
+		this.landings = this.flights.landings(this.lookup.key);
+		return this.lookup.search((findings) -> {
+			Lookup.Match match = findings.match();
+			if (match == null) {
+				return miss(findings, (findings.anyVariant() == null) ? "uri-miss" : "vary-miss");
+			}
+			StoredResponse response = match.response();
+			return Asker.isIrrelevantTo(response) ? use(findings, match)
+					: withAsker((asker) -> (asker.refusal(response.directives(), response.freshness()) == null)
+							? use(findings, match) : miss(findings, "bypass"));
+		});
+	}
+
+	private Outcome withAsker(Function<Asker, Outcome> next) {
+		boolean cookies = this.request.headersIn().containsHeader(HttpHeaders.COOKIE);
+		return Answers.then(this.request.isPersonal(), (personal) -> next.apply(new Asker(personal, cookies)),
+				() -> Outcome.DECLINED);
+	}
+
+	private Outcome use(Lookup.Findings findings, Lookup.Match match) {
+		Reuse reuse = this.lookup.reuseOf(match);
+		if (!reuse.serves()) {
+			return withAsker(
+					(asker) -> forward(findings, asker, (reuse == Reuse.REVALIDATE) ? "stale" : "request", match));
+		}
+		if (reuse == Reuse.STALE_WHILE_REVALIDATE && this.flights.beginBackground(match.entry())) {
+			this.request.repeatInBackground((repeat) -> {
+				repeat.pool().set(BACKGROUND, true);
+				repeat.pool().onEnd(() -> this.flights.endBackground(match.entry()));
+			});
+		}
+		Delivery delivery = new Delivery(this.lookup, match).afterWaiting(this.waited);
+		return delivery.isHeld() ? delivery.hit(null)
+				: this.lookup.withBody(match, delivery::hit, () -> miss(findings, "miss"));
+	}
+
+	private Outcome miss(Lookup.Findings findings, String reason) {
+		return withAsker((asker) -> forward(findings, asker, reason, null));
+	}
+
+	private Outcome forward(Lookup.Findings findings, Asker asker, String reason, Lookup.@Nullable Match stale) {
+		if (this.lookup.wishes.has("only-if-cached")) {
+			return Outcome.status(504);
+		}
+		Selector known = findings.anyVariant();
+		String herd = CacheKeys.digest(this.lookup.key + "\n"
+				+ Selector
+					.of(this.request.headersIn(), (known != null) ? known.varying().keySet() : Set.of(), "",
+							this.lookup.origin())
+					.description());
+		Flight flight = new Flight(this.flights, this.lookup.key, herd, asker);
+		// A request that wants its own answer gains nothing by waiting
+		boolean takesAnyAnswer = this.patient && !findings.answers().isEmpty() && !reason.equals("request")
+				&& !this.lookup.wishes.has("no-cache") && !this.lookup.wishes.has("no-store")
+				&& (stale == null || isEverFresh(stale.response()));
+		boolean herds = takesAnyAnswer && this.request.config().get(CacheSettings.LOCK)
+				&& !this.flights.isFutile(herd, asker);
+		Flight leader = (herds && bringsWholeResponse(stale)) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
+		if (leader != null && takesAnyAnswer && (herds || leader.isStoring())) {
+			return await(leader);
+		}
+		this.flights.add(flight);
+		Pool pool = this.request.pool();
+		if (pool.ifAlive(() -> pool.onEnd(flight::abandon)) == null) {
+			flight.abandon();
+			return Outcome.DONE;
+		}
+		if (takesAnyAnswer && this.flights.landings(this.lookup.key) != this.landings) {
+			flight.abandon();
+			return make();
+		}
+		Forward forward = new Forward(this.lookup, findings.answers(), flight, asker, reason, stale);
+		return (stale == null || this.lookup.reuseOf(stale) == Reuse.RELOAD) ? forward.begin(this.request)
+				: this.lookup.withBody(stale,
+						(body) -> forward.revalidating(new Revalidation(this.lookup, stale, body)).begin(this.request),
+						() -> forward.begin(this.request));
+	}
+
+	private static boolean isEverFresh(StoredResponse response) {
+		return !response.directives().hasUnqualified("no-cache") && response.freshness().lifetime().toMillis() > 0;
+	}
+
+	private boolean bringsWholeResponse(Lookup.@Nullable Match stale) {
+		return this.request.method().equals(HttpMethod.GET)
+				&& ((stale != null && Revalidation.isPossible(stale.response()))
+						|| PARTIAL.stream().noneMatch(this.request.headersIn()::containsHeader));
+	}
+
+	private Outcome await(Flight leader) {
+		Duration left = this.request.config()
+			.get(CacheSettings.LOCK_MAX_AGE)
+			.minusNanos(System.nanoTime() - this.begun);
+		this.waited = true;
+		return Outcome.later(leader.landing(left.isNegative() ? Duration.ZERO : left).map((waitAgain) -> {
+			this.patient = waitAgain;
+			return make();
+		}));
+	}
+
+}

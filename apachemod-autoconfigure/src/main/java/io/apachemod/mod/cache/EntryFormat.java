@@ -1,0 +1,62 @@
+package io.apachemod.mod.cache;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.apachemod.request.Table;
+
+/** The bytes of a {@link CacheEntry}, as docs/cache-formats.md describes them. */
+final class EntryFormat {
+
+	private static final int MAGIC = 0x414d4345;
+
+	private static final int VERSION = 1;
+
+	private EntryFormat() {
+	}
+
+	static byte[] write(CacheEntry entry) {
+		StoredResponse response = entry.response();
+		Selector selector = response.selector();
+		Freshness freshness = response.freshness();
+		Records.Out out = new Records.Out(MAGIC, VERSION);
+		out.text(entry.key()).text(entry.bodyId()).number(entry.length()).number(response.status());
+		out.list(response.headers().lines(), (line) -> out.text(line.getKey()).text(line.getValue()));
+		out.list(response.headers().shared(), out::text);
+		out.map(selector.varying()).text(selector.accept()).text(selector.mediaType()).text(selector.origin());
+		out.number(freshness.received().toEpochMilli()).number(freshness.born().toEpochMilli());
+		out.number(freshness.lifetime().toMillis()).flag(freshness.heuristic());
+		out.map(response.directives().values()).list(response.tags(), out::text);
+		return out.flag(response.anonymous()).text(Objects.toString(response.route(), "")).finish();
+	}
+
+	static @Nullable CacheEntry read(byte[] bytes) {
+		return Records.read(bytes, MAGIC, VERSION, (in) -> {
+			String key = in.text();
+			String bodyId = in.text();
+			long length = in.number();
+			int status = (int) in.number();
+			Assert.isTrue(bodyId.matches("[0-9a-f]{32}") && length >= 0 && status >= 200 && status <= 599, "No entry");
+			Table table = new Table();
+			in.list(() -> Map.entry(in.text(), in.text())).forEach((line) -> table.add(line.getKey(), line.getValue()));
+			StoredHeaders headers = new StoredHeaders(table, in.list(in::text));
+			Selector selector = new Selector(in.map(), in.text(), in.text(), in.text());
+			Freshness freshness = new Freshness(Instant.ofEpochMilli(in.number()), Instant.ofEpochMilli(in.number()),
+					Duration.ofMillis(in.number()), in.flag());
+			CacheDirectives directives = new CacheDirectives(in.map());
+			Set<String> tags = Set.copyOf(in.list(in::text));
+			boolean anonymous = in.flag();
+			String route = in.text();
+			return new CacheEntry(key, bodyId, length, new StoredResponse(status, headers, selector, freshness,
+					directives, tags, anonymous, route.isEmpty() ? null : route));
+		});
+	}
+
+}

@@ -1,0 +1,41 @@
+package io.apachemod.mod.cache;
+
+import java.time.Clock;
+import java.time.Instant;
+
+import reactor.core.publisher.Mono;
+
+/** What all requests, and all configurations, share of the cache. */
+final class HttpCache implements CachePurger {
+
+	private final StoreCatalog catalog;
+
+	private final Clock clock;
+
+	private final Flights flights;
+
+	HttpCache(StoreCatalog catalog, Clock clock) {
+		this.catalog = catalog;
+		this.clock = clock;
+		this.flights = new Flights(clock);
+	}
+
+	@Override
+	public Mono<Void> purge(Purge purge) {
+		// In a subscription of its own, so that a caller who gives up leaves no store
+		// half done
+		return Mono.defer(() -> Mono.fromFuture(this.flights.cancel(purge)
+			.then(Mono
+				.defer(() -> Mono.whenDelayError(this.catalog.all().map((store) -> store.remove(purge)).toList())))
+			.toFuture(), true));
+	}
+
+	Flights flights() {
+		return this.flights;
+	}
+
+	Instant now() {
+		return this.clock.instant();
+	}
+
+}

@@ -1,0 +1,213 @@
+package io.apachemod.mod.cache;
+
+import java.io.IOException;
+import java.io.Writer;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.config.Config;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
+
+/**
+ * Keeps files open with their entries. It takes only a response that is one whole file.
+ */
+final class OpenFileStore implements CacheStore {
+
+	static final String NAME = "fd";
+
+	private static final int MOST_OPEN = 1000;
+
+	private final Cache<String, List<Held>> files;
+
+	private volatile boolean closed;
+
+	OpenFileStore(Config main, Pool pool) {
+		int count = main.get(StoreSettings.MAX_OBJECT_COUNT);
+		this.files = Caffeine.newBuilder()
+			.maximumWeight((count > 0) ? count : MOST_OPEN)
+			.weigher((String key, List<Held> variants) -> variants.size())
+			.<String, List<Held>>evictionListener(
+					(key, variants, cause) -> Objects.requireNonNull(variants).forEach((held) -> held.file().release()))
+			.executor(Runnable::run)
+			.build();
+		pool.onEnd(() -> {
+			this.closed = true;
+			remove(Purge.EVERYTHING);
+		});
+	}
+
+	@Override
+	public String name() {
+		return NAME;
+	}
+
+	private List<Held> variants(String key) {
+		return Objects.requireNonNullElse(this.files.getIfPresent(key), List.of());
+	}
+
+	@Override
+	public Mono<Found> find(String key) {
+		List<Held> variants = variants(key);
+		// Here and not with the body, as a 304 must not vouch for a file that was
+		// replaced
+		return variants.isEmpty() ? Mono.just(new Found(List.of())) : Answers.blocking(() -> {
+			List<Held> replaced = variants.stream().filter((held) -> !held.file().isCurrent()).toList();
+			if (!replaced.isEmpty()) {
+				change(key, (now) -> now.stream().filter((held) -> !replaced.contains(held)).toList());
+			}
+			return new Found(variants.stream().filter((held) -> !replaced.contains(held)).map(Held::entry).toList());
+		});
+	}
+
+	@Override
+	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
+		for (Held held : variants(entry.key())) {
+			OpenFile file = held.file();
+			if (held.entry().bodyId().equals(entry.bodyId()) && file.lendTo(pool)) {
+				return Mono.just(Bucket.file(file.path, file.channel, 0, entry.length()));
+			}
+		}
+		return Mono.empty();
+	}
+
+	@Override
+	public @Nullable Writer open(Offer offer) {
+		Path path = offer.file();
+		Request request = offer.request();
+		BasicFileAttributes served = (path != null && path.equals(request.filename())) ? request.fileInfo() : null;
+		return (path == null) ? null : new Writer() {
+
+			@Override
+			public boolean needsBytes() {
+				return false;
+			}
+
+			@Override
+			public boolean write(ByteBuffer bytes) {
+				return false;
+			}
+
+			@Override
+			public Mono<Boolean> commit(CacheEntry entry) {
+				return Answers.blocking(() -> keep(entry, path, served));
+			}
+
+			@Override
+			public void abort() {
+				// Nothing is open before the commit
+			}
+
+		};
+	}
+
+	private boolean keep(CacheEntry entry, Path path, @Nullable BasicFileAttributes served) throws IOException {
+		OpenFile file;
+		try {
+			file = new OpenFile(path, (served != null) ? served : Files.readAttributes(path, BasicFileAttributes.class),
+					FileChannel.open(path));
+		}
+		catch (NoSuchFileException temporary) {
+			return false;
+		}
+		if (file.attributes.size() != entry.length() || !file.isCurrent() || this.closed) {
+			file.release();
+			return false;
+		}
+		change(entry.key(), (variants) -> entry.among(variants, new Held(entry, file), Held::entry));
+		return true;
+	}
+
+	@Override
+	public Mono<Void> update(CacheEntry entry) {
+		change(entry.key(),
+				(variants) -> variants.stream()
+					.map((held) -> held.entry().bodyId().equals(entry.bodyId()) ? new Held(entry, held.file()) : held)
+					.toList());
+		return Mono.empty();
+	}
+
+	@Override
+	public Mono<Void> remove(Purge purge) {
+		String only = purge.key();
+		for (String key : (only != null) ? List.of(only) : List.copyOf(this.files.asMap().keySet())) {
+			change(key, (variants) -> variants.stream().filter((held) -> !purge.matches(held.entry())).toList());
+		}
+		return Mono.empty();
+	}
+
+	private void change(String key, UnaryOperator<List<Held>> change) {
+		this.files.asMap().compute(key, (same, present) -> {
+			List<Held> before = Objects.requireNonNullElse(present, List.of());
+			List<Held> after = change.apply(before);
+			before.stream()
+				.map(Held::file)
+				.filter((file) -> after.stream().noneMatch((held) -> held.file() == file))
+				.forEach(OpenFile::release);
+			return after.isEmpty() ? null : after;
+		});
+	}
+
+	private record Held(CacheEntry entry, OpenFile file) {
+	}
+
+	/** It closes when the store and every request that sends it have let go. */
+	private static final class OpenFile {
+
+		private final Path path;
+
+		private final BasicFileAttributes attributes;
+
+		private final FileChannel channel;
+
+		private final AtomicInteger users = new AtomicInteger(1);
+
+		OpenFile(Path path, BasicFileAttributes attributes, FileChannel channel) {
+			this.path = path;
+			this.attributes = attributes;
+			this.channel = channel;
+		}
+
+		boolean isCurrent() {
+			try {
+				return this.channel.isOpen() && FileVersion.of(this.path).equals(FileVersion.of(this.attributes));
+			}
+			catch (IOException gone) {
+				return false;
+			}
+		}
+
+		boolean lendTo(Pool pool) {
+			if (this.users.getAndUpdate((count) -> (count > 0) ? count + 1 : 0) == 0) {
+				return false;
+			}
+			boolean lent = pool.ifAlive(() -> pool.onEnd(this::release)) != null;
+			if (!lent) {
+				release();
+			}
+			return lent;
+		}
+
+		void release() {
+			if (this.users.decrementAndGet() == 0) {
+				Answers.closeLater(this.channel);
+			}
+		}
+
+	}
+
+}

@@ -1,0 +1,49 @@
+package io.apachemod.mod.cache;
+
+import java.util.List;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.request.Request;
+
+/**
+ * Serves fresh hits before any rule or web filter. All else is left to the inner stage.
+ */
+final class QuickHits implements QuickHandlerHook {
+
+	/** A request with an Origin needs its CORS headers from a web filter. */
+	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.AUTHORIZATION,
+			HttpHeaders.PROXY_AUTHORIZATION, HttpHeaders.ORIGIN);
+
+	private final HttpCache cache;
+
+	QuickHits(HttpCache cache) {
+		this.cache = cache;
+	}
+
+	@Override
+	public Outcome handleQuickly(Request request) {
+		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
+		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
+				|| CacheHandler.bypass(request) != null
+				|| FOR_THE_INNER_STAGE.stream().anyMatch(request.headersIn()::containsHeader)) {
+			return Outcome.DECLINED;
+		}
+		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));
+		return lookup.search((findings) -> {
+			Lookup.Match match = findings.match();
+			// What only a user was ever given may lie behind a login
+			if (match == null || !match.response().anonymous() || lookup.reuseOf(match) != Reuse.FRESH) {
+				return Outcome.DECLINED;
+			}
+			return lookup.withBody(match, (body) -> {
+				request.outputFilters().insert();
+				ResponseWatch.place(request);
+				return new Delivery(lookup, match).hit(body);
+			}, () -> Outcome.DECLINED);
+		});
+	}
+
+}

@@ -1,0 +1,40 @@
+package io.apachemod.mod.cache;
+
+import java.util.List;
+import java.util.function.ToLongFunction;
+import java.util.function.UnaryOperator;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A map that keeps to a size in bytes and a count, by dropping values.
+ *
+ * @param <V> the type of the values
+ */
+interface Shelf<V> {
+
+	/**
+	 * Creates a shelf.
+	 * @param count zero for no limit
+	 */
+	static <V> Shelf<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher) {
+		return (algorithm == Algorithm.TINY_LFU) ? new CaffeineShelf<>(size, count, weigher)
+				: new RankedShelf<>(algorithm == Algorithm.GDSF, size, count, weigher);
+	}
+
+	/** Returns a value, which counts as a use. */
+	@Nullable V get(String key);
+
+	/** Replaces a value atomically, and weighs it anew; {@code null} stands for none. */
+	void change(String key, UnaryOperator<@Nullable V> change);
+
+	/** Returns the keys as they are now. */
+	List<String> keys();
+
+	enum Algorithm {
+
+		TINY_LFU, LRU, GDSF
+
+	}
+
+}

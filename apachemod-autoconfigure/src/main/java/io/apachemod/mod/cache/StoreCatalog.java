@@ -1,0 +1,162 @@
+package io.apachemod.mod.cache;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.util.Assert;
+import org.springframework.util.function.SingletonSupplier;
+
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Names;
+import io.apachemod.hook.PostConfigHook;
+import io.apachemod.hook.PreConfigHook;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Server;
+
+/** Knows the stores by name, and opens those that a configuration uses. */
+final class StoreCatalog implements PreConfigHook, PostConfigHook {
+
+	private static final Log logger = LogFactory.getLog(StoreCatalog.class);
+
+	private static final List<String> BUILT_IN = List.of(MemoryStore.NAME, DiskStore.NAME, OpenFileStore.NAME, "redis");
+
+	private final Supplier<Map<String, CacheStore>> beans;
+
+	private final ObjectProvider<RedisSupport> redis;
+
+	private final Clock clock;
+
+	/** The first line for each store, of the configuration that is being read. */
+	private final Map<String, CacheSettings.Enabled> wanted = new LinkedHashMap<>();
+
+	/** More than one while requests finish on a configuration that was replaced. */
+	private final List<Stores> live = new CopyOnWriteArrayList<>();
+
+	StoreCatalog(ObjectProvider<CacheStore> beans, ObjectProvider<RedisSupport> redis, Clock clock) {
+		this.beans = SingletonSupplier.of(() -> beans.orderedStream()
+			.collect(Collectors.toMap((store) -> store.name().toLowerCase(Locale.ROOT), Function.identity(),
+					(first, second) -> {
+						throw new InvalidConfigurationException("The CacheStore '" + first.name() + "'",
+								"Two beans define it. Give one of them another name.", null);
+					})))::obtain;
+		this.redis = redis;
+		this.clock = clock;
+	}
+
+	@Override
+	public void preConfig(Pool pool) {
+		this.wanted.clear();
+	}
+
+	void want(CacheSettings.Enabled line) {
+		List<String> known = Stream.concat(BUILT_IN.stream(), this.beans.get().keySet().stream()).toList();
+		Assert.isTrue(known.contains(line.store()), () -> Names.unknown("cache type", line.store(), known));
+		this.wanted.putIfAbsent(line.store(), line);
+	}
+
+	@Override
+	public void postConfig(List<Server> servers) {
+		if (this.wanted.isEmpty()) {
+			return;
+		}
+		Server main = servers.get(0);
+		Stores stores = new Stores(new MemoryStore(main.config()));
+		this.wanted.forEach((name, line) -> {
+			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
+				openDisks(servers, line, stores);
+			}
+			else {
+				GuardedStore store = GuardedStore.open(open(line, main, stores), main.pool());
+				servers.forEach((server) -> stores.add(server, name, store));
+			}
+		});
+		stores.keepIn(main.pool());
+		this.live.add(stores);
+		main.pool().onEnd(() -> this.live.remove(stores));
+		if (servers.stream().anyMatch((server) -> server.config().get(CacheSettings.QUICK_HANDLER))) {
+			logger.warn(
+					"CacheQuickHandler is on. Hits for requests with no cookie or credentials skip access rules (those by "
+							+ "address too), rewriting, the rules of Directory and Files sections, and every WebFilter, "
+							+ "with Spring Security's headers and the request metrics.");
+		}
+	}
+
+	private CacheStore open(CacheSettings.Enabled line, Server main, Stores stores) {
+		CacheStore store = this.beans.get().get(line.store());
+		if (store != null) {
+			return store;
+		}
+		if (line.store().equals(MemoryStore.NAME)) {
+			return stores.memory();
+		}
+		if (line.store().equals(OpenFileStore.NAME)) {
+			return new OpenFileStore(main.config(), main.pool());
+		}
+		RedisSupport support = this.redis.getIfAvailable();
+		store = (support != null) ? support.open(main, this.clock) : null;
+		if (store == null) {
+			throw new InvalidConfigurationException(line.place(),
+					"The redis store needs one ReactiveRedisConnectionFactory. Add spring-boot-starter-data-redis, and set spring.data.redis.host.",
+					null);
+		}
+		return store;
+	}
+
+	/** A host with no root of its own shares the first. */
+	private void openDisks(List<Server> servers, CacheSettings.Enabled line, Stores stores) {
+		Map<Path, GuardedStore> byRoot = new LinkedHashMap<>();
+		for (Server server : servers) {
+			server.config()
+				.get(StoreSettings.ROOT)
+				.ifPresent((root) -> byRoot.computeIfAbsent(root, (absent) -> openDisk(root, server, line)));
+		}
+		Path first = byRoot.keySet()
+			.stream()
+			.findFirst()
+			.orElseThrow(() -> new InvalidConfigurationException(line.place(),
+					"The disk store needs a directory. Set CacheRoot, or " + StoreSettings.ROOT + ".", null));
+		servers.forEach((server) -> stores.add(server, DiskStore.NAME,
+				Objects.requireNonNull(byRoot.get(server.config().get(StoreSettings.ROOT).orElse(first)))));
+	}
+
+	private GuardedStore openDisk(Path root, Server server, CacheSettings.Enabled line) {
+		try {
+			return GuardedStore.open(new DiskStore(root, server.config(), server.pool(), this.clock), server.pool());
+		}
+		catch (IOException ex) {
+			throw new InvalidConfigurationException(line.place(),
+					"The disk store cannot write to " + root + " (" + ex + "). Give it another CacheRoot.", ex);
+		}
+		catch (IllegalArgumentException ex) {
+			throw new InvalidConfigurationException(line.place(), String.valueOf(ex.getMessage()), ex);
+		}
+	}
+
+	Stream<GuardedStore> all() {
+		return this.live.stream().flatMap(Stores::all);
+	}
+
+	/** A bean where Spring Data Redis is present. */
+	interface RedisSupport {
+
+		@Nullable CacheStore open(Server main, Clock clock);
+
+	}
+
+}

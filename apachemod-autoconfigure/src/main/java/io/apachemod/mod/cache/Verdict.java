@@ -1,0 +1,81 @@
+package io.apachemod.mod.cache;
+
+import java.time.Instant;
+import java.util.List;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/**
+ * The judgement on a response's headers, as they will be sent, and what is kept of them.
+ */
+final class Verdict {
+
+	private final Lookup lookup;
+
+	private final Request request;
+
+	private final Asker asker;
+
+	private final Storability storability;
+
+	private final @Nullable String refusal;
+
+	Verdict(Lookup lookup, int status, Asker asker, Instant requested) {
+		this.lookup = lookup;
+		this.request = lookup.request;
+		this.asker = new Asker(asker.personal() || this.request.user() != null, asker.cookies());
+		Table judged = new Table(HttpHeaders.copyOf(this.request.headersOut()));
+		this.request.errHeadersOut().forEach(judged::addAll);
+		CacheDirectives directives = TargetedControl.of(judged, lookup.policy.targetedFields);
+		if (directives != null) {
+			judged.unset(HttpHeaders.EXPIRES);
+		}
+		else {
+			directives = CacheDirectives.of(judged);
+		}
+		Freshness freshness = Freshness.of(judged, directives, lookup.policy, requested, lookup.cache.now());
+		this.storability = new Storability(status, judged, directives, freshness, lookup.policy);
+		this.refusal = (this.request.isErrorPage() || this.request.error() != null) ? "error"
+				: this.storability.refusal(this.asker, lookup.key.contains("?"));
+	}
+
+	/** RFC 9110, 6.6.1: what is stored has a date. */
+	static void date(Table headers, Instant now) {
+		if (!headers.containsHeader(HttpHeaders.DATE)) {
+			headers.setInstant(HttpHeaders.DATE, now);
+		}
+	}
+
+	@Nullable String refusal() {
+		return this.refusal;
+	}
+
+	StoredResponse toStore() {
+		date(this.request.headersOut(), this.storability.freshness().received());
+		return response(Selector.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin()),
+				this.asker.isAnonymous());
+	}
+
+	StoredResponse refreshing(StoredResponse old) {
+		Selector selector = Selector.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin());
+		boolean variesAlike = selector.varying().keySet().equals(old.selector().varying().keySet());
+		return response(variesAlike ? old.selector() : selector, old.anonymous() || this.asker.isAnonymous());
+	}
+
+	private StoredResponse response(Selector selector, boolean anonymous) {
+		Storability judged = this.storability;
+		String tags = judged.headers().joined(this.request.config().get(CacheSettings.TAG_HEADER));
+		return new StoredResponse(judged.status(),
+				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()), selector,
+				judged.freshness(), judged.directives(),
+				Set.copyOf(List.of(StringUtils.tokenizeToStringArray(tags, ", \t"))), anonymous, this.request.route());
+	}
+
+}

@@ -1,0 +1,166 @@
+package io.apachemod.mod.cache;
+
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiFunction;
+
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.DefaultDataBufferFactory;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.ZeroCopyHttpOutputMessage;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ServerWebExchange;
+
+import io.apachemod.request.Request;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestClock;
+import io.apachemod.testing.TestServer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** An application whose answer for each name under {@code /r/} is what a test says. */
+@RestController
+class Origin {
+
+	static final String MODIFIED = "Last-Modified: Wed, 31 Dec 2025 00:00:00 GMT";
+
+	private static final AtomicInteger names = new AtomicInteger();
+
+	final TestClock clock = new TestClock();
+
+	private final Map<String, Page> pages = new ConcurrentHashMap<>();
+
+	@Bean
+	Clock clock() {
+		return this.clock;
+	}
+
+	/** Returns the cache's own member of a reply's Cache-Status. */
+	static String status(Reply reply) {
+		return reply.header("Cache-Status").replace("apachemod; ", "");
+	}
+
+	static Page page(TestServer server, String... headers) {
+		return server.bean(Origin.class).at(server, "/r/" + names.incrementAndGet(), headers);
+	}
+
+	Page at(TestServer server, String path, String... headers) {
+		Page page = new Page(server, path).answers(200, headers);
+		this.pages.put(path.substring(path.indexOf("/r/")), page);
+		return page;
+	}
+
+	@RequestMapping({ "/r/**", "/*/r/**" })
+	Mono<Void> answer(ServerWebExchange exchange, Request request) {
+		return this.pages.get(request.path().substring(request.path().indexOf("/r/"))).answer(exchange);
+	}
+
+	static final class Page {
+
+		final String path;
+
+		final AtomicInteger calls = new AtomicInteger();
+
+		final AtomicReference<Mono<Void>> gate = new AtomicReference<>(Mono.empty());
+
+		private final TestServer server;
+
+		volatile HttpHeaders asked;
+
+		/** Gives the body of a call, by its number. */
+		volatile BiFunction<Integer, ServerHttpResponse, Mono<Void>> body = (call, response) -> response
+			.writeWith(Mono.fromSupplier(() -> buffer("call " + call)));
+
+		private volatile int status;
+
+		private volatile List<String> headers;
+
+		Page(TestServer server, String path) {
+			this.server = server;
+			this.path = path;
+		}
+
+		static DataBuffer buffer(String text) {
+			return DefaultDataBufferFactory.sharedInstance.wrap(text.getBytes(StandardCharsets.UTF_8));
+		}
+
+		Page answers(int status, String... headers) {
+			this.status = status;
+			this.headers = List.of(headers);
+			return this;
+		}
+
+		Page sends(Flux<String> parts) {
+			this.body = (call, response) -> response.writeWith(parts.map(Page::buffer));
+			return this;
+		}
+
+		Page sends(String whole) {
+			this.body = (call, response) -> response.writeWith(Mono.fromSupplier(() -> buffer(whole)));
+			return this;
+		}
+
+		Page sends(Path file) {
+			long length = file.toFile().length();
+			this.body = (call, response) -> ((ZeroCopyHttpOutputMessage) response).writeWith(file, 0, length);
+			return this;
+		}
+
+		/** Holds the next call up until the sink is completed. */
+		Sinks.Empty<Void> holdNext() {
+			Sinks.Empty<Void> gate = Sinks.empty();
+			this.gate.set(gate.asMono());
+			return gate;
+		}
+
+		Reply get(String... headers) {
+			return this.server.get(this.path, headers);
+		}
+
+		Reply start(String... headers) {
+			return this.server.call("GET", this.path, headers).start();
+		}
+
+		Reply call(String method, String... headers) {
+			return this.server.call(method, this.path, headers).send();
+		}
+
+		String status(String... headers) {
+			return Origin.status(get(headers));
+		}
+
+		void awaitCalls(int count) {
+			Eventually.holds(() -> assertThat(this.calls).hasValue(count));
+		}
+
+		private Mono<Void> answer(ServerWebExchange exchange) {
+			this.asked = HttpHeaders.copyOf(exchange.getRequest().getHeaders());
+			Mono<Void> gate = this.gate.getAndSet(Mono.empty());
+			int call = this.calls.incrementAndGet();
+			return gate.then(Mono.defer(() -> {
+				ServerHttpResponse response = exchange.getResponse();
+				response.setRawStatusCode(this.status);
+				this.headers
+					.forEach((line) -> response.getHeaders().add(line.split(":", 2)[0], line.split(":", 2)[1].trim()));
+				return (this.status == 304 || this.status == 204) ? response.setComplete()
+						: this.body.apply(call, response);
+			}));
+		}
+
+	}
+
+}

@@ -1,0 +1,100 @@
+package io.apachemod.testing;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * An outside server on a free loopback port. It stops by itself if the test does not stop
+ * it.
+ */
+public final class Daemon implements AutoCloseable {
+
+	private final int port;
+
+	private final List<String> command;
+
+	private Process process;
+
+	private Daemon(int port, List<String> command) {
+		this.port = port;
+		this.command = command;
+	}
+
+	public static Daemon start(IntFunction<List<String>> command) {
+		int port = freePort();
+		Daemon daemon = new Daemon(port,
+				Stream.concat(Stream.of("timeout", "300"), command.apply(port).stream()).toList());
+		daemon.restart();
+		return daemon;
+	}
+
+	public static Daemon redis(Path directory) {
+		return start((port) -> List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "",
+				"--dir", directory.toString()));
+	}
+
+	public static int freePort() {
+		try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+			return free.getLocalPort();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	public int port() {
+		return this.port;
+	}
+
+	public void restart() {
+		try {
+			Path log = Bodies.file(".log", new byte[0]);
+			this.process = new ProcessBuilder(this.command).redirectErrorStream(true)
+				.redirectOutput(log.toFile())
+				.start();
+			await().atMost(Duration.ofSeconds(30)).until(() -> !this.process.isAlive() || isListening());
+			assertThat(this.process.isAlive()).as(Files.readString(log)).isTrue();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+	}
+
+	private boolean isListening() {
+		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), this.port)) {
+			return socket.isConnected();
+		}
+		catch (IOException notYet) {
+			return false;
+		}
+	}
+
+	/** Sends a signal, such as KILL or STOP, to the server itself. */
+	public void signal(String name) throws IOException, InterruptedException {
+		for (ProcessHandle server : this.process.children().toList()) {
+			assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + server.pid()).start().waitFor()).isZero();
+		}
+		if (name.equals("KILL")) {
+			this.process.waitFor();
+		}
+	}
+
+	@Override
+	public void close() {
+		this.process.destroy();
+		this.process.onExit().join();
+	}
+
+}
