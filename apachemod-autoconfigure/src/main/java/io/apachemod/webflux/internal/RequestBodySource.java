@@ -27,6 +27,8 @@ final class RequestBodySource extends BaseSubscriber<Brigade> {
 
 	private boolean asked;
 
+	private boolean subscribed;
+
 	RequestBodySource(Flux<Brigade> body, Pool pool) {
 		body.subscribe(this);
 		pool.onEnd(this::dispose);
@@ -40,6 +42,7 @@ final class RequestBodySource extends BaseSubscriber<Brigade> {
 				this.reader = sink;
 				ask = !this.asked && this.arrived.isEmpty();
 				this.asked |= ask;
+				ask &= this.subscribed;
 			}
 			if (ask) {
 				request(1);
@@ -56,7 +59,16 @@ final class RequestBodySource extends BaseSubscriber<Brigade> {
 
 	@Override
 	protected void hookOnSubscribe(Subscription subscription) {
-		// Nothing is asked for until someone reads
+		// Nothing is asked for until someone reads. One who does so from another thread
+		// than the connection's has asked before the subscription comes
+		boolean ask;
+		synchronized (this) {
+			this.subscribed = true;
+			ask = this.asked;
+		}
+		if (ask) {
+			request(1);
+		}
 	}
 
 	@Override
