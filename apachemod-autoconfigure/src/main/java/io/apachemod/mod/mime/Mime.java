@@ -51,6 +51,8 @@ final class Mime {
 
 	/** The source of a script would otherwise be served as a file. */
 	static String requireLocalHandler(String name) {
+		Assert.isTrue(!name.matches("(?i)proxy:https?:.*"),
+				"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
 		Assert.isTrue(!name.matches("(?i)proxy:.*|f?cgid?-script|.*php.*"),
 				() -> "apachemod runs no scripts, and would serve their source. Remove the handler '" + name
 						+ "' and deny its files.");
@@ -62,6 +64,10 @@ final class Mime {
 	}
 
 	static Outcome checkType(Request request) {
+		if (StringUtils.startsWithIgnoreCase(request.handler(), "proxy:")) {
+			// Another handler's name would take the request from its upstream
+			return Outcome.DECLINED;
+		}
 		Config config = request.config();
 		Extensions extensions = Extensions.of(config);
 		String name = nameOf(request);

@@ -26,8 +26,8 @@ final class Flags {
 	static {
 		for (String names : List.of("B", "BCTLS", "BNE", "BNP backrefnoplus", "C chain", "CO cookie", "DPI discardpath",
 				"E env", "END", "F forbidden", "G gone", "H handler", "L last", "N next", "NC nocase", "NE noescape",
-				"NS nosubreq", "PT passthrough", "QSA qsappend", "QSD qsdiscard", "QSL qslast", "R redirect", "S skip",
-				"T type", "UnsafeAllow3F", "UnsafePrefixStat")) {
+				"NS nosubreq", "P proxy", "PT passthrough", "QSA qsappend", "QSD qsdiscard", "QSL qslast", "R redirect",
+				"S skip", "T type", "UnsafeAllow3F", "UnsafePrefixStat")) {
 			String[] spellings = names.split(" ", -1);
 			Stream.of(spellings).forEach((spelling) -> SHORT.put(spelling, spellings[0]));
 		}
@@ -45,13 +45,13 @@ final class Flags {
 			String[] parts = flag.split("=", 2);
 			String name = SHORT.get(parts[0]);
 			if (name == null) {
-				throw new IllegalArgumentException(
-						parts[0].matches("(?i)P|proxy") ? "apachemod has no proxy. Handle the URL in the application."
-								: Names.unknown("flag", parts[0], SHORT.keySet()));
+				throw new IllegalArgumentException(Names.unknown("flag", parts[0], SHORT.keySet()));
 			}
 			String value = (parts.length == 2) ? parts[1] : "";
 			Assert.isTrue(!name.matches("[SN]") || value.matches("\\d{0,9}"),
 					() -> "The flag " + name + " takes a number.");
+			Assert.isTrue(!name.equals("H") || !Proxying.isHandler(value),
+					"Write the URL as the substitution, with [P].");
 			this.values.put(name, value);
 			if (name.matches("E|CO|T|H")) {
 				this.templates.computeIfAbsent(name, (absent) -> new ArrayList<>()).add(new Template(value));

@@ -48,6 +48,13 @@ final class Maps {
 		});
 	}
 
+	/**
+	 * Tells whether a map's values are made of its keys, and not chosen by its author.
+	 */
+	static boolean echoes(RewriteMap map) {
+		return map instanceof Internal;
+	}
+
 	private record Internal(UnaryOperator<String> function) implements RewriteMap {
 
 		@Override

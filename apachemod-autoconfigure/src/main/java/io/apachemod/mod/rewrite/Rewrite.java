@@ -170,6 +170,9 @@ final class Rewrite implements PostConfigHook {
 			if (rewriting.isRefused() || rewriting.lastChange == null) {
 				return rewriting.isRefused() ? Outcome.status(rewriting.status) : Outcome.DECLINED;
 			}
+			if (rewriting.lastChange.flags().has("P")) {
+				return Proxying.handOver(rewriting, !rewriting.lastChange.flags().has("NE"));
+			}
 			Matcher origin = Rewriting.ABSOLUTE_URL.matcher(rewriting.target);
 			boolean redirects = origin.lookingAt();
 			String originalQuery = request.query();

@@ -65,6 +65,9 @@ sealed interface RewriteLine {
 			boolean negated = pattern.startsWith("!");
 			boolean answers = flags.status != 0 && flags.status / 100 != 3;
 			Template template = (answers || substitution.equals("-")) ? null : new Template(substitution);
+			if (flags.has("P") && !answers) {
+				Proxying.requireUpstream(substitution, flags);
+			}
 			String fixed = (template != null) ? template.fixedStart().replaceFirst("[^/?]*(\\?.*)?$", "") : "";
 			return new Rule(Regex.of(pattern.substring(negated ? 1 : 0), flags.has("NC")), negated, template, flags,
 					fixed.matches("/[^/]+/.+") && new File(fixed).isDirectory(), line);

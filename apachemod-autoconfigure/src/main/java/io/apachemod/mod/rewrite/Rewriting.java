@@ -56,6 +56,9 @@ final class Rewriting {
 
 	boolean ended;
 
+	/** How much of the last substitution stands before anything of the request. */
+	int fixedLength;
+
 	private String pathInfo;
 
 	private final List<String> headersRead = new ArrayList<>(0);
@@ -90,7 +93,7 @@ final class Rewriting {
 			apply(step.rule());
 			this.passThrough = flags.has("PT");
 			this.ended = flags.has("END");
-			if (this.passThrough || this.ended || flags.has("L") || isRefused()) {
+			if (this.passThrough || this.ended || flags.has("L") || flags.has("P") || isRefused()) {
 				return;
 			}
 			Assert.state(!flags.has("N") || ++rounds < flags.number("N", MOST_ROUNDS),
@@ -133,13 +136,16 @@ final class Rewriting {
 	private void apply(RewriteLine.Rule rule) {
 		Flags flags = rule.flags();
 		Template substitution = rule.substitution();
-		String result = (substitution == null) ? null : substitution.expand(this, flags::escape, (before, value) -> {
-			// A client's %3F must not get to say where the path ends
-			if (value.contains("?") && !before.toString().contains("?") && !flags.has("UnsafeAllow3F")
-					&& this.request.unparsedUri().matches("(?i)[^?]*%3f.*")) {
-				throw new ResponseStatusException(HttpStatus.FORBIDDEN);
-			}
-		});
+		this.fixedLength = Integer.MAX_VALUE;
+		String result = (substitution == null) ? null
+				: substitution.expand(this, flags::escape, (before, value, fromRequest) -> {
+					this.fixedLength = fromRequest ? Math.min(this.fixedLength, before.length()) : this.fixedLength;
+					// A client's %3F must not get to say where the path ends
+					if (value.contains("?") && !before.toString().contains("?") && !flags.has("UnsafeAllow3F")
+							&& this.request.unparsedUri().matches("(?i)[^?]*%3f.*")) {
+						throw new ResponseStatusException(HttpStatus.FORBIDDEN);
+					}
+				});
 		SideEffects.apply(flags, this);
 		this.status = (flags.status != 0 && (result != null || flags.status / 100 != 3)) ? flags.status : this.status;
 		if (substitution == null || result == null) {
@@ -148,6 +154,9 @@ final class Rewriting {
 		this.lastChange = rule;
 		this.pathInfo = flags.has("DPI") ? "" : this.pathInfo;
 		this.target = splitQuery(result, flags);
+		if (flags.has("P")) {
+			return;
+		}
 		if (ABSOLUTE_URL.matcher(this.target).lookingAt()) {
 			this.status = (this.status != 0) ? this.status : 302;
 			return;

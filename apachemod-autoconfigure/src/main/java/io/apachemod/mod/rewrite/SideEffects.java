@@ -50,8 +50,13 @@ final class SideEffects {
 		if (StringUtils.hasText(type)) {
 			request.fileHeaders().set(HttpHeaders.CONTENT_TYPE, Table.toWire(type));
 		}
-		if (request.notes().containsHeader(HANDLER)) {
-			request.handler(request.notes().getFirst(HANDLER));
+		String handler = request.notes().getFirst(HANDLER);
+		if (Proxying.isHandler(handler)) {
+			// The name was filled in from the request, which would choose the upstream
+			return Outcome.status(403);
+		}
+		if (handler != null && !Proxying.isHandler(request.handler())) {
+			request.handler(handler);
 		}
 		return Outcome.DECLINED;
 	}

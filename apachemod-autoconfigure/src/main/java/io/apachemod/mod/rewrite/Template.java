@@ -7,8 +7,8 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 
 import org.jspecify.annotations.Nullable;
@@ -45,17 +45,17 @@ final class Template {
 			char c = source.charAt(i++);
 			char next = (i < source.length()) ? source.charAt(i) : 0;
 			int end = (next == '{') ? indexOutsideBraces(source, i + 1, '}') : (next >= '0' && next <= '9') ? i : -1;
-			Function<Rewriting, String> value = ((c == '$' || c == '%') && end >= 0)
-					? reference(c, source.substring(i, end + 1), depth) : null;
+			Reference value = ((c == '$' || c == '%') && end >= 0) ? reference(c, source.substring(i, end + 1), depth)
+					: null;
 			if (value == null) {
 				literal.append((c == '\\' && next != 0) ? source.charAt(i++) : c);
 				continue;
 			}
-			this.parts.add(new Part(literal.toString(), value, next != '{'));
+			this.parts.add(new Part(literal.toString(), value.value(), value.fromRequest(), next != '{'));
 			literal.setLength(0);
 			i = end + 1;
 		}
-		this.parts.add(new Part(literal.toString(), (rewriting) -> "", false));
+		this.parts.add(new Part(literal.toString(), (rewriting) -> "", (rewriting) -> false, false));
 	}
 
 	private static int indexOutsideBraces(String text, int from, char wanted) {
@@ -69,14 +69,15 @@ final class Template {
 		return -1;
 	}
 
-	private @Nullable Function<Rewriting, String> reference(char sign, String text, int depth) {
+	private @Nullable Reference reference(char sign, String text, int depth) {
 		if (text.length() == 1) {
-			return (rewriting) -> Regex.group((sign == '$') ? rewriting.ruleMatch : rewriting.conditionMatch,
-					text.charAt(0) - '0');
+			return new Reference((rewriting) -> Regex
+				.group((sign == '$') ? rewriting.ruleMatch : rewriting.conditionMatch, text.charAt(0) - '0'),
+					(rewriting) -> true);
 		}
 		String inner = text.substring(1, text.length() - 1);
 		if (sign == '%') {
-			return variable(inner);
+			return new Reference(variable(inner), (rewriting) -> true);
 		}
 		int colon = indexOutsideBraces(inner, 0, ':');
 		if (colon < 0) {
@@ -87,9 +88,12 @@ final class Template {
 		Template key = include(new Template(inner.substring(colon + 1, (bar < 0) ? inner.length() : bar), depth + 1));
 		Template fallback = include(new Template((bar < 0) ? "" : inner.substring(bar + 1), depth + 1));
 		this.maps.add(map);
-		return (rewriting) -> Optional.ofNullable(rewriting.map(map).lookUp(key.expand(rewriting)))
-			.filter(StringUtils::hasLength)
-			.orElseGet(() -> fallback.expand(rewriting));
+		return new Reference(
+				(rewriting) -> Optional.ofNullable(rewriting.map(map).lookUp(key.expand(rewriting)))
+					.filter(StringUtils::hasLength)
+					.orElseGet(() -> fallback.expand(rewriting)),
+				(rewriting) -> Maps.echoes(rewriting.map(map))
+						|| fallback.parts.stream().anyMatch((part) -> part.fromRequest().test(rewriting)));
 	}
 
 	private Template include(Template inner) {
@@ -153,26 +157,33 @@ final class Template {
 	}
 
 	String expand(Rewriting rewriting) {
-		return expand(rewriting, UnaryOperator.identity(), (before, filledIn) -> {
+		return expand(rewriting, UnaryOperator.identity(), (before, filledIn, fromRequest) -> {
 		});
 	}
 
-	/**
-	 * @param observer is told of each value, and of all that stands before it
-	 */
-	String expand(Rewriting rewriting, UnaryOperator<String> backReferences,
-			BiConsumer<CharSequence, String> observer) {
+	String expand(Rewriting rewriting, UnaryOperator<String> backReferences, Observer observer) {
 		StringBuilder result = new StringBuilder();
 		for (Part part : this.parts) {
 			String value = part.isBackReference() ? backReferences.apply(part.value().apply(rewriting))
 					: part.value().apply(rewriting);
-			observer.accept(result.append(part.literal()), value);
+			observer.accept(result.append(part.literal()), value, part.fromRequest().test(rewriting));
 			result.append(value);
 		}
 		return result.toString();
 	}
 
-	private record Part(String literal, Function<Rewriting, String> value, boolean isBackReference) {
+	/** Is told of each value, and of all that stands before it. */
+	interface Observer {
+
+		void accept(CharSequence before, String value, boolean fromRequest);
+
+	}
+
+	private record Reference(Function<Rewriting, String> value, Predicate<Rewriting> fromRequest) {
+	}
+
+	private record Part(String literal, Function<Rewriting, String> value, Predicate<Rewriting> fromRequest,
+			boolean isBackReference) {
 	}
 
 }

@@ -1,0 +1,68 @@
+package io.apachemod.mod.proxy;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.client.ReactorResourceFactory;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.MapToStorageHook;
+import io.apachemod.hook.TranslateNameHook;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+public final class ProxyAutoConfiguration {
+
+	@Bean
+	ModuleSettings apachemodProxySettings() {
+		return ModuleSettings
+			.of(Pass.RULES, Reverse.URLS, Reverse.COOKIE_DOMAINS, Reverse.COOKIE_PATHS, ProxySettings.PRESERVE_HOST,
+					ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT, ProxySettings.AUTHORITIES, ProxySettings.REQUESTS)
+			.named("proxy", "proxy_http");
+	}
+
+	@Bean
+	@Order(HookOrder.REALLY_FIRST)
+	TranslateNameHook apachemodProxyResetHook() {
+		return Claim::drop;
+	}
+
+	@Bean
+	@HookOrder(module = "proxy", after = "rewrite")
+	@Order(HookOrder.FIRST)
+	TranslateNameHook apachemodProxyPassHook() {
+		return Pass::translate;
+	}
+
+	@Bean
+	@HookOrder(module = "proxy")
+	@Order(HookOrder.FIRST)
+	MapToStorageHook apachemodProxyStorageHook() {
+		return Claim::settle;
+	}
+
+	/** For the rewrite rules of a directory, which run after map_to_storage. */
+	@Bean
+	@HookOrder(module = "proxy", after = "rewrite")
+	@Order(HookOrder.FIRST)
+	FixupsHook apachemodProxyFixupsHook() {
+		return Claim::settle;
+	}
+
+	@Bean
+	@HookOrder(module = "proxy", after = "cache")
+	@Order(HookOrder.FIRST)
+	HandlerHook apachemodProxyHook(ObjectProvider<ReactorResourceFactory> resources) {
+		return new ProxyHandler(resources);
+	}
+
+}

@@ -1,0 +1,87 @@
+package io.apachemod.mod.proxy;
+
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.http.client.ReactorResourceFactory;
+
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Request;
+
+/** Answers the requests that are claimed for an upstream. */
+final class ProxyHandler implements HandlerHook {
+
+	private static final Log logger = LogFactory.getLog(ProxyHandler.class);
+
+	/**
+	 * A client for each set of authorities, so that no connection is reused under another
+	 * one. They end with the configuration.
+	 */
+	private static final PoolKey<Map<List<X509Certificate>, Mono<UpstreamClient>>> CLIENTS = PoolKey
+		.of("proxy clients");
+
+	private final ObjectProvider<ReactorResourceFactory> resources;
+
+	ProxyHandler(ObjectProvider<ReactorResourceFactory> resources) {
+		this.resources = resources;
+	}
+
+	@Override
+	public Outcome handle(Request request) {
+		String url = Claim.url(request);
+		if (url == null || !Claim.holds(request)) {
+			return Outcome.DECLINED;
+		}
+		request.route(Objects.requireNonNullElse(request.notes().getFirst(Claim.ROUTE), "/**"));
+		if (request.method().name().equalsIgnoreCase("CONNECT")) {
+			return Outcome.status(501);
+		}
+		Target written = Target
+			.parse((url.contains("?") || request.query() == null) ? url : url + "?" + request.query());
+		if (written == null) {
+			logger.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL");
+			return Outcome.status(502);
+		}
+		boolean noCanon = request.notes().containsHeader(Claim.NO_CANON);
+		Target target = noCanon ? written : written.canonical();
+		if (target.leadsUp()) {
+			return Outcome.status(403);
+		}
+		// An upstream that decodes it would see a path that no rule here has seen
+		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F")) {
+			return Outcome.status(404);
+		}
+		return Outcome.later(client(request).flatMap((client) -> new Exchange(request, target).run(client)));
+	}
+
+	/** Making a client reads files, and is not worth it where nothing is proxied. */
+	private Mono<UpstreamClient> client(Request request) {
+		Map<List<X509Certificate>, Mono<UpstreamClient>> clients = request.server()
+			.pool()
+			.computeIfAbsent(CLIENTS, ConcurrentHashMap::new);
+		return clients.computeIfAbsent(request.config().get(ProxySettings.AUTHORITIES),
+				(authorities) -> create(authorities, request.server().pool()));
+	}
+
+	private Mono<UpstreamClient> create(List<X509Certificate> authorities, Pool pool) {
+		return Mono.fromCallable(() -> {
+			UpstreamClient client = new UpstreamClient(authorities, this.resources.getIfUnique());
+			pool.onEnd(client);
+			return client;
+		}).subscribeOn(Schedulers.boundedElastic()).cache();
+	}
+
+}
