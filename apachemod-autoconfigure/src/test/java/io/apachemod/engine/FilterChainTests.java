@@ -115,7 +115,7 @@ class FilterChainTests {
 		assertThat(List.of("ETag", "Content-MD5")).noneMatch(changed.headers()::containsHeader);
 		Reply uncached = get("/text", "NO_CACHE");
 		assertThat(uncached.header("Cache-Control")).isEqualTo("no-cache");
-		assertThat(uncached.header("ETag")).isEqualTo("\"x\"");
+		assertThat(uncached.header("ETag")).isNull();
 		assertThat(get("/text", "TRANSFORM").header("X-Ran")).isEqualTo("TRANSFORM");
 		assertThat(get("/text", "TRANSFORM", "Cache-Control: no-transform").header("X-Ran")).isNull();
 		assertThat(get("/text", "NO_PROXY").header("X-Ran")).isEqualTo("NO_PROXY");

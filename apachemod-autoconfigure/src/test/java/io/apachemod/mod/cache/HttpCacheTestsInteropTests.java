@@ -79,7 +79,8 @@ class HttpCacheTestsInteropTests {
 			try (TestServer server = TestServer.start("""
 					apachemod:
 					  proxy.pass: ["/ %s"]
-					  cache.enable: [mem /]
+					  cache: { enable: [mem /], store-cookies: true }
+					  compression.auto: false
 					""".formatted(listening.group(1)))) {
 				return finish("client", SUITE, "node", SCRIPTS.resolve("run.mjs").toString(), server.url(""));
 			}
