@@ -3,6 +3,7 @@ server:
 
 demo:
   delay: 1s
+  password-hash: '$2y$10$kVSkHFJvrQosBQVNxSis9OF/RnMizpSpXpboW0qgLtUz33ChEEQHW'
 
 apachemod:
   cache:
@@ -16,3 +17,8 @@ apachemod:
     - path: /upload
       limit-request-body: 100MB
       filters: { input: [DEFLATE] }
+    - path: /members
+      auth: { type: basic, name: apachemod demo, basic-provider: demoUsers }
+      require: [valid-user]
+    - path: /members/admin
+      require-all: [user admin, local]

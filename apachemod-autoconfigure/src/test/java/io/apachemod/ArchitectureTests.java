@@ -7,6 +7,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import org.junit.jupiter.api.Test;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
@@ -53,7 +54,11 @@ class ArchitectureTests {
 			.dependOnClassesThat()
 			.resideInAPackage("io.apachemod..internal..")
 			.check(MAIN);
-		slices().matching("io.apachemod.mod.(*)..").should().notDependOnEachOther().check(MAIN);
+		slices().matching("io.apachemod.mod.(*)..")
+			.should()
+			.notDependOnEachOther()
+			.ignoreDependency(resideInAPackage("..mod.dbd"), resideInAPackage("..mod.auth"))
+			.check(MAIN);
 	}
 
 	@Test

@@ -16,11 +16,13 @@ import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Option;
+import io.apachemod.engine.internal.BeanModules;
 import io.apachemod.engine.internal.ConfiguredFilters;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.FilterRegistry;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.Modules;
 import io.apachemod.webflux.internal.TimedFlush;
 
 /**
@@ -46,6 +48,11 @@ public final class ApachemodAutoConfiguration {
 	FilterRegistry apachemodFilterRegistry(ObjectProvider<InputFilterDefinition> input,
 			ObjectProvider<OutputFilterDefinition> output) {
 		return new FilterRegistry(input.orderedStream().toList(), output.orderedStream().toList());
+	}
+
+	@Bean
+	Modules apachemodModules(ConfigurableListableBeanFactory beans) {
+		return new BeanModules(beans);
 	}
 
 	@Bean

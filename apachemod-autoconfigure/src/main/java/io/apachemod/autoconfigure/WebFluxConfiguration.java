@@ -21,6 +21,7 @@ import io.apachemod.webflux.internal.FailureMarker;
 import io.apachemod.webflux.internal.InnerStage;
 import io.apachemod.webflux.internal.OuterStage;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
+import io.apachemod.webflux.internal.UserPrincipal;
 
 /** Puts the two stages, the brigade codec and the controller arguments in place. */
 @Configuration(proxyBeanMethods = false)
@@ -48,6 +49,7 @@ class WebFluxConfiguration {
 		return (builder) -> builder.filters((filters) -> {
 			filters.remove(innerStage);
 			filters.add(innerStage);
+			filters.add(0, new UserPrincipal());
 		}).exceptionHandlers((handlers) -> {
 			handlers.remove(failureMarker);
 			handlers.add(0, failureMarker);

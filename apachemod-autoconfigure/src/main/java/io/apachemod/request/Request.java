@@ -35,6 +35,12 @@ public interface Request {
 	/** Returns the request that this is a subrequest of, or {@code null}. */
 	@Nullable Request main();
 
+	/** Returns the client's own request: this one, unless it is a subrequest. */
+	default Request root() {
+		Request main = main();
+		return (main != null) ? main.root() : this;
+	}
+
 	/**
 	 * Returns the request as it stood before the last internal redirect, or {@code null}.
 	 * It is for reading.

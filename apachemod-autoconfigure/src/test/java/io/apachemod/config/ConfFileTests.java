@@ -92,7 +92,7 @@ class ConfFileTests {
 			<Directory ${NO_SUCH_VARIABLE}>~</Directory>             | 1 | has no value
 			Include none/*.conf                                      | 1 | Use IncludeOptional
 			Include httpd.conf                                       | 1 | include itself
-			<IfModule mod_access_compat.c>~Deny from all~</IfModule> | 2 | may restrict access
+			<IfModule mod_authnz_ldap.c>~Deny from all~</IfModule>   | 2 | may restrict access
 			SSLRequireSSL                                            | 1 | cannot enforce
 			RewriteRule a b [L, R]                                   | 1 | no spaces
 			RewriteEngine On~RewriteRule a ${none:b}                 | 2 | no map 'none'

@@ -37,7 +37,9 @@ class HttpdInteropTests {
 			port = free.getLocalPort();
 		}
 		String modules = Stream
-			.of("mpm_event", "authz_core", "alias", "dir", "env", "expires", "headers", "mime", "rewrite", "setenvif")
+			.of("mpm_event", "authz_core", "authz_host", "authz_user", "authz_groupfile", "access_compat", "authn_core",
+					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "headers", "mime",
+					"rewrite", "setenvif")
 			.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 			.collect(Collectors.joining());
 		Path main = Files.writeString(root.resolve("httpd.conf"),

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -63,7 +64,11 @@ final class Site {
 	 * pages, dates, and the spelling of lists.
 	 */
 	static String ask(int port, String request, Path root) throws IOException {
-		String[] parts = request.split(" \\| ", -1);
+		String[] parts = Pattern.compile("Login: (\\S*)")
+			.matcher(request)
+			.replaceAll((login) -> "Authorization: Basic "
+					+ Base64.getEncoder().encodeToString(login.group(1).getBytes(StandardCharsets.UTF_8)))
+			.split(" \\| ", -1);
 		String[] start = parts[0].split(" ", 2);
 		parts[0] = start[1] + " HTTP/1.1\r\nHost: " + start[0] + ".test\r\nConnection: close\r\nContent-Length: 0";
 		String[] answer = TestServer.raw(port, String.join("\r\n", parts) + "\r\n\r\n")
@@ -83,6 +88,8 @@ final class Site {
 			List.of("content-type", "content-length").forEach(headers::remove);
 			body = "";
 		}
+		headers.computeIfPresent("www-authenticate",
+				(name, challenge) -> challenge.replaceFirst("nonce=\"[^\"]*\"", "NONCE"));
 		headers.computeIfPresent("expires", (name, date) -> "DATE");
 
 		Stream.of("vary", "allow")

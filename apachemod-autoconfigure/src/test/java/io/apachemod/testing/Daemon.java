@@ -5,9 +5,12 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -43,6 +46,27 @@ public final class Daemon implements AutoCloseable {
 	public static Daemon redis(Path directory) {
 		return start((port) -> List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "",
 				"--dir", directory.toString()));
+	}
+
+	/** Starts Debian's PostgreSQL, which refuses to run as root. */
+	public static Daemon postgres(Path directory) throws IOException, InterruptedException {
+		Path bin;
+		try (Stream<Path> versions = Files.list(Path.of("/usr/lib/postgresql"))) {
+			bin = versions.max(Comparator.naturalOrder()).orElseThrow().resolve("bin");
+		}
+		Files.setPosixFilePermissions(directory, PosixFilePermissions.fromString("rwxrwxrwx"));
+		String user = System.getProperty("user.name").equals("root")
+				? "setpriv --reuid=nobody --regid=nogroup --clear-groups " : "";
+		Path data = directory.resolve("data");
+		Process init = new ProcessBuilder(
+				(user + bin + "/initdb --no-sync -A trust -U test -E UTF8 -D " + data).split(" ", -1))
+			.directory(directory.toFile())
+			.redirectErrorStream(true)
+			.start();
+		String output = new String(init.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
+		assertThat(init.waitFor()).as(output).isZero();
+		return start((port) -> List
+			.of((user + bin + "/postgres -F -h 127.0.0.1 -p " + port + " -k " + data + " -D " + data).split(" ", -1)));
 	}
 
 	public static int freePort() {

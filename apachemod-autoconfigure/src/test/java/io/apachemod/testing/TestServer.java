@@ -35,8 +35,8 @@ import io.apachemod.hook.PostReadRequestHook;
 
 /**
  * A real application on a free loopback port. Spring Security is off unless the YAML sets
- * {@code spring.autoconfigure.exclude} itself, and Redis unless it says
- * {@code test.with: Redis}.
+ * {@code spring.autoconfigure.exclude} itself, and Redis and R2DBC unless it names them,
+ * as in {@code test.with: Redis}.
  */
 public final class TestServer implements AutoCloseable {
 
@@ -59,7 +59,8 @@ public final class TestServer implements AutoCloseable {
 
 	/** What the test class path would switch on in every application. */
 	private static final Map<String, String> OPTIONAL = Map.of("Redis",
-			"org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration");
+			"org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration", "R2DBC",
+			"org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration");
 
 	public static TestServer start(String yaml, Class<?>... sources) {
 		return start(Wire.HTTP_1_1, yaml, sources);

@@ -7,6 +7,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 import io.apachemod.testing.Coded;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Logins;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -63,6 +64,14 @@ class DemoApplicationTests {
 	@Test
 	void ownFilterShouts() {
 		assertThat(this.server.get("/motto.txt").text()).startsWith("ONE DEPENDENCY");
+	}
+
+	@Test
+	void protectedAreaNeedsTheRightLogin() {
+		assertThat(this.server.get("/members/").status()).isEqualTo(401);
+		assertThat(this.server.get("/members/", Logins.basic("guest", "demo")).text()).isEqualTo("Hello, guest\n");
+		assertThat(this.server.get("/members/admin", Logins.basic("guest", "demo")).status()).isEqualTo(401);
+		assertThat(this.server.get("/members/admin", Logins.basic("admin", "demo")).status()).isEqualTo(200);
 	}
 
 }

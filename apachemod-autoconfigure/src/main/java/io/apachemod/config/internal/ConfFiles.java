@@ -25,6 +25,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
+import io.apachemod.config.TextFiles;
 
 /** Finds and reads the files of a configuration, on disk or on the class path. */
 final class ConfFiles {
@@ -120,7 +121,7 @@ final class ConfFiles {
 				throw new IOException("it is larger than 16 MB");
 			}
 			String name = (file instanceof FileSystemResource onDisk) ? onDisk.getPath() : file.getDescription();
-			return ConfSyntax.parse(ConfSyntax.decode(bytes, (line) -> logger
+			return ConfSyntax.parse(TextFiles.decode(bytes, (line) -> logger
 				.warn(name + " has a line that is not UTF-8. If Windows-1252 reads it wrongly, save the file as UTF-8: "
 						+ line)),
 					name);

@@ -24,7 +24,10 @@ final class ProcessDirectives {
 			Map.entry("limitrequestline", "server.netty.max-initial-line-length"),
 			Map.entry("limitrequestfieldsize", "server.max-http-request-header-size"),
 			Map.entry("errorlog", "logging.file.name"), Map.entry("errorlogformat", "logging.pattern.file"),
-			Map.entry("loglevel", "logging.level"), Map.entry("pidfile", "spring.pid.file"),
+			Map.entry("loglevel", "logging.level"), Map.entry("dbdriver", "spring.r2dbc.url"),
+			Map.entry("dbdparams", "spring.r2dbc.url"), Map.entry("dbdmin", "spring.r2dbc.pool.min-idle"),
+			Map.entry("dbdmax", "spring.r2dbc.pool.max-size"),
+			Map.entry("dbdexptime", "spring.r2dbc.pool.max-idle-time"), Map.entry("pidfile", "spring.pid.file"),
 			Map.entry("gracefulshutdowntimeout", "spring.lifecycle.timeout-per-shutdown-phase"),
 			Map.entry("sslengine", "server.ssl.enabled"), Map.entry("sslcertificatefile", "server.ssl.certificate"),
 			Map.entry("sslcertificatechainfile", "server.ssl.certificate"),
@@ -38,11 +41,11 @@ final class ProcessDirectives {
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
 					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)|keepalive|requestreadtimeout"
 					+ "|limitrequestfields|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|traceenable|hostnamelookups|enable(sendfile|mmap)"
-					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
+					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(
-			"usecanonical(name|physicalport) off|mergeslashes on|allowencodedslashes nodecode|allowoverridelist none");
+			"usecanonical(name|physicalport) off|mergeslashes on|allowencodedslashes nodecode|allowoverridelist none|authdigest(algorithm md5|qop auth)");
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"

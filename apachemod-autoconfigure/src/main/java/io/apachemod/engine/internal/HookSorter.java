@@ -2,7 +2,9 @@ package io.apachemod.engine.internal;
 
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -22,6 +24,10 @@ final class HookSorter {
 	}
 
 	<H> List<H> sorted(Class<H> phase) {
+		return List.copyOf(sortedByName(phase).values());
+	}
+
+	<H> Map<String, H> sortedByName(Class<H> phase) {
 		String defaultName = "default" + phase.getSimpleName();
 		List<Candidate<H>> waiting = this.beans.getBeansOfType(phase)
 			.entrySet()
@@ -29,18 +35,18 @@ final class HookSorter {
 			.map((bean) -> candidate(bean.getKey(), bean.getValue(), bean.getKey().equals(defaultName)))
 			.sorted(Comparator.comparingLong(Candidate::order))
 			.collect(Collectors.toCollection(ArrayList::new));
-		List<H> sorted = new ArrayList<>();
+		Map<String, H> sorted = new LinkedHashMap<>();
 		while (!waiting.isEmpty()) {
 			place(waiting.get(0), waiting, new ArrayList<>(), sorted, phase);
 		}
-		return List.copyOf(sorted);
+		return sorted;
 	}
 
 	/**
 	 * Places a hook as early as its order says, and just before it those that must
 	 * precede it.
 	 */
-	private <H> void place(Candidate<H> hook, List<Candidate<H>> waiting, List<String> trail, List<H> sorted,
+	private <H> void place(Candidate<H> hook, List<Candidate<H>> waiting, List<String> trail, Map<String, H> sorted,
 			Class<H> phase) {
 		if (trail.contains(hook.bean())) {
 			throw new InvalidConfigurationException(
@@ -57,7 +63,7 @@ final class HookSorter {
 		}
 		trail.remove(hook.bean());
 		waiting.remove(hook);
-		sorted.add(hook.hook());
+		sorted.put(hook.bean(), hook.hook());
 	}
 
 	private <H> Candidate<H> candidate(String name, H hook, boolean isDefault) {

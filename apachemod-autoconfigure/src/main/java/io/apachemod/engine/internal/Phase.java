@@ -3,6 +3,7 @@ package io.apachemod.engine.internal;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
@@ -35,27 +36,26 @@ final class Phase<H> {
 
 	/** Returns the answer that stopped the phase, or DECLINED if none did. */
 	Outcome run(Request request) {
-		return runFrom(0, request);
+		return run(this.hooks, 0, (hook) -> this.call.apply(hook, request), this.runAll);
 	}
 
-	private Outcome runFrom(int first, Request request) {
-		for (int i = first; i < this.hooks.size(); i++) {
-			H hook = this.hooks.get(i);
-			Outcome outcome = Objects.requireNonNull(this.call.apply(hook, request),
-					() -> "The hook " + hook + " answered null");
+	static <H> Outcome run(List<H> hooks, int first, Function<H, Outcome> call, boolean runAll) {
+		for (int i = first; i < hooks.size(); i++) {
+			H hook = hooks.get(i);
+			Outcome outcome = Objects.requireNonNull(call.apply(hook), () -> "The hook " + hook + " answered null");
 			if (outcome instanceof Outcome.Later) {
 				int next = i + 1;
-				return outcome.then((answer) -> stops(answer) ? answer : runFrom(next, request));
+				return outcome.then((answer) -> stops(answer, runAll) ? answer : run(hooks, next, call, runAll));
 			}
-			if (stops(outcome)) {
+			if (stops(outcome, runAll)) {
 				return outcome;
 			}
 		}
 		return Outcome.DECLINED;
 	}
 
-	private boolean stops(Outcome outcome) {
-		return outcome != Outcome.DECLINED && !(this.runAll && outcome == Outcome.OK);
+	private static boolean stops(Outcome outcome, boolean runAll) {
+		return outcome != Outcome.DECLINED && !(runAll && outcome == Outcome.OK);
 	}
 
 }

@@ -12,9 +12,11 @@ import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.util.context.Context;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
+import io.apachemod.config.Config;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
@@ -32,6 +34,7 @@ import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
+import io.apachemod.request.Table;
 
 /** The thirteen phases, and the order of those that come before the handler. */
 final class Phases {
@@ -115,8 +118,7 @@ final class Phases {
 		outcome = next(outcome, () -> this.mapToStorage.run(request));
 		outcome = next(outcome, () -> admitRewritten(request));
 		outcome = next(outcome, () -> match(request, request.path()));
-		outcome = next(outcome, () -> (request.main() == null) ? this.headerParser.run(request) : Outcome.DECLINED);
-		outcome = next(outcome, () -> checkAccess(request));
+		outcome = next(outcome, () -> parseHeadersAndCheckAccess(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
 		return next(outcome,
@@ -134,11 +136,40 @@ final class Phases {
 			return Outcome.DECLINED;
 		}
 		String other = (mapping.fileInfo == null) ? request.path() : rewritten.decoded();
-		return next(next(match(request, other), () -> checkAccess(request)), () -> {
-			if (mapping.fileInfo == null) {
-				mapping.path = rewritten;
-				mapping.rewritten = null;
-			}
+		return next(admitOther(request, other, (mapping.fileInfo == null) ? rewritten.decoded() : request.path()),
+				() -> {
+					if (mapping.fileInfo == null) {
+						mapping.path = rewritten;
+						mapping.rewritten = null;
+					}
+					return Outcome.DECLINED;
+				});
+	}
+
+	/** The variables that another path's sections set must not open the request's own. */
+	private Outcome admitOther(RequestRecord request, String other, String own) {
+		return next(match(request, own), () -> {
+			Config ownConfig = request.config();
+			Table env = new Table(HttpHeaders.copyOf(request.env()));
+			return next(next(match(request, other),
+					() -> (request.config() == ownConfig) ? Outcome.DECLINED : parseHeadersAndCheckAccess(request)),
+					() -> {
+						request.env().clear();
+						request.env().putAll(env);
+						return Outcome.DECLINED;
+					});
+		});
+	}
+
+	private Outcome parseHeadersAndCheckAccess(RequestRecord request) {
+		// What one path's hooks require is not carried over to another's
+		boolean required = request.mapping.authenticationRequired;
+		Outcome outcome = (request.main() == null) ? this.headerParser.run(request) : Outcome.DECLINED;
+		outcome = next(outcome, () -> this.accessChecker.run(request));
+		outcome = next(outcome, () -> required(this.checkUserId, "CheckUserIdHook", request));
+		outcome = next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
+		return next(outcome, () -> {
+			request.mapping.authenticationRequired = required;
 			return Outcome.DECLINED;
 		});
 	}
@@ -168,12 +199,6 @@ final class Phases {
 		});
 	}
 
-	private Outcome checkAccess(RequestRecord request) {
-		Outcome outcome = this.accessChecker.run(request);
-		outcome = next(outcome, () -> required(this.checkUserId, "CheckUserIdHook", request));
-		return next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
-	}
-
 	private static Outcome required(Phase<?> phase, String type, RequestRecord request) {
 		if (!request.mapping.authenticationRequired) {
 			return Outcome.DECLINED;
@@ -200,8 +225,8 @@ final class Phases {
 	 * changed.
 	 */
 	Outcome handle(RequestRecord request) {
-		Outcome outcome = request.mapping.moved ? next(match(request, request.path()), () -> checkAccess(request))
-				: Outcome.DECLINED;
+		Outcome outcome = request.mapping.moved
+				? next(match(request, request.path()), () -> parseHeadersAndCheckAccess(request)) : Outcome.DECLINED;
 		return next(outcome, () -> {
 			request.ledger().handlerTurn();
 			return this.handler.run(request);

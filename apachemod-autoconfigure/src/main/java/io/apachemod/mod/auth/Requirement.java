@@ -1,57 +1,68 @@
 package io.apachemod.mod.auth;
 
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Directive;
-import io.apachemod.config.Names;
-import io.apachemod.config.OverrideClass;
-import io.apachemod.config.Setting;
+import io.apachemod.expr.Expression;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 
 /**
- * One {@code Require} line.
- *
- * @param context tells the methods that it is for
+ * One {@code Require} line. It is checked first with no {@link Request#user() user}, and
+ * once more after authentication if a user could help.
  */
-record Requirement(Kind kind, Directive.Context context) {
+@FunctionalInterface
+public interface Requirement {
 
-	static final Setting<List<Requirement>> REQUIRE = Setting.rules("require", Requirement::parse)
-		.directive("Require")
-		.override(OverrideClass.AUTH_CONFIG)
-		.merging((outer, inner) -> inner)
-		.help("Who may have a resource: 'valid-user', 'all granted' or 'all denied'. One line that holds is enough, and an inner scope's lines replace the outer ones.");
+	/** The line holds. */
+	Outcome GRANTED = Outcome.OK;
 
-	private static Requirement parse(Directive line) {
-		String text = String.join(" ", line.arguments());
-		return new Requirement(switch (text.toLowerCase(Locale.ROOT)) {
-			case "all granted" -> Kind.ALL_GRANTED;
-			case "all denied" -> Kind.ALL_DENIED;
-			case "valid-user" -> Kind.VALID_USER;
-			default -> throw new IllegalArgumentException(
-					Names.unknown("requirement", text, List.of("all granted", "all denied", "valid-user")));
-		}, line.context());
+	/** The line does not hold. */
+	Outcome DENIED = Outcome.status(403);
+
+	/** It cannot be told before there is a user. */
+	Outcome NEEDS_USER = Outcome.status(401);
+
+	/** It cannot be told at all. This denies, also under {@code not}. */
+	Outcome UNKNOWN = Outcome.DECLINED;
+
+	/**
+	 * Answers with one of the constants, perhaps {@link Outcome#later later}. Any other
+	 * status ends the request.
+	 */
+	Outcome check(Request request);
+
+	/** Returns {@link #GRANTED} or {@link #DENIED}. */
+	static Outcome grantedIf(boolean holds) {
+		return holds ? GRANTED : DENIED;
 	}
 
-	static Outcome check(Request request) {
-		List<Requirement> lines = request.config().get(REQUIRE);
-		List<Kind> kinds = lines.isEmpty() ? List.of()
-				: lines.stream().filter((line) -> line.context.isFor(request.method())).map(Requirement::kind).toList();
-		if (kinds.isEmpty() || kinds.contains(Kind.ALL_GRANTED)) {
-			return Outcome.DECLINED;
-		}
-		if (!kinds.contains(Kind.VALID_USER)) {
-			return Outcome.status(403);
-		}
-		request.requireAuthentication();
-		return Outcome.DECLINED;
+	/** Makes a requirement of a test that needs the user. */
+	static Requirement ofUser(BiFunction<Request, String, Outcome> test) {
+		return (request) -> {
+			String user = request.user();
+			return (user != null) ? test.apply(request, user) : NEEDS_USER;
+		};
 	}
 
-	enum Kind {
-
-		ALL_GRANTED, ALL_DENIED, VALID_USER
-
+	/**
+	 * Reads a line's arguments as names, each of which may be an expression's text such
+	 * as <code>%{env:MATCH_TEAM}</code>.
+	 */
+	static Function<Request, List<String>> names(Directive line) {
+		List<Function<Request, String>> names = new ArrayList<>();
+		for (String word : line.expect(1, "name...").arguments()) {
+			Expression expression = word.contains("%{") ? Expression.text(word, line) : null;
+			Assert.isTrue(expression == null || !expression.blocks(), "Its expression cannot read files.");
+			names.add((expression != null) ? expression::evaluate : (request) -> word);
+		}
+		return (request) -> names.stream().map((name) -> name.apply(request)).filter(StringUtils::hasLength).toList();
 	}
 
 }

@@ -21,6 +21,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.Modules;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.QuickHandlerHook;
 
@@ -32,9 +33,9 @@ import io.apachemod.hook.QuickHandlerHook;
 public final class CacheAutoConfiguration {
 
 	@Bean
-	StoreCatalog apachemodCacheStores(ObjectProvider<CacheStore> beans, ObjectProvider<StoreCatalog.RedisSupport> redis,
+	StoreCatalog apachemodCacheStores(Modules modules, ObjectProvider<StoreCatalog.RedisSupport> redis,
 			ObjectProvider<Clock> clock) {
-		return new StoreCatalog(beans, redis, clock.getIfUnique(Clock::systemUTC));
+		return new StoreCatalog(modules, redis, clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.bucket.Bucket;
+import io.apachemod.hook.Provider;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 
@@ -22,12 +23,13 @@ import io.apachemod.request.Request;
  * {@link #timeout()}, is left out until it answers again, and is then told of the purges
  * that it has missed.
  */
-public interface CacheStore {
+public interface CacheStore extends Provider {
 
 	/** The most variants that are worth keeping under one key. */
 	int MOST_VARIANTS = 32;
 
 	/** Returns the name for {@code CacheEnable}. */
+	@Override
 	String name();
 
 	/** Gives the entries under a key, the newest first; never an empty {@code Mono}. */

@@ -5,13 +5,10 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.apache.commons.logging.Log;
@@ -20,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.util.Assert;
-import org.springframework.util.function.SingletonSupplier;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
+import io.apachemod.hook.Modules;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
@@ -48,13 +45,8 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 	/** More than one while requests finish on a configuration that was replaced. */
 	private final List<Stores> live = new CopyOnWriteArrayList<>();
 
-	StoreCatalog(ObjectProvider<CacheStore> beans, ObjectProvider<RedisSupport> redis, Clock clock) {
-		this.beans = SingletonSupplier.of(() -> beans.orderedStream()
-			.collect(Collectors.toMap((store) -> store.name().toLowerCase(Locale.ROOT), Function.identity(),
-					(first, second) -> {
-						throw new InvalidConfigurationException("The CacheStore '" + first.name() + "'",
-								"Two beans define it. Give one of them another name.", null);
-					})))::obtain;
+	StoreCatalog(Modules modules, ObjectProvider<RedisSupport> redis, Clock clock) {
+		this.beans = () -> modules.providers(CacheStore.class);
 		this.redis = redis;
 		this.clock = clock;
 	}

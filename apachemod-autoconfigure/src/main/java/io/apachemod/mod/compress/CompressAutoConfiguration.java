@@ -1,6 +1,7 @@
 package io.apachemod.mod.compress;
 
-import org.springframework.beans.factory.ObjectProvider;
+import java.util.List;
+
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
@@ -16,6 +17,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.Modules;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.
@@ -25,8 +27,8 @@ import io.apachemod.hook.InsertFilterHook;
 public final class CompressAutoConfiguration {
 
 	@Bean
-	Codings apachemodCodings(ObjectProvider<ContentCoding> beans) {
-		return new Codings(beans.orderedStream().toList());
+	Codings apachemodCodings(Modules modules) {
+		return new Codings(List.copyOf(modules.providers(ContentCoding.class).values()));
 	}
 
 	@Bean

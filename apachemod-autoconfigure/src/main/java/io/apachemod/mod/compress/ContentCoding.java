@@ -9,15 +9,17 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
+import io.apachemod.hook.Provider;
 
 /**
  * A content coding. A bean of this type is offered to clients after the built-in ones, or
  * where {@code apachemod.compression.codings} names it. One that has a built-in coding's
  * name replaces that. Methods run on an event loop, so they only compute.
  */
-public interface ContentCoding {
+public interface ContentCoding extends Provider {
 
 	/** Returns the token in {@code Accept-Encoding}, in lower case. */
+	@Override
 	String name();
 
 	/**

@@ -1,8 +1,5 @@
 package io.apachemod.mod.rewrite;
 
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -13,6 +10,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +18,7 @@ import org.springframework.util.Assert;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.Names;
+import io.apachemod.config.WatchedFile;
 import io.apachemod.expr.Escapes;
 
 /** The maps that RewriteMap lines declare. */
@@ -72,23 +71,19 @@ final class Maps {
 	/** Lines of key and value, read again when the file changes. */
 	private static final class TextFile implements RewriteMap {
 
-		private final Path file;
+		private final WatchedFile<Map<String, String>> file;
 
 		private final boolean random;
 
-		private List<?> version = List.of();
-
-		private Map<String, String> entries = Map.of();
-
 		TextFile(Path file, boolean random) {
 			Assert.isTrue(Files.isReadable(file), () -> "Cannot read " + file + ".");
-			this.file = file;
+			this.file = new WatchedFile<>(file, TextFile::entries);
 			this.random = random;
 		}
 
 		@Override
 		public @Nullable String lookUp(String key) {
-			String value = entries().get(key);
+			String value = this.file.get().get(key);
 			if (value == null || !this.random) {
 				return value;
 			}
@@ -96,24 +91,11 @@ final class Maps {
 			return choices[ThreadLocalRandom.current().nextInt(choices.length)];
 		}
 
-		private synchronized Map<String, String> entries() {
-			try {
-				List<?> now = List.of(Files.getLastModifiedTime(this.file), Files.size(this.file));
-				if (!now.equals(this.version)) {
-					this.entries = new String(Files.readAllBytes(this.file), StandardCharsets.UTF_8)
-						.replace("\uFEFF", "")
-						.lines()
-						.map((line) -> line.split("\\s+", 3))
-						.filter((words) -> words.length > 1 && !words[0].isEmpty() && !words[1].isEmpty()
-								&& !words[0].startsWith("#"))
-						.collect(Collectors.toMap((words) -> words[0], (words) -> words[1], (first, later) -> first));
-					this.version = now;
-				}
-				return this.entries;
-			}
-			catch (IOException ex) {
-				throw new UncheckedIOException(ex);
-			}
+		private static Map<String, String> entries(Stream<String> lines) {
+			return lines.map((line) -> line.split("\\s+", 3))
+				.filter((words) -> words.length > 1 && !words[0].isEmpty() && !words[1].isEmpty()
+						&& !words[0].startsWith("#"))
+				.collect(Collectors.toMap((words) -> words[0], (words) -> words[1], (first, later) -> first));
 		}
 
 	}

@@ -34,9 +34,13 @@ public final class InnerStage implements WebFilter, Ordered {
 	}
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
-		return cycle.handle(() -> chain
-			.filter(exchange.mutate().response(HandlerResponse.over(exchange.getResponse(), cycle.ledger())).build())
-			.doOnSuccess((done) -> cycle.ledger().outerTurn()));
+		return cycle.handle(
+				() -> chain
+					.filter(UserPrincipal.addTo(exchange, cycle.request())
+						.mutate()
+						.response(HandlerResponse.over(exchange.getResponse(), cycle.ledger()))
+						.build())
+					.doOnSuccess((done) -> cycle.ledger().outerTurn()));
 	}
 
 }

@@ -267,17 +267,11 @@ final class ReactiveTransport implements Transport {
 		if (exchange == null) {
 			return Mono.just(false);
 		}
-		Mono<Boolean> principal = exchange.getPrincipal()
-			.filter((found) -> !isAnonymous(found.getClass()))
-			.hasElement();
+		Mono<Boolean> principal = UserPrincipal.known(exchange).hasElement();
 		// Asking for a session makes one, which is not worth it where no cookie could
 		// name one
 		return !exchange.getRequest().getHeaders().containsHeader(HttpHeaders.COOKIE) ? principal : principal
 			.flatMap((known) -> known ? Mono.just(true) : exchange.getSession().map(WebSession::isStarted));
-	}
-
-	private static boolean isAnonymous(Class<?> principal) {
-		return principal.getName().equals("org.springframework.security.authentication.AnonymousAuthenticationToken");
 	}
 
 	@Override

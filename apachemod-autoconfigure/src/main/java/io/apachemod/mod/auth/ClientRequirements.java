@@ -1,0 +1,75 @@
+package io.apachemod.mod.auth;
+
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.netty.util.NetUtil;
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.config.Directive;
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.IpRange;
+import io.apachemod.expr.Variables;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/** The requirements on where a request comes from. */
+final class ClientRequirements {
+
+	private static final int MOST_REMEMBERED = 10_000;
+
+	/** The JVM remembers names' addresses, but not addresses' names. */
+	private static final Cache<InetAddress, String> hostNames = Caffeine.newBuilder()
+		.maximumSize(MOST_REMEMBERED)
+		.expireAfterWrite(Duration.ofSeconds(30))
+		.build();
+
+	private ClientRequirements() {
+	}
+
+	static Requirement ip(Directive line) {
+		List<IpRange> ranges = line.expect(1, "address[/mask]...").arguments().stream().map(IpRange::parse).toList();
+		return ofClient((request, client) -> Requirement
+			.grantedIf(ranges.stream().anyMatch((range) -> range.contains(NetUtil.toAddressString(client)))));
+	}
+
+	static Requirement local(Directive line) {
+		line.expect(0, 0, "with nothing after it");
+		return ofClient((request, client) -> Requirement
+			.grantedIf(client.isLoopbackAddress() || client.equals(addressOf(request.connection().localAddress()))));
+	}
+
+	static Requirement host(Directive line) {
+		Function<Request, List<String>> names = Requirement.names(line);
+		return ofClient((request, client) -> Outcome.blocking(() -> {
+			// The JDK gives a name only if that leads back to the address, and otherwise
+			// the address
+			String host = hostNames.get(client, InetAddress::getCanonicalHostName).toLowerCase(Locale.ROOT);
+			return Requirement.grantedIf(!host.equalsIgnoreCase(client.getHostAddress()) && names.apply(request)
+				.stream()
+				.map(Escapes::lowerCase)
+				.anyMatch((domain) -> host.equals(domain)
+						|| host.endsWith(domain.startsWith(".") ? domain : "." + domain)));
+		}));
+	}
+
+	/** A proxy may have forwarded something that is no address. */
+	private static Requirement ofClient(BiFunction<Request, InetAddress, Outcome> test) {
+		return (request) -> {
+			InetAddress client = addressOf(request.clientAddress());
+			return (client != null) ? test.apply(request, client) : Requirement.UNKNOWN;
+		};
+	}
+
+	private static @Nullable InetAddress addressOf(@Nullable InetSocketAddress socket) {
+		return NetUtil.createInetAddressFromIpAddressString(Variables.address(socket));
+	}
+
+}
