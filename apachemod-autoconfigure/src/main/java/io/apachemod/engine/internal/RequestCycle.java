@@ -49,6 +49,8 @@ public final class RequestCycle {
 
 	private boolean innerStageReached;
 
+	private boolean inBackground;
+
 	private volatile boolean writeCancelled;
 
 	private volatile @Nullable Throwable failureAfterCommit;
@@ -83,6 +85,7 @@ public final class RequestCycle {
 	}
 
 	void runInBackground(Consumer<Request> setUp) {
+		this.inBackground = true;
 		serve(() -> {
 			setUp.accept(this.request);
 			return prepare();
@@ -131,9 +134,13 @@ public final class RequestCycle {
 			this.transport.abort();
 			// Once the client has left, nobody listens, and Reactor would log the error
 			// as dropped
-			return this.transport.isOpen() ? Mono.error(failure) : Mono.empty();
+			return hasLostClient() ? Mono.empty() : Mono.error(failure);
 		}
 		return (target == null) ? Mono.empty() : serve(() -> redirect(target));
+	}
+
+	private boolean hasLostClient() {
+		return !this.inBackground && !this.transport.isOpen();
 	}
 
 	private Outcome redirect(String target) {
@@ -223,7 +230,7 @@ public final class RequestCycle {
 			return Mono.empty();
 		}
 		this.request.error(ex);
-		if (this.transport.isCommitted() || !this.request.pool().isAlive() || !this.transport.isOpen()) {
+		if (this.transport.isCommitted() || !this.request.pool().isAlive() || hasLostClient()) {
 			this.failureAfterCommit = ex;
 			return Mono.empty();
 		}

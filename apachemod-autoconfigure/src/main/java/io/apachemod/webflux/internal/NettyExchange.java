@@ -33,12 +33,16 @@ final class NettyExchange {
 
 	private final @Nullable HttpServerRequest request;
 
+	/** Kept, as a request that has ended gives only a dummy with no event loop. */
+	private final @Nullable Channel original;
+
 	NettyExchange(ServerHttpRequest request) {
 		ServerHttpRequest inner = request;
 		while (inner instanceof ServerHttpRequestDecorator decorator) {
 			inner = decorator.getDelegate();
 		}
 		this.request = (NETTY_PRESENT && inner instanceof AbstractServerHttpRequest server) ? nativeOf(server) : null;
+		this.original = channel();
 	}
 
 	private static @Nullable HttpServerRequest nativeOf(AbstractServerHttpRequest request) {
@@ -71,7 +75,7 @@ final class NettyExchange {
 
 	/** In HTTP/2 each request has a channel of its own. */
 	private @Nullable Channel connection() {
-		Channel channel = channel();
+		Channel channel = this.original;
 		return (channel == null || channel.parent() == null || channel.parent() instanceof ServerChannel) ? channel
 				: channel.parent();
 	}
@@ -85,7 +89,7 @@ final class NettyExchange {
 	 * be on it.
 	 */
 	Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
-		Channel channel = channel();
+		Channel channel = this.original;
 		return (channel != null && !channel.eventLoop().inEventLoop())
 				? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop())) : work.get();
 	}

@@ -77,17 +77,18 @@ final class ReactiveTransport implements Transport {
 	 */
 	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
 			HttpHandler application) {
-		this(direct, request, response, application, null, null);
+		this(direct, request, response, application, new NettyExchange(direct), null, null);
 	}
 
 	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, @Nullable RequestHead subrequest, @Nullable BrigadeSink subrequestSink) {
+			HttpHandler application, NettyExchange netty, @Nullable RequestHead subrequest,
+			@Nullable BrigadeSink subrequestSink) {
 		this.subrequestSink = subrequestSink;
 		this.direct = direct;
 		this.request = request;
 		this.response = response;
 		this.application = application;
-		this.netty = new NettyExchange(direct);
+		this.netty = netty;
 		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
 		this.commitActions = new CommitActions(response);
 		this.sender = new ResponseSender(response, this.netty);
@@ -184,7 +185,7 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
 		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
-				this.application, head, sink);
+				this.application, this.netty, head, sink);
 	}
 
 	@Override
