@@ -53,6 +53,7 @@ final class Claim {
 		if (!request.notes().containsHeader(PATH)) {
 			request.notes().set(PATH, request.rawPath());
 			Fields.prepare(request);
+			FormCopy.place(request);
 		}
 		return Outcome.OK;
 	}

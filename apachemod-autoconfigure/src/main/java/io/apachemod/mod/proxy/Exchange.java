@@ -38,6 +38,8 @@ final class Exchange {
 
 	private final Target target;
 
+	private final FormCopy.Body body;
+
 	private final Duration timeout;
 
 	private final Watchdog watchdog;
@@ -59,6 +61,7 @@ final class Exchange {
 	Exchange(Request request, Target target) {
 		this.request = request;
 		this.target = target;
+		this.body = FormCopy.bodyOf(request);
 		this.timeout = Claim.time(request, Claim.TIMEOUT, request.config().get(ProxySettings.TIMEOUT));
 		this.watchdog = new Watchdog(this.timeout);
 	}
@@ -75,9 +78,9 @@ final class Exchange {
 		if (this.request.prev() != null && this.request.status() != 200) {
 			return Mono.just(0L);
 		}
-		long declared = this.request.headersIn().declaredLength();
+		long declared = this.body.length();
 		return (declared >= 0) ? Mono.just(declared)
-				: onClient(this.request.input().peek(1)).map((start) -> (start.length() > 0) ? -1L : 0L);
+				: onClient(this.body.reader().peek(1)).map((start) -> (start.length() > 0) ? -1L : 0L);
 	}
 
 	private Mono<Void> call(UpstreamClient client, long length) {
@@ -85,7 +88,7 @@ final class Exchange {
 		if (length < 0) {
 			sent.set(HttpHeaders.TRANSFER_ENCODING, "chunked");
 		}
-		else if (length == this.request.headersIn().declaredLength()) {
+		else if (length == this.body.length()) {
 			sent.setContentLength(length);
 		}
 		Duration connectionTimeout = Claim.time(this.request, Claim.CONNECTION_TIMEOUT, this.timeout);
@@ -97,18 +100,18 @@ final class Exchange {
 			sent.forEach(head.requestHeaders()::add);
 			// send(..) would look ahead into the body of a GET, to choose its framing
 			return (length == 0) ? outbound : outbound.sendObject(upload(length));
-		}).response((response, body) -> {
+		}).response((response, content) -> {
 			this.watchdog.moved();
 			this.status = response.status().code();
 			this.headers = Fields.fromUpstream(this.request, response.responseHeaders());
 			this.missing = this.headers.declaredLength();
-			return body.asByteArray().concatMap(this::relay, 0);
+			return content.asByteArray().concatMap(this::relay, 0);
 		}).then();
 	}
 
 	private Flux<ByteBuf> upload(long length) {
 		AtomicLong read = new AtomicLong();
-		Mono<Brigade> next = onClient(this.request.input().read(LARGEST_PIECE).doOnNext((piece) -> {
+		Mono<Brigade> next = onClient(this.body.reader().read(LARGEST_PIECE).doOnNext((piece) -> {
 			// The upstream would take what is over for a request of its own
 			long total = read.addAndGet(piece.length());
 			Assert.state(length < 0 || (piece.hasEos() ? total == length : total <= length),

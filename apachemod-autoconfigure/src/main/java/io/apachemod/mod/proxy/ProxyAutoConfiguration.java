@@ -9,6 +9,7 @@ import org.springframework.http.client.ReactorResourceFactory;
 
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
+import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
@@ -63,6 +64,11 @@ public final class ProxyAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	HandlerHook apachemodProxyHook(ObjectProvider<ReactorResourceFactory> resources) {
 		return new ProxyHandler(resources);
+	}
+
+	@Bean
+	InputFilterDefinition apachemodProxyFormFilter() {
+		return InputFilterDefinition.resource(FormCopy.FILTER, FormCopy::new);
 	}
 
 }
