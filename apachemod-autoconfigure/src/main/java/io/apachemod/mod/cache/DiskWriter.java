@@ -9,7 +9,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Objects;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -32,6 +35,10 @@ final class DiskWriter implements CacheStore.Writer {
 	private final BodyChecksum checksum = new BodyChecksum();
 
 	private final ByteArrayOutputStream gathered = new ByteArrayOutputStream();
+
+	private final Queue<byte[]> waiting = new ConcurrentLinkedQueue<>();
+
+	private final AtomicBoolean stepDue = new AtomicBoolean();
 
 	private long length;
 
@@ -79,12 +86,27 @@ final class DiskWriter implements CacheStore.Writer {
 		if (!this.backlog.take(block.length)) {
 			return false;
 		}
-		then(() -> {
+		this.waiting.add(block);
+		// One step takes all that waits, as a change of threads for each block is slower
+		// than a fast client
+		if (this.stepDue.compareAndSet(false, true)) {
+			then(this::appendWaiting);
+		}
+		return true;
+	}
+
+	private void appendWaiting() throws IOException {
+		appendAll();
+		this.stepDue.set(false);
+		appendAll();
+	}
+
+	private void appendAll() throws IOException {
+		for (byte[] block = this.waiting.poll(); block != null; block = this.waiting.poll()) {
+			this.backlog.giveBack(block.length);
 			this.checksum.add(ByteBuffer.wrap(block));
 			append(ByteBuffer.wrap(block));
-		});
-		this.steps = this.steps.whenComplete((done, failure) -> this.backlog.giveBack(block.length));
-		return true;
+		}
 	}
 
 	private void append(ByteBuffer bytes) throws IOException {
@@ -120,6 +142,8 @@ final class DiskWriter implements CacheStore.Writer {
 	@Override
 	public void abort() {
 		this.steps = this.steps.whenCompleteAsync((done, failure) -> run(() -> {
+			this.backlog.giveBack(this.waiting.stream().mapToLong((block) -> block.length).sum());
+			this.waiting.clear();
 			if (this.channel != null) {
 				this.channel.close();
 			}
