@@ -61,8 +61,14 @@ final class CacheHandler implements HandlerHook {
 		if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
 			return "method";
 		}
-		return (request.env().containsHeader("no-cache")
+		return (request.env().containsHeader("no-cache") || hasBody(request)
 				|| request.headersIn().hasElement(HttpHeaders.UPGRADE, "websocket")) ? "bypass" : null;
+	}
+
+	/** The answer may depend on a body, which is no part of the key. */
+	private static boolean hasBody(Request request) {
+		return request.headersIn().declaredLength() > 0
+				|| request.headersIn().containsHeader(HttpHeaders.TRANSFER_ENCODING);
 	}
 
 }

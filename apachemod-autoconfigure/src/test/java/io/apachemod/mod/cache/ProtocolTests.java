@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache;
 
+import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -298,6 +299,18 @@ class ProtocolTests {
 		page.get();
 		this.server.call("PUT", page.path.replace("/r/", "/x/..//%72/")).send();
 		assertThat(page.status()).startsWith("fwd=uri-miss");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "Content-Length: 3~~ann", "Transfer-Encoding: chunked~~3~ann~0~~" })
+	void getWithABodyNeitherFillsNorReads(String body) throws IOException {
+		Origin.Page page = Origin.page(this.server, "Cache-Control: max-age=60");
+		String request = ("GET " + page.path + " HTTP/1.1~Host: 127.0.0.1:" + this.server.port() + "~Connection: close~"
+				+ body)
+			.replace("~", "\r\n");
+		assertThat(this.server.raw(request)).endsWith("call 1");
+		assertThat(page.get().text()).isEqualTo("call 2");
+		assertThat(this.server.raw(request)).endsWith("call 3");
 	}
 
 }
