@@ -1,19 +1,25 @@
 package io.apachemod.mod.cache;
 
 import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
+import io.apachemod.bucket.Bucket;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 
 /** Decides for a GET or a HEAD: a hit, a wait for another request, or the handler. */
 final class Decision {
@@ -25,8 +31,8 @@ final class Decision {
 	 */
 	private static final int MOST_LOOKS = 8;
 
-	private static final List<String> PARTIAL = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
-			HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE, HttpHeaders.RANGE);
+	private static final List<String> PARTIAL = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE,
+			HttpHeaders.RANGE);
 
 	private final Lookup lookup;
 
@@ -40,7 +46,7 @@ final class Decision {
 
 	private boolean patient = true;
 
-	private boolean waited;
+	private @Nullable Instant waitingSince;
 
 	private long landings;
 
@@ -77,19 +83,35 @@ final class Decision {
 
 	private Outcome use(Lookup.Findings findings, Lookup.Match match) {
 		Reuse reuse = this.lookup.reuseOf(match);
-		if (!reuse.serves()) {
+		if (!reuse.serves() && !(reuse == Reuse.REVALIDATE_ON_REQUEST && wasAwaited(match.response()))) {
 			return withAsker(
 					(asker) -> forward(findings, asker, (reuse == Reuse.REVALIDATE) ? "stale" : "request", match));
 		}
-		if (reuse == Reuse.STALE_WHILE_REVALIDATE && this.flights.beginBackground(match.entry())) {
-			this.request.repeatInBackground((repeat) -> {
-				repeat.pool().set(BACKGROUND, true);
-				repeat.pool().onEnd(() -> this.flights.endBackground(match.entry()));
-			});
-		}
-		Delivery delivery = new Delivery(this.lookup, match).afterWaiting(this.waited);
-		return delivery.isHeld() ? delivery.hit(null)
-				: this.lookup.withBody(match, delivery::hit, () -> miss(findings, "miss"));
+		Delivery delivery = new Delivery(this.lookup, match).afterWaiting(this.waitingSince != null);
+		Function<@Nullable Bucket, Outcome> hit = (body) -> (reuse == Reuse.STALE_WHILE_REVALIDATE)
+				? revalidateBehind(delivery.hit(body), match.entry()) : delivery.hit(body);
+		return delivery.isHeld() ? hit.apply(null) : this.lookup.withBody(match, hit, () -> miss(findings, "miss"));
+	}
+
+	/**
+	 * The hit starts first, as a handler that answers at once would hold it up, and
+	 * replace its body.
+	 */
+	private Outcome revalidateBehind(Outcome hit, CacheEntry entry) {
+		return Outcome.later(hit.resolve().mergeWith(Mono.fromRunnable(() -> {
+			if (this.flights.beginBackground(entry)) {
+				this.request.repeatInBackground((repeat) -> {
+					repeat.pool().set(BACKGROUND, true);
+					repeat.pool().onEnd(() -> this.flights.endBackground(entry));
+				});
+			}
+		})).single());
+	}
+
+	/** A reload cannot get anything newer than what the handler made while it waited. */
+	private boolean wasAwaited(StoredResponse response) {
+		return this.waitingSince != null && !this.lookup.wishes.has("min-fresh")
+				&& !response.freshness().born().isBefore(this.waitingSince.truncatedTo(ChronoUnit.MILLIS));
 	}
 
 	private Outcome miss(Lookup.Findings findings, String reason) {
@@ -113,7 +135,7 @@ final class Decision {
 				&& (stale == null || isEverFresh(stale.response()));
 		boolean herds = takesAnyAnswer && this.request.config().get(CacheSettings.LOCK)
 				&& !this.flights.isFutile(herd, asker);
-		Flight leader = (herds && bringsWholeResponse(stale)) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
+		Flight leader = (herds && mayLead(stale)) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
 		if (leader != null && takesAnyAnswer && (herds || leader.isStoring())) {
 			return await(leader);
 		}
@@ -138,17 +160,23 @@ final class Decision {
 		return !response.directives().hasUnqualified("no-cache") && response.freshness().lifetime().toMillis() > 0;
 	}
 
-	private boolean bringsWholeResponse(Lookup.@Nullable Match stale) {
+	/**
+	 * The client's own validators may bring a 304, which is of no use to others. Such a
+	 * request does not lead after a wait, or a herd of them would go one by one.
+	 */
+	private boolean mayLead(Lookup.@Nullable Match stale) {
+		Table headers = this.request.headersIn();
 		return this.request.method().equals(HttpMethod.GET)
 				&& ((stale != null && Revalidation.isPossible(stale.response()))
-						|| PARTIAL.stream().noneMatch(this.request.headersIn()::containsHeader));
+						|| (PARTIAL.stream().noneMatch(headers::containsHeader) && (this.waitingSince == null
+								|| Revalidation.CONDITIONS.stream().noneMatch(headers::containsHeader))));
 	}
 
 	private Outcome await(Flight leader) {
 		Duration left = this.request.config()
 			.get(CacheSettings.LOCK_MAX_AGE)
 			.minusNanos(System.nanoTime() - this.begun);
-		this.waited = true;
+		this.waitingSince = Objects.requireNonNullElseGet(this.waitingSince, this.lookup.cache::now);
 		return Outcome.later(leader.landing(left.isNegative() ? Duration.ZERO : left).map((waitAgain) -> {
 			this.patient = waitAgain;
 			return make();

@@ -146,6 +146,9 @@ final class Forward implements ResponseWatch {
 		if (aboutTheResource) {
 			this.flight.refuse();
 		}
+		else if (status == 304) {
+			this.flight.abandon();
+		}
 		else {
 			this.flight.fail();
 		}

@@ -25,7 +25,7 @@ final class Revalidation {
 
 	private static final PoolKey<String> STORED_TYPE = PoolKey.of("type of the response that is revalidated");
 
-	private static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
+	static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
 
 	private final Lookup lookup;
 

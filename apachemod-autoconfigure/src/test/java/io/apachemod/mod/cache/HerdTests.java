@@ -66,6 +66,44 @@ class HerdTests {
 		}
 	}
 
+	@ParameterizedTest
+	@ValueSource(strings = { "If-None-Match: \"old\"", "If-Modified-Since: Wed, 01 Jan 2020 00:00:00 GMT",
+			"Cache-Control: max-age=0" })
+	void browsersThatReloadRunTheHandlerOnce(String header) {
+		Origin.Page page = Origin.page(this.server, FRESH);
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<Reply> replies = herd(page, 10, header);
+		gate.tryEmitEmpty();
+		assertThat(texts(replies)).containsOnly("call 1");
+	}
+
+	@Test
+	void notModifiedForTheFirstClientLeavesTheOthersToOneOfThem() {
+		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
+		Sinks.Empty<Void> first = page.holdNext();
+		Reply holder = herd(page, 1, "If-None-Match: \"a\"").get(0);
+		List<Reply> others = herd(page, 10);
+		Sinks.Empty<Void> second = page.holdNext();
+		first.tryEmitEmpty();
+		assertThat(holder.awaitEnd().status()).isEqualTo(304);
+		page.awaitCalls(2);
+		page.answers(200, FRESH);
+		second.tryEmitEmpty();
+		assertThat(texts(others)).containsOnly("call 2");
+	}
+
+	@Test
+	void clientsThatHoldTheResponseWaitOnlyOnce() {
+		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
+		Sinks.Empty<Void> first = page.holdNext();
+		List<Reply> replies = herd(page, 10, "If-None-Match: \"a\"");
+		Sinks.Empty<Void> second = page.holdNext();
+		first.tryEmitEmpty();
+		page.awaitCalls(10);
+		second.tryEmitEmpty();
+		assertThat(replies).allMatch((reply) -> reply.awaitEnd().status() == 304);
+	}
+
 	@Test
 	void eachVariantRunsTheHandlerOnce() {
 		Origin.Page page = Origin.page(this.server, FRESH, "Vary: X-Kind");

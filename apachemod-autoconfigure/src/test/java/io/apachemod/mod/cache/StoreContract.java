@@ -21,6 +21,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 import io.apachemod.testing.Bodies;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
@@ -155,6 +156,18 @@ abstract class StoreContract {
 		assertThat(Stream.generate(page::start).limit(30).toList())
 			.allSatisfy((reply) -> assertThat(reply.awaitEnd().bytes()).isEqualTo(Bodies.bytes(200_000)));
 		assertThat(page.calls).hasValue(1);
+	}
+
+	@Test
+	void revalidatesInTheBackgroundAfterTheClientHasGone() {
+		Origin.Page page = page(10, "Cache-Control: max-age=1, stale-while-revalidate=60");
+		page.get();
+		assertThat(page.status()).startsWith("hit");
+		page.sends(Bodies.file(".txt", Bodies.bytes(20)));
+		this.server.bean(Origin.class).clock.advanceSeconds(1);
+		assertThat(page.get().bytes()).hasSize(10);
+		page.awaitCalls(2);
+		Eventually.holds(() -> assertThat(page.get().bytes()).hasSize(20));
 	}
 
 }
