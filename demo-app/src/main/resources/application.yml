@@ -6,12 +6,19 @@ demo:
   password-hash: '$2y$10$kVSkHFJvrQosBQVNxSis9OF/RnMizpSpXpboW0qgLtUz33ChEEQHW'
 
 apachemod:
+  config-file: classpath:examples.conf
+  dbd.prepare-sql:
+    - { label: hash-of-user, sql: "select hash from members where name = %s" }
+    - { label: user-of-login, sql: "select name from members where token = %s and since > now() - interval '1' hour" }
+    - { label: set-login, sql: "update members set token = %s, since = now() where name = %s" }
+    - { label: end-login, sql: "update members set token = null where token = %s" }
   cache:
     enable:
       - { type: mem, url: /api }
   locations:
     - path: /api
       brotli: { compression-quality: 9 }
+      limits: [{ methods: PURGE, require: [local] }]
     - path: /motto.txt
       filters: { output: [SHOUT] }
     - path: /upload
@@ -22,3 +29,7 @@ apachemod:
       require: [valid-user]
     - path: /members/admin
       require-all: [user admin, local]
+    - { path: /echo, set-handler: echo }
+    - { path: /code.txt, filters.output: TEXT_TO_HTML }
+    - { path: /club, require: [valid-user] }
+    - { path: /visit.xml, filters.output: XMLNS }

@@ -20,6 +20,7 @@ import io.apachemod.engine.internal.BeanModules;
 import io.apachemod.engine.internal.ConfiguredFilters;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.FilterRegistry;
+import io.apachemod.filter.FilterSource;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.Modules;
@@ -46,8 +47,9 @@ public final class ApachemodAutoConfiguration {
 
 	@Bean
 	FilterRegistry apachemodFilterRegistry(ObjectProvider<InputFilterDefinition> input,
-			ObjectProvider<OutputFilterDefinition> output) {
-		return new FilterRegistry(input.orderedStream().toList(), output.orderedStream().toList());
+			ObjectProvider<OutputFilterDefinition> output, ObjectProvider<FilterSource> sources) {
+		return new FilterRegistry(input.orderedStream().toList(), output.orderedStream().toList(),
+				sources.orderedStream().toList());
 	}
 
 	@Bean

@@ -1,8 +1,11 @@
 package io.apachemod.autoconfigure;
 
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -14,9 +17,13 @@ import org.springframework.web.reactive.result.method.annotation.ArgumentResolve
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
 import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 
+import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.hook.Modules;
+import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.webflux.internal.BrigadeMessageReader;
 import io.apachemod.webflux.internal.BrigadeMessageWriter;
+import io.apachemod.webflux.internal.ConnectionStage;
 import io.apachemod.webflux.internal.FailureMarker;
 import io.apachemod.webflux.internal.InnerStage;
 import io.apachemod.webflux.internal.OuterStage;
@@ -76,6 +83,18 @@ class WebFluxConfiguration {
 			}
 
 		};
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(NettyServerCustomizer.class)
+	@ConditionalOnApachemod
+	static class NettyConfiguration {
+
+		@Bean
+		NettyServerCustomizer apachemodConnectionStage(Modules modules, ListableBeanFactory beans) {
+			return new ConnectionStage(modules, beans.getBeanNamesForType(PreConnectionHook.class).length > 0);
+		}
+
 	}
 
 }

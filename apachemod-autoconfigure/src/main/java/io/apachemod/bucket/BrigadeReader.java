@@ -7,7 +7,9 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.io.buffer.DataBufferLimitException;
+import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
+import org.springframework.web.bind.annotation.ResponseStatus;
 
 /**
  * Pulls a stream in the input modes: some bytes, a line, a peek, all of it, or past blank
@@ -75,12 +77,13 @@ public final class BrigadeReader {
 
 	/**
 	 * Reads to the end.
-	 * @param limit the most bytes to hold; more is a {@link DataBufferLimitException}
+	 * @param limit the most bytes to hold; more is a {@link DataBufferLimitException},
+	 * which gives a 413
 	 */
 	public Mono<Brigade> readAll(long limit) {
 		return when(() -> this.readyBytes > limit, () -> {
 			if (this.readyBytes > limit) {
-				throw new DataBufferLimitException("More than " + limit + " bytes");
+				throw new TooLargeException(limit);
 			}
 			return take(limit);
 		});
@@ -146,6 +149,17 @@ public final class BrigadeReader {
 			this.ready.add(bucket);
 			this.readyBytes += bucket.length();
 		}
+	}
+
+	@ResponseStatus(HttpStatus.CONTENT_TOO_LARGE)
+	private static final class TooLargeException extends DataBufferLimitException {
+
+		private static final long serialVersionUID = 1L;
+
+		TooLargeException(long limit) {
+			super("More than " + limit + " bytes");
+		}
+
 	}
 
 }

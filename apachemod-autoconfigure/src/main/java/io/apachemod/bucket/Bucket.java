@@ -1,5 +1,6 @@
 package io.apachemod.bucket;
 
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -78,6 +79,14 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	public static FileBucket file(Path path, FileChannel channel, long position, long length) {
 		Assert.isTrue(position >= 0 && length >= 0, "'position' and 'length' must not be negative");
 		return new FileBucket(path, channel, position, length);
+	}
+
+	/**
+	 * Creates a bucket for all that a blocking stream gives. It is read off the event
+	 * loop, cannot be split or copied, and closes the stream at its end or with the pool.
+	 */
+	public static LazyBucket pipe(InputStream source, Pool pool) {
+		return new PipeBucket(source, pool);
 	}
 
 	/** Creates the marker that asks every filter to pass on what it holds. */

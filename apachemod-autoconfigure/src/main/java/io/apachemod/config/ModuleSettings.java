@@ -15,9 +15,9 @@ public final class ModuleSettings {
 
 	private final List<String> names;
 
-	private final BiConsumer<Setting<?>, Object> checks;
+	private final List<Check> checks;
 
-	private ModuleSettings(List<Setting<?>> settings, List<String> names, BiConsumer<Setting<?>, Object> checks) {
+	private ModuleSettings(List<Setting<?>> settings, List<String> names, List<Check> checks) {
 		this.settings = settings;
 		this.names = names;
 		this.checks = checks;
@@ -25,8 +25,7 @@ public final class ModuleSettings {
 
 	/** Lists a module's settings. */
 	public static ModuleSettings of(Setting<?>... settings) {
-		return new ModuleSettings(List.of(settings), List.of(), (setting, value) -> {
-		});
+		return new ModuleSettings(List.of(settings), List.of(), List.of());
 	}
 
 	/**
@@ -39,16 +38,21 @@ public final class ModuleSettings {
 
 	/**
 	 * Adds a check that needs other beans, such as whether a name is known. It is given
-	 * each value as it is read, and refuses one as a parser does.
+	 * each line's value once all lines are read, and refuses one as a parser does.
+	 */
+	public <T> ModuleSettings checking(Setting<T> setting, Consumer<T> check) {
+		return checkingWithServer(setting, (value, server) -> check.accept(value));
+	}
+
+	/**
+	 * Adds a check that also needs the settings of the top level, wherever those are
+	 * written.
 	 */
 	@SuppressWarnings("unchecked")
-	public <T> ModuleSettings checking(Setting<T> setting, Consumer<T> check) {
+	public <T> ModuleSettings checkingWithServer(Setting<T> setting, BiConsumer<T, Config> check) {
 		Assert.isTrue(this.settings.contains(setting), () -> setting + " is not one of these settings");
-		return new ModuleSettings(this.settings, this.names, this.checks.andThen((given, value) -> {
-			if (given == setting) {
-				check.accept((T) value);
-			}
-		}));
+		return new ModuleSettings(this.settings, this.names,
+				Values.concat(this.checks, List.of(new Check(setting, (BiConsumer<Object, Config>) check))));
 	}
 
 	/** Returns the settings. */
@@ -62,8 +66,13 @@ public final class ModuleSettings {
 	}
 
 	/** Runs the checks on a value. */
-	public <T> void check(Setting<T> setting, T value) {
-		this.checks.accept(setting, value);
+	public <T> void check(Setting<T> setting, T value, Config server) {
+		this.checks.stream()
+			.filter((check) -> check.setting() == setting)
+			.forEach((check) -> check.test().accept(value, server));
+	}
+
+	private record Check(Setting<?> setting, BiConsumer<Object, Config> test) {
 	}
 
 }

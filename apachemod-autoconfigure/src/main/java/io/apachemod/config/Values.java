@@ -32,8 +32,9 @@ final class Values {
 	}
 
 	static DataSize size(String text, String min, String max, DataUnit bare) {
-		return within(text, (value) -> DataSize.parse(value.toUpperCase(Locale.ROOT), bare), DataSize.parse(min),
-				DataSize.parse(max), "a size from " + min + " to " + max);
+		return within(text,
+				(value) -> DataSize.parse(value.toUpperCase(Locale.ROOT).replaceFirst("[KMG]$", "$0B"), bare),
+				DataSize.parse(min), DataSize.parse(max), "a size from " + min + " to " + max);
 	}
 
 	static Duration duration(String text) {

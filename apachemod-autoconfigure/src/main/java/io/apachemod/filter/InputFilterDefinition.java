@@ -10,7 +10,8 @@ import io.apachemod.request.Request;
 
 /**
  * The bean that registers an input filter under a name. Where the filter runs, the
- * request's {@code Content-Length} is removed.
+ * request's {@code Content-Length} is removed, unless the filter is known to
+ * {@link #keepingLength() keep} it.
  */
 public final class InputFilterDefinition {
 
@@ -22,8 +23,11 @@ public final class InputFilterDefinition {
 
 	private final Predicate<Request> condition;
 
+	private final boolean keepsLength;
+
 	private InputFilterDefinition(String name, FilterType type, Function<Request, InputFilter> factory,
-			Predicate<Request> condition) {
+			Predicate<Request> condition, boolean keepsLength) {
+		this.keepsLength = keepsLength;
 		Assert.hasText(name, "'name' must not be empty");
 		this.name = name;
 		this.type = type;
@@ -42,12 +46,23 @@ public final class InputFilterDefinition {
 	 * the request headers, or refuse the request with a {@link ResponseStatusException}
 	 */
 	public static InputFilterDefinition of(String name, FilterType type, Function<Request, InputFilter> factory) {
-		return new InputFilterDefinition(name, type, factory, (request) -> true);
+		return new InputFilterDefinition(name, type, factory, (request) -> true, false);
 	}
 
 	/** Returns a definition whose filter runs only where the condition holds. */
 	public InputFilterDefinition when(Predicate<Request> condition) {
-		return new InputFilterDefinition(this.name, this.type, this.factory, this.condition.and(condition));
+		return new InputFilterDefinition(this.name, this.type, this.factory, this.condition.and(condition),
+				this.keepsLength);
+	}
+
+	/** Returns a definition whose filter gives as many bytes as it takes. */
+	public InputFilterDefinition keepingLength() {
+		return new InputFilterDefinition(this.name, this.type, this.factory, this.condition, true);
+	}
+
+	/** Tells whether the filter gives as many bytes as it takes. */
+	public boolean keepsLength() {
+		return this.keepsLength;
 	}
 
 	/** Returns the name. */

@@ -2,12 +2,14 @@ package io.apachemod.pool;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 /**
  * A lifetime. When a pool is cleared or destroyed, its subpools are destroyed, and then
@@ -24,6 +26,8 @@ public final class Pool {
 	private @Nullable Entry newestSubpool;
 
 	private @Nullable Entry newestCleanup;
+
+	private @Nullable Entry newestProcess;
 
 	private @Nullable Map<PoolKey<?>, Object> attributes;
 
@@ -67,6 +71,30 @@ public final class Pool {
 		}
 		close(action);
 		throw destroyed();
+	}
+
+	/**
+	 * Has a process killed, with its own children, once this pool's cleanups have run.
+	 * @throws IllegalStateException if this pool is destroyed; the process is then killed
+	 * too
+	 */
+	public Cleanup killOnEnd(Process process) {
+		synchronized (this) {
+			if (isAlive()) {
+				this.newestProcess = new Entry(() -> BlockingWork.kill(process), this.newestProcess);
+				return this.newestProcess;
+			}
+		}
+		BlockingWork.kill(process);
+		throw destroyed();
+	}
+
+	/**
+	 * Runs work that may block for long, on a thread of its own, which the end of this
+	 * pool interrupts. With 1000 such threads busy, it fails with a 503.
+	 */
+	public <T> Mono<T> blocking(Callable<@Nullable T> work) {
+		return Mono.defer(() -> BlockingWork.run(work, this));
 	}
 
 	/**
@@ -169,7 +197,8 @@ public final class Pool {
 	}
 
 	private synchronized @Nullable Entry newest() {
-		return (this.newestSubpool != null) ? this.newestSubpool : this.newestCleanup;
+		return (this.newestSubpool != null) ? this.newestSubpool
+				: (this.newestCleanup != null) ? this.newestCleanup : this.newestProcess;
 	}
 
 	private void requireAlive() {
@@ -239,6 +268,9 @@ public final class Pool {
 				}
 				if (Pool.this.newestCleanup == this) {
 					Pool.this.newestCleanup = this.older;
+				}
+				if (Pool.this.newestProcess == this) {
+					Pool.this.newestProcess = this.older;
 				}
 				if (Pool.this.newestSubpool == this) {
 					Pool.this.newestSubpool = this.older;

@@ -4,16 +4,45 @@ import java.net.InetSocketAddress;
 
 import org.jspecify.annotations.Nullable;
 
+import io.apachemod.pool.Pool;
+
 /**
- * The connection that a request came on.
- *
- * @param id tells connections apart in logs
- * @param remoteAddress the peer as the web server reports it; for the client behind a
- * proxy, see {@link Request#clientAddress()}
- * @param localAddress where the connection was accepted
- * @param earlierRequests how many requests the connection carried before this one
- * @param secure whether the connection has TLS
+ * The connection that a request came on. Not for implementing.
  */
-public record Connection(String id, @Nullable InetSocketAddress remoteAddress, @Nullable InetSocketAddress localAddress,
-		int earlierRequests, boolean secure) {
+public interface Connection {
+
+	/** Returns what tells connections apart in logs. */
+	String id();
+
+	/**
+	 * Returns the peer as the web server reports it; for the client behind a proxy, see
+	 * {@link Request#clientAddress()}.
+	 */
+	@Nullable InetSocketAddress remoteAddress();
+
+	/** Returns where the connection was accepted. */
+	@Nullable InetSocketAddress localAddress();
+
+	/** Returns how many requests the connection carried before this one. */
+	int earlierRequests();
+
+	/** Tells whether the connection has TLS. */
+	boolean secure();
+
+	/** Returns the pool that ends when the connection closes. */
+	Pool pool();
+
+	/**
+	 * Returns the notes that last as long as the connection. Requests of HTTP/2 use them
+	 * at the same time; synchronize on them.
+	 */
+	Table notes();
+
+	/**
+	 * Places a filter on the bytes of HTTP/1.x, inside TLS, nearer the network than those
+	 * before it.
+	 * @throws IllegalStateException outside pre_connection
+	 */
+	void addFilter(ConnectionFilter filter);
+
 }

@@ -269,7 +269,8 @@ public interface Request {
 	Table env();
 
 	/**
-	 * Returns the methods that {@code Allow} lists when a hook answers 405. Add to it.
+	 * Returns the methods that {@code Allow} lists when a hook answers 405, and that join
+	 * a controller's own. Add to it.
 	 */
 	Set<HttpMethod> allowedMethods();
 

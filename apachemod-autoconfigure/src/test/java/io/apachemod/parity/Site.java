@@ -83,7 +83,13 @@ final class Site {
 			.forEach((header) -> headers.merge(header[0].toLowerCase(Locale.ROOT), header[1].trim(),
 					(a, b) -> a + " + " + b));
 		List.of("date", "server", "connection", "transfer-encoding").forEach(headers::remove);
-		String body = answer[1];
+		String body = head.stream().anyMatch("Transfer-Encoding: chunked"::equalsIgnoreCase) ? dechunk(answer[1])
+				: answer[1];
+		// Whether a filter's whole output is there before the headers leave is a matter
+		// of timing
+		if (headers.containsKey("x-streamed")) {
+			headers.remove("content-length");
+		}
 		if (status >= 300 && (body.isEmpty() || body.contains("<!DOCTYPE") || body.contains("\"timestamp\""))) {
 			List.of("content-type", "content-length").forEach(headers::remove);
 			body = "";
@@ -98,10 +104,21 @@ final class Site {
 						.distinct()
 						.sorted()
 						.collect(Collectors.joining(","))));
-		String line = status + " " + headers + " " + body.replace("\r\n", "~");
+		String line = status + " " + headers + " " + body.replace("\r\n", "~").replace("\n", "~");
 		Matcher boundary = Pattern.compile("boundary=(\\w+)").matcher(line);
 		return (boundary.find() ? line.replace(boundary.group(1), "B").replaceFirst("content-length=\\d+, ", "") : line)
 			.strip();
+	}
+
+	private static String dechunk(String chunked) {
+		StringBuilder body = new StringBuilder();
+		for (int start = 0; !chunked.startsWith("0\r\n", start);) {
+			int data = chunked.indexOf("\r\n", start) + 2;
+			int end = data + Integer.parseInt(chunked.substring(start, data - 2), 16);
+			body.append(chunked, data, end);
+			start = end + 2;
+		}
+		return body.toString();
 	}
 
 }

@@ -73,8 +73,7 @@ public final class TestServer implements AutoCloseable {
 			.logStartupInfo(false)
 			.registerShutdownHook(false)
 			.properties("server.shutdown=immediate", "spring.reactor.netty.shutdown-quiet-period=0",
-					"spring.data.redis.repositories.enabled=false",
-					"spring.autoconfigure.exclude=" + SECURITY + unwanted(yaml))
+					"spring.data.redis.repositories.enabled=false", "spring.autoconfigure.exclude=" + excluded(yaml))
 			.initializers((context) -> context.getEnvironment().getPropertySources().addFirst(yaml(yaml)));
 		if (wire == Wire.HTTP_2_TLS) {
 			application.properties("server.http2.enabled=true", "server.ssl.key-store=" + TestCertificate.STORE.toUri(),
@@ -83,8 +82,8 @@ public final class TestServer implements AutoCloseable {
 		return new TestServer(application.run("--server.address=127.0.0.1", "--server.port=0"), wire);
 	}
 
-	private static String unwanted(String yaml) {
-		return OPTIONAL.entrySet()
+	static String excluded(String yaml) {
+		return SECURITY + OPTIONAL.entrySet()
 			.stream()
 			.filter((optional) -> !yaml.contains("test.with: " + optional.getKey()))
 			.map((optional) -> "," + optional.getValue())

@@ -16,8 +16,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 class DemoApplicationTests {
 
+	static final String SETTINGS = "test.with: R2DBC\nspring.r2dbc.generate-unique-name: true\ndemo.delay: 0s\n";
+
 	@RegisterExtension
-	static final TestServers servers = new TestServers("demo.delay: 0s", DemoApplication.class);
+	static final TestServers servers = new TestServers(SETTINGS, DemoApplication.class);
 
 	private final TestServer server = servers.plain();
 

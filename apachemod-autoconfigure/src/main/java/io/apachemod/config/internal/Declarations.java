@@ -93,15 +93,24 @@ public final class Declarations {
 	/** Parses and checks a line, and adds its value to the section where it stands. */
 	<T> void read(Setting<T> setting, Line line, Place place) {
 		place.requireAllowed(setting);
-		try {
-			String name = setting.directives()
-				.stream()
-				.filter(line.name()::equalsIgnoreCase)
-				.findFirst()
-				.orElse(line.name());
+		String name = setting.directives()
+			.stream()
+			.filter(line.name()::equalsIgnoreCase)
+			.findFirst()
+			.orElse(line.name());
+		attempt(setting, place, () -> {
 			T value = setting.parse(line.toDirective(name, place));
-			Objects.requireNonNull(this.modules.get(setting)).check(setting, value);
 			place.section().add(setting, value);
+			place.source()
+				.checks()
+				.add((server) -> attempt(setting, place,
+						() -> Objects.requireNonNull(this.modules.get(setting)).check(setting, value, server)));
+		});
+	}
+
+	private static void attempt(Setting<?> setting, Place place, Runnable step) {
+		try {
+			step.run();
 		}
 		catch (IllegalArgumentException ex) {
 			String help = setting.help().isEmpty() ? ""

@@ -2,6 +2,7 @@ package io.apachemod.config.internal;
 
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -18,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.env.Environment;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
@@ -49,6 +52,7 @@ public final class Hosts {
 		PropertyNode properties = PropertyNode.of(environment);
 		PropertyNode file = properties.child(Declarations.CONFIG_FILE.property());
 		Set<String> skipped = new LinkedHashSet<>();
+		List<Consumer<Config>> checks = new ArrayList<>();
 		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
 		if (file != null && !file.isBlank()) {
 			List<Line> lines = preprocessor.readMain(file.text().trim(), file.place());
@@ -56,14 +60,17 @@ public final class Hosts {
 				skipped.add(file.text() + " (it holds no directive)");
 			}
 			new ConfReader(declarations).read(lines,
-					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped), main.section), main);
+					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
+					main);
 		}
 		new PropertiesReader(declarations).read(properties,
-				Place.top(new Place.Source(true, Path.of(""), null, skipped), main.section), main);
+				Place.top(new Place.Source(true, Path.of(""), null, skipped, checks), main.section), main);
+		Hosts hosts = new Hosts(main, new Htaccess(declarations, preprocessor));
+		checks.forEach((check) -> check.accept(hosts.main.config()));
 		if (!skipped.isEmpty()) {
 			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
 		}
-		return new Hosts(main, new Htaccess(declarations, preprocessor));
+		return hosts;
 	}
 
 	/** Returns the main server, and then the virtual hosts. */

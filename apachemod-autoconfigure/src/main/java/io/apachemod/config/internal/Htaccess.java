@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -20,6 +21,7 @@ import org.apache.commons.logging.LogFactory;
 
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Option;
@@ -98,33 +100,35 @@ final class Htaccess {
 				if (!now.isRegularFile() || !Files.isReadable(file)) {
 					throw new AccessDeniedException(file.toString(), null, "its rules cannot be read");
 				}
-				return config.with(
-						parsed(new Key(file, allowed), Arrays.asList(now.lastModifiedTime(), now.size(), now.fileKey()))
-							.section()
-							.get());
+				return config.with(parsed(new Key(file, allowed),
+						Arrays.asList(now.lastModifiedTime(), now.size(), now.fileKey()), config)
+					.section()
+					.get());
 			}
 		}
 		return config;
 	}
 
-	private Parsed parsed(Key key, List<?> version) {
+	private Parsed parsed(Key key, List<?> version, Config outer) {
 		Parsed kept = this.files.getIfPresent(key);
 		if (kept == null || !kept.version().equals(version)) {
-			kept = new Parsed(version, read(key));
+			kept = new Parsed(version, read(key, outer));
 			this.files.put(key, kept);
 		}
 		return kept;
 	}
 
-	private Supplier<Section> read(Key key) {
+	private Supplier<Section> read(Key key, Config outer) {
+		List<Consumer<Config>> checks = new ArrayList<>();
 		Section section = new Section(Scope.DIRECTORY,
 				DirectoryWalk.textOf(Objects.requireNonNull(key.file().getParent())));
 		Set<String> skipped = new LinkedHashSet<>();
 		try {
-			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped),
-					Place.top(new Place.Source(false, this.preprocessor.serverRoot(), key.allowed().classes(), skipped),
-							section),
+			new ConfReader(this.declarations).read(
+					this.preprocessor.readHtaccess(key.file(), skipped), Place.top(new Place.Source(false,
+							this.preprocessor.serverRoot(), key.allowed().classes(), skipped, checks), section),
 					new HostDraft(Scope.SERVER));
+			checks.forEach((check) -> check.accept(outer));
 			List<SetChange<Option>> options = Objects.requireNonNullElse(section.own(Option.SETTING), List.of());
 			if (!options.stream().allMatch((change) -> key.allowed().options().containsAll(change.added()))) {
 				throw new InvalidConfigurationException("Options (" + key.file() + ")",

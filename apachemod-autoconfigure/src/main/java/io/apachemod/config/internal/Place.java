@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpMethod;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.OverrideClass;
@@ -136,8 +138,10 @@ record Place(Source source, Section section, Predicate<HttpMethod> methods, Stri
 	 *
 	 * @param overrides what an .htaccess file may set; {@code null} for any other source
 	 * @param skipped gathers what has no effect
+	 * @param checks gathers what can be checked only once the top level is known
 	 */
-	record Source(boolean properties, Path root, @Nullable Set<OverrideClass> overrides, Set<String> skipped) {
+	record Source(boolean properties, Path root, @Nullable Set<OverrideClass> overrides, Set<String> skipped,
+			List<Consumer<Config>> checks) {
 	}
 
 }

@@ -35,9 +35,10 @@ public final class ConfiguredFilters implements InsertFilterHook {
 	public static ModuleSettings settings(FilterRegistry registry) {
 		return ModuleSettings.of(INPUT, OUTPUT, BY_TYPE)
 			.named("filter")
-			.checking(INPUT, (names) -> names.forEach(registry::input))
-			.checking(OUTPUT, (names) -> names.forEach(registry::output))
-			.checking(BY_TYPE, (rules) -> rules.forEach((rule) -> rule.filters().forEach(registry::output)));
+			.checkingWithServer(INPUT, (names, server) -> names.forEach((name) -> registry.input(name, server)))
+			.checkingWithServer(OUTPUT, (names, server) -> names.forEach((name) -> registry.output(name, server)))
+			.checkingWithServer(BY_TYPE, (rules, server) -> rules
+				.forEach((rule) -> rule.filters().forEach((name) -> registry.output(name, server))));
 	}
 
 	@Override

@@ -100,6 +100,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
 			Generation next = new Generation(Hosts.read(this.environment, this.declarations), pool);
 			List<Server> servers = next.servers();
+			this.filters.check(servers.get(0).config());
 			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));
 			this.hooks.sorted(ChildInitHook.class).forEach((hook) -> hook.childInit(servers.get(0)));
 			monitor(next, servers.get(0));

@@ -4,51 +4,96 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 import org.springframework.util.LinkedCaseInsensitiveMap;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
+import io.apachemod.filter.FilterCatalog;
+import io.apachemod.filter.FilterSource;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.request.Request;
 
-/** The filter definitions, by name. */
-public final class FilterRegistry {
+/**
+ * The filter definitions, by name: those that are beans, and those that a configuration
+ * makes.
+ */
+public final class FilterRegistry implements FilterCatalog {
 
-	private final Map<String, InputFilterDefinition> input;
+	private final Side<InputFilterDefinition> input;
 
-	private final Map<String, OutputFilterDefinition> output;
+	private final Side<OutputFilterDefinition> output;
 
-	public FilterRegistry(List<InputFilterDefinition> input, List<OutputFilterDefinition> output) {
-		this.input = index(input, InputFilterDefinition::name, "input");
-		this.output = index(output, OutputFilterDefinition::name, "output");
+	public FilterRegistry(List<InputFilterDefinition> input, List<OutputFilterDefinition> output,
+			List<FilterSource> sources) {
+		this.input = new Side<>("input filter", input, InputFilterDefinition::name,
+				(config) -> sources.stream().flatMap((source) -> source.inputFilters(config).stream()));
+		this.output = new Side<>("output filter", output, OutputFilterDefinition::name,
+				(config) -> sources.stream().flatMap((source) -> source.outputFilters(config).stream()));
 	}
 
-	InputFilterDefinition input(String name) {
-		return find(this.input, name, "input filter");
+	@Override
+	public InputFilterDefinition input(String name, Config config) {
+		return this.input.find(name, config);
 	}
 
-	OutputFilterDefinition output(String name) {
-		return find(this.output, name, "output filter");
+	@Override
+	public OutputFilterDefinition output(String name, Config config) {
+		return this.output.find(name, config);
 	}
 
-	private static <D> D find(Map<String, D> definitions, String name, String kind) {
-		D definition = definitions.get(name);
-		if (definition == null) {
-			throw new IllegalArgumentException(Names.unknown(kind, name, definitions.keySet()));
+	@Override
+	public void place(OutputFilterDefinition definition, Request request) {
+		((OutputChain) request.outputFilters()).place(definition, null);
+	}
+
+	/** Refuses a configuration that defines a name twice. */
+	void check(Config config) {
+		config.derive(this.input.all);
+		config.derive(this.output.all);
+	}
+
+	private static final class Side<D> {
+
+		private final String kind;
+
+		private final Function<D, String> naming;
+
+		private final Map<String, D> beans;
+
+		private final Function<Config, Map<String, D>> all;
+
+		Side(String kind, List<D> beans, Function<D, String> naming, Function<Config, Stream<D>> configured) {
+			this.kind = kind;
+			this.naming = naming;
+			this.beans = index(beans.stream());
+			this.all = (config) -> index(Stream.concat(beans.stream(), configured.apply(config)));
 		}
-		return definition;
-	}
 
-	private static <D> Map<String, D> index(List<D> definitions, Function<D, String> naming, String side) {
-		Map<String, D> byName = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
-		for (D definition : definitions) {
-			if (byName.put(naming.apply(definition), definition) != null) {
-				throw new InvalidConfigurationException("The " + side + " filter '" + naming.apply(definition) + "'",
-						"Two beans define it. Give one of them another name.", null);
+		D find(String name, Config config) {
+			D definition = this.beans.get(name);
+			definition = (definition != null) ? definition : config.derive(this.all).get(name);
+			if (definition == null) {
+				throw new IllegalArgumentException(Names.unknown(this.kind, name, config.derive(this.all).keySet()));
 			}
+			return definition;
 		}
-		return byName;
+
+		private Map<String, D> index(Stream<D> definitions) {
+			Map<String, D> byName = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
+			definitions.forEach((definition) -> {
+				if (byName.put(this.naming.apply(definition), definition) != null) {
+					throw new InvalidConfigurationException(
+							"The " + this.kind + " '" + this.naming.apply(definition) + "'",
+							"Two beans or lines define it. Give one of them another name.", null);
+				}
+			});
+			return byName;
+		}
+
 	}
 
 }

@@ -51,7 +51,7 @@ final class InputChain implements Filters {
 
 	@Override
 	public void add(String name) {
-		Link link = new Link(this.registry.input(name));
+		Link link = new Link(this.registry.input(name, this.request.config()));
 		if (this.carriedOver.remove(link.definition.name())) {
 			return;
 		}
@@ -143,7 +143,9 @@ final class InputChain implements Filters {
 			if (this.definition.appliesTo(request)) {
 				InputFilter filter = this.definition.create(request);
 				BrigadeReader upstream = reader();
-				request.headersIn().unset(HttpHeaders.CONTENT_LENGTH);
+				if (!this.definition.keepsLength()) {
+					request.headersIn().unset(HttpHeaders.CONTENT_LENGTH);
+				}
 				InputChain.this.reader = new BrigadeReader(
 						() -> this.removed ? upstream.read() : filter.read(upstream));
 			}

@@ -17,6 +17,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.FilterType;
+import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Table;
 
@@ -35,6 +36,8 @@ final class OutputChain implements OutputFilters {
 	private final List<OutputLink> links = new ArrayList<>(4);
 
 	private ResponseEnd end;
+
+	private Attempt attempt = new Attempt();
 
 	private @Nullable BrigadeWriter writer;
 
@@ -61,7 +64,7 @@ final class OutputChain implements OutputFilters {
 		this.request = request;
 		this.transport = transport;
 		this.registry = registry;
-		this.end = new ResponseEnd(request, transport);
+		this.end = new ResponseEnd(request, transport, this.attempt);
 	}
 
 	/** Spring takes this exception for a client that has left, and logs no error. */
@@ -86,7 +89,11 @@ final class OutputChain implements OutputFilters {
 	}
 
 	private void place(String name, @Nullable Predicate<String> types) {
-		OutputLink link = new OutputLink(this.registry.output(name), types, this, this.request);
+		place(this.registry.output(name, this.request.config()), types);
+	}
+
+	void place(OutputFilterDefinition definition, @Nullable Predicate<String> types) {
+		OutputLink link = new OutputLink(definition, types, this, this.request);
 		if (this.request.main() != null && link.definition.type() != FilterType.RESOURCE) {
 			return;
 		}
@@ -191,6 +198,10 @@ final class OutputChain implements OutputFilters {
 		return !this.handlerLength.isDeclared() && after(null) != this.end;
 	}
 
+	Attempt attempt() {
+		return this.attempt;
+	}
+
 	boolean hasCulprit() {
 		return this.culprit != null;
 	}
@@ -208,6 +219,8 @@ final class OutputChain implements OutputFilters {
 	 * A filter that failed stays out.
 	 */
 	void restart() {
+		this.attempt.giveUp();
+		this.attempt = new Attempt();
 		if (this.headersAtStart != null) {
 			this.request.ledger().restore(this.headersAtStart);
 			this.request.errHeadersOut().clear();
@@ -218,7 +231,7 @@ final class OutputChain implements OutputFilters {
 			this.culprit.removed = true;
 		}
 		this.links.forEach(OutputLink::reset);
-		this.end = new ResponseEnd(this.request, this.transport);
+		this.end = new ResponseEnd(this.request, this.transport, this.attempt);
 		this.writer = null;
 		this.headersAtStart = null;
 		this.ended = false;

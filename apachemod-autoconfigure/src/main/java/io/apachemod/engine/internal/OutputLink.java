@@ -129,14 +129,15 @@ final class OutputLink implements BrigadeSink {
 		}
 		this.ended = brigade.hasEos();
 		this.givenError |= brigade.hasError();
-		BrigadeSink next = this::passOn;
+		Attempt attempt = this.chain.attempt();
+		BrigadeSink next = (passed) -> passOn(passed, attempt);
 		this.inCall = true;
 		try {
 			OutputFilter filter = (this.filter != null) ? this.filter : install();
 			if (this.removed && filter != OutputFilter.PASS) {
 				bypass();
 				Brigade rest = brigade.takeAll();
-				return filter.filter(Brigade.of(Bucket.flush()), next).then(passOn(rest));
+				return filter.filter(Brigade.of(Bucket.flush()), next).then(next.pass(rest));
 			}
 			if (filter != OutputFilter.PASS && ProtocolRules.changesBody(this.definition.flags())
 					&& brigade.first() instanceof Renditions marker) {
@@ -162,12 +163,12 @@ final class OutputLink implements BrigadeSink {
 		return filter;
 	}
 
-	private Mono<Void> passOn(Brigade brigade) {
+	private Mono<Void> passOn(Brigade brigade, Attempt attempt) {
 		if (!this.givenError && brigade.hasError()) {
 			this.chain.blame(this);
 		}
 		Brigade taken = brigade.takeAll();
-		return Mono.defer(() -> this.chain.after(this).pass(taken));
+		return attempt.step(() -> this.chain.after(this).pass(taken));
 	}
 
 }

@@ -215,6 +215,7 @@ public final class RequestCycle {
 			return outcome.resolve().flatMap((known) -> answer(known, ifDeclined));
 		}
 		if (outcome instanceof Outcome.Status status) {
+			output().attempt().giveUp();
 			Assert.state(!this.transport.isCommitted(),
 					() -> "A hook answered " + status.code() + " after the response had begun");
 			return this.errors.send(status.code(), null, HttpHeaders.EMPTY);
@@ -230,6 +231,7 @@ public final class RequestCycle {
 			return Mono.empty();
 		}
 		this.request.error(ex);
+		output().attempt().giveUp();
 		if (this.transport.isCommitted() || !this.request.pool().isAlive() || hasLostClient()) {
 			this.failureAfterCommit = ex;
 			return Mono.empty();
@@ -259,6 +261,7 @@ public final class RequestCycle {
 		this.writeCancelled = false;
 		this.request.error(ex);
 		this.request.mapping.redirect = null;
+		output().attempt().giveUp();
 		if (this.transport.isCommitted()) {
 			this.failureAfterCommit = ex;
 		}

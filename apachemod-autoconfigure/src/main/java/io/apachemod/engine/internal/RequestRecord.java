@@ -110,6 +110,7 @@ final class RequestRecord extends MappedRequest {
 		this.prev = before;
 		this.mapping = target;
 		this.errorPage = false;
+		this.output.attempt().giveUp();
 		this.basePath = this.head.basePath();
 		this.headersIn = new Table(this.head.headers());
 		this.output = new OutputChain(this, this.transport, this.scope.filters());

@@ -38,7 +38,10 @@ final class ResponseEnd implements BrigadeSink {
 
 	private boolean failed;
 
-	ResponseEnd(Request request, Transport transport) {
+	private final Attempt attempt;
+
+	ResponseEnd(Request request, Transport transport, Attempt attempt) {
+		this.attempt = attempt;
 		this.request = request;
 		this.transport = transport;
 	}
@@ -66,7 +69,7 @@ final class ResponseEnd implements BrigadeSink {
 
 	@Override
 	public Mono<Void> pass(Brigade brigade) {
-		return Mono.defer(() -> accept(brigade)).doOnError((ex) -> this.failed = true);
+		return this.attempt.step(() -> accept(brigade)).doOnError((ex) -> this.failed = true);
 	}
 
 	private Mono<Void> accept(Brigade brigade) {
@@ -95,7 +98,7 @@ final class ResponseEnd implements BrigadeSink {
 		if (!brigade.isInMemory()
 				&& !(this.length == null && brigade.hasEos() && this.transport.sendsAsFile(brigade))) {
 			declareIfWhole(brigade);
-			return brigade.drain(this::accept);
+			return brigade.drain(this);
 		}
 		if (this.length == null) {
 			declareIfWhole(brigade);
@@ -136,6 +139,9 @@ final class ResponseEnd implements BrigadeSink {
 		if (this.request.env().containsHeader("nokeepalive") && this.request.protocol().startsWith("HTTP/1")
 				&& !headers.containsHeader(HttpHeaders.UPGRADE)) {
 			headers.setConnection("close");
+		}
+		if (headers.containsHeader(HttpHeaders.ALLOW)) {
+			this.request.allowedMethods().forEach((method) -> headers.merge(HttpHeaders.ALLOW, method.name()));
 		}
 		if (!statusHasBody()) {
 			headers.unset(HttpHeaders.CONTENT_LENGTH);

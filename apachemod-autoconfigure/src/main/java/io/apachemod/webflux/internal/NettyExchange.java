@@ -7,8 +7,6 @@ import java.util.function.Supplier;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ServerChannel;
-import io.netty.util.Attribute;
-import io.netty.util.AttributeKey;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
@@ -28,8 +26,6 @@ final class NettyExchange {
 
 	private static final boolean NETTY_PRESENT = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
 			NettyExchange.class.getClassLoader());
-
-	private static final AttributeKey<Integer> REQUESTS = AttributeKey.valueOf(NettyExchange.class, "requests");
 
 	private final @Nullable HttpServerRequest request;
 
@@ -56,16 +52,9 @@ final class NettyExchange {
 		}
 	}
 
-	/** Counts a request on its connection, and returns how many came before it. */
-	int countRequest() {
+	@Nullable ConnectionState connectionState() {
 		Channel connection = connection();
-		if (connection == null) {
-			return 0;
-		}
-		Attribute<Integer> count = connection.attr(REQUESTS);
-		int earlier = Objects.requireNonNullElse(count.get(), 0);
-		count.set(earlier + 1);
-		return earlier;
+		return (connection != null) ? ConnectionState.of(connection) : null;
 	}
 
 	@Nullable String connectionId() {

@@ -58,6 +58,8 @@ final class ReactiveTransport implements Transport {
 
 	private final @Nullable BrigadeSink subrequestSink;
 
+	private final ConnectionState connection;
+
 	private int earlierRequests;
 
 	private boolean sentToSink;
@@ -90,6 +92,9 @@ final class ReactiveTransport implements Transport {
 		this.application = application;
 		this.netty = netty;
 		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
+		// With no server, a request is all that there is of its connection
+		this.connection = Objects.requireNonNullElseGet(this.netty.connectionState(),
+				() -> new ConnectionState((pool) -> cycle().request().pool().onEnd(pool::destroy)));
 		this.commitActions = new CommitActions(response);
 		this.sender = new ResponseSender(response, this.netty);
 	}
@@ -127,7 +132,7 @@ final class ReactiveTransport implements Transport {
 	}
 
 	Mono<Void> serve(Engine engine) {
-		this.earlierRequests = this.netty.countRequest();
+		this.earlierRequests = this.connection.countRequest();
 		this.cycle = engine.begin(this);
 		Mono<Void> run = this.cycle.run();
 		if (this.netty.isNetty()) {
@@ -190,7 +195,8 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public Connection connection() {
-		return new Connection(Objects.requireNonNullElseGet(this.netty.connectionId(), this.direct::getId),
+		return new ConnectionState.View(this.connection,
+				Objects.requireNonNullElseGet(this.netty.connectionId(), this.direct::getId),
 				this.direct.getRemoteAddress(), this.direct.getLocalAddress(), this.earlierRequests,
 				this.direct.getSslInfo() != null);
 	}
@@ -237,8 +243,9 @@ final class ReactiveTransport implements Transport {
 	public boolean sendsAsFile(Brigade body) {
 		// Under TLS or HTTP/2, Netty would read the file on the event loop
 		return this.response instanceof ZeroCopyHttpOutputMessage && this.head.protocol().startsWith("HTTP/1")
-				&& this.direct.getSslInfo() == null && body.first() instanceof FileBucket file
-				&& file.length() == body.length() && file.path().getFileSystem() == FileSystems.getDefault()
+				&& this.direct.getSslInfo() == null && this.connection.filters.isEmpty()
+				&& body.first() instanceof FileBucket file && file.length() == body.length()
+				&& file.path().getFileSystem() == FileSystems.getDefault()
 				&& (file.channel() == null || this.netty.isNetty());
 	}
 

@@ -60,6 +60,12 @@ final class ResponseSender {
 
 	Mono<Void> send(Brigade brigade, Pool pool) {
 		this.begun = true;
+		// From another thread, a write could race with the end of the response
+		return this.netty.onEventLoop(
+				() -> pool.isAlive() ? write(brigade, pool) : Mono.error(new EOFException("The request has ended")));
+	}
+
+	private Mono<Void> write(Brigade brigade, Pool pool) {
 		if (this.stream != null) {
 			return this.stream.send(brigade);
 		}

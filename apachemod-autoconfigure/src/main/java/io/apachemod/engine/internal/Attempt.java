@@ -1,0 +1,27 @@
+package io.apachemod.engine.internal;
+
+import java.util.function.Supplier;
+
+import reactor.core.publisher.Mono;
+
+/**
+ * One try at sending a body. A filter may pass data on from a thread of its own; once the
+ * try is given up, none of that can commit the response or get into the error page.
+ */
+final class Attempt {
+
+	private boolean givenUp;
+
+	synchronized void giveUp() {
+		this.givenUp = true;
+	}
+
+	Mono<Void> step(Supplier<Mono<Void>> step) {
+		return Mono.defer(() -> {
+			synchronized (this) {
+				return this.givenUp ? OutputChain.requestEnded() : step.get();
+			}
+		});
+	}
+
+}

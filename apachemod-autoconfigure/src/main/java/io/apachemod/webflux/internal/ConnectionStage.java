@@ -1,0 +1,123 @@
+package io.apachemod.webflux.internal;
+
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.ssl.ApplicationProtocolNames;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.ReferenceCountUtil;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.netty.NettyPipeline;
+import reactor.netty.http.server.HttpServer;
+
+import org.springframework.boot.reactor.netty.NettyServerCustomizer;
+
+import io.apachemod.hook.Modules;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.PreConnectionHook;
+import io.apachemod.request.Connection;
+
+/** Runs pre_connection. Without such hooks it leaves the server's pipeline as it is. */
+public final class ConnectionStage implements NettyServerCustomizer {
+
+	private static final Log logger = LogFactory.getLog(ConnectionStage.class);
+
+	private static final Duration LONGEST_HOOKS = Duration.ofSeconds(30);
+
+	/** The first of these that a pipeline has is where bytes become HTTP. */
+	private static final Set<String> CODECS = Set.of(NettyPipeline.H2OrHttp11Codec, NettyPipeline.H2CUpgradeHandler,
+			NettyPipeline.HttpCodec);
+
+	private final Modules modules;
+
+	private final boolean hasHooks;
+
+	public ConnectionStage(Modules modules, boolean hasHooks) {
+		this.modules = modules;
+		this.hasHooks = hasHooks;
+	}
+
+	@Override
+	public HttpServer apply(HttpServer server) {
+		return !this.hasHooks ? server
+				: server.doOnChannelInit((observer, channel, address) -> channel.pipeline()
+					.addBefore(channel.pipeline().names().stream().filter(CODECS::contains).findFirst().orElseThrow(),
+							null, new Gate()));
+	}
+
+	/** Keeps the connection from the codec until the hooks have answered. */
+	private final class Gate extends ChannelInboundHandlerAdapter {
+
+		/** What arrived with the handshake; no more is read before the codec asks. */
+		private final List<Object> early = new ArrayList<>(0);
+
+		@Override
+		public void channelActive(ChannelHandlerContext context) {
+			Channel channel = context.channel();
+			ConnectionState state = ConnectionState.of(channel);
+			SslHandler tls = channel.pipeline().get(SslHandler.class);
+			Connection connection = new ConnectionState.View(state, channel.id().asShortText(),
+					inet(channel.remoteAddress()), inet(channel.localAddress()), 0, tls != null);
+			state.takesFilters = true;
+			Mono.defer(() -> ConnectionStage.this.modules
+				.runAll(PreConnectionHook.class, (hook) -> hook.preConnection(connection))
+				.resolve())
+				.timeout(LONGEST_HOOKS)
+				.doOnError((ex) -> logger.error("A PreConnectionHook failed", ex))
+				.onErrorReturn(Outcome.DONE)
+				.subscribe((outcome) -> channel.eventLoop().execute(() -> open(context, state, outcome, tls)));
+		}
+
+		private static @Nullable InetSocketAddress inet(SocketAddress address) {
+			return (address instanceof InetSocketAddress inet) ? inet : null;
+		}
+
+		@SuppressWarnings("FutureReturnValueIgnored")
+		private void open(ChannelHandlerContext context, ConnectionState state, Outcome outcome,
+				@Nullable SslHandler tls) {
+			state.takesFilters = false;
+			if (outcome != Outcome.DECLINED || !context.channel().isActive()) {
+				context.channel().close();
+				return;
+			}
+			if (tls != null && ApplicationProtocolNames.HTTP_2.equals(tls.applicationProtocol())) {
+				state.filters.clear();
+			}
+			state.filters
+				.forEach((filter) -> context.pipeline().addAfter(context.name(), null, new WireFilter(filter)));
+			List<Object> early = List.copyOf(this.early);
+			this.early.clear();
+			context.fireChannelActive();
+			context.pipeline().remove(this);
+			early.forEach(context::fireChannelRead);
+			context.fireChannelReadComplete();
+		}
+
+		@Override
+		public void channelRead(ChannelHandlerContext context, Object message) {
+			this.early.add(message);
+		}
+
+		@Override
+		public void channelReadComplete(ChannelHandlerContext context) {
+			// The codec would answer it by reading on
+		}
+
+		@Override
+		public void handlerRemoved(ChannelHandlerContext context) {
+			this.early.forEach(ReferenceCountUtil::release);
+		}
+
+	}
+
+}

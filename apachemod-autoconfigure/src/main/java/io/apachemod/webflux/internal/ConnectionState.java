@@ -1,0 +1,96 @@
+package io.apachemod.webflux.internal;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+import io.netty.channel.Channel;
+import io.netty.util.Attribute;
+import io.netty.util.AttributeKey;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Connection;
+import io.apachemod.request.ConnectionFilter;
+import io.apachemod.request.Table;
+
+/** What lasts as long as a connection. Its pool and notes are made on first use. */
+final class ConnectionState {
+
+	private static final AttributeKey<ConnectionState> KEY = AttributeKey.valueOf(ConnectionState.class, "state");
+
+	final List<ConnectionFilter> filters = new ArrayList<>(0);
+
+	private final Consumer<Pool> lifetime;
+
+	private @Nullable Pool pool;
+
+	private @Nullable Table notes;
+
+	private int requests;
+
+	/** Only during pre_connection. */
+	volatile boolean takesFilters;
+
+	/**
+	 * @param lifetime sees to it that the pool ends
+	 */
+	ConnectionState(Consumer<Pool> lifetime) {
+		this.lifetime = lifetime;
+	}
+
+	/** Is first called on the channel's event loop. */
+	static ConnectionState of(Channel channel) {
+		Attribute<ConnectionState> attribute = channel.attr(KEY);
+		if (attribute.get() == null) {
+			attribute.set(new ConnectionState((pool) -> channel.closeFuture().addListener((closed) -> pool.destroy())));
+		}
+		return attribute.get();
+	}
+
+	/** Counts a request, and returns how many came before it. */
+	int countRequest() {
+		return this.requests++;
+	}
+
+	private synchronized Pool pool() {
+		if (this.pool == null) {
+			this.pool = Pool.create();
+			this.lifetime.accept(this.pool);
+		}
+		return this.pool;
+	}
+
+	private synchronized Table notes() {
+		if (this.notes == null) {
+			this.notes = new Table();
+		}
+		return this.notes;
+	}
+
+	/** The connection as one request, or pre_connection, sees it. */
+	record View(ConnectionState state, String id, @Nullable InetSocketAddress remoteAddress,
+			@Nullable InetSocketAddress localAddress, int earlierRequests, boolean secure) implements Connection {
+
+		@Override
+		public Pool pool() {
+			return this.state.pool();
+		}
+
+		@Override
+		public Table notes() {
+			return this.state.notes();
+		}
+
+		@Override
+		public void addFilter(ConnectionFilter filter) {
+			Assert.state(this.state.takesFilters, "A connection filter can be placed only by a PreConnectionHook");
+			this.state.filters.add(filter);
+		}
+
+	}
+
+}
