@@ -92,9 +92,15 @@ final class Authentication implements CheckUserIdHook {
 		if (parts.length != 2 || !parts[0].equalsIgnoreCase(type)) {
 			return challenge(request);
 		}
+		HttpHeaders variables = HttpHeaders.copyOf(request.env());
 		return scheme(request).authenticate(request, realm(request), parts[1]).then((outcome) -> {
 			if (outcome == Outcome.OK) {
 				request.notes().set("AUTH_TYPE", type);
+			}
+			else {
+				// What a provider knows of a user is not for whoever claims the name
+				request.env().clear();
+				request.env().putAll(variables);
 			}
 			return outcome;
 		});

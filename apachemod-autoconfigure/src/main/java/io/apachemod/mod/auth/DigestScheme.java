@@ -101,13 +101,17 @@ final class DigestScheme implements Authentication.Scheme {
 					Authentication.logFailure(request, user);
 					return challenge(request, realm);
 				}
-				if (!credentials.equals(main.pool().get(ACCEPTED)) && !this.nonces.use(field.apply("nonce"), realm,
-						Long.parseLong(field.apply("nc"), 16), request.config().get(NONCE_LIFETIME))) {
+				if (credentials.equals(main.pool().get(ACCEPTED))) {
+					request.user(user);
+					return Outcome.OK;
+				}
+				if (!this.nonces.use(field.apply("nonce"), realm, Long.parseLong(field.apply("nc"), 16),
+						request.config().get(NONCE_LIFETIME))) {
 					return challenge(request, realm, ", stale=true");
 				}
 				main.pool().set(ACCEPTED, credentials);
 				request.user(user);
-				request.errHeadersOut()
+				main.errHeadersOut()
 					.set("Authentication-Info",
 							"rspauth=\"" + proof.apply("") + "\", cnonce="
 									+ Authentication.quoted(Table.fromWire(field.apply("cnonce"))) + ", nc="

@@ -14,6 +14,7 @@ import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.testing.Logins;
 import io.apachemod.testing.TestClock;
 
 /** Tells who the application takes the user for. */
@@ -56,6 +57,14 @@ class GuardedApp {
 			case "throws" -> throw new IllegalStateException("expected by the test, with " + password);
 			case "ann", "eve" -> Mono.just(new StringBuilder(user).reverse().toString().equals(password));
 			default -> Mono.empty();
+		};
+	}
+
+	@Bean
+	DigestProvider withMail() {
+		return (request, user, realm) -> {
+			request.env().set("MAIL", user + "@example.org");
+			return Mono.just(Logins.md5(user + ":" + realm + ":s3cret"));
 		};
 	}
 

@@ -50,7 +50,10 @@ class LoginTests {
 	private static final String SETTINGS = """
 			apachemod:
 			  auth: { type: basic, name: inner, user-file: '%s', group-file: '%s' }
+			  header: ["always set X-Mail %%{MAIL}e"]
 			  locations:
+			    - { path: /mail, require: [valid-user], auth: { type: digest, digest-provider: withMail } }
+			    - { path: /digest/front, fallback-resource: /digest/me }
 			    - { path: /basic, require: [valid-user] }
 			    - { path: /staff, require: [group staff] }
 			    - { path: /chain, require: [valid-user], auth.basic-provider: [file, backwards] }
@@ -161,6 +164,22 @@ class LoginTests {
 			.get("/digest/redirect", "X-Target: /digest/me",
 					Logins.digest(challenge, "ann", "s3cret", "/digest/redirect", 1))
 			.text()).isEqualTo("ann");
+	}
+
+	@Test
+	void digestAnswersOnceThoughASubrequestLogsInToo() {
+		Reply reply = this.server.get("/digest/front",
+				Logins.digest(this.server.get("/digest/me"), "ann", "s3cret", "/digest/front", 1));
+		assertThat(reply.text()).isEqualTo("ann");
+		assertThat(reply.headers().get("Authentication-Info")).hasSize(1);
+	}
+
+	@Test
+	void providersVariablesAreOnlyForWhoLogsIn() {
+		Reply challenge = this.server.get("/mail/me");
+		assertThat(Stream.of("wrong", "s3cret", "s3cret")
+			.map((password) -> this.server.get("/mail/me", Logins.digest(challenge, "ann", password, "/mail/me", 1)))
+			.map((reply) -> reply.header("X-Mail").equals("ann@example.org"))).containsExactly(false, true, false);
 	}
 
 	@Test
