@@ -2,6 +2,8 @@ package io.apachemod.engine.internal;
 
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.Map;
 
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,9 @@ final class Mapping {
 	final Table env = new Table();
 
 	final Table fileHeaders = new Table();
+
+	/** The variables that check_user_id set when it last ran. */
+	Map<String, List<String>> loginVariables = Map.of();
 
 	HttpMethod method;
 

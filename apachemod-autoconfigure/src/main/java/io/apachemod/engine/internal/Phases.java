@@ -1,11 +1,14 @@
 package io.apachemod.engine.internal;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -112,17 +115,29 @@ final class Phases {
 	}
 
 	private Outcome admit(RequestRecord request, int moves) {
+		Mapping own = request.mapping;
 		Outcome outcome = request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED;
 		outcome = next(outcome, () -> this.translateName.run(request));
 		outcome = next(outcome, () -> request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED);
 		outcome = next(outcome, () -> this.mapToStorage.run(request));
-		outcome = next(outcome, () -> admitRewritten(request));
-		outcome = next(outcome, () -> match(request, request.path()));
-		outcome = next(outcome, () -> parseHeadersAndCheckAccess(request));
+		outcome = next(outcome, () -> checkEachPath(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
+		// A subrequest that has taken the request's place was only let in for a GET
+		outcome = next(outcome,
+				() -> (request.mapping == own || reads(request)) ? Outcome.DECLINED : checkEachPath(request));
 		return next(outcome,
 				() -> request.mapping.moved ? admitAnew(request, moves + 1) : admitResourceSpelling(request));
+	}
+
+	private Outcome checkEachPath(RequestRecord request) {
+		Outcome outcome = next(admitRewritten(request), () -> match(request, request.path()));
+		outcome = next(outcome, () -> parseHeadersAndCheckAccess(request));
+		return next(outcome, () -> {
+			// The user of the other path stays, and so does what is known of that user
+			request.mapping.loginVariables.forEach(request.env()::putIfAbsent);
+			return Outcome.DECLINED;
+		});
 	}
 
 	/**
@@ -166,7 +181,7 @@ final class Phases {
 		boolean required = request.mapping.authenticationRequired;
 		Outcome outcome = (request.main() == null) ? this.headerParser.run(request) : Outcome.DECLINED;
 		outcome = next(outcome, () -> this.accessChecker.run(request));
-		outcome = next(outcome, () -> required(this.checkUserId, "CheckUserIdHook", request));
+		outcome = next(outcome, () -> request.mapping.authenticationRequired ? findUser(request) : Outcome.DECLINED);
 		outcome = next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
 		return next(outcome, () -> {
 			request.mapping.authenticationRequired = required;
@@ -174,14 +189,29 @@ final class Phases {
 		});
 	}
 
+	private Outcome findUser(RequestRecord request) {
+		HttpHeaders before = HttpHeaders.copyOf(request.env());
+		return next(required(this.checkUserId, "CheckUserIdHook", request), () -> {
+			request.mapping.loginVariables = request.env()
+				.headerSet()
+				.stream()
+				.filter((variable) -> !variable.getValue().equals(before.get(variable.getKey())))
+				.collect(Collectors.toMap(Map.Entry::getKey, (variable) -> new ArrayList<>(variable.getValue())));
+			return Outcome.DECLINED;
+		});
+	}
+
+	private static boolean reads(Request request) {
+		return request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
+	}
+
 	/**
 	 * Spring's handler of resources reads more spellings as one than sections do, so what
 	 * it would serve must be allowed too.
 	 */
 	private static Outcome admitResourceSpelling(RequestRecord request) {
-		boolean reads = request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
-		String spelling = (reads && request.main() == null && request.fileInfo() == null && !request.isRedirecting())
-				? request.mapping.path.asResource() : null;
+		String spelling = (reads(request) && request.main() == null && request.fileInfo() == null
+				&& !request.isRedirecting()) ? request.mapping.path.asResource() : null;
 		return (spelling == null) ? Outcome.DECLINED
 				: Outcome.later(request.lookUp(spelling).map(Subrequest::request).map((found) -> {
 					if (found.status() < 400) {
