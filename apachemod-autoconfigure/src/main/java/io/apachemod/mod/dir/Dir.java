@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 
+import reactor.core.publisher.Mono;
+
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.config.Config;
@@ -108,14 +110,21 @@ final class Dir implements FixupsHook {
 				return Outcome.OK;
 			}
 			if (found.status() / 100 == 3 || (found.status() == 401 && !names.hasNext())) {
-				request.headersOut().putAll(found.headersOut());
-				request.errHeadersOut().putAll(found.errHeadersOut());
-				return Outcome.status(found.status());
+				return answerAs(found, request);
 			}
-			return tryEach(request, names,
-					(found.status() == 200 || found.status() == 404) ? refusal : Outcome.status(found.status()),
-					needsFile);
+			// A 401 is of no use without its challenge
+			return tryEach(request, names, switch (found.status()) {
+				case 200, 404 -> refusal;
+				case 401 -> Outcome.later(Mono.fromSupplier(() -> answerAs(found, request)));
+				default -> Outcome.status(found.status());
+			}, needsFile);
 		}));
+	}
+
+	private static Outcome answerAs(Request found, Request request) {
+		request.headersOut().putAll(found.headersOut());
+		request.errHeadersOut().putAll(found.errHeadersOut());
+		return Outcome.status(found.status());
 	}
 
 	private static String query(Request request) {
