@@ -1,5 +1,6 @@
 package io.apachemod.config.internal;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
@@ -10,6 +11,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
+import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 
@@ -40,7 +42,7 @@ final class ConfReader {
 					throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
 							: "It is a container. Write it as <" + line.name() + " ...>.");
 				}
-				this.declarations.read(setting, line, place);
+				this.declarations.read(setting, readLoginLines(setting, line, place), place);
 			}
 			else if (line.children() != null) {
 				readContainer(line, place, host);
@@ -49,6 +51,28 @@ final class ConfReader {
 				readOther(line, place, host);
 			}
 		}
+	}
+
+	/**
+	 * httpd takes the likes of AuthType among a container's access rules, for the section
+	 * around it. This reads them, and returns the container without them.
+	 */
+	private Line readLoginLines(Setting<?> container, Line line, Place place) {
+		if (line.children() == null || !container.overrides().contains(OverrideClass.AUTH_CONFIG)) {
+			return line;
+		}
+		List<Line> rules = new ArrayList<>();
+		for (Line child : line.body()) {
+			Setting<?> setting = this.declarations.byDirective(child.name());
+			if (setting != null && child.children() == null && setting.overrides().contains(OverrideClass.AUTH_CONFIG)
+					&& (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS)) {
+				this.declarations.read(setting, child, place.at(child.place()));
+			}
+			else {
+				rules.add((setting == container) ? readLoginLines(container, child, place) : child);
+			}
+		}
+		return new Line(line.name(), line.arguments(), line.raw(), rules, line.place());
 	}
 
 	private void readContainer(Line line, Place place, HostDraft host) {
