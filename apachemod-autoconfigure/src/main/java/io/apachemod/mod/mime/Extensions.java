@@ -82,6 +82,17 @@ final class Extensions {
 			.toList();
 	}
 
+	/**
+	 * Returns the extensions of a name that give no type, charset, coding or language.
+	 */
+	List<String> unknown(String name) {
+		return Stream.of(StringUtils.tokenizeToStringArray(name.toLowerCase(Locale.ROOT), ".", false, true))
+			.skip(1)
+			.filter((extension) -> Stream.of(Aspect.TYPE, Aspect.CHARSET, Aspect.ENCODING, Aspect.LANGUAGE)
+				.allMatch((aspect) -> find(aspect, "name." + extension).isEmpty()))
+			.toList();
+	}
+
 	private String tableType(String extension) {
 		if (this.types != null) {
 			return this.types.getOrDefault(extension, "");

@@ -94,6 +94,10 @@ final class Mime {
 		if (!language.isEmpty()) {
 			headers.set(HttpHeaders.CONTENT_LANGUAGE, language);
 		}
+		if (request.main() != null) {
+			// Whoever looks a file up cannot tell this from its headers
+			extensions.unknown(name).forEach((extension) -> request.notes().add("unknown-extensions", extension));
+		}
 		return Outcome.OK;
 	}
 
