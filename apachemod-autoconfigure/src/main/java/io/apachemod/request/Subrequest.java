@@ -21,7 +21,7 @@ public interface Subrequest {
 
 	/**
 	 * Makes the main request go on as this one, as a directory does with its index. Call
-	 * it in fixups.
+	 * it in type_checker or fixups.
 	 */
 	void adopt();
 
