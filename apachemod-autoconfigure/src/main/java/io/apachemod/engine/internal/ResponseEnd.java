@@ -150,6 +150,7 @@ final class ResponseEnd implements BrigadeSink {
 		if (this.request.status() == 304) {
 			headers.unset(HttpHeaders.CONTENT_TYPE);
 			headers.unset(HttpHeaders.CONTENT_ENCODING);
+			headers.unset(HttpHeaders.CONTENT_LANGUAGE);
 		}
 	}
 

@@ -129,6 +129,11 @@ final class FileHandler implements HandlerHook {
 		if (parts.contains(TagPart.MTIME)) {
 			tag.add(Long.toHexString(info.lastModifiedTime().to(TimeUnit.MICROSECONDS)));
 		}
+		// The variants of one URL may be alike in size and time (RFC 9110, 8.8.3)
+		String variant = request.fileHeaders().getFirst(HttpHeaders.CONTENT_LOCATION);
+		if (variant != null) {
+			tag.add(Integer.toHexString(variant.hashCode()));
+		}
 		// A file that has only just changed may change again within the clock's step
 		return parts.isEmpty() ? null : (changed.plusSeconds(1).isAfter(request.startTime()) ? "W/" : "") + tag;
 	}
