@@ -17,7 +17,7 @@ public enum Option {
 	/** Symbolic links are followed where link and target have one owner. */
 	SYM_LINKS_IF_OWNER_MATCH,
 
-	/** For a module that lists directories. */
+	/** A directory with no index is listed. */
 	INDEXES,
 
 	/** For a module that runs server-side includes. */
@@ -29,7 +29,7 @@ public enum Option {
 	/** For a module that runs scripts. */
 	EXEC_CGI,
 
-	/** For a module that negotiates among files. */
+	/** A name that no file has is negotiated among the files that extend it. */
 	MULTI_VIEWS;
 
 	/** The declaration of {@code Options}; {@link #in(Config)} reads it. */
@@ -58,7 +58,7 @@ public enum Option {
 				"Put + or - before every option, or before none.");
 		change.added()
 			.stream()
-			.filter((option) -> option.compareTo(INDEXES) >= 0)
+			.filter((option) -> Set.of(INCLUDES, INCLUDES_NOEXEC, EXEC_CGI).contains(option))
 			.forEach((option) -> line.context().skip("Options " + option));
 		return change;
 	}

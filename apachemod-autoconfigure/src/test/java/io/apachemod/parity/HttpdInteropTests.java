@@ -40,6 +40,8 @@ class HttpdInteropTests {
 			.of("mpm_event", "authz_core", "authz_host", "authz_user", "authz_groupfile", "access_compat", "authn_core",
 					"authn_file", "auth_basic", "auth_digest", "ext_filter", "deflate", "filter", "substitute", "alias",
 					"dir", "env", "expires", "headers", "mime", "rewrite", "setenvif")
+					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "headers", "mime",
+					"rewrite", "setenvif", "negotiation", "autoindex")
 			.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 			.collect(Collectors.joining());
 		Path main = Files.writeString(root.resolve("httpd.conf"),
@@ -68,7 +70,7 @@ class HttpdInteropTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "deflate", "mime", "dir", "alias", "setenvif" })
+	@ValueSource(strings = { "deflate", "mime", "dir", "alias", "setenvif", "negotiation", "autoindex" })
 	void debiansModuleFilesLoad(String module) {
 		try (TestServer server = TestServer
 			.start("apachemod.config-file: /etc/apache2/mods-available/" + module + ".conf")) {

@@ -2,6 +2,7 @@ package io.apachemod.parity;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +19,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.springframework.core.io.ClassPathResource;
+import org.springframework.web.util.HtmlUtils;
 
 import io.apachemod.testing.TestServer;
 
@@ -94,6 +96,16 @@ final class Site {
 			List.of("content-type", "content-length").forEach(headers::remove);
 			body = "";
 		}
+		if (body.contains("<title>Index of ")) {
+			List.of("content-type", "content-length", "cache-control").forEach(headers::remove);
+			body = links(start[1].split(" ", 2)[1], body);
+		}
+		// These belong to transparent negotiation (RFC 2295), which we do not offer
+		List.of("tcn", "alternates").forEach(headers::remove);
+		if (headers.getOrDefault("vary", "").matches(".*(negotiate|accept-language).*")) {
+			// httpd puts the directory's time in a variant's tag
+			headers.remove("etag");
+		}
 		headers.computeIfPresent("www-authenticate",
 				(name, challenge) -> challenge.replaceFirst("nonce=\"[^\"]*\"", "NONCE"));
 		headers.computeIfPresent("expires", (name, date) -> "DATE");
@@ -119,6 +131,13 @@ final class Site {
 			start = end + 2;
 		}
 		return body.toString();
+	/** Returns where the links of a listing lead, in their order. */
+	private static String links(String target, String page) {
+		return Pattern.compile("href=\"([^\"]*)\"")
+			.matcher(page)
+			.results()
+			.map((link) -> URI.create(target).resolve(HtmlUtils.htmlUnescape(link.group(1))).getPath())
+			.collect(Collectors.joining(" | "));
 	}
 
 }

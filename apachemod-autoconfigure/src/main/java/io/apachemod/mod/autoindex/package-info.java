@@ -1,0 +1,7 @@
+/**
+ * Listings of directories that have no index.
+ */
+@NullMarked
+package io.apachemod.mod.autoindex;
+
+import org.jspecify.annotations.NullMarked;
