@@ -31,6 +31,12 @@ public enum ProtocolFlag {
 	 * The filter is skipped where request or response says
 	 * {@code Cache-Control: no-transform}.
 	 */
-	TRANSFORM
+	TRANSFORM,
+
+	/**
+	 * The result can change while the handler's body does not: it loses its validators,
+	 * and the handler is not asked whether its body has been modified.
+	 */
+	NO_VALIDATORS
 
 }

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.util.Assert;
 
@@ -19,6 +20,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.filter.Renditions;
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 
 /** One placing of an output filter. */
 final class OutputLink implements BrigadeSink {
@@ -69,15 +71,30 @@ final class OutputLink implements BrigadeSink {
 
 	void init() {
 		this.definition.init(this.request);
-		// The type is not known yet, and ranges of a video must not be lost to a filter
-		// for pages
-		if (ProtocolRules.forbidsRanges(this.definition.flags())
-				&& this.request.headersIn().containsHeader(HttpHeaders.RANGE)
-				&& MediaTypeFactory.getMediaType(this.request.path())
-					.map((type) -> accepts(type.toString()))
-					.orElse(true)) {
-			this.request.headersIn().unset(HttpHeaders.RANGE);
+		Set<ProtocolFlag> flags = this.definition.flags();
+		Table headers = this.request.headersIn();
+		if (ProtocolRules.forbidsRanges(flags) && headers.containsHeader(HttpHeaders.RANGE) && expectsItsType()) {
+			headers.unset(HttpHeaders.RANGE);
 		}
+		// With other methods, If-None-Match guards a write
+		if (flags.contains(ProtocolFlag.NO_VALIDATORS)
+				&& (this.request.method().equals(HttpMethod.GET) || this.request.method().equals(HttpMethod.HEAD))
+				&& expectsItsType()) {
+			headers.unset(HttpHeaders.IF_NONE_MATCH);
+			headers.unset(HttpHeaders.IF_MODIFIED_SINCE);
+		}
+	}
+
+	/**
+	 * Only a file's type is known before the handler, and ranges of a video must not be
+	 * lost to a filter for pages.
+	 */
+	private boolean expectsItsType() {
+		String ofFile = this.request.fileHeaders().mediaType();
+		return !ofFile.isEmpty() ? accepts(ofFile)
+				: MediaTypeFactory.getMediaType(this.request.path())
+					.map((type) -> accepts(type.toString()))
+					.orElse(true);
 	}
 
 	boolean applies() {

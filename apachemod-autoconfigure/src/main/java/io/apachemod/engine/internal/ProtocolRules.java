@@ -46,9 +46,11 @@ final class ProtocolRules {
 		if (forbidsRanges(flags)) {
 			headers.unset(HttpHeaders.ACCEPT_RANGES);
 		}
-		if (flags.contains(ProtocolFlag.NO_CACHE)) {
+		if (flags.contains(ProtocolFlag.NO_CACHE) || flags.contains(ProtocolFlag.NO_VALIDATORS)) {
 			headers.unset(HttpHeaders.LAST_MODIFIED);
 			headers.unset(HttpHeaders.ETAG);
+		}
+		if (flags.contains(ProtocolFlag.NO_CACHE)) {
 			headers.merge(HttpHeaders.CACHE_CONTROL, "no-cache");
 		}
 	}
