@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 import io.apachemod.config.Directive;
 import io.apachemod.request.Request;
 
+import org.springframework.util.Assert;
+
 /**
  * A condition or a text in httpd's expression language, compiled once. A malformed one is
  * refused with an {@link IllegalArgumentException}, so a setting's parser can compile it
@@ -34,7 +36,21 @@ public final class Expression {
 	 * @param line where it stands; an .htaccess file may not read files
 	 */
 	public static Expression condition(String source, Directive line) {
-		ExpressionParser parser = new ExpressionParser(source, line.context().isHtaccess());
+		return condition(source, new ExpressionParser(source, line.context().isHtaccess()));
+	}
+
+	/**
+	 * Compiles a condition that stands in content, such as a page. It can make
+	 * subrequests, but can neither read nor probe the file system.
+	 */
+	public static Expression conditionInContent(String source) {
+		ExpressionParser parser = new ExpressionParser(source, false);
+		Expression condition = condition(source, parser);
+		Assert.isTrue(!parser.namesPaths(), "Content cannot look at the file system. Use -F, -U or -A.");
+		return condition;
+	}
+
+	private static Expression condition(String source, ExpressionParser parser) {
 		Predicate<Evaluation> condition = parser.wholeCondition();
 		return new Expression(source, (evaluation) -> condition.test(evaluation) ? "1" : "", parser.blocks());
 	}

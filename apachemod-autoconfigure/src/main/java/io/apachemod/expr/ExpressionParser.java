@@ -47,6 +47,8 @@ final class ExpressionParser {
 
 	private boolean blocks;
 
+	private boolean namesPaths;
+
 	ExpressionParser(String source, boolean restricted) {
 		this.source = source;
 		this.restricted = restricted;
@@ -54,6 +56,11 @@ final class ExpressionParser {
 
 	boolean blocks() {
 		return this.blocks;
+	}
+
+	/** Tells whether it goes to the file system directly, past the access rules. */
+	boolean namesPaths() {
+		return this.namesPaths;
 	}
 
 	Predicate<Evaluation> wholeCondition() {
@@ -111,6 +118,7 @@ final class ExpressionParser {
 			return Operators.binary("-ipmatch", variable("REMOTE_ADDR"), operand);
 		}
 		this.blocks |= FileTests.isOne(unary);
+		this.namesPaths |= FileTests.isOne(unary) && !List.of("-F", "-U", "-A").contains(unary);
 		BiPredicate<Request, String> test = Operators.unary(unary);
 		return (evaluation) -> test.test(evaluation.request, operand.apply(evaluation));
 	}
@@ -220,6 +228,7 @@ final class ExpressionParser {
 		if (Functions.readsFiles(name)) {
 			Assert.isTrue(!this.restricted, () -> "The function " + name + " cannot be used in an .htaccess file.");
 			this.blocks = true;
+			this.namesPaths = true;
 		}
 		return (evaluation) -> function.apply(evaluation, argument.apply(evaluation));
 	}
