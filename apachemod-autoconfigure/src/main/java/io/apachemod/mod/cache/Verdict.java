@@ -43,7 +43,8 @@ final class Verdict {
 		Freshness freshness = Freshness.of(judged, directives, lookup.policy, requested, lookup.cache.now());
 		this.storability = new Storability(status, judged, directives, freshness, lookup.policy);
 		this.refusal = (this.request.isErrorPage() || this.request.error() != null) ? "error"
-				: this.storability.refusal(this.asker, lookup.key.contains("?"));
+				: this.request.env().containsHeader("no-cache") ? "bypass"
+						: this.storability.refusal(this.asker, lookup.key.contains("?"));
 	}
 
 	/** RFC 9110, 6.6.1: what is stored has a date. */
