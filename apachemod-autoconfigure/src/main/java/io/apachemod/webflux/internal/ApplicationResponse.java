@@ -43,6 +43,12 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 		return this.transport;
 	}
 
+	/** A subrequest's body goes to a sink, so the response below never learns of it. */
+	@Override
+	public boolean isCommitted() {
+		return this.transport.isCommitted();
+	}
+
 	@Override
 	public void beforeCommit(Supplier<? extends Mono<Void>> action) {
 		this.commitActions.add(action);
