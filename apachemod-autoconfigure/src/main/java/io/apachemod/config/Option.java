@@ -20,10 +20,10 @@ public enum Option {
 	/** A directory with no index is listed. */
 	INDEXES,
 
-	/** For a module that runs server-side includes. */
+	/** Server-side includes are carried out. */
 	INCLUDES,
 
-	/** As {@link #INCLUDES}. */
+	/** As {@link #INCLUDES}, but of files only text is included. */
 	INCLUDES_NOEXEC,
 
 	/** For a module that runs scripts. */
@@ -58,7 +58,7 @@ public enum Option {
 				"Put + or - before every option, or before none.");
 		change.added()
 			.stream()
-			.filter((option) -> Set.of(INCLUDES, INCLUDES_NOEXEC, EXEC_CGI).contains(option))
+.filter((option) -> option == EXEC_CGI)
 			.forEach((option) -> line.context().skip("Options " + option));
 		return change;
 	}

@@ -43,7 +43,7 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 		return this.transport;
 	}
 
-	/** A subrequest's body goes to a sink, so the response below never learns of it. */
+	/** The response below learns of it only with the first bytes, and that of a subrequest never. */
 	@Override
 	public boolean isCommitted() {
 		return this.transport.isCommitted();

@@ -1,0 +1,48 @@
+package io.apachemod.mod.include;
+
+import java.time.Instant;
+import java.time.ZoneId;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.filter.ProtocolFlag;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.InsertFilterHook;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for server-side includes.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+public final class IncludeAutoConfiguration {
+
+	@Bean
+	ModuleSettings apachemodIncludeSettings() {
+		return ModuleSettings
+			.of(IncludeSettings.ERROR_MSG, IncludeSettings.TIME_FORMAT, IncludeSettings.UNDEFINED_ECHO,
+					IncludeSettings.START_TAG, IncludeSettings.END_TAG, IncludeSettings.MAX_TAG_LENGTH,
+					IncludeSettings.MAX_SUBREQUESTS)
+			.named("include");
+	}
+
+	@Bean
+	@HookOrder(module = "include", after = "mime")
+	InsertFilterHook apachemodIncludeHook() {
+		return Includes::insertForHandler;
+	}
+
+	@Bean
+	OutputFilterDefinition apachemodIncludesFilter() {
+		// The first use of each reads tables from disk, which an event loop must not do
+		Codings.escapeHtml("");
+		Formats.time("%c %Z", Instant.EPOCH.atZone(ZoneId.systemDefault()));
+		return OutputFilterDefinition.resource(Includes.FILTER, Includes::begin)
+			.protocol(ProtocolFlag.CHANGE_LENGTH, ProtocolFlag.NO_VALIDATORS);
+	}
+
+}
