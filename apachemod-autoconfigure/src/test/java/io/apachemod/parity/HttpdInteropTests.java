@@ -42,6 +42,8 @@ class HttpdInteropTests {
 					"dir", "env", "expires", "headers", "mime", "rewrite", "setenvif")
 					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "headers", "mime",
 					"rewrite", "setenvif", "negotiation", "autoindex")
+					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "filter", "headers",
+					"include", "mime", "rewrite", "setenvif")
 			.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 			.collect(Collectors.joining());
 		Path main = Files.writeString(root.resolve("httpd.conf"),

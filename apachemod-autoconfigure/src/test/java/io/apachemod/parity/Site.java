@@ -84,6 +84,11 @@ final class Site {
 			.map((line) -> line.split(": ?", 2))
 			.forEach((header) -> headers.merge(header[0].toLowerCase(Locale.ROOT), header[1].trim(),
 					(a, b) -> a + " + " + b));
+		String body = headers.containsKey("transfer-encoding") ? unchunked(answer[1]) : answer[1];
+		if (start[0].startsWith("ssi")) {
+			// Whether a parsed page has a length depends on how much a server holds back
+			headers.remove("content-length");
+		}
 		List.of("date", "server", "connection", "transfer-encoding").forEach(headers::remove);
 		String body = head.stream().anyMatch("Transfer-Encoding: chunked"::equalsIgnoreCase) ? dechunk(answer[1])
 				: answer[1];
@@ -138,6 +143,15 @@ final class Site {
 			.results()
 			.map((link) -> URI.create(target).resolve(HtmlUtils.htmlUnescape(link.group(1))).getPath())
 			.collect(Collectors.joining(" | "));
+	private static String unchunked(String chunks) {
+		StringBuilder body = new StringBuilder();
+		for (int at = 0; at < chunks.length();) {
+			int data = chunks.indexOf("\r\n", at) + 2;
+			int end = data + Integer.parseInt(chunks.substring(at, data - 2), 16);
+			body.append(chunks, data, end);
+			at = end + 2;
+		}
+		return body.toString();
 	}
 
 }
