@@ -58,7 +58,7 @@ public enum Option {
 				"Put + or - before every option, or before none.");
 		change.added()
 			.stream()
-.filter((option) -> option == EXEC_CGI)
+			.filter((option) -> option == EXEC_CGI)
 			.forEach((option) -> line.context().skip("Options " + option));
 		return change;
 	}

@@ -39,11 +39,8 @@ class HttpdInteropTests {
 		String modules = Stream
 			.of("mpm_event", "authz_core", "authz_host", "authz_user", "authz_groupfile", "access_compat", "authn_core",
 					"authn_file", "auth_basic", "auth_digest", "ext_filter", "deflate", "filter", "substitute", "alias",
-					"dir", "env", "expires", "headers", "mime", "rewrite", "setenvif")
-					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "headers", "mime",
-					"rewrite", "setenvif", "negotiation", "autoindex")
-					"authn_file", "auth_basic", "auth_digest", "alias", "dir", "env", "expires", "filter", "headers",
-					"include", "mime", "rewrite", "setenvif")
+					"dir", "env", "expires", "headers", "mime", "rewrite", "setenvif", "negotiation", "autoindex",
+					"include")
 			.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 			.collect(Collectors.joining());
 		Path main = Files.writeString(root.resolve("httpd.conf"),

@@ -85,16 +85,10 @@ final class Site {
 			.forEach((header) -> headers.merge(header[0].toLowerCase(Locale.ROOT), header[1].trim(),
 					(a, b) -> a + " + " + b));
 		String body = headers.containsKey("transfer-encoding") ? unchunked(answer[1]) : answer[1];
-		if (start[0].startsWith("ssi")) {
-			// Whether a parsed page has a length depends on how much a server holds back
-			headers.remove("content-length");
-		}
 		List.of("date", "server", "connection", "transfer-encoding").forEach(headers::remove);
-		String body = head.stream().anyMatch("Transfer-Encoding: chunked"::equalsIgnoreCase) ? dechunk(answer[1])
-				: answer[1];
 		// Whether a filter's whole output is there before the headers leave is a matter
 		// of timing
-		if (headers.containsKey("x-streamed")) {
+		if (headers.containsKey("x-streamed") || start[0].startsWith("ssi")) {
 			headers.remove("content-length");
 		}
 		if (status >= 300 && (body.isEmpty() || body.contains("<!DOCTYPE") || body.contains("\"timestamp\""))) {
@@ -127,15 +121,6 @@ final class Site {
 			.strip();
 	}
 
-	private static String dechunk(String chunked) {
-		StringBuilder body = new StringBuilder();
-		for (int start = 0; !chunked.startsWith("0\r\n", start);) {
-			int data = chunked.indexOf("\r\n", start) + 2;
-			int end = data + Integer.parseInt(chunked.substring(start, data - 2), 16);
-			body.append(chunked, data, end);
-			start = end + 2;
-		}
-		return body.toString();
 	/** Returns where the links of a listing lead, in their order. */
 	private static String links(String target, String page) {
 		return Pattern.compile("href=\"([^\"]*)\"")
@@ -143,6 +128,8 @@ final class Site {
 			.results()
 			.map((link) -> URI.create(target).resolve(HtmlUtils.htmlUnescape(link.group(1))).getPath())
 			.collect(Collectors.joining(" | "));
+	}
+
 	private static String unchunked(String chunks) {
 		StringBuilder body = new StringBuilder();
 		for (int at = 0; at < chunks.length();) {

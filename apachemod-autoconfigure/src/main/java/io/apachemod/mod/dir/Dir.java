@@ -109,7 +109,7 @@ final class Dir implements FixupsHook {
 				subrequest.adopt();
 				return Outcome.OK;
 			}
-if (found.status() / 100 == 3 || ((found.status() == 401 || found.status() == 406) && !names.hasNext())) {
+			if (found.status() / 100 == 3 || ((found.status() == 401 || found.status() == 406) && !names.hasNext())) {
 				return answerAs(found, request);
 			}
 			// A 401 is of no use without its challenge

@@ -59,8 +59,9 @@ record Program(String name, List<String> command, boolean input, FilterType type
 		int order = (type % TYPE_STEP > 0 && type / TYPE_STEP == 2) ? OutputFilterDefinition.CODING_ORDER + type
 				: type % TYPE_STEP;
 		return new Program(line.get(0), command(given.getOrDefault("cmd", ""), line), mode.equals("input"),
-				FilterType.values()[type / TYPE_STEP - 1], order, given.get("intype"), given.get("outtype"),
-				given.containsKey("preservescontentlength"), given.get("enableenv"), given.get("disableenv"));
+				List.of(FilterType.values()).get(type / TYPE_STEP - 1), order, given.get("intype"),
+				given.get("outtype"), given.containsKey("preservescontentlength"), given.get("enableenv"),
+				given.get("disableenv"));
 	}
 
 	private static Map<String, String> parameters(String text) {

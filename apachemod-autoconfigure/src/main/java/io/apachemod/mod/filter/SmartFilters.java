@@ -5,7 +5,7 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -71,8 +71,10 @@ final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigH
 	@Override
 	public void insertFilters(Request request) {
 		for (List<Candidate> candidates : request.config().derive(this.chain)) {
-			AtomicReference<Candidate> running = new AtomicReference<>();
-			candidates.forEach((candidate) -> this.catalog.place(candidate.among(candidates, running), request));
+			AtomicInteger running = new AtomicInteger(-1);
+			for (int i = 0; i < candidates.size(); i++) {
+				this.catalog.place(candidates.get(i).among(candidates.subList(0, i), running), request);
+			}
 		}
 	}
 
@@ -132,19 +134,17 @@ final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigH
 		 * @param running keeps a second provider out, whose condition holds only for what
 		 * the first has made
 		 */
-		OutputFilterDefinition among(List<Candidate> all, AtomicReference<Candidate> running) {
+		OutputFilterDefinition among(List<Candidate> before, AtomicInteger running) {
 			return OutputFilterDefinition.of(this.filter.name(), this.type, (request) -> {
-				running.set(this);
+				running.set(before.size());
 				return this.filter.create(request);
 			})
 				.order(this.filter.order())
 				.protocol(this.flags.toArray(ProtocolFlag[]::new))
 				.onInit(this.filter::init)
-				.when((request) -> running.get() == null || running.get() == this)
-				.when((request) -> all.stream()
-					.filter((candidate) -> candidate.condition.test(request))
-					.findFirst()
-					.orElse(null) == this)
+				.when((request) -> running.get() < 0 || running.get() == before.size())
+				.when((request) -> before.stream().noneMatch((other) -> other.condition.test(request))
+						&& this.condition.test(request))
 				.when(this.filter::appliesTo);
 		}
 

@@ -43,7 +43,10 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 		return this.transport;
 	}
 
-	/** The response below learns of it only with the first bytes, and that of a subrequest never. */
+	/**
+	 * The response below learns of it only with the first bytes, and that of a subrequest
+	 * never.
+	 */
 	@Override
 	public boolean isCommitted() {
 		return this.transport.isCommitted();
