@@ -1,6 +1,9 @@
 server:
   address: 127.0.0.1
 
+# For the front page. The demo listens on loopback only
+management.endpoints.web.exposure.include: [apachemod, health, metrics]
+
 demo:
   delay: 1s
   password-hash: '$2y$10$kVSkHFJvrQosBQVNxSis9OF/RnMizpSpXpboW0qgLtUz33ChEEQHW'
@@ -18,7 +21,15 @@ apachemod:
   locations:
     - path: /api
       brotli: { compression-quality: 9 }
+      cache.ignore-cache-control: true
+      trace.enabled: true
       limits: [{ methods: PURGE, require: [local] }]
+    - { path: /sample/identity, compression.auto: false }
+    - { path: /sample/gzip, compression.codings: gzip }
+    - { path: /sample/zstd, compression.codings: zstd }
+    - { path: /sample/br, compression.codings: br }
+    - { path: /server-status, set-handler: server-status }
+    - { path: /server-info, set-handler: server-info }
     - path: /motto.txt
       filters: { output: [SHOUT] }
     - path: /upload

@@ -26,6 +26,7 @@ import io.apachemod.webflux.internal.BrigadeMessageWriter;
 import io.apachemod.webflux.internal.ConnectionStage;
 import io.apachemod.webflux.internal.FailureMarker;
 import io.apachemod.webflux.internal.InnerStage;
+import io.apachemod.webflux.internal.ManagementPort;
 import io.apachemod.webflux.internal.OuterStage;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
 import io.apachemod.webflux.internal.UserPrincipal;
@@ -36,8 +37,14 @@ class WebFluxConfiguration {
 
 	@Bean
 	OuterStage apachemodOuterStage(Engine engine,
-			@Qualifier(WebHttpHandlerBuilder.FORWARDED_HEADER_TRANSFORMER_BEAN_NAME) ObjectProvider<ForwardedHeaderTransformer> forwardedHeaders) {
-		return new OuterStage(engine, forwardedHeaders.getIfAvailable());
+			@Qualifier(WebHttpHandlerBuilder.FORWARDED_HEADER_TRANSFORMER_BEAN_NAME) ObjectProvider<ForwardedHeaderTransformer> forwardedHeaders,
+			ManagementPort management) {
+		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management);
+	}
+
+	@Bean
+	ManagementPort apachemodManagementPort() {
+		return new ManagementPort();
 	}
 
 	@Bean
@@ -91,8 +98,10 @@ class WebFluxConfiguration {
 	static class NettyConfiguration {
 
 		@Bean
-		NettyServerCustomizer apachemodConnectionStage(Modules modules, ListableBeanFactory beans) {
-			return new ConnectionStage(modules, beans.getBeanNamesForType(PreConnectionHook.class).length > 0);
+		NettyServerCustomizer apachemodConnectionStage(Modules modules, ListableBeanFactory beans,
+				ManagementPort management) {
+			return new ConnectionStage(modules, beans.getBeanNamesForType(PreConnectionHook.class).length > 0,
+					management);
 		}
 
 	}

@@ -116,7 +116,12 @@ public final class FileBucket extends LazyBucket {
 	private @Nullable OpenFile open(@Nullable Pool pool) throws IOException {
 		FileChannel channel = FileChannel.open(this.path);
 		Pool owner = (pool != null) ? pool : Pool.create();
-		Cleanup closer = owner.ifAlive(() -> owner.onEnd(channel));
+		Cleanup closer = owner.ifAlive(() -> owner.onEnd(() -> {
+			channel.close();
+			if (pool == null) {
+				owner.destroy();
+			}
+		}));
 		if (closer == null) {
 			channel.close();
 			return null;

@@ -3,6 +3,7 @@ package io.apachemod.pool;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -23,6 +24,8 @@ public final class Pool {
 
 	private static final Log logger = LogFactory.getLog(Pool.class);
 
+	private static final LongAdder alive = new LongAdder();
+
 	private @Nullable Entry newestSubpool;
 
 	private @Nullable Entry newestCleanup;
@@ -38,6 +41,12 @@ public final class Pool {
 	private int running;
 
 	private Pool() {
+		alive.increment();
+	}
+
+	/** Returns how many pools there are in this JVM that have not been destroyed. */
+	public static long countAlive() {
+		return alive.sum();
 	}
 
 	/** Creates a pool with no parent, which its creator must {@link #destroy()}. */
@@ -181,6 +190,7 @@ public final class Pool {
 				return;
 			}
 		}
+		alive.decrement();
 		clear();
 		if (this.entryInParent != null) {
 			this.entryInParent.cancel();

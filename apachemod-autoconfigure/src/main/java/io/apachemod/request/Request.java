@@ -131,6 +131,18 @@ public interface Request {
 	/** Returns the client's address, if the server knows it. */
 	@Nullable InetSocketAddress clientAddress();
 
+	/**
+	 * Tells whether the request came with a proxy's headers, such as
+	 * {@code X-Forwarded-For}, trusted or not.
+	 */
+	boolean isForwarded();
+
+	/** Tells whether {@link #trace} is worth making a text for. */
+	boolean isTraced();
+
+	/** Adds a remark to the request's trace, if it has one. */
+	void trace(String topic, String text);
+
 	/** Returns the method. */
 	HttpMethod method();
 

@@ -35,6 +35,7 @@ public final class Safeguards implements AfterEachCallback {
 			// Spring's own reading of resources, and its caches, which lock briefly
 			.allowBlockingCallsInside("org.springframework.web.reactive.resource.PathResourceResolver", "getResource")
 			.allowBlockingCallsInside("org.springframework.util.ConcurrentReferenceHashMap", "doTask")
+			.allowBlockingCallsInside("io.lettuce.core.protocol.SharedLock", "incrementWriters")
 			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
 			.install();
 	}

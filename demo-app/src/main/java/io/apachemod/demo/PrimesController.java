@@ -23,6 +23,8 @@ class PrimesController {
 
 	private static final int LARGEST = 1_000_000;
 
+	private static final Primes SAMPLE = new Primes(100_000, sieve(100_000).boxed().toList());
+
 	private final Duration delay;
 
 	PrimesController(@Value("${demo.delay}") Duration delay) {
@@ -39,6 +41,15 @@ class PrimesController {
 				.cacheControl(CacheControl.maxAge(Duration.ofMinutes(1)))
 				.eTag("below-" + below)
 				.body(new Primes(below, sieve(below).boxed().toList())));
+	}
+
+	/**
+	 * One resource under several URLs, for each of which application.yml offers one
+	 * coding.
+	 */
+	@GetMapping("/sample/*")
+	Primes sample() {
+		return SAMPLE;
 	}
 
 	static IntStream sieve(int below) {

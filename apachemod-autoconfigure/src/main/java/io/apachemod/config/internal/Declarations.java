@@ -25,7 +25,7 @@ import io.apachemod.config.Setting;
 /** Every module's settings, by name. */
 public final class Declarations {
 
-	static final Setting<String> CONFIG_FILE = Setting.text("config-file", "")
+	public static final Setting<String> CONFIG_FILE = Setting.text("config-file", "")
 		.in(Scope.SERVER)
 		.help("A file in httpd.conf syntax, such as classpath:httpd.conf.");
 
@@ -99,8 +99,10 @@ public final class Declarations {
 			.findFirst()
 			.orElse(line.name());
 		attempt(setting, place, () -> {
-			T value = setting.parse(line.toDirective(name, place));
+			Directive directive = line.toDirective(name, place);
+			T value = setting.parse(directive);
 			place.section().add(setting, value);
+			place.section().remember(setting, directive);
 			place.source()
 				.checks()
 				.add((server) -> attempt(setting, place,

@@ -122,6 +122,7 @@ final class Htaccess {
 		List<Consumer<Config>> checks = new ArrayList<>();
 		Section section = new Section(Scope.DIRECTORY,
 				DirectoryWalk.textOf(Objects.requireNonNull(key.file().getParent())));
+		section.place = key.file().toString();
 		Set<String> skipped = new LinkedHashSet<>();
 		try {
 			new ConfReader(this.declarations).read(

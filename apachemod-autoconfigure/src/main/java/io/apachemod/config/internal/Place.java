@@ -36,6 +36,7 @@ record Place(Source source, Section section, Predicate<HttpMethod> methods, Stri
 	}
 
 	Place in(Section section) {
+		section.place = section.place.isEmpty() ? this.place : section.place;
 		return new Place(this.source, section, this.methods, this.place);
 	}
 

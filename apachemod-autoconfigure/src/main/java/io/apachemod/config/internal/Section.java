@@ -4,12 +4,15 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
@@ -18,7 +21,7 @@ import io.apachemod.config.Setting;
  * What one scope sets itself, and the sections in it. It changes only while the
  * configuration is read.
  */
-final class Section implements Config.Layer {
+final class Section implements Config.Layer, Described {
 
 	final List<Section> files = new ArrayList<>(0);
 
@@ -32,6 +35,11 @@ final class Section implements Config.Layer {
 	private final Map<Setting<?>, Object> values = new HashMap<>(4);
 
 	private final Set<Setting<?>> resets = new HashSet<>(0);
+
+	private final Map<Setting<?>, List<Directive>> lines = new HashMap<>(4);
+
+	/** Where the section begins. */
+	String place = "";
 
 	/** The plain path or name that the section is for, if it is not for a pattern. */
 	@Nullable String literal;
@@ -77,6 +85,27 @@ final class Section implements Config.Layer {
 			((List<Object>) this.values.computeIfAbsent(setting, (absent) -> new ArrayList<>()))
 				.addAll((List<Object>) value);
 		}
+	}
+
+	void remember(Setting<?> setting, Directive line) {
+		List<Directive> lines = this.lines.computeIfAbsent(setting, (absent) -> new ArrayList<>(1));
+		if (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS) {
+			lines.clear();
+		}
+		lines.add(line);
+	}
+
+	@Override
+	public void forEachLine(BiConsumer<Setting<?>, Directive> visitor) {
+		this.lines.forEach((setting, lines) -> lines.forEach((line) -> visitor.accept(setting, line)));
+	}
+
+	@Override
+	public String description() {
+		Object subject = (this.pattern != null) ? this.pattern
+				: (this.literal != null) ? this.literal : (this.scope == Scope.DIRECTORY) ? this.path : null;
+		return this.scope.name().toLowerCase(Locale.ROOT).replace('_', ' ') + ((subject != null) ? " " + subject : "")
+				+ (this.place.isEmpty() ? "" : ", at " + this.place);
 	}
 
 	/** Empties a list here, whatever outer scopes have put in it. */

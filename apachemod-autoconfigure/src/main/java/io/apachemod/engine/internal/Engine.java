@@ -59,6 +59,8 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private final FilterRegistry filters;
 
+	private final Traces traces;
+
 	private final Clock clock;
 
 	private final HookSorter hooks;
@@ -67,8 +69,9 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private volatile @Nullable Generation generation;
 
-	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, Clock clock,
-			ConfigurableListableBeanFactory beans) {
+	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, Traces traces,
+			Clock clock, ConfigurableListableBeanFactory beans) {
+		this.traces = traces;
 		this.environment = environment;
 		this.declarations = new Declarations(settings, Engine::compile);
 		this.filters = filters;
@@ -143,6 +146,12 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	 * Begins a request; its pool ends when the cycle has {@link RequestCycle#run run}.
 	 */
 	public RequestCycle begin(Transport transport) {
+		RequestRecord request = record(transport);
+		this.traces.begin(request);
+		return new RequestCycle(request);
+	}
+
+	RequestRecord record(Transport transport) {
 		Generation generation;
 		do {
 			generation = this.generation;
@@ -153,7 +162,12 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		pool.onEnd(generation::release);
 		RequestScope scope = new RequestScope(transport, generation.serverFor(transport), pool, this.clock.instant(),
 				this.phases.obtain(), this, new Departure(), null);
-		return new RequestCycle(new RequestRecord(scope));
+		return new RequestRecord(scope);
+	}
+
+	long requestsInFlight() {
+		Generation generation = this.generation;
+		return (generation != null) ? generation.requests() : 0;
 	}
 
 	FilterRegistry filters() {

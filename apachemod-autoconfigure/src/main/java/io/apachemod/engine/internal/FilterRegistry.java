@@ -3,6 +3,7 @@ package io.apachemod.engine.internal;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -48,6 +49,14 @@ public final class FilterRegistry implements FilterCatalog {
 	@Override
 	public void place(OutputFilterDefinition definition, Request request) {
 		((OutputChain) request.outputFilters()).place(definition, null);
+	}
+
+	Map<String, Map<String, String>> describe(Config config) {
+		Map<String, String> output = new TreeMap<>();
+		Map<String, String> input = new TreeMap<>();
+		config.derive(this.output.all).forEach((name, filter) -> output.put(name, filter.type().name()));
+		config.derive(this.input.all).forEach((name, filter) -> input.put(name, filter.type().name()));
+		return new TreeMap<>(Map.of("output", output, "input", input));
 	}
 
 	/** Refuses a configuration that defines a name twice. */

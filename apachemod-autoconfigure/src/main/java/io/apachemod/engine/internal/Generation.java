@@ -41,6 +41,11 @@ final class Generation {
 				() -> transport.connection().localAddress(), head.scheme().equals("https"))));
 	}
 
+	/** While this is the current one. */
+	long requests() {
+		return this.users.get() - 1;
+	}
+
 	/** Fails if the pool has ended. */
 	boolean retain() {
 		return this.users.getAndUpdate((count) -> (count > 0) ? count + 1 : 0) > 0;

@@ -105,6 +105,17 @@ final class InputChain implements Filters {
 		return this.reader == null && this.declaredLength >= 0;
 	}
 
+	/** Adds the filters to the request's trace. */
+	void report() {
+		long in = this.received;
+		for (int i = this.links.size() - 1; i >= 0; i--) {
+			Link link = this.links.get(i);
+			this.request.trace("input filter", link.definition.name()
+					+ ((link.bytesOut < 0) ? ": skipped" : ": " + in + " bytes in, " + link.bytesOut + " out"));
+			in = (link.bytesOut < 0) ? in : link.bytesOut;
+		}
+	}
+
 	BrigadeReader reader() {
 		if (this.reader == null) {
 			this.reader = new BrigadeReader(this::receive);
@@ -134,6 +145,8 @@ final class InputChain implements Filters {
 
 		private boolean removed;
 
+		private long bytesOut = -1;
+
 		Link(InputFilterDefinition definition) {
 			this.definition = definition;
 		}
@@ -146,8 +159,9 @@ final class InputChain implements Filters {
 				if (!this.definition.keepsLength()) {
 					request.headersIn().unset(HttpHeaders.CONTENT_LENGTH);
 				}
-				InputChain.this.reader = new BrigadeReader(
-						() -> this.removed ? upstream.read() : filter.read(upstream));
+				InputChain.this.reader = new BrigadeReader(() -> (this.removed ? upstream.read()
+						: filter.read(upstream))
+					.doOnNext((brigade) -> this.bytesOut = Math.max(0, this.bytesOut) + Math.max(0, brigade.length())));
 			}
 		}
 

@@ -16,6 +16,9 @@ abstract class MappedRequest implements Request {
 
 	Mapping mapping;
 
+	/** None unless the configuration traces some requests. */
+	@Nullable TraceRecorder trace;
+
 	MappedRequest(Mapping mapping) {
 		this.mapping = mapping;
 	}
@@ -141,6 +144,18 @@ abstract class MappedRequest implements Request {
 	@Override
 	public boolean isRedirecting() {
 		return this.mapping.redirect != null;
+	}
+
+	@Override
+	public boolean isTraced() {
+		return this.trace != null;
+	}
+
+	@Override
+	public void trace(String topic, String text) {
+		if (this.trace != null) {
+			this.trace.add(this, System.nanoTime(), 0, topic, text);
+		}
 	}
 
 }

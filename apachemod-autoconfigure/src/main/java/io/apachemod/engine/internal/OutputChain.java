@@ -198,6 +198,11 @@ final class OutputChain implements OutputFilters {
 		return !this.handlerLength.isDeclared() && after(null) != this.end;
 	}
 
+	/** Adds the filters to the request's trace. */
+	void report() {
+		this.links.forEach((link) -> this.request.trace("filter", link.toString()));
+	}
+
 	Attempt attempt() {
 		return this.attempt;
 	}

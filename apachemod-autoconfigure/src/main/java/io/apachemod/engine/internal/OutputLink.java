@@ -44,6 +44,11 @@ final class OutputLink implements BrigadeSink {
 
 	private boolean givenError;
 
+	/** Counted only for a trace; below zero while nothing has come. */
+	private long bytesIn = -1;
+
+	private long bytesOut;
+
 	OutputLink(OutputFilterDefinition definition, @Nullable Predicate<String> types, OutputChain chain,
 			Request request) {
 		this.definition = definition;
@@ -144,6 +149,9 @@ final class OutputLink implements BrigadeSink {
 		if (this.ended) {
 			return Mono.empty();
 		}
+		if (this.request.isTraced()) {
+			this.bytesIn = Math.max(0, this.bytesIn) + Math.max(0, brigade.length());
+		}
 		this.ended = brigade.hasEos();
 		this.givenError |= brigade.hasError();
 		Attempt attempt = this.chain.attempt();
@@ -184,8 +192,15 @@ final class OutputLink implements BrigadeSink {
 		if (!this.givenError && brigade.hasError()) {
 			this.chain.blame(this);
 		}
+		this.bytesOut += this.request.isTraced() ? Math.max(0, brigade.length()) : 0;
 		Brigade taken = brigade.takeAll();
 		return attempt.step(() -> this.chain.after(this).pass(taken));
+	}
+
+	@Override
+	public String toString() {
+		return this.definition.name() + ": " + ((this.bytesIn < 0) ? "skipped"
+				: isIdle() ? "left the body alone" : this.bytesIn + " bytes in, " + this.bytesOut + " out");
 	}
 
 }

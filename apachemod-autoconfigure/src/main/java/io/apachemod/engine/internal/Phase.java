@@ -1,6 +1,8 @@
 package io.apachemod.engine.internal;
 
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -14,29 +16,41 @@ import io.apachemod.request.Request;
  */
 final class Phase<H> {
 
-	private final List<H> hooks;
+	private final String name;
+
+	private final List<Map.Entry<String, H>> hooks;
 
 	private final BiFunction<H, Request, Outcome> call;
 
 	private final boolean runAll;
 
-	private Phase(List<H> hooks, BiFunction<H, Request, Outcome> call, boolean runAll) {
-		this.hooks = hooks;
+	private Phase(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call, boolean runAll) {
+		this.name = nameOf(type);
+		this.hooks = hooks.sortedByName(type).entrySet().stream().map(Map.Entry::copyOf).toList();
 		this.call = call;
 		this.runAll = runAll;
 	}
 
-	static <H> Phase<H> runFirst(List<H> hooks, BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, call, false);
+	static <H> Phase<H> runFirst(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call) {
+		return new Phase<>(hooks, type, call, false);
 	}
 
-	static <H> Phase<H> runAll(List<H> hooks, BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, call, true);
+	static <H> Phase<H> runAll(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call) {
+		return new Phase<>(hooks, type, call, true);
+	}
+
+	/** Returns httpd's name, such as check_user_id. */
+	static String nameOf(Class<?> type) {
+		return type.getSimpleName().replaceFirst("Hook$", "").replaceAll("\\B[A-Z]", "_$0").toLowerCase(Locale.ROOT);
 	}
 
 	/** Returns the answer that stopped the phase, or DECLINED if none did. */
-	Outcome run(Request request) {
-		return run(this.hooks, 0, (hook) -> this.call.apply(hook, request), this.runAll);
+	Outcome run(RequestRecord request) {
+		TraceRecorder trace = request.trace;
+		return run(
+				this.hooks, 0, (hook) -> (trace == null) ? this.call.apply(hook.getValue(), request) : trace
+					.time(request, this.name, hook.getKey(), () -> this.call.apply(hook.getValue(), request)),
+				this.runAll);
 	}
 
 	static <H> Outcome run(List<H> hooks, int first, Function<H, Outcome> call, boolean runAll) {

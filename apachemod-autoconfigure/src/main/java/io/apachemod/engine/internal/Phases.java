@@ -68,7 +68,7 @@ final class Phases {
 
 	private final Phase<FixupsHook> fixups;
 
-	private final List<InsertFilterHook> insertFilter;
+	private final Phase<InsertFilterHook> insertFilter;
 
 	private final Phase<HandlerHook> handler;
 
@@ -78,20 +78,22 @@ final class Phases {
 
 	Phases(HookSorter hooks) {
 		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
-		this.postReadRequest = Phase.runAll(hooks.sorted(PostReadRequestHook.class),
-				PostReadRequestHook::postReadRequest);
-		this.quickHandler = Phase.runFirst(hooks.sorted(QuickHandlerHook.class), QuickHandlerHook::handleQuickly);
-		this.translateName = Phase.runFirst(hooks.sorted(TranslateNameHook.class), TranslateNameHook::translateName);
-		this.mapToStorage = Phase.runFirst(hooks.sorted(MapToStorageHook.class), MapToStorageHook::mapToStorage);
-		this.headerParser = Phase.runAll(hooks.sorted(HeaderParserHook.class), HeaderParserHook::parseHeaders);
-		this.accessChecker = Phase.runAll(hooks.sorted(AccessCheckerHook.class), AccessCheckerHook::checkAccess);
-		this.checkUserId = Phase.runFirst(hooks.sorted(CheckUserIdHook.class), CheckUserIdHook::checkUserId);
-		this.authChecker = Phase.runFirst(hooks.sorted(AuthCheckerHook.class), AuthCheckerHook::checkAuth);
-		this.typeChecker = Phase.runFirst(hooks.sorted(TypeCheckerHook.class), TypeCheckerHook::checkType);
-		this.fixups = Phase.runAll(hooks.sorted(FixupsHook.class), FixupsHook::fixUp);
-		this.insertFilter = hooks.sorted(InsertFilterHook.class);
-		this.handler = Phase.runFirst(hooks.sorted(HandlerHook.class), HandlerHook::handle);
-		this.logTransaction = Phase.runAll(hooks.sorted(LogTransactionHook.class), LogTransactionHook::logTransaction);
+		this.postReadRequest = Phase.runAll(hooks, PostReadRequestHook.class, PostReadRequestHook::postReadRequest);
+		this.quickHandler = Phase.runFirst(hooks, QuickHandlerHook.class, QuickHandlerHook::handleQuickly);
+		this.translateName = Phase.runFirst(hooks, TranslateNameHook.class, TranslateNameHook::translateName);
+		this.mapToStorage = Phase.runFirst(hooks, MapToStorageHook.class, MapToStorageHook::mapToStorage);
+		this.headerParser = Phase.runAll(hooks, HeaderParserHook.class, HeaderParserHook::parseHeaders);
+		this.accessChecker = Phase.runAll(hooks, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
+		this.checkUserId = Phase.runFirst(hooks, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
+		this.authChecker = Phase.runFirst(hooks, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
+		this.typeChecker = Phase.runFirst(hooks, TypeCheckerHook.class, TypeCheckerHook::checkType);
+		this.fixups = Phase.runAll(hooks, FixupsHook.class, FixupsHook::fixUp);
+		this.insertFilter = Phase.runAll(hooks, InsertFilterHook.class, (hook, request) -> {
+			hook.insertFilters(request);
+			return Outcome.OK;
+		});
+		this.handler = Phase.runFirst(hooks, HandlerHook.class, HandlerHook::handle);
+		this.logTransaction = Phase.runAll(hooks, LogTransactionHook.class, LogTransactionHook::logTransaction);
 	}
 
 	/**
@@ -116,11 +118,7 @@ final class Phases {
 
 	private Outcome admit(RequestRecord request, int moves) {
 		Mapping own = request.mapping;
-		Outcome outcome = request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED;
-		outcome = next(outcome, () -> this.translateName.run(request));
-		outcome = next(outcome, () -> request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED);
-		outcome = next(outcome, () -> this.mapToStorage.run(request));
-		outcome = next(outcome, () -> checkEachPath(request));
+		Outcome outcome = next(map(request), () -> checkEachPath(request));
 		outcome = next(outcome, () -> this.typeChecker.run(request));
 		outcome = next(outcome, () -> this.fixups.run(request));
 		// A subrequest that has taken the request's place was only let in for a GET
@@ -128,6 +126,21 @@ final class Phases {
 				() -> (request.mapping == own || reads(request)) ? Outcome.DECLINED : checkEachPath(request));
 		return next(outcome,
 				() -> request.mapping.moved ? admitAnew(request, moves + 1) : admitResourceSpelling(request));
+	}
+
+	private Outcome map(RequestRecord request) {
+		Outcome outcome = request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED;
+		outcome = next(outcome, () -> this.translateName.run(request));
+		outcome = next(outcome, () -> request.mapping.moved ? match(request, request.path()) : Outcome.DECLINED);
+		return next(outcome, () -> this.mapToStorage.run(request));
+	}
+
+	/** Finds a request's settings, and judges nothing. */
+	Outcome locate(RequestRecord request) {
+		Outcome outcome = next(next(this.postReadRequest.run(request), () -> match(request, request.path())),
+				() -> map(request));
+		return next(outcome, () -> match(request,
+				((request.fileInfo() == null) ? request.mapping.applicationPath() : request.mapping.path).decoded()));
 	}
 
 	private Outcome checkEachPath(RequestRecord request) {
@@ -244,10 +257,8 @@ final class Phases {
 		return last.then((outcome) -> (outcome == Outcome.OK || outcome == Outcome.DECLINED) ? phase.get() : outcome);
 	}
 
-	void insertFilters(Request request) {
-		for (InsertFilterHook hook : this.insertFilter) {
-			hook.insertFilters(request);
-		}
+	void insertFilters(RequestRecord request) {
+		this.insertFilter.run(request);
 	}
 
 	/**
@@ -259,6 +270,7 @@ final class Phases {
 				? next(match(request, request.path()), () -> parseHeadersAndCheckAccess(request)) : Outcome.DECLINED;
 		return next(outcome, () -> {
 			request.ledger().handlerTurn();
+
 			return this.handler.run(request);
 		});
 	}
@@ -271,7 +283,7 @@ final class Phases {
 			.orElse(null);
 	}
 
-	void logAndEnd(Request request, UnaryOperator<Context> context) {
+	void logAndEnd(RequestRecord request, UnaryOperator<Context> context) {
 		Consumer<Throwable> report = (ex) -> logger.error("A LogTransactionHook failed for " + request, ex);
 		Outcome outcome = Outcome.DECLINED;
 		try {

@@ -107,6 +107,10 @@ final class RequestRecord extends MappedRequest {
 		}
 		env().forEach((name, values) -> target.env.addAll("REDIRECT_" + name, values));
 		target.env.set("REDIRECT_STATUS", Integer.toString(status()));
+		if (isTraced()) {
+			this.output.report();
+			trace("redirect", "Internally to " + target.path.decoded());
+		}
 		this.prev = before;
 		this.mapping = target;
 		this.errorPage = false;
@@ -130,6 +134,9 @@ final class RequestRecord extends MappedRequest {
 			.host()
 			.configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
 		now.moved = false;
+		if (this.trace != null) {
+			this.trace.matched(this);
+		}
 	}
 
 	void beginErrorPage() {
@@ -219,6 +226,11 @@ final class RequestRecord extends MappedRequest {
 	@Override
 	public @Nullable InetSocketAddress clientAddress() {
 		return this.head.clientAddress();
+	}
+
+	@Override
+	public boolean isForwarded() {
+		return this.transport.isForwarded();
 	}
 
 	@Override

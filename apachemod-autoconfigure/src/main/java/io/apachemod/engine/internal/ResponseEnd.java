@@ -11,6 +11,7 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.util.Assert;
+import org.springframework.web.ErrorResponse;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.Brigade;
@@ -139,6 +140,12 @@ final class ResponseEnd implements BrigadeSink {
 		if (this.request.env().containsHeader("nokeepalive") && this.request.protocol().startsWith("HTTP/1")
 				&& !headers.containsHeader(HttpHeaders.UPGRADE)) {
 			headers.setConnection("close");
+		}
+		// Boot's error page leaves out the Allow that Spring's exception has
+		if (this.request.status() == 405 && !this.request.allowedMethods().isEmpty()
+				&& !headers.containsHeader(HttpHeaders.ALLOW)
+				&& this.request.error() instanceof ErrorResponse refusal) {
+			headers.setAllow(refusal.getHeaders().getAllow());
 		}
 		if (headers.containsHeader(HttpHeaders.ALLOW)) {
 			this.request.allowedMethods().forEach((method) -> headers.merge(HttpHeaders.ALLOW, method.name()));

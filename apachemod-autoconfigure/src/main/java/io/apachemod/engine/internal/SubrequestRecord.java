@@ -37,6 +37,7 @@ final class SubrequestRecord implements Subrequest {
 		this.main = main;
 		this.request = new RequestRecord(outer.forSubrequest(transport, main));
 		this.request.mapping = target;
+		this.request.trace = main.trace;
 		this.request.user(main.user());
 		main.env().forEach(target.env::addAll);
 		this.cycle = new RequestCycle(this.request);

@@ -20,6 +20,9 @@ public interface Transport {
 
 	HttpHeaders responseHeaders();
 
+	/** Tells whether the request arrived with a proxy's headers. */
+	boolean isForwarded();
+
 	int status();
 
 	void status(int status);

@@ -1,6 +1,10 @@
 package io.apachemod.mod.auth;
 
 import java.time.Clock;
+import java.util.List;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -11,11 +15,13 @@ import org.springframework.core.annotation.Order;
 import org.springframework.util.Assert;
 
 import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.Config;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.Modules;
+import io.apachemod.request.Request;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for access rules and authentication.
@@ -89,6 +95,24 @@ public final class AuthAutoConfiguration {
 	@Order(HookOrder.REALLY_FIRST)
 	AuthCheckerHook apachemodRequireHook(Authorization authorization) {
 		return authorization::checkAuth;
+	}
+
+	/**
+	 * An optional function: the index of the innermost layer with an access rule for the
+	 * request's method, or -1.
+	 */
+	@Bean
+	ToIntFunction<Request> apachemodAccessScope(RequireRules rules) {
+		return (request) -> {
+			List<? extends Config.Layer> layers = request.config().layers();
+			return IntStream.range(0, layers.size())
+				.filter((index) -> Stream
+					.of(rules.lines, rules.containers, rules.allOf, HostAccess.ALLOW, HostAccess.DENY)
+					.flatMap((setting) -> Stream.ofNullable(layers.get(index).own(setting)).flatMap(List::stream))
+					.anyMatch((rule) -> rule.methods().test(request.method())))
+				.max()
+				.orElse(-1);
+		};
 	}
 
 }

@@ -3,10 +3,14 @@ package io.apachemod.mod.cache;
 import java.time.Clock;
 import java.util.stream.Stream;
 
+import io.micrometer.core.instrument.binder.MeterBinder;
+
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.health.autoconfigure.contributor.ConditionalOnEnabledHealthIndicator;
+import org.springframework.boot.health.contributor.HealthIndicator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
@@ -98,6 +102,31 @@ public final class CacheAutoConfiguration {
 				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
 				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock) : null;
 			};
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnApachemod
+	@ConditionalOnClass(MeterBinder.class)
+	static class MetricsConfiguration {
+
+		@Bean
+		MeterBinder apachemodCacheMetrics(StoreCatalog catalog) {
+			return new CacheMetrics(catalog);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnApachemod
+	@ConditionalOnClass(HealthIndicator.class)
+	static class HealthConfiguration {
+
+		@Bean
+		@ConditionalOnEnabledHealthIndicator("apachemod-cache")
+		HealthIndicator apachemodCacheHealthIndicator(StoreCatalog catalog) {
+			return new CacheHealth(catalog);
 		}
 
 	}

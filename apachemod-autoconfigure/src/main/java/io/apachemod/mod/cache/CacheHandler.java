@@ -42,6 +42,7 @@ final class CacheHandler implements HandlerHook {
 			return new Invalidation(request, this.cache, !enabled.isEmpty()).begin(request);
 		}
 		if (enabled.isEmpty()) {
+			request.trace("cache", "Passed: no CacheEnable holds here, or a CacheDisable does");
 			return Outcome.DECLINED;
 		}
 		ResponseWatch.place(request);

@@ -52,6 +52,9 @@ final class CacheStatus {
 		Table headers = request.headersOut();
 		// Our member follows those of caches further in
 		append(headers, "Cache-Status", "apachemod; " + parameters);
+		if (request.isTraced()) {
+			request.trace("cache", sentence + " (" + parameters + ")");
+		}
 		request.env().set("cache-status", sentence);
 		request.env().set(kind.variable, sentence);
 		if (request.config().get(CacheSettings.HEADER)) {

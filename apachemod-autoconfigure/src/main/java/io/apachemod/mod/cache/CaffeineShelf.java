@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache;
 
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 
@@ -17,7 +18,9 @@ final class CaffeineShelf<V> implements Shelf<V> {
 
 	private final Cache<String, V> values;
 
-	CaffeineShelf(long size, int count, ToLongFunction<V> weigher) {
+	private final long unit;
+
+	CaffeineShelf(long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
 		// Weights are ints, so those of a large store are in units of several bytes
 		long unit = 1 + size / Integer.MAX_VALUE;
 		// Caffeine has one limit, which holds the count too if no value weighs less than
@@ -28,8 +31,15 @@ final class CaffeineShelf<V> implements Shelf<V> {
 			.weigher((String key,
 					V value) -> (int) Math.min(Integer.MAX_VALUE,
 							Math.max(share, (weigher.applyAsLong(value) + unit - 1) / unit)))
+			.evictionListener((key, value, cause) -> evictions.increment())
 			.executor(Runnable::run)
 			.build();
+		this.unit = unit;
+	}
+
+	@Override
+	public long bytes() {
+		return this.unit * this.values.policy().eviction().orElseThrow().weightedSize().orElseThrow();
 	}
 
 	@Override

@@ -135,8 +135,12 @@ final class Decision {
 				&& (stale == null || isEverFresh(stale.response()));
 		boolean herds = takesAnyAnswer && this.request.config().get(CacheSettings.LOCK)
 				&& !this.flights.isFutile(herd, asker);
-		Flight leader = (herds && mayLead(stale)) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
-		if (leader != null && takesAnyAnswer && (herds || leader.isStoring())) {
+		// The client may be back for what it has just been sent
+		Flight leader = (takesAnyAnswer && this.waitingSince == null) ? this.flights.finishing(this.lookup.key) : null;
+		if (leader == null && herds) {
+			leader = mayLead(stale) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
+		}
+		if (leader != null) {
 			return await(leader);
 		}
 		this.flights.add(flight);

@@ -49,7 +49,9 @@ final class Delivery {
 	 * @param body none if the client {@link #isHeld() holds} it
 	 */
 	Outcome hit(@Nullable Bucket body) {
-		CacheStatus.hit(this.request, writeHeaders(), this.collapsed);
+		long ttl = writeHeaders();
+		CacheStatus.hit(this.request, ttl, this.collapsed);
+		this.match.store().count((ttl > 0) ? StoreFigures.Result.HIT : StoreFigures.Result.STALE);
 		String route = this.match.response().route();
 		if (route != null) {
 			this.request.route(route);

@@ -1,7 +1,6 @@
 package io.apachemod.mod.cache;
 
 import java.io.IOException;
-import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -9,6 +8,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.UnaryOperator;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -24,7 +24,7 @@ import io.apachemod.pool.Pool;
  * Keeps responses in files, which outlast a restart. No body is sent before its checksum
  * has been checked.
  */
-final class DiskStore implements CacheStore {
+final class DiskStore implements CacheStore, StoreFigures.Sized {
 
 	static final String NAME = "disk";
 
@@ -50,9 +50,15 @@ final class DiskStore implements CacheStore {
 		.executor(Runnable::run)
 		.build();
 
-	DiskStore(Path root, Config config, Pool pool, Clock clock) throws IOException {
+	DiskStore(Path root, Config config, Pool pool, Clock clock, LongAdder evictions) throws IOException {
 		this.files = new DiskFiles(root, config.get(StoreSettings.DIR_LEVELS), config.get(StoreSettings.DIR_LENGTH));
-		this.sweep = new DiskSweep(this.files, config, pool, clock);
+		this.sweep = new DiskSweep(this.files, config, pool, clock, evictions);
+	}
+
+	/** As of the last sweep, with what was written since. */
+	@Override
+	public long bytes() {
+		return this.sweep.used();
 	}
 
 	@Override

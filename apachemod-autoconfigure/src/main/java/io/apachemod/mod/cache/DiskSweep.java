@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.regex.Matcher;
 
 import org.apache.commons.logging.Log;
@@ -50,6 +51,8 @@ final class DiskSweep {
 
 	private final Clock clock;
 
+	private final LongAdder evictions;
+
 	/** File times are the machine's, whatever the application's clock says. */
 	private final long opened = System.currentTimeMillis();
 
@@ -59,7 +62,8 @@ final class DiskSweep {
 
 	private final AtomicBoolean due = new AtomicBoolean();
 
-	DiskSweep(DiskFiles files, Config config, Pool pool, Clock clock) {
+	DiskSweep(DiskFiles files, Config config, Pool pool, Clock clock, LongAdder evictions) {
+		this.evictions = evictions;
 		this.files = files;
 		this.size = config.get(StoreSettings.DISK_SIZE).toBytes();
 		this.clock = clock;
@@ -70,6 +74,10 @@ final class DiskSweep {
 
 	long size() {
 		return this.size;
+	}
+
+	long used() {
+		return this.used.get();
 	}
 
 	void added(CacheEntry entry) {
@@ -97,6 +105,7 @@ final class DiskSweep {
 				this.files.change(resource.index(), (entries) -> List.of());
 				this.files.prune(resource.index());
 				total -= resource.size();
+				this.evictions.increment();
 			}
 			this.used.addAndGet(total - before);
 		}

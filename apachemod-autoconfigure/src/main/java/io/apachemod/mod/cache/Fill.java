@@ -136,6 +136,9 @@ final class Fill implements OutputFilter {
 		else if (part.hasEos()) {
 			publish();
 		}
+		else if (this.seen == this.length) {
+			this.flight.finish();
+		}
 		return !this.targets.isEmpty();
 	}
 

@@ -62,8 +62,11 @@ final class Flight {
 		return this.landed.currentSubscriberCount() > 0;
 	}
 
-	synchronized boolean isStoring() {
-		return this.storing != null;
+	/** Says that the whole body has passed. */
+	synchronized void finish() {
+		if (!this.over) {
+			this.flights.finish(this);
+		}
 	}
 
 	Mono<Void> cancel(Purge purge) {
@@ -95,7 +98,7 @@ final class Flight {
 			abandon();
 			return false;
 		}
-		this.flights.lead(this);
+
 		StoredResponse response = entry.response();
 		boolean reusable = Reuse.of(response, CacheDirectives.NONE, response.freshness().received()).serves();
 		write.subscribe((stored) -> {
@@ -109,6 +112,7 @@ final class Flight {
 		if (this.over || this.tagPurges.stream().anyMatch((purge) -> purge.matches(entry))) {
 			return false;
 		}
+		finish();
 		this.over = true;
 		this.storing = entry;
 		return true;

@@ -31,6 +31,12 @@ final class Flights {
 
 	private final Map<String, Flight> leaders = new ConcurrentHashMap<>();
 
+	/**
+	 * By key, those whose client may have its whole response, and be back before it is
+	 * stored.
+	 */
+	private final Map<String, Flight> finishing = new ConcurrentHashMap<>();
+
 	private final Set<String> inBackground = ConcurrentHashMap.newKeySet();
 
 	/** Counts landings, for groups of keys so that it stays small. */
@@ -84,7 +90,16 @@ final class Flights {
 			this.landings.incrementAndGet(Math.floorMod(flight.key().hashCode(), STRIPES));
 		}
 		this.leaders.remove(flight.herd(), flight);
+		this.finishing.remove(flight.key(), flight);
 		this.all.remove(flight);
+	}
+
+	void finish(Flight flight) {
+		this.finishing.put(flight.key(), flight);
+	}
+
+	@Nullable Flight finishing(String key) {
+		return this.finishing.get(key);
 	}
 
 	/**

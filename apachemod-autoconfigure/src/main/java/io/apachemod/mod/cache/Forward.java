@@ -75,14 +75,17 @@ final class Forward implements ResponseWatch {
 		if (revalidation != null) {
 			revalidation.restoreConditions();
 			if (status == 304 && revalidation.hasAsked()) {
+				revalidation.stale().store().count(StoreFigures.Result.REVALIDATED);
 				CacheStatus.revalidated(this.request, this.reason, refresh(revalidation.stale()));
 				return revalidation.answer();
 			}
 			if (revalidation.standsIn(status)) {
 				this.flight.fail();
+				revalidation.stale().store().count(StoreFigures.Result.STALE);
 				return revalidation.standIn();
 			}
 		}
+		this.lookup.countMiss();
 		if (this.request.method().equals(HttpMethod.HEAD) || this.lookup.wishes.has("no-store")) {
 			return onResponseNotStored();
 		}

@@ -43,7 +43,13 @@ final class GuardedStore {
 	/** Past this, the store is emptied when it returns. */
 	private static final int MOST_MISSED = 10_000;
 
+	static final String WELL = "in use";
+
+	private final String name;
+
 	private final CacheStore store;
+
+	private final StoreFigures figures;
 
 	private final Deque<Purge> missed = new ArrayDeque<>();
 
@@ -53,22 +59,36 @@ final class GuardedStore {
 
 	private volatile boolean away;
 
-	private GuardedStore(CacheStore store) {
+	private GuardedStore(String name, CacheStore store, StoreFigures figures) {
+		this.name = name;
+		this.figures = figures;
 		this.store = store;
 	}
 
 	/**
 	 * Waits for a first answer, since connecting takes longer than a request would wait.
 	 */
-	static GuardedStore open(CacheStore store, Pool pool) {
-		GuardedStore guarded = new GuardedStore(store);
+	static GuardedStore open(String name, CacheStore store, StoreFigures figures, Pool pool) {
+		GuardedStore guarded = new GuardedStore(name, store, figures);
 		pool.onEnd(guarded.recovery::dispose);
 		guarded.ask(() -> store.find(PROBE), FIRST_ANSWER).block();
 		return guarded;
 	}
 
 	String name() {
-		return this.store.name();
+		return this.name;
+	}
+
+	CacheStore store() {
+		return this.store;
+	}
+
+	String state() {
+		return this.away ? "left out" : this.warned.get() ? "cannot store" : WELL;
+	}
+
+	void count(StoreFigures.Result result) {
+		this.figures.of(result).increment();
 	}
 
 	boolean is(CacheStore store) {

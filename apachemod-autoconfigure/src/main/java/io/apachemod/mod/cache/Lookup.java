@@ -127,6 +127,10 @@ final class Lookup {
 		}
 	}
 
+	void countMiss() {
+		this.stores.get(0).count(StoreFigures.Result.MISS);
+	}
+
 	Reuse reuseOf(Match match) {
 		if (Decision.isBackground(this.request)) {
 			return Reuse.REVALIDATE;

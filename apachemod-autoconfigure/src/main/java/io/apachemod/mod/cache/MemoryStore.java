@@ -1,10 +1,10 @@
 package io.apachemod.mod.cache;
 
-import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
@@ -19,7 +19,7 @@ import io.apachemod.pool.Pool;
  * Keeps each resource's bodies, and the codings that have been asked for, within a number
  * of bytes. They are on the heap, so eviction cannot free one in use.
  */
-final class MemoryStore implements CacheStore {
+final class MemoryStore implements CacheStore, StoreFigures.Sized {
 
 	static final String NAME = "mem";
 
@@ -31,11 +31,16 @@ final class MemoryStore implements CacheStore {
 
 	private final Budget filling;
 
-	MemoryStore(Config main) {
+	MemoryStore(Config main, LongAdder evictions) {
 		this.size = main.get(StoreSettings.MEMORY_SIZE).toBytes();
 		this.shelf = Shelf.of(main.get(StoreSettings.REMOVAL_ALGORITHM), this.size,
-				main.get(StoreSettings.MAX_OBJECT_COUNT), Slot::weight);
+				main.get(StoreSettings.MAX_OBJECT_COUNT), Slot::weight, evictions);
 		this.filling = new Budget(this.size);
+	}
+
+	@Override
+	public long bytes() {
+		return this.shelf.bytes();
 	}
 
 	@Override

@@ -1,7 +1,6 @@
 package io.apachemod.mod.cache;
 
 import java.io.IOException;
-import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -11,6 +10,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.UnaryOperator;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -26,7 +26,7 @@ import io.apachemod.request.Request;
 /**
  * Keeps files open with their entries. It takes only a response that is one whole file.
  */
-final class OpenFileStore implements CacheStore {
+final class OpenFileStore implements CacheStore, StoreFigures.Sized {
 
 	static final String NAME = "fd";
 
@@ -36,13 +36,15 @@ final class OpenFileStore implements CacheStore {
 
 	private volatile boolean closed;
 
-	OpenFileStore(Config main, Pool pool) {
+	OpenFileStore(Config main, Pool pool, LongAdder evictions) {
 		int count = main.get(StoreSettings.MAX_OBJECT_COUNT);
 		this.files = Caffeine.newBuilder()
 			.maximumWeight((count > 0) ? count : MOST_OPEN)
 			.weigher((String key, List<Held> variants) -> variants.size())
-			.<String, List<Held>>evictionListener(
-					(key, variants, cause) -> Objects.requireNonNull(variants).forEach((held) -> held.file().release()))
+			.<String, List<Held>>evictionListener((key, variants, cause) -> {
+				evictions.increment();
+				Objects.requireNonNull(variants).forEach((held) -> held.file().release());
+			})
 			.executor(Runnable::run)
 			.build();
 		pool.onEnd(() -> {
@@ -54,6 +56,16 @@ final class OpenFileStore implements CacheStore {
 	@Override
 	public String name() {
 		return NAME;
+	}
+
+	@Override
+	public long bytes() {
+		return this.files.asMap()
+			.values()
+			.stream()
+			.flatMap(List::stream)
+			.mapToLong((held) -> held.entry().length())
+			.sum();
 	}
 
 	private List<Held> variants(String key) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 
@@ -32,6 +33,8 @@ final class RankedShelf<V> implements Shelf<V> {
 	private final NavigableSet<Item<V>> byRank = new TreeSet<>(
 			Comparator.<Item<V>>comparingDouble(Item::priority).thenComparingLong(Item::lastUse));
 
+	private final LongAdder evictions;
+
 	private long weight;
 
 	private long uses;
@@ -42,7 +45,8 @@ final class RankedShelf<V> implements Shelf<V> {
 	 */
 	private double inflation;
 
-	RankedShelf(boolean gdsf, long size, int count, ToLongFunction<V> weigher) {
+	RankedShelf(boolean gdsf, long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
+		this.evictions = evictions;
 		this.gdsf = gdsf;
 		this.size = size;
 		this.count = (count > 0) ? count : Integer.MAX_VALUE;
@@ -78,8 +82,14 @@ final class RankedShelf<V> implements Shelf<V> {
 			Item<V> lowest = this.byRank.first();
 			this.inflation = lowest.priority();
 			remove(lowest);
+			this.evictions.increment();
 		}
 		add(key, value, weight, (old != null) ? old.frequency() : 1);
+	}
+
+	@Override
+	public synchronized long bytes() {
+		return this.weight;
 	}
 
 	private void add(String key, V value, long weight, long frequency) {

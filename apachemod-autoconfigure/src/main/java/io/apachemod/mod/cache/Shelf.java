@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache;
 
 import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
 
@@ -17,10 +18,13 @@ interface Shelf<V> {
 	 * Creates a shelf.
 	 * @param count zero for no limit
 	 */
-	static <V> Shelf<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher) {
-		return (algorithm == Algorithm.TINY_LFU) ? new CaffeineShelf<>(size, count, weigher)
-				: new RankedShelf<>(algorithm == Algorithm.GDSF, size, count, weigher);
+	static <V> Shelf<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
+		return (algorithm == Algorithm.TINY_LFU) ? new CaffeineShelf<>(size, count, weigher, evictions)
+				: new RankedShelf<>(algorithm == Algorithm.GDSF, size, count, weigher, evictions);
 	}
+
+	/** Returns the weight of all values. */
+	long bytes();
 
 	/** Returns a value, which counts as a use. */
 	@Nullable V get(String key);

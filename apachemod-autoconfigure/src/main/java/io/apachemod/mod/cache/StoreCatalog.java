@@ -3,11 +3,15 @@ package io.apachemod.mod.cache;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -23,11 +27,12 @@ import io.apachemod.config.Names;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConfigHook;
+import io.apachemod.hook.StatusHook;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Server;
 
 /** Knows the stores by name, and opens those that a configuration uses. */
-final class StoreCatalog implements PreConfigHook, PostConfigHook {
+final class StoreCatalog implements PreConfigHook, PostConfigHook, StatusHook {
 
 	private static final Log logger = LogFactory.getLog(StoreCatalog.class);
 
@@ -44,6 +49,10 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 
 	/** More than one while requests finish on a configuration that was replaced. */
 	private final List<Stores> live = new CopyOnWriteArrayList<>();
+
+	private final Map<String, StoreFigures> figures = new ConcurrentSkipListMap<>();
+
+	private final List<BiConsumer<String, StoreFigures>> watchers = new ArrayList<>();
 
 	StoreCatalog(Modules modules, ObjectProvider<RedisSupport> redis, Clock clock) {
 		this.beans = () -> modules.providers(CacheStore.class);
@@ -68,13 +77,13 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 			return;
 		}
 		Server main = servers.get(0);
-		Stores stores = new Stores(new MemoryStore(main.config()));
+		Stores stores = new Stores(new MemoryStore(main.config(), figuresOf(MemoryStore.NAME).evictions));
 		this.wanted.forEach((name, line) -> {
 			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
 				openDisks(servers, line, stores);
 			}
 			else {
-				GuardedStore store = GuardedStore.open(open(line, main, stores), main.pool());
+				GuardedStore store = GuardedStore.open(name, open(line, main, stores), figuresOf(name), main.pool());
 				servers.forEach((server) -> stores.add(server, name, store));
 			}
 		});
@@ -98,7 +107,7 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 			return stores.memory();
 		}
 		if (line.store().equals(OpenFileStore.NAME)) {
-			return new OpenFileStore(main.config(), main.pool());
+			return new OpenFileStore(main.config(), main.pool(), figuresOf(OpenFileStore.NAME).evictions);
 		}
 		RedisSupport support = this.redis.getIfAvailable();
 		store = (support != null) ? support.open(main, this.clock) : null;
@@ -129,7 +138,10 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 
 	private GuardedStore openDisk(Path root, Server server, CacheSettings.Enabled line) {
 		try {
-			return GuardedStore.open(new DiskStore(root, server.config(), server.pool(), this.clock), server.pool());
+			StoreFigures figures = figuresOf(DiskStore.NAME);
+			return GuardedStore.open(DiskStore.NAME,
+					new DiskStore(root, server.config(), server.pool(), this.clock, figures.evictions), figures,
+					server.pool());
 		}
 		catch (IOException ex) {
 			throw new InvalidConfigurationException(line.place(),
@@ -138,6 +150,48 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook {
 		catch (IllegalArgumentException ex) {
 			throw new InvalidConfigurationException(line.place(), String.valueOf(ex.getMessage()), ex);
 		}
+	}
+
+	private synchronized StoreFigures figuresOf(String name) {
+		if (!this.figures.containsKey(name)) {
+			StoreFigures added = new StoreFigures();
+			this.figures.put(name, added);
+			this.watchers.forEach((watcher) -> watcher.accept(name, added));
+		}
+		return Objects.requireNonNull(this.figures.get(name));
+	}
+
+	/** Shows a watcher the figures of each store, now or once it is used. */
+	synchronized void forEachStore(BiConsumer<String, StoreFigures> watcher) {
+		this.watchers.add(watcher);
+		this.figures.forEach(watcher);
+	}
+
+	/** Returns {@code null} for a store that does not know. */
+	@Nullable Long bytesIn(String name) {
+		// The memory store holds the codings of all others, even where no URL is stored
+		// in it
+		Stream<CacheStore> stores = name.equals(MemoryStore.NAME) ? this.live.stream().map(Stores::memory)
+				: all().filter((store) -> store.name().equals(name)).map(GuardedStore::store);
+		return stores.filter(StoreFigures.Sized.class::isInstance)
+			.map((store) -> ((StoreFigures.Sized) store).bytes())
+			.reduce(Long::sum)
+			.orElse(null);
+	}
+
+	@Override
+	public Map<String, Map<String, ?>> status() {
+		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
+		this.figures.forEach((name, figures) -> {
+			Map<String, Object> own = new LinkedHashMap<>();
+			Stream.of(StoreFigures.Result.values())
+				.forEach((result) -> own.put(result.name().toLowerCase(Locale.ROOT), figures.of(result).sum()));
+			own.put("evictions", figures.evictions.sum());
+			own.compute("bytes", (same, none) -> bytesIn(name));
+			all().filter((store) -> store.name().equals(name)).forEach((store) -> own.put("state", store.state()));
+			status.put("cache " + name, own);
+		});
+		return status;
 	}
 
 	Stream<GuardedStore> all() {

@@ -20,15 +20,18 @@ import org.springframework.util.Assert;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
+import io.apachemod.hook.StatusHook;
 
 /** The codings that work here, and the threads for their costly work. */
-final class Codings implements AutoCloseable {
+final class Codings implements StatusHook, AutoCloseable {
 
 	private static final Log logger = LogFactory.getLog(Codings.class);
 
 	private static final int MOST_WAITING = 100_000;
 
 	private final Map<String, ContentCoding> loaded = new LinkedHashMap<>();
+
+	private final Map<String, CodingFigures> figures = new LinkedHashMap<>();
 
 	private final Set<String> known = new LinkedHashSet<>();
 
@@ -62,6 +65,7 @@ final class Codings implements AutoCloseable {
 			ContentCoding coding = source.get();
 			coding.load();
 			this.loaded.put(name, coding);
+			this.figures.put(name, new CodingFigures());
 			Supplier<ContentCoding.Decoder> decoder = coding.decoders();
 			if (decoder != null) {
 				this.decoders.put(name, decoder);
@@ -88,6 +92,21 @@ final class Codings implements AutoCloseable {
 
 	Map<String, Supplier<ContentCoding.Decoder>> decoders() {
 		return this.decoders;
+	}
+
+	Map<String, CodingFigures> figures() {
+		return this.figures;
+	}
+
+	CodingFigures figuresOf(ContentCoding coding) {
+		return Objects.requireNonNull(this.figures.get(coding.name()));
+	}
+
+	@Override
+	public Map<String, Map<String, ?>> status() {
+		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
+		this.figures.forEach((name, figures) -> status.put("coding " + name, figures.status()));
+		return status;
 	}
 
 	Scheduler workers() {

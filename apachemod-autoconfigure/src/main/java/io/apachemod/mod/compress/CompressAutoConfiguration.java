@@ -2,9 +2,13 @@ package io.apachemod.mod.compress;
 
 import java.util.List;
 
+import io.micrometer.core.instrument.binder.MeterBinder;
+
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 
@@ -104,6 +108,18 @@ public final class CompressAutoConfiguration {
 		return InputFilterDefinition
 			.of("DEFLATE", FilterType.CONTENT_SET, (request) -> new DecodeRequestFilter(request, codings))
 			.when((request) -> !Inflation.codingsOf(request.headersIn()).isEmpty());
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnApachemod
+	@ConditionalOnClass(MeterBinder.class)
+	static class MetricsConfiguration {
+
+		@Bean
+		MeterBinder apachemodCompressionMetrics(Codings codings) {
+			return new CompressionMetrics(codings);
+		}
+
 	}
 
 }

@@ -4,7 +4,6 @@ import java.nio.ByteBuffer;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
@@ -30,13 +29,15 @@ final class CompressFilter implements OutputFilter {
 	/** How much is gathered of a body that declares no length, in case it ends. */
 	private static final long LOOKAHEAD = 32 * 1024;
 
+	private static final String TOO_SMALL = "None after all: the body is smaller than compression.min-size";
+
 	private final Request request;
 
 	private final ContentCoding coding;
 
 	private final long minSize;
 
-	private final Scheduler workers;
+	private final Codings codings;
 
 	private final Brigade held = Brigade.of();
 
@@ -48,11 +49,11 @@ final class CompressFilter implements OutputFilter {
 
 	private @Nullable OutputFilter decided;
 
-	CompressFilter(Request request, ContentCoding coding, long minSize, Scheduler workers) {
+	CompressFilter(Request request, ContentCoding coding, long minSize, Codings codings) {
 		this.request = request;
 		this.coding = coding;
 		this.minSize = minSize;
-		this.workers = workers;
+		this.codings = codings;
 	}
 
 	@Override
@@ -62,6 +63,7 @@ final class CompressFilter implements OutputFilter {
 			ByteBuffer kept = (this.decided == null && this.renditions != null && brigade.hasEos()
 					&& !brigade.hasError()) ? this.renditions.get(this.coding.name()) : null;
 			if (kept != null) {
+				this.request.trace(Negotiation.TOPIC, "The cache has the body in this coding, so nothing is encoded");
 				this.heldBytes = brigade.length();
 				this.held.concat(brigade);
 				return passWhole(Bucket.immortal(kept), next);
@@ -84,6 +86,7 @@ final class CompressFilter implements OutputFilter {
 		long length = (first.hasEos() && !headersOnly) ? first.length() : declared;
 		this.holdUpTo = Math.max(this.minSize, (length >= 0 && length <= LARGEST_GATHERED) ? length + 1 : LOOKAHEAD);
 		if (length >= 0 && length < this.minSize) {
+			this.request.trace(Negotiation.TOPIC, TOO_SMALL);
 			this.decided = PASS;
 		}
 		else if (headersOnly && length >= 0) {
@@ -99,6 +102,7 @@ final class CompressFilter implements OutputFilter {
 		this.heldBytes += part.length();
 		this.held.concat(part);
 		if (failed || (ended && this.heldBytes < this.minSize)) {
+			this.request.trace(Negotiation.TOPIC, failed ? "None: the body has failed" : TOO_SMALL);
 			this.decided = PASS;
 		}
 		else if (ended) {
@@ -107,7 +111,7 @@ final class CompressFilter implements OutputFilter {
 		else if (flushed || this.heldBytes >= this.holdUpTo) {
 			markEncoded();
 			this.decided = OutputFilter
-				.inMemory(new StreamCompressor(this.request, this.coding, this.workers, this.renditions));
+				.inMemory(new StreamCompressor(this.request, this.coding, this.codings, this.renditions));
 		}
 		return (this.decided != null) ? this.decided.filter(this.held.takeAll(), next) : Mono.empty();
 	}
@@ -116,9 +120,14 @@ final class CompressFilter implements OutputFilter {
 		Renditions renditions = this.renditions;
 		byte[] plain = this.held.flatten();
 		Config config = this.request.config();
-		Mono<byte[]> encoded = Mono.fromCallable(() -> this.coding.encode(plain, config));
+		Mono<byte[]> encoded = Mono.fromCallable(() -> {
+			long begun = System.nanoTime();
+			byte[] bytes = this.coding.encode(plain, config);
+			this.codings.figuresOf(this.coding).add(plain.length, bytes.length, begun, true);
+			return bytes;
+		});
 		Brigade markers = takeMarkers();
-		return (this.coding.isCostly(plain.length, config) ? encoded.subscribeOn(this.workers) : encoded)
+		return (this.coding.isCostly(plain.length, config) ? encoded.subscribeOn(this.codings.workers()) : encoded)
 			.flatMap((bytes) -> {
 				if (renditions != null) {
 					renditions.put(this.coding.name(), bytes);

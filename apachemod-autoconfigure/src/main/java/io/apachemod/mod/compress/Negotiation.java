@@ -3,6 +3,7 @@ package io.apachemod.mod.compress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -24,6 +25,8 @@ import io.apachemod.request.Table;
  * decides for all.
  */
 final class Negotiation {
+
+	static final String TOPIC = "coding";
 
 	static final String ALL_CODINGS = "COMPRESS";
 
@@ -53,7 +56,14 @@ final class Negotiation {
 	static void placeAutomatically(Request request) {
 		if (request.config().get(CompressionSettings.AUTO)
 				&& request.outputFilters().names().stream().noneMatch(Negotiation::isCodingFilter)) {
-			request.outputFilters().addByType(ALL_CODINGS, request.config().derive(AUTO_TYPES));
+			MediaTypePatterns types = request.config().derive(AUTO_TYPES);
+			request.outputFilters().addByType(ALL_CODINGS, !request.isTraced() ? types : (type) -> {
+				boolean listed = types.test(type);
+				if (!listed) {
+					request.trace(TOPIC, "None: '" + type + "' is not among compression.types");
+				}
+				return listed;
+			});
 		}
 	}
 
@@ -85,21 +95,31 @@ final class Negotiation {
 		Table headers = request.headersOut();
 		int status = request.status();
 		List<String> placed = applicable(request);
-		if (status < 200 || status == 204 || status == 304 || !isOpenToCoding(headers) || placed.indexOf(name) != 0) {
+		if (status < 200 || status == 204 || status == 304 || placed.indexOf(name) != 0) {
+			return OutputFilter.PASS;
+		}
+		if (!isOpenToCoding(headers)) {
+			request.trace(TOPIC, "None: the response is encoded already, or says no-transform");
 			return OutputFilter.PASS;
 		}
 		vary(headers);
 		// A range is a range of the plain bytes
 		if (status == 206 || headers.containsHeader(HttpHeaders.CONTENT_RANGE)
 				|| request.headersIn().hasElement(HttpHeaders.CACHE_CONTROL, "no-transform")) {
+			request.trace(TOPIC, "None: the response is a range, or the request says no-transform");
 			return OutputFilter.PASS;
 		}
 		AcceptEncoding accepted = new AcceptEncoding(request.headersIn());
 		ContentCoding coding = choose(request, placed, accepted);
+		if (request.isTraced()) {
+			request.trace(TOPIC,
+					((coding != null) ? coding.name() + " is the best on offer" : "None on offer is acceptable")
+							+ " for Accept-Encoding: "
+							+ Objects.toString(request.headersIn().joined(HttpHeaders.ACCEPT_ENCODING), "(none)"));
+		}
 		long minSize = accepted.refusesIdentity() ? 1
 				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
-		return (coding != null) ? new CompressFilter(request, coding, minSize, this.codings.workers())
-				: OutputFilter.PASS;
+		return (coding != null) ? new CompressFilter(request, coding, minSize, this.codings) : OutputFilter.PASS;
 	}
 
 	private @Nullable ContentCoding choose(Request request, List<String> placed, AcceptEncoding accepted) {

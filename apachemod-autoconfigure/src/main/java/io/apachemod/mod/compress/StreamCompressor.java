@@ -33,6 +33,8 @@ final class StreamCompressor implements OutputFilter {
 
 	private final Scheduler workers;
 
+	private final CodingFigures figures;
+
 	private final @Nullable Renditions renditions;
 
 	private final Brigade output = Brigade.of();
@@ -47,10 +49,11 @@ final class StreamCompressor implements OutputFilter {
 
 	private long out;
 
-	StreamCompressor(Request request, ContentCoding coding, Scheduler workers, @Nullable Renditions renditions) {
+	StreamCompressor(Request request, ContentCoding coding, Codings codings, @Nullable Renditions renditions) {
 		this.request = request;
 		this.coding = coding;
-		this.workers = workers;
+		this.workers = codings.workers();
+		this.figures = codings.figuresOf(coding);
 		this.renditions = renditions;
 		this.copy = (renditions != null) ? new ByteArrayOutputStream() : null;
 	}
@@ -67,6 +70,8 @@ final class StreamCompressor implements OutputFilter {
 	}
 
 	private Brigade encode(Brigade brigade) {
+		long begun = System.nanoTime();
+		long length = brigade.length();
 		try {
 			OutputStream encoder = (this.encoder != null) ? this.encoder : open();
 			for (Bucket bucket : brigade) {
@@ -84,6 +89,7 @@ final class StreamCompressor implements OutputFilter {
 				this.output.add(bucket);
 			}
 			brigade.clear();
+			this.figures.add(length, this.output.length(), begun, this.output.hasEos());
 			return this.output.takeAll();
 		}
 		catch (IOException ex) {

@@ -1,6 +1,8 @@
 package io.apachemod.mod.mime;
 
 import java.util.List;
+import java.util.function.ToIntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -9,6 +11,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
 
 import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.Config;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterCatalog;
 import io.apachemod.filter.FilterType;
@@ -16,6 +19,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.TypeCheckerHook;
+import io.apachemod.request.Request;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for types by extension.
@@ -58,6 +62,19 @@ public final class MimeAutoConfiguration {
 	@Bean
 	OutputFilterDefinition apachemodDefaultCharsetFilter() {
 		return OutputFilterDefinition.of(Mime.CHARSET_FILTER, FilterType.PROTOCOL, Mime::addDefaultCharset).order(1);
+	}
+
+	/** An optional function: the index of the layer whose SetHandler holds, or -1. */
+	@Bean
+	ToIntFunction<Request> apachemodHandlerScope() {
+		return (request) -> {
+			List<? extends Config.Layer> layers = request.config().layers();
+			return !request.config().get(Mime.HANDLER).equalsIgnoreCase(request.handler()) ? -1
+					: IntStream.range(0, layers.size())
+						.filter((index) -> layers.get(index).own(Mime.HANDLER) != null)
+						.max()
+						.orElse(-1);
+		};
 	}
 
 }

@@ -85,12 +85,14 @@ final class Rewriting {
 				continue;
 			}
 			if (!matches(step)) {
+				trace(step, false);
 				while (next < steps.size() && steps.get(next - 1).rule().flags().has("C")) {
 					next++;
 				}
 				continue;
 			}
 			apply(step.rule());
+			trace(step, true);
 			this.passThrough = flags.has("PT");
 			this.ended = flags.has("END");
 			if (this.passThrough || this.ended || flags.has("L") || flags.has("P") || isRefused()) {
@@ -99,6 +101,18 @@ final class Rewriting {
 			Assert.state(!flags.has("N") || ++rounds < flags.number("N", MOST_ROUNDS),
 					"A RewriteRule with [N] does not end");
 			next = flags.has("N") ? 0 : next + flags.number("S", 0);
+		}
+	}
+
+	private void trace(RuleSet.Step step, boolean applied) {
+		if (this.request.isTraced()) {
+			String result = !applied
+					? ((this.ruleMatch != null) == step.rule().negated()) ? "does not match " + this.target
+							: "matches, but its conditions do not hold"
+					: "gives " + this.target + ((this.query != null) ? "?" + this.query : "")
+							+ ((this.status != 0) ? " with " + this.status : "");
+			this.request.trace("rewrite",
+					step.rule().pattern() + " " + result + ", at " + step.rule().line().context().place());
 		}
 	}
 

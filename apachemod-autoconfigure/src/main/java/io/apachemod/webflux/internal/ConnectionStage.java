@@ -42,7 +42,10 @@ public final class ConnectionStage implements NettyServerCustomizer {
 
 	private final boolean hasHooks;
 
-	public ConnectionStage(Modules modules, boolean hasHooks) {
+	private final ManagementPort management;
+
+	public ConnectionStage(Modules modules, boolean hasHooks, ManagementPort management) {
+		this.management = management;
 		this.modules = modules;
 		this.hasHooks = hasHooks;
 	}
@@ -69,9 +72,10 @@ public final class ConnectionStage implements NettyServerCustomizer {
 			Connection connection = new ConnectionState.View(state, channel.id().asShortText(),
 					inet(channel.remoteAddress()), inet(channel.localAddress()), 0, tls != null);
 			state.takesFilters = true;
-			Mono.defer(() -> ConnectionStage.this.modules
-				.runAll(PreConnectionHook.class, (hook) -> hook.preConnection(connection))
-				.resolve())
+			Mono.defer(() -> ConnectionStage.this.management.isAt(channel::localAddress) ? Mono.just(Outcome.DECLINED)
+					: ConnectionStage.this.modules
+						.runAll(PreConnectionHook.class, (hook) -> hook.preConnection(connection))
+						.resolve())
 				.timeout(LONGEST_HOOKS)
 				.doOnError((ex) -> logger.error("A PreConnectionHook failed", ex))
 				.onErrorReturn(Outcome.DONE)

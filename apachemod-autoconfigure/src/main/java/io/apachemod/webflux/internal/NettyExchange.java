@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal;
 
+import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -67,6 +68,15 @@ final class NettyExchange {
 		Channel channel = this.original;
 		return (channel == null || channel.parent() == null || channel.parent() instanceof ServerChannel) ? channel
 				: channel.parent();
+	}
+
+	/**
+	 * From the socket, since the request's own local address can follow forwarded
+	 * headers.
+	 */
+	static @Nullable SocketAddress acceptedAt(ServerHttpRequest request) {
+		Channel connection = new NettyExchange(request).connection();
+		return (connection != null) ? connection.localAddress() : null;
 	}
 
 	boolean isNetty() {

@@ -19,9 +19,12 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 
 	private final Engine engine;
 
+	private final ManagementPort management;
+
 	private final @Nullable ForwardedHeaderTransformer forwardedHeaders;
 
-	public OuterStage(Engine engine, @Nullable ForwardedHeaderTransformer forwardedHeaders) {
+	public OuterStage(Engine engine, @Nullable ForwardedHeaderTransformer forwardedHeaders, ManagementPort management) {
+		this.management = management;
 		this.engine = engine;
 		this.forwardedHeaders = forwardedHeaders;
 	}
@@ -29,6 +32,9 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 	@Override
 	public HttpHandler apply(HttpHandler application) {
 		return (request, response) -> Mono.defer(() -> {
+			if (this.management.isAt(() -> NettyExchange.acceptedAt(request))) {
+				return application.handle(request, response);
+			}
 			ServerHttpRequest forwarded;
 			try {
 				// Spring does this further in, which is too late for the hooks; it then

@@ -2,6 +2,7 @@ package io.apachemod.webflux.internal;
 
 import java.net.URI;
 import java.nio.file.FileSystems;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -40,6 +41,9 @@ import io.apachemod.request.Connection;
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
 
+	private static final List<String> PROXY_HEADERS = List.of("X-Forwarded-For", "X-Forwarded-Host",
+			"X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via");
+
 	private final ServerHttpRequest direct;
 
 	private final ServerHttpRequest request;
@@ -59,6 +63,8 @@ final class ReactiveTransport implements Transport {
 	private final @Nullable BrigadeSink subrequestSink;
 
 	private final ConnectionState connection;
+
+	private final boolean forwarded;
 
 	private int earlierRequests;
 
@@ -91,10 +97,15 @@ final class ReactiveTransport implements Transport {
 		this.response = response;
 		this.application = application;
 		this.netty = netty;
+		this.forwarded = direct != request || hasProxyHeaders(direct.getHeaders());
 		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
 		// With no server, a request is all that there is of its connection
 		this.connection = Objects.requireNonNullElseGet(this.netty.connectionState(),
-				() -> new ConnectionState((pool) -> cycle().request().pool().onEnd(pool::destroy)));
+				() -> new ConnectionState((pool) -> {
+					if (this.cycle != null) {
+						this.cycle.request().pool().onEnd(pool::destroy);
+					}
+				}));
 		this.commitActions = new CommitActions(response);
 		this.sender = new ResponseSender(response, this.netty);
 	}
@@ -191,6 +202,20 @@ final class ReactiveTransport implements Transport {
 	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
 		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
 				this.application, this.netty, head, sink);
+	}
+
+	@Override
+	public boolean isForwarded() {
+		return this.forwarded;
+	}
+
+	private static boolean hasProxyHeaders(HttpHeaders headers) {
+		for (String name : PROXY_HEADERS) {
+			if (headers.containsHeader(name)) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	@Override

@@ -1,6 +1,5 @@
 package io.apachemod.mod.cache;
 
-import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;

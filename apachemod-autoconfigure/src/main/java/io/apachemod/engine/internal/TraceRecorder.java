@@ -1,0 +1,99 @@
+package io.apachemod.engine.internal;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.engine.Inspector;
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+
+/** Gathers the steps of one request and its subrequests. */
+final class TraceRecorder {
+
+	private static final int MOST_STEPS = 1000;
+
+	private static final int LONGEST_TEXT = 1000;
+
+	private final long start = System.nanoTime();
+
+	private final List<Inspector.Step> steps = new ArrayList<>();
+
+	private final List<String> secrets;
+
+	private @Nullable Config sections;
+
+	/** Whether some scope that the request has been in asks for its trace. */
+	private volatile boolean wanted;
+
+	TraceRecorder(HttpHeaders headers) {
+		this.secrets = Secrets.of(headers);
+	}
+
+	boolean isWanted() {
+		return this.wanted;
+	}
+
+	void matched(Request request) {
+		Config config = request.config();
+		if (request.main() == null) {
+			this.wanted = config.get(Traces.ENABLED) || (this.wanted && request.prev() != null);
+		}
+		if (config != this.sections) {
+			this.sections = config;
+			add(request, System.nanoTime(), 0, "sections", String.join("; ", BeanInspector.sectionsOf(config)));
+		}
+	}
+
+	Outcome time(Request request, String phase, String hook, Supplier<Outcome> call) {
+		long begun = System.nanoTime();
+		Consumer<Object> note = (result) -> add(request, begun, System.nanoTime() - begun, phase,
+				hook + ": " + ((result instanceof Outcome.Status status) ? status.code()
+						: (result instanceof Throwable) ? "threw " + result.getClass().getSimpleName() : result));
+		try {
+			Outcome outcome = call.get();
+			if (outcome instanceof Outcome.Later) {
+				return Outcome.later(outcome.resolve().doOnNext(note).doOnError(note));
+			}
+			note.accept(outcome);
+			return outcome;
+		}
+		catch (RuntimeException ex) {
+			note.accept(ex);
+			throw ex;
+		}
+	}
+
+	synchronized void add(Request request, long begun, long nanos, String topic, String text) {
+		if (this.steps.size() <= MOST_STEPS) {
+			String said = (this.steps.size() == MOST_STEPS) ? "Further steps are left out"
+					: (request.main() != null) ? "(subrequest " + request.path() + ") " + text : text;
+			this.steps.add(new Inspector.Step((begun - this.start) / 1000, nanos / 1000, topic, shown(said)));
+		}
+	}
+
+	private String shown(String text) {
+		return StringUtils.truncate(Secrets.inTrace(text, this.secrets), LONGEST_TEXT);
+	}
+
+	synchronized Inspector.Trace finish(Request request) {
+		Request first = request;
+		for (Request before = request.prev(); before != null; before = before.prev()) {
+			first = before;
+		}
+		String path = Escapes.unescape(request.unparsedUri().split("\\?", 2)[0]);
+		return new Inspector.Trace(request.startTime(), first.method().name(), shown(path), request.status(),
+				request.bytesSent(), (System.nanoTime() - this.start) / 1000,
+				this.steps.stream().sorted(Comparator.comparingLong(Inspector.Step::startMicros)).toList());
+	}
+
+}

@@ -1,0 +1,36 @@
+package io.apachemod.mod.compress;
+
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.FunctionTimer;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.MeterBinder;
+
+/** The codings' figures, for Micrometer. */
+record CompressionMetrics(Codings codings) implements MeterBinder {
+
+	@Override
+	public void bindTo(MeterRegistry registry) {
+		this.codings.figures().forEach((coding, figures) -> {
+			FunctionCounter.builder("apachemod.compression.in", figures.bytesIn, LongAdder::sum)
+				.baseUnit("bytes")
+				.description("Bytes that were encoded")
+				.tag("coding", coding)
+				.register(registry);
+			FunctionCounter.builder("apachemod.compression.out", figures.bytesOut, LongAdder::sum)
+				.baseUnit("bytes")
+				.description("Bytes that encoding gave")
+				.tag("coding", coding)
+				.register(registry);
+			FunctionTimer
+				.builder("apachemod.compression.time", figures, (all) -> all.bodies.sum(), (all) -> all.nanos.sum(),
+						TimeUnit.NANOSECONDS)
+				.description("Time in the encoder, for each body")
+				.tag("coding", coding)
+				.register(registry);
+		});
+	}
+
+}
