@@ -25,6 +25,12 @@ public abstract class Renditions extends MetadataBucket {
 	 */
 	public abstract void put(String name, byte[] bytes);
 
+	/**
+	 * Counts a use of what was kept under a name, and returns how many there have been.
+	 * Putting it again begins anew.
+	 */
+	public abstract long countUse(String name);
+
 	/** Returns the size of the largest result that is worth offering. */
 	public abstract long limit();
 

@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
@@ -111,14 +112,13 @@ final class MemoryStore implements CacheStore, StoreFigures.Sized {
 	}
 
 	/**
-	 * Returns an encoded form of a body.
+	 * Returns the encoded forms of a body.
 	 * @param own whether the body is in this store; the codings of any other have a slot
 	 * of their own
 	 */
-	@Nullable ByteBuffer rendition(CacheEntry entry, boolean own, String name) {
+	Map<String, Rendition> renditions(CacheEntry entry, boolean own) {
 		Held held = held(own ? entry.key() : entry.bodyId(), entry);
-		ByteBuffer kept = (held != null) ? held.renditions().get(name) : null;
-		return (kept != null) ? kept.duplicate() : null;
+		return (held != null) ? held.renditions() : Map.of();
 	}
 
 	void addRendition(CacheEntry entry, boolean own, String name, byte[] bytes) {
@@ -127,8 +127,8 @@ final class MemoryStore implements CacheStore, StoreFigures.Sized {
 					: new Slot(List.of(new Held(entry, ByteBuffer.allocate(0), Map.of()))));
 		}
 		change(own ? entry.key() : entry.bodyId(), entry, (held) -> {
-			Map<String, ByteBuffer> renditions = new HashMap<>(held.renditions());
-			renditions.put(name, ByteBuffer.wrap(bytes));
+			Map<String, Rendition> renditions = new HashMap<>(held.renditions());
+			renditions.put(name, new Rendition(ByteBuffer.wrap(bytes), new AtomicLong()));
 			Held more = new Held(held.entry(), held.body(), renditions);
 			return (more.weight() <= this.size) ? more : held;
 		});
@@ -152,11 +152,14 @@ final class MemoryStore implements CacheStore, StoreFigures.Sized {
 		});
 	}
 
-	private record Held(CacheEntry entry, ByteBuffer body, Map<String, ByteBuffer> renditions) {
+	record Rendition(ByteBuffer bytes, AtomicLong uses) {
+	}
+
+	private record Held(CacheEntry entry, ByteBuffer body, Map<String, Rendition> renditions) {
 
 		long weight() {
 			return 2L * this.entry.key().length() + this.entry.response().weight() + this.body.capacity()
-					+ this.renditions.values().stream().mapToLong(ByteBuffer::capacity).sum();
+					+ this.renditions.values().stream().mapToLong((rendition) -> rendition.bytes().capacity()).sum();
 		}
 
 	}

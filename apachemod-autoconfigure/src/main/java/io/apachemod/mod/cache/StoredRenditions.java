@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache;
 
 import java.nio.ByteBuffer;
+import java.util.Map;
 
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,8 @@ final class StoredRenditions extends Renditions {
 
 	private volatile Lookup.@Nullable Match match;
 
+	private @Nullable Map<String, MemoryStore.Rendition> known;
+
 	StoredRenditions(Lookup lookup) {
 		this.lookup = lookup;
 	}
@@ -30,9 +33,16 @@ final class StoredRenditions extends Renditions {
 
 	@Override
 	public @Nullable ByteBuffer get(String name) {
+		MemoryStore.Rendition kept = find(name);
+		return (kept != null) ? kept.bytes().duplicate() : null;
+	}
+
+	private MemoryStore.@Nullable Rendition find(String name) {
 		Lookup.Match match = this.match;
-		return (match != null) ? this.lookup.memory.rendition(match.entry(), match.store().is(this.lookup.memory), name)
-				: null;
+		if (this.known == null && match != null) {
+			this.known = this.lookup.memory.renditions(match.entry(), match.store().is(this.lookup.memory));
+		}
+		return (this.known != null) ? this.known.get(name) : null;
 	}
 
 	@Override
@@ -41,6 +51,12 @@ final class StoredRenditions extends Renditions {
 		if (match != null && bytes.length <= limit()) {
 			this.lookup.memory.addRendition(match.entry(), match.store().is(this.lookup.memory), name, bytes);
 		}
+	}
+
+	@Override
+	public long countUse(String name) {
+		MemoryStore.Rendition kept = find(name);
+		return (kept != null) ? kept.uses().incrementAndGet() : 0;
 	}
 
 	@Override

@@ -10,6 +10,8 @@ import com.aayushatharva.brotli4j.Brotli4jLoader;
 import com.aayushatharva.brotli4j.encoder.BrotliEncoderChannel;
 import com.aayushatharva.brotli4j.encoder.Encoder;
 
+import org.springframework.core.codec.Decoder;
+
 import io.apachemod.config.Config;
 
 /** br, by brotli4j. */
@@ -29,6 +31,11 @@ final class BrotliCoding implements ContentCoding {
 	public byte[] encode(byte[] body, Config config) throws IOException {
 		return (body.length > blockSize(config)) ? ContentCoding.super.encode(body, config)
 				: Encoder.compress(body, parameters(config));
+	}
+
+	@Override
+	public byte[] encodeBest(byte[] body, Config config) throws IOException {
+		return Encoder.compress(body, Encoder.Parameters.create(11, config.get(CompressionSettings.BROTLI_WINDOW)));
 	}
 
 	@Override

@@ -40,6 +40,8 @@ final class Codings implements StatusHook, AutoCloseable {
 	private final Scheduler workers = Schedulers.newBoundedElastic(Runtime.getRuntime().availableProcessors(),
 			MOST_WAITING, "apachemod-compress", 60, true);
 
+	private final Recompression recompression = new Recompression();
+
 	Codings(List<ContentCoding> beans) {
 		Map<String, Supplier<ContentCoding>> all = new LinkedHashMap<>();
 		all.put("br", BrotliCoding::new);
@@ -109,6 +111,10 @@ final class Codings implements StatusHook, AutoCloseable {
 		return status;
 	}
 
+	Recompression recompression() {
+		return this.recompression;
+	}
+
 	Scheduler workers() {
 		return this.workers;
 	}
@@ -116,6 +122,7 @@ final class Codings implements StatusHook, AutoCloseable {
 	@Override
 	public void close() {
 		this.workers.dispose();
+		this.recompression.close();
 	}
 
 }

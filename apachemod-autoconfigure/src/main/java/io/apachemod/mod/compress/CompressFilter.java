@@ -41,6 +41,8 @@ final class CompressFilter implements OutputFilter {
 
 	private final Brigade held = Brigade.of();
 
+	private String tagSuffix;
+
 	private long heldBytes;
 
 	private long holdUpTo = -1;
@@ -52,6 +54,7 @@ final class CompressFilter implements OutputFilter {
 	CompressFilter(Request request, ContentCoding coding, long minSize, Codings codings) {
 		this.request = request;
 		this.coding = coding;
+		this.tagSuffix = coding.name();
 		this.minSize = minSize;
 		this.codings = codings;
 	}
@@ -60,19 +63,37 @@ final class CompressFilter implements OutputFilter {
 	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
 		if (this.holdUpTo < 0) {
 			begin(brigade);
-			ByteBuffer kept = (this.decided == null && this.renditions != null && brigade.hasEos()
-					&& !brigade.hasError()) ? this.renditions.get(this.coding.name()) : null;
+			Mono<Void> kept = (this.decided == null && this.renditions != null && brigade.hasEos()
+					&& !brigade.hasError()) ? passKept(this.renditions, brigade, next) : null;
 			if (kept != null) {
-				this.request.trace(Negotiation.TOPIC, "The cache has the body in this coding, so nothing is encoded");
-				this.heldBytes = brigade.length();
-				this.held.concat(brigade);
-				return passWhole(Bucket.immortal(kept), next);
+				return kept;
 			}
 		}
 		if (this.decided != null) {
 			return this.decided.filter(brigade, next);
 		}
 		return brigade.drain((part) -> (this.decided != null) ? this.decided.filter(part, next) : hold(part, next));
+	}
+
+	/** Sends what the cache has in place of a whole body, or returns {@code null}. */
+	private @Nullable Mono<Void> passKept(Renditions renditions, Brigade body, BrigadeSink next) {
+		ByteBuffer best = renditions.get(this.coding.name() + Recompression.SUFFIX);
+		ByteBuffer kept = (best != null) ? best : renditions.get(this.coding.name());
+		if (kept == null) {
+			return null;
+		}
+		this.request.trace(Negotiation.TOPIC, "The cache has the body in this coding, so nothing is encoded");
+		this.tagSuffix = (best != null) ? this.coding.name() + Recompression.SUFFIX : this.tagSuffix;
+		this.heldBytes = body.length();
+		this.held.concat(body);
+		if (best != null || !Recompression.isDue(renditions, this.coding, this.heldBytes, this.request)) {
+			return passWhole(Bucket.immortal(kept), next);
+		}
+		return this.held.load(this.heldBytes).flatMap((plain) -> {
+			this.codings.recompression()
+				.offer(plain.flatten(), kept.remaining(), renditions, this.coding, this.request.config());
+			return passWhole(Bucket.immortal(kept), next);
+		});
 	}
 
 	private void begin(Brigade first) {
@@ -160,7 +181,7 @@ final class CompressFilter implements OutputFilter {
 
 		headers.dropChecksums();
 		headers.set(HttpHeaders.CONTENT_ENCODING, this.coding.name());
-		CodingMarks.forCoding(this.coding.name()).alterTag(this.request, this.coding.name());
+		CodingMarks.forCoding(this.coding.name()).alterTag(this.request, this.tagSuffix);
 	}
 
 }

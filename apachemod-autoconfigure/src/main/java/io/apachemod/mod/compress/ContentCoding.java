@@ -39,6 +39,15 @@ public interface ContentCoding extends Provider {
 	}
 
 	/**
+	 * Encodes a whole body as small as it gets, whatever that takes, for a cache entry
+	 * that keeps being hit. This alone runs in the background.
+	 * @return {@code null} if there is no better way than {@link #encode}
+	 */
+	default byte @Nullable [] encodeBest(byte[] body, Config config) throws IOException {
+		return null;
+	}
+
+	/**
 	 * Tells whether encoding that many bytes takes milliseconds, and so belongs off the
 	 * event loop.
 	 */

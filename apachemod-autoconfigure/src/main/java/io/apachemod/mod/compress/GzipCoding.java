@@ -9,8 +9,10 @@ import java.util.zip.GZIPOutputStream;
 import com.fulcrumgenomics.jlibdeflate.LibdeflateCompressor;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.NestedExceptionUtils;
+import org.springframework.core.codec.Decoder;
 
 import io.apachemod.config.Config;
 
@@ -21,6 +23,8 @@ import io.apachemod.config.Config;
 final class GzipCoding implements ContentCoding {
 
 	private static final Log logger = LogFactory.getLog(GzipCoding.class);
+
+	private static final int LIBDEFLATES_BEST = 12;
 
 	private volatile boolean libdeflate;
 
@@ -46,7 +50,16 @@ final class GzipCoding implements ContentCoding {
 		if (!this.libdeflate || isTuned(config)) {
 			return ContentCoding.super.encode(body, config);
 		}
-		try (LibdeflateCompressor compressor = new LibdeflateCompressor(config.get(CompressionSettings.GZIP_LEVEL))) {
+		return encode(body, config.get(CompressionSettings.GZIP_LEVEL));
+	}
+
+	@Override
+	public byte @Nullable [] encodeBest(byte[] body, Config config) {
+		return (this.libdeflate && !isTuned(config)) ? encode(body, LIBDEFLATES_BEST) : null;
+	}
+
+	private static byte[] encode(byte[] body, int level) {
+		try (LibdeflateCompressor compressor = new LibdeflateCompressor(level)) {
 			return compressor.gzipCompress(body);
 		}
 	}

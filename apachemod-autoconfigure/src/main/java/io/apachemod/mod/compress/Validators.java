@@ -79,8 +79,10 @@ final class Validators {
 
 	private String plain(String tag, Predicate<String> usable) {
 		for (String coding : this.codings) {
-			if (tag.endsWith("-" + coding + "\"") && usable.test(coding)) {
-				return without(without(tag, coding), INFLATED);
+			for (String suffix : List.of(coding, coding + Recompression.SUFFIX)) {
+				if (tag.endsWith("-" + suffix + "\"") && usable.test(coding)) {
+					return without(without(tag, suffix), INFLATED);
+				}
 			}
 		}
 		return without(tag, INFLATED);

@@ -11,6 +11,8 @@ import com.github.luben.zstd.ZstdException;
 import com.github.luben.zstd.ZstdOutputStreamNoFinalizer;
 import com.github.luben.zstd.util.Native;
 
+import org.springframework.core.codec.Decoder;
+
 import io.apachemod.config.Config;
 
 /** zstd, by zstd-jni. */
@@ -34,7 +36,15 @@ final class ZstdCoding implements ContentCoding {
 
 	@Override
 	public byte[] encode(byte[] body, Config config) {
-		int level = config.get(CompressionSettings.ZSTD_LEVEL);
+		return encode(body, config.get(CompressionSettings.ZSTD_LEVEL));
+	}
+
+	@Override
+	public byte[] encodeBest(byte[] body, Config config) {
+		return encode(body, LAST_ORDINARY_LEVEL);
+	}
+
+	private static byte[] encode(byte[] body, int level) {
 		try (ZstdCompressCtx context = new ZstdCompressCtx()) {
 			return context.setLevel(level).setWindowLog(window(level)).compress(body);
 		}

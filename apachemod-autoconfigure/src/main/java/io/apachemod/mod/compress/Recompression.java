@@ -1,0 +1,96 @@
+package io.apachemod.mod.compress;
+
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+import io.apachemod.filter.Renditions;
+import io.apachemod.request.Request;
+
+/**
+ * Encodes a cached body that keeps being hit once more, at top quality, on one thread
+ * that rests between bodies.
+ */
+final class Recompression implements AutoCloseable {
+
+	/** These are other bytes, so they have a name and an entity tag of their own. */
+	static final String SUFFIX = ".best";
+
+	static final Setting<Integer> AFTER_HITS = Setting
+		.integer("compression.recompress-after", 100, 0, Integer.MAX_VALUE)
+		.directive("CompressionRecompressAfter")
+		.help("After how many hits in a coding a cached body is encoded again at top quality; 0 for never.");
+
+	static final Setting<Integer> CPU_PERCENT = Setting.integer("compression.recompress-cpu-percent", 10, 1, 100)
+		.directive("CompressionRecompressCpuPercent")
+		.in(Scope.SERVER)
+		.help("How much of one processor that may take, over time.");
+
+	private static final Log logger = LogFactory.getLog(Recompression.class);
+
+	/** br 11 takes seconds for this much. */
+	private static final long LARGEST_BODY = 2 * 1024 * 1024;
+
+	private final Scheduler thread = Schedulers.newBoundedElastic(1, 2, "apachemod-recompress", 60, true);
+
+	private final AtomicBoolean busy = new AtomicBoolean();
+
+	/**
+	 * Tells whether to offer a body. One that comes at a busy time is offered again after
+	 * as many hits more.
+	 */
+	static boolean isDue(Renditions renditions, ContentCoding coding, long length, Request request) {
+		int hits = request.config().get(AFTER_HITS);
+		if (hits == 0 || length > LARGEST_BODY || renditions.countUse(coding.name()) % hits != 0
+				|| renditions.get(triedName(coding)) != null) {
+			return false;
+		}
+		return !request.headersOut().containsHeader(HttpHeaders.ETAG) || request.config()
+			.get(CodingMarks.forCoding(coding.name()).alterETag()) != CodingMarks.AlterETag.NO_CHANGE;
+	}
+
+	private static String triedName(ContentCoding coding) {
+		return coding.name() + ".tried";
+	}
+
+	void offer(byte[] plain, int sizeSoFar, Renditions renditions, ContentCoding coding, Config config) {
+		if (this.thread.isDisposed() || !this.busy.compareAndSet(false, true)) {
+			return;
+		}
+		renditions.put(triedName(coding), new byte[0]);
+		this.thread.schedule(() -> {
+			long begun = System.nanoTime();
+			try {
+				byte[] best = coding.encodeBest(plain, config);
+				if (best != null && best.length < sizeSoFar) {
+					renditions.put(coding.name() + SUFFIX, best);
+				}
+			}
+			catch (IOException | RuntimeException ex) {
+				logger.warn("Failed to recompress a cached body in " + coding.name(), ex);
+			}
+			finally {
+				int percent = config.get(CPU_PERCENT);
+				Schedulers.parallel()
+					.schedule(() -> this.busy.set(false), (System.nanoTime() - begun) * (100 - percent) / percent,
+							TimeUnit.NANOSECONDS);
+			}
+		});
+	}
+
+	@Override
+	public void close() {
+		this.thread.dispose();
+	}
+
+}
