@@ -61,7 +61,7 @@ public final class BrigadeCodec {
 			return decode(buffer, loan);
 		}), Pool::destroy)
 			.concatWith(Mono.fromSupplier(() -> Brigade.of(Bucket.eos())))
-			.doOnDiscard(DataBuffer.class, DataBufferUtils::release);
+			.doOnDiscard(DataBuffer.class, BrigadeCodec::release);
 	}
 
 	/**
@@ -74,7 +74,7 @@ public final class BrigadeCodec {
 				: Mono.defer(brigade::takeReady)
 					.repeat(() -> !brigade.isEmpty())
 					.concatMap((ready) -> encodeReady(ready, factory), 0);
-		return buffers.doOnDiscard(DataBuffer.class, DataBufferUtils::release);
+		return buffers.doOnDiscard(DataBuffer.class, BrigadeCodec::release);
 	}
 
 	/** Empties a brigade that is in memory into one buffer, which the caller releases. */
@@ -92,6 +92,11 @@ public final class BrigadeCodec {
 			case 1 -> buffers.get(0);
 			default -> factory.join(buffers);
 		};
+	}
+
+	/** A method reference would bind to a superclass that Framework 7.0 lacks. */
+	private static void release(DataBuffer buffer) {
+		DataBufferUtils.release(buffer);
 	}
 
 	private static Flux<DataBuffer> encodeReady(Brigade brigade, DataBufferFactory factory) {

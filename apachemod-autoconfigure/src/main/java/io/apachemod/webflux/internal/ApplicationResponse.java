@@ -64,7 +64,8 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 			return this.cycle.write((sink) -> single.map((buffer) -> BrigadeCodec.decode(buffer, pool))
 				.defaultIfEmpty(Brigade.of())
 				.flatMap((brigade) -> sink.pass(brigade.add(Bucket.eos())))
-				.doOnDiscard(DataBuffer.class, DataBufferUtils::release));
+				// A method reference would bind to a superclass that Framework 7.0 lacks
+				.doOnDiscard(DataBuffer.class, (buffer) -> DataBufferUtils.release(buffer)));
 		}
 		return writeBrigades(BrigadeCodec.decode(body, pool));
 	}
