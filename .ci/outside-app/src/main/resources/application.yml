@@ -5,3 +5,4 @@ server:
 apachemod:
   cache:
     enable: [{ type: mem, url: /report }]
+  config-file: classpath:httpd.conf

@@ -10,7 +10,7 @@ import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
-/** An application that knows nothing of apachemod but the dependency and one property. */
+/** An application that knows nothing of apachemod but the dependency and its settings. */
 @NullMarked
 @SpringBootApplication
 @RestController
