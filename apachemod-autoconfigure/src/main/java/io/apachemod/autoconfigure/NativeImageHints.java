@@ -1,0 +1,87 @@
+package io.apachemod.autoconfigure;
+
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.aot.hint.MemberCategory;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.TypeReference;
+import org.springframework.beans.factory.aot.BeanFactoryInitializationAotContribution;
+import org.springframework.beans.factory.aot.BeanFactoryInitializationAotProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.env.Environment;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ResourceUtils;
+
+import io.apachemod.engine.internal.Engine;
+
+/**
+ * Names what a native image cannot find by analysis. It is no plain registrar of hints,
+ * as those cannot ask the environment for the configuration file.
+ */
+class NativeImageHints implements BeanFactoryInitializationAotProcessor {
+
+	private static final List<String> LIBRARIES = List.of("lib/*/*brotli.*", "native/*/*jlibdeflate.*",
+			"*/*/libzstd-jni-*");
+
+	/** Their native code reads fields or calls constructors. */
+	private static final List<String> JNI_TYPES = List.of("com.github.luben.zstd.ZstdCompressCtx",
+			"com.github.luben.zstd.ZstdDecompressCtx", "com.github.luben.zstd.ZstdOutputStreamNoFinalizer",
+			"com.fulcrumgenomics.jlibdeflate.LibdeflateCompressor",
+			"com.fulcrumgenomics.jlibdeflate.LibdeflateDecompressor",
+			"com.fulcrumgenomics.jlibdeflate.LibdeflateChecksum", "com.fulcrumgenomics.jlibdeflate.LibdeflateException",
+			"java.lang.OutOfMemoryError", "java.lang.RuntimeException");
+
+	/**
+	 * Caffeine loads a cache class and a node class by a name that spells the features.
+	 * Ours are bounded by size, by size and age, or by weight.
+	 */
+	private static final List<String> CAFFEINE_TYPES = List.of("SSMS", "PSMS", "SSMSW", "PSWMS", "SSMW", "PSMW");
+
+	@Override
+	public @Nullable BeanFactoryInitializationAotContribution processAheadOfTime(
+			ConfigurableListableBeanFactory beans) {
+		if (beans.getBeanNamesForType(Engine.class, false, false).length == 0) {
+			return null;
+		}
+		String configFile = beans.getBean(Environment.class).getProperty("apachemod.config-file", "");
+		return (generation, code) -> {
+			RuntimeHints hints = generation.getRuntimeHints();
+			addNativeLibraries(hints);
+			addCaffeine(hints, beans.getBeanClassLoader());
+			addConfigFile(hints, configFile);
+		};
+	}
+
+	private static void addNativeLibraries(RuntimeHints hints) {
+		LIBRARIES.forEach(hints.resources()::registerPattern);
+		JNI_TYPES.forEach((name) -> hints.jni()
+			.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS,
+					MemberCategory.INVOKE_DECLARED_CONSTRUCTORS));
+	}
+
+	private static void addCaffeine(RuntimeHints hints, @Nullable ClassLoader loader) {
+		for (String name : CAFFEINE_TYPES) {
+			Class<?> type = ClassUtils.resolveClassName("com.github.benmanes.caffeine.cache." + name, loader);
+			// Each class of the line has handles on its own fields
+			for (; type != null && type != Object.class; type = type.getSuperclass()) {
+				hints.reflection()
+					.registerType(type, MemberCategory.ACCESS_DECLARED_FIELDS,
+							MemberCategory.INVOKE_DECLARED_CONSTRUCTORS);
+			}
+		}
+	}
+
+	private static void addConfigFile(RuntimeHints hints, String location) {
+		if (location.startsWith(ResourceUtils.CLASSPATH_URL_PREFIX)) {
+			String path = new ClassPathResource(location.substring(ResourceUtils.CLASSPATH_URL_PREFIX.length()))
+				.getPath();
+			hints.resources().registerPattern(path);
+			// What it includes can depend on the environment at run time
+			hints.resources().registerPattern(path.substring(0, path.lastIndexOf('/') + 1) + "**/*.conf");
+		}
+	}
+
+}
