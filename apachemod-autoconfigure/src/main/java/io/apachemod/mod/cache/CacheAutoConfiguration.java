@@ -94,6 +94,7 @@ public final class CacheAutoConfiguration {
 
 	@Configuration(proxyBeanMethods = false)
 	@ConditionalOnClass(ReactiveRedisConnectionFactory.class)
+	@ConditionalOnApachemod
 	static class RedisConfiguration {
 
 		@Bean
