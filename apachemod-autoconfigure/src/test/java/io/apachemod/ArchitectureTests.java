@@ -13,7 +13,7 @@ import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.sli
 
 class ArchitectureTests {
 
-	private static final List<List<String>> LAYERS = List.of(List.of("autoconfigure"), List.of("mod"),
+	private static final List<List<String>> LAYERS = List.of(List.of("test"), List.of("autoconfigure"), List.of("mod"),
 			List.of("webflux"), List.of("engine"), List.of("hook", "filter", "expr"), List.of("request"),
 			List.of("config"), List.of("bucket", "pool"));
 
@@ -64,7 +64,7 @@ class ArchitectureTests {
 	@Test
 	void onlyTheAdapterKnowsTheWebServer() {
 		noClasses().that()
-			.resideOutsideOfPackage("io.apachemod.webflux..")
+			.resideOutsideOfPackages("io.apachemod.webflux..", "io.apachemod.test..")
 			.should()
 			.dependOnClassesThat()
 			.haveNameMatching(

@@ -52,6 +52,12 @@ class WebFluxConfiguration {
 		return new InnerStage();
 	}
 
+	/** A bean, since a test client with no server applies no customizer. */
+	@Bean
+	UserPrincipal apachemodUserPrincipal() {
+		return new UserPrincipal();
+	}
+
 	@Bean
 	FailureMarker apachemodFailureMarker() {
 		return new FailureMarker();
@@ -59,11 +65,13 @@ class WebFluxConfiguration {
 
 	/** An order cannot say "after every other", nor "before every other". */
 	@Bean
-	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker) {
+	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, UserPrincipal userPrincipal,
+			FailureMarker failureMarker) {
 		return (builder) -> builder.filters((filters) -> {
 			filters.remove(innerStage);
 			filters.add(innerStage);
-			filters.add(0, new UserPrincipal());
+			filters.remove(userPrincipal);
+			filters.add(0, userPrincipal);
 		}).exceptionHandlers((handlers) -> {
 			handlers.remove(failureMarker);
 			handlers.add(0, failureMarker);

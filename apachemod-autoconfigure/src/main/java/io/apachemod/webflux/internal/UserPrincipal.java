@@ -4,6 +4,7 @@ import java.security.Principal;
 
 import reactor.core.publisher.Mono;
 
+import org.springframework.core.Ordered;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
@@ -14,7 +15,12 @@ import io.apachemod.request.Request;
  * The first web filter. It makes the user that check_user_id found the exchange's
  * principal.
  */
-public final class UserPrincipal implements WebFilter {
+public final class UserPrincipal implements WebFilter, Ordered {
+
+	@Override
+	public int getOrder() {
+		return Ordered.HIGHEST_PRECEDENCE;
+	}
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {

@@ -1,0 +1,115 @@
+package io.apachemod.test;
+
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.mock.http.server.reactive.MockServerHttpRequest;
+
+/**
+ * Runs a module in the real engine, beside the built-in modules, with no server. In place
+ * of controllers stands an application that answers an empty 200.
+ * <p>
+ * Each call throws an {@link AssertionError} if a buffer leaks, the request does not end,
+ * or a hook or filter fails with anything but a status of its choice.
+ */
+public final class ModuleTester implements AutoCloseable {
+
+	private static final int BYTES_SHOWN = 30;
+
+	private final Rig rig;
+
+	private ModuleTester(Rig rig) {
+		this.rig = rig;
+	}
+
+	/**
+	 * Starts the engine.
+	 * @param module a configuration class, which may import others
+	 * @param properties each {@code name=value}, as in {@code application.properties}
+	 */
+	public static ModuleTester start(Class<?> module, String... properties) {
+		return new ModuleTester(new Rig(module, properties));
+	}
+
+	/** Runs one request through all phases. */
+	public Answer exchange(MockServerHttpRequest request) {
+		return this.rig.run(new Trial("The request"), request);
+	}
+
+	/** As {@link #filterOutput(String, String, byte[])}, for text in UTF-8. */
+	public Answer filterOutput(String filter, String contentType, String body) {
+		return filterOutput(filter, contentType, body.getBytes(StandardCharsets.UTF_8));
+	}
+
+	/**
+	 * Sends a response to {@code GET /} through an output filter, many times: whole, as a
+	 * file, and in fragments with empty brigades and flushes among them.
+	 * @throws AssertionError unless status and body are the same each time
+	 */
+	public Answer filterOutput(String filter, String contentType, byte[] body) {
+		return sameForAll(Fragmenting.ofResponse(body), (fragmenting) -> {
+			Trial trial = new Trial(filter + ", fed " + fragmenting.name() + ",");
+			trial.placing = (request) -> request.outputFilters().add(filter);
+			trial.handling = (request) -> {
+				request.headersOut().set(HttpHeaders.CONTENT_TYPE, contentType);
+				return fragmenting.send(request, trial.buffers);
+			};
+			return this.rig.run(trial, MockServerHttpRequest.get("/").build());
+		});
+	}
+
+	/** As {@link #filterInput(String, String, byte[])}, for text in UTF-8. */
+	public Answer filterInput(String filter, String contentType, String body) {
+		return filterInput(filter, contentType, body.getBytes(StandardCharsets.UTF_8));
+	}
+
+	/**
+	 * Sends the body of {@code POST /} through an input filter, many times: whole, and in
+	 * fragments.
+	 * @return what the handler read, or the filter's refusal
+	 * @throws AssertionError unless status and body are the same each time
+	 */
+	public Answer filterInput(String filter, String contentType, byte[] body) {
+		return sameForAll(Fragmenting.ofRequest(body), (fragmenting) -> {
+			Trial trial = new Trial(filter + ", fed " + fragmenting.name() + ",");
+			trial.placing = (request) -> request.inputFilters().add(filter);
+			trial.handling = (request) -> request.input().readAll(Integer.MAX_VALUE).flatMap(request.output()::pass);
+			return this.rig.run(trial,
+					MockServerHttpRequest.post("/")
+						.header(HttpHeaders.CONTENT_TYPE, contentType)
+						.contentLength(body.length)
+						.body(fragmenting.buffers(trial.buffers)));
+		});
+	}
+
+	private static Answer sameForAll(List<Fragmenting> fragmentings, Function<Fragmenting, Answer> run) {
+		Answer whole = run.apply(fragmentings.get(0));
+		for (Fragmenting fragmenting : fragmentings.subList(1, fragmentings.size())) {
+			Answer other = run.apply(fragmenting);
+			int difference = Arrays.mismatch(whole.bytes(), other.bytes());
+			if (difference >= 0 || other.status() != whole.status()) {
+				throw new AssertionError(String.format("The answer depends on fragmenting.%nFed whole: %s%nFed %s: %s",
+						excerpt(whole, difference), fragmenting.name(), excerpt(other, difference)));
+			}
+		}
+		return whole;
+	}
+
+	private static String excerpt(Answer answer, int around) {
+		byte[] body = answer.bytes();
+		int start = Math.max(0, around - BYTES_SHOWN);
+		return "status " + answer.status() + ", " + body.length + " bytes, from byte " + start + " \""
+				+ new String(body, start, Math.min(2 * BYTES_SHOWN, body.length - start), StandardCharsets.UTF_8)
+				+ "\"";
+	}
+
+	/** Stops the engine and closes the module's beans. */
+	@Override
+	public void close() {
+		this.rig.close();
+	}
+
+}
