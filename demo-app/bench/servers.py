@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -121,6 +122,21 @@ class Site:
     def is_listening(port):
         with socket.socket() as probe:
             return probe.connect_ex(('127.0.0.1', port)) == 0
+
+    @contextmanager
+    def compiler(self, name):
+        """Lends a JVM's compiler the other core while it warms up, and gives a function for the seconds that it has worked."""
+        wrapper = self.processes[name].pid
+        java = Path(f'/proc/{wrapper}/task/{wrapper}/children').read_text().split()[0]
+        threads = [task for task in Path(f'/proc/{java}/task').iterdir() if 'CompilerThre' in (task / 'comm').read_text()]
+
+        def pin(*cores):
+            for thread in threads:
+                os.sched_setaffinity(int(thread.name), map(int, cores))
+
+        pin(self.load_core)
+        yield lambda: sum(int(ticks) for thread in threads for ticks in (thread / 'stat').read_text().rpartition(')')[2].split()[11:13]) / os.sysconf('SC_CLK_TCK')
+        pin(self.core)
 
     def encoder_alone(self):
         return float(subprocess.run(['taskset', '-c', self.core, 'java', '-cp', classpath(), 'io.apachemod.bench.EncoderAlone', self.bodies / 'page.html'],
