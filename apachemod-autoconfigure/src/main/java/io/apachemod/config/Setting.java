@@ -45,6 +45,8 @@ public final class Setting<T> {
 
 	private String help = "";
 
+	private String range = "";
+
 	private BinaryOperator<T> merger = (outer, inner) -> inner;
 
 	private Setting(String property, Form form, T defaultValue, Function<Directive, T> parser) {
@@ -81,7 +83,7 @@ public final class Setting<T> {
 
 	/** Declares a whole number; both ends of the range are allowed. */
 	public static Setting<Integer> integer(String property, int defaultValue, int min, int max) {
-		return of(property, defaultValue, (text) -> Values.integer(text, min, max));
+		return of(property, defaultValue, (text) -> Values.integer(text, min, max)).ranging(min, max);
 	}
 
 	/** Declares a size, written as {@code 8KB} or as a number of bytes. */
@@ -91,7 +93,8 @@ public final class Setting<T> {
 
 	/** Declares a size whose bare number is not in bytes. */
 	public static Setting<DataSize> size(String property, String defaultValue, String min, String max, DataUnit bare) {
-		return of(property, DataSize.parse(defaultValue), (text) -> Values.size(text, min, max, bare));
+		return of(property, DataSize.parse(defaultValue), (text) -> Values.size(text, min, max, bare)).ranging(min,
+				max);
 	}
 
 	/** Declares a time, written as {@code 1h} or as a number of seconds. */
@@ -183,6 +186,10 @@ public final class Setting<T> {
 		return with((copy) -> copy.merger = merger);
 	}
 
+	private Setting<T> ranging(Object min, Object max) {
+		return with((copy) -> copy.range = min + " to " + max);
+	}
+
 	private Setting<T> with(Consumer<Setting<T>> change) {
 		Setting<T> copy = new Setting<>(this.property, this.form, this.defaultValue, this.parser);
 		copy.directives = this.directives;
@@ -190,6 +197,7 @@ public final class Setting<T> {
 		copy.scopes = this.scopes;
 		copy.overrides = this.overrides;
 		copy.help = this.help;
+		copy.range = this.range;
 		copy.merger = this.merger;
 		change.accept(copy);
 		return copy;
@@ -233,6 +241,11 @@ public final class Setting<T> {
 	/** Returns the help text. */
 	public String help() {
 		return this.help;
+	}
+
+	/** For the reference page; empty where only the parser knows the limits. */
+	String range() {
+		return this.range;
 	}
 
 	/** Reads one line. */
