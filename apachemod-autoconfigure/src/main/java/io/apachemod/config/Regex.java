@@ -23,11 +23,14 @@ public final class Regex {
 
 	private final Pattern pattern;
 
+	private final RequiredText required;
+
 	private final Map<String, Integer> names;
 
 	private Regex(String source, String java, Map<String, Integer> names, boolean ignoreCase) {
 		this.source = source;
 		this.names = names;
+		this.required = RequiredText.of(java, ignoreCase);
 		try {
 			this.pattern = Pattern.compile(java,
 					Pattern.DOTALL | Pattern.UNIX_LINES | (ignoreCase ? Pattern.CASE_INSENSITIVE : 0));
@@ -71,6 +74,9 @@ public final class Regex {
 
 	/** Returns the first match from an index on, or {@code null}. */
 	public @Nullable MatchResult find(String text, int from) {
+		if (from == 0 && !this.required.isIn(text)) {
+			return null;
+		}
 		Matcher matcher = this.pattern.matcher(new Metered(text));
 		try {
 			return matcher.find(from) ? matcher : null;

@@ -118,7 +118,7 @@ public sealed interface Outcome {
 
 		@Override
 		public Outcome then(UnaryOperator<Outcome> next) {
-			return new Later(resolve().map(next));
+			return new Later(this.outcome.map((answer) -> answer.then(next)));
 		}
 
 	}

@@ -37,6 +37,21 @@ final class HttpDates {
 	private HttpDates() {
 	}
 
+	/** Writes the first form, several times faster than a {@code DateTimeFormatter}. */
+	static String format(Instant instant) {
+		LocalDateTime time = LocalDateTime.ofEpochSecond(instant.getEpochSecond(), 0, ZoneOffset.UTC);
+		int day = 3 * time.getDayOfWeek().ordinal();
+		int month = 3 * time.getMonth().ordinal();
+		return "MonTueWedThuFriSatSun".substring(day, day + 3) + ", " + padded(time.getDayOfMonth(), 2) + " "
+				+ "JanFebMarAprMayJunJulAugSepOctNovDec".substring(month, month + 3) + " " + padded(time.getYear(), 4) + " "
+				+ padded(time.getHour(), 2) + ":" + padded(time.getMinute(), 2) + ":" + padded(time.getSecond(), 2) + " GMT";
+	}
+
+	private static String padded(int number, int width) {
+		String digits = Integer.toString(number);
+		return (digits.length() < width) ? "0".repeat(width - digits.length()) + digits : digits;
+	}
+
 	static @Nullable Instant parse(String text) {
 		String lowerCase = text.trim().toLowerCase(Locale.ROOT);
 		for (Pattern form : FORMS) {

@@ -53,12 +53,29 @@ public final class Table extends HttpHeaders {
 	 * so that it cannot end its line.
 	 */
 	public static String toWire(String text) {
+		if (isPrintable(text)) {
+			return text.trim();
+		}
 		byte[] bytes = text.getBytes(StandardCharsets.UTF_8);
 		for (int i = 0; i < bytes.length; i++) {
 			bytes[i] = ((bytes[i] >= 0 && bytes[i] < ' ' && bytes[i] != '\t') || bytes[i] == 127) ? (byte) ' '
 					: bytes[i];
 		}
 		return new String(bytes, StandardCharsets.ISO_8859_1).trim();
+	}
+
+	private static boolean isPrintable(String text) {
+		for (int i = 0; i < text.length(); i++) {
+			if (text.charAt(i) < ' ' || text.charAt(i) > '~') {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	@Override
+	public void setInstant(String name, Instant date) {
+		set(name, HttpDates.format(date));
 	}
 
 	/** Returns a date, or {@code null} if there is none in one of HTTP's three forms. */
@@ -78,6 +95,16 @@ public final class Table extends HttpHeaders {
 	 */
 	public static String htmlType(CharSequence page) {
 		return "text/html; charset=" + (page.chars().allMatch((c) -> c < 128) ? "iso-8859-1" : "utf-8");
+	}
+
+	/** Tells whether any of the names has a value. */
+	public boolean containsAny(List<String> names) {
+		for (String name : names) {
+			if (containsHeader(name)) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/** Removes every value of a name. */

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -13,6 +14,10 @@ import io.apachemod.config.Config;
 
 /** The main server or a virtual host, with all that it inherits. */
 public final class Host {
+
+	private static final Function<Config, Boolean> BLOCKS = (config) -> ((MergedConfig) config).layers()
+		.stream()
+		.anyMatch(Host::blocks);
 
 	final List<HostAddress> addresses;
 
@@ -70,9 +75,9 @@ public final class Host {
 		return this.config;
 	}
 
-	/** Tells whether a condition outside the directory sections looks at files. */
-	public boolean blocks() {
-		return this.blocks;
+	/** Tells whether a condition that {@link #configFor} may test looks at files. */
+	public boolean blocks(@Nullable Config walked) {
+		return this.blocks || (walked != null && walked.derive(BLOCKS));
 	}
 
 	/**

@@ -85,12 +85,12 @@ public final class BeanModules implements Modules {
 
 	@Override
 	public <H> Outcome runFirst(Class<H> hook, Function<H, Outcome> call) {
-		return Phase.run(sorted(hook), 0, call, false);
+		return Phase.run(sorted(hook), 0, (each, ask) -> ask.apply(each), call, false);
 	}
 
 	@Override
 	public <H> Outcome runAll(Class<H> hook, Function<H, Outcome> call) {
-		return Phase.run(sorted(hook), 0, call, true);
+		return Phase.run(sorted(hook), 0, (each, ask) -> ask.apply(each), call, true);
 	}
 
 	private <H> List<H> sorted(Class<H> hook) {

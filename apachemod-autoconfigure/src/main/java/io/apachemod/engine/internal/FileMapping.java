@@ -38,7 +38,8 @@ public final class FileMapping {
 	public static Outcome walk(Request request) {
 		Path target = request.filename();
 		return (target == null) ? Outcome.DECLINED
-				: Outcome.blocking(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
+				: ((RequestRecord) request).scope.transport()
+					.lookAtFiles(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
 	}
 
 	private static Outcome walk(RequestRecord request, Path target) {

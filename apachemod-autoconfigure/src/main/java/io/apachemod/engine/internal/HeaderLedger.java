@@ -15,11 +15,14 @@ public final class HeaderLedger {
 
 	private final HttpHeaders headers;
 
+	private final Transport transport;
+
 	private final List<Header> outer = new ArrayList<>();
 
 	private @Nullable List<Header> atStartOfOuterTurn = List.of();
 
-	HeaderLedger(HttpHeaders headers) {
+	HeaderLedger(HttpHeaders headers, Transport transport) {
+		this.transport = transport;
 		this.headers = headers;
 	}
 
@@ -51,9 +54,7 @@ public final class HeaderLedger {
 
 	List<Header> snapshot() {
 		List<Header> all = new ArrayList<>();
-		if (!this.headers.isEmpty()) {
-			this.headers.forEach((name, values) -> values.forEach((value) -> all.add(new Header(name, value))));
-		}
+		this.transport.forEachResponseHeader((name, value) -> all.add(new Header(name, value)));
 		return all;
 	}
 

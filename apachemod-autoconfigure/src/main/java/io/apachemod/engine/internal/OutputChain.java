@@ -19,7 +19,6 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
-import io.apachemod.request.Table;
 
 /**
  * The way of a response body: the placed filters in their order, and then the
@@ -46,7 +45,7 @@ final class OutputChain implements OutputFilters {
 
 	private DeclaredLength handlerLength = new DeclaredLength(-1, "");
 
-	private Table errHeadersAtStart = new Table();
+	private HttpHeaders errHeadersAtStart = HttpHeaders.EMPTY;
 
 	private int keptStatus;
 
@@ -286,7 +285,7 @@ final class OutputChain implements OutputFilters {
 			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
 		}
 		if (!this.request.errHeadersOut().isEmpty()) {
-			this.errHeadersAtStart = new Table(HttpHeaders.copyOf(this.request.errHeadersOut()));
+			this.errHeadersAtStart = HttpHeaders.copyOf(this.request.errHeadersOut());
 		}
 		this.request.ledger().handlerTurn();
 		this.headersAtStart = this.request.ledger().snapshot();

@@ -5,7 +5,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
-import java.util.function.Function;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
@@ -18,7 +17,9 @@ final class Phase<H> {
 
 	private final String name;
 
-	private final List<Map.Entry<String, H>> hooks;
+	private final List<Map.Entry<String, H>> named;
+
+	private final List<H> hooks;
 
 	private final BiFunction<H, Request, Outcome> call;
 
@@ -26,7 +27,8 @@ final class Phase<H> {
 
 	private Phase(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call, boolean runAll) {
 		this.name = nameOf(type);
-		this.hooks = hooks.sortedByName(type).entrySet().stream().map(Map.Entry::copyOf).toList();
+		this.named = hooks.sortedByName(type).entrySet().stream().map(Map.Entry::copyOf).toList();
+		this.hooks = this.named.stream().map(Map.Entry::getValue).toList();
 		this.call = call;
 		this.runAll = runAll;
 	}
@@ -47,19 +49,21 @@ final class Phase<H> {
 	/** Returns the answer that stopped the phase, or DECLINED if none did. */
 	Outcome run(RequestRecord request) {
 		TraceRecorder trace = request.trace;
-		return run(
-				this.hooks, 0, (hook) -> (trace == null) ? this.call.apply(hook.getValue(), request) : trace
-					.time(request, this.name, hook.getKey(), () -> this.call.apply(hook.getValue(), request)),
-				this.runAll);
+		return (trace == null) ? run(this.hooks, 0, this.call, request, this.runAll)
+				: run(this.named, 0, (hook, same) -> trace.time(request, this.name, hook.getKey(),
+						() -> this.call.apply(hook.getValue(), request)), request, this.runAll);
 	}
 
-	static <H> Outcome run(List<H> hooks, int first, Function<H, Outcome> call, boolean runAll) {
+	static <H, A> Outcome run(List<H> hooks, int first, BiFunction<H, A, Outcome> call, A argument, boolean runAll) {
 		for (int i = first; i < hooks.size(); i++) {
 			H hook = hooks.get(i);
-			Outcome outcome = Objects.requireNonNull(call.apply(hook), () -> "The hook " + hook + " answered null");
-			if (outcome instanceof Outcome.Later) {
+			Outcome outcome = call.apply(hook, argument);
+			if (outcome == Outcome.DECLINED) {
+				continue;
+			}
+			if (Objects.requireNonNull(outcome, () -> "The hook " + hook + " answered null") instanceof Outcome.Later) {
 				int next = i + 1;
-				return outcome.then((answer) -> stops(answer, runAll) ? answer : run(hooks, next, call, runAll));
+				return outcome.then((answer) -> stops(answer, runAll) ? answer : run(hooks, next, call, argument, runAll));
 			}
 			if (stops(outcome, runAll)) {
 				return outcome;

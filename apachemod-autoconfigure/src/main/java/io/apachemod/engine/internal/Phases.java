@@ -236,7 +236,7 @@ final class Phases {
 	}
 
 	private static Outcome match(RequestRecord request, String path) {
-		return Outcome.blockingIf(request.mapping.walked != null || request.scope.server().host().blocks(), () -> {
+		return Outcome.blockingIf(request.scope.server().host().blocks(request.mapping.walked), () -> {
 			request.matchSections(path);
 			return Outcome.DECLINED;
 		});
@@ -254,7 +254,10 @@ final class Phases {
 	}
 
 	private static Outcome next(Outcome last, Supplier<Outcome> phase) {
-		return last.then((outcome) -> (outcome == Outcome.OK || outcome == Outcome.DECLINED) ? phase.get() : outcome);
+		if (last == Outcome.OK || last == Outcome.DECLINED) {
+			return phase.get();
+		}
+		return (last instanceof Outcome.Later) ? last.then((outcome) -> next(outcome, phase)) : last;
 	}
 
 	void insertFilters(RequestRecord request) {

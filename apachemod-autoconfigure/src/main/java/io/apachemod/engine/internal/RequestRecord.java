@@ -76,7 +76,7 @@ final class RequestRecord extends MappedRequest {
 		this.headersIn = new Table(head.headers());
 		this.headersOut = new Table(this.transport.responseHeaders());
 		this.errHeadersOut = errHeadersOut;
-		this.ledger = new HeaderLedger(this.headersOut);
+		this.ledger = new HeaderLedger(this.headersOut, this.transport);
 		this.input = new InputChain(this, this.transport, scope.filters());
 		this.output = new OutputChain(this, this.transport, scope.filters());
 	}

@@ -1,5 +1,6 @@
 package io.apachemod.engine.internal;
 
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -9,6 +10,7 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 
 /** All that the engine needs from the web server and the application, for one request. */
@@ -19,6 +21,11 @@ public interface Transport {
 	RequestHead head();
 
 	HttpHeaders responseHeaders();
+
+	/** Goes through the response headers line by line. */
+	default void forEachResponseHeader(BiConsumer<String, String> action) {
+		responseHeaders().forEach((name, values) -> values.forEach((value) -> action.accept(name, value)));
+	}
 
 	/** Tells whether the request arrived with a proxy's headers. */
 	boolean isForwarded();
@@ -61,6 +68,11 @@ public interface Transport {
 
 	/** Goes on in the connection's own thread, which a hook that waited may have left. */
 	Mono<Void> onEventLoop(Supplier<Mono<Void>> work);
+
+	/** Answers with the result of a short look at files, which blocks. */
+	default Outcome lookAtFiles(Supplier<Outcome> look) {
+		return Outcome.blocking(look);
+	}
 
 	/** Forgets what the application did to the response, for an internal redirect. */
 	void reset();

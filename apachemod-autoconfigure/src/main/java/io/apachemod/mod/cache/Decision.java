@@ -172,8 +172,8 @@ final class Decision {
 		Table headers = this.request.headersIn();
 		return this.request.method().equals(HttpMethod.GET)
 				&& ((stale != null && Revalidation.isPossible(stale.response()))
-						|| (PARTIAL.stream().noneMatch(headers::containsHeader) && (this.waitingSince == null
-								|| Revalidation.CONDITIONS.stream().noneMatch(headers::containsHeader))));
+						|| (!headers.containsAny(PARTIAL) && (this.waitingSince == null
+								|| !headers.containsAny(Revalidation.CONDITIONS))));
 	}
 
 	private Outcome await(Flight leader) {

@@ -122,7 +122,7 @@ final class Lookup {
 		Match best = findings.match;
 		if ((best == null || response.freshness().received().isAfter(best.response().freshness().received()))
 				&& selector.fits(this.request.headersIn(), this.origin,
-						response.headers().get(HttpHeaders.CONTENT_LANGUAGE))) {
+						selector.varying().isEmpty() ? null : response.headers().get(HttpHeaders.CONTENT_LANGUAGE))) {
 			findings.match = candidate;
 		}
 	}
@@ -135,7 +135,7 @@ final class Lookup {
 		if (Decision.isBackground(this.request)) {
 			return Reuse.REVALIDATE;
 		}
-		return FOR_THE_HANDLER.stream().anyMatch(this.request.headersIn()::containsHeader) ? Reuse.RELOAD
+		return this.request.headersIn().containsAny(FOR_THE_HANDLER) ? Reuse.RELOAD
 				: Reuse.of(match.response(), this.wishes, this.cache.now());
 	}
 

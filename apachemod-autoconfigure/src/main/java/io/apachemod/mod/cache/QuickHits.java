@@ -28,7 +28,7 @@ final class QuickHits implements QuickHandlerHook {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
 				|| CacheHandler.bypass(request) != null
-				|| FOR_THE_INNER_STAGE.stream().anyMatch(request.headersIn()::containsHeader)) {
+				|| request.headersIn().containsAny(FOR_THE_INNER_STAGE)) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

@@ -189,7 +189,10 @@ final class StoreCatalog implements PreConfigHook, PostConfigHook, StatusHook {
 			own.put("evictions", figures.evictions.sum());
 			own.compute("bytes", (same, none) -> bytesIn(name));
 			all().filter((store) -> store.name().equals(name)).forEach((store) -> own.put("state", store.state()));
-			status.put("cache " + name, own);
+			// The figures outlast a reload, but a store may not
+			if (own.containsKey("state") || own.containsKey("bytes")) {
+				status.put("cache " + name, own);
+			}
 		});
 		return status;
 	}

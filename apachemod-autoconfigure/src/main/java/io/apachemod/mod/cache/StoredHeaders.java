@@ -44,9 +44,13 @@ final class StoredHeaders {
 
 	private final Representation representation;
 
+	private final List<Field> fields = new ArrayList<>();
+
 	StoredHeaders(Table own, Collection<String> shared) {
 		this.own = own;
 		this.shared.addAll(shared);
+		own.forEach((name, values) -> this.fields.add(new Field(name, values, values.size() == 1 && !this.shared.contains(name)
+				&& !name.equalsIgnoreCase(HttpHeaders.VARY) && !name.equalsIgnoreCase(HttpHeaders.SET_COOKIE))));
 		this.representation = new Representation(own.getFirst(HttpHeaders.ETAG), own.date(HttpHeaders.LAST_MODIFIED));
 	}
 
@@ -97,7 +101,14 @@ final class StoredHeaders {
 	 * Adds the headers to those that the request has so far, so that each stands once.
 	 */
 	void writeTo(Table headers) {
-		this.own.forEach((name, values) -> write(name, values, headers));
+		for (Field field : this.fields) {
+			if (field.alone()) {
+				headers.set(field.name(), field.values().get(0));
+			}
+			else {
+				write(field.name(), field.values(), headers);
+			}
+		}
 	}
 
 	/**
@@ -141,6 +152,14 @@ final class StoredHeaders {
 			.stream()
 			.mapToLong((header) -> 200L + header.getKey().length() + header.getValue().toString().length())
 			.sum();
+	}
+
+	/**
+	 * A header as a hit writes it.
+	 *
+	 * @param alone whether it has one value, which replaces any other
+	 */
+	private record Field(String name, List<String> values, boolean alone) {
 	}
 
 }

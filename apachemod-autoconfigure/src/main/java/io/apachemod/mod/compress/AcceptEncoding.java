@@ -3,6 +3,8 @@ package io.apachemod.mod.compress;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -18,9 +20,26 @@ final class AcceptEncoding {
 
 	private static final Pattern WEIGHT = Pattern.compile("\\s*[qQ]\\s*=\\s*([01](?:\\.\\d*)?|\\.\\d+)\\s*");
 
+	/** Nearly all clients send one of a few texts. */
+	private static final AtomicReferenceArray<@Nullable AcceptEncoding> recent = new AtomicReferenceArray<>(31);
+
 	private final Map<String, Double> weights = new HashMap<>(8);
 
-	AcceptEncoding(Table headers) {
+	private final @Nullable String text;
+
+	static AcceptEncoding of(Table headers) {
+		String text = headers.joined(HttpHeaders.ACCEPT_ENCODING);
+		int slot = Math.floorMod(Objects.hashCode(text), recent.length());
+		AcceptEncoding known = recent.get(slot);
+		if (known == null || !Objects.equals(known.text, text)) {
+			known = new AcceptEncoding(headers, text);
+			recent.lazySet(slot, known);
+		}
+		return known;
+	}
+
+	private AcceptEncoding(Table headers, @Nullable String text) {
+		this.text = text;
 		for (String element : headers.elements(HttpHeaders.ACCEPT_ENCODING)) {
 			int end = element.indexOf(';');
 			double weight = 1;

@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -54,8 +53,7 @@ final class Negotiation {
 	}
 
 	static void placeAutomatically(Request request) {
-		if (request.config().get(CompressionSettings.AUTO)
-				&& request.outputFilters().names().stream().noneMatch(Negotiation::isCodingFilter)) {
+		if (request.config().get(CompressionSettings.AUTO) && !isAnyPlaced(request)) {
 			MediaTypePatterns types = request.config().derive(AUTO_TYPES);
 			request.outputFilters().addByType(ALL_CODINGS, !request.isTraced() ? types : (type) -> {
 				boolean listed = types.test(type);
@@ -65,6 +63,15 @@ final class Negotiation {
 				return listed;
 			});
 		}
+	}
+
+	private static boolean isAnyPlaced(Request request) {
+		for (String name : request.outputFilters().names()) {
+			if (isCodingFilter(name)) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/** Returns the coding filters that would run for the response as it stands. */
@@ -109,7 +116,7 @@ final class Negotiation {
 			request.trace(TOPIC, "None: the response is a range, or the request says no-transform");
 			return OutputFilter.PASS;
 		}
-		AcceptEncoding accepted = new AcceptEncoding(request.headersIn());
+		AcceptEncoding accepted = AcceptEncoding.of(request.headersIn());
 		ContentCoding coding = choose(request, placed, accepted);
 		if (request.isTraced()) {
 			request.trace(TOPIC,
@@ -130,14 +137,17 @@ final class Negotiation {
 					Stream.concat(offered.stream().map(ContentCoding::name).filter(named::contains), named.stream()));
 		}
 		Table env = request.env();
-		if (env.isEmpty()) {
-			return accepted.choose(offered, ContentCoding::name);
+		List<ContentCoding> open = new ArrayList<>(offered.size());
+		for (ContentCoding coding : offered) {
+			if (isSwitchedOff(coding.name(), request)) {
+				continue;
+			}
+			if (coding.name().equals("gzip") && env.containsHeader("force-gzip")) {
+				return coding;
+			}
+			open.add(coding);
 		}
-		offered = offered.stream().filter((coding) -> !isSwitchedOff(coding.name(), request)).toList();
-		Optional<ContentCoding> forced = offered.stream()
-			.filter((coding) -> coding.name().equals("gzip") && env.containsHeader("force-gzip"))
-			.findFirst();
-		return forced.isPresent() ? forced.get() : accepted.choose(offered, ContentCoding::name);
+		return accepted.choose(open, ContentCoding::name);
 	}
 
 	static boolean isSwitchedOff(String coding, Request request) {

@@ -58,7 +58,7 @@ final class Precompressed implements HandlerHook {
 		if (!siblings.isEmpty()) {
 			Negotiation.vary(request.headersOut());
 		}
-		Sibling chosen = new AcceptEncoding(request.headersIn()).choose(
+		Sibling chosen = AcceptEncoding.of(request.headersIn()).choose(
 				siblings.stream().filter((sibling) -> !Negotiation.isSwitchedOff(sibling.coding(), request)).toList(),
 				Sibling::coding);
 		if (chosen != null && !request.headersIn().containsHeader(HttpHeaders.RANGE)) {

@@ -44,7 +44,7 @@ final class Validators {
 				|| request.outputFilters().names().contains(FILTER)) {
 			return;
 		}
-		AcceptEncoding accepted = new AcceptEncoding(headers);
+		AcceptEncoding accepted = AcceptEncoding.of(headers);
 		Predicate<String> usable = (coding) -> !headers.containsHeader(HttpHeaders.ACCEPT_ENCODING)
 				|| accepted.accepts(coding);
 		Map<String, String> held = new LinkedHashMap<>();

@@ -3,6 +3,7 @@ package io.apachemod.mod.headers;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -10,6 +11,7 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
 import io.apachemod.filter.OutputFilter;
@@ -35,6 +37,10 @@ final class Headers {
 
 	final Setting<List<HeaderRule>> request;
 
+	private final Function<Config, RulePlan> responsePlan;
+
+	private final Function<Config, RulePlan> requestPlan;
+
 	Headers(Clock clock) {
 		this.response = Setting.rules("header", (line) -> HeaderRule.parse(line, clock))
 			.directive("Header")
@@ -44,22 +50,24 @@ final class Headers {
 			.directive("RequestHeader")
 			.override(OverrideClass.FILE_INFO)
 			.help("Rules for request headers, such as 'unset X-User'.");
+		this.responsePlan = (config) -> new RulePlan(config.get(this.response));
+		this.requestPlan = (config) -> new RulePlan(config.get(this.request));
 	}
 
 	Outcome early(Request request) {
-		return applyToRequest(request, HeaderRule.Stage.EARLY)
-			.then((done) -> run(request.config().get(this.response), () -> {
+		Outcome outcome = applyToRequest(request, HeaderRule.Stage.EARLY);
+		return !request.config().isSet(this.response) ? outcome : outcome.then((done) -> run(request.config().derive(this.responsePlan), () -> {
 				applyToResponse(request, HeaderRule.Stage.EARLY, true);
 				applyToResponse(request, HeaderRule.Stage.EARLY, false);
 			}));
 	}
 
 	Outcome applyToRequest(Request request, HeaderRule.Stage stage) {
-		List<HeaderRule> rules = request.config().get(this.request);
-		return run(rules,
-				() -> rules.stream()
-					.filter((rule) -> rule.stage() == stage)
-					.forEach((rule) -> rule.apply(request, request.headersIn())));
+		if (!request.config().isSet(this.request)) {
+			return Outcome.DECLINED;
+		}
+		RulePlan plan = request.config().derive(this.requestPlan);
+		return run(plan, () -> plan.apply(stage, false, request, request.headersIn()));
 	}
 
 	void insertFilters(Request request) {
@@ -99,26 +107,24 @@ final class Headers {
 	}
 
 	private OutputFilter filter(Request request, Runnable work) {
-		List<HeaderRule> rules = request.config().get(this.response);
-		Outcome outcome = run(rules, work);
+		Outcome outcome = run(request.config().derive(this.responsePlan), work);
+		if (!(outcome instanceof Outcome.Later)) {
+			return OutputFilter.PASS;
+		}
 		Mono<Outcome> done = outcome.resolve().cache();
-		return (outcome instanceof Outcome.Later) ? (brigade, next) -> done.then(next.pass(brigade))
-				: OutputFilter.PASS;
+		return (brigade, next) -> done.then(next.pass(brigade));
 	}
 
 	private void applyToResponse(Request request, HeaderRule.Stage stage, boolean always) {
-		for (HeaderRule rule : request.config().get(this.response)) {
-			if (rule.stage() == stage && rule.always() == always && (always || !request.isErrorPage())) {
-				rule.apply(request, always ? request.errHeadersOut() : request.headersOut());
-			}
+		if (always || !request.isErrorPage()) {
+			request.config()
+				.derive(this.responsePlan)
+				.apply(stage, always, request, always ? request.errHeadersOut() : request.headersOut());
 		}
 	}
 
-	private static Outcome run(List<HeaderRule> rules, Runnable work) {
-		if (rules.isEmpty()) {
-			return Outcome.DECLINED;
-		}
-		return Outcome.blockingIf(rules.stream().anyMatch(HeaderRule::blocks), () -> {
+	private static Outcome run(RulePlan plan, Runnable work) {
+		return Outcome.blockingIf(plan.blocks(), () -> {
 			work.run();
 			return Outcome.DECLINED;
 		});

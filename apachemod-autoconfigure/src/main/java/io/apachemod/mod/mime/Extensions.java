@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -74,12 +75,16 @@ final class Extensions {
 		if (byExtension.isEmpty() && aspect != Aspect.TYPE) {
 			return List.of();
 		}
-		return Stream.of(StringUtils.tokenizeToStringArray(name.toLowerCase(Locale.ROOT), ".", false, true))
-			.skip(1)
-			.map((extension) -> byExtension.getOrDefault(extension,
-					(aspect == Aspect.TYPE) ? tableType(extension) : ""))
-			.filter(StringUtils::hasLength)
-			.toList();
+		String[] parts = StringUtils.tokenizeToStringArray(name.toLowerCase(Locale.ROOT), ".", false, true);
+		List<String> found = new ArrayList<>(1);
+		for (int i = 1; i < parts.length; i++) {
+			String own = byExtension.get(parts[i]);
+			String value = (own != null) ? own : (aspect == Aspect.TYPE) ? tableType(parts[i]) : "";
+			if (!value.isEmpty()) {
+				found.add(value);
+			}
+		}
+		return found;
 	}
 
 	/**

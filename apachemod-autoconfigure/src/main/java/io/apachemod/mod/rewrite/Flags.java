@@ -40,6 +40,9 @@ final class Flags {
 	/** The status that the rule answers with, or zero. */
 	final int status;
 
+	/** Whether the rule has C, which is asked of every rule that does not match. */
+	final boolean chains;
+
 	Flags(@Nullable String text) {
 		for (String flag : split(text)) {
 			String[] parts = flag.split("=", 2);
@@ -57,6 +60,7 @@ final class Flags {
 				this.templates.computeIfAbsent(name, (absent) -> new ArrayList<>()).add(new Template(value));
 			}
 		}
+		this.chains = has("C");
 		this.status = has("F") ? 403 : has("G") ? 410 : has("R") ? redirectStatus(value("R")) : 0;
 	}
 

@@ -86,7 +86,7 @@ final class Rewriting {
 			}
 			if (!matches(step)) {
 				trace(step, false);
-				while (next < steps.size() && steps.get(next - 1).rule().flags().has("C")) {
+				while (next < steps.size() && steps.get(next - 1).rule().flags().chains) {
 					next++;
 				}
 				continue;
@@ -122,7 +122,7 @@ final class Rewriting {
 
 	private boolean matches(RuleSet.Step step) {
 		String directory = this.rules.directory();
-		String subject = this.target + this.pathInfo;
+		String subject = this.target.concat(this.pathInfo);
 		boolean strip = directory != null && this.rules.relative() && this.request.filename() != null
 				&& subject.startsWith(directory);
 		this.ruleMatch = step.rule()

@@ -2,7 +2,11 @@ package io.apachemod.webflux.internal;
 
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
+import java.util.Iterator;
+import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 import io.netty.channel.Channel;
@@ -19,6 +23,8 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.util.ClassUtils;
 
+import io.apachemod.hook.Outcome;
+
 /**
  * What only Reactor Netty can tell or do. On any other server, as in a test with no
  * server, each method has a plain answer.
@@ -27,6 +33,8 @@ final class NettyExchange {
 
 	private static final boolean NETTY_PRESENT = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
 			NettyExchange.class.getClassLoader());
+
+	private static final String CORK = "io.netty.channel.epoll.EpollChannelOption#TCP_CORK";
 
 	private final @Nullable HttpServerRequest request;
 
@@ -87,10 +95,45 @@ final class NettyExchange {
 	 * Hooks that looked at files have left the event loop, and the application expects to
 	 * be on it.
 	 */
-	Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
+	<T> Mono<T> onEventLoop(Supplier<Mono<T>> work) {
 		Channel channel = this.original;
 		return (channel != null && !channel.eventLoop().inEventLoop())
 				? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop())) : work.get();
+	}
+
+	Outcome lookAtFiles(Supplier<Outcome> look) {
+		Channel channel = this.original;
+		return (channel != null && channel.eventLoop().inEventLoop())
+				? Outcome.later(Mono.defer(() -> onEventLoop(() -> FileLookups.run(look, channel.eventLoop()))))
+				: Outcome.blocking(look);
+	}
+
+	/** Spring's view of them builds a set of the names, and then looks each up. */
+	void forEachResponseHeader(BiConsumer<String, String> action) {
+		Iterator<Map.Entry<CharSequence, CharSequence>> lines = ((HttpServerResponse) Objects
+			.requireNonNull(this.request)).responseHeaders().iteratorCharSequence();
+		while (lines.hasNext()) {
+			Map.Entry<CharSequence, CharSequence> line = lines.next();
+			action.accept(line.getKey().toString(), line.getValue().toString());
+		}
+	}
+
+	/**
+	 * Lets the headers share a packet with the file that follows them, where the system can
+	 * do that.
+	 */
+	Mono<Void> corked(Mono<Void> sendFile) {
+		Channel channel = this.original;
+		if (channel == null || !ChannelOption.exists(CORK)) {
+			return sendFile;
+		}
+		ChannelOption<Boolean> cork = ChannelOption.valueOf(CORK);
+		Consumer<Boolean> set = (on) -> {
+			if (channel.isActive()) {
+				channel.config().setOption(cork, on);
+			}
+		};
+		return sendFile.doFirst(() -> set.accept(true)).doOnTerminate(() -> set.accept(false));
 	}
 
 	/** Spring and Reactor Netty send only files that they open themselves. */

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,7 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.RequestPath;
+import org.springframework.http.server.reactive.AbstractServerHttpResponse;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
@@ -36,7 +38,9 @@ import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.RequestCycle;
 import io.apachemod.engine.internal.RequestHead;
 import io.apachemod.engine.internal.Transport;
+import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
+import io.apachemod.request.Table;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
@@ -97,7 +101,7 @@ final class ReactiveTransport implements Transport {
 		this.response = response;
 		this.application = application;
 		this.netty = netty;
-		this.forwarded = direct != request || hasProxyHeaders(direct.getHeaders());
+		this.forwarded = direct != request || new Table(direct.getHeaders()).containsAny(PROXY_HEADERS);
 		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
 		// With no server, a request is all that there is of its connection
 		this.connection = Objects.requireNonNullElseGet(this.netty.connectionState(),
@@ -209,14 +213,7 @@ final class ReactiveTransport implements Transport {
 		return this.forwarded;
 	}
 
-	private static boolean hasProxyHeaders(HttpHeaders headers) {
-		for (String name : PROXY_HEADERS) {
-			if (headers.containsHeader(name)) {
-				return true;
-			}
-		}
-		return false;
-	}
+	
 
 	@Override
 	public Connection connection() {
@@ -234,6 +231,21 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public HttpHeaders responseHeaders() {
 		return this.response.getHeaders();
+	}
+
+	@Override
+	public void forEachResponseHeader(BiConsumer<String, String> action) {
+		if (this.netty.isNetty() && this.subrequestSink == null && this.response instanceof AbstractServerHttpResponse) {
+			this.netty.forEachResponseHeader(action);
+		}
+		else {
+			Transport.super.forEachResponseHeader(action);
+		}
+	}
+
+	@Override
+	public Outcome lookAtFiles(Supplier<Outcome> look) {
+		return this.netty.lookAtFiles(look);
 	}
 
 	@Override

@@ -82,9 +82,9 @@ final class ResponseSender {
 		if (body.first() instanceof FileBucket file && this.response instanceof ZeroCopyHttpOutputMessage zeroCopy) {
 			FileChannel open = file.channel();
 			// On Reactor Netty, completing only hands over the status and the headers
-			return (open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
+			return this.netty.corked((open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
 					: this.response.setComplete()
-						.then(Mono.defer(() -> this.netty.sendFile(open, file.position(), file.length())));
+						.then(Mono.defer(() -> this.netty.sendFile(open, file.position(), file.length()))));
 		}
 		return (body.length() == 0) ? this.response.setComplete() : this.response
 			.writeWith(Mono.fromSupplier(() -> BrigadeCodec.join(body, this.response.bufferFactory())));
