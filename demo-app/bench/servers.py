@@ -102,7 +102,7 @@ class Site:
             return ['/usr/sbin/varnishd', '-F', '-j', 'none', '-n', self.root / 'varnish', '-f', self.root / 'varnish.vcl', '-a', f'127.0.0.1:{self.ports[name]}',
                     '-T', 'none', '-s', 'malloc,64m', '-p', 'thread_pools=1']
         recording = [f'-XX:StartFlightRecording=settings=profile,filename={TARGET}/{name.replace(" ", "-")}.jfr', '-XX:+UnlockDiagnosticVMOptions', '-XX:+DebugNonSafepoints', '-XX:FlightRecorderOptions=stackdepth=256']
-        return ['java', '-Xms512m', '-Xmx512m', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(), 'io.apachemod.bench.BenchApplication',
+        return ['java', '-Xms512m', '-Xmx512m', '-XX:+UseTransparentHugePages', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(), 'io.apachemod.bench.BenchApplication',
                 '--server.address=127.0.0.1', f'--server.port={self.ports[name]}', f'--bodies={self.bodies}', *(setting.format(root=self.root) for setting in JAVA_SETTINGS[name])]
 
     def port(self, name):

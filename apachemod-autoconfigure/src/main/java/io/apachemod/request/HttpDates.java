@@ -40,11 +40,12 @@ final class HttpDates {
 	/** Writes the first form, several times faster than a {@code DateTimeFormatter}. */
 	static String format(Instant instant) {
 		LocalDateTime time = LocalDateTime.ofEpochSecond(instant.getEpochSecond(), 0, ZoneOffset.UTC);
-		int day = 3 * time.getDayOfWeek().ordinal();
-		int month = 3 * time.getMonth().ordinal();
+		int day = 3 * (time.getDayOfWeek().getValue() - 1);
+		int month = 3 * (time.getMonthValue() - 1);
 		return "MonTueWedThuFriSatSun".substring(day, day + 3) + ", " + padded(time.getDayOfMonth(), 2) + " "
-				+ "JanFebMarAprMayJunJulAugSepOctNovDec".substring(month, month + 3) + " " + padded(time.getYear(), 4) + " "
-				+ padded(time.getHour(), 2) + ":" + padded(time.getMinute(), 2) + ":" + padded(time.getSecond(), 2) + " GMT";
+				+ "JanFebMarAprMayJunJulAugSepOctNovDec".substring(month, month + 3) + " " + padded(time.getYear(), 4)
+				+ " " + padded(time.getHour(), 2) + ":" + padded(time.getMinute(), 2) + ":"
+				+ padded(time.getSecond(), 2) + " GMT";
 	}
 
 	private static String padded(int number, int width) {

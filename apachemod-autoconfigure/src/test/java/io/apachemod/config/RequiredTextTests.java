@@ -13,8 +13,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 class RequiredTextTests {
 
 	private static final List<String> PIECES = List.of("a", "b", "ab", "A", "/", "\\.", ".", "?", "*", "+", "{0}",
-			"{1,2}", "|", "(", ")", "(?:", "(?!", "(?<=a)", "(?i)", "[ab]", "[^a]", "[]a]", "[(]", "[a[b]]", "\\(", "\\|",
-			"\\d", "\\x61", "\\Qa|\\E", "^", "$", "\\1", "-", "1");
+			"{1,2}", "|", "(", ")", "(?:", "(?!", "(?<=a)", "(?i)", "[ab]", "[^a]", "[]a]", "[(]", "[a[b]]", "\\(",
+			"\\|", "\\d", "\\x61", "\\Qa|\\E", "^", "$", "\\1", "-", "1");
 
 	@Test
 	void findsTheLongestTextOutsideGroups() {

@@ -15,9 +15,7 @@ import io.apachemod.config.Config;
 /** The main server or a virtual host, with all that it inherits. */
 public final class Host {
 
-	private static final Function<Config, Boolean> BLOCKS = (config) -> ((MergedConfig) config).layers()
-		.stream()
-		.anyMatch(Host::blocks);
+	private static final Function<Config, Boolean> BLOCKS = Host::anyLayerBlocks;
 
 	final List<HostAddress> addresses;
 
@@ -52,7 +50,11 @@ public final class Host {
 		this.directoryPatterns = this.directoriesByDepth.getOrDefault(-1, new SectionIndex(List.of()));
 		this.htaccess = htaccess;
 		this.https = (own.name != null) ? own.https : main.https;
-		this.blocks = Stream.concat(this.config.layers().stream(), locations.stream()).anyMatch(Host::blocks);
+		this.blocks = anyLayerBlocks(this.config) || locations.stream().anyMatch(Host::blocks);
+	}
+
+	private static boolean anyLayerBlocks(Config config) {
+		return ((MergedConfig) config).layers().stream().anyMatch(Host::blocks);
 	}
 
 	private static boolean blocks(Section section) {

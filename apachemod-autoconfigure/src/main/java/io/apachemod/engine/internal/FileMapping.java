@@ -37,9 +37,8 @@ public final class FileMapping {
 	 */
 	public static Outcome walk(Request request) {
 		Path target = request.filename();
-		return (target == null) ? Outcome.DECLINED
-				: ((RequestRecord) request).scope.transport()
-					.lookAtFiles(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
+		return (target == null) ? Outcome.DECLINED : ((RequestRecord) request).scope.transport()
+			.lookAtFiles(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
 	}
 
 	private static Outcome walk(RequestRecord request, Path target) {

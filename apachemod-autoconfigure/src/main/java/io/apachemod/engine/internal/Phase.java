@@ -63,7 +63,8 @@ final class Phase<H> {
 			}
 			if (Objects.requireNonNull(outcome, () -> "The hook " + hook + " answered null") instanceof Outcome.Later) {
 				int next = i + 1;
-				return outcome.then((answer) -> stops(answer, runAll) ? answer : run(hooks, next, call, argument, runAll));
+				return outcome
+					.then((answer) -> stops(answer, runAll) ? answer : run(hooks, next, call, argument, runAll));
 			}
 			if (stops(outcome, runAll)) {
 				return outcome;

@@ -171,9 +171,8 @@ final class Decision {
 	private boolean mayLead(Lookup.@Nullable Match stale) {
 		Table headers = this.request.headersIn();
 		return this.request.method().equals(HttpMethod.GET)
-				&& ((stale != null && Revalidation.isPossible(stale.response()))
-						|| (!headers.containsAny(PARTIAL) && (this.waitingSince == null
-								|| !headers.containsAny(Revalidation.CONDITIONS))));
+				&& ((stale != null && Revalidation.isPossible(stale.response())) || (!headers.containsAny(PARTIAL)
+						&& (this.waitingSince == null || !headers.containsAny(Revalidation.CONDITIONS))));
 	}
 
 	private Outcome await(Flight leader) {

@@ -27,8 +27,7 @@ final class QuickHits implements QuickHandlerHook {
 	public Outcome handleQuickly(Request request) {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
-				|| CacheHandler.bypass(request) != null
-				|| request.headersIn().containsAny(FOR_THE_INNER_STAGE)) {
+				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

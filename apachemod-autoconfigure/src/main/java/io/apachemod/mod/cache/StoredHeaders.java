@@ -49,8 +49,9 @@ final class StoredHeaders {
 	StoredHeaders(Table own, Collection<String> shared) {
 		this.own = own;
 		this.shared.addAll(shared);
-		own.forEach((name, values) -> this.fields.add(new Field(name, values, values.size() == 1 && !this.shared.contains(name)
-				&& !name.equalsIgnoreCase(HttpHeaders.VARY) && !name.equalsIgnoreCase(HttpHeaders.SET_COOKIE))));
+		own.forEach((name, values) -> this.fields
+			.add(new Field(name, values, values.size() == 1 && !this.shared.contains(name)
+					&& !name.equalsIgnoreCase(HttpHeaders.VARY) && !name.equalsIgnoreCase(HttpHeaders.SET_COOKIE))));
 		this.representation = new Representation(own.getFirst(HttpHeaders.ETAG), own.date(HttpHeaders.LAST_MODIFIED));
 	}
 

@@ -58,9 +58,10 @@ final class Precompressed implements HandlerHook {
 		if (!siblings.isEmpty()) {
 			Negotiation.vary(request.headersOut());
 		}
-		Sibling chosen = AcceptEncoding.of(request.headersIn()).choose(
-				siblings.stream().filter((sibling) -> !Negotiation.isSwitchedOff(sibling.coding(), request)).toList(),
-				Sibling::coding);
+		Sibling chosen = AcceptEncoding.of(request.headersIn())
+			.choose(siblings.stream()
+				.filter((sibling) -> !Negotiation.isSwitchedOff(sibling.coding(), request))
+				.toList(), Sibling::coding);
 		if (chosen != null && !request.headersIn().containsHeader(HttpHeaders.RANGE)) {
 			request.filename(chosen.file(), chosen.info());
 			request.fileHeaders().set(HttpHeaders.CONTENT_ENCODING, chosen.coding());

@@ -70,7 +70,8 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 			return;
 		}
 		String value = Table.toWire(this.value.apply(request));
-		List<String> present = (this.action == Action.SET || this.action == Action.ADD) ? List.of() : new ArrayList<>(headers.getOrEmpty(this.name));
+		List<String> present = (this.action == Action.SET || this.action == Action.ADD) ? List.of()
+				: new ArrayList<>(headers.getOrEmpty(this.name));
 		switch (this.action) {
 			case SET -> headers.set(this.name, value);
 			case ADD -> headers.add(this.name, value);

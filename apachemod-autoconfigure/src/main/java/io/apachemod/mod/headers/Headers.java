@@ -56,10 +56,11 @@ final class Headers {
 
 	Outcome early(Request request) {
 		Outcome outcome = applyToRequest(request, HeaderRule.Stage.EARLY);
-		return !request.config().isSet(this.response) ? outcome : outcome.then((done) -> run(request.config().derive(this.responsePlan), () -> {
-				applyToResponse(request, HeaderRule.Stage.EARLY, true);
-				applyToResponse(request, HeaderRule.Stage.EARLY, false);
-			}));
+		return !request.config().isSet(this.response) ? outcome
+				: outcome.then((done) -> run(request.config().derive(this.responsePlan), () -> {
+					applyToResponse(request, HeaderRule.Stage.EARLY, true);
+					applyToResponse(request, HeaderRule.Stage.EARLY, false);
+				}));
 	}
 
 	Outcome applyToRequest(Request request, HeaderRule.Stage stage) {

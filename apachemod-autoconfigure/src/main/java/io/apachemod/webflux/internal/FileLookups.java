@@ -12,8 +12,8 @@ import reactor.core.publisher.MonoSink;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Takes short looks at files off an event loop. Those of one round of the loop go together,
- * since changing threads costs more than a look does.
+ * Takes short looks at files off an event loop. Those of one round of the loop go
+ * together, since changing threads costs more than a look does.
  */
 final class FileLookups {
 

@@ -119,8 +119,8 @@ final class NettyExchange {
 	}
 
 	/**
-	 * Lets the headers share a packet with the file that follows them, where the system can
-	 * do that.
+	 * Lets the headers share a packet with the file that follows them, where the system
+	 * can do that.
 	 */
 	Mono<Void> corked(Mono<Void> sendFile) {
 		Channel channel = this.original;

@@ -213,8 +213,6 @@ final class ReactiveTransport implements Transport {
 		return this.forwarded;
 	}
 
-	
-
 	@Override
 	public Connection connection() {
 		return new ConnectionState.View(this.connection,
@@ -235,7 +233,8 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public void forEachResponseHeader(BiConsumer<String, String> action) {
-		if (this.netty.isNetty() && this.subrequestSink == null && this.response instanceof AbstractServerHttpResponse) {
+		if (this.netty.isNetty() && this.subrequestSink == null
+				&& this.response instanceof AbstractServerHttpResponse) {
 			this.netty.forEachResponseHeader(action);
 		}
 		else {
