@@ -27,6 +27,7 @@ import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 
 class DiskStoreTests extends StoreContract {
 
@@ -90,7 +91,8 @@ class DiskStoreTests extends StoreContract {
 				Reply reply = page.get();
 				assertThat(List.of(reply.text(), page.calls.get())).containsExactly(Bodies.text(size), 2);
 				assertThat(page.status()).startsWith("hit");
-				FileSystemUtils.deleteRecursively(root);
+				// The store may still be deleting the damaged file
+				Eventually.holds(() -> assertThatNoException().isThrownBy(() -> FileSystemUtils.deleteRecursively(root)));
 			}
 		}
 	}
