@@ -13,6 +13,12 @@ final class BrotliDecoder implements ContentCoding.Decoder {
 
 	private final DecoderJNI.Wrapper decoder;
 
+	/**
+	 * After a pull, brotli4j asks for input once it has read the last byte, though that
+	 * byte may stand for more output.
+	 */
+	private boolean pulled;
+
 	BrotliDecoder() {
 		try {
 			this.decoder = new DecoderJNI.Wrapper(INPUT_SIZE);
@@ -31,8 +37,10 @@ final class BrotliDecoder implements ContentCoding.Decoder {
 			}
 			if (this.decoder.hasOutput() || status == DecoderJNI.Status.NEEDS_MORE_OUTPUT) {
 				output.put(this.decoder.pull(output.remaining()));
+				this.pulled = true;
 			}
-			else if (status == DecoderJNI.Status.OK) {
+			else if (status == DecoderJNI.Status.OK || (status == DecoderJNI.Status.NEEDS_MORE_INPUT && this.pulled)) {
+				this.pulled = false;
 				this.decoder.push(0);
 			}
 			else if (status == DecoderJNI.Status.NEEDS_MORE_INPUT && input.hasRemaining()) {

@@ -77,11 +77,15 @@ final class ZstdCoding implements ContentCoding {
 
 		private boolean complete;
 
+		/** zstd fails after 16 calls that have nothing to do. */
+		private boolean mayHaveMore;
+
 		@Override
 		public void decode(ByteBuffer input, ByteBuffer output) throws IOException {
 			try {
-				if (input.hasRemaining() || !this.complete) {
+				if (input.hasRemaining() || this.mayHaveMore) {
 					this.complete = this.context.decompressByteBufferStream(output, input);
+					this.mayHaveMore = !this.complete && !output.hasRemaining();
 				}
 			}
 			catch (ZstdException ex) {
