@@ -47,20 +47,21 @@ final class GzipCoding implements ContentCoding {
 
 	@Override
 	public byte[] encode(byte[] body, Config config) throws IOException {
-		if (!this.libdeflate || isTuned(config)) {
+		if (!this.libdeflate || isTuned(config) || body.length > OffHeap.LARGEST) {
 			return ContentCoding.super.encode(body, config);
 		}
-		return encode(body, config.get(CompressionSettings.GZIP_LEVEL));
+		return encode(body, config.get(CompressionSettings.GZIP_LEVEL), isCostly(body.length, config));
 	}
 
 	@Override
 	public byte @Nullable [] encodeBest(byte[] body, Config config) {
-		return (this.libdeflate && !isTuned(config)) ? encode(body, LIBDEFLATES_BEST) : null;
+		return (this.libdeflate && !isTuned(config)) ? encode(body, LIBDEFLATES_BEST, true) : null;
 	}
 
-	private static byte[] encode(byte[] body, int level) {
+	private static byte[] encode(byte[] body, int level, boolean costly) {
 		try (LibdeflateCompressor compressor = new LibdeflateCompressor(level)) {
-			return compressor.gzipCompress(body);
+			return costly ? OffHeap.encode(body, compressor.gzipCompressBound(body.length), compressor::gzipCompress)
+					: compressor.gzipCompress(body);
 		}
 	}
 

@@ -5,6 +5,7 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.function.Supplier;
 
+import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
@@ -35,18 +36,21 @@ final class ZstdCoding implements ContentCoding {
 	}
 
 	@Override
-	public byte[] encode(byte[] body, Config config) {
-		return encode(body, config.get(CompressionSettings.ZSTD_LEVEL));
+	public byte[] encode(byte[] body, Config config) throws IOException {
+		return (body.length > OffHeap.LARGEST) ? ContentCoding.super.encode(body, config)
+				: encode(body, config.get(CompressionSettings.ZSTD_LEVEL), isCostly(body.length, config));
 	}
 
 	@Override
 	public byte[] encodeBest(byte[] body, Config config) {
-		return encode(body, LAST_ORDINARY_LEVEL);
+		return encode(body, LAST_ORDINARY_LEVEL, true);
 	}
 
-	private static byte[] encode(byte[] body, int level) {
+	private static byte[] encode(byte[] body, int level, boolean costly) {
 		try (ZstdCompressCtx context = new ZstdCompressCtx()) {
-			return context.setLevel(level).setWindowLog(window(level)).compress(body);
+			context.setLevel(level).setWindowLog(window(level));
+			return costly ? OffHeap.encode(body, (int) Zstd.compressBound(body.length),
+					(input, output) -> context.compress(output, input)) : context.compress(body);
 		}
 	}
 
