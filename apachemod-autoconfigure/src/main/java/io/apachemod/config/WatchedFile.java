@@ -22,6 +22,8 @@ public final class WatchedFile<T> {
 	/** A file that is younger than this may change again with no change in its time. */
 	private static final long SETTLES_IN_MILLIS = 2000;
 
+	private static final int LARGEST = 64 * 1024 * 1024;
+
 	private final Path file;
 
 	private final Function<Stream<String>, T> parser;
@@ -50,7 +52,7 @@ public final class WatchedFile<T> {
 			if (this.content == null || !now.equals(this.version)) {
 				boolean settled = Math
 					.abs(System.currentTimeMillis() - attributes.lastModifiedTime().toMillis()) > SETTLES_IN_MILLIS;
-				this.content = this.parser.apply(TextFiles.decode(Files.readAllBytes(this.file), (guessed) -> {
+				this.content = this.parser.apply(TextFiles.decode(read(attributes), (guessed) -> {
 				}).replace("\uFEFF", "").lines());
 				this.version = settled ? now : List.of();
 			}
@@ -59,6 +61,17 @@ public final class WatchedFile<T> {
 		catch (IOException ex) {
 			throw new UncheckedIOException("Cannot read " + this.file, ex);
 		}
+	}
+
+	private byte[] read(BasicFileAttributes attributes) throws IOException {
+		// People write /dev/null for no file, and other devices and pipes may never end
+		if (attributes.isOther()) {
+			return new byte[0];
+		}
+		if (attributes.size() > LARGEST) {
+			throw new IOException("It is larger than 64 MB");
+		}
+		return Files.readAllBytes(this.file);
 	}
 
 }
