@@ -51,13 +51,26 @@ final class ClientRequirements {
 		return ofClient((request, client) -> Outcome.blocking(() -> {
 			// The JDK gives a name only if that leads back to the address, and otherwise
 			// the address
-			String host = hostNames.get(client, InetAddress::getCanonicalHostName).toLowerCase(Locale.ROOT);
+			String host = hostName(client, InetAddress::getCanonicalHostName).toLowerCase(Locale.ROOT);
 			return Requirement.grantedIf(!host.equalsIgnoreCase(client.getHostAddress()) && names.apply(request)
 				.stream()
 				.map(Escapes::lowerCase)
 				.anyMatch((domain) -> host.equals(domain)
 						|| host.endsWith(domain.startsWith(".") ? domain : "." + domain)));
 		}));
+	}
+
+	/**
+	 * Not by the cache's own loading, which locks other addresses out for as long as a
+	 * name server takes.
+	 */
+	static String hostName(InetAddress client, Function<InetAddress, String> lookUp) {
+		String name = hostNames.getIfPresent(client);
+		if (name == null) {
+			name = lookUp.apply(client);
+			hostNames.put(client, name);
+		}
+		return name;
 	}
 
 	/** A proxy may have forwarded something that is no address. */
