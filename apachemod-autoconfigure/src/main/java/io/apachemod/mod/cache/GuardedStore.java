@@ -2,9 +2,13 @@ package io.apachemod.mod.cache;
 
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -34,6 +38,8 @@ final class GuardedStore {
 	private static final Duration FIRST_ANSWER = Duration.ofSeconds(5);
 
 	private static final Duration BETWEEN_PROBES = Duration.ofMillis(250);
+
+	private static final Duration LONGEST_PROBE = Duration.ofMinutes(1);
 
 	private static final Duration LONGEST_SEARCH = Duration.ofMinutes(10);
 
@@ -179,12 +185,24 @@ final class GuardedStore {
 		}
 		this.away = true;
 		warn("is left out until it answers again", cause);
-		this.recovery.replace(Mono.defer(() -> this.store.find(PROBE))
-			.timeout(this.store.timeout())
+		this.recovery.replace(probe()
 			.then(Mono.defer(this::catchUp).subscribeOn(Schedulers.parallel()).repeat(() -> !returnIfCaughtUp()).then())
 			.retryWhen(Retry.fixedDelay(Long.MAX_VALUE, BETWEEN_PROBES))
 			.delaySubscription(BETWEEN_PROBES)
 			.subscribe());
+	}
+
+	/**
+	 * Waits longer each time for any answer, and then wants one in time. A driver that is
+	 * disconnected keeps every question, cancelled or not, and sends them when it is
+	 * back.
+	 */
+	private Mono<CacheStore.Found> probe() {
+		Mono<CacheStore.Found> question = Mono.defer(() -> this.store.find(PROBE));
+		AtomicReference<Duration> patience = new AtomicReference<>(this.store.timeout());
+		UnaryOperator<Duration> longer = (last) -> Collections.min(List.of(last.multipliedBy(2), LONGEST_PROBE));
+		return Mono.defer(() -> question.timeout(patience.getAndUpdate(longer)))
+			.then(question.timeout(this.store.timeout()));
 	}
 
 	private Mono<Void> catchUp() {
