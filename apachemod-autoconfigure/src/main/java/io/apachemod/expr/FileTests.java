@@ -9,6 +9,7 @@ import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
@@ -83,7 +84,10 @@ public final class FileTests {
 		if (url.isEmpty() || (main != null && main.path().equals(request.path()))) {
 			return null;
 		}
-		return request.lookUp(url).map(Subrequest::request).block(LONGEST_LOOKUP);
+		return request.lookUp(url)
+			.map(Subrequest::request)
+			.timeout(LONGEST_LOOKUP, Mono.error(() -> new IllegalStateException("A subrequest took too long")))
+			.block();
 	}
 
 }

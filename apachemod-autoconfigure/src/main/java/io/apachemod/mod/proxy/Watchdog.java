@@ -1,10 +1,12 @@
 package io.apachemod.mod.proxy;
 
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.http.HttpStatus;
 import org.springframework.web.server.ResponseStatusException;
@@ -24,7 +26,7 @@ final class Watchdog {
 
 	private final AtomicInteger waitsOnClient = new AtomicInteger();
 
-	private volatile long lastMove = System.nanoTime();
+	private volatile long lastMove = now();
 
 	Watchdog(Duration timeout) {
 		this.forUpstream = timeout.toNanos();
@@ -32,12 +34,12 @@ final class Watchdog {
 	}
 
 	void moved() {
-		this.lastMove = System.nanoTime();
+		this.lastMove = now();
 	}
 
 	/** Starts the clock anew, as if the next move came this much later. */
 	void allow(Duration extra) {
-		this.lastMove = System.nanoTime() + Math.max(0, extra.toNanos());
+		this.lastMove = now() + Math.max(0, extra.toNanos());
 	}
 
 	/** Counts the time of a read or a write against the client. */
@@ -60,8 +62,13 @@ final class Watchdog {
 					: new TimeoutException("It has been silent for too long")));
 	}
 
+	/** By the clock of the alarm's own timer. */
+	private static long now() {
+		return Schedulers.parallel().now(TimeUnit.NANOSECONDS);
+	}
+
 	private long left() {
-		return (waitsOnClient() ? this.forClient : this.forUpstream) - (System.nanoTime() - this.lastMove);
+		return (waitsOnClient() ? this.forClient : this.forUpstream) - (now() - this.lastMove);
 	}
 
 }

@@ -9,6 +9,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
@@ -223,7 +224,8 @@ final class Rewriting {
 				: Objects.toString(this.request.lookUp(Escapes.path(this.request.path()))
 					.map(Subrequest::request)
 					.map(variable)
-					.block(LONGEST_LOOKUP), "");
+					.timeout(LONGEST_LOOKUP, Mono.error(() -> new IllegalStateException("A subrequest took too long")))
+					.block(), "");
 	}
 
 }

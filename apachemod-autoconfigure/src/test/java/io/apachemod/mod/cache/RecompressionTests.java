@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -68,6 +69,17 @@ class RecompressionTests {
 			assertThat(witness.get("Accept-Encoding: br").bytes().length).isLessThan(size);
 		});
 		assertThat(page.get("Accept-Encoding: br").bytes()).hasSize(size);
+	}
+
+	@Test
+	void bodyOverTwoMegabytesStaysAsItIs() {
+		Origin.Page page = page("mem", "large").sends(Bodies.text((2 << 20) + 1));
+		Origin.Page witness = page("mem", "small");
+		Eventually.holds(() -> {
+			page.get("Accept-Encoding: gzip");
+			assertThat(witness.get("Accept-Encoding: gzip").header("ETag")).contains(".best");
+		});
+		assertThat(page.get("Accept-Encoding: gzip").header("ETag")).isEqualTo("\"a-gzip\"");
 	}
 
 }

@@ -1,0 +1,29 @@
+package io.apachemod.mod.log;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+@ExtendWith(OutputCaptureExtension.class)
+class LogWriterTests {
+
+	@Test
+	void linesPastThoseThatWaitAreDroppedAndCounted(CapturedOutput output) {
+		List<String> written = new ArrayList<>();
+		List<Runnable> due = new ArrayList<>();
+		LogWriter writer = new LogWriter("slow.log", written::addAll, due::add);
+		IntStream.range(0, 20_003).forEach((i) -> writer.write("line " + i));
+		due.forEach(Runnable::run);
+		assertThat(written).hasSize(20_000).endsWith("line 19999");
+		assertThat(output).contains("Dropped 3 lines of slow.log");
+	}
+
+}

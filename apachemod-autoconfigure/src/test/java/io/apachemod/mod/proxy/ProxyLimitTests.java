@@ -1,0 +1,103 @@
+package io.apachemod.mod.proxy;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import reactor.core.Disposable;
+import reactor.core.Disposables;
+import reactor.core.publisher.Mono;
+import reactor.test.StepVerifier;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.web.server.WebFilter;
+
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.TestServers;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class ProxyLimitTests {
+
+	private static final Upstream upstream = new Upstream();
+
+	@RegisterExtension
+	static final TestServers servers = new TestServers("apachemod.proxy.pass: ['/ " + upstream.url() + "']", App.class);
+
+	@AfterAll
+	static void stop() throws IOException {
+		upstream.close();
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "65000, 200", "65536, 502" })
+	void headersOfAResponse(int length, int status) throws IOException {
+		upstream.sends("HTTP/1.1 200 OK~X-Long: " + "a".repeat(length) + "~Content-Length: 0~~");
+		assertThat(servers.plain().raw("GET / HTTP/1.0\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.0 " + status);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "0, 200", "1, 500" })
+	void formThatAWebFilterHasRead(int over, int status) {
+		upstream.does((peer) -> peer.reply("" + peer.body().length()));
+		assertThat(servers.plain()
+			.call("POST", "/form", "Content-Type: application/x-www-form-urlencoded")
+			.body(new byte[(8 << 20) + over])
+			.send()
+			.status()).isEqualTo(status);
+	}
+
+	@Test
+	void connectionsAndRequestsThatWaitForOne() throws IOException {
+		Disposable.Composite calls = Disposables.composite();
+		try (Upstream silent = new Upstream(); UpstreamClient client = new UpstreamClient(List.of(), null)) {
+			silent.does(Upstream.Peer::awaitClose);
+			Queue<Throwable> refusals = new ConcurrentLinkedQueue<>();
+			Mono<?> call = client.request("GET", Target.parse(silent.url()), Duration.ofSeconds(30)).response();
+			for (int i = 1; i <= 1501; i++) {
+				calls.add(call.subscribe(null, refusals::add));
+				int open = i;
+				if (open <= 500 && open % 100 == 0) {
+					Eventually.holds(() -> assertThat(silent.heads).hasSize(open));
+				}
+			}
+			Eventually.holds(() -> assertThat(refusals).singleElement().asString().contains("maximum size of 1000"));
+			assertThat(silent.connections).hasValue(500);
+			calls.dispose();
+		}
+	}
+
+	@Test
+	void clientThatStallsHasAMinuteThoughTheUpstreamHasLess() {
+		StepVerifier.withVirtualTime(() -> {
+			Watchdog watchdog = new Watchdog(Duration.ofSeconds(1));
+			return Mono.firstWithSignal(watchdog.onClient(Mono.never()), watchdog.alarm());
+		})
+			.expectSubscription()
+			.expectNoEvent(Duration.ofSeconds(59))
+			.thenAwait(Duration.ofSeconds(1))
+			.expectErrorSatisfies((ex) -> assertThat(ex).hasMessageContaining("408"))
+			.verify(Duration.ofSeconds(10));
+	}
+
+	static class App {
+
+		@Bean
+		WebFilter readForms() {
+			return (exchange, chain) -> exchange.getRequest()
+				.getBody()
+				.map(DataBufferUtils::release)
+				.then(chain.filter(exchange));
+		}
+
+	}
+
+}
