@@ -155,8 +155,8 @@ final class LentConnection implements DatabaseConnection {
 		return inTurn(() -> {
 			CompletableFuture<Connection> connection = this.connection;
 			this.transaction = Transaction.NONE;
-			return (connection != null) ? Mono.fromFuture(connection, true).flatMap(LentConnection::rollBack)
-					: Mono.empty();
+			return (connection != null && connection.isDone() && !connection.isCompletedExceptionally())
+					? Mono.fromFuture(connection, true).flatMap(LentConnection::rollBack) : Mono.empty();
 		});
 	}
 
@@ -173,12 +173,18 @@ final class LentConnection implements DatabaseConnection {
 			CompletableFuture<Connection> connection = this.connection;
 			this.connection = null;
 			this.transaction = Transaction.NONE;
-			// One that is still to come goes back when it does
-			return Mono.justOrEmpty(connection)
-				.flatMap((coming) -> Mono.fromFuture(coming, true).onErrorComplete())
-				.flatMap((open) -> Flux
-					.concatDelayError(Mono.defer(() -> rollBack(open)), Mono.defer(() -> Mono.from(open.close())))
-					.then());
+			if (connection == null) {
+				return Mono.empty();
+			}
+			// One that is still to come goes back when it does, and nobody waits for that
+			boolean hasCome = connection.isDone();
+			CompletableFuture<?> givenBack = Mono.fromFuture(connection, true)
+				.onErrorComplete()
+				.flatMapMany((open) -> Flux.concatDelayError(Mono.defer(() -> rollBack(open)),
+						Mono.defer(() -> Mono.from(open.close()))))
+				.then()
+				.toFuture();
+			return hasCome ? Mono.fromFuture(givenBack, true).timeout(LONGEST_STEP).then() : Mono.empty();
 		});
 	}
 
