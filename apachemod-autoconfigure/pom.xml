@@ -150,4 +150,19 @@
 			</plugin>
 		</plugins>
 	</build>
+
+	<profiles>
+		<profile>
+			<!-- For .ci/fuzz; the targets compile without it -->
+			<id>fuzz</id>
+			<dependencies>
+				<dependency>
+					<groupId>com.code-intelligence</groupId>
+					<artifactId>jazzer</artifactId>
+					<version>0.30.0</version>
+					<scope>test</scope>
+				</dependency>
+			</dependencies>
+		</profile>
+	</profiles>
 </project>

@@ -125,7 +125,7 @@ final class DigestScheme implements Authentication.Scheme {
 	}
 
 	/** Returns none if the list is malformed, or has a name twice. */
-	private static Map<String, String> parameters(String credentials) {
+	static Map<String, String> parameters(String credentials) {
 		Map<String, String> parameters = new HashMap<>();
 		Matcher parameter = PARAMETER.matcher(credentials);
 		for (int start = 0; start < credentials.length(); start = parameter.end()) {

@@ -1,0 +1,4 @@
+<configuration>
+	<!-- Nearly every fuzzed input earns a warning -->
+	<root level="OFF"/>
+</configuration>
