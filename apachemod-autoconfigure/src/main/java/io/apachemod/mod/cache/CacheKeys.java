@@ -15,7 +15,6 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 import io.apachemod.expr.Escapes;
 import io.apachemod.request.Request;
@@ -83,16 +82,21 @@ final class CacheKeys {
 		}
 		String path = escaped.split("\\?", 2)[0];
 		Deque<String> kept = new ArrayDeque<>();
-		for (String segment : StringUtils.tokenizeToStringArray(path, "/", false, true)) {
-			if (segment.equals("..")) {
+		String[] segments = path.split("/", -1);
+		for (int i = 0; i < segments.length; i++) {
+			// As the engine reads it, or one URL's response would get another's key
+			String name = segments[i].split(";", 2)[0];
+			if (name.equals("..")) {
 				kept.pollLast();
 			}
-			else if (!segment.equals(".")) {
-				kept.add(segment);
+			if (!name.isEmpty() && !name.equals(".") && !name.equals("..")) {
+				kept.add(segments[i]);
+			}
+			else if (i == segments.length - 1) {
+				kept.add(name.isEmpty() ? segments[i] : "");
 			}
 		}
-		boolean directory = !kept.isEmpty() && (path.endsWith("/") || path.endsWith("/.") || path.endsWith("/.."));
-		return "/" + String.join("/", kept) + (directory ? "/" : "") + escaped.substring(path.length());
+		return "/" + String.join("/", kept) + escaped.substring(path.length());
 	}
 
 	private static String escape(MatchResult escape) {
