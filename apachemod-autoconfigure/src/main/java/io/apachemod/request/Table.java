@@ -139,25 +139,33 @@ public final class Table extends HttpHeaders {
 			return List.of();
 		}
 		List<String> elements = new ArrayList<>(4);
-		boolean quoted = false;
-		boolean escaped = false;
+		boolean quotesClose = true;
 		int start = 0;
 		for (int i = 0; i <= list.length(); i++) {
-			if (i == list.length() || (list.charAt(i) == ',' && !quoted)) {
+			if (i == list.length() || list.charAt(i) == ',') {
 				String element = list.substring(start, i).trim();
 				if (!element.isEmpty()) {
 					elements.add(element);
 				}
 				start = i + 1;
 			}
-			else {
+			else if (list.charAt(i) == '"' && quotesClose) {
 				// A quote that never closes must not hide what follows, such as a
 				// no-store
-				quoted ^= list.charAt(i) == '"' && !escaped && (quoted || list.indexOf('"', i + 1) > 0);
-				escaped = quoted && !escaped && list.charAt(i) == '\\';
+				int end = closingQuote(list, i + 1);
+				quotesClose = end >= 0;
+				i = Math.max(i, end);
 			}
 		}
 		return elements;
+	}
+
+	private static int closingQuote(String text, int from) {
+		int at = from;
+		while (at < text.length() && text.charAt(at) != '"') {
+			at += (text.charAt(at) == '\\') ? 2 : 1;
+		}
+		return (at < text.length()) ? at : -1;
 	}
 
 	/** Tells whether the lists under a name have an element, in any letter case. */
