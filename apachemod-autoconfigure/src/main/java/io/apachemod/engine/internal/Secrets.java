@@ -1,7 +1,7 @@
 package io.apachemod.engine.internal;
 
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -16,7 +16,7 @@ final class Secrets {
 
 	private static final String WORD = "(?:passw|pwd|secret|token|credential|authorization|cookie|signature|key(?![a-z]))";
 
-	private static final Pattern PROPERTY = Pattern.compile(".*" + WORD + "[a-z]*");
+	private static final Pattern IN_A_NAME = Pattern.compile(WORD);
 
 	/** All that follows a word such as X-Api-Key or DB_PASSWORD. */
 	private static final Pattern AFTER_A_NAME = Pattern.compile("(?is)(" + WORD + "[\\w}\"'-]*+[\\s=:]++).+");
@@ -26,7 +26,7 @@ final class Secrets {
 	private static final Pattern RANDOM = Pattern
 		.compile("(?<![\\w+=-])(?=[\\w+-]*\\d)(?=[\\w+-]*[A-Za-z])[\\w+-]{24,}+=*+");
 
-	private static final Pattern PARAMETER_VALUE = Pattern.compile("(?<=[?&;])([^=&;\\s]++=)[^&;\\s]++");
+	private static final Pattern PARAMETER_VALUE = Pattern.compile("(?<=[?&;])([^=?&;\\s]*+=)[^&;\\s]++");
 
 	/** A shorter value is no credential, and masking it would garble the rest. */
 	private static final int SHORTEST = 4;
@@ -36,7 +36,16 @@ final class Secrets {
 
 	/** Masks the value of a setting. */
 	static String inSetting(String property, String value) {
-		return (PROPERTY.matcher(property).matches() && !value.matches("(?i)true|false|on|off")) ? MASK : inRule(value);
+		return (namesASecret(property) && !value.matches("(?i)true|false|on|off")) ? MASK : inRule(value);
+	}
+
+	/** Only the last run of letters counts, so that token-lifetime is no secret. */
+	private static boolean namesASecret(String name) {
+		int start = name.length();
+		while (start > 0 && name.charAt(start - 1) >= 'a' && name.charAt(start - 1) <= 'z') {
+			start--;
+		}
+		return IN_A_NAME.matcher(name).find(start);
 	}
 
 	static String inRule(String text) {
@@ -51,22 +60,31 @@ final class Secrets {
 	static List<String> of(HttpHeaders headers) {
 		List<String> secrets = new ArrayList<>();
 		headers.forEach((name, values) -> {
-			if (PROPERTY.matcher(name.toLowerCase(Locale.ROOT)).matches()) {
+			if (namesASecret(name.toLowerCase(Locale.ROOT))) {
 				boolean cookie = name.equalsIgnoreCase(HttpHeaders.COOKIE);
 				values.forEach((value) -> Stream.of(value.split(cookie ? "(^|;)[^=;]*=|[;\"]" : "[\\s,\"]", -1))
 					.filter((part) -> part.length() >= SHORTEST)
 					.forEach(secrets::add));
 			}
 		});
-		secrets.sort(Comparator.comparing(String::length).reversed());
-		return secrets;
+		return secrets.stream().distinct().toList();
 	}
 
 	static String inTrace(String text, List<String> secrets) {
-		String masked = text;
+		// All are found before any is masked, since a secret can look like the mask
+		BitSet hidden = new BitSet();
 		for (String secret : secrets) {
-			masked = masked.replace(secret, MASK);
+			for (int at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + secret.length())) {
+				hidden.set(at, at + secret.length());
+			}
 		}
+		StringBuilder masked = new StringBuilder();
+		int shown = 0;
+		for (int at = hidden.nextSetBit(0); at >= 0; at = hidden.nextSetBit(shown)) {
+			masked.append(text, shown, at).append(MASK);
+			shown = hidden.nextClearBit(at);
+		}
+		masked.append(text, shown, text.length());
 		return USER_INFO.matcher(PARAMETER_VALUE.matcher(masked).replaceAll("$1" + MASK)).replaceAll(MASK);
 	}
 
