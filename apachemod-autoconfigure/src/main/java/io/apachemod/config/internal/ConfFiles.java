@@ -86,7 +86,7 @@ final class ConfFiles {
 				.sorted(Comparator.comparing(Resource::getDescription))
 				.toList();
 		}
-		String plain = pattern.replaceFirst("[^/]*[*?\\[].*", "");
+		String plain = pattern.replaceFirst("(?<![^/])[^/]*[*?\\[].*", "");
 		List<Path> found = List.of(this.root.resolve(plain).normalize());
 		for (String segment : StringUtils.tokenizeToStringArray(pattern.substring(plain.length()), "/")) {
 			found = children(found, segment);

@@ -82,8 +82,11 @@ record UrlPath(String raw, String decoded) {
 			return null;
 		}
 		try {
-			String other = of(this.decoded.replace("%2F", "/").replace('\\', '/')).raw.replaceFirst("(\\.[^/]*)/$",
-					"$1");
+			String other = of(this.decoded.replace("%2F", "/").replace('\\', '/')).raw;
+			int last = other.length() - 1;
+			if (other.endsWith("/") && other.lastIndexOf('.') > other.lastIndexOf('/', last - 1)) {
+				other = other.substring(0, last);
+			}
 			return parse(other).decoded.equals(this.decoded) ? null : other;
 		}
 		catch (ResponseStatusException aboveTheRoot) {

@@ -44,7 +44,7 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 		boolean regex = line.name().equals("AliasMatch");
 		String target = inLocation ? line.expect(1, 1, "file, in a location").get(0)
 				: line.expect(2, 2, "url file").get(1);
-		String fixed = (inLocation || regex) ? target.replaceFirst("[^/]*(\\$\\d|%\\{).*", "") : target;
+		String fixed = (inLocation || regex) ? target.replaceFirst("(?<![^/])[^/]*(\\$\\d|%\\{).*", "") : target;
 		String variable = target.substring(fixed.length());
 		Path directory = line.context().resolve(fixed);
 		if (inLocation) {

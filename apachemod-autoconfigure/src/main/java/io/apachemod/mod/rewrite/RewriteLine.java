@@ -68,7 +68,8 @@ sealed interface RewriteLine {
 			if (flags.has("P") && !answers) {
 				Proxying.requireUpstream(substitution, flags);
 			}
-			String fixed = (template != null) ? template.fixedStart().replaceFirst("[^/?]*(\\?.*)?$", "") : "";
+			String fixed = (template != null) ? template.fixedStart().replaceFirst("(?s)(?<![^/])[^/?]*+(\\?.*)?$", "")
+					: "";
 			return new Rule(Regex.of(pattern.substring(negated ? 1 : 0), flags.has("NC")), negated, template, flags,
 					fixed.matches("/[^/]+/.+") && new File(fixed).isDirectory(), line);
 		}
