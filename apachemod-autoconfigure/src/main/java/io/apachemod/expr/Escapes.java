@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
  */
 public final class Escapes {
 
-	private static final Pattern ESCAPES = Pattern.compile("(?:%\\p{XDigit}{2}){1,1024}+");
+	private static final Pattern ESCAPES = Pattern.compile("(?:%\\p{XDigit}{2})++");
 
 	private Escapes() {
 	}
