@@ -19,12 +19,18 @@ final class Wildcards {
 			int classEnd = (c == '[') ? glob.indexOf(']', i + 2) : -1;
 			int length = 1;
 			if (path && glob.startsWith("/**", i) && (i + 3 == glob.length() || glob.charAt(i + 3) == '/')) {
-				regex.append("(?:/.*)?");
+				// Like a run of stars, a run of these counts once: at the end of a text
+				// each would do work that reads no character, and so is not metered
+				regex.append(
+						(glob.startsWith("/**/", i + 3) || (glob.startsWith("/**", i + 3) && i + 6 == glob.length()))
+								? "" : "(?:/.*)?");
 				length = 3;
 			}
 			else if (glob.startsWith("**", i)) {
 				regex.append(".*");
-				length = 2;
+				while (glob.startsWith("*", i + length)) {
+					length++;
+				}
 			}
 			else if (classEnd > 0) {
 				String members = glob.substring(i + 1, classEnd)
