@@ -143,6 +143,10 @@ final class NettyExchange {
 			.then();
 	}
 
+	Mono<Void> roomToWrite() {
+		return (this.original != null) ? RoomToWrite.on(this.original) : Mono.empty();
+	}
+
 	boolean isOpen() {
 		Channel channel = channel();
 		return this.request == null || (channel != null && channel.isActive());

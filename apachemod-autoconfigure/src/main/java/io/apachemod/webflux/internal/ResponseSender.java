@@ -34,6 +34,12 @@ final class ResponseSender {
 	 */
 	private static final int LARGEST_PIECE = 16 * 1024;
 
+	/** After so many bytes, a stream waits for its client. */
+	private static final int BURST = 128 * 1024;
+
+	/** Netty copies a whole body to direct memory, and keeps it until all has left. */
+	private static final int LARGEST_WHOLE = 512 * 1024;
+
 	private final ServerHttpResponse response;
 
 	private final NettyExchange netty;
@@ -69,7 +75,7 @@ final class ResponseSender {
 		if (this.stream != null) {
 			return this.stream.send(brigade);
 		}
-		if (brigade.hasEos()) {
+		if (brigade.hasEos() && (brigade.length() <= LARGEST_WHOLE || !brigade.isInMemory() || !this.netty.isNetty())) {
 			return sendWhole(brigade);
 		}
 		return Mono.deferContextual((context) -> {
@@ -102,6 +108,8 @@ final class ResponseSender {
 
 		private volatile boolean complete;
 
+		private long inBurst;
+
 		Stream(ContextView context, Pool pool) {
 			ServerHttpResponse response = ResponseSender.this.response;
 			Flux<Flux<DataBuffer>> parts = this.pieces.asFlux()
@@ -131,7 +139,13 @@ final class ResponseSender {
 		}
 
 		Mono<Void> send(Brigade brigade) {
+			return (brigade.length() <= BURST || !ResponseSender.this.netty.isNetty()) ? sendPiece(brigade)
+					: Mono.defer(() -> sendPiece(brigade.take(BURST))).repeat(() -> !brigade.isEmpty()).then();
+		}
+
+		private Mono<Void> sendPiece(Brigade brigade) {
 			boolean last = brigade.hasEos();
+			this.inBurst += brigade.length();
 			Piece piece = new Piece(brigade, Sinks.empty());
 			this.pieces.tryEmitNext(piece);
 			if (last) {
@@ -139,7 +153,12 @@ final class ResponseSender {
 				this.pieces.tryEmitComplete();
 				return written();
 			}
-			return Mono.firstWithSignal(piece.taken().asMono(), this.lost.asMono());
+			Mono<Void> taken = piece.taken().asMono();
+			if (this.inBurst >= BURST) {
+				this.inBurst = 0;
+				taken = taken.then(ResponseSender.this.netty.roomToWrite());
+			}
+			return Mono.firstWithSignal(taken, this.lost.asMono());
 		}
 
 		private Flux<DataBuffer> buffers(Piece piece) {
