@@ -28,6 +28,8 @@ public final class Daemon implements AutoCloseable {
 
 	private final List<String> command;
 
+	private final Path log = Bodies.file(".log", new byte[0]);
+
 	private Process process;
 
 	private Daemon(int port, List<String> command) {
@@ -82,14 +84,18 @@ public final class Daemon implements AutoCloseable {
 		return this.port;
 	}
 
+	/** Returns all that the server has printed. */
+	public String output() throws IOException {
+		return new String(Files.readAllBytes(this.log), StandardCharsets.UTF_8);
+	}
+
 	public void restart() {
 		try {
-			Path log = Bodies.file(".log", new byte[0]);
 			this.process = new ProcessBuilder(this.command).redirectErrorStream(true)
-				.redirectOutput(log.toFile())
+				.redirectOutput(ProcessBuilder.Redirect.appendTo(this.log.toFile()))
 				.start();
 			await().atMost(Duration.ofSeconds(30)).until(() -> !this.process.isAlive() || isListening());
-			assertThat(this.process.isAlive()).as(Files.readString(log)).isTrue();
+			assertThat(this.process.isAlive()).as(output()).isTrue();
 		}
 		catch (IOException ex) {
 			throw new UncheckedIOException(ex);

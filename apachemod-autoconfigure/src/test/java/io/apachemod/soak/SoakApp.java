@@ -1,0 +1,126 @@
+package io.apachemod.soak;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicLong;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.engine.Reloader;
+import io.apachemod.filter.InputFilterDefinition;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.filter.Streams;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
+import io.netty.buffer.ByteBufAllocator;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.reactive.function.server.RouterFunction;
+import org.springframework.web.reactive.function.server.RouterFunctions;
+import org.springframework.web.reactive.function.server.ServerResponse;
+
+/** Serves any {@link Content} under any prefix, and tells what it holds. */
+@EnableAutoConfiguration
+@RestController
+class SoakApp {
+
+	private final AtomicLong produced = new AtomicLong();
+
+	public static void main(String[] args) {
+		SpringApplication.run(SoakApp.class, args);
+	}
+
+	/** A fault of {@code cut} or {@code stall} comes after so many blocks. */
+	@GetMapping(path = "/*/stream", produces = "text/plain")
+	Flux<Brigade> stream(@RequestParam long id, @RequestParam int size, @RequestParam(defaultValue = "") String fault,
+			@RequestParam(defaultValue = "0") int after, ServerHttpResponse response) {
+		response.getHeaders().setCacheControl("max-age=3600");
+		Content content = new Content(id, size);
+		Flux<Brigade> blocks = Flux.range(0, content.blocks())
+			.doOnNext((index) -> this.produced.incrementAndGet())
+			.map((index) -> Brigade.of(Bucket.of(content.block(index))));
+		return fault.isEmpty() ? blocks : blocks.take(after)
+			.concatWith(
+					fault.equals("cut") ? Mono.error(new IllegalStateException("expected by the test")) : Mono.never());
+	}
+
+	@GetMapping(path = "/*/whole", produces = "text/plain")
+	byte[] whole(@RequestParam long id, @RequestParam int size, ServerHttpResponse response) throws IOException {
+		response.getHeaders().setCacheControl("max-age=3600");
+		return new Content(id, size).bytes();
+	}
+
+	@GetMapping(path = "/*/varied", produces = "text/plain")
+	byte[] varied(@RequestHeader("X-Id") long id, @RequestParam int size, ServerHttpResponse response)
+			throws IOException {
+		response.getHeaders().setVary(List.of("X-Id", "X-Padding"));
+		return whole(id, size, response);
+	}
+
+	@GetMapping(path = "/include/{kind}-page", produces = "text/html")
+	String page(@PathVariable String kind, @RequestParam long id, @RequestParam int size) {
+		return "<!--#include virtual=\"/mem/" + kind + new Content(id, size).query() + "\" -->";
+	}
+
+	@PostMapping("/*/drain")
+	Mono<String> drain(@RequestBody Flux<Brigade> body) {
+		return body.reduce(0L, (sum, brigade) -> sum + brigade.length()).map(String::valueOf);
+	}
+
+	@Bean
+	HandlerHook verifyUpload() {
+		return (request) -> !request.path().endsWith("/verify") ? Outcome.DECLINED
+				: Outcome.after(Streams.handle(request, (in, out) -> {
+					String[] fields = request.query().split("[=&]", -1);
+					new Content(Long.parseLong(fields[1]), Integer.parseInt(fields[3])).verify(in);
+					out.write("right".getBytes(StandardCharsets.US_ASCII));
+				}));
+	}
+
+	@Bean
+	OutputFilterDefinition copyOut() {
+		return OutputFilterDefinition.resource("COPY",
+				(request) -> Streams.outputFilter(request, InputStream::transferTo));
+	}
+
+	@Bean
+	InputFilterDefinition copyIn() {
+		return InputFilterDefinition.resource("COPY",
+				(request) -> Streams.inputFilter(request, InputStream::transferTo));
+	}
+
+	@Bean
+	RouterFunction<ServerResponse> controls(ObjectProvider<Reloader> reloader) {
+		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "produced", this.produced::get, "pid",
+				ProcessHandle.current()::pid, "leak", () -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "reload",
+				() -> {
+					reloader.getObject().reload();
+					return "done";
+				});
+		return RouterFunctions.route()
+			.GET("/control/{name}",
+					(request) -> Mono.fromCallable(controls.get(request.pathVariable("name")))
+						.subscribeOn(Schedulers.boundedElastic())
+						.flatMap((result) -> ServerResponse.ok().bodyValue(result.toString())))
+			.build();
+	}
+
+}

@@ -1,0 +1,152 @@
+package io.apachemod.soak;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+import io.apachemod.testing.ChildServer;
+import io.apachemod.testing.Daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+/**
+ * {@link SoakApp} in little memory, with each filter and store under a prefix of its own.
+ */
+final class SoakServer implements AutoCloseable {
+
+	static final List<String> CODINGS = List.of("identity", "gzip", "br", "zstd");
+
+	static final List<String> ROUTES = List.of("plain", "substitute", "include", "external", "blocking", "proxy",
+			"inflate", "mem", "disk", "redis", "fd", "file");
+
+	static final int MEMORY_STORE = 16 * Soak.MB;
+
+	private static final List<Content> FILES = IntStream.range(0, 12)
+		.mapToObj((id) -> new Content(id, 1000 << id))
+		.toList();
+
+	private static final String SETTINGS = """
+			test.with: Redis
+			spring.data.redis: { host: 127.0.0.1, port: %2$d, repositories.enabled: false }
+			server.shutdown: immediate
+			apachemod:
+			  document-root: '%1$s/site'
+			  limit-request-body: 0
+			  ext-filter.define: [cat cmd=cat, feed cmd=cat mode=input]
+			  proxy.pass:
+			    - /proxy http://127.0.0.1:${server.port}/plain
+			    - /inflate http://127.0.0.1:${server.port}/plain
+			    - /hasty http://127.0.0.1:${server.port}/plain timeout=1
+			  cache:
+			    enable: [mem /mem, disk /disk, redis /redis, fd /fd, mem /hasty]
+			    root: '%1$s/cache'
+			    size: 200MB
+			    max-file-size: 16MB
+			    mem: { size: 16MB, max-object-size: 6MB, removal-algorithm: %3$s }
+			    redis: { timeout: 5s, max-object-size: 1MB }
+			  locations:
+			    - { path: /plain, filters.input: [DEFLATE] }
+			    - { path: /quick, filters.input: [DEFLATE], deflate.compression-level: 1, brotli.compression-quality: 2 }
+			    - { path: /substitute, filters.output: [SUBSTITUTE], substitute.rule: ['s/(bucket)/$1/'] }
+			    - { path: /include, filters.output: [INCLUDES], options: +Includes }
+			    - { path: /external, filters: { output: [cat], input: [feed, DEFLATE] } }
+			    - { path: /blocking, filters: { output: [COPY], input: [COPY, DEFLATE] } }
+			    - { path: /inflate, filters.output: [INFLATE] }
+			    - { path: /fd, expires.default: A3600 }
+			""";
+
+	private final Daemon redis;
+
+	private final ChildServer child;
+
+	private final Census atRest;
+
+	SoakServer(Path directory, String removalAlgorithm) throws IOException {
+		for (String route : List.of("fd", "file")) {
+			for (Content file : FILES) {
+				Files.write(Files.createDirectories(directory.resolve("site/" + route)).resolve(file.id() + ".txt"),
+						file.bytes());
+			}
+		}
+		this.redis = Daemon
+			.start((port) -> List.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "", "--dir",
+					directory.toString(), "--maxmemory", "100mb", "--maxmemory-policy", "allkeys-lru"));
+		// With the heap resident from the start, any growth is native
+		this.child = ChildServer.start(SoakApp.class,
+				SETTINGS.formatted(directory, this.redis.port(), removalAlgorithm),
+				"-Dio.netty.leakDetection.level=paranoid", "-Dio.netty.leakDetection.targetRecords=0", "-Xms96m",
+				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1");
+		this.atRest = census();
+	}
+
+	/**
+	 * Chooses what to ask of a route. There are few enough bodies for stores to have
+	 * hits.
+	 */
+	static Page page(String route, Random random) {
+		if (route.equals("fd") || route.equals("file")) {
+			Content file = Soak.pick(random, FILES);
+			return new Page("/" + route + "/" + file.id() + ".txt?" + random.nextInt(200), file);
+		}
+		int id = random.nextInt(200);
+		return page(route, random.nextBoolean() ? "stream" : "whole", new Content(id, (1000 << (id % 11)) + id));
+	}
+
+	static Page page(String route, String kind, Content content) {
+		return new Page("/" + route + "/" + kind + (route.equals("include") ? "-page" : "") + content.query(), content);
+	}
+
+	Daemon daemon() {
+		return this.child.daemon();
+	}
+
+	Client connect() throws IOException {
+		return new Client(daemon().port());
+	}
+
+	/** Fetches a page, which must be whole, and tells whether it was a hit. */
+	boolean fetch(Page page, String coding) throws IOException {
+		try (Client client = connect()) {
+			client.get(page.target(), coding).expect(page.content());
+			return client.wasHit();
+		}
+	}
+
+	String control(String name) throws IOException {
+		try (Client client = connect()) {
+			return client.send("GET", "/control/" + name).text();
+		}
+	}
+
+	Census census() throws IOException {
+		return Census.parse(control("census"));
+	}
+
+	/** Checks that nothing is left. A reload first makes the fd store close its files. */
+	Census assertAtRest() throws IOException {
+		control("reload");
+		await().pollInSameThread()
+			.atMost(Duration.ofSeconds(20))
+			.untilAsserted(() -> assertThat(census().held()).isEqualTo(this.atRest.held()));
+		Census census = census();
+		assertThat(
+				daemon().output().lines().filter((line) -> line.matches(".*(LEAK:|OutOf\\w*MemoryError).*")).limit(3))
+			.isEmpty();
+		return census;
+	}
+
+	@Override
+	public void close() {
+		this.child.close();
+		this.redis.close();
+	}
+
+	record Page(String target, Content content) {
+	}
+
+}
