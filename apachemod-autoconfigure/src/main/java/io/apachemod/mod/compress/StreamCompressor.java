@@ -1,6 +1,5 @@
 package io.apachemod.mod.compress;
 
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -35,11 +34,9 @@ final class StreamCompressor implements OutputFilter {
 
 	private final CodingFigures figures;
 
-	private final @Nullable Renditions renditions;
-
 	private final Brigade output = Brigade.of();
 
-	private @Nullable ByteArrayOutputStream copy;
+	private final @Nullable RenditionCopy copy;
 
 	private @Nullable OutputStream encoder;
 
@@ -54,8 +51,7 @@ final class StreamCompressor implements OutputFilter {
 		this.coding = coding;
 		this.workers = codings.workers();
 		this.figures = codings.figuresOf(coding);
-		this.renditions = renditions;
-		this.copy = (renditions != null) ? new ByteArrayOutputStream() : null;
+		this.copy = (renditions != null) ? new RenditionCopy(renditions) : null;
 	}
 
 	@Override
@@ -120,15 +116,17 @@ final class StreamCompressor implements OutputFilter {
 		this.unflushed = false;
 		encoder.close();
 		CodingMarks.forCoding(this.coding.name()).leaveNotes(this.request, this.in, this.out);
-		if (this.renditions != null && this.copy != null) {
-			this.renditions.put(this.coding.name(), this.copy.toByteArray());
+		if (this.copy != null) {
+			this.copy.store(this.coding.name());
 		}
 	}
 
 	/** Closing is the only way to free an encoder, and it encodes what is left. */
 	private void abandon() throws IOException {
 		OutputStream encoder = this.encoder;
-		this.copy = null;
+		if (this.copy != null) {
+			this.copy.drop();
+		}
 		if (encoder == null) {
 			return;
 		}
@@ -146,11 +144,8 @@ final class StreamCompressor implements OutputFilter {
 	private void accept(byte[] bytes) {
 		this.out += bytes.length;
 		this.output.add(Bucket.of(bytes));
-		if (this.renditions != null && this.out > this.renditions.limit()) {
-			this.copy = null;
-		}
 		if (this.copy != null) {
-			this.copy.writeBytes(bytes);
+			this.copy.add(bytes);
 		}
 	}
 
