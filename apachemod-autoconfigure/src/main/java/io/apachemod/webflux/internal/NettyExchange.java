@@ -87,6 +87,12 @@ final class NettyExchange {
 		return (connection != null) ? connection.localAddress() : null;
 	}
 
+	void watchForDeparture() {
+		if (this.original != null && !this.original.equals(connection())) {
+			AbandonedStream.watch(this.original);
+		}
+	}
+
 	boolean isNetty() {
 		return this.request != null;
 	}

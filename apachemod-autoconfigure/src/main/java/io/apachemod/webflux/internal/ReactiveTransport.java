@@ -148,6 +148,7 @@ final class ReactiveTransport implements Transport {
 
 	Mono<Void> serve(Engine engine) {
 		this.earlierRequests = this.connection.countRequest();
+		this.netty.watchForDeparture();
 		this.cycle = engine.begin(this);
 		Mono<Void> run = this.cycle.run();
 		if (this.netty.isNetty()) {
