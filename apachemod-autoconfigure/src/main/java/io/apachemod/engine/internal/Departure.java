@@ -29,12 +29,19 @@ final class Departure {
 	/** Lets the work go on when the subscriber cancels, if a module still wants it. */
 	Mono<Void> guard(Mono<Void> work, Pool pool) {
 		return Mono.create((sink) -> {
-			Disposable running = work.subscribe(null, (ex) -> {
-				if (!this.left) {
-					sink.error(ex);
-				}
-			}, sink::success, Context.of(sink.contextView()));
-			sink.onCancel(() -> leave(running, pool));
+			try {
+				Disposable running = work.subscribe(null, (ex) -> {
+					if (!this.left) {
+						sink.error(ex);
+					}
+				}, sink::success, Context.of(sink.contextView()));
+				sink.onCancel(() -> leave(running, pool));
+			}
+			catch (Error ex) {
+				// No signal will come, and there is nothing to cancel
+				pool.destroy();
+				sink.error(new ModuleErrorException(ex));
+			}
 		});
 	}
 

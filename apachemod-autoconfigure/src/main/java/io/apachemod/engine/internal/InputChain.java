@@ -160,8 +160,17 @@ final class InputChain implements Filters {
 					request.headersIn().unset(HttpHeaders.CONTENT_LENGTH);
 				}
 				InputChain.this.reader = new BrigadeReader(() -> (this.removed ? upstream.read()
-						: filter.read(upstream))
+						: read(filter, upstream))
 					.doOnNext((brigade) -> this.bytesOut = Math.max(0, this.bytesOut) + Math.max(0, brigade.length())));
+			}
+		}
+
+		private static Mono<Brigade> read(InputFilter filter, BrigadeReader upstream) {
+			try {
+				return filter.read(upstream);
+			}
+			catch (Error ex) {
+				throw new ModuleErrorException(ex);
 			}
 		}
 

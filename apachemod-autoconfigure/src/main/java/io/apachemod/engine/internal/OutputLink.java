@@ -140,6 +140,9 @@ final class OutputLink implements BrigadeSink {
 		catch (RuntimeException ex) {
 			passed = Mono.error(ex);
 		}
+		catch (Error ex) {
+			passed = Mono.error(new ModuleErrorException(ex));
+		}
 		return (passed != null) ? passed.doOnError((ex) -> this.chain.blame(this)) : OutputChain.requestEnded();
 	}
 

@@ -57,7 +57,13 @@ final class Phase<H> {
 	static <H, A> Outcome run(List<H> hooks, int first, BiFunction<H, A, Outcome> call, A argument, boolean runAll) {
 		for (int i = first; i < hooks.size(); i++) {
 			H hook = hooks.get(i);
-			Outcome outcome = call.apply(hook, argument);
+			Outcome outcome;
+			try {
+				outcome = call.apply(hook, argument);
+			}
+			catch (Error ex) {
+				throw new ModuleErrorException(ex);
+			}
 			if (outcome == Outcome.DECLINED) {
 				continue;
 			}

@@ -119,7 +119,7 @@ final class GuardedStore {
 			// A store's own thread is not for compressing the hit
 			return answer.timeout(timeout).doOnError(this::leaveOut).onErrorComplete().publishOn(Schedulers.parallel());
 		}
-		catch (RuntimeException ex) {
+		catch (Throwable ex) {
 			leaveOut(ex);
 			return Mono.empty();
 		}
@@ -134,18 +134,32 @@ final class GuardedStore {
 		try {
 			return step.get();
 		}
-		catch (RuntimeException ex) {
+		catch (Throwable ex) {
 			warn("cannot store", ex);
 			return null;
 		}
 	}
 
 	Mono<Boolean> commit(CacheStore.Writer writer, CacheEntry entry) {
-		return write(Mono.defer(() -> writer.commit(entry)));
+		return write(call(() -> writer.commit(entry)));
 	}
 
 	Mono<Boolean> update(CacheEntry entry) {
-		return write(Mono.defer(() -> this.store.update(entry)).thenReturn(true));
+		return write(call(() -> this.store.update(entry)).thenReturn(true));
+	}
+
+	/**
+	 * Reactor's own defer lets some errors, such as a missing class, pass by everyone.
+	 */
+	private static <T> Mono<T> call(Supplier<Mono<T>> call) {
+		return Mono.defer(() -> {
+			try {
+				return call.get();
+			}
+			catch (Error ex) {
+				return Mono.error(new IllegalStateException(ex));
+			}
+		});
 	}
 
 	private Mono<Boolean> write(Mono<Boolean> work) {
@@ -166,7 +180,7 @@ final class GuardedStore {
 	}
 
 	private Mono<Void> removeNow(Purge purge) {
-		return Mono.defer(() -> this.store.remove(purge))
+		return call(() -> this.store.remove(purge))
 			.timeout((purge.key() != null) ? this.store.timeout() : LONGEST_SEARCH);
 	}
 
@@ -198,7 +212,7 @@ final class GuardedStore {
 	 * back.
 	 */
 	private Mono<CacheStore.Found> probe() {
-		Mono<CacheStore.Found> question = Mono.defer(() -> this.store.find(PROBE));
+		Mono<CacheStore.Found> question = call(() -> this.store.find(PROBE));
 		AtomicReference<Duration> patience = new AtomicReference<>(this.store.timeout());
 		UnaryOperator<Duration> longer = (last) -> Collections.min(List.of(last.multipliedBy(2), LONGEST_PROBE));
 		return Mono.defer(() -> question.timeout(patience.getAndUpdate(longer)))

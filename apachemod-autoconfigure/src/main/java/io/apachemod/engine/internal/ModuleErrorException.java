@@ -1,0 +1,16 @@
+package io.apachemod.engine.internal;
+
+/**
+ * Carries an {@link Error} that a hook or a filter threw. Reactor takes some for fatal,
+ * such as a missing class or a regular expression's stack overflow, and tells no
+ * subscriber, which would leave the request unanswered.
+ */
+final class ModuleErrorException extends RuntimeException {
+
+	private static final long serialVersionUID = 1L;
+
+	ModuleErrorException(Error cause) {
+		super(cause);
+	}
+
+}
