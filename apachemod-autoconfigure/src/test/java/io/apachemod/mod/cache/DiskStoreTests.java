@@ -92,7 +92,8 @@ class DiskStoreTests extends StoreContract {
 				assertThat(List.of(reply.text(), page.calls.get())).containsExactly(Bodies.text(size), 2);
 				assertThat(page.status()).startsWith("hit");
 				// The store may still be deleting the damaged file
-				Eventually.holds(() -> assertThatNoException().isThrownBy(() -> FileSystemUtils.deleteRecursively(root)));
+				Eventually
+					.holds(() -> assertThatNoException().isThrownBy(() -> FileSystemUtils.deleteRecursively(root)));
 			}
 		}
 	}
