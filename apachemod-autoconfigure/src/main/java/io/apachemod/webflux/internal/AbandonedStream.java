@@ -11,6 +11,7 @@ import io.netty.handler.codec.http2.Http2ResetFrame;
  * Closes an HTTP/2 stream whose client has left. Netty does so only once the request body
  * has been read, which a hook that waits may never do.
  */
+@SuppressWarnings("FutureReturnValueIgnored")
 final class AbandonedStream extends ChannelInboundHandlerAdapter {
 
 	private AbandonedStream() {

@@ -22,11 +22,11 @@ final class AcceptEncodingFuzzer implements FuzzTarget {
 	public void check(String input) {
 		Table headers = new Table();
 		headers.add(HttpHeaders.ACCEPT_ENCODING, FuzzTarget.headerValue(input));
-		AcceptEncoding accepted = new AcceptEncoding(headers);
+		AcceptEncoding accepted = AcceptEncoding.of(headers);
 		String chosen = accepted.choose(List.of("br", "gzip"), Function.identity());
 		assertThat(chosen == null || accepted.accepts(chosen)).isTrue();
 		headers.add(HttpHeaders.ACCEPT_ENCODING, "gzip;q=0");
-		assertThat(new AcceptEncoding(headers).accepts("gzip")).as("accepts what it refuses").isFalse();
+		assertThat(AcceptEncoding.of(headers).accepts("gzip")).as("accepts what it refuses").isFalse();
 	}
 
 }
