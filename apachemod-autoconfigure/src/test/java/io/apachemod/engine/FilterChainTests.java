@@ -157,6 +157,13 @@ class FilterChainTests {
 	}
 
 	@Test
+	void streamHasNoChunksForAClientThatKnowsNone() throws IOException {
+		assertThat(this.server.raw("GET /parts HTTP/1.0\r\nConnection: keep-alive\r\n\r\n"))
+			.doesNotContainIgnoringCase("chunked")
+			.endsWith("\r\n\r\nonetwo");
+	}
+
+	@Test
 	void clientThatDoesNotReadStopsTheProducer() throws IOException {
 		App app = this.server.bean(App.class);
 		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), this.server.port())) {
@@ -224,6 +231,11 @@ class FilterChainTests {
 		@GetMapping("/breaks")
 		Flux<Brigade> breaks() {
 			return Flux.just(Brigade.of(Bucket.of("start"), Bucket.flush()), Brigade.of(Bucket.error(500)));
+		}
+
+		@GetMapping("/parts")
+		Flux<Brigade> parts() {
+			return Flux.just(Brigade.of(Bucket.of("one"), Bucket.flush()), Brigade.of(Bucket.of("two")));
 		}
 
 		@GetMapping("/endless")

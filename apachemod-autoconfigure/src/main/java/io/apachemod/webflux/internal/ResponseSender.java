@@ -13,6 +13,7 @@ import reactor.util.context.ContextView;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 
@@ -77,6 +78,12 @@ final class ResponseSender {
 		}
 		if (brigade.hasEos() && (brigade.length() <= LARGEST_WHOLE || !brigade.isInMemory() || !this.netty.isNetty())) {
 			return sendWhole(brigade);
+		}
+		HttpHeaders headers = this.response.getHeaders();
+		if (this.netty.protocol().equals("HTTP/1.0") && !headers.containsHeader(HttpHeaders.CONTENT_LENGTH)) {
+			// Reactor Netty would send chunks, which such a client takes for the body
+			headers.remove(HttpHeaders.TRANSFER_ENCODING);
+			headers.setConnection("close");
 		}
 		return Mono.deferContextual((context) -> {
 			this.stream = new Stream(context, pool);
