@@ -7,6 +7,7 @@ import java.util.Arrays;
 
 import com.aayushatharva.brotli4j.Brotli4jLoader;
 import com.aayushatharva.brotli4j.encoder.Encoder;
+import io.netty.buffer.UnpooledByteBufAllocator;
 
 /**
  * Prints how many times a second brotli4j encodes a file, with the starter's default
@@ -19,6 +20,8 @@ final class EncoderAlone {
 
 	public static void main(String[] args) throws IOException {
 		Brotli4jLoader.ensureAvailability();
+		// As the starter does, so that glibc keeps the encoder's memory
+		UnpooledByteBufAllocator.DEFAULT.directBuffer(4 * 1024 * 1024).release();
 		byte[] body = Files.readAllBytes(Path.of(args[0]));
 		double[] rates = new double[5];
 		for (int round = 0; round < rates.length; round++) {

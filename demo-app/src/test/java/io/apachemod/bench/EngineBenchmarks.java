@@ -39,8 +39,8 @@ import io.apachemod.bucket.Bucket;
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Fork(1)
-@Warmup(iterations = 4, time = 1)
-@Measurement(iterations = 3, time = 1)
+@Warmup(iterations = 14, time = 1)
+@Measurement(iterations = 5, time = 1)
 public class EngineBenchmarks {
 
 	private final byte[] body = new byte[16 * 1024];

@@ -9,6 +9,7 @@ import java.util.function.Supplier;
 import com.aayushatharva.brotli4j.Brotli4jLoader;
 import com.aayushatharva.brotli4j.encoder.BrotliEncoderChannel;
 import com.aayushatharva.brotli4j.encoder.Encoder;
+import io.netty.buffer.UnpooledByteBufAllocator;
 
 import org.springframework.core.codec.Decoder;
 
@@ -16,6 +17,8 @@ import io.apachemod.config.Config;
 
 /** br, by brotli4j. */
 final class BrotliCoding implements ContentCoding {
+
+	private static final int LARGER_THAN_THE_TABLES = 4 * 1024 * 1024;
 
 	@Override
 	public String name() {
@@ -25,6 +28,11 @@ final class BrotliCoding implements ContentCoding {
 	@Override
 	public void load() {
 		Brotli4jLoader.ensureAvailability();
+		// glibc gives an encoder's tables back to the system after each body, and
+		// faulting
+		// them in again takes five times as long as encoding. It stops once it has seen a
+		// larger block freed
+		UnpooledByteBufAllocator.DEFAULT.directBuffer(LARGER_THAN_THE_TABLES).release();
 	}
 
 	@Override
