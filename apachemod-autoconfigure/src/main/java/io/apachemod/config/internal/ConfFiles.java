@@ -86,7 +86,7 @@ final class ConfFiles {
 				.sorted(Comparator.comparing(Resource::getDescription))
 				.toList();
 		}
-		String plain = pattern.replaceFirst("(?<![^/])[^/]*[*?\\[].*", "");
+		String plain = beforeWildcards(pattern);
 		List<Path> found = List.of(this.root.resolve(plain).normalize());
 		for (String segment : StringUtils.tokenizeToStringArray(pattern.substring(plain.length()), "/")) {
 			found = children(found, segment);
@@ -126,6 +126,11 @@ final class ConfFiles {
 						+ line)),
 					name);
 		}
+	}
+
+	/** Returns a path up to the first segment that has a wildcard. */
+	static String beforeWildcards(String path) {
+		return path.replaceFirst("(?<![^/])[^/]*[*?\\[].*", "");
 	}
 
 }

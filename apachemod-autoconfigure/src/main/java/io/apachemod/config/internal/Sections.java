@@ -40,7 +40,7 @@ final class Sections {
 			return open(place, host.directories, new Section(Scope.DIRECTORY, path), path, true);
 		}
 		// A wildcard is no character of a path on every system
-		String plain = path.replaceFirst("(?<![^/])[^/]*[*?\\[].*", "");
+		String plain = ConfFiles.beforeWildcards(path);
 		String rest = StringUtils.trimTrailingCharacter(path.substring(plain.length()), '/');
 		String absolute = DirectoryWalk.textOf(place.attempt(() -> place.resolve(plain)))
 				+ (rest.isEmpty() ? "" : rest + "/");

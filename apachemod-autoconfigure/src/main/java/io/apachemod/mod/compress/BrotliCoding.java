@@ -29,9 +29,8 @@ final class BrotliCoding implements ContentCoding {
 	public void load() {
 		Brotli4jLoader.ensureAvailability();
 		// glibc gives an encoder's tables back to the system after each body, and
-		// faulting
-		// them in again takes five times as long as encoding. It stops once it has seen a
-		// larger block freed
+		// faulting them in again takes five times as long as encoding. It stops once it
+		// has seen a larger block freed
 		UnpooledByteBufAllocator.DEFAULT.directBuffer(LARGER_THAN_THE_TABLES).release();
 	}
 
