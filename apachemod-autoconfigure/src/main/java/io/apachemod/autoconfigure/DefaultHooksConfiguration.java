@@ -1,12 +1,5 @@
 package io.apachemod.autoconfigure;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
-
 import io.apachemod.engine.internal.ConfiguredFilters;
 import io.apachemod.engine.internal.FileMapping;
 import io.apachemod.hook.AccessCheckerHook;
@@ -17,15 +10,23 @@ import io.apachemod.hook.HeaderParserHook;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.MapToStorageHook;
+import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PostReadRequestHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.hook.TypeCheckerHook;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
 
 /**
  * Each phase's default, which runs after the phase's other hooks. A bean of the same name
- * replaces it. The handler's is the module for files.
+ * replaces it. The handler's is the module for files. Those that only decline name no
+ * setting, and so are never called.
  */
 @Configuration(proxyBeanMethods = false)
 class DefaultHooksConfiguration {
@@ -34,12 +35,14 @@ class DefaultHooksConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultPostReadRequestHook")
+	@OnlyWhereSet({})
 	PostReadRequestHook defaultPostReadRequestHook() {
 		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultQuickHandlerHook")
+	@OnlyWhereSet({})
 	QuickHandlerHook defaultQuickHandlerHook() {
 		return (request) -> Outcome.DECLINED;
 	}
@@ -58,18 +61,21 @@ class DefaultHooksConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultHeaderParserHook")
+	@OnlyWhereSet({})
 	HeaderParserHook defaultHeaderParserHook() {
 		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultAccessCheckerHook")
+	@OnlyWhereSet({})
 	AccessCheckerHook defaultAccessCheckerHook() {
 		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultCheckUserIdHook")
+	@OnlyWhereSet({})
 	CheckUserIdHook defaultCheckUserIdHook() {
 		return (request) -> Outcome.DECLINED;
 	}
@@ -82,18 +88,21 @@ class DefaultHooksConfiguration {
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultTypeCheckerHook")
+	@OnlyWhereSet({})
 	TypeCheckerHook defaultTypeCheckerHook() {
 		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultFixupsHook")
+	@OnlyWhereSet({})
 	FixupsHook defaultFixupsHook() {
 		return (request) -> Outcome.DECLINED;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultInsertFilterHook")
+	@OnlyWhereSet("filters")
 	InsertFilterHook defaultInsertFilterHook() {
 		return new ConfiguredFilters();
 	}

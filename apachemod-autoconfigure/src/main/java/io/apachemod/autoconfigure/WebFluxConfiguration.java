@@ -1,5 +1,19 @@
 package io.apachemod.autoconfigure;
 
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.hook.Modules;
+import io.apachemod.hook.PreConnectionHook;
+import io.apachemod.webflux.internal.BrigadeMessageReader;
+import io.apachemod.webflux.internal.BrigadeMessageWriter;
+import io.apachemod.webflux.internal.ConnectionStage;
+import io.apachemod.webflux.internal.FailureMarker;
+import io.apachemod.webflux.internal.InnerStage;
+import io.apachemod.webflux.internal.ManagementPort;
+import io.apachemod.webflux.internal.OuterStage;
+import io.apachemod.webflux.internal.RequestArgumentResolver;
+import io.apachemod.webflux.internal.UserPrincipal;
+
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -16,20 +30,6 @@ import org.springframework.web.reactive.config.WebFluxConfigurer;
 import org.springframework.web.reactive.result.method.annotation.ArgumentResolverConfigurer;
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
 import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
-
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.engine.internal.Engine;
-import io.apachemod.hook.Modules;
-import io.apachemod.hook.PreConnectionHook;
-import io.apachemod.webflux.internal.BrigadeMessageReader;
-import io.apachemod.webflux.internal.BrigadeMessageWriter;
-import io.apachemod.webflux.internal.ConnectionStage;
-import io.apachemod.webflux.internal.FailureMarker;
-import io.apachemod.webflux.internal.InnerStage;
-import io.apachemod.webflux.internal.ManagementPort;
-import io.apachemod.webflux.internal.OuterStage;
-import io.apachemod.webflux.internal.RequestArgumentResolver;
-import io.apachemod.webflux.internal.UserPrincipal;
 
 /** Puts the two stages, the brigade codec and the controller arguments in place. */
 @Configuration(proxyBeanMethods = false)
@@ -48,8 +48,8 @@ class WebFluxConfiguration {
 	}
 
 	@Bean
-	InnerStage apachemodInnerStage() {
-		return new InnerStage();
+	InnerStage apachemodInnerStage(UserPrincipal userPrincipal) {
+		return new InnerStage(userPrincipal);
 	}
 
 	/** A bean, since a test client with no server applies no customizer. */
@@ -63,16 +63,9 @@ class WebFluxConfiguration {
 		return new FailureMarker();
 	}
 
-	/** An order cannot say "after every other", nor "before every other". */
 	@Bean
-	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, UserPrincipal userPrincipal,
-			FailureMarker failureMarker) {
-		return (builder) -> builder.filters((filters) -> {
-			filters.remove(innerStage);
-			filters.add(innerStage);
-			filters.remove(userPrincipal);
-			filters.add(0, userPrincipal);
-		}).exceptionHandlers((handlers) -> {
+	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker) {
+		return (builder) -> builder.filters(innerStage::placeAmong).exceptionHandlers((handlers) -> {
 			handlers.remove(failureMarker);
 			handlers.add(0, failureMarker);
 		});

@@ -3,6 +3,7 @@ package io.apachemod.bucket;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
 
+import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
 
 /**
@@ -29,7 +30,7 @@ public final class BrigadeWriter implements BrigadeSink {
 
 	/** Writes bytes. The array may be reused when the result has completed. */
 	public Mono<Void> write(byte[] bytes) {
-		return Mono.defer(() -> {
+		return Step.of(() -> {
 			this.buffer.writeBytes(bytes);
 			return (this.buffer.size() >= BUFFER_SIZE) ? pass(Brigade.of()) : Mono.empty();
 		});
@@ -37,19 +38,19 @@ public final class BrigadeWriter implements BrigadeSink {
 
 	/** Passes on what is gathered, and a FLUSH. */
 	public Mono<Void> flush() {
-		return Mono.defer(() -> pass(Brigade.of(Bucket.flush())));
+		return Step.of(() -> pass(Brigade.of(Bucket.flush())));
 	}
 
 	/** Passes on what is gathered, and EOS. */
 	public Mono<Void> end() {
-		return Mono.defer(() -> pass(Brigade.of(Bucket.eos())));
+		return Step.of(() -> pass(Brigade.of(Bucket.eos())));
 	}
 
 	/** Passes on what is gathered, and the brigade. */
 	@Override
 	public Mono<Void> pass(Brigade brigade) {
 		Brigade taken = brigade.takeAll();
-		return Mono.defer(() -> {
+		return Step.of(() -> {
 			if (this.buffer.size() > 0) {
 				taken.addFirst(Bucket.of(this.buffer.toByteArray()));
 				this.buffer.reset();

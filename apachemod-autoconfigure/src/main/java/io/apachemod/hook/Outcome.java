@@ -3,6 +3,7 @@ package io.apachemod.hook;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
+import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
@@ -33,13 +34,14 @@ public sealed interface Outcome {
 	}
 
 	/** Answers when the {@code Mono} does. One that fails or is empty gives a 500. */
+	@SuppressWarnings("unchecked")
 	static Outcome later(Mono<? extends Outcome> outcome) {
-		return new Later(Mono.from(outcome).cast(Outcome.class));
+		return new Later((Mono<Outcome>) outcome);
 	}
 
 	/** Answers {@link #OK} when some work, such as writing a body, is complete. */
 	static Outcome after(Mono<?> work) {
-		return new Later(work.thenReturn(OK));
+		return new Later(Step.inTurn(work, OK::resolve));
 	}
 
 	/**
@@ -110,15 +112,22 @@ public sealed interface Outcome {
 
 		@Override
 		public Mono<Outcome> resolve() {
-			return this.outcome
-				.switchIfEmpty(Mono.error(() -> new IllegalStateException(
-						"A hook's Mono was empty. Give it a defaultIfEmpty(..), or use Outcome.after(..)")))
-				.flatMap(Outcome::resolve);
+			return Step.after(this.outcome, (rest) -> {
+				Outcome known = Step.valueOf(rest);
+				return (known != null) ? known.resolve()
+						: rest
+							.switchIfEmpty(Mono.error(() -> new IllegalStateException(
+									"A hook's Mono was empty. Give it a defaultIfEmpty(..), or use Outcome.after(..)")))
+							.flatMap(Outcome::resolve);
+			});
 		}
 
 		@Override
 		public Outcome then(UnaryOperator<Outcome> next) {
-			return new Later(this.outcome.map((answer) -> answer.then(next)));
+			return new Later(Step.after(this.outcome, (rest) -> {
+				Outcome known = Step.valueOf(rest);
+				return (known != null) ? Mono.just(known.then(next)) : rest.map((answer) -> answer.then(next));
+			}));
 		}
 
 	}

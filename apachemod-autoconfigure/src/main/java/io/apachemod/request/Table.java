@@ -9,6 +9,7 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.util.MultiValueMapAdapter;
 import org.springframework.util.StringUtils;
 
 /**
@@ -23,6 +24,7 @@ public final class Table extends HttpHeaders {
 
 	/** Creates an empty table. */
 	public Table() {
+		super(new MultiValueMapAdapter<>(new NameList()));
 	}
 
 	/** Creates a view that reads and changes the given headers. */

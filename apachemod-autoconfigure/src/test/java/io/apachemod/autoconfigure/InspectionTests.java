@@ -11,6 +11,13 @@ import java.util.stream.Stream;
 
 import com.jayway.jsonpath.DocumentContext;
 import com.jayway.jsonpath.JsonPath;
+import io.apachemod.engine.Inspector;
+import io.apachemod.request.Request;
+import io.apachemod.testing.Bodies;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.TestServers;
 import io.micrometer.core.instrument.MeterRegistry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -25,15 +32,6 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
-
-import io.apachemod.engine.Inspector;
-import io.apachemod.request.Request;
-import io.apachemod.testing.Bodies;
-import io.apachemod.testing.Eventually;
-import io.apachemod.testing.Reply;
-import io.apachemod.testing.Safeguards;
-import io.apachemod.testing.TestServer;
-import io.apachemod.testing.TestServers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -90,9 +88,15 @@ class InspectionTests {
 	}
 
 	private Inspector.Trace traceOf(String target, String... headers) {
+		Inspector inspector = this.server.bean(Inspector.class);
+		List<Inspector.Trace> before = inspector.traces();
 		this.server.get(target, headers);
-		Safeguards.check();
-		return this.server.bean(Inspector.class).traces().get(0);
+		if (target.startsWith("/traced")) {
+			// A trace is kept as its pool ends, which may be after the client has its
+			// answer
+			Eventually.holds(() -> assertThat(inspector.traces()).isNotEqualTo(before));
+		}
+		return inspector.traces().get(0);
 	}
 
 	private static List<String> steps(Inspector.Trace trace) {

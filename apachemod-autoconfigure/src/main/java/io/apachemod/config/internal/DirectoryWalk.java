@@ -7,20 +7,18 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.Objects;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.Set;
-import java.util.function.BiConsumer;
-
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Option;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.StringUtils;
 
 /**
  * Where a file name leads, and the directory sections and .htaccess files on the way
@@ -28,28 +26,30 @@ import io.apachemod.config.Option;
  *
  * @param file the first name on the way that is no directory, or else the last
  * @param attributes none if there is no such file
+ * @param captures the named groups of the sections' patterns
  * @param refusal why the way is closed, if it is; the settings are those so far
  */
 public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttributes attributes, String pathInfo,
-		@Nullable Exception refusal) {
+		Map<String, String> captures, @Nullable Exception refusal) {
 
 	/** Walks from the root of the file system. It blocks. */
-	public static DirectoryWalk of(Host host, Path target, boolean trailingSlash, BiConsumer<String, String> captures) {
+	static DirectoryWalk of(Host host, Path target, boolean trailingSlash, FileSnapshot files) {
+		Map<String, String> captures = new LinkedHashMap<>(0);
 		MergedConfig config = host.config;
 		Path current = target.getRoot();
 		BasicFileAttributes attributes;
 		int next = 0;
 		try {
-			attributes = attributes(current, config);
+			attributes = attributes(current, config, files);
 			while (attributes != null && attributes.isDirectory()) {
 				SectionIndex sections = host.directoriesByDepth.get(next + 1);
-				config = (sections != null) ? sections.applyExact(config, textOf(current), captures) : config;
+				config = (sections != null) ? sections.applyExact(config, textOf(current), captures::put) : config;
 				config = host.htaccess.apply(config, current);
 				if (next == target.getNameCount()) {
 					break;
 				}
 				current = current.resolve(target.getName(next++));
-				attributes = attributes(current, config);
+				attributes = attributes(current, config, files);
 			}
 			if (attributes != null && !attributes.isDirectory()
 					&& !(attributes.isRegularFile() && Files.isReadable(current))) {
@@ -57,27 +57,23 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			}
 		}
 		catch (IOException | InvalidConfigurationException ex) {
-			return new DirectoryWalk(config, current, null, "", ex);
+			return new DirectoryWalk(config, current, null, "", captures, ex);
 		}
 		boolean directory = attributes != null && attributes.isDirectory();
 		String rest = (next < target.getNameCount()) ? "/" + slashed(target.subpath(next, target.getNameCount())) : "";
 		config = host.directoryPatterns.applyExact(config,
-				(directory && trailingSlash) ? textOf(current) : slashed(current), captures);
-		return new DirectoryWalk(config, current, attributes, (trailingSlash && !directory) ? rest + "/" : rest, null);
+				(directory && trailingSlash) ? textOf(current) : slashed(current), captures::put);
+		return new DirectoryWalk(config, current, attributes, (trailingSlash && !directory) ? rest + "/" : rest,
+				captures, null);
 	}
 
-	private static @Nullable BasicFileAttributes attributes(Path path, Config parent) throws IOException {
-		if (Objects.toString(path.getFileName(), "").contains("%2F")) {
-			return null;
-		}
+	private static @Nullable BasicFileAttributes attributes(Path path, Config parent, FileSnapshot files)
+			throws IOException {
 		try {
-			BasicFileAttributes own = Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
-			if (!own.isSymbolicLink()) {
+			BasicFileAttributes own = files.attributes(path);
+			if (own == null || !own.isSymbolicLink()) {
 				return own;
 			}
-		}
-		catch (NoSuchFileException ex) {
-			return null;
 		}
 		catch (FileSystemException ex) {
 			// No file has a name that is too long for one, but a route may

@@ -1,5 +1,6 @@
 package io.apachemod.config.internal;
 
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -7,11 +8,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The merge of a run of sections. It remembers its merges with further ones, so a request
@@ -21,17 +21,20 @@ final class MergedConfig implements Config {
 
 	private static final int MOST_REMEMBERED = 10_000;
 
+	private static final int MOST_DERIVED = 256;
+
 	final List<Section> files;
 
 	final List<List<Section>> branches;
 
 	private final List<Section> layers;
 
-	private final Map<Setting<?>, Object> values;
+	private final IdentityHashMap<Setting<?>, Object> values;
 
 	private final Map<Section, MergedConfig> inner = new ConcurrentHashMap<>(2);
 
-	private final Map<Function<Config, ?>, Object> derived = new ConcurrentHashMap<>(4);
+	/** Copied on each change, of which there are a few dozen. */
+	private volatile IdentityHashMap<Function<Config, ?>, Object> derived = new IdentityHashMap<>(0);
 
 	private final MergedConfig root;
 
@@ -44,7 +47,8 @@ final class MergedConfig implements Config {
 	private MergedConfig(@Nullable MergedConfig root, List<Section> layers, Map<Setting<?>, Object> values) {
 		this.root = (root != null) ? root : this;
 		this.layers = layers;
-		this.values = values;
+		this.values = new IdentityHashMap<>(values.size());
+		values.forEach(this.values::put);
 		this.files = layers.stream().flatMap((layer) -> layer.files.stream()).toList();
 		this.branches = layers.stream()
 			.filter((layer) -> layer.scope() != Scope.CONDITION)
@@ -98,9 +102,17 @@ final class MergedConfig implements Config {
 		Object value = this.derived.get(derivation);
 		if (value == null) {
 			value = derivation.apply(this);
-			this.derived.put(derivation, value);
+			keep(derivation, value);
 		}
 		return (T) value;
+	}
+
+	private synchronized void keep(Function<Config, ?> derivation, Object value) {
+		// A function that is made anew for each request would fill the map without end
+		IdentityHashMap<Function<Config, ?>, Object> more = (this.derived.size() < MOST_DERIVED)
+				? new IdentityHashMap<>(this.derived) : new IdentityHashMap<>();
+		more.put(derivation, value);
+		this.derived = more;
 	}
 
 }

@@ -2,6 +2,7 @@ package io.apachemod.engine.internal;
 
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
 
 /**
@@ -17,7 +18,7 @@ final class Attempt {
 	}
 
 	Mono<Void> step(Supplier<Mono<Void>> step) {
-		return Mono.defer(() -> {
+		return Step.of(() -> {
 			synchronized (this) {
 				return this.givenUp ? OutputChain.requestEnded() : step.get();
 			}

@@ -4,12 +4,16 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.Pool;
+import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
+import reactor.core.publisher.BaseSubscriber;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+import reactor.core.publisher.SignalType;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
-
-import io.apachemod.pool.Pool;
 
 /** What becomes of a request when its client leaves. */
 final class Departure {
@@ -17,42 +21,97 @@ final class Departure {
 	/** How long a request may go on with no client. */
 	static final Duration LONGEST_ALONE = Duration.ofSeconds(60);
 
-	private volatile BooleanSupplier stillWanted = () -> false;
+	private volatile @Nullable BooleanSupplier stillWanted;
 
 	private volatile boolean left;
 
 	void outlast(BooleanSupplier wanted) {
 		BooleanSupplier earlier = this.stillWanted;
-		this.stillWanted = () -> earlier.getAsBoolean() || wanted.getAsBoolean();
+		this.stillWanted = (earlier == null) ? wanted : () -> earlier.getAsBoolean() || wanted.getAsBoolean();
 	}
 
-	/** Lets the work go on when the subscriber cancels, if a module still wants it. */
-	Mono<Void> guard(Mono<Void> work, Pool pool) {
+	/**
+	 * Begins the work, and lets it go on when the subscriber cancels, if a module still
+	 * wants it.
+	 * @param end runs once, however the work ends
+	 */
+	Mono<Void> guard(Mono<Void> work, Context context, Pool pool, Runnable end) {
+		Mono<Void> rest;
+		try {
+			rest = Step.take(work);
+		}
+		catch (Error ex) {
+			return abandon(pool, ex);
+		}
+		if (Step.isDone(rest)) {
+			end.run();
+			return rest;
+		}
 		return Mono.create((sink) -> {
+			Running running = new Running(sink, context, end);
 			try {
-				Disposable running = work.subscribe(null, (ex) -> {
-					if (!this.left) {
-						sink.error(ex);
-					}
-				}, sink::success, Context.of(sink.contextView()));
+				rest.subscribe(running);
 				sink.onCancel(() -> leave(running, pool));
 			}
 			catch (Error ex) {
-				// No signal will come, and there is nothing to cancel
-				pool.destroy();
-				sink.error(new ModuleErrorException(ex));
+				abandon(pool, ex).subscribe(null, sink::error);
 			}
 		});
 	}
 
+	/** After a fatal error no signal will come, and there is nothing to cancel. */
+	private static Mono<Void> abandon(Pool pool, Error ex) {
+		pool.destroy();
+		return Mono.error(new ModuleErrorException(ex));
+	}
+
 	private void leave(Disposable running, Pool pool) {
 		this.left = true;
-		if (!this.stillWanted.getAsBoolean()) {
+		BooleanSupplier wanted = this.stillWanted;
+		if (wanted == null || !wanted.getAsBoolean()) {
 			running.dispose();
 			return;
 		}
 		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
 			.schedule(running::dispose, LONGEST_ALONE.toMillis(), TimeUnit.MILLISECONDS)::dispose));
+	}
+
+	private final class Running extends BaseSubscriber<Void> {
+
+		private final MonoSink<Void> server;
+
+		private final Context context;
+
+		private final Runnable end;
+
+		Running(MonoSink<Void> server, Context context, Runnable end) {
+			this.server = server;
+			this.context = context;
+			this.end = end;
+		}
+
+		@Override
+		public Context currentContext() {
+			return this.context;
+		}
+
+		@Override
+		protected void hookOnComplete() {
+			this.server.success();
+		}
+
+		@Override
+		protected void hookOnError(Throwable ex) {
+			if (!Departure.this.left) {
+				this.server.error(ex);
+			}
+		}
+
+		@Override
+		protected void hookFinally(SignalType signal) {
+			this.end.run();
+		}
+
 	}
 
 }

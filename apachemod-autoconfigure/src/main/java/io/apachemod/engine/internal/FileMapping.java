@@ -1,23 +1,30 @@
 package io.apachemod.engine.internal;
 
 import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 import java.util.Optional;
-
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.internal.DirectoryWalk;
+import io.apachemod.config.internal.FileSnapshot;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 
 /** The defaults of translate_name and map_to_storage. */
 public final class FileMapping {
 
 	private static final Log logger = LogFactory.getLog(FileMapping.class);
+
+	private static final List<String> REVALIDATING = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
 
 	private FileMapping() {
 	}
@@ -38,13 +45,14 @@ public final class FileMapping {
 	public static Outcome walk(Request request) {
 		Path target = request.filename();
 		return (target == null) ? Outcome.DECLINED : ((RequestRecord) request).scope.transport()
-			.lookAtFiles(() -> walk((RequestRecord) request, target.toAbsolutePath().normalize()));
+			.lookAtFiles((files) -> walk((RequestRecord) request, target, files));
 	}
 
-	private static Outcome walk(RequestRecord request, Path target) {
+	private static Outcome walk(RequestRecord request, Path target, FileSnapshot files) {
 		Mapping mapping = request.mapping;
-		DirectoryWalk walk = DirectoryWalk.of(request.scope.server().host(), target,
-				mapping.applicationPath().decoded().endsWith("/"), mapping.env::set);
+		DirectoryWalk walk = files.walk(request.scope.server().host(), target,
+				mapping.applicationPath().decoded().endsWith("/"));
+		walk.captures().forEach(mapping.env::set);
 		mapping.walked = walk.config();
 		mapping.filename = walk.file();
 		mapping.fileInfo = walk.attributes();
@@ -58,7 +66,16 @@ public final class FileMapping {
 			logger.warn("Refused " + request + ": " + Escapes.escape(refusal.toString(), Character::isISOControl));
 			return Outcome.status(403);
 		}
+		BasicFileAttributes found = walk.attributes();
+		if (found != null && found.isRegularFile() && wantsBody(request)) {
+			mapping.opened = files.open(walk.file(), found, request.pool());
+		}
 		return Outcome.OK;
+	}
+
+	private static boolean wantsBody(Request request) {
+		return request.main() == null && request.method().equals(HttpMethod.GET)
+				&& !request.headersIn().containsAny(REVALIDATING);
 	}
 
 }

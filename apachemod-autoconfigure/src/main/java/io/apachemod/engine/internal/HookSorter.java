@@ -1,5 +1,6 @@
 package io.apachemod.engine.internal;
 
+import java.lang.annotation.Annotation;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -7,12 +8,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.hook.HookOrder;
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
-
-import io.apachemod.config.InvalidConfigurationException;
-import io.apachemod.hook.HookOrder;
 
 /** Finds the hook beans of a phase and puts them in order. */
 final class HookSorter {
@@ -66,12 +68,16 @@ final class HookSorter {
 		sorted.put(hook.bean(), hook.hook());
 	}
 
+	<A extends Annotation> @Nullable A annotationOn(String bean, Class<A> type) {
+		return this.beans.findAnnotationOnBean(bean, type);
+	}
+
 	private <H> Candidate<H> candidate(String name, H hook, boolean isDefault) {
-		Order annotation = this.beans.findAnnotationOnBean(name, Order.class);
+		Order annotation = annotationOn(name, Order.class);
 		long unordered = isDefault ? Long.MAX_VALUE : HookOrder.MIDDLE;
 		long order = (hook instanceof Ordered ordered) ? ordered.getOrder()
 				: (annotation != null) ? annotation.value() : unordered;
-		HookOrder wishes = this.beans.findAnnotationOnBean(name, HookOrder.class);
+		HookOrder wishes = annotationOn(name, HookOrder.class);
 		return (wishes != null)
 				? new Candidate<>(name, hook, order, wishes.module(), List.of(wishes.before()), List.of(wishes.after()))
 				: new Candidate<>(name, hook, order, "", List.of(), List.of());

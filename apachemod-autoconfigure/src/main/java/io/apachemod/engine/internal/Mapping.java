@@ -5,12 +5,12 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Map;
 
+import io.apachemod.config.Config;
+import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpMethod;
-
-import io.apachemod.config.Config;
-import io.apachemod.request.Table;
 
 /** What the phases have made of a request. An internal redirect begins a new one. */
 final class Mapping {
@@ -35,6 +35,11 @@ final class Mapping {
 
 	Config config;
 
+	/** Which hooks have nothing to do under {@link #idleUnder}. */
+	boolean[] idleHooks = {};
+
+	@Nullable Config idleUnder;
+
 	/** The merged directory sections. */
 	@Nullable Config walked;
 
@@ -44,6 +49,9 @@ final class Mapping {
 	@Nullable Path filename;
 
 	@Nullable BasicFileAttributes fileInfo;
+
+	/** Counts only while it is the file that {@link #fileInfo} describes. */
+	@Nullable OpenedFile opened;
 
 	String pathInfo = "";
 

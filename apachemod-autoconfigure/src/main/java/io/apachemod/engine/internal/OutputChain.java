@@ -6,19 +6,19 @@ import java.util.Collections;
 import java.util.List;
 import java.util.function.Predicate;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.BrigadeWriter;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.filter.FilterType;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.request.OutputFilters;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.BrigadeWriter;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.filter.FilterType;
-import io.apachemod.filter.OutputFilterDefinition;
-import io.apachemod.request.OutputFilters;
 
 /**
  * The way of a response body: the placed filters in their order, and then the
@@ -267,12 +267,12 @@ final class OutputChain implements OutputFilters {
 		if (failure != null) {
 			return Mono.error(failure);
 		}
-		Mono<Void> passed = hasStarted() ? Mono.defer(() -> enter(brigade))
-				: this.transport.beforeOutput().then(Mono.defer(() -> {
+		Mono<Void> passed = hasStarted() ? Step.of(() -> enter(brigade))
+				: Step.inTurn(this.transport.beforeOutput(), () -> {
 					start();
 					return enter(brigade);
-				}));
-		return passed.doOnError((ex) -> this.failure = ex);
+				});
+		return Step.reporting(passed, (ex) -> this.failure = ex);
 	}
 
 	private void start() {
@@ -306,16 +306,16 @@ final class OutputChain implements OutputFilters {
 		}
 		this.ended = brigade.hasEos();
 		Mono<Void> passed = after(null).pass(brigade);
-		return !this.ended ? passed : passed.then(Mono.fromRunnable(() -> {
-			if (!this.end.hasEnded()) {
-				this.culprit = this.links.stream()
-					.filter(OutputLink::hasEnded)
-					.reduce((first, last) -> last)
-					.orElse(null);
-				throw new IllegalStateException("The filter "
-						+ ((this.culprit != null) ? this.culprit.definition.name() : "chain") + " did not pass on EOS");
-			}
-		}));
+		return this.ended ? Step.inTurn(passed, this::requireEnd) : passed;
+	}
+
+	private Mono<Void> requireEnd() {
+		if (this.end.hasEnded()) {
+			return Mono.empty();
+		}
+		this.culprit = this.links.stream().filter(OutputLink::hasEnded).reduce((first, last) -> last).orElse(null);
+		throw new IllegalStateException("The filter "
+				+ ((this.culprit != null) ? this.culprit.definition.name() : "chain") + " did not pass on EOS");
 	}
 
 }

@@ -4,6 +4,16 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.filter.ProtocolFlag;
+import io.apachemod.filter.Renditions;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -11,16 +21,6 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.util.Assert;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.filter.OutputFilter;
-import io.apachemod.filter.OutputFilterDefinition;
-import io.apachemod.filter.ProtocolFlag;
-import io.apachemod.filter.Renditions;
-import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
 /** One placing of an output filter. */
 final class OutputLink implements BrigadeSink {
@@ -143,7 +143,7 @@ final class OutputLink implements BrigadeSink {
 		catch (Error ex) {
 			passed = Mono.error(new ModuleErrorException(ex));
 		}
-		return (passed != null) ? passed.doOnError((ex) -> this.chain.blame(this)) : OutputChain.requestEnded();
+		return (passed != null) ? Step.reporting(passed, (ex) -> this.chain.blame(this)) : OutputChain.requestEnded();
 	}
 
 	private Mono<Void> run(Brigade brigade) {

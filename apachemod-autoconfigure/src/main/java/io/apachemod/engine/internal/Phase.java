@@ -1,8 +1,8 @@
 package io.apachemod.engine.internal;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 
@@ -17,28 +17,29 @@ final class Phase<H> {
 
 	private final String name;
 
-	private final List<Map.Entry<String, H>> named;
-
-	private final List<H> hooks;
+	private final List<Member<H>> members = new ArrayList<>();
 
 	private final BiFunction<H, Request, Outcome> call;
 
+	private final BiFunction<Member<H>, RequestRecord, Outcome> ask = this::ask;
+
 	private final boolean runAll;
 
-	private Phase(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call, boolean runAll) {
+	private Phase(HookSorter hooks, HookNeeds needs, Class<H> type, BiFunction<H, Request, Outcome> call,
+			boolean runAll) {
 		this.name = nameOf(type);
-		this.named = hooks.sortedByName(type).entrySet().stream().map(Map.Entry::copyOf).toList();
-		this.hooks = this.named.stream().map(Map.Entry::getValue).toList();
+		hooks.sortedByName(type).forEach((bean, hook) -> this.members.add(new Member<>(bean, hook, needs.add(bean))));
 		this.call = call;
 		this.runAll = runAll;
 	}
 
-	static <H> Phase<H> runFirst(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, type, call, false);
+	static <H> Phase<H> runFirst(HookSorter hooks, HookNeeds needs, Class<H> type,
+			BiFunction<H, Request, Outcome> call) {
+		return new Phase<>(hooks, needs, type, call, false);
 	}
 
-	static <H> Phase<H> runAll(HookSorter hooks, Class<H> type, BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, type, call, true);
+	static <H> Phase<H> runAll(HookSorter hooks, HookNeeds needs, Class<H> type, BiFunction<H, Request, Outcome> call) {
+		return new Phase<>(hooks, needs, type, call, true);
 	}
 
 	/** Returns httpd's name, such as check_user_id. */
@@ -48,10 +49,16 @@ final class Phase<H> {
 
 	/** Returns the answer that stopped the phase, or DECLINED if none did. */
 	Outcome run(RequestRecord request) {
+		return run(this.members, 0, this.ask, request, this.runAll);
+	}
+
+	private Outcome ask(Member<H> member, RequestRecord request) {
+		if (request.idleHooks()[member.index()]) {
+			return Outcome.DECLINED;
+		}
 		TraceRecorder trace = request.trace;
-		return (trace == null) ? run(this.hooks, 0, this.call, request, this.runAll)
-				: run(this.named, 0, (hook, same) -> trace.time(request, this.name, hook.getKey(),
-						() -> this.call.apply(hook.getValue(), request)), request, this.runAll);
+		return (trace == null) ? this.call.apply(member.hook(), request)
+				: trace.time(request, this.name, member.bean(), () -> this.call.apply(member.hook(), request));
 	}
 
 	static <H, A> Outcome run(List<H> hooks, int first, BiFunction<H, A, Outcome> call, A argument, boolean runAll) {
@@ -81,6 +88,15 @@ final class Phase<H> {
 
 	private static boolean stops(Outcome outcome, boolean runAll) {
 		return outcome != Outcome.DECLINED && !(runAll && outcome == Outcome.OK);
+	}
+
+	private record Member<H>(String bean, H hook, int index) {
+
+		@Override
+		public String toString() {
+			return this.bean;
+		}
+
 	}
 
 }

@@ -10,16 +10,8 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
-import reactor.util.context.Context;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
-import org.springframework.util.Assert;
-
 import io.apachemod.config.Config;
+import io.apachemod.config.internal.Declarations;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
@@ -38,6 +30,14 @@ import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.util.context.Context;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.util.Assert;
 
 /** The thirteen phases, and the order of those that come before the handler. */
 final class Phases {
@@ -76,24 +76,30 @@ final class Phases {
 
 	private final List<ErrorDocumentHook> errorDocuments;
 
-	Phases(HookSorter hooks) {
+	final HookNeeds needs;
+
+	Phases(HookSorter hooks, Declarations declarations) {
+		this.needs = new HookNeeds(hooks, declarations);
 		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
-		this.postReadRequest = Phase.runAll(hooks, PostReadRequestHook.class, PostReadRequestHook::postReadRequest);
-		this.quickHandler = Phase.runFirst(hooks, QuickHandlerHook.class, QuickHandlerHook::handleQuickly);
-		this.translateName = Phase.runFirst(hooks, TranslateNameHook.class, TranslateNameHook::translateName);
-		this.mapToStorage = Phase.runFirst(hooks, MapToStorageHook.class, MapToStorageHook::mapToStorage);
-		this.headerParser = Phase.runAll(hooks, HeaderParserHook.class, HeaderParserHook::parseHeaders);
-		this.accessChecker = Phase.runAll(hooks, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
-		this.checkUserId = Phase.runFirst(hooks, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
-		this.authChecker = Phase.runFirst(hooks, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
-		this.typeChecker = Phase.runFirst(hooks, TypeCheckerHook.class, TypeCheckerHook::checkType);
-		this.fixups = Phase.runAll(hooks, FixupsHook.class, FixupsHook::fixUp);
-		this.insertFilter = Phase.runAll(hooks, InsertFilterHook.class, (hook, request) -> {
+		this.postReadRequest = Phase.runAll(hooks, this.needs, PostReadRequestHook.class,
+				PostReadRequestHook::postReadRequest);
+		this.quickHandler = Phase.runFirst(hooks, this.needs, QuickHandlerHook.class, QuickHandlerHook::handleQuickly);
+		this.translateName = Phase.runFirst(hooks, this.needs, TranslateNameHook.class,
+				TranslateNameHook::translateName);
+		this.mapToStorage = Phase.runFirst(hooks, this.needs, MapToStorageHook.class, MapToStorageHook::mapToStorage);
+		this.headerParser = Phase.runAll(hooks, this.needs, HeaderParserHook.class, HeaderParserHook::parseHeaders);
+		this.accessChecker = Phase.runAll(hooks, this.needs, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
+		this.checkUserId = Phase.runFirst(hooks, this.needs, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
+		this.authChecker = Phase.runFirst(hooks, this.needs, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
+		this.typeChecker = Phase.runFirst(hooks, this.needs, TypeCheckerHook.class, TypeCheckerHook::checkType);
+		this.fixups = Phase.runAll(hooks, this.needs, FixupsHook.class, FixupsHook::fixUp);
+		this.insertFilter = Phase.runAll(hooks, this.needs, InsertFilterHook.class, (hook, request) -> {
 			hook.insertFilters(request);
 			return Outcome.OK;
 		});
-		this.handler = Phase.runFirst(hooks, HandlerHook.class, HandlerHook::handle);
-		this.logTransaction = Phase.runAll(hooks, LogTransactionHook.class, LogTransactionHook::logTransaction);
+		this.handler = Phase.runFirst(hooks, this.needs, HandlerHook.class, HandlerHook::handle);
+		this.logTransaction = Phase.runAll(hooks, this.needs, LogTransactionHook.class,
+				LogTransactionHook::logTransaction);
 	}
 
 	/**

@@ -5,6 +5,14 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -17,16 +25,8 @@ import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 import org.springframework.web.server.ResponseStatusException;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.expr.Escapes;
-import io.apachemod.hook.Outcome;
-import io.apachemod.pool.Pool;
-import io.apachemod.request.Request;
-
 /**
- * The way of one request: the outer stage in {@link #run()}, the inner stage in
+ * The way of one request: the outer stage in {@link #run}, the inner stage in
  * {@link #handle}, and the end. The other public methods are how the application's side
  * reaches the chains.
  * <p>
@@ -44,6 +44,9 @@ public final class RequestCycle {
 	private final Transport transport;
 
 	private final ErrorPath errors;
+
+	/** Known ahead of any subscription only for a client's own request. */
+	private @Nullable Context context;
 
 	private int redirects;
 
@@ -76,12 +79,15 @@ public final class RequestCycle {
 
 	/**
 	 * Serves the request. It fails only where the response is committed and cannot be
-	 * finished, so that the server breaks the connection.
+	 * finished, so that the server breaks the connection. The work begins at once, so the
+	 * caller subscribes at once.
 	 */
-	public Mono<Void> run() {
+	public Mono<Void> run(Context outer) {
+		Context context = expose(outer);
+		this.context = context;
 		return this.request.scope.departure()
-			.guard(serve(this::prepare).doFinally((signal) -> this.phases.logAndEnd(this.request, this::expose))
-				.contextWrite(this::expose), this.request.pool());
+			.guard(serve(this::prepare), context, this.request.pool(),
+					() -> this.phases.logAndEnd(this.request, this::expose));
 	}
 
 	void runInBackground(Consumer<Request> setUp) {
@@ -120,9 +126,11 @@ public final class RequestCycle {
 	}
 
 	private Mono<Void> serve(Supplier<Outcome> outerPhases) {
-		return Mono.defer(() -> answer(outerPhases.get(), this::enterApplication))
-			.onErrorResume(this::recover)
-			.then(Mono.defer(this::redirectOrEnd));
+		return Step.inTurn(recovering(() -> answer(outerPhases.get(), this::enterApplication)), this::redirectOrEnd);
+	}
+
+	private Mono<Void> recovering(Supplier<Mono<Void>> work) {
+		return Step.after(Step.of(work), (rest) -> Step.isDone(rest) ? rest : rest.onErrorResume(this::recover));
 	}
 
 	private Mono<Void> redirectOrEnd() {
@@ -172,7 +180,8 @@ public final class RequestCycle {
 			this.request.inputFilters().open();
 		}
 		this.errors.enterApplication();
-		return this.transport.callApplication(this);
+		Mono<Void> application = this.transport.callApplication(this);
+		return (this.context != null) ? Step.begin(application, this.context) : application;
 	}
 
 	/** Takes over what the application's web filters have changed in the request. */
@@ -190,15 +199,24 @@ public final class RequestCycle {
 		catch (RuntimeException ex) {
 			return recover(ex);
 		}
-		if (outcome == Outcome.DECLINED && !this.request.isRedirecting()) {
+		if (isLeftToControllers(outcome)) {
 			return callControllers(controllers);
 		}
+		Mono<Outcome> pending = Step.take(outcome.resolve());
+		Outcome known = Step.valueOf(pending);
+		if (known != null && !isLeftToControllers(known)) {
+			return recovering(() -> answer(known, Mono::empty));
+		}
 		// What the controllers throw is for the application's error handlers
-		return outcome.resolve()
-			.flatMap((answer) -> (answer == Outcome.DECLINED && !this.request.isRedirecting()) ? Mono.just(answer)
+		return pending
+			.flatMap((answer) -> isLeftToControllers(answer) ? Mono.just(answer)
 					: answer(answer, Mono::empty).then(Mono.<Outcome>empty()))
 			.onErrorResume((ex) -> recover(ex).then(Mono.empty()))
 			.flatMap((declined) -> this.transport.onEventLoop(() -> callControllers(controllers)));
+	}
+
+	private boolean isLeftToControllers(Outcome outcome) {
+		return outcome == Outcome.DECLINED && !this.request.isRedirecting();
 	}
 
 	private Mono<Void> callControllers(Supplier<Mono<Void>> controllers) {
@@ -212,7 +230,11 @@ public final class RequestCycle {
 
 	private Mono<Void> answer(Outcome outcome, Supplier<Mono<Void>> ifDeclined) {
 		if (outcome instanceof Outcome.Later) {
-			return outcome.resolve().flatMap((known) -> answer(known, ifDeclined));
+			return Step.after(outcome.resolve(), (pending) -> {
+				Outcome known = Step.valueOf(pending);
+				return (known != null) ? answer(known, ifDeclined)
+						: pending.flatMap((late) -> answer(late, ifDeclined));
+			});
 		}
 		if (outcome instanceof Outcome.Status status) {
 			output().attempt().giveUp();
@@ -283,7 +305,7 @@ public final class RequestCycle {
 
 	/** Sends a body of the application's. */
 	public Mono<Void> write(Function<BrigadeSink, Mono<Void>> body) {
-		return Mono.defer(() -> {
+		Mono<Void> written = Step.of(() -> {
 			failIfCancelled();
 			if (this.failureAfterCommit != null) {
 				return Mono.error(this.failureAfterCommit);
@@ -292,10 +314,12 @@ public final class RequestCycle {
 				output().skipContentFilters();
 			}
 			return body.apply(this.request.output());
-		})
-			.doOnCancel(() -> this.writeCancelled = output().hasStarted() && !output().hasEnded())
-			.onErrorResume(
-					(ex) -> (ex instanceof ResponseEnd.BodyNotWantedException) ? Mono.empty() : Mono.error(failed(ex)));
+		});
+		return Step.after(written,
+				(rest) -> Step.isDone(rest) ? rest
+						: rest.doOnCancel(() -> this.writeCancelled = output().hasStarted() && !output().hasEnded())
+							.onErrorResume((ex) -> (ex instanceof ResponseEnd.BodyNotWantedException) ? Mono.empty()
+									: Mono.error(failed(ex))));
 	}
 
 	/**

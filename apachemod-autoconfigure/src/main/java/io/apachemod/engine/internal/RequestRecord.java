@@ -9,12 +9,6 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
-
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.pool.Pool;
@@ -23,6 +17,11 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 
 /**
  * The state of one request. An internal redirect keeps the record, and leaves a copy of
@@ -137,6 +136,16 @@ final class RequestRecord extends MappedRequest {
 		if (this.trace != null) {
 			this.trace.matched(this);
 		}
+	}
+
+	/** A hook can change the configuration for the next one of its phase. */
+	boolean[] idleHooks() {
+		Mapping now = this.mapping;
+		if (now.idleUnder != now.config) {
+			now.idleHooks = this.scope.phases().needs.idleUnder(now.config);
+			now.idleUnder = now.config;
+		}
+		return now.idleHooks;
 	}
 
 	void beginErrorPage() {

@@ -4,6 +4,13 @@ import java.util.concurrent.CancellationException;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.ErrorBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -14,20 +21,13 @@ import org.springframework.util.Assert;
 import org.springframework.web.ErrorResponse;
 import org.springframework.web.server.ResponseStatusException;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.ErrorBucket;
-import io.apachemod.request.Request;
-import io.apachemod.request.Table;
-
 /**
  * The end of the output chain: makes the headers agree with the body, and hands both to
  * the web server.
  */
 final class ResponseEnd implements BrigadeSink {
 
-	private final Request request;
+	private final RequestRecord request;
 
 	private final Transport transport;
 
@@ -41,7 +41,7 @@ final class ResponseEnd implements BrigadeSink {
 
 	private final Attempt attempt;
 
-	ResponseEnd(Request request, Transport transport, Attempt attempt) {
+	ResponseEnd(RequestRecord request, Transport transport, Attempt attempt) {
 		this.attempt = attempt;
 		this.request = request;
 		this.transport = transport;
@@ -70,7 +70,7 @@ final class ResponseEnd implements BrigadeSink {
 
 	@Override
 	public Mono<Void> pass(Brigade brigade) {
-		return this.attempt.step(() -> accept(brigade)).doOnError((ex) -> this.failed = true);
+		return Step.reporting(this.attempt.step(() -> accept(brigade)), (ex) -> this.failed = true);
 	}
 
 	private Mono<Void> accept(Brigade brigade) {
@@ -93,6 +93,10 @@ final class ResponseEnd implements BrigadeSink {
 		}
 		if (!wantsBody()) {
 			return sendHeadersOnly(brigade);
+		}
+		OpenedFile opened = this.request.mapping.opened;
+		if (opened != null && opened.isDescribedBy(this.request.fileInfo())) {
+			opened.standIn(brigade);
 		}
 		// A source is read before the headers leave, so that its failure can still be
 		// answered with a page

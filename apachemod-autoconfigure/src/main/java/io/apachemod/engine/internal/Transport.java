@@ -1,17 +1,18 @@
 package io.apachemod.engine.internal;
 
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Connection;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.hook.Outcome;
-import io.apachemod.request.Connection;
 
 /** All that the engine needs from the web server and the application, for one request. */
 public interface Transport {
@@ -70,9 +71,7 @@ public interface Transport {
 	Mono<Void> onEventLoop(Supplier<Mono<Void>> work);
 
 	/** Answers with the result of a short look at files, which blocks. */
-	default Outcome lookAtFiles(Supplier<Outcome> look) {
-		return Outcome.blocking(look);
-	}
+	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look);
 
 	/** Forgets what the application did to the response, for an internal redirect. */
 	void reset();

@@ -2,16 +2,6 @@ package io.apachemod.mod.compress;
 
 import java.util.List;
 
-import io.micrometer.core.instrument.binder.MeterBinder;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
-import org.springframework.core.annotation.Order;
-import org.springframework.core.env.Environment;
-
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
@@ -22,6 +12,16 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.Modules;
+import io.apachemod.hook.OnlyWhereSet;
+import io.micrometer.core.instrument.binder.MeterBinder;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.
@@ -55,6 +55,7 @@ public final class CompressAutoConfiguration {
 	@Bean
 	@HookOrder(module = "compress")
 	@Order(HookOrder.REALLY_LAST)
+	@OnlyWhereSet("compression.precompressed")
 	HandlerHook apachemodPrecompressedHook() {
 		return new Precompressed();
 	}

@@ -7,16 +7,15 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.HttpHeaders;
-
 import io.apachemod.config.Config;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
 
 /**
  * Decides whether a response is encoded, and how. The names DEFLATE, BROTLI_COMPRESS and
@@ -76,10 +75,14 @@ final class Negotiation {
 
 	/** Returns the coding filters that would run for the response as it stands. */
 	static List<String> applicable(Request request) {
+		return applicable(request, "");
+	}
+
+	private static List<String> applicable(Request request, String running) {
 		OutputFilters filters = request.outputFilters();
 		List<String> names = new ArrayList<>(1);
 		for (String name : filters.names()) {
-			if (isCodingFilter(name) && filters.applies(name)) {
+			if (isCodingFilter(name) && (name.equals(running) || filters.applies(name))) {
 				names.add(name);
 			}
 		}
@@ -101,7 +104,7 @@ final class Negotiation {
 	OutputFilter filterFor(String name, Request request) {
 		Table headers = request.headersOut();
 		int status = request.status();
-		List<String> placed = applicable(request);
+		List<String> placed = applicable(request, name);
 		if (status < 200 || status == 204 || status == 304 || placed.indexOf(name) != 0) {
 			return OutputFilter.PASS;
 		}
@@ -137,6 +140,9 @@ final class Negotiation {
 					Stream.concat(offered.stream().map(ContentCoding::name).filter(named::contains), named.stream()));
 		}
 		Table env = request.env();
+		if (env.isEmpty()) {
+			return accepted.choose(offered, ContentCoding::name);
+		}
 		List<ContentCoding> open = new ArrayList<>(offered.size());
 		for (ContentCoding coding : offered) {
 			if (isSwitchedOff(coding.name(), request)) {

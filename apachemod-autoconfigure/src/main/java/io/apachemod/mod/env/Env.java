@@ -46,9 +46,7 @@ final class Env {
 	}
 
 	static Outcome fixUp(Request request) {
-		if (request.config().isSet(RULES)) {
-			request.config().derive(VARIABLES).forEach((name, values) -> request.env().set(name, values.get(0)));
-		}
+		request.config().derive(VARIABLES).forEach((name, values) -> request.env().set(name, values.get(0)));
 		return Outcome.DECLINED;
 	}
 

@@ -1,15 +1,16 @@
 package io.apachemod.mod.expires;
 
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
-
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.OnlyWhereSet;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for expiry rules.
@@ -25,6 +26,7 @@ public final class ExpiresAutoConfiguration {
 
 	@Bean
 	@HookOrder(module = "expires")
+	@OnlyWhereSet("expires")
 	InsertFilterHook apachemodExpiresHook() {
 		return Expires::insertFilter;
 	}

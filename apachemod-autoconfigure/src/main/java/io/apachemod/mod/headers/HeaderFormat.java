@@ -21,6 +21,10 @@ final class HeaderFormat {
 	private HeaderFormat() {
 	}
 
+	static boolean isPlain(String format) {
+		return !format.contains("%") && !format.contains("\\");
+	}
+
 	static Function<Request, String> compile(String format, Clock clock) {
 		List<Function<Request, String>> parts = PART.matcher(format)
 			.results()

@@ -12,11 +12,6 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Directive;
 import io.apachemod.config.Names;
 import io.apachemod.config.Regex;
@@ -24,10 +19,18 @@ import io.apachemod.expr.Expression;
 import io.apachemod.expr.RuleCondition;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import org.jspecify.annotations.Nullable;
 
-/** One Header or RequestHeader line. */
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+/**
+ * One Header or RequestHeader line.
+ *
+ * @param fixedValue the value as it is sent, where it is the same for every request
+ */
 record HeaderRule(boolean always, Action action, String name, @Nullable Regex pattern, Function<Request, String> value,
-		RuleCondition condition, Stage stage, boolean blocks) {
+		@Nullable String fixedValue, RuleCondition condition, Stage stage, boolean blocks) {
 
 	/** What the cache and compression go by, so rules for these run before them. */
 	private static final Pattern ABOUT_CONTENT = Pattern
@@ -61,15 +64,16 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 		Stage stage = early ? Stage.EARLY : (response && action != Action.ECHO && ABOUT_CONTENT.matcher(name).matches())
 				? Stage.CONTENT : Stage.LATE;
 		return new HeaderRule(always, action, name, pattern,
-				(expression != null) ? expression::evaluate : HeaderFormat.compile(text, clock), condition, stage,
+				(expression != null) ? expression::evaluate : HeaderFormat.compile(text, clock),
+				(expression == null && HeaderFormat.isPlain(text)) ? Table.toWire(text) : null, condition, stage,
 				condition.blocks() || (expression != null && expression.blocks()));
 	}
 
 	void apply(Request request, Table headers) {
-		if (!this.condition.test().test(request)) {
+		if (this.condition != RuleCondition.ALWAYS && !this.condition.test().test(request)) {
 			return;
 		}
-		String value = Table.toWire(this.value.apply(request));
+		String value = (this.fixedValue != null) ? this.fixedValue : Table.toWire(this.value.apply(request));
 		List<String> present = (this.action == Action.SET || this.action == Action.ADD) ? List.of()
 				: new ArrayList<>(headers.getOrEmpty(this.name));
 		switch (this.action) {

@@ -7,10 +7,6 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
@@ -19,6 +15,9 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
 
 /**
  * Applies the rules. Those on headers that the cache and compression go by run before
@@ -64,9 +63,7 @@ final class Headers {
 	}
 
 	Outcome applyToRequest(Request request, HeaderRule.Stage stage) {
-		if (!request.config().isSet(this.request)) {
-			return Outcome.DECLINED;
-		}
+
 		RulePlan plan = request.config().derive(this.requestPlan);
 		return run(plan, () -> plan.apply(stage, false, request, request.headersIn()));
 	}

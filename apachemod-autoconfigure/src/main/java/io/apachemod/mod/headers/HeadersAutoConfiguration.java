@@ -2,12 +2,6 @@ package io.apachemod.mod.headers;
 
 import java.time.Clock;
 
-import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
-import org.springframework.core.annotation.Order;
-
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
@@ -15,7 +9,14 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.PostReadRequestHook;
+
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for header rules.
@@ -37,6 +38,7 @@ public final class HeadersAutoConfiguration {
 	@Bean
 	@HookOrder(module = "headers")
 	@Order(HookOrder.FIRST)
+	@OnlyWhereSet({ "header", "request-header" })
 	PostReadRequestHook apachemodEarlyHeadersHook(Headers headers) {
 		return headers::early;
 	}
@@ -44,6 +46,7 @@ public final class HeadersAutoConfiguration {
 	@Bean
 	@HookOrder(module = "headers")
 	@Order(HookOrder.LAST)
+	@OnlyWhereSet("request-header")
 	FixupsHook apachemodRequestHeadersHook(Headers headers) {
 		return (request) -> headers.applyToRequest(request, HeaderRule.Stage.LATE);
 	}
@@ -51,6 +54,7 @@ public final class HeadersAutoConfiguration {
 	@Bean
 	@HookOrder(module = "headers")
 	@Order(HookOrder.LAST)
+	@OnlyWhereSet("header")
 	InsertFilterHook apachemodHeadersFilterHook(Headers headers) {
 		return headers::insertFilters;
 	}

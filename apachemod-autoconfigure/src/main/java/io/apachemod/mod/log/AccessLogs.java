@@ -13,15 +13,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
-import reactor.core.scheduler.Schedulers;
-
-import org.springframework.util.Assert;
-import org.springframework.util.LinkedCaseInsensitiveMap;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
@@ -35,6 +26,14 @@ import io.apachemod.hook.PostConfigHook;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.util.Assert;
+import org.springframework.util.LinkedCaseInsensitiveMap;
 
 /** Opens each server's logs, and gives them a line for each request. */
 final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoCloseable {
@@ -132,9 +131,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 
 	@Override
 	public Outcome logTransaction(Request request) {
-		if (!request.config().isSet(LOGS)) {
-			return Outcome.DECLINED;
-		}
+
 		List<OpenLog> logs = Objects.requireNonNull(request.server().pool().get(OPEN))
 			.getOrDefault(request.server(), List.of());
 		return Outcome.blockingIf(logs.stream().anyMatch((log) -> log.condition().blocks()), () -> {

@@ -13,17 +13,17 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.MediaType;
-import org.springframework.http.MediaTypeFactory;
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.MediaType;
+import org.springframework.http.MediaTypeFactory;
+import org.springframework.util.ConcurrentLruCache;
+import org.springframework.util.StringUtils;
 
 /** What the merged rules say of each extension. */
 final class Extensions {
@@ -49,6 +49,9 @@ final class Extensions {
 			"image/avif avif", "image/jxl jxl", "image/heic heic", "image/apng apng", "image/webp webp",
 			"image/vnd.microsoft.icon ico", "font/woff woff", "font/woff2 woff2", "font/ttf ttf", "font/otf otf",
 			"audio/ogg opus", "audio/flac flac", "text/vtt vtt"));
+
+	private static final ConcurrentLruCache<String, String> BUILT_IN = new ConcurrentLruCache<>(256,
+			Extensions::builtInType);
 
 	private static final Function<Config, Extensions> OF = Extensions::new;
 
@@ -99,11 +102,13 @@ final class Extensions {
 	}
 
 	private String tableType(String extension) {
-		if (this.types != null) {
-			return this.types.getOrDefault(extension, "");
-		}
-		return CURRENT.getOrDefault(extension,
-				MediaTypeFactory.getMediaType("." + extension).map(MediaType::toString).orElse(""));
+		return (this.types != null) ? this.types.getOrDefault(extension, "") : BUILT_IN.get(extension);
+	}
+
+	private static String builtInType(String extension) {
+		String current = CURRENT.get(extension);
+		return (current != null) ? current
+				: MediaTypeFactory.getMediaType("." + extension).map(MediaType::toString).orElse("");
 	}
 
 	private static Map<String, String> readTypes(Directive line) {

@@ -7,10 +7,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
@@ -19,6 +15,10 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 /** The hooks of this module. */
 final class Mime {
@@ -81,7 +81,8 @@ final class Mime {
 		Table headers = request.fileHeaders();
 		String charset = last(extensions.find(Extensions.Aspect.CHARSET, name)).map((found) -> "; charset=" + found)
 			.orElse("");
-		last(extensions.find(Extensions.Aspect.TYPE, name)).map((type) -> type.replaceAll(";\\s*", "; "))
+		last(extensions.find(Extensions.Aspect.TYPE, name))
+			.map((type) -> type.contains(";") ? type.replaceAll(";\\s*", "; ") : type)
 			.ifPresent((type) -> headers.set(HttpHeaders.CONTENT_TYPE,
 					charset.isEmpty() ? type : type.replaceFirst("; charset=[^;]*", "") + charset));
 		if (!config.get(FORCE_TYPE).equalsIgnoreCase("None")) {

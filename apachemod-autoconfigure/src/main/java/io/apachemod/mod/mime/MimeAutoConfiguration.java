@@ -5,11 +5,6 @@ import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
-import org.springframework.core.annotation.Order;
-
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.Config;
 import io.apachemod.config.ModuleSettings;
@@ -18,8 +13,14 @@ import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for types by extension.
@@ -55,6 +56,7 @@ public final class MimeAutoConfiguration {
 
 	@Bean
 	@HookOrder(module = "mime")
+	@OnlyWhereSet({ "add-type", "add-default-charset" })
 	InsertFilterHook apachemodMimeFilterHook() {
 		return Mime::insertFilters;
 	}

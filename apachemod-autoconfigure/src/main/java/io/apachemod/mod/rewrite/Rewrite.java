@@ -13,12 +13,6 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.Names;
 import io.apachemod.config.Option;
@@ -32,6 +26,11 @@ import io.apachemod.pool.PoolKey;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 /**
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
@@ -110,9 +109,7 @@ final class Rewrite implements PostConfigHook {
 	}
 
 	Outcome fixUp(Request request) {
-		if (!request.config().isSet(RuleSet.RULES)) {
-			return Outcome.DECLINED;
-		}
+
 		RuleSet rules = request.config().derive(this.directoryRules);
 		String file = Variables.named("REQUEST_FILENAME").apply(request);
 		if (rules.steps().isEmpty()

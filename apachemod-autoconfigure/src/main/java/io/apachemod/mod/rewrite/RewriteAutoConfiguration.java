@@ -1,17 +1,18 @@
 package io.apachemod.mod.rewrite;
 
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.TranslateNameHook;
+
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
 import org.springframework.util.function.SingletonSupplier;
-
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.config.ModuleSettings;
-import io.apachemod.hook.FixupsHook;
-import io.apachemod.hook.HookOrder;
-import io.apachemod.hook.TranslateNameHook;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for rewriting.
@@ -34,6 +35,7 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	@HookOrder(module = "rewrite")
 	@Order(HookOrder.FIRST)
+	@OnlyWhereSet("rewrite.rule")
 	TranslateNameHook apachemodServerRewriteHook(Rewrite rewrite) {
 		return rewrite::translate;
 	}
@@ -41,6 +43,7 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	@HookOrder(module = "rewrite")
 	@Order(HookOrder.FIRST)
+	@OnlyWhereSet("rewrite.rule")
 	FixupsHook apachemodDirectoryRewriteHook(Rewrite rewrite) {
 		return rewrite::fixUp;
 	}
@@ -48,6 +51,7 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	@HookOrder(module = "rewrite")
 	@Order(HookOrder.LAST)
+	@OnlyWhereSet("rewrite.rule")
 	FixupsHook apachemodRewriteTypeHook() {
 		return SideEffects::force;
 	}

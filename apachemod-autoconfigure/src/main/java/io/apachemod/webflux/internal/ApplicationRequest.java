@@ -4,22 +4,22 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.Objects;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.request.Request;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.http.HttpCookie;
+import org.springframework.http.server.RequestPath;
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.SslInfo;
 import org.springframework.util.MultiValueMap;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.request.Request;
 
 /**
  * The request as the application gets it: as the hooks left it, with its body through the
@@ -29,6 +29,8 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 
 	private final ServerHttpRequest original;
 
+	private final boolean samePath;
+
 	private final RequestCycle cycle;
 
 	private final DataBufferFactory buffers;
@@ -37,6 +39,8 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 		super(cycle.request().method(), uriOf(cycle.request(), original), cycle.request().basePath(),
 				cycle.request().headersIn());
 		this.original = original;
+		this.samePath = getURI() == original.getURI()
+				&& cycle.request().basePath().equals(original.getPath().contextPath().value());
 		this.cycle = cycle;
 		this.buffers = buffers;
 	}
@@ -60,6 +64,12 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 			return (input != null) ? input.concatMap((brigade) -> BrigadeCodec.encode(brigade, this.buffers), 0)
 					: this.original.getBody();
 		});
+	}
+
+	/** Parsed once, unless the hooks have changed it. */
+	@Override
+	public RequestPath getPath() {
+		return this.samePath ? this.original.getPath() : super.getPath();
 	}
 
 	@Override

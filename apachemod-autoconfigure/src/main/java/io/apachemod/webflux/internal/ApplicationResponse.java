@@ -3,6 +3,12 @@ package io.apachemod.webflux.internal;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.pool.Pool;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -12,12 +18,6 @@ import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.pool.Pool;
 
 /**
  * The response as the application gets it: whatever is written goes through the output
@@ -61,11 +61,13 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 	public Mono<Void> writeWith(Publisher<? extends DataBuffer> body) {
 		Pool pool = this.cycle.request().pool();
 		if (body instanceof Mono<? extends DataBuffer> single) {
-			return this.cycle.write((sink) -> single.map((buffer) -> BrigadeCodec.decode(buffer, pool))
-				.defaultIfEmpty(Brigade.of())
-				.flatMap((brigade) -> sink.pass(brigade.add(Bucket.eos())))
+			return single.onErrorResume((ex) -> this.cycle.write((sink) -> Mono.error(ex)).then(Mono.empty()))
+				.flatMap((buffer) -> {
+					Brigade whole = BrigadeCodec.decode(buffer, pool).add(Bucket.eos());
+					return this.cycle.write((sink) -> sink.pass(whole));
+				})
 				// A method reference would bind to a superclass that Framework 7.0 lacks
-				.doOnDiscard(DataBuffer.class, (buffer) -> DataBufferUtils.release(buffer)));
+				.doOnDiscard(DataBuffer.class, (buffer) -> DataBufferUtils.release(buffer));
 		}
 		return writeBrigades(BrigadeCodec.decode(body, pool));
 	}
@@ -106,7 +108,7 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 
 	@Override
 	public Mono<Void> setComplete() {
-		return Mono.defer(this.cycle::complete);
+		return Step.of(this.cycle::complete);
 	}
 
 }

@@ -59,14 +59,20 @@ final class CommitActions {
 	/**
 	 * Gives back to the server what was added late, and the cookies that no filter
 	 * changed, for it to write in its own way.
+	 * @return whether there were late actions
 	 */
-	void handBack() {
+	boolean handBack() {
+		boolean anyLate = !this.actions.isEmpty();
 		for (Supplier<? extends Mono<Void>> late = this.actions.poll(); late != null; late = this.actions.poll()) {
 			this.response.beforeCommit(late);
 		}
-		if (this.shownCookies.isEmpty()) {
-			return;
+		if (!this.shownCookies.isEmpty()) {
+			handBackCookies();
 		}
+		return anyLate;
+	}
+
+	private void handBackCookies() {
 		HttpHeaders headers = this.response.getHeaders();
 		List<String> lines = new ArrayList<>(headers.getOrEmpty(HttpHeaders.SET_COOKIE));
 		this.shownCookies.stream()

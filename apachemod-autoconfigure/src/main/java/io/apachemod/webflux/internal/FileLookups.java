@@ -4,8 +4,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.function.Supplier;
+import java.util.function.Function;
 
+import io.apachemod.config.internal.FileSnapshot;
+import io.netty.channel.Channel;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
@@ -13,7 +15,8 @@ import reactor.core.scheduler.Schedulers;
 
 /**
  * Takes short looks at files off an event loop. Those of one round of the loop go
- * together, since changing threads costs more than a look does.
+ * together, since changing threads costs more than a look does, and they share what they
+ * find.
  */
 final class FileLookups {
 
@@ -26,8 +29,9 @@ final class FileLookups {
 	}
 
 	/** Must be subscribed to on the loop, which is where it answers. */
-	static <T> Mono<T> run(Supplier<T> work, Executor loop) {
+	static <T> Mono<T> run(Function<FileSnapshot, T> work, Channel channel) {
 		return Mono.create((sink) -> {
+			Executor loop = channel.eventLoop();
 			List<Look<?>> batch = gathering.get();
 			if (batch == null || batch.size() == LARGEST_BATCH) {
 				List<Look<?>> begun = new ArrayList<>();
@@ -35,7 +39,11 @@ final class FileLookups {
 				gathering.set(begun);
 				batch = begun;
 			}
-			batch.add(new Look<>(work, sink));
+			EndOfRequest endOfRequest = EndOfRequest.on(channel);
+			if (endOfRequest != null) {
+				endOfRequest.hold();
+			}
+			batch.add(new Look<>(work, sink, endOfRequest));
 		});
 	}
 
@@ -44,24 +52,41 @@ final class FileLookups {
 		try {
 			Schedulers.boundedElastic().schedule(() -> {
 				List<Runnable> answers = new ArrayList<>(batch.size());
-				batch.forEach((look) -> answers.add(look.take()));
+				FileSnapshot files = new FileSnapshot();
+				batch.forEach((look) -> answers.add(look.take(files)));
 				loop.execute(() -> answers.forEach(Runnable::run));
 			});
 		}
 		catch (RejectedExecutionException ex) {
-			batch.forEach((look) -> look.sink().error(ex));
+			batch.forEach((look) -> look.answer(null, ex));
 		}
 	}
 
-	private record Look<T>(Supplier<T> work, MonoSink<T> sink) {
+	private record Look<T>(Function<FileSnapshot, T> work, MonoSink<T> sink, @Nullable EndOfRequest endOfRequest) {
 
-		Runnable take() {
+		Runnable take(FileSnapshot files) {
 			try {
-				T result = this.work.get();
-				return () -> this.sink.success(result);
+				T result = this.work.apply(files);
+				return () -> answer(result, null);
 			}
 			catch (Throwable ex) {
-				return () -> this.sink.error(ex);
+				return () -> answer(null, ex);
+			}
+		}
+
+		void answer(@Nullable T result, @Nullable Throwable failure) {
+			try {
+				if (failure != null) {
+					this.sink.error(failure);
+				}
+				else {
+					this.sink.success(result);
+				}
+			}
+			finally {
+				if (this.endOfRequest != null) {
+					this.endOfRequest.letGo();
+				}
 			}
 		}
 

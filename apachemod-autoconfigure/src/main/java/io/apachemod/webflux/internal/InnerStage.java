@@ -1,5 +1,8 @@
 package io.apachemod.webflux.internal;
 
+import java.util.List;
+
+import io.apachemod.engine.internal.RequestCycle;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.Ordered;
@@ -7,13 +10,30 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
-import io.apachemod.engine.internal.RequestCycle;
-
 /**
  * The last web filter. Content comes from here, so it has passed all the others, Spring
  * Security among them.
  */
 public final class InnerStage implements WebFilter, Ordered {
+
+	private final UserPrincipal userPrincipal;
+
+	public InnerStage(UserPrincipal userPrincipal) {
+		this.userPrincipal = userPrincipal;
+	}
+
+	/** An order cannot say "after every other", nor "before every other". */
+	public void placeAmong(List<WebFilter> filters) {
+		filters.remove(this);
+		filters.remove(this.userPrincipal);
+		if (filters.isEmpty()) {
+			filters.add(this::enter);
+		}
+		else {
+			filters.add(0, this.userPrincipal);
+			filters.add(this);
+		}
+	}
 
 	@Override
 	public int getOrder() {
@@ -22,15 +42,15 @@ public final class InnerStage implements WebFilter, Ordered {
 
 	@Override
 	public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
-		ReactiveTransport transport = ReactiveTransport.of(exchange);
-		if (transport == null) {
-			return chain.filter(exchange);
-		}
 		// Hidden, so that what outer filters do on subscription comes before the
 		// handler's turn with the headers
-		return Mono.just(transport)
-			.hide()
-			.flatMap((entered) -> handle(entered.enterInnerStage(exchange), exchange, chain));
+		return Mono.just(exchange).hide().flatMap((entered) -> enter(entered, chain));
+	}
+
+	private Mono<Void> enter(ServerWebExchange exchange, WebFilterChain chain) {
+		ReactiveTransport transport = ReactiveTransport.of(exchange);
+		return (transport != null) ? handle(transport.enterInnerStage(exchange), exchange, chain)
+				: chain.filter(exchange);
 	}
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {

@@ -2,13 +2,14 @@ package io.apachemod.webflux.internal;
 
 import java.net.SocketAddress;
 import java.nio.channels.FileChannel;
-import java.util.Iterator;
-import java.util.Map;
 import java.util.Objects;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.hook.Outcome;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ServerChannel;
@@ -18,12 +19,13 @@ import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
+import org.springframework.core.io.buffer.DataBuffer;
+import org.springframework.core.io.buffer.NettyDataBufferFactory;
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.util.ClassUtils;
-
-import io.apachemod.hook.Outcome;
 
 /**
  * What only Reactor Netty can tell or do. On any other server, as in a test with no
@@ -33,6 +35,10 @@ final class NettyExchange {
 
 	private static final boolean NETTY_PRESENT = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
 			NettyExchange.class.getClassLoader());
+
+	private static final String OWN_REQUEST = "org.springframework.http.server.reactive.ReactorServerHttpRequest";
+
+	private static final String OWN_RESPONSE = "org.springframework.http.server.reactive.ReactorServerHttpResponse";
 
 	private static final String CORK = "io.netty.channel.epoll.EpollChannelOption#TCP_CORK";
 
@@ -107,21 +113,23 @@ final class NettyExchange {
 				? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop())) : work.get();
 	}
 
-	Outcome lookAtFiles(Supplier<Outcome> look) {
+	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
 		Channel channel = this.original;
 		return (channel != null && channel.eventLoop().inEventLoop())
-				? Outcome.later(Mono.defer(() -> onEventLoop(() -> FileLookups.run(look, channel.eventLoop()))))
-				: Outcome.blocking(look);
+				? Outcome.later(Step.of(() -> onEventLoop(() -> FileLookups.run(look, channel))))
+				: Outcome.blocking(() -> look.apply(new FileSnapshot()));
 	}
 
-	/** Spring's view of them builds a set of the names, and then looks each up. */
-	void forEachResponseHeader(BiConsumer<String, String> action) {
-		Iterator<Map.Entry<CharSequence, CharSequence>> lines = ((HttpServerResponse) Objects
-			.requireNonNull(this.request)).responseHeaders().iteratorCharSequence();
-		while (lines.hasNext()) {
-			Map.Entry<CharSequence, CharSequence> line = lines.next();
-			action.accept(line.getKey().toString(), line.getValue().toString());
-		}
+	/** Returns {@code null} if a request or its headers are not the server's own. */
+	@Nullable NettyHeaders headersOf(ServerHttpRequest request) {
+		return (this.request != null && request.getClass().getName().equals(OWN_REQUEST))
+				? new NettyHeaders(this.request.requestHeaders()) : null;
+	}
+
+	/** Returns {@code null} if a response is not the server's own. */
+	@Nullable NettyHeaders headersOf(ServerHttpResponse response) {
+		return (this.request instanceof HttpServerResponse netty && response.getClass().getName().equals(OWN_RESPONSE))
+				? new NettyHeaders(netty.responseHeaders()) : null;
 	}
 
 	/**
@@ -139,7 +147,15 @@ final class NettyExchange {
 				channel.config().setOption(cork, on);
 			}
 		};
-		return sendFile.doFirst(() -> set.accept(true)).doOnTerminate(() -> set.accept(false));
+		return Step.of(() -> {
+			set.accept(true);
+			Mono<Void> rest = Step.take(sendFile);
+			if (Step.isDone(rest)) {
+				set.accept(false);
+				return rest;
+			}
+			return rest.doOnTerminate(() -> set.accept(false));
+		});
 	}
 
 	/** Spring and Reactor Netty send only files that they open themselves. */
@@ -147,6 +163,17 @@ final class NettyExchange {
 		return ((HttpServerResponse) Objects.requireNonNull(this.request))
 			.sendObject(new LentFileRegion(file, position, count))
 			.then();
+	}
+
+	/** Sends the headers and all of the body, and releases the buffer. */
+	Mono<Void> sendWhole(DataBuffer body) {
+		return ((HttpServerResponse) Objects.requireNonNull(this.request))
+			.sendObject(NettyDataBufferFactory.toByteBuf(body))
+			.then();
+	}
+
+	Mono<Void> flushedWithTheRound(Supplier<Mono<Void>> write) {
+		return RoundFlush.holding(Objects.requireNonNull(this.original), write);
 	}
 
 	Mono<Void> roomToWrite() {

@@ -1,15 +1,15 @@
 package io.apachemod.webflux.internal;
 
+import io.apachemod.engine.internal.Engine;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
 
 import org.springframework.http.HttpStatus;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
-
-import io.apachemod.engine.internal.Engine;
 
 /**
  * Stands around the whole application, so that it sees every request and every body,
@@ -31,7 +31,7 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 
 	@Override
 	public HttpHandler apply(HttpHandler application) {
-		return (request, response) -> Mono.defer(() -> {
+		return (request, response) -> Mono.deferContextual((context) -> {
 			if (this.management.isAt(() -> NettyExchange.acceptedAt(request))) {
 				return application.handle(request, response);
 			}
@@ -45,7 +45,8 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 				response.setStatusCode(HttpStatus.BAD_REQUEST);
 				return response.setComplete();
 			}
-			return new ReactiveTransport(request, forwarded, response, application).serve(this.engine);
+			return new ReactiveTransport(request, forwarded, response, application, Context.of(context))
+				.serve(this.engine);
 		});
 	}
 

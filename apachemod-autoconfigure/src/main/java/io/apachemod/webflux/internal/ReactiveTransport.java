@@ -7,8 +7,23 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.RequestHead;
+import io.apachemod.engine.internal.Transport;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Connection;
+import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
@@ -17,7 +32,6 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.RequestPath;
-import org.springframework.http.server.reactive.AbstractServerHttpResponse;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
@@ -28,19 +42,6 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebSession;
 import org.springframework.web.util.UriComponents;
 import org.springframework.web.util.UriComponentsBuilder;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.FileBucket;
-import io.apachemod.engine.internal.Engine;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.engine.internal.RequestHead;
-import io.apachemod.engine.internal.Transport;
-import io.apachemod.hook.Outcome;
-import io.apachemod.request.Connection;
-import io.apachemod.request.Table;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
@@ -56,9 +57,13 @@ final class ReactiveTransport implements Transport {
 
 	private final HttpHandler application;
 
+	private final Context context;
+
 	private final NettyExchange netty;
 
 	private final RequestHead head;
+
+	private final @Nullable NettyHeaders responseHeaders;
 
 	private final CommitActions commitActions;
 
@@ -88,21 +93,25 @@ final class ReactiveTransport implements Transport {
 	 * trust
 	 */
 	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application) {
-		this(direct, request, response, application, new NettyExchange(direct), null, null);
+			HttpHandler application, Context context) {
+		this(direct, request, response, application, context, new NettyExchange(direct), null, null);
 	}
 
 	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, NettyExchange netty, @Nullable RequestHead subrequest,
+			HttpHandler application, Context context, NettyExchange netty, @Nullable RequestHead subrequest,
 			@Nullable BrigadeSink subrequestSink) {
 		this.subrequestSink = subrequestSink;
 		this.direct = direct;
 		this.request = request;
 		this.response = response;
 		this.application = application;
+		this.context = context;
 		this.netty = netty;
-		this.forwarded = direct != request || new Table(direct.getHeaders()).containsAny(PROXY_HEADERS);
-		this.head = (subrequest != null) ? subrequest : headOf(request, this.netty.protocol());
+		this.head = (subrequest != null) ? subrequest : headOf(request, netty);
+		this.responseHeaders = netty.headersOf(response);
+		this.forwarded = direct != request
+				|| new Table((subrequest != null) ? direct.getHeaders() : this.head.headers())
+					.containsAny(PROXY_HEADERS);
 		// With no server, a request is all that there is of its connection
 		this.connection = Objects.requireNonNullElseGet(this.netty.connectionState(),
 				() -> new ConnectionState((pool) -> {
@@ -111,7 +120,7 @@ final class ReactiveTransport implements Transport {
 					}
 				}));
 		this.commitActions = new CommitActions(response);
-		this.sender = new ResponseSender(response, this.netty);
+		this.sender = new ResponseSender(response, this.netty, this.responseHeaders != null, context);
 	}
 
 	static @Nullable ReactiveTransport of(ServerWebExchange exchange) {
@@ -125,7 +134,7 @@ final class ReactiveTransport implements Transport {
 		return null;
 	}
 
-	private static RequestHead headOf(ServerHttpRequest request, String protocol) {
+	private static RequestHead headOf(ServerHttpRequest request, NettyExchange netty) {
 		URI uri = request.getURI();
 		String scheme = (uri.getScheme() != null) ? uri.getScheme().toLowerCase(Locale.ROOT) : "http";
 		String host = uri.getHost();
@@ -139,18 +148,19 @@ final class ReactiveTransport implements Transport {
 			port = parts.getPort();
 		}
 		RequestPath path = request.getPath();
-		return new RequestHead(request.getMethod(), protocol, scheme,
+		NettyHeaders headers = netty.headersOf(request);
+		return new RequestHead(request.getMethod(), netty.protocol(), scheme,
 				StringUtils.trimTrailingCharacter(host, '.').toLowerCase(Locale.ROOT),
 				(port >= 0) ? port : scheme.equals("https") ? 443 : 80, path.contextPath().value(),
-				path.pathWithinApplication().value(), uri.getRawQuery(), request.getHeaders(),
-				request.getRemoteAddress());
+				path.pathWithinApplication().value(), uri.getRawQuery(),
+				(headers != null) ? new HttpHeaders(headers) : request.getHeaders(), request.getRemoteAddress());
 	}
 
 	Mono<Void> serve(Engine engine) {
 		this.earlierRequests = this.connection.countRequest();
 		this.netty.watchForDeparture();
 		this.cycle = engine.begin(this);
-		Mono<Void> run = this.cycle.run();
+		Mono<Void> run = this.cycle.run(this.context);
 		if (this.netty.isNetty()) {
 			return run;
 		}
@@ -206,7 +216,7 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
 		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
-				this.application, this.netty, head, sink);
+				this.application, this.context, this.netty, head, sink);
 	}
 
 	@Override
@@ -229,14 +239,13 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public HttpHeaders responseHeaders() {
-		return this.response.getHeaders();
+		return (this.responseHeaders != null) ? new HttpHeaders(this.responseHeaders) : this.response.getHeaders();
 	}
 
 	@Override
 	public void forEachResponseHeader(BiConsumer<String, String> action) {
-		if (this.netty.isNetty() && this.subrequestSink == null
-				&& this.response instanceof AbstractServerHttpResponse) {
-			this.netty.forEachResponseHeader(action);
+		if (this.responseHeaders != null) {
+			this.responseHeaders.forEachLine(action);
 		}
 		else {
 			Transport.super.forEachResponseHeader(action);
@@ -244,7 +253,7 @@ final class ReactiveTransport implements Transport {
 	}
 
 	@Override
-	public Outcome lookAtFiles(Supplier<Outcome> look) {
+	public Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
 		return this.netty.lookAtFiles(look);
 	}
 
@@ -292,8 +301,7 @@ final class ReactiveTransport implements Transport {
 			this.sentToSink = true;
 			return this.subrequestSink.pass(brigade);
 		}
-		this.commitActions.handBack();
-		return this.sender.send(brigade, cycle().request().pool());
+		return this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
 	}
 
 	@Override
@@ -312,7 +320,8 @@ final class ReactiveTransport implements Transport {
 		if (exchange == null) {
 			return Mono.just(false);
 		}
-		Mono<Boolean> principal = UserPrincipal.known(exchange).hasElement();
+		Mono<Boolean> principal = Step.isDone(exchange.getPrincipal()) ? Mono.just(false)
+				: UserPrincipal.known(exchange).hasElement();
 		// Asking for a session makes one, which is not worth it where no cookie could
 		// name one
 		return !exchange.getRequest().getHeaders().containsHeader(HttpHeaders.COOKIE) ? principal : principal

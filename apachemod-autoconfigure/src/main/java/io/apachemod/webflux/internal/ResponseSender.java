@@ -3,12 +3,20 @@ package io.apachemod.webflux.internal;
 import java.io.EOFException;
 import java.nio.channels.FileChannel;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.Pool;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import reactor.util.context.Context;
 import reactor.util.context.ContextView;
 
 import org.springframework.core.io.buffer.DataBuffer;
@@ -16,12 +24,6 @@ import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
-
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.FileBucket;
-import io.apachemod.pool.Pool;
 
 /**
  * Writes brigades to the server's response: a whole body at once, and any other as a
@@ -45,13 +47,23 @@ final class ResponseSender {
 
 	private final NettyExchange netty;
 
+	private final boolean undecorated;
+
+	private final Context outerContext;
+
 	private volatile boolean begun;
 
 	private final Sinks.Empty<Void> written = Sinks.empty();
 
 	private @Nullable Stream stream;
 
-	ResponseSender(ServerHttpResponse response, NettyExchange netty) {
+	/**
+	 * @param undecorated whether the response is Reactor Netty's, with nothing around it
+	 * @param outerContext that of whoever may have given the response actions of its own
+	 */
+	ResponseSender(ServerHttpResponse response, NettyExchange netty, boolean undecorated, Context outerContext) {
+		this.undecorated = undecorated;
+		this.outerContext = outerContext;
 		this.response = response;
 		this.netty = netty;
 	}
@@ -65,19 +77,23 @@ final class ResponseSender {
 		return this.written.asMono();
 	}
 
-	Mono<Void> send(Brigade brigade, Pool pool) {
+	/**
+	 * @param lateActions whether the response holds actions that need the application's
+	 * context
+	 */
+	Mono<Void> send(Brigade brigade, Pool pool, boolean lateActions) {
 		this.begun = true;
 		// From another thread, a write could race with the end of the response
-		return this.netty.onEventLoop(
-				() -> pool.isAlive() ? write(brigade, pool) : Mono.error(new EOFException("The request has ended")));
+		return this.netty.onEventLoop(() -> pool.isAlive() ? write(brigade, pool, lateActions)
+				: Mono.error(new EOFException("The request has ended")));
 	}
 
-	private Mono<Void> write(Brigade brigade, Pool pool) {
+	private Mono<Void> write(Brigade brigade, Pool pool, boolean lateActions) {
 		if (this.stream != null) {
 			return this.stream.send(brigade);
 		}
 		if (brigade.hasEos() && (brigade.length() <= LARGEST_WHOLE || !brigade.isInMemory() || !this.netty.isNetty())) {
-			return sendWhole(brigade);
+			return sendWhole(brigade, lateActions);
 		}
 		HttpHeaders headers = this.response.getHeaders();
 		if (this.netty.protocol().equals("HTTP/1.0") && !headers.containsHeader(HttpHeaders.CONTENT_LENGTH)) {
@@ -91,16 +107,29 @@ final class ResponseSender {
 		});
 	}
 
-	private Mono<Void> sendWhole(Brigade body) {
+	private Mono<Void> sendWhole(Brigade body, boolean lateActions) {
 		if (body.first() instanceof FileBucket file && this.response instanceof ZeroCopyHttpOutputMessage zeroCopy) {
 			FileChannel open = file.channel();
-			// On Reactor Netty, completing only hands over the status and the headers
 			return this.netty.corked((open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
-					: this.response.setComplete()
-						.then(Mono.defer(() -> this.netty.sendFile(open, file.position(), file.length()))));
+					: commitAnd(lateActions, () -> this.netty.sendFile(open, file.position(), file.length())));
 		}
-		return (body.length() == 0) ? this.response.setComplete() : this.response
-			.writeWith(Mono.fromSupplier(() -> BrigadeCodec.join(body, this.response.bufferFactory())));
+		Supplier<DataBuffer> bytes = () -> BrigadeCodec.join(body, this.response.bufferFactory());
+		if (body.length() == 0) {
+			return this.response.setComplete();
+		}
+		return this.undecorated ? commitAnd(lateActions, () -> this.netty.sendWhole(bytes.get()))
+				: this.response.writeWith(Mono.fromSupplier(bytes));
+	}
+
+	/**
+	 * On Reactor Netty, completing only hands over the status and the headers. Writing
+	 * past Spring spares a dozen operators.
+	 */
+	private Mono<Void> commitAnd(boolean lateActions, Supplier<Mono<Void>> send) {
+		Mono<Void> commit = lateActions ? this.response.setComplete()
+				: Step.of(() -> Step.begin(this.response.setComplete(), this.outerContext));
+		return Step.inTurn(commit,
+				() -> this.netty.flushedWithTheRound(() -> Step.begin(send.get(), this.outerContext)));
 	}
 
 	private record Piece(Brigade brigade, Sinks.Empty<Void> taken) {

@@ -2,9 +2,12 @@ package io.apachemod.webflux.internal;
 
 import java.net.URI;
 
+import io.apachemod.engine.internal.Transport;
+import io.apachemod.expr.Escapes;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
@@ -16,9 +19,6 @@ import org.springframework.http.server.reactive.SslInfo;
 import org.springframework.util.Assert;
 import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
-
-import io.apachemod.engine.internal.Transport;
-import io.apachemod.expr.Escapes;
 
 /** A GET that no client has sent, made to find out what a URL maps to. */
 public final class UnsentRequest extends AbstractServerHttpRequest {
@@ -39,7 +39,8 @@ public final class UnsentRequest extends AbstractServerHttpRequest {
 		headers.set(HttpHeaders.HOST, uri.getRawAuthority());
 		UnsentRequest request = new UnsentRequest(uri, headers);
 		ReactiveTransport transport = new ReactiveTransport(request, request,
-				new SubrequestResponse(DefaultDataBufferFactory.sharedInstance), (unsent, response) -> Mono.empty());
+				new SubrequestResponse(DefaultDataBufferFactory.sharedInstance), (unsent, response) -> Mono.empty(),
+				Context.empty());
 		return transport.forSubrequest(transport.head(), (brigade) -> Mono.empty());
 	}
 
