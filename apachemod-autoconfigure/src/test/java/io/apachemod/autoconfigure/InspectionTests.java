@@ -56,6 +56,7 @@ class InspectionTests {
 					    - { path: /traced, trace.enabled: true, brotli.compression-quality: 7, set-env: ["UPSTREAM http://me:hunter2@host/"] }
 					    - { path: /status, set-handler: server-status }
 					    - { path: /info, set-handler: server-info }
+					    - { path: /refused, require: [all denied], error-document: [403 /is-traced] }
 					    - { path: /status/own, require: [all granted] }
 					    - { path: /status/limited, limits: [{ methods: POST, require: [all denied] }] }
 					""",
@@ -193,6 +194,54 @@ class InspectionTests {
 	void withNoRuleOfItsOwnAPageRefusesWhatCameThroughAProxy(String path, int status) {
 		assertThat(Stream.of("X-Forwarded-For: 127.0.0.1", "Via: 1.1 x", "Forwarded: proto=https")
 			.map((header) -> this.server.get(path, header).status())).containsOnly(status);
+	}
+
+	@Test
+	void neitherALaterRuleForTheSiteNorAnHtaccessFileOpensAPage(@TempDir Path root) throws IOException {
+		Files.writeString(Files.createDirectory(root.resolve("user")).resolve(".htaccess"),
+				"SetHandler server-info\nRequire all granted");
+		Path conf = Files.writeString(root.resolve("httpd.conf"), """
+				DocumentRoot "%s"
+				<Directory "%<s">
+				  AllowOverride All
+				</Directory>
+				<Location /site/status>
+				  SetHandler server-status
+				</Location>
+				<Location /site>
+				  Require all granted
+				</Location>
+				<Location /status>
+				  SetHandler server-status
+				</Location>
+				<If "%%{QUERY_STRING} == 'any'">
+				  Require all granted
+				</If>
+				<Location /opened>
+				  SetHandler server-status
+				</Location>
+				<Location /opened>
+				  Require all granted
+				</Location>
+				""".formatted(root));
+		try (TestServer site = TestServer.start("apachemod.config-file: '" + conf + "'")) {
+			List<String> pages = List.of("/site/status", "/status?any", "/user/", "/opened");
+			assertThat(pages).map((page) -> site.get(page).status()).containsOnly(200);
+			assertThat(pages).map((page) -> site.get(page, "Via: 1.1 x").status()).containsExactly(403, 403, 403, 200);
+		}
+	}
+
+	@Test
+	void statusPageNamesWhatTheClientAskedFor() {
+		this.server.call("DELETE", "/refused").send();
+		Safeguards.check();
+		assertThat(this.server.get("/status").text()).containsPattern("DELETE</td>\\s.*\\s<td>/refused<");
+	}
+
+	@Test
+	void infoPageAnswersUnderAnyHost() {
+		assertThat(Stream.of("[::1]:8080", "a_b").map((host) -> this.server.get("/info", "Host: " + host).status()))
+			.containsOnly(200);
 	}
 
 	@ParameterizedTest

@@ -13,6 +13,8 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
+import io.apachemod.config.Scope;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Modules;
@@ -70,11 +72,19 @@ final class StatusHandler implements HandlerHook {
 
 	/**
 	 * A rule that the whole site has, such as "Require all granted", was not written with
-	 * these pages in mind.
+	 * these pages in mind, even if it is merged last. Other scopes than a server and a
+	 * location may come from an .htaccess file, whose author must not publish them.
 	 */
 	private boolean hasOwnRule(Request request) {
 		int named = scope("apachemodHandlerScope", request);
-		return named >= 0 && scope("apachemodAccessScope", request) >= named;
+		int ruled = scope("apachemodAccessScope", request);
+		if (named < 0 || ruled < named) {
+			return false;
+		}
+		Config.Layer handler = request.config().layers().get(named);
+		String rulePath = request.config().layers().get(ruled).path();
+		return handler.scope().isServerWide() || (handler.scope() == Scope.LOCATION && rulePath != null
+				&& rulePath.startsWith(String.valueOf(handler.path())));
 	}
 
 	@SuppressWarnings("unchecked")

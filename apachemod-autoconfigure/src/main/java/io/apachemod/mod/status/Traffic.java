@@ -50,11 +50,15 @@ final class Traffic implements LogTransactionHook, ChildInitHook {
 
 	@Override
 	public Outcome logTransaction(Request request) {
+		Request first = request;
+		for (Request before = request.prev(); before != null; before = before.prev()) {
+			first = before;
+		}
 		long millis = this.clock.millis() - request.startTime().toEpochMilli();
 		long number = this.requests.incrementAndGet();
 		this.bytes.add(request.bytesSent());
 		this.millis.add(millis);
-		this.last.lazySet((int) (number % KEPT), new Served(number, request.method(), request.host(), request.path(),
+		this.last.lazySet((int) (number % KEPT), new Served(number, first.method(), request.host(), first.path(),
 				request.status(), request.bytesSent(), millis));
 		return Outcome.DECLINED;
 	}
