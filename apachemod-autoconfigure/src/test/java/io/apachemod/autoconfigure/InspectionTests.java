@@ -50,10 +50,11 @@ class InspectionTests {
 					  brotli.compression-quality: 4
 					  trace.keep: 3
 					  require: [all granted]
-					  rewrite.rule: ["^/never /x", "RewriteCond %{HTTP_COOKIE} id=(.*)", "^/traced/old /traced/page?who=%1"]
+					  rewrite.rule: ["^/never /x", "RewriteCond %{HTTP_COOKIE} id=(.*)", "^/traced/old /traced/page?who=%1",
+					    "RewriteCond %{QUERY_STRING} token=(.*)", "^/traced/copied /traced/%1 [PT]"]
 					  request-header: ["set X-Api-Key hunter2", "set X-Plain shown"]
 					  locations:
-					    - { path: /traced, trace.enabled: true, brotli.compression-quality: 7, set-env: ["UPSTREAM http://me:hunter2@host/"] }
+					    - { path: /traced, trace.enabled: true, brotli.compression-quality: 7, set-env: ["UPSTREAM http://me:a@hunter2@host/", "DB_PASS hunter2"] }
 					    - { path: /status, set-handler: server-status }
 					    - { path: /info, set-handler: server-info }
 					    - { path: /refused, require: [all denied], error-document: [403 /is-traced] }
@@ -168,6 +169,12 @@ class InspectionTests {
 		assertThat(steps(traceOf("/traced/old;jsessionid=s3ssion?token=t0ken", headers)))
 			.anyMatch((step) -> step.startsWith("cache cache hit"))
 			.anyMatch((step) -> step.contains("nothing is encoded"));
+	}
+
+	@Test
+	void secretParameterIsMaskedWhereARuleCopiesIt() {
+		assertThat(traceOf("/traced/copied?access_token=t0%2Bken").toString()).contains("gives /traced/******")
+			.doesNotContain("t0");
 	}
 
 	@Test

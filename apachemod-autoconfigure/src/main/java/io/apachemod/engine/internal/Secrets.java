@@ -9,24 +9,30 @@ import java.util.stream.Stream;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.expr.Escapes;
+
 /** Takes what looks like a secret out of a text that is going to be shown. */
 final class Secrets {
 
 	static final String MASK = "******";
 
-	private static final String WORD = "(?:passw|pwd|secret|token|credential|authorization|cookie|signature|key(?![a-z]))";
+	private static final String WORD = "(?:passw|pwd|secret|token|credential|authorization|cookie|sessionid|signature|key(?![a-z]))";
 
 	private static final Pattern IN_A_NAME = Pattern.compile(WORD);
 
-	/** All that follows a word such as X-Api-Key or DB_PASSWORD. */
-	private static final Pattern AFTER_A_NAME = Pattern.compile("(?is)(" + WORD + "[\\w}\"'-]*+[\\s=:]++).+");
+	/** All that follows a word such as X-Api-Key or DB_PASS, but not ProxyPass. */
+	private static final Pattern AFTER_A_NAME = Pattern
+		.compile("(?is)((?:" + WORD + "|(?<![a-z])pass(?![a-z]))[\\w}\"'-]*+[\\s=:]++).+");
 
-	private static final Pattern USER_INFO = Pattern.compile("(?<=://)[^/@\\s]++(?=@)");
+	/** Up to the last at sign, since people leave those of a password unescaped. */
+	private static final Pattern USER_INFO = Pattern.compile("(?<=://)[^/\\s]+(?=@)");
 
 	private static final Pattern RANDOM = Pattern
 		.compile("(?<![\\w+=-])(?=[\\w+-]*\\d)(?=[\\w+-]*[A-Za-z])[\\w+-]{24,}+=*+");
 
 	private static final Pattern PARAMETER_VALUE = Pattern.compile("(?<=[?&;])([^=?&;\\s]*+=)[^&;\\s]++");
+
+	private static final Pattern PARAMETER = Pattern.compile("[?&;]([^=?&;]*+)=([^?&;]*+)");
 
 	/** A shorter value is no credential, and masking it would garble the rest. */
 	private static final int SHORTEST = 4;
@@ -57,17 +63,24 @@ final class Secrets {
 	 * Returns a request's credentials and the values of its cookies, which a rule may
 	 * copy anywhere.
 	 */
-	static List<String> of(HttpHeaders headers) {
+	static List<String> of(HttpHeaders headers, String uri) {
 		List<String> secrets = new ArrayList<>();
 		headers.forEach((name, values) -> {
 			if (namesASecret(name.toLowerCase(Locale.ROOT))) {
-				boolean cookie = name.equalsIgnoreCase(HttpHeaders.COOKIE);
-				values.forEach((value) -> Stream.of(value.split(cookie ? "(^|;)[^=;]*=|[;\"]" : "[\\s,\"]", -1))
-					.filter((part) -> part.length() >= SHORTEST)
-					.forEach(secrets::add));
+				String between = name.equalsIgnoreCase(HttpHeaders.COOKIE) ? "(^|;)[^=;]*=|[;\"]" : "[\\s,\"]";
+				values.forEach((value) -> secrets.addAll(List.of(value.split(between, -1))));
 			}
 		});
-		return secrets.stream().distinct().toList();
+		PARAMETER.matcher(uri)
+			.results()
+			.filter((parameter) -> namesASecret(parameter.group(1).toLowerCase(Locale.ROOT)))
+			.forEach((parameter) -> secrets.add(parameter.group(2)));
+		// What is copied into a path shows decoded
+		return secrets.stream()
+			.flatMap((secret) -> Stream.of(secret, Escapes.unescape(secret)))
+			.filter((secret) -> secret.length() >= SHORTEST)
+			.distinct()
+			.toList();
 	}
 
 	static String inTrace(String text, List<String> secrets) {

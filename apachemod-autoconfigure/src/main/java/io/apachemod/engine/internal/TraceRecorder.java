@@ -4,11 +4,11 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
@@ -24,6 +24,8 @@ final class TraceRecorder {
 
 	private static final int LONGEST_TEXT = 1000;
 
+	private static final Function<Config, String> SECTIONS = TraceRecorder::sectionsOf;
+
 	private final long start = System.nanoTime();
 
 	private final List<Inspector.Step> steps = new ArrayList<>();
@@ -35,8 +37,8 @@ final class TraceRecorder {
 	/** Whether some scope that the request has been in asks for its trace. */
 	private volatile boolean wanted;
 
-	TraceRecorder(HttpHeaders headers) {
-		this.secrets = Secrets.of(headers);
+	TraceRecorder(Request request) {
+		this.secrets = Secrets.of(request.headersIn(), request.unparsedUri());
 	}
 
 	boolean isWanted() {
@@ -50,8 +52,12 @@ final class TraceRecorder {
 		}
 		if (config != this.sections) {
 			this.sections = config;
-			add(request, System.nanoTime(), 0, "sections", String.join("; ", BeanInspector.sectionsOf(config)));
+			add(request, System.nanoTime(), 0, "sections", config.derive(SECTIONS));
 		}
+	}
+
+	private static String sectionsOf(Config config) {
+		return String.join("; ", BeanInspector.sectionsOf(config));
 	}
 
 	Outcome time(Request request, String phase, String hook, Supplier<Outcome> call) {
@@ -77,8 +83,15 @@ final class TraceRecorder {
 		if (this.steps.size() <= MOST_STEPS) {
 			String said = (this.steps.size() == MOST_STEPS) ? "Further steps are left out"
 					: (request.main() != null) ? "(subrequest " + request.path() + ") " + text : text;
-			this.steps.add(new Inspector.Step((begun - this.start) / 1000, nanos / 1000, topic, shown(said)));
+			// Most requests are not wanted, so masking waits. A long text cannot, as a
+			// cut might split a secret
+			this.steps.add(new Inspector.Step((begun - this.start) / 1000, nanos / 1000, topic,
+					(said.length() > LONGEST_TEXT) ? shown(said) : said));
 		}
+	}
+
+	private Inspector.Step shown(Inspector.Step step) {
+		return new Inspector.Step(step.startMicros(), step.micros(), step.topic(), shown(step.text()));
 	}
 
 	private String shown(String text) {
@@ -93,7 +106,10 @@ final class TraceRecorder {
 		String path = Escapes.unescape(request.unparsedUri().split("\\?", 2)[0]);
 		return new Inspector.Trace(request.startTime(), first.method().name(), shown(path), request.status(),
 				request.bytesSent(), (System.nanoTime() - this.start) / 1000,
-				this.steps.stream().sorted(Comparator.comparingLong(Inspector.Step::startMicros)).toList());
+				this.steps.stream()
+					.map(this::shown)
+					.sorted(Comparator.comparingLong(Inspector.Step::startMicros))
+					.toList());
 	}
 
 }

@@ -51,7 +51,7 @@ public final class Traces implements PreConfigHook, ChildInitHook {
 		if (!this.recording) {
 			return;
 		}
-		TraceRecorder trace = new TraceRecorder(request.headersIn());
+		TraceRecorder trace = new TraceRecorder(request);
 		request.trace = trace;
 		trace.matched(request);
 		request.pool().onEnd(() -> {

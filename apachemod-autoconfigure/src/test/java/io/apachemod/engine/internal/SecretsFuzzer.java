@@ -24,7 +24,7 @@ final class SecretsFuzzer implements FuzzTarget {
 		}
 		HttpHeaders headers = new HttpHeaders();
 		headers.add(lines[1], FuzzTarget.headerValue(lines[2]));
-		List<String> secrets = Secrets.of(headers);
+		List<String> secrets = Secrets.of(headers, lines[0]);
 		String shown = Secrets.inTrace(lines[0], secrets);
 		assertThat(shown.length()).isLessThanOrEqualTo(lines[0].length() * Secrets.MASK.length());
 		secrets.stream()

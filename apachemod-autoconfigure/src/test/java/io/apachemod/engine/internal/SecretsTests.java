@@ -15,7 +15,7 @@ class SecretsTests {
 	void secretThatLooksLikeTheMaskIsMaskedOnce() {
 		HttpHeaders headers = new HttpHeaders();
 		headers.add("Cookie", "a=****; b=*****; ".repeat(10));
-		assertThat(Secrets.inTrace("/a/*****/b", Secrets.of(headers))).isEqualTo("/a/******/b");
+		assertThat(Secrets.inTrace("/a/*****/b", Secrets.of(headers, "/"))).isEqualTo("/a/******/b");
 	}
 
 	@Test
@@ -30,7 +30,7 @@ class SecretsTests {
 		assertThat(Secrets.inTrace(marks + " ?a?b=c", List.of())).isEqualTo(marks + " ?a?b=******");
 		HttpHeaders headers = new HttpHeaders();
 		headers.add("pwd".repeat(100_000) + "-a", "value");
-		assertThat(Secrets.of(headers)).isEmpty();
+		assertThat(Secrets.of(headers, marks)).isEmpty();
 	}
 
 }
