@@ -64,8 +64,9 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 	}
 
 	private static Named parseFormat(Directive line) {
-		return new Named((line.expect(1, 2, "\"format\" [name]").size() == 2) ? line.get(1) : "",
-				new LogFormat(line.get(0)));
+		// A wrong code is refused at its own line
+		new LogFormat(line.expect(1, 2, "\"format\" [name]").get(0));
+		return new Named((line.size() == 2) ? line.get(1) : "", line.get(0));
 	}
 
 	private static CustomLog parseLog(Directive line) {
@@ -99,14 +100,15 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		servers.get(0).pool().set(OPEN, open);
 	}
 
-	private static LogFormat format(String text, Config config) {
-		Map<String, LogFormat> named = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
-		named.putAll(Map.of("", new LogFormat(COMMON), "common", new LogFormat(COMMON), "combined",
-				new LogFormat(COMMON + " \"%{Referer}i\" \"%{User-Agent}i\"")));
+	/** A LogFormat with no name is for TransferLog, and may itself be only a name. */
+	private static LogFormat format(String given, Config config) {
+		Map<String, String> named = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
+		named.putAll(Map.of("common", COMMON, "combined", COMMON + " \"%{Referer}i\" \"%{User-Agent}i\""));
 		config.get(FORMATS).forEach((format) -> named.put(format.name(), format.format()));
+		String text = given.isEmpty() ? named.getOrDefault("", COMMON) : given;
 		Assert.isTrue(text.contains("%") || named.containsKey(text),
 				() -> Names.unknown("log format", text, named.keySet()));
-		return Objects.requireNonNullElseGet(named.get(text), () -> new LogFormat(text));
+		return new LogFormat(named.getOrDefault(text, text));
 	}
 
 	/** A file is opened for each batch, so one that has been rotated is made anew. */
@@ -149,7 +151,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		this.writing.dispose();
 	}
 
-	record Named(String name, LogFormat format) {
+	record Named(String name, String format) {
 	}
 
 	record CustomLog(String target, String format, RuleCondition condition, Directive.Context context) {

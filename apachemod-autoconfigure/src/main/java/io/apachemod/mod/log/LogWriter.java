@@ -24,9 +24,14 @@ final class LogWriter {
 
 	private static final int MOST_WAITING = 20_000;
 
+	/** A client can make a line tens of kilobytes long. */
+	private static final int MOST_CHARACTERS = 8 * 1024 * 1024;
+
 	private final Queue<String> lines = new ConcurrentLinkedQueue<>();
 
 	private final AtomicInteger waiting = new AtomicInteger();
+
+	private final AtomicInteger characters = new AtomicInteger();
 
 	private final AtomicLong dropped = new AtomicLong();
 
@@ -45,8 +50,9 @@ final class LogWriter {
 	}
 
 	void write(String line) {
-		if (this.waiting.incrementAndGet() > MOST_WAITING) {
-			this.waiting.decrementAndGet();
+		int characters = this.characters.addAndGet(line.length());
+		if (this.waiting.incrementAndGet() > MOST_WAITING || characters > MOST_CHARACTERS) {
+			countOff(line);
 			this.dropped.incrementAndGet();
 			return;
 		}
@@ -56,10 +62,15 @@ final class LogWriter {
 		}
 	}
 
+	private void countOff(String line) {
+		this.waiting.decrementAndGet();
+		this.characters.addAndGet(-line.length());
+	}
+
 	private void drain() {
 		this.scheduled.set(false);
 		List<String> batch = Stream.generate(this.lines::poll).limit(MOST_WAITING).takeWhile(Objects::nonNull).toList();
-		this.waiting.addAndGet(-batch.size());
+		batch.forEach(this::countOff);
 		try {
 			this.target.write(batch);
 		}

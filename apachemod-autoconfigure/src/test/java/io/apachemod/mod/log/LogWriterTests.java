@@ -26,4 +26,17 @@ class LogWriterTests {
 		assertThat(output).contains("Dropped 3 lines of slow.log");
 	}
 
+	@Test
+	void longLinesFillTheQueueSooner() {
+		List<String> written = new ArrayList<>();
+		List<Runnable> due = new ArrayList<>();
+		LogWriter writer = new LogWriter("slow.log", written::addAll, due::add);
+		String line = "x".repeat(32 * 1024);
+		for (int round = 0; round < 2; round++) {
+			IntStream.range(0, 300).forEach((i) -> writer.write(line));
+			due.remove(0).run();
+		}
+		assertThat(written.size()).isEqualTo(2 * 256);
+	}
+
 }
