@@ -1,6 +1,7 @@
 package io.apachemod.mod.substitute;
 
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.List;
 
 import reactor.core.publisher.Mono;
@@ -33,11 +34,19 @@ final class SubstituteFilter implements OutputFilter {
 	 */
 	private static final int STEP = 16 * 1024;
 
+	/**
+	 * For a step, and again for each megabyte of its line. One search is bounded, but a
+	 * line takes one for each match, and the event loop waits for them all.
+	 */
+	private static final Duration PATIENCE = Duration.ofSeconds(2);
+
 	private final List<Substitution> rules;
 
 	private final long limit;
 
 	private final StringBuilder line = new StringBuilder();
+
+	private long deadline;
 
 	SubstituteFilter(Config config) {
 		this.rules = Substitution.of(config);
@@ -53,6 +62,7 @@ final class SubstituteFilter implements OutputFilter {
 	}
 
 	private Brigade replace(Brigade part) {
+		this.deadline = System.nanoTime() + PATIENCE.toNanos() * (1 + (this.line.length() >> 20));
 		Brigade result = Brigade.of();
 		StringBuilder done = new StringBuilder();
 		for (Bucket bucket : part) {
@@ -82,7 +92,7 @@ final class SubstituteFilter implements OutputFilter {
 		while (start < text.length()) {
 			int lineFeed = text.indexOf('\n', start);
 			int end = (lineFeed < 0) ? text.length() : lineFeed + 1;
-			requireWithinLimit(this.line.length() + end - start);
+			requireShort(this.line.length() + end - start);
 			this.line.append(text, start, end);
 			if (lineFeed >= 0) {
 				endLine(done);
@@ -95,13 +105,18 @@ final class SubstituteFilter implements OutputFilter {
 		String text = this.line.toString();
 		this.line.setLength(0);
 		for (Substitution rule : this.rules) {
-			text = rule.apply(text, this::requireWithinLimit);
-			requireWithinLimit(text.length());
+			text = rule.apply(text, this::requireWithinLimits);
+			requireWithinLimits(text.length());
 		}
 		done.append(text);
 	}
 
-	private void requireWithinLimit(int length) {
+	private void requireWithinLimits(int length) {
+		requireShort(length);
+		Assert.state(System.nanoTime() - this.deadline < 0, "The Substitute rules take too long on this body");
+	}
+
+	private void requireShort(int length) {
 		Assert.state(length <= this.limit,
 				() -> "A line is longer than the " + this.limit + " bytes of SubstituteMaxLineLength");
 	}

@@ -36,6 +36,8 @@ record Substitution(Regex pattern, String replacement, boolean literal) {
 		.override(OverrideClass.FILE_INFO)
 		.help("Whether the replacements of outer scopes run before those of inner ones.");
 
+	private static final Pattern ESCAPE = Pattern.compile("\\\\(?:x([89a-fA-F]\\p{XDigit})|.)");
+
 	private static final Function<Config, List<Substitution>> IN_ORDER = Substitution::inOrder;
 
 	static List<Substitution> of(Config config) {
@@ -69,8 +71,16 @@ record Substitution(Regex pattern, String replacement, boolean literal) {
 		boolean literal = flags.contains("n");
 		// A dot does not match the end of the line
 		return new Substitution(
-				Regex.of(literal ? Pattern.quote(asBytes(parts[0])) : "(?-s)" + asBytes(parts[0]), flags.contains("i")),
+				Regex.of(literal ? Pattern.quote(asBytes(parts[0])) : "(?-s)" + withBytesForEscapes(asBytes(parts[0])),
+						flags.contains("i")),
 				asBytes(parts[1]), literal);
+	}
+
+	/** {@link Regex} would join such escapes to the letter whose UTF-8 they are. */
+	private static String withBytesForEscapes(String pattern) {
+		return ESCAPE.matcher(pattern)
+			.replaceAll((escape) -> (escape.group(1) != null)
+					? Character.toString(Integer.parseInt(escape.group(1), 16)) : "$0");
 	}
 
 	private static String asBytes(String text) {

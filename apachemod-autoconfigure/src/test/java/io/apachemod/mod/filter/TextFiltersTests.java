@@ -24,21 +24,25 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 class TextFiltersTests {
 
 	@RegisterExtension
-	static final TestServers servers = new TestServers("""
-			logging.level.io.apachemod.tap: info
-			apachemod:
-			  substitute.rule: [s/first/second thing/]
-			  filter:
-			    declare: [late CONTENT_SET]
-			    provider: [late SHOUT true, words SUBSTITUTE true, "coding DEFLATE \\"%{CONTENT_TYPE} =~ /text/\\""]
-			    protocol: ["words SUBSTITUTE proxy=transform;cache=no"]
-			  locations:
-			    - { path: /short, filters.output: SUBSTITUTE, substitute.max-line-length: 12b }
-			    - { path: /typed, filter.chain: [late, words] }
-			    - { path: /typed/pieces, filter.chain: [-late] }
-			    - { path: /coded, filter.chain: coding }
-			    - { path: /tapped, filters: { input: TAP, output: [TAP, SUBSTITUTE, TAP] } }
-			""", StreamingApp.class);
+	static final TestServers servers = new TestServers(
+			"""
+					logging.level.io.apachemod.tap: info
+					apachemod:
+					  substitute.rule: [s/first/second thing/]
+					  filter:
+					    declare: [late CONTENT_SET]
+					    provider: [late SHOUT true, words SUBSTITUTE true, "coding DEFLATE \\"%{CONTENT_TYPE} =~ /text/\\""]
+					    protocol: ["words SUBSTITUTE proxy=transform;cache=no"]
+					  locations:
+					    - { path: /short, filters.output: SUBSTITUTE, substitute.max-line-length: 12b }
+					    - { path: /bytes, filters.output: SUBSTITUTE, substitute.rule: ['s/\\xc3\\xa9/e/', 's/[\\x5c]\\x78c3/!/'] }
+					    - { path: /costly, filters.output: SUBSTITUTE, substitute.rule: ['s/a(.*b)?/c/'] }
+					    - { path: /typed, filter.chain: [late, words] }
+					    - { path: /typed/pieces, filter.chain: [-late] }
+					    - { path: /coded, filter.chain: coding }
+					    - { path: /tapped, filters: { input: TAP, output: [TAP, SUBSTITUTE, TAP] } }
+					""",
+			StreamingApp.class);
 
 	private final TestServer server = servers.plain();
 
@@ -47,6 +51,22 @@ class TextFiltersTests {
 	void lineIsLimitedBeforeAndAfterReplacing(String body, int status) {
 		Reply reply = this.server.call("POST", "/short/echo").body(body.getBytes(StandardCharsets.US_ASCII)).start();
 		assertThat(reply.isBrokenOff() ? 500 : reply.status()).isEqualTo(status);
+	}
+
+	@Test
+	void escapesStandForBytes() {
+		assertThat(this.server.call("POST", "/bytes/echo")
+			.body("été \\xc3".getBytes(StandardCharsets.UTF_8))
+			.send()
+			.text()).isEqualTo("ete !");
+	}
+
+	@Test
+	void manyCostlySearchesFailTheResponse() {
+		Reply reply = this.server.call("POST", "/costly/echo")
+			.body("a".repeat(500_000).getBytes(StandardCharsets.US_ASCII))
+			.start();
+		assertThat(reply.isBrokenOff() || reply.status() == 500).isTrue();
 	}
 
 	@Test
