@@ -15,7 +15,9 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.filter.FilterSource;
+import io.apachemod.filter.InputFilter;
 import io.apachemod.filter.InputFilterDefinition;
+import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.filter.Streams;
@@ -61,7 +63,8 @@ final class ExternalFilters implements FilterSource {
 				run.markType();
 				return (brigade, next) -> next.pass(withoutData(brigade));
 			}
-			return Streams.outputFilter(request, run);
+			OutputFilter filter = Streams.outputFilter(request, run);
+			return (brigade, next) -> run.inTime(filter.filter(brigade, next));
 		})
 			.order(program.order())
 			.protocol(program.preservesLength() ? ProtocolFlag.NO_BYTERANGE : ProtocolFlag.CHANGE_LENGTH)
@@ -79,7 +82,8 @@ final class ExternalFilters implements FilterSource {
 			if (program.outType() != null) {
 				request.headersIn().set(HttpHeaders.CONTENT_TYPE, program.outType());
 			}
-			return Streams.inputFilter(request, run);
+			InputFilter filter = Streams.inputFilter(request, run);
+			return (upstream) -> run.inTime(filter.read(upstream));
 		}).when((request) -> applies(program, request, request.headersIn()));
 		return program.preservesLength() ? definition.keepingLength() : definition;
 	}

@@ -16,6 +16,7 @@ import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Exceptions;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
@@ -45,6 +46,11 @@ final class ProgramRun implements Streams.Work {
 	private static final int BLOCK = 64 * 1024;
 
 	private static final int MOST_LOGGED = 16 * 1024;
+
+	/** For the pipes of a program to end after it. */
+	private static final Duration GRACE = Duration.ofSeconds(1);
+
+	private final Sinks.Empty<Void> runOut = Sinks.empty();
 
 	private final Program program;
 
@@ -79,6 +85,21 @@ final class ProgramRun implements Streams.Work {
 		if (this.program.outType() != null) {
 			this.headers.set(HttpHeaders.CONTENT_TYPE, this.program.outType());
 		}
+	}
+
+	/**
+	 * Fails a step of the filter once the time has run out. A process that the program
+	 * has left behind can keep the output open, and nothing interrupts the read of a
+	 * pipe.
+	 */
+	<T> Mono<T> inTime(Mono<T> step) {
+		return Mono.firstWithSignal(step,
+				this.runOut.asMono().then(Mono.delay(GRACE)).then(Mono.error(this::tookTooLong)));
+	}
+
+	private IllegalStateException tookTooLong() {
+		return new IllegalStateException(
+				"The external filter " + this.program.name() + " took longer than its ExtFilterTimeout");
 	}
 
 	@Override
@@ -123,7 +144,10 @@ final class ProgramRun implements Streams.Work {
 	private void filter(Process process, Cleanup kill, Pool pool, InputStream in, OutputStream out)
 			throws IOException, InterruptedException {
 		markType();
-		Stopwatch watch = new Stopwatch(this.config.get(TIMEOUT), kill::run, pool);
+		Stopwatch watch = new Stopwatch(this.config.get(TIMEOUT), () -> {
+			kill.run();
+			this.runOut.tryEmitEmpty();
+		}, pool);
 		AtomicReference<Throwable> feedFailure = new AtomicReference<>();
 		pool.blocking(() -> feed(in, process.getOutputStream(), watch)).subscribe(null, (ex) -> {
 			feedFailure.set(ex);
@@ -134,7 +158,7 @@ final class ProgramRun implements Streams.Work {
 		errors.subscribe();
 		long written = deliver(process.getInputStream(), out, watch);
 		int status = process.waitFor();
-		errors.timeout(Duration.ofSeconds(1), Mono.empty()).block();
+		errors.timeout(GRACE, Mono.empty()).block();
 		if (this.options.debugLevel() > 0) {
 			logger.info(this.program.name() + " ran " + this.program.command() + " for " + this.request + ": " + written
 					+ " bytes, status " + status);
@@ -142,8 +166,9 @@ final class ProgramRun implements Streams.Work {
 		if (feedFailure.get() != null) {
 			throw Exceptions.propagate(feedFailure.get());
 		}
-		Assert.state(!watch.hasRunOut(),
-				() -> "The external filter " + this.program.name() + " took longer than its ExtFilterTimeout");
+		if (watch.hasRunOut()) {
+			throw tookTooLong();
+		}
 		Assert.state(status == 0, () -> "The external filter " + this.program.name() + " ended with status " + status);
 	}
 

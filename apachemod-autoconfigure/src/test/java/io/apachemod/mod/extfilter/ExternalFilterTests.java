@@ -131,6 +131,24 @@ class ExternalFilterTests {
 		replies.forEach(Reply::close);
 	}
 
+	@ParameterizedTest
+	@ValueSource(strings = { "output", "input" })
+	void timeRunsOutThoughAnOrphanKeepsTheOutputOpen(String mode, @TempDir Path directory) throws IOException {
+		Path pid = directory.resolve("pid");
+		Path script = Files.writeString(directory.resolve("script"), "sleep 60 & echo $! > '" + pid + "'; sleep 0.2");
+		try (TestServer leaving = TestServer.start("""
+				apachemod:
+				  ext-filter: { timeout: 500ms, define: ['leave cmd="sh %s" mode=%s'] }
+				  filters.%<s: leave
+				""".formatted(script, mode), StreamingApp.class)) {
+			Reply reply = leaving.call("POST", "/a/echo").body(Bodies.bytes(10)).start();
+			assertThat(reply.isBrokenOff() || reply.status() == 500).isTrue();
+		}
+		finally {
+			ProcessHandle.of(Long.parseLong(Files.readString(pid).strip())).ifPresent(ProcessHandle::destroy);
+		}
+	}
+
 	@Test
 	void htaccessCannotDefineAProgram(@TempDir Path root) throws IOException {
 		Files.writeString(root.resolve("a.txt"), "a");
