@@ -46,7 +46,7 @@ final class Wishes {
 
 	Wishes(Request request) {
 		Table headers = request.headersIn();
-		this.types = weights(headers, HttpHeaders.ACCEPT, UnaryOperator.identity());
+		this.types = weights(headers, HttpHeaders.ACCEPT, Wishes::fullType);
 		this.languages = weights(headers, HttpHeaders.ACCEPT_LANGUAGE, UnaryOperator.identity());
 		this.charsets = weights(headers, HttpHeaders.ACCEPT_CHARSET, UnaryOperator.identity());
 		// A subrequest has no Accept-Encoding of its own
@@ -65,6 +65,11 @@ final class Wishes {
 					weight.find() ? Math.min(1, Double.parseDouble(weight.group(1))) : 1);
 		}
 		return weights;
+	}
+
+	/** Some clients, such as older JDKs, write a lone star for any type. */
+	private static String fullType(String range) {
+		return range.equals("*") ? "*/*" : range;
 	}
 
 	static String plainCoding(String coding) {

@@ -91,6 +91,11 @@ class MultiViewsTests {
 	}
 
 	@Test
+	void loneStarAcceptsAnyType() {
+		assertThat(server.get("/page", "Accept: image/gif, *; q=.2").status()).isEqualTo(200);
+	}
+
+	@Test
 	void contentLocationIsEscaped() {
 		assertThat(server.get("/a:b%20%231").header("Content-Location")).isEqualTo("a%3Ab%20%231.html");
 	}
