@@ -1,10 +1,10 @@
 package io.apachemod.test;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntSupplier;
@@ -21,8 +21,11 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 
-/** One way to cut up a body. They are the same in every run, so a failure repeats. */
-record Fragmenting(String name, List<byte[]> pieces, Shape shape) {
+/**
+ * One way to cut up a body, as views of it. They are the same in every run, so a failure
+ * repeats.
+ */
+record Fragmenting(String name, List<ByteBuffer> pieces, Shape shape) {
 
 	private static final int MOST_PIECES = 4096;
 
@@ -33,12 +36,13 @@ record Fragmenting(String name, List<byte[]> pieces, Shape shape) {
 	/** The first is the whole body. */
 	static List<Fragmenting> ofRequest(byte[] body) {
 		List<Fragmenting> all = new ArrayList<>();
-		all.add(new Fragmenting("whole", List.of(body), Shape.ONE_BRIGADE));
+		all.add(new Fragmenting("whole", List.of(ByteBuffer.wrap(body)), Shape.ONE_BRIGADE));
 		int least = 1 + body.length / MOST_PIECES;
 		all.add(new Fragmenting("in pieces of " + least, cut(body, () -> least), Shape.BRIGADES));
 		for (int at = 1; at < body.length; at += 1 + body.length / SINGLE_CUTS) {
 			all.add(new Fragmenting("in two pieces, cut at byte " + at,
-					List.of(Arrays.copyOf(body, at), Arrays.copyOfRange(body, at, body.length)), Shape.BRIGADES));
+					List.of(ByteBuffer.wrap(body, 0, at), ByteBuffer.wrap(body, at, body.length - at)),
+					Shape.BRIGADES));
 		}
 		addRandom(all, body, Shape.BRIGADES, "");
 		return all;
@@ -48,7 +52,7 @@ record Fragmenting(String name, List<byte[]> pieces, Shape shape) {
 		List<Fragmenting> all = ofRequest(body);
 		addRandom(all, body, Shape.FLUSHED_BRIGADES, ", each with a FLUSH");
 		addRandom(all, body, Shape.ONE_BRIGADE, ", all in one brigade");
-		all.add(new Fragmenting("as a file", List.of(body), Shape.FILE));
+		all.add(new Fragmenting("as a file", List.of(ByteBuffer.wrap(body)), Shape.FILE));
 		return all;
 	}
 
@@ -61,19 +65,20 @@ record Fragmenting(String name, List<byte[]> pieces, Shape shape) {
 		}
 	}
 
-	private static List<byte[]> cut(byte[] body, IntSupplier sizes) {
-		List<byte[]> pieces = new ArrayList<>();
+	private static List<ByteBuffer> cut(byte[] body, IntSupplier sizes) {
+		List<ByteBuffer> pieces = new ArrayList<>();
 		int start = 0;
 		while (start < body.length) {
 			int end = Math.min(body.length, start + sizes.getAsInt());
-			pieces.add(Arrays.copyOfRange(body, start, end));
+			pieces.add(ByteBuffer.wrap(body, start, end - start));
 			start = end;
 		}
 		return pieces;
 	}
 
 	Flux<DataBuffer> buffers(DataBufferFactory factory) {
-		return Flux.fromIterable(this.pieces).map((piece) -> factory.allocateBuffer(piece.length).write(piece));
+		return Flux.fromIterable(this.pieces)
+			.map((piece) -> factory.allocateBuffer(piece.remaining()).write(piece.duplicate()));
 	}
 
 	/** Writes the body as a handler does, in buffers that are only lent. */
@@ -94,7 +99,7 @@ record Fragmenting(String name, List<byte[]> pieces, Shape shape) {
 	}
 
 	private Bucket file(Pool pool) throws IOException {
-		byte[] body = this.pieces.get(0);
+		byte[] body = this.pieces.get(0).array();
 		Path file = Files.createTempFile("apachemod", ".body");
 		pool.onEnd(() -> Files.delete(file));
 		return Bucket.file(Files.write(file, body), 0, body.length);

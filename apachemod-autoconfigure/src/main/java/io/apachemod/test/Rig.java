@@ -10,6 +10,7 @@ import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.context.annotation.Configurations;
 import org.springframework.boot.context.annotation.ImportCandidates;
+import org.springframework.boot.convert.ApplicationConversionService;
 import org.springframework.boot.web.context.reactive.AnnotationConfigReactiveWebApplicationContext;
 import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
 import org.springframework.core.Ordered;
@@ -38,6 +39,9 @@ final class Rig {
 
 	Rig(Class<?> module, String... properties) {
 		this.context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("test", parse(properties)));
+		// As SpringApplication does, so that 5s is a Duration
+		this.context.getEnvironment().setConversionService(new ApplicationConversionService());
+		this.context.getBeanFactory().setConversionService(ApplicationConversionService.getSharedInstance());
 		this.context.register(module);
 		this.context.register(builtInModules());
 		this.context.registerBean("moduleTesterHooks", Hooks.class, () -> this.hooks);

@@ -2,6 +2,7 @@ package io.apachemod.test;
 
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -12,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
+import org.springframework.beans.factory.annotation.Value;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.HttpStatus;
@@ -48,6 +50,14 @@ class ModuleTesterTests {
 		try (ModuleTester configured = ModuleTester.start(Samples.class, "apachemod.redirect[0]=/old /new?a=b")) {
 			assertThat(configured.exchange(MockServerHttpRequest.get("/old").build()).headers().getLocation())
 				.hasToString("http://localhost/new?a=b");
+		}
+	}
+
+	@Test
+	void convertsValuesAsBootDoes() {
+		try (ModuleTester configured = ModuleTester.start(Patient.class, "patience=2m")) {
+			assertThat(configured.exchange(MockServerHttpRequest.get("/").build()).headers().getFirst("Retry-After"))
+				.isEqualTo("120");
 		}
 	}
 
@@ -100,6 +110,18 @@ class ModuleTesterTests {
 		assertThatExceptionOfType(AssertionError.class).isThrownBy(() -> tester.filterOutput("NONE", "text/plain", ""))
 			.havingCause()
 			.withMessageContaining("NONE");
+	}
+
+	static class Patient {
+
+		@Bean
+		AccessCheckerHook later(@Value("${patience}") Duration patience) {
+			return (request) -> {
+				request.errHeadersOut().set("Retry-After", Long.toString(patience.toSeconds()));
+				return Outcome.status(503);
+			};
+		}
+
 	}
 
 	static class Samples {
