@@ -13,6 +13,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -123,6 +124,24 @@ class ExamplesTests {
 		assertThat(this.server.get("/club/", cookie).text()).isEqualTo("Welcome, guest\n");
 		post("/logout", "", cookie);
 		assertThat(this.server.get("/club/", cookie).status()).isEqualTo(303);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/echo", "/download/primes.txt.sum", "/a", "/news/20260101/09/index.html", "/code.txt",
+			"/visit.xml", "/motto.txt" })
+	void headIsAnsweredAsGetIs(String path) {
+		Reply get = this.server.get(path);
+		Reply head = this.server.call("HEAD", path).send();
+		assertThat(head.status()).isEqualTo(200);
+		assertThat(head.header("Content-Type")).isEqualTo(get.header("Content-Type"));
+		if (!path.equals("/echo")) {
+			assertThat(head.header("Content-Length")).isIn(null, Integer.toString(get.bytes().length));
+		}
+	}
+
+	@Test
+	void loginGuardsTheWholeLocation() {
+		assertThat(Stream.of("/club", "/club/more").map((path) -> this.server.get(path).status())).containsOnly(303);
 	}
 
 	@Test

@@ -45,7 +45,7 @@ class CookieLogin implements CheckUserIdHook {
 
 	@Override
 	public Outcome checkUserId(Request request) {
-		if (!request.path().startsWith("/club/")) {
+		if (!(request.path() + "/").startsWith("/club/")) {
 			return Outcome.DECLINED;
 		}
 		return Outcome.later(first("user-of-login", token(request), request).doOnNext(request::user)

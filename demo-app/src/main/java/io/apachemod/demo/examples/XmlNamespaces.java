@@ -17,6 +17,7 @@ import javax.xml.stream.events.XMLEvent;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 
 import io.apachemod.expr.Variables;
 import io.apachemod.filter.OutputFilterDefinition;
@@ -37,8 +38,12 @@ class XmlNamespaces {
 	OutputFilterDefinition xmlNamespacesFilter(Modules modules) {
 		return OutputFilterDefinition.resource("XMLNS", (request) -> {
 			request.headersOut().set(HttpHeaders.CONTENT_TYPE, request.headersOut().mediaType() + "; charset=utf-8");
-			return Streams.outputFilter(request,
-					(in, out) -> copy(in, out, modules.providers(ElementProvider.class), request));
+			return Streams.outputFilter(request, (in, out) -> {
+				// A handler that knows about HEAD sends no document to parse
+				if (!request.method().equals(HttpMethod.HEAD)) {
+					copy(in, out, modules.providers(ElementProvider.class), request);
+				}
+			});
 		})
 			.protocol(ProtocolFlag.CHANGE, ProtocolFlag.CHANGE_LENGTH, ProtocolFlag.NO_CACHE)
 			.when((request) -> request.status() == 200 && request.headersOut().mediaType().endsWith("xml"));
@@ -62,12 +67,20 @@ class XmlNamespaces {
 			ElementProvider provider = event.isStartElement()
 					? providers.get(event.asStartElement().getName().getNamespaceURI().toLowerCase(Locale.ROOT)) : null;
 			if (provider != null) {
-				reader.getElementText();
+				skipContent(reader);
 				event = events.createCharacters(provider.textFor(event.asStartElement(), request));
 			}
 			writer.add(event.isStartDocument() ? events.createStartDocument("UTF-8") : event);
 		}
 		writer.close();
+	}
+
+	private static void skipContent(XMLEventReader reader) throws XMLStreamException {
+		int depth = 1;
+		while (depth > 0) {
+			XMLEvent event = reader.nextEvent();
+			depth += event.isStartElement() ? 1 : event.isEndElement() ? -1 : 0;
+		}
 	}
 
 	/** Gives the text that stands in place of an element. Its name is the namespace. */

@@ -22,7 +22,8 @@ class ExampleFiltersTests {
 	void elementsAreReplacedUnderAnyFragmenting() {
 		try (ModuleTester tester = ModuleTester.start(XmlNamespaces.class)) {
 			assertThat(tester
-				.filterOutput("XMLNS", "application/xml", "<a xmlns:r='urn:demo:request'>é <r:REQUEST_METHOD/></a>")
+				.filterOutput("XMLNS", "application/xml",
+						"<a xmlns:r='urn:demo:request'>é <r:REQUEST_METHOD><b>?</b></r:REQUEST_METHOD></a>")
 				.text()).endsWith(">é GET</a>");
 		}
 	}
