@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -152,12 +153,13 @@ final class Rewriting {
 		Flags flags = rule.flags();
 		Template substitution = rule.substitution();
 		this.fixedLength = Integer.MAX_VALUE;
+		AtomicBoolean inQuery = new AtomicBoolean();
 		String result = (substitution == null) ? null
 				: substitution.expand(this, flags::escape, (before, value, fromRequest) -> {
 					this.fixedLength = fromRequest ? Math.min(this.fixedLength, before.length()) : this.fixedLength;
 					// A client's %3F must not get to say where the path ends
-					if (value.contains("?") && !before.toString().contains("?") && !flags.has("UnsafeAllow3F")
-							&& this.request.unparsedUri().matches("(?i)[^?]*%3f.*")) {
+					if (value.contains("?") && !inQuery.getAndSet(true) && !before.toString().contains("?")
+							&& !flags.has("UnsafeAllow3F") && this.request.unparsedUri().matches("(?i)[^?]*%3f.*")) {
 						throw new ResponseStatusException(HttpStatus.FORBIDDEN);
 					}
 				});

@@ -25,6 +25,8 @@ final class Template {
 
 	private static final int DEEPEST = 16;
 
+	private static final int LONGEST_RESULT = 1024 * 1024;
+
 	private final List<Part> parts = new ArrayList<>();
 
 	private final Set<String> maps = new HashSet<>();
@@ -39,54 +41,78 @@ final class Template {
 
 	private Template(String source, int depth) {
 		Assert.isTrue(depth <= DEEPEST, "Map lookups are nested more than " + DEEPEST + " deep.");
+		int[] closing = closingBraces(source);
 		StringBuilder literal = new StringBuilder();
 		int i = 0;
 		while (i < source.length()) {
 			char c = source.charAt(i++);
 			char next = (i < source.length()) ? source.charAt(i) : 0;
-			int end = (next == '{') ? indexOutsideBraces(source, i + 1, '}') : (next >= '0' && next <= '9') ? i : -1;
-			Reference value = ((c == '$' || c == '%') && end >= 0) ? reference(c, source.substring(i, end + 1), depth)
-					: null;
+			boolean braced = next == '{' && closing[i] > 0;
+			Reference value = null;
+			if ((c == '$' || c == '%') && next >= '0' && next <= '9') {
+				value = backReference(c, next - '0');
+			}
+			else if (c == '%' && braced) {
+				value = new Reference(variable(source.substring(i + 1, closing[i])), (rewriting) -> true);
+			}
+			else if (c == '$' && braced) {
+				value = lookup(source, i, closing, depth);
+			}
 			if (value == null) {
 				literal.append((c == '\\' && next != 0) ? source.charAt(i++) : c);
 				continue;
 			}
-			this.parts.add(new Part(literal.toString(), value.value(), value.fromRequest(), next != '{'));
+			this.parts.add(new Part(literal.toString(), value.value(), value.fromRequest(), !braced));
 			literal.setLength(0);
-			i = end + 1;
+			i = (braced ? closing[i] : i) + 1;
 		}
 		this.parts.add(new Part(literal.toString(), (rewriting) -> "", (rewriting) -> false, false));
 	}
 
-	private static int indexOutsideBraces(String text, int from, char wanted) {
+	/**
+	 * Returns for each opening brace the index of its partner, and else zero. A search
+	 * from each brace would take quadratic time.
+	 */
+	private static int[] closingBraces(String text) {
+		int[] closing = new int[text.length()];
+		int[] open = new int[text.length()];
 		int depth = 0;
-		for (int i = from; i < text.length(); i++) {
-			if (text.charAt(i) == wanted && depth == 0) {
-				return i;
+		for (int i = 0; i < text.length(); i++) {
+			if (text.charAt(i) == '{') {
+				open[depth++] = i;
 			}
-			depth += (text.charAt(i) == '{') ? 1 : (text.charAt(i) == '}') ? -1 : 0;
+			else if (text.charAt(i) == '}' && depth > 0) {
+				closing[open[--depth]] = i;
+			}
 		}
-		return -1;
+		return closing;
 	}
 
-	private @Nullable Reference reference(char sign, String text, int depth) {
-		if (text.length() == 1) {
-			return new Reference((rewriting) -> Regex
-				.group((sign == '$') ? rewriting.ruleMatch : rewriting.conditionMatch, text.charAt(0) - '0'),
-					(rewriting) -> true);
+	/** Returns {@code end} if there is none. */
+	private static int indexOutsideBraces(String text, char wanted, int from, int end, int[] closing) {
+		int i = from;
+		while (i < end && text.charAt(i) != wanted) {
+			i = Math.max(i, closing[i]) + 1;
 		}
-		String inner = text.substring(1, text.length() - 1);
-		if (sign == '%') {
-			return new Reference(variable(inner), (rewriting) -> true);
-		}
-		int colon = indexOutsideBraces(inner, 0, ':');
-		if (colon < 0) {
+		return i;
+	}
+
+	private static Reference backReference(char sign, int group) {
+		return new Reference(
+				(rewriting) -> Regex.group((sign == '$') ? rewriting.ruleMatch : rewriting.conditionMatch, group),
+				(rewriting) -> true);
+	}
+
+	private @Nullable Reference lookup(String source, int brace, int[] closing, int depth) {
+		int end = closing[brace];
+		int colon = indexOutsideBraces(source, ':', brace + 1, end, closing);
+		if (colon == end) {
 			return null;
 		}
-		int bar = indexOutsideBraces(inner, colon, '|');
-		String map = inner.substring(0, colon);
-		Template key = include(new Template(inner.substring(colon + 1, (bar < 0) ? inner.length() : bar), depth + 1));
-		Template fallback = include(new Template((bar < 0) ? "" : inner.substring(bar + 1), depth + 1));
+		int bar = indexOutsideBraces(source, '|', colon, end, closing);
+		String map = source.substring(brace + 1, colon);
+		Template key = include(new Template(source.substring(colon + 1, bar), depth + 1));
+		Template fallback = include(new Template(source.substring(Math.min(bar + 1, end), end), depth + 1));
 		this.maps.add(map);
 		return new Reference(
 				(rewriting) -> Optional.ofNullable(rewriting.map(map).lookUp(key.expand(rewriting)))
@@ -168,6 +194,7 @@ final class Template {
 					: part.value().apply(rewriting);
 			observer.accept(result.append(part.literal()), value, part.fromRequest().test(rewriting));
 			result.append(value);
+			Assert.state(result.length() <= LONGEST_RESULT, "A rewrite rule makes a text of more than 1 MB");
 		}
 		return result.toString();
 	}

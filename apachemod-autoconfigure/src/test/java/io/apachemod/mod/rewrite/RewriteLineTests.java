@@ -1,11 +1,18 @@
 package io.apachemod.mod.rewrite;
 
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 import io.apachemod.fuzz.Stubs;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 class RewriteLineTests {
 
@@ -16,6 +23,36 @@ class RewriteLineTests {
 		assertThat(RewriteLine.parse(Stubs.line("RewriteRule", "a " + substitution)).templates())
 			.extracting(Template::fixedStart)
 			.containsExactly(substitution);
+	}
+
+	/** A search from each brace would take minutes. */
+	@ParameterizedTest
+	@CsvSource({ "%{, ''", "${, ''", "${, }", "{, }" })
+	void bracesThatAreNoReferenceStayTextInALineOfAnyLength(String open, String close) {
+		String text = open.repeat(340_000) + close.repeat(340_000);
+		assertThat(new Template(text).fixedStart()).isEqualTo(text);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "'${m:a}', A", "'${m:|b}', b", "'${m:{a|b}|c}', '{A|B}'", "'${m:${m:|a:b}|c}d', A:Bd",
+			"'${{a:b}}', '${{a:b}}'", "'}%{${m:a}', '}%{A'", "'\\${m:a}', '${m:a}'", "'${a${m:b}}', '${aB}'" })
+	void separatorsCountOnlyOutsideInnerBraces(String template, String result) {
+		assertThat(new Template(template).expand(rewriting(""))).isEqualTo(result);
+	}
+
+	@Test
+	void textIsFilledInUpTo1Mb() {
+		Rewriting rewriting = rewriting("a".repeat(1024));
+		String template = "%{REQUEST_FILENAME}".repeat(1024);
+		assertThat(new Template(template).expand(rewriting)).hasSize(1 << 20);
+		assertThatIllegalStateException().isThrownBy(() -> new Template(template + "a").expand(rewriting))
+			.withMessageContaining("1 MB");
+	}
+
+	private static Rewriting rewriting(String target) {
+		RewriteMap upper = (key) -> key.toUpperCase(Locale.ROOT);
+		return new Rewriting(Stubs.request(),
+				new RuleSet(List.of(), null, false, null, false, Map.of("m", upper), false), target);
 	}
 
 }
