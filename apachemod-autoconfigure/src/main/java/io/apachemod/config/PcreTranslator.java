@@ -17,7 +17,8 @@ import org.springframework.util.StringUtils;
 
 /**
  * Writes what PCRE spells otherwise in Java's way. Named groups become numbered ones, as
- * Java allows no underscore in a name.
+ * Java allows no underscore in a name. A token that is never closed takes all the rest,
+ * for Java to refuse, so that no text is searched twice.
  */
 final class PcreTranslator {
 
@@ -26,11 +27,11 @@ final class PcreTranslator {
 	private static final Pattern REFERENCE = Pattern
 		.compile("\\(\\?P=(\\w+)\\)|\\\\k[<{'](\\w+)[>}']|\\\\g\\{(\\w+)}|\\\\g(\\d+)");
 
-	private static final Pattern COMMENT = Pattern.compile("\\(\\?#[^)]*\\)");
+	private static final Pattern COMMENT = Pattern.compile("\\(\\?#[^)]*\\)?");
 
 	private static final Pattern OPTIONS = Pattern.compile("\\(\\?([a-zA-Z]*)(?:-[a-zA-Z]*)?[:)]");
 
-	private static final Pattern QUOTED = Pattern.compile("\\\\Q.*?(?:\\\\E|\\z)|\\\\[pPx]\\{[^}]*}", Pattern.DOTALL);
+	private static final Pattern QUOTED = Pattern.compile("\\\\Q.*?(?:\\\\E|\\z)|\\\\[pPx]\\{[^}]*}?", Pattern.DOTALL);
 
 	private static final Pattern QUANTIFIER = Pattern.compile("\\{\\d+(?:,\\d*)?}");
 
@@ -61,9 +62,9 @@ final class PcreTranslator {
 	String translate() {
 		while (this.position < this.source.length()) {
 			if (!(take(QUOTED, MatchResult::group) || take(QUANTIFIER, MatchResult::group)
-					|| take(COMMENT, (comment) -> "") || take(NAMED_GROUP, this::namedGroup)
-					|| take(REFERENCE, this::reference) || take(OPTIONS, this::options)
-					|| take(HIGH_BYTES, PcreTranslator::utf8))) {
+					|| take(COMMENT, (comment) -> comment.group().endsWith(")") ? "" : comment.group())
+					|| take(NAMED_GROUP, this::namedGroup) || take(REFERENCE, this::reference)
+					|| take(OPTIONS, this::options) || take(HIGH_BYTES, PcreTranslator::utf8))) {
 				takeCharacter();
 			}
 		}

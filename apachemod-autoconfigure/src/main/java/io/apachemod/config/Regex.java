@@ -9,6 +9,8 @@ import java.util.regex.PatternSyntaxException;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.Assert;
+
 /**
  * A regular expression in httpd's dialect, PCRE, that is safe to run on a client's text:
  * its work is bounded, a dot matches a line break, and {@code $} matches only at the very
@@ -18,6 +20,9 @@ public final class Regex {
 
 	/** How many times one search may look at a character. */
 	private static final int MOST_STEPS = 2_000_000;
+
+	/** About what PCRE takes. Java compiles some expressions in quadratic time. */
+	private static final int LONGEST = 32_768;
 
 	private final String source;
 
@@ -43,10 +48,11 @@ public final class Regex {
 
 	/**
 	 * Compiles an expression.
-	 * @throws IllegalArgumentException if it is malformed
+	 * @throws IllegalArgumentException if it is malformed, or longer than 32,768
+	 * characters
 	 */
 	public static Regex of(String pcre, boolean ignoreCase) {
-		PcreTranslator translator = new PcreTranslator(pcre);
+		PcreTranslator translator = new PcreTranslator(bounded(pcre));
 		return new Regex(pcre, translator.translate(), translator.names(), ignoreCase);
 	}
 
@@ -55,7 +61,13 @@ public final class Regex {
 	 * @param path whether a slash is matched only by itself and by {@code **}
 	 */
 	public static Regex ofWildcards(String glob, boolean path, boolean ignoreCase) {
-		return new Regex(glob, Wildcards.translate(glob, path), Map.of(), ignoreCase);
+		return new Regex(glob, Wildcards.translate(bounded(glob), path), Map.of(), ignoreCase);
+	}
+
+	private static String bounded(String source) {
+		Assert.isTrue(source.length() <= LONGEST,
+				"The pattern is longer than " + LONGEST + " characters. Split it over several rules.");
+		return source;
 	}
 
 	/** Tells whether a text has any shell-style wildcard. */

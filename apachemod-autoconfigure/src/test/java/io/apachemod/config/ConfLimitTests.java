@@ -9,6 +9,8 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import io.apachemod.engine.Reloader;
 import io.apachemod.testing.TestServer;
@@ -59,6 +61,12 @@ class ConfLimitTests {
 	void nestedMapLookups() throws IOException {
 		assertLimit(16, "Map lookups are nested",
 				(deep) -> "RewriteMap m int:tolower\nRewriteRule a /" + "${m:".repeat(deep) + "$0" + "}".repeat(deep));
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "RewriteRule ^%s -", "<FilesMatch ^%s>\n</FilesMatch>", "<Files *%s>\n</Files>" })
+	void lengthOfAPattern(String line) throws IOException {
+		assertLimit(32_768, "longer than 32768 characters", (length) -> line.formatted("a".repeat(length - 1)));
 	}
 
 	@Test
