@@ -22,6 +22,7 @@ final class GzipDecoder implements ContentCoding.Decoder {
 
 	private final Inflater inflater = new Inflater(true);
 
+	/** Of a member's header, and then of its data. */
 	private final CRC32 checksum = new CRC32();
 
 	private final ByteBuffer field = ByteBuffer.allocate(FIXED_HEADER).order(ByteOrder.LITTLE_ENDIAN);
@@ -56,12 +57,15 @@ final class GzipDecoder implements ContentCoding.Decoder {
 	}
 
 	private void accept(byte next) throws IOException {
+		if (this.part != Part.HEADER_CHECKSUM && this.part != Part.TRAILER) {
+			this.checksum.update(next);
+		}
 		boolean done = switch (this.part) {
 			case HEADER -> fills(next, FIXED_HEADER) && readHeader();
 			case EXTRA_LENGTH -> fills(next, 2) && readExtraLength();
 			case EXTRA -> --this.extraLeft == 0;
 			case NAME, COMMENT -> next == 0;
-			case HEADER_CHECKSUM -> fills(next, 2);
+			case HEADER_CHECKSUM -> fills(next, 2) && readHeaderChecksum();
 			case TRAILER -> fills(next, TRAILER) && readTrailer();
 			case DATA -> throw new IllegalStateException("Data is no framing");
 		};
@@ -88,6 +92,13 @@ final class GzipDecoder implements ContentCoding.Decoder {
 		return true;
 	}
 
+	private boolean readHeaderChecksum() throws IOException {
+		if (this.field.getShort(0) != (short) this.checksum.getValue()) {
+			throw new ZipException("Wrong checksum of the gzip header");
+		}
+		return true;
+	}
+
 	private boolean readTrailer() throws IOException {
 		if (this.field.getInt(0) != (int) this.checksum.getValue()
 				|| this.field.getInt(4) != (int) this.inflater.getBytesWritten()) {
@@ -105,6 +116,9 @@ final class GzipDecoder implements ContentCoding.Decoder {
 			this.part = this.part.next();
 		}
 		while ((this.flags & this.part.flag) != this.part.flag || (this.part == Part.EXTRA && this.extraLeft == 0));
+		if (this.part == Part.DATA) {
+			this.checksum.reset();
+		}
 	}
 
 	@Override

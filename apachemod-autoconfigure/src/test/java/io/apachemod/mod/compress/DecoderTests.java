@@ -2,8 +2,10 @@ package io.apachemod.mod.compress;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.zip.CRC32;
 
 import com.aayushatharva.brotli4j.encoder.Encoder;
 import org.junit.jupiter.api.BeforeAll;
@@ -87,6 +89,30 @@ class DecoderTests {
 			}
 			else {
 				assertThatIOException().isThrownBy(() -> decode(decoder, bytes));
+			}
+		}
+	}
+
+	/** With no optional field, and with all of them. */
+	@ParameterizedTest
+	@ValueSource(strings = { "1f8b0802000000000003", "1f8b081e000000000003020061626e006300" })
+	void gzipHeaderMustHaveItsChecksum(String fields) throws IOException {
+		byte[] header = HexFormat.of().parseHex(fields);
+		CRC32 checksum = new CRC32();
+		checksum.update(header);
+		byte[] plain = Coded.encode("gzip", new byte[100]);
+		byte[] member = ByteBuffer.allocate(header.length + 2 + plain.length - 10)
+			.order(ByteOrder.LITTLE_ENDIAN)
+			.put(header)
+			.putShort((short) checksum.getValue())
+			.put(plain, 10, plain.length - 10)
+			.array();
+		for (int damaged : List.of(4, header.length - 2, header.length, header.length + 1)) {
+			try (ContentCoding.Decoder decoder = new GzipDecoder()) {
+				assertThat(decode(decoder, member) + decode(decoder, plain) + decode(decoder, member)).isEqualTo(300);
+				byte[] wrong = member.clone();
+				wrong[damaged] ^= 1;
+				assertThatIOException().isThrownBy(() -> decode(decoder, wrong)).withMessageContaining("gzip header");
 			}
 		}
 	}

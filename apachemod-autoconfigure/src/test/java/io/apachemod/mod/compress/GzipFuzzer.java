@@ -18,18 +18,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 /** Holds our gzip framing against the JDK's. */
 final class GzipFuzzer implements FuzzTarget {
 
-	/**
-	 * The JDK verifies a header's checksum, and ignores the reserved flags. We do the
-	 * opposite, as RFC 1952 has it.
-	 */
-	private static final Pattern READ_DIFFERENTLY = Pattern
-		.compile("\\x1f\\x8b\\x08[^\\x00\\x01\\x04\\x05\\x08\\x09\\x0c\\x0d\\x10\\x11\\x14\\x15\\x18\\x19\\x1c\\x1d]");
+	/** The JDK ignores the reserved flags, which RFC 1952 has us refuse. */
+	private static final Pattern READ_DIFFERENTLY = Pattern.compile("\\x1f\\x8b\\x08[^\\x00-\\x1f]");
 
 	@Override
 	public List<String> seeds() throws IOException {
 		String plain = member("text text text");
 		return List.of(plain, plain + member(""),
-				"\u001f\u008b\b\u001c\0\0\0\0\0\0\2\0abname\0comment\0" + plain.substring(10));
+				"\u001f\u008b\b\u001c\0\0\0\0\0\0\2\0abname\0comment\0" + plain.substring(10),
+				"\u001f\u008b\b\2\0\0\0\0\0\0\u001d\u0026" + plain.substring(10));
 	}
 
 	@Override
