@@ -1,6 +1,7 @@
 package io.apachemod.mod.proxy;
 
 import java.time.Duration;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -105,7 +106,11 @@ final class Exchange {
 			this.status = response.status().code();
 			this.headers = Fields.fromUpstream(this.request, response.responseHeaders());
 			this.missing = this.headers.declaredLength();
-			return content.asByteArray().concatMap(this::relay, 0);
+			// An upload that fails completes the content too, but brings no trailers
+			Future<?> end = response.trailerHeaders().toFuture();
+			return content.asByteArray()
+				.concatMap(this::relay, 0)
+				.then(Mono.fromRunnable(() -> Assert.state(end.isDone(), "The upload failed in mid-response")));
 		}).then();
 	}
 

@@ -18,6 +18,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
@@ -170,6 +172,23 @@ class ProxyFailureTests {
 		Flux<byte[]> body = Flux.fromIterable(Bodies.fragments(Bodies.bytes(3000), 500, 1));
 		assertThat(this.server.call("POST", "/limited").body(body).send().status()).isEqualTo(413);
 		assertThat(whole).hasValue(0);
+	}
+
+	/** Reactor's client then completes the response's body as if it were whole. */
+	@ParameterizedTest
+	@ValueSource(strings = { CHUNKED + "4~half~", "HTTP/1.0 200 OK~~half" })
+	void uploadThatFailsDoesNotEndAResponseThatHasBegun(String response) throws InterruptedException {
+		for (Wire wire : Wire.values()) {
+			CountDownLatch closed = sendsAndAwaitsClose(response);
+			Sinks.One<byte[]> tooMuch = Sinks.one();
+			Reply reply = servers.on(wire)
+				.call("POST", "/limited")
+				.body(Flux.concat(Mono.just(new byte[10]), tooMuch.asMono(), Mono.never()))
+				.open();
+			tooMuch.tryEmitValue(new byte[2000]);
+			assertThat(reply.isBrokenOff()).as("%s", wire).isTrue();
+			assertThat(closed.await(10, TimeUnit.SECONDS)).isTrue();
+		}
 	}
 
 	@Test
