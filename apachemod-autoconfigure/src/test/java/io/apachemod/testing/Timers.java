@@ -40,6 +40,11 @@ public final class Timers implements AutoCloseable {
 		this.time.advanceTimeBy(length);
 	}
 
+	/** Lets time pass, whatever timers are set. */
+	public void pass(Duration time) {
+		this.time.advanceTimeBy(time);
+	}
+
 	@Override
 	public void close() {
 		Schedulers.resetFrom(this.real);
@@ -66,6 +71,11 @@ public final class Timers implements AutoCloseable {
 			Duration length = Duration.ofNanos(unit.toNanos(delay));
 			Timers.this.set.put(timer, length);
 			return Disposables.composite(timer, () -> Timers.this.set.remove(timer));
+		}
+
+		@Override
+		public long now(TimeUnit unit) {
+			return Timers.this.time.now(unit);
 		}
 
 		@Override

@@ -1,6 +1,7 @@
 package io.apachemod.mod.proxy;
 
 import java.io.IOException;
+import java.time.Duration;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -41,6 +42,8 @@ final class ResponseWatcher extends ChannelDuplexHandler {
 
 	private boolean unflushed;
 
+	private volatile long lastEnd = Watchdog.now();
+
 	private ResponseWatcher() {
 	}
 
@@ -48,6 +51,13 @@ final class ResponseWatcher extends ChannelDuplexHandler {
 		ResponseWatcher watcher = new ResponseWatcher();
 		pipeline.addBefore(NettyPipeline.HttpCodec, "apachemod.bytes", watcher.new BeforeDecoder());
 		pipeline.addAfter(NettyPipeline.HttpCodec, "apachemod.responses", watcher);
+	}
+
+	/** Tells whether a connection in the pool can take another request. */
+	static boolean isFit(Connection connection, Duration longestIdle) {
+		ResponseWatcher watcher = connection.channel().pipeline().get(ResponseWatcher.class);
+		return connection.channel().isActive() && connection.isPersistent() && watcher != null
+				&& Watchdog.now() - watcher.lastEnd < longestIdle.toNanos();
 	}
 
 	@Override
@@ -91,6 +101,7 @@ final class ResponseWatcher extends ChannelDuplexHandler {
 	/** Bytes after a response would become the start of another client's. */
 	private void end(ChannelHandlerContext context) {
 		this.asked = false;
+		this.lastEnd = Watchdog.now();
 		if (this.decoding != null && this.decoding.refCnt() > 0 && this.decoding.isReadable()) {
 			this.broken = true;
 			Connection.from(context.channel()).markPersistent(false);

@@ -42,7 +42,7 @@ final class UpstreamClient implements AutoCloseable {
 			.pendingAcquireMaxCount(MOST_WAITING)
 			// Each exchange bounds its own wait
 			.pendingAcquireTimeout(Duration.ZERO)
-			.maxIdleTime(LONGEST_IDLE)
+			.evictionPredicate((connection, metadata) -> !ResponseWatcher.isFit(connection, LONGEST_IDLE))
 			.evictInBackground(LONGEST_IDLE)
 			.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
 			.lifo()

@@ -63,7 +63,7 @@ final class Watchdog {
 	}
 
 	/** By the clock of the alarm's own timer. */
-	private static long now() {
+	static long now() {
 		return Schedulers.parallel().now(TimeUnit.NANOSECONDS);
 	}
 

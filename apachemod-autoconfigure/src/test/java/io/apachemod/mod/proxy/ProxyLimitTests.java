@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
@@ -14,6 +15,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
 import reactor.test.StepVerifier;
 
 import org.springframework.context.annotation.Bean;
@@ -22,6 +25,7 @@ import org.springframework.web.server.WebFilter;
 
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.Timers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -72,6 +76,26 @@ class ProxyLimitTests {
 			Eventually.holds(() -> assertThat(refusals).singleElement().asString().contains("maximum size of 1000"));
 			assertThat(silent.connections).hasValue(500);
 			calls.dispose();
+		}
+	}
+
+	@Test
+	void connectionIsUsedAgainForFourIdleSeconds() throws IOException {
+		try (Upstream counting = new Upstream();
+				UpstreamClient client = new UpstreamClient(List.of(), null);
+				Timers timers = new Timers()) {
+			// On the connection's own loop, which has given it back by the next task
+			Mono<?> call = client.request("GET", Target.parse(counting.url()), Duration.ofSeconds(30))
+				.responseConnection((response, connection) -> {
+					Scheduler loop = Schedulers.fromExecutor(connection.channel().eventLoop());
+					return connection.inbound().receive().then().publishOn(loop);
+				})
+				.then();
+			assertThat(Stream.of(0, 3999, 3999, 4000).map((millis) -> {
+				timers.pass(Duration.ofMillis(millis));
+				call.block(Duration.ofSeconds(10));
+				return counting.connections.get();
+			})).containsExactly(1, 1, 1, 2);
 		}
 	}
 
