@@ -39,7 +39,11 @@ final class RedisScripts {
 
 	static final String BODY = "return redis.call('HGET', KEYS[1], 'b:' .. ARGV[1]) or ''";
 
-	/** Stores nothing if any instance has made a purge that matches since the mark. */
+	/**
+	 * Stores nothing if any instance has made a purge that matches since the mark. It
+	 * adds before it deletes, as Redis holds only a script's first write to its
+	 * maxmemory.
+	 */
 	static final String PUT = COMMON + """
 			local variant, id, entry, body, millis, tags, key, target, mark, most = unpack(ARGV)
 			if tonumber(mark) < horizon then return '' end
@@ -53,15 +57,16 @@ final class RedisScripts {
 			  if key:sub(1, #prefix) == prefix or target:sub(1, #prefix) == prefix then return '' end
 			end
 			local variants = fields('v:')
-			if #variants == 0 then redis.call('DEL', KEYS[1]) end
+			if #variants == 0 and redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DEL', KEYS[1]) end
 			local old = redis.call('HGET', KEYS[1], 'v:' .. variant)
+			redis.call('HSET', KEYS[1], 'v:' .. variant, id, 'e:' .. id, entry, 'b:' .. id, body, 't:' .. id, tags)
 			if not old and #variants >= tonumber(most) then
 			  local other = variants[now % #variants + 1]
 			  old = redis.call('HGET', KEYS[1], other)
 			  redis.call('HDEL', KEYS[1], other)
 			end
-			if old then redis.call('HDEL', KEYS[1], 'e:' .. old, 'b:' .. old, 't:' .. old) end
-			redis.call('HSET', KEYS[1], 'v:' .. variant, id, 'e:' .. id, entry, 'b:' .. id, body, 't:' .. id, tags)
+			-- A driver may send a command again after it has reconnected
+			if old and old ~= id then redis.call('HDEL', KEYS[1], 'e:' .. old, 'b:' .. old, 't:' .. old) end
 			keepFor(millis)
 			return 'stored'
 			""";

@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -17,6 +18,7 @@ import reactor.core.publisher.Mono;
 import org.springframework.data.redis.connection.ReactiveRedisConnection;
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
 import org.springframework.data.redis.connection.ReturnType;
+import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
@@ -32,7 +34,7 @@ final class RedisStore implements CacheStore {
 
 	private static final int PARALLEL_REMOVALS = 32;
 
-	private final Mono<ReactiveRedisConnection> connection;
+	private final ReactiveRedisConnectionFactory factory;
 
 	private final String prefix;
 
@@ -42,17 +44,46 @@ final class RedisStore implements CacheStore {
 
 	private final Budget backlog = new Budget(BACKLOG);
 
+	private @Nullable CompletableFuture<@Nullable ReactiveRedisConnection> connection;
+
+	private boolean closed;
+
 	RedisStore(ReactiveRedisConnectionFactory factory, Config main, Pool pool, Clock clock) {
+		this.factory = factory;
 		this.prefix = main.get(StoreSettings.REDIS_KEY_PREFIX) + "1:";
 		this.timeout = main.get(StoreSettings.REDIS_TIMEOUT);
 		this.clock = clock;
-		// Connecting blocks, so it is done once and elsewhere; the driver reconnects by
-		// itself
-		this.connection = Answers.blocking(() -> {
-			ReactiveRedisConnection opened = factory.getReactiveConnection();
-			pool.onEnd(() -> opened.closeLater().onErrorComplete().subscribe());
-			return opened;
-		}).cache((opened) -> Duration.ofMillis(Long.MAX_VALUE), (failure) -> Duration.ZERO, () -> Duration.ZERO);
+		pool.onEnd(this::close);
+	}
+
+	/** Connecting blocks, so it is done elsewhere, and once for many commands. */
+	private synchronized Mono<ReactiveRedisConnection> connect() {
+		if (this.connection == null) {
+			Assert.state(!this.closed, "The store is closed");
+			this.connection = Answers.blocking(this.factory::getReactiveConnection).toFuture();
+		}
+		return Mono.fromFuture(this.connection, true);
+	}
+
+	/**
+	 * The driver reconnects by itself, but not after its factory was stopped, and not an
+	 * unshared connection that has never opened.
+	 */
+	private synchronized void forgetConnection() {
+		release();
+		this.connection = null;
+	}
+
+	/** A shared connection stays open, for the writes and purges that are under way. */
+	private synchronized void close() {
+		release();
+		this.closed = true;
+	}
+
+	private void release() {
+		if (this.connection != null) {
+			connect().flatMap(ReactiveRedisConnection::closeLater).onErrorComplete().subscribe();
+		}
 	}
 
 	@Override
@@ -71,7 +102,7 @@ final class RedisStore implements CacheStore {
 
 	@Override
 	public Mono<Found> find(String key) {
-		return run(RedisScripts.FIND, List.of(hashOf(key))).map((answer) -> {
+		return run(RedisScripts.FIND, List.of(hashOf(key))).doOnError((ex) -> forgetConnection()).map((answer) -> {
 			long mark = Long.parseLong(text(take(answer, DIGITS)));
 			List<CacheEntry> entries = new ArrayList<>();
 			while (answer.hasRemaining()) {
@@ -163,12 +194,13 @@ final class RedisStore implements CacheStore {
 	}
 
 	private Mono<ByteBuffer> run(String script, List<String> keys, Object... arguments) {
-		return this.connection.flatMap((redis) -> redis.scriptingCommands()
-			.<ByteBuffer>eval(bytes(script), ReturnType.VALUE, keys.size(),
-					Stream.concat(keys.stream(), Stream.of(arguments))
-						.map(RedisStore::bytes)
-						.toArray(ByteBuffer[]::new))
-			.next());
+		return Mono.defer(this::connect)
+			.flatMap((redis) -> redis.scriptingCommands()
+				.<ByteBuffer>eval(bytes(script), ReturnType.VALUE, keys.size(),
+						Stream.concat(keys.stream(), Stream.of(arguments))
+							.map(RedisStore::bytes)
+							.toArray(ByteBuffer[]::new))
+				.next());
 	}
 
 	private static ByteBuffer bytes(Object value) {

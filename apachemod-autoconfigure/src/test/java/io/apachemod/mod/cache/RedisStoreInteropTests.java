@@ -26,17 +26,22 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.data.redis.connection.RedisConnection;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.util.ObjectUtils;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Daemon;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
@@ -59,12 +64,12 @@ class RedisStoreInteropTests extends StoreContract {
 		return instance(this.redis.port());
 	}
 
-	private static TestServer instance(int port) {
+	private static TestServer instance(int port, Class<?>... more) {
 		return TestServer.start("""
 				test.with: Redis
 				spring.data.redis: { host: 127.0.0.1, port: %d }
 				apachemod.cache: { enable: [redis], redis.timeout: 1s }
-				""".formatted(port), Origin.class);
+				""".formatted(port), ObjectUtils.addObjectToArray(more, Origin.class));
 	}
 
 	@AfterAll
@@ -163,11 +168,14 @@ class RedisStoreInteropTests extends StoreContract {
 		assertThat(changed.status(HOST)).startsWith("fwd=uri-miss");
 	}
 
-	@Test
-	void applicationStartsWithoutRedisAndUsesItOnceItIsThere(@TempDir Path directory) throws Exception {
+	/** A connection that is not shared remembers its failure to connect. */
+	@ParameterizedTest
+	@ValueSource(classes = { Shared.class, Unshared.class })
+	void applicationStartsWithoutRedisAndUsesItOnceItIsThere(Class<?> driver, @TempDir Path directory)
+			throws Exception {
 		try (Daemon late = Daemon.redis(directory)) {
 			late.signal("KILL");
-			try (TestServer instance = instance(late.port())) {
+			try (TestServer instance = instance(late.port(), driver)) {
 				Origin.Page page = Origin.page(instance, FRESH);
 				assertThat(page.status(HOST)).endsWith("store-away");
 				late.restart();
@@ -197,6 +205,53 @@ class RedisStoreInteropTests extends StoreContract {
 		}
 		assertThat(this.second.get("/r/kept?a=1", HOST, "X-Kind: a", "Cache-Control: max-stale").text())
 			.isEqualTo("call 1");
+	}
+
+	/** As when a context is paused, or restored from a checkpoint. */
+	@Test
+	void storeReturnsAfterItsConnectionFactoryWasStopped() {
+		try (TestServer instance = instance(this.redis.port())) {
+			Origin.Page page = Origin.page(instance, FRESH);
+			awaitHit(List.of(page));
+			LettuceConnectionFactory factory = instance.bean(LettuceConnectionFactory.class);
+			factory.stop();
+			assertThat(page.status(HOST)).endsWith("store-away");
+			factory.start();
+			awaitHit(List.of(page));
+		}
+	}
+
+	@Test
+	void redisThatIsFullAndEvictsNothingTakesNoMoreButIsPurged(@TempDir Path directory) {
+		try (Daemon full = Daemon.redis(directory);
+				TestServer instance = instance(full.port());
+				RedisConnection connection = instance.bean(RedisConnectionFactory.class).getConnection()) {
+			awaitHit(List.of(Origin.page(instance, FRESH, "Cache-Tag: a")));
+			connection.serverCommands().setConfig("maxmemory", "1");
+			Origin.page(instance, FRESH).get(HOST);
+			Eventually
+				.holds(() -> assertThat(instance.bean(StoreCatalog.class).status().get("cache redis").get("state"))
+					.isEqualTo("cannot store"));
+			assertThat(connection.serverCommands().dbSize()).isOne();
+			instance.bean(CachePurger.class).purge(Purge.tag("a")).block();
+			assertThat(connection.keyCommands().keys("*:url:*".getBytes(StandardCharsets.UTF_8))).isEmpty();
+		}
+	}
+
+	static class Shared {
+
+	}
+
+	static class Unshared implements BeanPostProcessor {
+
+		@Override
+		public Object postProcessBeforeInitialization(Object bean, String name) {
+			if (bean instanceof LettuceConnectionFactory factory) {
+				factory.setShareNativeConnection(false);
+			}
+			return bean;
+		}
+
 	}
 
 }
