@@ -1,6 +1,7 @@
 package io.apachemod.mod.proxy;
 
 import java.security.cert.X509Certificate;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -76,12 +77,15 @@ final class ProxyHandler implements HandlerHook {
 				(authorities) -> create(authorities, request.server().pool()));
 	}
 
-	private Mono<UpstreamClient> create(List<X509Certificate> authorities, Pool pool) {
+	/** A failure, as for want of descriptors, is not remembered. */
+	Mono<UpstreamClient> create(List<X509Certificate> authorities, Pool pool) {
 		return Mono.fromCallable(() -> {
 			UpstreamClient client = new UpstreamClient(authorities, this.resources.getIfUnique());
 			pool.onEnd(client);
 			return client;
-		}).subscribeOn(Schedulers.boundedElastic()).cache();
+		})
+			.subscribeOn(Schedulers.boundedElastic())
+			.cache((client) -> Duration.ofMillis(Long.MAX_VALUE), (failure) -> Duration.ZERO, () -> Duration.ZERO);
 	}
 
 }

@@ -6,10 +6,12 @@ import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -21,12 +23,16 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
+import org.springframework.http.client.ReactorResourceFactory;
+import org.springframework.util.Assert;
 
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
@@ -35,6 +41,7 @@ import io.apachemod.testing.TestServers;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.awaitility.Awaitility.await;
 
 /** What happens when the upstream or the client fails, stalls or leaves. */
@@ -195,6 +202,30 @@ class ProxyFailureTests {
 	void bodyThatAHookHasReadFromIsNotSentUnderItsOldLength() {
 		upstream.does(Upstream.Peer::awaitClose);
 		assertThat(this.server.call("POST", "/nibbled").body(Bodies.bytes(100)).send().status()).isEqualTo(500);
+	}
+
+	@Test
+	void clientThatCouldNotBeMadeIsTriedAgain() {
+		AtomicInteger tries = new AtomicInteger();
+		ProxyHandler handler = new ProxyHandler(new ObjectProvider<>() {
+
+			@Override
+			public Stream<ReactorResourceFactory> stream() {
+				Assert.state(tries.incrementAndGet() > 1, "expected by the test");
+				return Stream.empty();
+			}
+
+		});
+		Pool pool = Pool.create();
+		try {
+			Mono<UpstreamClient> client = handler.create(List.of(), pool);
+			assertThatIllegalStateException().isThrownBy(client::block);
+			Eventually.holds(() -> assertThat(client.onErrorComplete().block()).isNotNull());
+			assertThat(client.block()).isSameAs(client.block());
+		}
+		finally {
+			pool.destroy();
+		}
 	}
 
 	private static CountDownLatch sendsAndAwaitsClose(String response) {
