@@ -15,7 +15,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import io.apachemod.engine.Reloader;
 import io.apachemod.testing.TestServer;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 class ConfLimitTests {
 
@@ -67,6 +69,32 @@ class ConfLimitTests {
 	@ValueSource(strings = { "RewriteRule ^%s -", "<FilesMatch ^%s>\n</FilesMatch>", "<Files *%s>\n</Files>" })
 	void lengthOfAPattern(String line) throws IOException {
 		assertLimit(32_768, "longer than 32768 characters", (length) -> line.formatted("a".repeat(length - 1)));
+	}
+
+	@Test
+	void looksOfASearch() {
+		Regex regex = Regex.of("[ab]", false);
+		assertThat(regex.test("c".repeat(2_000_000))).isFalse();
+		assertThatIllegalStateException().isThrownBy(() -> regex.test("c".repeat(2_000_001)));
+	}
+
+	@Test
+	void nestedIncludes() throws IOException {
+		for (int deep = 1; deep <= 33; deep++) {
+			Files.writeString(root.resolve(deep + ".conf"), (deep > 1) ? "Include " + (deep - 1) + ".conf" : "");
+		}
+		assertLimit(32, "more than 32 deep", "Include %d.conf"::formatted);
+	}
+
+	@Test
+	void directoriesBelowAnInclude() throws IOException {
+		Files.createFile(Files.createDirectories(root.resolve("d/".repeat(33))).resolve("a.conf"));
+		assertLimit(32, "more than 32 deep", (deep) -> "Include " + "d/".repeat(34 - deep));
+	}
+
+	@Test
+	void timeoutOfTheProxy() throws IOException {
+		assertLimit(7 * 86_400, "to 7d", "ProxyTimeout %d"::formatted);
 	}
 
 	@Test

@@ -94,7 +94,14 @@ final class ConfFiles {
 		List<Resource> files = new ArrayList<>();
 		for (Path path : found.stream().filter(Files::exists).toList()) {
 			try (Stream<Path> tree = Files.walk(path, DEEPEST_DIRECTORY, FileVisitOption.FOLLOW_LINKS)) {
-				tree.filter(Files::isRegularFile).sorted().map(FileSystemResource::new).forEach(files::add);
+				List<Path> all = tree.sorted().toList();
+				// Or rules down there would be left out in silence
+				Assert.isTrue(
+						all.stream()
+							.noneMatch((below) -> Files.isDirectory(below)
+									&& path.relativize(below).getNameCount() == DEEPEST_DIRECTORY),
+						"Its directories go more than " + DEEPEST_DIRECTORY + " deep. Name the files instead.");
+				all.stream().filter(Files::isRegularFile).map(FileSystemResource::new).forEach(files::add);
 			}
 		}
 		return files;
