@@ -3,9 +3,12 @@ package io.apachemod.config;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 
-import io.apachemod.testing.TestServer;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
@@ -13,6 +16,8 @@ import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.context.ConfigurableApplicationContext;
+
+import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -52,6 +57,23 @@ class ReferenceTests {
 				assertThat(read).as("%s", setting).isEqualTo(setting.defaultValue());
 			}
 		}
+	}
+
+	@Test
+	void pageOnLimitsGivesTheDefaults() throws IOException {
+		Map<String, Setting<?>> settings = new HashMap<>();
+		catalog.settings().forEach((setting) -> settings.put(setting.property(), setting));
+		List<MatchResult> stated = Pattern
+			.compile("`((?!server\\.|spring\\.)[a-z.-]+)`, (\\d[\\d,]*\\b)(?: ([KMG]B|ms|s(?=econds)))?")
+			.matcher(Files.readString(Path.of("../docs/limits.md")))
+			.results()
+			.toList();
+		assertThat(stated).hasSizeGreaterThan(10).allSatisfy((limit) -> {
+			Setting<?> setting = settings.get(limit.group(1));
+			String text = limit.group(2).replace(",", "") + Regex.group(limit, 3);
+			Object read = setting.parse(new Directive(setting.property(), List.of(text), text, List.of(), null));
+			assertThat(read).as(limit.group()).isEqualTo(setting.defaultValue());
+		});
 	}
 
 	@Test

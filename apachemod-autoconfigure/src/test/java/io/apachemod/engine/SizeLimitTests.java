@@ -22,14 +22,20 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
+import org.springframework.http.ResponseEntity;
 import org.springframework.util.StringUtils;
+import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
+import io.apachemod.bucket.Brigade;
 import io.apachemod.hook.HeaderParserHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
+import io.apachemod.testing.Coded;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -56,6 +62,17 @@ class SizeLimitTests {
 								.collect(Collectors.joining())
 							+ "end");
 		}
+		for (int count : List.of(500, 501)) {
+			Files.writeString(root.resolve(count + ".html"), "<!--#include virtual='/empty' -->".repeat(count) + "end");
+		}
+		Files.createFile(root.resolve("empty"));
+		for (int count : List.of(256, 257)) {
+			Path variants = Files.createDirectories(root.resolve("variants/" + count));
+			Files.writeString(variants.resolve("a.txt"), "variant");
+			for (int i = 1; i < count; i++) {
+				Files.createFile(variants.resolve("a.unknown" + i));
+			}
+		}
 		server = TestServer.start("""
 				apachemod:
 				  document-root: 'ROOT'
@@ -68,6 +85,8 @@ class SizeLimitTests {
 				    - { path: /traced, trace.enabled: true }
 				    - { path: /server-status, set-handler: server-status }
 				    - { path: /layers, filters.input: DEFLATE }
+				    - { path: /layered, filters.output: INFLATE }
+				    - { path: /variants, options: +MultiViews }
 				    - { path: /noisy, filters.output: noisy, ext-filter.options: LogStderr }
 				    - { match: '\\.html$', filters.output: INCLUDES, options: +Includes, ssi.error-msg: ERR }
 				    - path: /read
@@ -81,7 +100,8 @@ class SizeLimitTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "/move/10, 200", "/move/11, 500", "/rounds, 500", "/read?fits, 200", "/read?large, 500" })
+	@CsvSource({ "/move/10, 200", "/move/11, 500", "/redirect/10, 200", "/redirect/11, 500", "/rounds, 500",
+			"/read?fits, 200", "/read?large, 500" })
 	void answers(String target, int status) {
 		assertThat(server.get(target).status()).isEqualTo(status);
 	}
@@ -113,6 +133,27 @@ class SizeLimitTests {
 	}
 
 	@ParameterizedTest
+	@CsvSource({ "3, true", "4, false" })
+	void codingsOfAResponse(int count, boolean decoded) {
+		Reply reply = server.get("/layered?count=" + count);
+		assertThat(reply.coding() == null).isEqualTo(decoded);
+		assertThat(reply.bytes()).isEqualTo(App.inLayers(decoded ? 0 : count));
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "0, 200", "1, 413" })
+	void wholeBodyForAController(int over, int status) {
+		assertThat(server.call("POST", "/brigade").body(new byte[(256 << 10) + over]).send().status())
+			.isEqualTo(status);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "256, variant", "257, ok" })
+	void filesThatStartWithAMultiViewsName(int count, String text) {
+		assertThat(server.get("/variants/" + count + "/a").text()).isEqualTo(text);
+	}
+
+	@ParameterizedTest
 	@CsvSource({ "200, 206", "201, 200" })
 	void ranges(int count, int status) {
 		String ranges = IntStream.range(0, count).mapToObj((i) -> 2 * i + "-" + 2 * i).collect(Collectors.joining(","));
@@ -120,8 +161,8 @@ class SizeLimitTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "/4.html, end", "/5.html, ERRend" })
-	void charactersInAPagesVariables(String page, String text) {
+	@CsvSource({ "/4.html, end", "/5.html, ERRend", "/500.html, end", "/501.html, ERRend" })
+	void variablesAndSubrequestsOfAPage(String page, String text) {
 		assertThat(server.get(page).text()).isEqualTo(text);
 	}
 
@@ -133,6 +174,12 @@ class SizeLimitTests {
 		assertThat(inspector.traces().get(0).steps()).hasSize(1001)
 			.extracting(Inspector.Step::text)
 			.contains("Further steps are left out", "x".repeat(1000) + " (truncated)...");
+	}
+
+	@Test
+	void tracesThatAreKept() {
+		IntStream.range(0, 25).forEach((i) -> server.get("/traced"));
+		Eventually.holds(() -> assertThat(server.bean(Inspector.class).traces()).hasSize(20));
 	}
 
 	@Test
@@ -175,9 +222,28 @@ class SizeLimitTests {
 			return "ok";
 		}
 
+		@RequestMapping("/brigade")
+		String whole(@RequestBody Brigade body) {
+			return "ok";
+		}
+
+		@RequestMapping("/layered")
+		ResponseEntity<byte[]> layered(@RequestParam int count) {
+			return ResponseEntity.ok()
+				.header("Content-Encoding", "gzip" + ", gzip".repeat(count - 1))
+				.body(inLayers(count));
+		}
+
+		static byte[] inLayers(int count) {
+			return (count == 0) ? new byte[10] : Coded.encode("gzip", inLayers(count - 1));
+		}
+
 		@Bean
 		HeaderParserHook work() {
 			return (request) -> {
+				if (request.path().matches("/redirect/[1-9]\\d*")) {
+					request.internalRedirect("/redirect/" + (Integer.parseInt(request.path().substring(10)) - 1));
+				}
 				if (request.path().matches("/move/[1-9]\\d*")) {
 					request.path("/move/" + (Integer.parseInt(request.path().substring(6)) - 1));
 				}

@@ -8,14 +8,25 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
 
+import org.springframework.core.io.ClassPathResource;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.fuzz.Stubs;
 import io.apachemod.pool.Pool;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestClock;
@@ -95,10 +106,41 @@ class CacheLimitTests {
 		assertThat(writers.get().write(ByteBuffer.allocate(1))).isTrue();
 	}
 
+	/** Counts the fills of a megabyte each that a store takes at one time. */
+	private static long megabytesOnTheirWay(CacheStore store) {
+		CacheStore.Offer offer = new CacheStore.Offer(Stubs.request(), 1 << 20, null, 0);
+		List<CacheStore.Writer> writers = Stream.generate(() -> store.open(offer)).limit(70).toList();
+		long taken = writers.stream().filter((writer) -> writer.write(ByteBuffer.allocate(1 << 20))).count();
+		writers.forEach(CacheStore.Writer::abort);
+		return taken;
+	}
+
 	@Test
-	void diskThatLagsTakesNoMore() {
-		assertThat(new DiskWriter(null, null, new Budget(0), 0, Long.MAX_VALUE).write(ByteBuffer.allocate(1 << 16)))
-			.isFalse();
+	void bodiesOnTheirWayToMemoryAndToRedis() {
+		assertThat(megabytesOnTheirWay(new MemoryStore(Stubs.DEFAULTS, new LongAdder()))).isEqualTo(64);
+		assertThat(megabytesOnTheirWay(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock))).isEqualTo(32);
+	}
+
+	@Test
+	void bodiesOnTheirWayToADiskThatLags(@TempDir Path root) throws IOException {
+		CacheStore disk = new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder());
+		CacheStore.Offer offer = new CacheStore.Offer(Stubs.request(), Bucket.UNKNOWN_LENGTH, null, 0);
+		Schedulers.Snapshot real = Schedulers.setFactoryWithSnapshot(new Schedulers.Factory() {
+
+			@Override
+			public Scheduler newBoundedElastic(int threads, int queued, ThreadFactory factory, int idleSeconds) {
+				return Schedulers.fromExecutor((neverDone) -> {
+				});
+			}
+
+		});
+		try {
+			assertThat(IntStream.range(0, 40).filter((i) -> disk.open(offer).write(ByteBuffer.allocate(1 << 19))))
+				.hasSize(2 * 16);
+		}
+		finally {
+			Schedulers.resetFrom(real);
+		}
 	}
 
 	@Test
@@ -109,6 +151,62 @@ class CacheLimitTests {
 			IntStream.range(0, 5).forEach((i) -> Origin.page(server, "Cache-Control: max-age=60").sends(file).get());
 			Eventually.holds(() -> assertThat(server.bean(StoreCatalog.class).status().get("cache fd").get("evictions"))
 				.isEqualTo(3L));
+		}
+	}
+
+	@Test
+	void filesThatAreKeptOpenByDefault(@TempDir Path directory) throws IOException {
+		CacheStore.Offer offer = new CacheStore.Offer(Stubs.request(), 1,
+				Files.writeString(directory.resolve("a.txt"), "a"), 0);
+		LongAdder evictions = new LongAdder();
+		OpenFileStore files = new OpenFileStore(Stubs.DEFAULTS, this.pool, evictions);
+		for (int i = 0; i < 1003; i++) {
+			assertThat(files.open(offer).commit(new CacheEntry(KEY + i, "body", 1, null)).block()).isTrue();
+		}
+		assertThat(List.of(files.bytes(), evictions.sum())).containsExactly(1000L, 3L);
+	}
+
+	@Test
+	void timeOfARead(@TempDir Path root) throws IOException {
+		assertThat(Stream
+			.of(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock),
+					new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder()),
+					new OpenFileStore(Stubs.DEFAULTS, this.pool, new LongAdder()))
+			.map((store) -> store.timeout().toMillis())).containsExactly(500L, 10_000L, 2000L);
+		this.store.trouble = Mono.never();
+		try (Timers timers = new Timers()) {
+			CompletableFuture<CacheStore.Found> found = this.guarded.find(KEY).toFuture();
+			timers.runOut(this.store.timeout());
+			assertThat(found.join()).isNull();
+			assertThat(this.guarded.state()).isEqualTo("left out");
+		}
+	}
+
+	@Test
+	void startUpWaitsFiveSecondsForAStore() {
+		this.store.trouble = Mono.never();
+		try (Timers timers = new Timers()) {
+			CompletableFuture<GuardedStore> opened = CompletableFuture
+				.supplyAsync(() -> GuardedStore.open("map", this.store, new StoreFigures(), this.pool));
+			timers.runOut(Duration.ofSeconds(5));
+			assertThat(opened.join().state()).isEqualTo("left out");
+		}
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "-2000, 1", "0, 0" })
+	void indexOfAUrlOnDisk(int over, int found, @TempDir Path root) throws IOException {
+		CacheStore disk = new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder());
+		String key = KEY + "a".repeat((8 << 20) + over);
+		CacheStore.Writer writer = disk.open(new CacheStore.Offer(Stubs.request(), 1, null, 0));
+		writer.write(ByteBuffer.allocate(1));
+		writer.commit(new CacheEntry(key, CacheKeys.digest("body"), 1, storedResponse())).block();
+		assertThat(disk.find(key).block().entries()).hasSize(found);
+	}
+
+	private static StoredResponse storedResponse() throws IOException {
+		try (Stream<Path> files = Files.walk(new ClassPathResource("cache/format-1").getFile().toPath())) {
+			return DiskFiles.read(files.filter(DiskFiles::isIndex).findFirst().orElseThrow()).get(0).response();
 		}
 	}
 

@@ -86,7 +86,7 @@ abstract class StoreContract {
 			.filter((size) -> page.get("X-Size: " + size, "Cache-Control: only-if-cached")
 				.text()
 				.equals(Bodies.text(size))))
-			.hasSize(CacheStore.MOST_VARIANTS);
+			.hasSize(32);
 	}
 
 	@Test

@@ -1,14 +1,20 @@
 package io.apachemod.mod.log;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+
+import io.apachemod.testing.TestClock;
+import io.apachemod.testing.Timers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -37,6 +43,26 @@ class LogWriterTests {
 			due.remove(0).run();
 		}
 		assertThat(written.size()).isEqualTo(2 * 256);
+	}
+
+	@Test
+	void shutdownWaitsFiveSecondsForALog() {
+		CompletableFuture<Void> gate = new CompletableFuture<>();
+		Schedulers.onScheduleHook("stuck", (task) -> () -> {
+			if (Thread.currentThread().getName().startsWith("apachemod-log")) {
+				gate.join();
+			}
+			task.run();
+		});
+		try (Timers timers = new Timers()) {
+			CompletableFuture<Void> closed = CompletableFuture.runAsync(new AccessLogs(new TestClock())::close);
+			timers.runOut(Duration.ofSeconds(5));
+			closed.join();
+		}
+		finally {
+			Schedulers.resetOnScheduleHook("stuck");
+			gate.complete(null);
+		}
 	}
 
 }

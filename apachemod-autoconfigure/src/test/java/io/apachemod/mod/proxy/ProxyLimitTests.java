@@ -99,14 +99,15 @@ class ProxyLimitTests {
 		}
 	}
 
-	@Test
-	void clientThatStallsHasAMinuteThoughTheUpstreamHasLess() {
+	@ParameterizedTest
+	@CsvSource({ "1, 60", "90, 90" })
+	void clientThatStallsHasTheUpstreamsTimeOrAMinute(int timeout, int seconds) {
 		StepVerifier.withVirtualTime(() -> {
-			Watchdog watchdog = new Watchdog(Duration.ofSeconds(1));
+			Watchdog watchdog = new Watchdog(Duration.ofSeconds(timeout));
 			return Mono.firstWithSignal(watchdog.onClient(Mono.never()), watchdog.alarm());
 		})
 			.expectSubscription()
-			.expectNoEvent(Duration.ofSeconds(59))
+			.expectNoEvent(Duration.ofSeconds(seconds - 1))
 			.thenAwait(Duration.ofSeconds(1))
 			.expectErrorSatisfies((ex) -> assertThat(ex).hasMessageContaining("408"))
 			.verify(Duration.ofSeconds(10));

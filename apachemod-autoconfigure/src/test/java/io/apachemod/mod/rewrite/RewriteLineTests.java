@@ -3,6 +3,7 @@ package io.apachemod.mod.rewrite;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -47,6 +48,18 @@ class RewriteLineTests {
 		assertThat(new Template(template).expand(rewriting)).hasSize(1 << 20);
 		assertThatIllegalStateException().isThrownBy(() -> new Template(template + "a").expand(rewriting))
 			.withMessageContaining("1 MB");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "N, 10000", "N=1000000, 200000" })
+	void roundsAndRulesThatAreTried(String flag, int limit) {
+		AtomicInteger applied = new AtomicInteger();
+		RewriteMap counting = (key) -> "/" + applied.incrementAndGet();
+		RuleSet.Step step = new RuleSet.Step(List.of(),
+				(RewriteLine.Rule) RewriteLine.parse(Stubs.line("RewriteRule", "^ ${m:a} [" + flag + "]")));
+		RuleSet rules = new RuleSet(List.of(step), null, false, null, false, Map.of("m", counting), false);
+		assertThatIllegalStateException().isThrownBy(new Rewriting(Stubs.request(), rules, "/")::run);
+		assertThat(applied).hasValue(limit);
 	}
 
 	private static Rewriting rewriting(String target) {
