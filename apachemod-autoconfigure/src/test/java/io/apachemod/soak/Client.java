@@ -20,12 +20,22 @@ import java.util.zip.DeflaterOutputStream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
+import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLSocket;
+import javax.net.ssl.SSLSocketFactory;
+
 import com.aayushatharva.brotli4j.Brotli4jLoader;
 import com.aayushatharva.brotli4j.decoder.BrotliInputStream;
 import com.aayushatharva.brotli4j.encoder.BrotliOutputStream;
 import com.aayushatharva.brotli4j.encoder.Encoder;
 import com.github.luben.zstd.ZstdInputStream;
 import com.github.luben.zstd.ZstdOutputStream;
+import io.netty.handler.ssl.JdkSslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
+
+import io.apachemod.testing.TestCertificate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,7 +43,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  * One HTTP/1.1 connection that reads only when told to, repeats nothing, and hides no
  * cut.
  */
-final class Client implements AutoCloseable {
+class Client implements AutoCloseable {
 
 	static {
 		Brotli4jLoader.ensureAvailability();
@@ -41,17 +51,31 @@ final class Client implements AutoCloseable {
 
 	private final Socket socket = new Socket();
 
-	private final InputStream in;
+	private final OutputStream out;
 
-	private final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+	final InputStream in;
 
-	Client(int port) throws IOException {
+	final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+
+	Client(int port, Transport transport) throws IOException {
 		// Or the kernel would take megabytes for a client that stalls
 		this.socket.setReceiveBufferSize(128 * 1024);
 		this.socket.setTcpNoDelay(true);
 		this.socket.setSoTimeout(30_000);
 		this.socket.connect(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
-		this.in = new BufferedInputStream(this.socket.getInputStream(), 16 * 1024);
+		Socket top = transport.isTls() ? secure(this.socket, transport.isHttp2() ? "h2" : "http/1.1") : this.socket;
+		this.in = new BufferedInputStream(top.getInputStream(), 16 * 1024);
+		this.out = top.getOutputStream();
+	}
+
+	/** Only the socket below is ever closed, so a drop comes with no word from TLS. */
+	private static Socket secure(Socket below, String protocol) throws IOException {
+		SSLSocket socket = (SSLSocket) Tls.SOCKETS.createSocket(below, "127.0.0.1", below.getPort(), true);
+		SSLParameters parameters = socket.getSSLParameters();
+		parameters.setApplicationProtocols(new String[] { protocol });
+		socket.setSSLParameters(parameters);
+		socket.startHandshake();
+		return socket;
 	}
 
 	Client send(String method, String target, String... lines) throws IOException {
@@ -65,8 +89,13 @@ final class Client implements AutoCloseable {
 		return send("GET", target, "Accept-Encoding: " + coding);
 	}
 
-	OutputStream out() throws IOException {
-		return this.socket.getOutputStream();
+	/** Takes the request's body. */
+	OutputStream out() {
+		return this.out;
+	}
+
+	InputStream body() {
+		return new Framed();
 	}
 
 	void upload(String target, String coding, Content content) throws IOException {
@@ -116,7 +145,7 @@ final class Client implements AutoCloseable {
 	}
 
 	void expectBody(Content content) throws IOException {
-		InputStream framed = new Framed();
+		InputStream framed = body();
 		try (InputStream body = switch (header("Content-Encoding")) {
 			case "gzip" -> new GZIPInputStream(framed, 16 * 1024);
 			case "br" -> new BrotliInputStream(framed);
@@ -147,7 +176,7 @@ final class Client implements AutoCloseable {
 
 	String text() throws IOException {
 		assertThat(status()).isEqualTo(200);
-		return new String(new Framed().readAllBytes(), StandardCharsets.UTF_8);
+		return new String(body().readAllBytes(), StandardCharsets.UTF_8);
 	}
 
 	/** Reads up to so many bytes of a response, whatever they are. */
@@ -203,6 +232,24 @@ final class Client implements AutoCloseable {
 			}
 			this.left -= count;
 			return count;
+		}
+
+	}
+
+	private static final class Tls {
+
+		static final SSLSocketFactory SOCKETS = trustingTheTestCertificate();
+
+		private static SSLSocketFactory trustingTheTestCertificate() {
+			try {
+				return ((JdkSslContext) SslContextBuilder.forClient()
+					.sslProvider(SslProvider.JDK)
+					.trustManager(TestCertificate.certificate())
+					.build()).context().getSocketFactory();
+			}
+			catch (SSLException ex) {
+				throw new IllegalStateException(ex);
+			}
 		}
 
 	}

@@ -110,8 +110,8 @@ class SoakApp {
 	@Bean
 	RouterFunction<ServerResponse> controls(ObjectProvider<Reloader> reloader) {
 		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "produced", this.produced::get, "pid",
-				ProcessHandle.current()::pid, "leak", () -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "reload",
-				() -> {
+				ProcessHandle.current()::pid, "leak", () -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
+				() -> Thread.getAllStackTraces().keySet().stream().map(Thread::getName).toList(), "reload", () -> {
 					reloader.getObject().reload();
 					return "done";
 				});

@@ -3,13 +3,17 @@ package io.apachemod.soak;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.cert.CertificateEncodingException;
 import java.time.Duration;
+import java.util.Base64;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 
 import io.apachemod.testing.ChildServer;
 import io.apachemod.testing.Daemon;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.TestCertificate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -39,9 +43,9 @@ final class SoakServer implements AutoCloseable {
 			  limit-request-body: 0
 			  ext-filter.define: [cat cmd=cat, feed cmd=cat mode=input]
 			  proxy.pass:
-			    - /proxy http://127.0.0.1:${server.port}/plain
-			    - /inflate http://127.0.0.1:${server.port}/plain
-			    - /hasty http://127.0.0.1:${server.port}/plain timeout=1
+			    - /proxy %4$s://127.0.0.1:${server.port}/plain
+			    - /inflate %4$s://127.0.0.1:${server.port}/plain
+			    - /hasty %4$s://127.0.0.1:${server.port}/plain timeout=1
 			  cache:
 			    enable: [mem /mem, disk /disk, redis /redis, fd /fd, mem /hasty]
 			    root: '%1$s/cache'
@@ -60,6 +64,8 @@ final class SoakServer implements AutoCloseable {
 			    - { path: /fd, expires.default: A3600 }
 			""";
 
+	private final Transport transport;
+
 	private final Daemon redis;
 
 	private final ChildServer child;
@@ -67,6 +73,11 @@ final class SoakServer implements AutoCloseable {
 	private final Census atRest;
 
 	SoakServer(Path directory, String removalAlgorithm) throws IOException {
+		this(directory, removalAlgorithm, Transport.PLAIN);
+	}
+
+	SoakServer(Path directory, String removalAlgorithm, Transport transport) throws IOException {
+		this.transport = transport;
 		for (String route : List.of("fd", "file")) {
 			for (Content file : FILES) {
 				Files.write(Files.createDirectories(directory.resolve("site/" + route)).resolve(file.id() + ".txt"),
@@ -78,10 +89,29 @@ final class SoakServer implements AutoCloseable {
 					directory.toString(), "--maxmemory", "100mb", "--maxmemory-policy", "allkeys-lru"));
 		// With the heap resident from the start, any growth is native
 		this.child = ChildServer.start(SoakApp.class,
-				SETTINGS.formatted(directory, this.redis.port(), removalAlgorithm),
+				SETTINGS.formatted(directory, this.redis.port(), removalAlgorithm, transport.isTls() ? "https" : "http")
+						+ (transport.isTls() ? tls(directory) : ""),
+				"-Dserver.http2.enabled=" + transport.isHttp2(), "-Dreactor.netty.native=" + !transport.isNio(),
 				"-Dio.netty.leakDetection.level=paranoid", "-Dio.netty.leakDetection.targetRecords=0", "-Xms96m",
 				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1");
 		this.atRest = census();
+	}
+
+	/** The proxy's upstream is this server, so it speaks TLS too. */
+	private static String tls(Path directory) throws IOException {
+		try {
+			Path authority = Files.writeString(directory.resolve("authority.pem"),
+					"-----BEGIN CERTIFICATE-----\n"
+							+ Base64.getMimeEncoder().encodeToString(TestCertificate.certificate().getEncoded())
+							+ "\n-----END CERTIFICATE-----\n");
+			return """
+					apachemod.proxy.ca-certificate-file: '%s'
+					server.ssl: { key-store: '%s', key-store-password: %s }
+					""".formatted(authority, TestCertificate.STORE.toUri(), TestCertificate.PASSWORD);
+		}
+		catch (CertificateEncodingException ex) {
+			throw new IllegalStateException(ex);
+		}
 	}
 
 	/**
@@ -106,7 +136,13 @@ final class SoakServer implements AutoCloseable {
 	}
 
 	Client connect() throws IOException {
-		return new Client(daemon().port());
+		return connect(Http2Client.SMALL_WINDOW);
+	}
+
+	/** The window counts only in HTTP/2. */
+	Client connect(int window) throws IOException {
+		return this.transport.isHttp2() ? new Http2Client(daemon().port(), this.transport, window)
+				: new Client(daemon().port(), this.transport);
 	}
 
 	/** Fetches a page, which must be whole, and tells whether it was a hit. */
@@ -137,6 +173,17 @@ final class SoakServer implements AutoCloseable {
 		assertThat(
 				daemon().output().lines().filter((line) -> line.matches(".*(LEAK:|OutOf\\w*MemoryError).*")).limit(3))
 			.isEmpty();
+		return census;
+	}
+
+	/** Checks the same, and then that a leak would have been seen. */
+	Census assertAtRestAndWatched() throws IOException {
+		Census census = assertAtRest();
+		control("leak");
+		Eventually.holds(() -> {
+			census();
+			assertThat(daemon().output()).contains("LEAK:");
+		});
 		return census;
 	}
 

@@ -11,11 +11,11 @@ import java.security.cert.X509Certificate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /** A self-signed certificate for loopback, made on first use. */
-final class TestCertificate {
+public final class TestCertificate {
 
-	static final String PASSWORD = "test-only";
+	public static final String PASSWORD = "test-only";
 
-	static final Path STORE = create();
+	public static final Path STORE = create();
 
 	private TestCertificate() {
 	}
@@ -39,7 +39,7 @@ final class TestCertificate {
 		}
 	}
 
-	static X509Certificate certificate() {
+	public static X509Certificate certificate() {
 		try {
 			return (X509Certificate) KeyStore.getInstance(STORE.toFile(), PASSWORD.toCharArray())
 				.getCertificate("mykey");

@@ -1,0 +1,20 @@
+package io.apachemod.soak;
+
+/** What carries a run's requests. Netty uses epoll unless NIO is named. */
+enum Transport {
+
+	PLAIN, NIO, TLS, HTTP_2_TLS, HTTP_2_NIO;
+
+	boolean isNio() {
+		return this == NIO || this == HTTP_2_NIO;
+	}
+
+	boolean isTls() {
+		return this == TLS || this == HTTP_2_TLS;
+	}
+
+	boolean isHttp2() {
+		return this == HTTP_2_TLS || this == HTTP_2_NIO;
+	}
+
+}
