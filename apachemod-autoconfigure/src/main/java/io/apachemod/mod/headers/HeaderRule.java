@@ -70,7 +70,7 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 	}
 
 	void apply(Request request, Table headers) {
-		if (this.condition != RuleCondition.ALWAYS && !this.condition.test().test(request)) {
+		if (!this.condition.test().test(request)) {
 			return;
 		}
 		String value = (this.fixedValue != null) ? this.fixedValue : Table.toWire(this.value.apply(request));
