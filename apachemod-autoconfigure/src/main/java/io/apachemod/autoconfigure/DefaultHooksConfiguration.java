@@ -1,5 +1,12 @@
 package io.apachemod.autoconfigure;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+
 import io.apachemod.engine.internal.ConfiguredFilters;
 import io.apachemod.engine.internal.FileMapping;
 import io.apachemod.hook.AccessCheckerHook;
@@ -16,12 +23,6 @@ import io.apachemod.hook.PostReadRequestHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.hook.TypeCheckerHook;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-
-import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
 
 /**
  * Each phase's default, which runs after the phase's other hooks. A bean of the same name

@@ -1,19 +1,5 @@
 package io.apachemod.autoconfigure;
 
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.engine.internal.Engine;
-import io.apachemod.hook.Modules;
-import io.apachemod.hook.PreConnectionHook;
-import io.apachemod.webflux.internal.BrigadeMessageReader;
-import io.apachemod.webflux.internal.BrigadeMessageWriter;
-import io.apachemod.webflux.internal.ConnectionStage;
-import io.apachemod.webflux.internal.FailureMarker;
-import io.apachemod.webflux.internal.InnerStage;
-import io.apachemod.webflux.internal.ManagementPort;
-import io.apachemod.webflux.internal.OuterStage;
-import io.apachemod.webflux.internal.RequestArgumentResolver;
-import io.apachemod.webflux.internal.UserPrincipal;
-
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -30,6 +16,20 @@ import org.springframework.web.reactive.config.WebFluxConfigurer;
 import org.springframework.web.reactive.result.method.annotation.ArgumentResolverConfigurer;
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
 import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.hook.Modules;
+import io.apachemod.hook.PreConnectionHook;
+import io.apachemod.webflux.internal.BrigadeMessageReader;
+import io.apachemod.webflux.internal.BrigadeMessageWriter;
+import io.apachemod.webflux.internal.ConnectionStage;
+import io.apachemod.webflux.internal.FailureMarker;
+import io.apachemod.webflux.internal.InnerStage;
+import io.apachemod.webflux.internal.ManagementPort;
+import io.apachemod.webflux.internal.OuterStage;
+import io.apachemod.webflux.internal.RequestArgumentResolver;
+import io.apachemod.webflux.internal.UserPrincipal;
 
 /** Puts the two stages, the brigade codec and the controller arguments in place. */
 @Configuration(proxyBeanMethods = false)

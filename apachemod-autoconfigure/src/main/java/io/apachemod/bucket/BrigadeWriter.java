@@ -3,8 +3,9 @@ package io.apachemod.bucket;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
 
-import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.internal.Step;
 
 /**
  * Writes text and bytes to a sink. Small writes are gathered and passed on when 8 KB are

@@ -7,10 +7,10 @@ import java.util.regex.MatchResult;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.util.Assert;
+
 import io.apachemod.config.Directive;
 import io.apachemod.request.Request;
-
-import org.springframework.util.Assert;
 
 /**
  * A condition or a text in httpd's expression language, compiled once. A malformed one is

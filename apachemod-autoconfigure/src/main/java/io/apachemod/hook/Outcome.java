@@ -3,11 +3,12 @@ package io.apachemod.hook;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
-import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.util.Assert;
+
+import io.apachemod.bucket.internal.Step;
 
 /**
  * A hook's answer. A run-first phase stops at the first answer other than

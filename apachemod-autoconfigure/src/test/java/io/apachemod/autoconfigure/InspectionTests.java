@@ -11,13 +11,6 @@ import java.util.stream.Stream;
 
 import com.jayway.jsonpath.DocumentContext;
 import com.jayway.jsonpath.JsonPath;
-import io.apachemod.engine.Inspector;
-import io.apachemod.request.Request;
-import io.apachemod.testing.Bodies;
-import io.apachemod.testing.Eventually;
-import io.apachemod.testing.Reply;
-import io.apachemod.testing.TestServer;
-import io.apachemod.testing.TestServers;
 import io.micrometer.core.instrument.MeterRegistry;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -32,6 +25,15 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
+
+import io.apachemod.engine.Inspector;
+import io.apachemod.request.Request;
+import io.apachemod.testing.Bodies;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.Safeguards;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.TestServers;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

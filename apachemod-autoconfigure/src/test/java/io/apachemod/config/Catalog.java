@@ -8,9 +8,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 
-import io.apachemod.config.internal.ReaderSettings;
-
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+
+import io.apachemod.config.internal.ReaderSettings;
 
 /** Every property of the library, by module. */
 final class Catalog {

@@ -10,8 +10,6 @@ import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-import io.apachemod.engine.Reloader;
-import io.apachemod.testing.TestServer;
 import tools.jackson.databind.json.JsonMapper;
 
 import org.springframework.boot.env.YamlPropertySourceLoader;
@@ -22,6 +20,9 @@ import org.springframework.core.env.PropertySource;
 import org.springframework.core.io.ByteArrayResource;
 import org.springframework.core.io.Resource;
 import org.springframework.util.Assert;
+
+import io.apachemod.engine.Reloader;
+import io.apachemod.testing.TestServer;
 
 /**
  * Loads blocks by reloading one running application. It gets no request, and Boot has

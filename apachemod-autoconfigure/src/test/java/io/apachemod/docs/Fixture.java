@@ -1,8 +1,9 @@
 package io.apachemod.docs;
 
-import java.time.Clock;
-
 import javax.xml.transform.Templates;
+
+import io.micrometer.core.instrument.Timer;
+import reactor.core.publisher.Mono;
 
 import io.apachemod.config.Setting;
 import io.apachemod.hook.Modules;
@@ -10,8 +11,6 @@ import io.apachemod.hook.Provider;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.dbd.Database;
 import io.apachemod.request.Request;
-import io.micrometer.core.instrument.Timer;
-import reactor.core.publisher.Mono;
 
 /**
  * The variables and types that Java blocks in the docs use without declaring them. A bean

@@ -8,9 +8,6 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
 
-import io.apachemod.testing.Bodies;
-import io.apachemod.testing.TestServers;
-import io.apachemod.testing.Wire;
 import io.netty.channel.Channel;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,6 +19,10 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
+
+import io.apachemod.testing.Bodies;
+import io.apachemod.testing.TestServers;
+import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;

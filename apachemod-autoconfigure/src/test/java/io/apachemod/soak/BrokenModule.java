@@ -5,6 +5,16 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.InputFilterDefinition;
@@ -19,15 +29,6 @@ import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
-import reactor.core.publisher.Flux;
-import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
-
-import org.springframework.context.annotation.Bean;
-import org.springframework.http.server.reactive.ServerHttpResponse;
-import org.springframework.web.bind.annotation.RequestBody;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
 
 /**
  * Hooks, filters, a cleanup and a store that fail where and how a request's query says.

@@ -5,12 +5,6 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
-import io.apachemod.testing.Eventually;
-import io.apachemod.testing.Reply;
-import io.apachemod.testing.Safeguards;
-import io.apachemod.testing.TestServer;
-import io.apachemod.testing.TestServers;
-import io.apachemod.testing.Wire;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -19,6 +13,13 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
+
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.Safeguards;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.TestServers;
+import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

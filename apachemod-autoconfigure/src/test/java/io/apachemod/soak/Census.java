@@ -8,9 +8,10 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
-import io.apachemod.pool.Pool;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufAllocatorMetricProvider;
+
+import io.apachemod.pool.Pool;
 
 /**
  * What a server holds, on Linux. Memory is in KB.

@@ -8,14 +8,6 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.engine.Reloader;
-import io.apachemod.filter.InputFilterDefinition;
-import io.apachemod.filter.OutputFilterDefinition;
-import io.apachemod.filter.Streams;
-import io.apachemod.hook.HandlerHook;
-import io.apachemod.hook.Outcome;
 import io.netty.buffer.ByteBufAllocator;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -36,6 +28,15 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.reactive.function.server.RouterFunction;
 import org.springframework.web.reactive.function.server.RouterFunctions;
 import org.springframework.web.reactive.function.server.ServerResponse;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.engine.Reloader;
+import io.apachemod.filter.InputFilterDefinition;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.filter.Streams;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
 
 /** Serves any {@link Content} under any prefix, and tells what it holds. */
 @EnableAutoConfiguration

@@ -11,15 +11,16 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiFunction;
 
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.LinkedCaseInsensitiveMap;
+
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.Assert;
-import org.springframework.util.LinkedCaseInsensitiveMap;
 
 /** Every module's settings, by name. */
 public final class Declarations {

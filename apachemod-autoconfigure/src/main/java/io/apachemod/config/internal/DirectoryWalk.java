@@ -13,12 +13,13 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 
-import io.apachemod.config.Config;
-import io.apachemod.config.InvalidConfigurationException;
-import io.apachemod.config.Option;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Option;
 
 /**
  * Where a file name leads, and the directory sections and .htaccess files on the way

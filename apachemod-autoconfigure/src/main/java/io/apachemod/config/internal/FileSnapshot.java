@@ -11,8 +11,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-import io.apachemod.pool.Pool;
 import org.jspecify.annotations.Nullable;
+
+import io.apachemod.pool.Pool;
 
 /**
  * What one thread has found in the file system for some requests that had all arrived

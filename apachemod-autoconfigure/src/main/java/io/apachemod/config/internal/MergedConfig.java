@@ -8,10 +8,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The merge of a run of sections. It remembers its merges with further ones, so a request

@@ -7,11 +7,12 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Optional;
 
+import org.jspecify.annotations.Nullable;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.FileBucket;
 import io.apachemod.pool.Pool;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A file that was opened, or read if it is small, while a thread was looking at it

@@ -2,8 +2,9 @@ package io.apachemod.engine.internal;
 
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.internal.Step;
 import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.internal.Step;
 
 /**
  * One try at sending a body. A filter may pass data on from a thread of its own; once the

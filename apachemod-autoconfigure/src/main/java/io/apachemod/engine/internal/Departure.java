@@ -4,8 +4,6 @@ import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.pool.Pool;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.BaseSubscriber;
@@ -14,6 +12,9 @@ import reactor.core.publisher.MonoSink;
 import reactor.core.publisher.SignalType;
 import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.Pool;
 
 /** What becomes of a request when its client leaves. */
 final class Departure {

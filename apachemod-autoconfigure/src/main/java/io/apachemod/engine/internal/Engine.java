@@ -7,6 +7,20 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.core.env.Environment;
+import org.springframework.http.MediaTypeFactory;
+import org.springframework.util.Assert;
+import org.springframework.util.function.SingletonSupplier;
+import org.springframework.web.util.HtmlUtils;
+
 import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
@@ -23,19 +37,6 @@ import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
-import reactor.core.Disposable;
-import reactor.core.scheduler.Schedulers;
-
-import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.core.env.Environment;
-import org.springframework.http.MediaTypeFactory;
-import org.springframework.util.Assert;
-import org.springframework.util.function.SingletonSupplier;
-import org.springframework.web.util.HtmlUtils;
 
 /** What all requests share: the configuration, the hooks and the filter definitions. */
 public final class Engine implements Reloader, SmartInitializingSingleton, AutoCloseable {

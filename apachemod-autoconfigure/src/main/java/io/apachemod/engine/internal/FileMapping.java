@@ -5,6 +5,12 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Optional;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.internal.DirectoryWalk;
@@ -13,11 +19,6 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
 
 /** The defaults of translate_name and map_to_storage. */
 public final class FileMapping {

@@ -5,13 +5,14 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.Setting;
 import io.apachemod.config.internal.Declarations;
 import io.apachemod.hook.OnlyWhereSet;
-import org.jspecify.annotations.Nullable;
 
 /** Works out, once for each configuration, which hooks have nothing to do under it. */
 final class HookNeeds {

@@ -8,13 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 
-import io.apachemod.config.InvalidConfigurationException;
-import io.apachemod.hook.HookOrder;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
+
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.hook.HookOrder;
 
 /** Finds the hook beans of a phase and puts them in order. */
 final class HookSorter {

@@ -5,12 +5,13 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
 import java.util.Map;
 
-import io.apachemod.config.Config;
-import io.apachemod.config.internal.OpenedFile;
-import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpMethod;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.request.Table;
 
 /** What the phases have made of a request. An internal redirect begins a new one. */
 final class Mapping {

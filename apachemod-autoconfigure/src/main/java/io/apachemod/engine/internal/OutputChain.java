@@ -6,6 +6,12 @@ import java.util.Collections;
 import java.util.List;
 import java.util.function.Predicate;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.BrigadeWriter;
@@ -14,11 +20,6 @@ import io.apachemod.bucket.internal.Step;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
 
 /**
  * The way of a response body: the placed filters in their order, and then the

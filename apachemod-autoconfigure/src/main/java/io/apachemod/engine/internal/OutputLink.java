@@ -4,6 +4,14 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.http.MediaTypeFactory;
+import org.springframework.util.Assert;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
@@ -14,13 +22,6 @@ import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.filter.Renditions;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
-import org.springframework.http.MediaTypeFactory;
-import org.springframework.util.Assert;
 
 /** One placing of an output filter. */
 final class OutputLink implements BrigadeSink {

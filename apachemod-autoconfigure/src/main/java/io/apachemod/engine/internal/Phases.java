@@ -10,6 +10,15 @@ import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import reactor.util.context.Context;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.util.Assert;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.internal.Declarations;
 import io.apachemod.hook.AccessCheckerHook;
@@ -30,14 +39,6 @@ import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import org.jspecify.annotations.Nullable;
-import reactor.util.context.Context;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
-import org.springframework.util.Assert;
 
 /** The thirteen phases, and the order of those that come before the handler. */
 final class Phases {

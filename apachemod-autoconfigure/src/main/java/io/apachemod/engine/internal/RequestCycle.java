@@ -5,14 +5,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.expr.Escapes;
-import io.apachemod.hook.Outcome;
-import io.apachemod.pool.Pool;
-import io.apachemod.request.Request;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +16,15 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
 
 /**
  * The way of one request: the outer stage in {@link #run}, the inner stage in

@@ -9,6 +9,12 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.pool.Pool;
@@ -17,11 +23,6 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
 
 /**
  * The state of one request. An internal redirect keeps the record, and leaves a copy of

@@ -4,13 +4,6 @@ import java.util.concurrent.CancellationException;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.ErrorBucket;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.OpenedFile;
-import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -20,6 +13,14 @@ import org.springframework.http.HttpStatusCode;
 import org.springframework.util.Assert;
 import org.springframework.web.ErrorResponse;
 import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.ErrorBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.request.Table;
 
 /**
  * The end of the output chain: makes the headers agree with the body, and hands both to

@@ -4,15 +4,16 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.config.internal.FileSnapshot;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
 
 /** All that the engine needs from the web server and the application, for one request. */
 public interface Transport {

@@ -1,5 +1,9 @@
 package io.apachemod.mod.alias;
 
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.hook.FixupsHook;
@@ -7,10 +11,6 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.TranslateNameHook;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for aliases and redirects.

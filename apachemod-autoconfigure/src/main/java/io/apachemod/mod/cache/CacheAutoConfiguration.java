@@ -3,18 +3,6 @@ package io.apachemod.mod.cache;
 import java.time.Clock;
 import java.util.stream.Stream;
 
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.config.ModuleSettings;
-import io.apachemod.config.Setting;
-import io.apachemod.filter.FilterType;
-import io.apachemod.filter.OutputFilterDefinition;
-import io.apachemod.hook.ErrorDocumentHook;
-import io.apachemod.hook.HandlerHook;
-import io.apachemod.hook.HookOrder;
-import io.apachemod.hook.Modules;
-import io.apachemod.hook.OnlyWhereSet;
-import io.apachemod.hook.Outcome;
-import io.apachemod.hook.QuickHandlerHook;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -28,6 +16,19 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
 import org.springframework.util.Assert;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.Setting;
+import io.apachemod.filter.FilterType;
+import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.ErrorDocumentHook;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.Modules;
+import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.QuickHandlerHook;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the cache.

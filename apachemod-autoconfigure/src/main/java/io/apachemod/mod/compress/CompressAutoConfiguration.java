@@ -2,6 +2,16 @@ package io.apachemod.mod.compress;
 
 import java.util.List;
 
+import io.micrometer.core.instrument.binder.MeterBinder;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
@@ -13,15 +23,6 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.OnlyWhereSet;
-import io.micrometer.core.instrument.binder.MeterBinder;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
-import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Configuration;
-import org.springframework.core.annotation.Order;
-import org.springframework.core.env.Environment;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.

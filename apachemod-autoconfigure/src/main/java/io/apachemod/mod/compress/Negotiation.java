@@ -7,15 +7,16 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.config.Config;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.HttpHeaders;
 
 /**
  * Decides whether a response is encoded, and how. The names DEFLATE, BROTLI_COMPRESS and

@@ -1,5 +1,9 @@
 package io.apachemod.mod.expires;
 
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
@@ -7,10 +11,6 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.OnlyWhereSet;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for expiry rules.

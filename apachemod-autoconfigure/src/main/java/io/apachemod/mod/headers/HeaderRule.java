@@ -12,6 +12,11 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.Directive;
 import io.apachemod.config.Names;
 import io.apachemod.config.Regex;
@@ -19,10 +24,6 @@ import io.apachemod.expr.Expression;
 import io.apachemod.expr.RuleCondition;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 /**
  * One Header or RequestHeader line.

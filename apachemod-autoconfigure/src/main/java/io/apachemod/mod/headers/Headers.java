@@ -7,6 +7,10 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
@@ -15,9 +19,6 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import reactor.core.publisher.Mono;
-
-import org.springframework.http.HttpHeaders;
 
 /**
  * Applies the rules. Those on headers that the cache and compression go by run before

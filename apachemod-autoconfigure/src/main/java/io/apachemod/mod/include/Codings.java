@@ -4,11 +4,11 @@ import java.util.Base64;
 import java.util.HexFormat;
 import java.util.function.BinaryOperator;
 
-import io.apachemod.expr.Escapes;
-
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 import org.springframework.web.util.HtmlUtils;
+
+import io.apachemod.expr.Escapes;
 
 /** The {@code decoding} and {@code encoding} of {@code echo} and {@code set}. */
 final class Codings {

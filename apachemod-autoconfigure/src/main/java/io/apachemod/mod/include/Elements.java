@@ -6,9 +6,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 
-import io.apachemod.expr.Escapes;
-import io.apachemod.expr.Expression;
-import io.apachemod.request.Request;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +14,10 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.util.Assert;
+
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.Expression;
+import io.apachemod.request.Request;
 
 /** Carries out the tags of one page. A tag that fails leaves the error text. */
 final class Elements {

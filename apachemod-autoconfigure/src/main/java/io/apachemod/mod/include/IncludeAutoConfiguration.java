@@ -3,16 +3,16 @@ package io.apachemod.mod.include;
 import java.time.Instant;
 import java.time.ZoneId;
 
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for server-side includes.

@@ -3,14 +3,15 @@ package io.apachemod.mod.include;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.Request;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /** Streams one page: passes its text on, and has each tag carried out in its turn. */
 final class IncludeFilter implements OutputFilter {

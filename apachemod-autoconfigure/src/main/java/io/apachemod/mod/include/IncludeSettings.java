@@ -1,11 +1,11 @@
 package io.apachemod.mod.include;
 
+import org.springframework.util.Assert;
+import org.springframework.util.unit.DataSize;
+
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-
-import org.springframework.util.Assert;
-import org.springframework.util.unit.DataSize;
 
 /** The settings of this module. */
 final class IncludeSettings {

@@ -6,17 +6,18 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.MediaType;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.Option;
 import io.apachemod.config.SetChange;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.http.MediaType;
 
 /** Decides whether a response is parsed, and makes its headers fit. */
 final class Includes {

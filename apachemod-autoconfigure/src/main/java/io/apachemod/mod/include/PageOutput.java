@@ -3,11 +3,12 @@ package io.apachemod.mod.include;
 import java.io.ByteArrayOutputStream;
 import java.util.Objects;
 
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
-import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 /** Gathers what a page comes to, so that a run of text and tags leaves as one piece. */
 final class PageOutput {

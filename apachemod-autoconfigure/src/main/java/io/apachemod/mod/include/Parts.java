@@ -8,17 +8,18 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.expr.Escapes;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
-import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
-
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 /** The subrequests of one page. */
 final class Parts {

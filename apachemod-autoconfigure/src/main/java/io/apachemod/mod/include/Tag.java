@@ -4,11 +4,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntPredicate;
 
-import io.apachemod.expr.Escapes;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 import org.springframework.web.util.HtmlUtils;
+
+import io.apachemod.expr.Escapes;
 
 /**
  * What stands between the delimiters.

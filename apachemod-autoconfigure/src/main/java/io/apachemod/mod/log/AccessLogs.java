@@ -13,6 +13,15 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Scheduler;
+import reactor.core.scheduler.Schedulers;
+
+import org.springframework.util.Assert;
+import org.springframework.util.LinkedCaseInsensitiveMap;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
@@ -26,14 +35,6 @@ import io.apachemod.hook.PostConfigHook;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
-import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
-import reactor.core.scheduler.Schedulers;
-
-import org.springframework.util.Assert;
-import org.springframework.util.LinkedCaseInsensitiveMap;
 
 /** Opens each server's logs, and gives them a line for each request. */
 final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoCloseable {

@@ -2,15 +2,15 @@ package io.apachemod.mod.log;
 
 import java.time.Clock;
 
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.config.ModuleSettings;
-import io.apachemod.hook.HookOrder;
-import io.apachemod.hook.OnlyWhereSet;
-
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.OnlyWhereSet;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for access logs.

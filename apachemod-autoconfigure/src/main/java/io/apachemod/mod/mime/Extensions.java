@@ -13,17 +13,18 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-import io.apachemod.config.Config;
-import io.apachemod.config.Directive;
-import io.apachemod.config.OverrideClass;
-import io.apachemod.config.Scope;
-import io.apachemod.config.Setting;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
 import org.springframework.util.ConcurrentLruCache;
 import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
 
 /** What the merged rules say of each extension. */
 final class Extensions {

@@ -7,6 +7,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
@@ -15,10 +19,6 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 /** The hooks of this module. */
 final class Mime {

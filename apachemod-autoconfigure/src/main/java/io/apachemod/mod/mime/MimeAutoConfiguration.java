@@ -5,6 +5,11 @@ import java.util.function.ToIntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.Config;
 import io.apachemod.config.ModuleSettings;
@@ -16,11 +21,6 @@ import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
-
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
-import org.springframework.core.annotation.Order;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for types by extension.

@@ -1,5 +1,12 @@
 package io.apachemod.mod.proxy;
 
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.client.ReactorResourceFactory;
+
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.InputFilterDefinition;
@@ -9,13 +16,6 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.MapToStorageHook;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.TranslateNameHook;
-
-import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
-import org.springframework.context.annotation.Bean;
-import org.springframework.core.annotation.Order;
-import org.springframework.http.client.ReactorResourceFactory;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.

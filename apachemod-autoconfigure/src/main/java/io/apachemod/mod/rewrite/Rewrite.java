@@ -13,6 +13,12 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.Names;
 import io.apachemod.config.Option;
@@ -26,11 +32,6 @@ import io.apachemod.pool.PoolKey;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 /**
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the

@@ -1,18 +1,18 @@
 package io.apachemod.mod.rewrite;
 
-import io.apachemod.config.ConditionalOnApachemod;
-import io.apachemod.config.ModuleSettings;
-import io.apachemod.hook.FixupsHook;
-import io.apachemod.hook.HookOrder;
-import io.apachemod.hook.OnlyWhereSet;
-import io.apachemod.hook.TranslateNameHook;
-
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
 import org.springframework.util.function.SingletonSupplier;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.TranslateNameHook;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for rewriting.

@@ -4,10 +4,6 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.Objects;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.request.Request;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 
@@ -20,6 +16,11 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.SslInfo;
 import org.springframework.util.MultiValueMap;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.request.Request;
 
 /**
  * The request as the application gets it: as the hooks left it, with its body through the
@@ -39,7 +40,7 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 		super(cycle.request().method(), uriOf(cycle.request(), original), cycle.request().basePath(),
 				cycle.request().headersIn());
 		this.original = original;
-		this.samePath = getURI() == original.getURI()
+		this.samePath = getURI().equals(original.getURI())
 				&& cycle.request().basePath().equals(original.getPath().contextPath().value());
 		this.cycle = cycle;
 		this.buffers = buffers;

@@ -3,12 +3,6 @@ package io.apachemod.webflux.internal;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.pool.Pool;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -18,6 +12,13 @@ import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.pool.Pool;
 
 /**
  * The response as the application gets it: whatever is written goes through the output

@@ -6,12 +6,13 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Function;
 
-import io.apachemod.config.internal.FileSnapshot;
 import io.netty.channel.Channel;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.core.scheduler.Schedulers;
+
+import io.apachemod.config.internal.FileSnapshot;
 
 /**
  * Takes short looks at files off an event loop. Those of one round of the loop go

@@ -3,9 +3,6 @@ package io.apachemod.webflux.internal;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.HeaderLedger;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -14,6 +11,10 @@ import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.HeaderLedger;
 
 /**
  * The response as a controller gets it. It tells the ledger when the controller's turn

@@ -2,13 +2,14 @@ package io.apachemod.webflux.internal;
 
 import java.util.List;
 
-import io.apachemod.engine.internal.RequestCycle;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.Ordered;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
+
+import io.apachemod.engine.internal.RequestCycle;
 
 /**
  * The last web filter. Content comes from here, so it has passed all the others, Spring

@@ -7,9 +7,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.FileSnapshot;
-import io.apachemod.hook.Outcome;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ServerChannel;
@@ -26,6 +23,10 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.util.ClassUtils;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.hook.Outcome;
 
 /**
  * What only Reactor Netty can tell or do. On any other server, as in a test with no

@@ -1,6 +1,5 @@
 package io.apachemod.webflux.internal;
 
-import io.apachemod.engine.internal.Engine;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
@@ -10,6 +9,8 @@ import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
+
+import io.apachemod.engine.internal.Engine;
 
 /**
  * Stands around the whole application, so that it sees every request and every body,

@@ -10,20 +10,6 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.FileBucket;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.FileSnapshot;
-import io.apachemod.engine.internal.Engine;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.engine.internal.RequestHead;
-import io.apachemod.engine.internal.Transport;
-import io.apachemod.hook.Outcome;
-import io.apachemod.request.Connection;
-import io.apachemod.request.Table;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
@@ -42,6 +28,21 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebSession;
 import org.springframework.web.util.UriComponents;
 import org.springframework.web.util.UriComponentsBuilder;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.engine.internal.Engine;
+import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.RequestHead;
+import io.apachemod.engine.internal.Transport;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Connection;
+import io.apachemod.request.Table;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {

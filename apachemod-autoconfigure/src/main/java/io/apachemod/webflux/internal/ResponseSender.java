@@ -5,12 +5,6 @@ import java.nio.channels.FileChannel;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-import io.apachemod.bucket.Brigade;
-import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.bucket.Bucket;
-import io.apachemod.bucket.FileBucket;
-import io.apachemod.bucket.internal.Step;
-import io.apachemod.pool.Pool;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
@@ -24,6 +18,13 @@ import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.Pool;
 
 /**
  * Writes brigades to the server's response: a whole body at once, and any other as a

@@ -2,8 +2,6 @@ package io.apachemod.webflux.internal;
 
 import java.net.URI;
 
-import io.apachemod.engine.internal.Transport;
-import io.apachemod.expr.Escapes;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -19,6 +17,9 @@ import org.springframework.http.server.reactive.SslInfo;
 import org.springframework.util.Assert;
 import org.springframework.util.LinkedMultiValueMap;
 import org.springframework.util.MultiValueMap;
+
+import io.apachemod.engine.internal.Transport;
+import io.apachemod.expr.Escapes;
 
 /** A GET that no client has sent, made to find out what a URL maps to. */
 public final class UnsentRequest extends AbstractServerHttpRequest {

@@ -9,9 +9,10 @@ import java.util.Arrays;
 import com.aayushatharva.brotli4j.Brotli4jLoader;
 import com.aayushatharva.brotli4j.encoder.BrotliOutputStream;
 import com.aayushatharva.brotli4j.encoder.Encoder;
-import io.apachemod.testing.Bodies;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+
+import io.apachemod.testing.Bodies;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -26,7 +26,7 @@ final class GzipFuzzer implements FuzzTarget {
 		String plain = member("text text text");
 		return List.of(plain, plain + member(""),
 				"\u001f\u008b\b\u001c\0\0\0\0\0\0\2\0abname\0comment\0" + plain.substring(10),
-				"\u001f\u008b\b\2\0\0\0\0\0\0\u001d\u0026" + plain.substring(10));
+				"\u001f\u008b\b\2\0\0\0\0\0\0\u001d&" + plain.substring(10));
 	}
 
 	@Override

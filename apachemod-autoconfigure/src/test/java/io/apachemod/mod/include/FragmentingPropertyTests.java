@@ -5,14 +5,15 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 
-import io.apachemod.testing.Reply;
-import io.apachemod.testing.Safeguards;
-import io.apachemod.testing.TestServer;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.lifecycle.AfterContainer;
 import net.jqwik.api.lifecycle.BeforeContainer;
+
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.Safeguards;
+import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

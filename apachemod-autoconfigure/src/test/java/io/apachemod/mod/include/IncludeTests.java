@@ -12,13 +12,14 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-import io.apachemod.testing.Eventually;
-import io.apachemod.testing.Reply;
-import io.apachemod.testing.TestServer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
