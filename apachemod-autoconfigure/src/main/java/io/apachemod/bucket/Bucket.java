@@ -14,9 +14,9 @@ import org.springframework.util.ClassUtils;
 import io.apachemod.pool.Pool;
 
 /**
- * A run of bytes, or a marker among them. Data is either in memory ({@link MemoryBucket})
- * or still to be read ({@link LazyBucket}); markers are {@link MetadataBucket}s. A bucket
- * is in at most one {@link Brigade}: adding it to another moves it.
+ * A run of bytes, or a marker among them. Data is either in memory or still to be read
+ * ({@link LazyBucket}); markers are {@link MetadataBucket}s. A bucket is in at most one
+ * {@link Brigade}: adding it to another moves it.
  */
 public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBucket {
 
@@ -31,7 +31,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	}
 
 	/** Creates a heap bucket with the text in UTF-8. */
-	public static MemoryBucket of(CharSequence text) {
+	public static Bucket of(CharSequence text) {
 		return of(text.toString().getBytes(StandardCharsets.UTF_8));
 	}
 
@@ -39,7 +39,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * Creates a heap bucket that takes the array over; the caller must not change it
 	 * afterwards.
 	 */
-	public static MemoryBucket of(byte[] bytes) {
+	public static Bucket of(byte[] bytes) {
 		return new MemoryBucket(Block.owned(ByteBuffer.wrap(bytes), "HEAP"));
 	}
 
@@ -47,7 +47,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * Creates a bucket on bytes that never change and are never freed. Many requests may
 	 * share them.
 	 */
-	public static MemoryBucket immortal(ByteBuffer bytes) {
+	public static Bucket immortal(ByteBuffer bytes) {
 		return new MemoryBucket(Block.owned(bytes.slice(), "IMMORTAL"));
 	}
 
@@ -55,7 +55,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * Creates a bucket on bytes that are only lent. Clear the pool before you reuse them:
 	 * that sets aside what is still held.
 	 */
-	public static MemoryBucket transientOf(ByteBuffer bytes, Pool loan) {
+	public static Bucket transientOf(ByteBuffer bytes, Pool loan) {
 		Block block = Block.lent(bytes.slice(), null, 0);
 		MemoryBucket bucket = new MemoryBucket(block);
 		loan.onEnd(block::endLoan);

@@ -9,7 +9,7 @@ import org.springframework.util.Assert;
 /**
  * Bytes in memory: a heap, transient or immortal bucket.
  */
-public final class MemoryBucket extends Bucket {
+final class MemoryBucket extends Bucket {
 
 	private final Block block;
 

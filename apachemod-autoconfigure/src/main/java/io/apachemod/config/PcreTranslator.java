@@ -39,6 +39,8 @@ final class PcreTranslator {
 
 	private static final Pattern POSIX_CLASS = Pattern.compile("\\[:(\\^?)(\\w+):]");
 
+	private static final Pattern WORD_EDGE = Pattern.compile("\\\\[bB]");
+
 	private final String source;
 
 	private final StringBuilder java = new StringBuilder();
@@ -64,7 +66,8 @@ final class PcreTranslator {
 			if (!(take(QUOTED, MatchResult::group) || take(QUANTIFIER, MatchResult::group)
 					|| take(COMMENT, (comment) -> comment.group().endsWith(")") ? "" : comment.group())
 					|| take(NAMED_GROUP, this::namedGroup) || take(REFERENCE, this::reference)
-					|| take(OPTIONS, this::options) || take(HIGH_BYTES, PcreTranslator::utf8))) {
+					|| take(OPTIONS, this::options) || take(HIGH_BYTES, PcreTranslator::utf8)
+					|| take(WORD_EDGE, PcreTranslator::wordEdge))) {
 				takeCharacter();
 			}
 		}
@@ -154,6 +157,12 @@ final class PcreTranslator {
 	private static String utf8(MatchResult escapes) {
 		String text = new String(HexFormat.of().parseHex(escapes.group().replace("\\x", "")), StandardCharsets.UTF_8);
 		return text.contains("\uFFFD") ? escapes.group() : text;
+	}
+
+	/** Before Java 19, its own counts letters beyond ASCII as part of a word. */
+	private static String wordEdge(MatchResult edge) {
+		return edge.group().equals("\\b") ? "(?:(?<=\\w)(?!\\w)|(?<!\\w)(?=\\w))"
+				: "(?:(?<=\\w)(?=\\w)|(?<!\\w)(?!\\w))";
 	}
 
 	private static String posixClass(MatchResult posix) {

@@ -18,8 +18,11 @@ import org.springframework.util.Assert;
  */
 public final class Regex {
 
-	/** How many times one search may look at a character. */
-	private static final int MOST_STEPS = 2_000_000;
+	/** How many times one search may look at a character, whatever the text. */
+	private static final int BASIC_STEPS = 2_000_000;
+
+	/** On top of that, so that a search in linear time never runs out on a long text. */
+	private static final int STEPS_PER_CHARACTER = 32;
 
 	/** About what PCRE takes. Java compiles some expressions in quadratic time. */
 	private static final int LONGEST = 32_768;
@@ -89,7 +92,7 @@ public final class Regex {
 		if (from == 0 && !this.required.isIn(text)) {
 			return null;
 		}
-		Matcher matcher = this.pattern.matcher(new Metered(text));
+		Matcher matcher = this.pattern.matcher(new Metered(text, text.length() - from));
 		try {
 			return matcher.find(from) ? matcher : null;
 		}
@@ -150,15 +153,16 @@ public final class Regex {
 
 		private final String text;
 
-		private int steps;
+		private long stepsLeft;
 
-		Metered(String text) {
+		Metered(String text, long searched) {
+			this.stepsLeft = BASIC_STEPS + STEPS_PER_CHARACTER * searched;
 			this.text = text;
 		}
 
 		@Override
 		public char charAt(int index) {
-			if (++this.steps > MOST_STEPS) {
+			if (--this.stepsLeft < 0) {
 				throw tooMuchWork();
 			}
 			return this.text.charAt(index);

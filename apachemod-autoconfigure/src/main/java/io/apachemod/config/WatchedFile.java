@@ -12,6 +12,8 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import io.apachemod.config.internal.text.TextFiles;
+
 /**
  * What a text file says, read again whenever the file has changed.
  *

@@ -109,7 +109,7 @@ class ConfFileTests {
 
 	@Test
 	void processDirectivesAreSkippedInOneMessage(CapturedOutput output) throws IOException {
-		load("Listen 80~LoadModule a b~User ${NO_SUCH_VARIABLE}~<IfModule mod_ssl.c>~SSLEngine on~</IfModule>~<IfModule mod_php.c>~php_flag a b~</IfModule>");
+		load("Listen 80~ProxyStatus On~LoadModule a b~User ${NO_SUCH_VARIABLE}~<IfModule mod_ssl.c>~SSLEngine on~</IfModule>~<IfModule mod_php.c>~php_flag a b~</IfModule>");
 		assertThat(output.getAll().lines()).filteredOn((line) -> line.contains("Listen"))
 			.singleElement()
 			.asString()

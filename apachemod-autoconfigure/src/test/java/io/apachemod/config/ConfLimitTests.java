@@ -73,9 +73,11 @@ class ConfLimitTests {
 
 	@Test
 	void looksOfASearch() {
-		Regex regex = Regex.of("[ab]", false);
-		assertThat(regex.test("c".repeat(2_000_000))).isFalse();
-		assertThatIllegalStateException().isThrownBy(() -> regex.test("c".repeat(2_000_001)));
+		// From each place, this looks at all that follows, and at most twice
+		Regex regex = Regex.of("c*[ab]", false);
+		assertThat(regex.test("c".repeat(1_400))).isFalse();
+		assertThatIllegalStateException().isThrownBy(() -> regex.test("c".repeat(2_100)));
+		assertThat(Regex.of("[ab]", false).test("c".repeat(3_000_000))).isFalse();
 	}
 
 	@Test

@@ -125,6 +125,17 @@ class FilterChainTests {
 	}
 
 	@Test
+	void bodyThatIsLeftOutIsNoEmptyDocument() {
+		Reply head = this.server.call("HEAD", "/left-out?status=200", "X-Output: THROW, CHANGE").send();
+		assertThat(head.status()).isEqualTo(200);
+		assertThat(head.header("X-Ran")).isEqualTo("CHANGE");
+		assertThat(head.header("Content-Length")).isNull();
+		assertThat(get("/left-out?status=204", "THROW").status()).isEqualTo(204);
+		assertThat(get("/left-out?status=304", "THROW").status()).isEqualTo(304);
+		assertThat(get("/left-out?status=200", "THROW").status()).isEqualTo(500);
+	}
+
+	@Test
 	void filtersComeAndGoWhileDataFlows() {
 		assertThat(get("/changing", "").text()).isEqualTo("one TWO three");
 		// What HOLD gives up when it is removed reaches the filter that was added after
@@ -208,6 +219,11 @@ class FilterChainTests {
 		@GetMapping({ "/text", "/by-type" })
 		ResponseEntity<String> text(@RequestParam(defaultValue = "text/plain") MediaType type) {
 			return ResponseEntity.ok().contentType(type).eTag("x").header("Content-MD5", "sum").body("text");
+		}
+
+		@GetMapping("/left-out")
+		ResponseEntity<Void> leftOut(@RequestParam("status") int status) {
+			return ResponseEntity.status(status).build();
 		}
 
 		@GetMapping("/words")

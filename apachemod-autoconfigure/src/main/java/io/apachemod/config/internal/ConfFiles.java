@@ -25,7 +25,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
-import io.apachemod.config.TextFiles;
+import io.apachemod.config.internal.text.TextFiles;
 
 /** Finds and reads the files of a configuration, on disk or on the class path. */
 final class ConfFiles {

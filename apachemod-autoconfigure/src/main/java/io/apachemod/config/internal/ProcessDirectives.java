@@ -41,7 +41,7 @@ final class ProcessDirectives {
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
 					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)|keepalive|requestreadtimeout"
 					+ "|limitrequestfields|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|traceenable|hostnamelookups|enable(sendfile|mmap)"
-					+ "|defaulttype|extendedstatus|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
+					+ "|defaulttype|(extended|proxy)status|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(

@@ -187,6 +187,10 @@ final class OutputChain implements OutputFilters {
 		return this.headersAtStart != null;
 	}
 
+	boolean wantsBody() {
+		return this.end.wantsBody();
+	}
+
 	boolean hasEnded() {
 		return this.ended;
 	}

@@ -16,6 +16,7 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
+import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
@@ -162,7 +163,7 @@ final class OutputLink implements BrigadeSink {
 		BrigadeSink next = (passed) -> passOn(passed, attempt);
 		this.inCall = true;
 		try {
-			OutputFilter filter = (this.filter != null) ? this.filter : install();
+			OutputFilter filter = (this.filter != null) ? this.filter : install(brigade);
 			if (this.removed && filter != OutputFilter.PASS) {
 				bypass();
 				Brigade rest = brigade.takeAll();
@@ -180,7 +181,7 @@ final class OutputLink implements BrigadeSink {
 		}
 	}
 
-	private OutputFilter install() {
+	private OutputFilter install(Brigade first) {
 		OutputFilter filter = applies() ? this.definition.create(this.request) : OutputFilter.PASS;
 		if (this.removed) {
 			filter = OutputFilter.PASS;
@@ -188,8 +189,17 @@ final class OutputLink implements BrigadeSink {
 		if (filter != OutputFilter.PASS) {
 			ProtocolRules.apply(this.definition.flags(), this.request.headersOut());
 		}
-		this.filter = filter;
-		return filter;
+		this.filter = isLeftOut(first) ? OutputFilter.PASS : filter;
+		return this.filter;
+	}
+
+	/**
+	 * A handler may leave out a body that nobody will get. Taken for an empty document,
+	 * that would fail a parser, or give the length of a bare header and footer.
+	 */
+	private boolean isLeftOut(Brigade first) {
+		return this.definition.type() == FilterType.RESOURCE && ProtocolRules.changesBody(this.definition.flags())
+				&& first.length() == 0 && (first.hasEos() || first.hasFlush()) && !this.chain.wantsBody();
 	}
 
 	private Mono<Void> passOn(Brigade brigade, Attempt attempt) {

@@ -1,6 +1,5 @@
 package io.apachemod.engine.internal;
 
-import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -46,6 +45,8 @@ public final class RequestCycle {
 
 	private final ErrorPath errors;
 
+	private final Recovery recovery;
+
 	/** Known ahead of any subscription only for a client's own request. */
 	private @Nullable Context context;
 
@@ -53,17 +54,12 @@ public final class RequestCycle {
 
 	private boolean innerStageReached;
 
-	private boolean inBackground;
-
-	private volatile boolean writeCancelled;
-
-	private volatile @Nullable Throwable failureAfterCommit;
-
 	RequestCycle(RequestRecord request) {
 		this.request = request;
 		this.phases = request.scope.phases();
 		this.transport = request.scope.transport();
 		this.errors = new ErrorPath(request);
+		this.recovery = new Recovery(request, this.errors);
 	}
 
 	public Request request() {
@@ -92,7 +88,7 @@ public final class RequestCycle {
 	}
 
 	void runInBackground(Consumer<Request> setUp) {
-		this.inBackground = true;
+		this.recovery.needsNoClient();
 		serve(() -> {
 			setUp.accept(this.request);
 			return prepare();
@@ -127,29 +123,22 @@ public final class RequestCycle {
 	}
 
 	private Mono<Void> serve(Supplier<Outcome> outerPhases) {
-		return Step.inTurn(recovering(() -> answer(outerPhases.get(), this::enterApplication)), this::redirectOrEnd);
-	}
-
-	private Mono<Void> recovering(Supplier<Mono<Void>> work) {
-		return Step.after(Step.of(work), (rest) -> Step.isDone(rest) ? rest : rest.onErrorResume(this::recover));
+		return Step.inTurn(this.recovery.around(() -> answer(outerPhases.get(), this::enterApplication)),
+				this::redirectOrEnd);
 	}
 
 	private Mono<Void> redirectOrEnd() {
 		String target = this.request.mapping.redirect;
 		Throwable failure = (target != null && this.transport.isCommitted())
 				? new IllegalStateException("An internal redirect came after the response had begun")
-				: this.failureAfterCommit;
+				: this.recovery.failureAfterCommit();
 		if (failure != null) {
 			this.transport.abort();
 			// Once the client has left, nobody listens, and Reactor would log the error
 			// as dropped
-			return hasLostClient() ? Mono.empty() : Mono.error(failure);
+			return this.recovery.hasLostClient() ? Mono.empty() : Mono.error(failure);
 		}
 		return (target == null) ? Mono.empty() : serve(() -> redirect(target));
-	}
-
-	private boolean hasLostClient() {
-		return !this.inBackground && !this.transport.isOpen();
 	}
 
 	private Outcome redirect(String target) {
@@ -198,7 +187,7 @@ public final class RequestCycle {
 			outcome = this.phases.handle(this.request);
 		}
 		catch (RuntimeException ex) {
-			return recover(ex);
+			return this.recovery.recover(ex);
 		}
 		if (isLeftToControllers(outcome)) {
 			return callControllers(controllers);
@@ -206,13 +195,13 @@ public final class RequestCycle {
 		Mono<Outcome> pending = Step.take(outcome.resolve());
 		Outcome known = Step.valueOf(pending);
 		if (known != null && !isLeftToControllers(known)) {
-			return recovering(() -> answer(known, Mono::empty));
+			return this.recovery.around(() -> answer(known, Mono::empty));
 		}
 		// What the controllers throw is for the application's error handlers
 		return pending
 			.flatMap((answer) -> isLeftToControllers(answer) ? Mono.just(answer)
 					: answer(answer, Mono::empty).then(Mono.<Outcome>empty()))
-			.onErrorResume((ex) -> recover(ex).then(Mono.empty()))
+			.onErrorResume((ex) -> this.recovery.recover(ex).then(Mono.empty()))
 			.flatMap((declined) -> this.transport.onEventLoop(() -> callControllers(controllers)));
 	}
 
@@ -249,50 +238,12 @@ public final class RequestCycle {
 		return (outcome == Outcome.DECLINED) ? ifDeclined.get() : this.request.output().end();
 	}
 
-	private Mono<Void> recover(Throwable ex) {
-		if (ex instanceof ResponseEnd.BodyNotWantedException) {
-			return Mono.empty();
-		}
-		this.request.error(ex);
-		output().attempt().giveUp();
-		if (this.transport.isCommitted() || !this.request.pool().isAlive() || hasLostClient()) {
-			this.failureAfterCommit = ex;
-			return Mono.empty();
-		}
-		int status = ErrorPath.statusOf(ex);
-		if (status >= 500) {
-			logger.error("Failed to serve " + this.request, ex);
-		}
-		Mono<Void> page = (ErrorPath.withStatus(ex) instanceof ResponseStatusException refusal)
-				? this.errors.send(status, refusal.getReason(), refusal.getHeaders())
-				: this.errors.send(status, null, HttpHeaders.EMPTY);
-		// Each try leaves out one more filter, so this ends
-		return page.onErrorResume((again) -> output().hasCulprit(), this::recover);
-	}
-
 	/**
 	 * Answers an exception of the application's with an error document, or fails with
 	 * what its own error handlers are to get.
 	 */
 	public Mono<Void> handleFailure(Throwable ex) {
-		Throwable told = failed(ex);
-		return (this.failureAfterCommit == null && this.errors.takesOver(ErrorPath.statusOf(ex))) ? recover(ex)
-				: Mono.error(told);
-	}
-
-	private Throwable failed(Throwable ex) {
-		this.writeCancelled = false;
-		this.request.error(ex);
-		this.request.mapping.redirect = null;
-		output().attempt().giveUp();
-		if (this.transport.isCommitted()) {
-			this.failureAfterCommit = ex;
-		}
-		else {
-			output().restart();
-			this.errors.begin();
-		}
-		return ErrorPath.withStatus(ex);
+		return this.recovery.ofApplication(ex);
 	}
 
 	/**
@@ -307,39 +258,26 @@ public final class RequestCycle {
 	/** Sends a body of the application's. */
 	public Mono<Void> write(Function<BrigadeSink, Mono<Void>> body) {
 		Mono<Void> written = Step.of(() -> {
-			failIfCancelled();
-			if (this.failureAfterCommit != null) {
-				return Mono.error(this.failureAfterCommit);
+			this.recovery.failIfCancelled();
+			Throwable failure = this.recovery.failureAfterCommit();
+			if (failure != null) {
+				return Mono.error(failure);
 			}
 			if (!this.innerStageReached && !this.request.isErrorPage() && this.request.status() / 100 != 2) {
 				output().skipContentFilters();
 			}
 			return body.apply(this.request.output());
 		});
-		return Step.after(written,
-				(rest) -> Step.isDone(rest) ? rest
-						: rest.doOnCancel(() -> this.writeCancelled = output().hasStarted() && !output().hasEnded())
-							.onErrorResume((ex) -> (ex instanceof ResponseEnd.BodyNotWantedException) ? Mono.empty()
-									: Mono.error(failed(ex))));
-	}
-
-	/**
-	 * A body that a timeout has cut off must be neither continued nor ended as if it were
-	 * whole.
-	 */
-	private void failIfCancelled() {
-		if (this.writeCancelled) {
-			failed(new CancellationException("The application gave up on a body that it had begun"));
-		}
+		return Step.after(written, (rest) -> Step.isDone(rest) ? rest : this.recovery.watch(rest));
 	}
 
 	/** Ends the application's response, unless that is done. */
 	public Mono<Void> complete() {
-		if (this.writeCancelled && this.request.status() < 300 && !this.transport.isCommitted()) {
+		if (this.recovery.wasWriteCancelled() && this.request.status() < 300 && !this.transport.isCommitted()) {
 			this.request.status(500);
 		}
-		failIfCancelled();
-		if (this.failureAfterCommit != null || this.request.isRedirecting() || output().hasEnded()
+		this.recovery.failIfCancelled();
+		if (this.recovery.failureAfterCommit() != null || this.request.isRedirecting() || output().hasEnded()
 				|| output().failure() instanceof ResponseEnd.BodyNotWantedException) {
 			return Mono.empty();
 		}

@@ -77,7 +77,7 @@ final class CacheKeys {
 
 	private static String target(String target) {
 		String escaped = (target.indexOf('%') < 0) ? target : ESCAPE.matcher(target).replaceAll(CacheKeys::escape);
-		if (escaped.startsWith("/") && !escaped.contains("/.") && !escaped.contains("//")) {
+		if (escaped.startsWith("/") && !escaped.contains("/.") && !escaped.contains("//") && !escaped.contains("/;")) {
 			return escaped;
 		}
 		String path = escaped.split("\\?", 2)[0];

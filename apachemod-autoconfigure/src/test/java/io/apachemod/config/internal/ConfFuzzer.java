@@ -18,7 +18,7 @@ import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
-import io.apachemod.config.TextFiles;
+import io.apachemod.config.internal.text.TextFiles;
 import io.apachemod.expr.Expression;
 import io.apachemod.fuzz.FuzzTarget;
 import io.apachemod.testing.TestServer;

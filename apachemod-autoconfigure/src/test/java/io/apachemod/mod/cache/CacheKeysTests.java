@@ -35,8 +35,8 @@ class CacheKeysTests {
 			String decoded = UrlPathFuzzer.decoded(path);
 			if (decoded != null) {
 				served++;
-				// A key keeps parameters, and may keep a segment that has nothing else
-				String names = CacheKeys.normalise(path).replaceAll("/;[^/]*(?=/)|;[^/]*", "");
+				// A key keeps parameters
+				String names = CacheKeys.normalise(path).replaceAll(";[^/]*", "");
 				assertThat(names.replace("%3B", ";").replace("%25", "%")).as(path).isEqualTo(decoded);
 			}
 		}

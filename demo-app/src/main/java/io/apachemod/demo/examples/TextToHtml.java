@@ -7,7 +7,6 @@ import java.util.Map;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
@@ -38,11 +37,6 @@ class TextToHtml {
 			// The first pass takes the head along, and leaves this brigade empty
 			Brigade page = Brigade.of(Bucket.immortal(HEAD));
 			return OutputFilter.inMemory((brigade, next) -> {
-				// A handler that knows about HEAD sends no body, and head and foot alone
-				// would give a wrong length
-				if (request.method().equals(HttpMethod.HEAD) && !page.isEmpty() && brigade.length() == 0) {
-					return next.pass(brigade);
-				}
 				brigade.forEach(TextToHtml::escape);
 				return next.pass(page.concat(brigade));
 			});

@@ -17,7 +17,6 @@ import javax.xml.stream.events.XMLEvent;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
 
 import io.apachemod.expr.Variables;
 import io.apachemod.filter.OutputFilterDefinition;
@@ -38,12 +37,8 @@ class XmlNamespaces {
 	OutputFilterDefinition xmlNamespacesFilter(Modules modules) {
 		return OutputFilterDefinition.resource("XMLNS", (request) -> {
 			request.headersOut().set(HttpHeaders.CONTENT_TYPE, request.headersOut().mediaType() + "; charset=utf-8");
-			return Streams.outputFilter(request, (in, out) -> {
-				// A handler that knows about HEAD sends no document to parse
-				if (!request.method().equals(HttpMethod.HEAD)) {
-					copy(in, out, modules.providers(ElementProvider.class), request);
-				}
-			});
+			return Streams.outputFilter(request,
+					(in, out) -> copy(in, out, modules.providers(ElementProvider.class), request));
 		})
 			.protocol(ProtocolFlag.CHANGE, ProtocolFlag.CHANGE_LENGTH, ProtocolFlag.NO_CACHE)
 			.when((request) -> request.status() == 200 && request.headersOut().mediaType().endsWith("xml"));

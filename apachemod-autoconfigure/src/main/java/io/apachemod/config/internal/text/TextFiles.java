@@ -1,4 +1,4 @@
-package io.apachemod.config;
+package io.apachemod.config.internal.text;
 
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
