@@ -15,6 +15,7 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
+import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
 import io.apachemod.pool.Pool;
 
@@ -211,6 +212,13 @@ public interface Request {
 	 * is no such file.
 	 */
 	@Nullable BasicFileAttributes fileInfo();
+
+	/**
+	 * Returns all of the file that {@link #fileInfo()} describes, which may be open
+	 * already. A handler that has changed the file uses {@link Bucket#file} instead.
+	 * @throws IllegalStateException if the request maps to no regular file
+	 */
+	Bucket fileBody();
 
 	/**
 	 * Returns the headers, such as {@code Content-Type}, that type_checker found for the

@@ -6,8 +6,11 @@ import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpMethod;
+import org.springframework.util.Assert;
 
+import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
+import io.apachemod.config.internal.OpenedFile;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -94,6 +97,16 @@ abstract class MappedRequest implements Request {
 	@Override
 	public @Nullable BasicFileAttributes fileInfo() {
 		return this.mapping.fileInfo;
+	}
+
+	@Override
+	public Bucket fileBody() {
+		Path file = filename();
+		BasicFileAttributes info = fileInfo();
+		Assert.state(file != null && info != null && info.isRegularFile(), "The request maps to no regular file");
+		OpenedFile opened = this.mapping.opened;
+		this.mapping.sent = (opened != null && opened.isDescribedBy(info)) ? opened : null;
+		return Bucket.file(file, 0, info.size());
 	}
 
 	@Override

@@ -54,6 +54,9 @@ final class Mapping {
 	/** Counts only while it is the file that {@link #fileInfo} describes. */
 	@Nullable OpenedFile opened;
 
+	/** The same, once a handler has asked for it. */
+	@Nullable OpenedFile sent;
+
 	String pathInfo = "";
 
 	@Nullable String handler;

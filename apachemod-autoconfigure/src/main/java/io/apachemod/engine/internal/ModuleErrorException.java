@@ -1,9 +1,9 @@
 package io.apachemod.engine.internal;
 
 /**
- * Carries an {@link Error} that a hook or a filter threw. Reactor takes some for fatal,
- * such as a missing class or a regular expression's stack overflow, and tells no
- * subscriber, which would leave the request unanswered.
+ * Carries an {@link Error} that a hook, a filter or a controller threw. Reactor takes
+ * some for fatal, such as a missing class or a regular expression's stack overflow, and
+ * tells no subscriber, which would leave the request unanswered.
  */
 final class ModuleErrorException extends RuntimeException {
 

@@ -170,8 +170,14 @@ public final class RequestCycle {
 			this.request.inputFilters().open();
 		}
 		this.errors.enterApplication();
-		Mono<Void> application = this.transport.callApplication(this);
-		return (this.context != null) ? Step.begin(application, this.context) : application;
+		try {
+			Mono<Void> application = this.transport.callApplication(this);
+			return (this.context != null) ? Step.begin(application, this.context) : application;
+		}
+		catch (Error ex) {
+			// After a phase that had to wait, the server would never hear of it
+			throw new ModuleErrorException(ex);
+		}
 	}
 
 	/** Takes over what the application's web filters have changed in the request. */

@@ -95,8 +95,8 @@ final class ResponseEnd implements BrigadeSink {
 		if (!wantsBody()) {
 			return sendHeadersOnly(brigade);
 		}
-		OpenedFile opened = this.request.mapping.opened;
-		if (opened != null && opened.isDescribedBy(this.request.fileInfo())) {
+		OpenedFile opened = this.request.mapping.sent;
+		if (opened != null) {
 			opened.standIn(brigade);
 		}
 		// A source is read before the headers leave, so that its failure can still be

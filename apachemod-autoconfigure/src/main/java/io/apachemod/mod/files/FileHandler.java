@@ -93,10 +93,10 @@ final class FileHandler implements HandlerHook {
 			request.headersOut().setAllow(request.allowedMethods());
 			return Outcome.OK;
 		}
-		return serve(request, file, info);
+		return serve(request, info);
 	}
 
-	private static Outcome serve(Request request, Path file, BasicFileAttributes info) {
+	private static Outcome serve(Request request, BasicFileAttributes info) {
 		Table headers = request.headersOut();
 		Instant changed = info.lastModifiedTime().toInstant();
 		Instant modified = Collections.min(List.of(changed, request.startTime())).truncatedTo(ChronoUnit.SECONDS);
@@ -112,7 +112,7 @@ final class FileHandler implements HandlerHook {
 			request.status(status);
 			return Outcome.OK;
 		}
-		Brigade body = representation.select(request, Bucket.file(file, 0, info.size()));
+		Brigade body = representation.select(request, request.fileBody());
 		return (body != null) ? Outcome.after(request.output().pass(body.add(Bucket.eos()))) : Outcome.status(416);
 	}
 

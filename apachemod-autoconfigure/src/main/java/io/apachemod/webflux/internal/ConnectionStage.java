@@ -12,6 +12,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.AttributeKey;
 import io.netty.util.ReferenceCountUtil;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.netty.NettyPipeline;
 import reactor.netty.http.server.HttpServer;
+import reactor.netty.http.server.HttpServerConfig;
 
 import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 
@@ -29,6 +31,9 @@ import io.apachemod.request.Connection;
 
 /** Runs pre_connection. Without such hooks it leaves the server's pipeline as it is. */
 public final class ConnectionStage implements NettyServerCustomizer {
+
+	/** On the connections of a server that has its own compression on. */
+	static final AttributeKey<Boolean> SERVER_COMPRESSES = AttributeKey.valueOf(ConnectionStage.class, "compresses");
 
 	private static final Log logger = LogFactory.getLog(ConnectionStage.class);
 
@@ -51,7 +56,10 @@ public final class ConnectionStage implements NettyServerCustomizer {
 	}
 
 	@Override
-	public HttpServer apply(HttpServer server) {
+	public HttpServer apply(HttpServer plain) {
+		HttpServerConfig config = plain.configuration();
+		HttpServer server = (config.minCompressionSize() >= 0 || config.compressPredicate() != null)
+				? plain.childAttr(SERVER_COMPRESSES, true) : plain;
 		return !this.hasHooks ? server
 				: server.doOnChannelInit((observer, channel, address) -> channel.pipeline()
 					.addBefore(channel.pipeline().names().stream().filter(CODECS::contains).findFirst().orElseThrow(),

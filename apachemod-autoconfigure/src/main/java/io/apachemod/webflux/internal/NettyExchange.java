@@ -100,6 +100,10 @@ final class NettyExchange {
 		}
 	}
 
+	boolean compresses() {
+		return this.original != null && this.original.hasAttr(ConnectionStage.SERVER_COMPRESSES);
+	}
+
 	boolean isNetty() {
 		return this.request != null;
 	}

@@ -288,12 +288,14 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public boolean sendsAsFile(Brigade body) {
-		// Under TLS or HTTP/2, Netty would read the file on the event loop
+		// Under TLS, HTTP/2 or its own compression, Netty would read the file on the
+		// event loop.
+		// An open file is sent past Spring, and so past any decorator
 		return this.response instanceof ZeroCopyHttpOutputMessage && this.head.protocol().startsWith("HTTP/1")
-				&& this.direct.getSslInfo() == null && this.connection.filters.isEmpty()
+				&& this.direct.getSslInfo() == null && this.connection.filters.isEmpty() && !this.netty.compresses()
 				&& body.first() instanceof FileBucket file && file.length() == body.length()
 				&& file.path().getFileSystem() == FileSystems.getDefault()
-				&& (file.channel() == null || this.netty.isNetty());
+				&& (file.channel() == null || this.responseHeaders != null);
 	}
 
 	@Override

@@ -7,9 +7,11 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannelConfig;
 import io.netty.util.Attribute;
 import io.netty.util.AttributeKey;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +24,7 @@ import reactor.netty.NettyPipeline;
  * in the round, it leaves as soon as its handler has returned.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
-final class RoundFlush extends ChannelOutboundHandlerAdapter {
+final class RoundFlush extends ChannelDuplexHandler {
 
 	/** After this long, what waits leaves with the next response. */
 	private static final long LONGEST_WAIT = TimeUnit.MILLISECONDS.toNanos(1);
@@ -36,6 +38,9 @@ final class RoundFlush extends ChannelOutboundHandlerAdapter {
 	private final EndOfRequest endOfRequest;
 
 	private boolean holdsNextFlush;
+
+	/** Set while we have told the channel to outlive its input. */
+	private @Nullable DuplexChannelConfig keptOpen;
 
 	/** Set while a flush waits. */
 	private @Nullable ChannelHandlerContext waiting;
@@ -75,6 +80,11 @@ final class RoundFlush extends ChannelOutboundHandlerAdapter {
 			this.holdsNextFlush = false;
 			this.waiting = context;
 			this.endOfRequest.hold();
+			// Netty would close, past the pipeline, as soon as the client has sent its
+			// last
+			if (context.channel().config() instanceof DuplexChannelConfig config && !config.isAllowHalfClosure()) {
+				this.keptOpen = config.setAllowHalfClosure(true);
+			}
 			this.round.add(this, context.executor());
 		}
 		else if (!release()) {
@@ -88,6 +98,16 @@ final class RoundFlush extends ChannelOutboundHandlerAdapter {
 		context.close(promise);
 	}
 
+	@Override
+	public void userEventTriggered(ChannelHandlerContext context, Object event) {
+		if (event instanceof ChannelInputShutdownEvent && this.keptOpen != null) {
+			context.channel().close();
+		}
+		else {
+			context.fireUserEventTriggered(event);
+		}
+	}
+
 	/** Tells whether a flush was waiting. */
 	private boolean release() {
 		ChannelHandlerContext context = this.waiting;
@@ -95,6 +115,10 @@ final class RoundFlush extends ChannelOutboundHandlerAdapter {
 			return false;
 		}
 		this.waiting = null;
+		if (this.keptOpen != null) {
+			this.keptOpen.setAllowHalfClosure(false);
+			this.keptOpen = null;
+		}
 		context.flush();
 		this.endOfRequest.letGo();
 		return true;

@@ -3,6 +3,7 @@ package io.apachemod.mod.compress;
 import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.Locale;
+import java.util.zip.CRC32;
 
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -59,8 +60,11 @@ class FragmentingPropertyTests {
 			@ForAll long seed) {
 		byte[] member = Coded.encode("gzip", Bodies.bytes(300));
 		ByteArrayOutputStream members = new ByteArrayOutputStream();
-		members.writeBytes(new byte[] { 0x1f, (byte) 0x8b, 8, 4 | 8 | 16 | 2, 0, 0, 0, 0, 0, 3, 2, 0, 7, 7, 'n', 0, 'c',
-				0, 1, 2 });
+		members.writeBytes(
+				new byte[] { 0x1f, (byte) 0x8b, 8, 4 | 8 | 16 | 2, 0, 0, 0, 0, 0, 3, 2, 0, 7, 7, 'n', 0, 'c', 0 });
+		CRC32 ofHeader = new CRC32();
+		ofHeader.update(members.toByteArray());
+		members.writeBytes(new byte[] { (byte) ofHeader.getValue(), (byte) (ofHeader.getValue() >> 8) });
 		members.write(member, 10, member.length - 10);
 		members.writeBytes(member);
 		assertThat(echo("gzip", members.toByteArray(), most, seed)).isEqualTo(Bodies.text(300).repeat(2));
