@@ -1,9 +1,9 @@
--- Asks in turn for as many URLs as the query says
+-- Asks for URLs in turn. Its arguments are a path with %d in it, and how many there are
 local requests, turn = {}, 0
 
-function init()
-	for i = 1, tonumber(wrk.path:match('%?(%d+)')) do
-		requests[i] = wrk.format(nil, wrk.path .. '-' .. i)
+function init(args)
+	for i = 1, tonumber(args[2]) do
+		requests[i] = wrk.format(nil, args[1]:format(i))
 	end
 end
 

@@ -14,7 +14,10 @@ class Cell:
 
     def __init__(self, site, work, coding, body, server, host, path):
         self.site, self.work, self.coding, self.body, self.server = site, work, coding, body, server
-        self.url = f'http://127.0.0.1:{site.port(server)}{path}'
+        # {100} in a path stands for each number up to 100
+        many = re.search(r'\{(\d+)}', path)
+        self.spread = ['-s', Path(__file__).with_name('entries.lua'), '--', path.replace(many[0], '%d'), many[1]] if many else []
+        self.url = f'http://127.0.0.1:{site.port(server)}{path.replace(many[0], "1") if many else path}'
         self.headers = ['-H', f'Host: {host}'] + (['-H', f'Accept-Encoding: {coding}'] if coding else [])
         self.results = []
         self.size = 0
@@ -43,10 +46,9 @@ class Cell:
             sys.exit(f'{self.server} gave the wrong {what} for "{self.work}":\n{answer}')
 
     def run(self, seconds, connections=32):
-        spread = ['-s', Path(__file__).with_name('entries.lua')] if '?' in self.url else []
         connections = 320 if '320 connections' in self.work else connections
         output = subprocess.run(['taskset', '-c', self.site.load_core, 'wrk', '-t1', f'-c{connections}', f'-d{seconds}s', '--timeout', '20s', '--latency',
-                                 *spread, *self.headers, self.url], check=True, capture_output=True, text=True).stdout
+                                 *self.headers, self.url, *self.spread], check=True, capture_output=True, text=True).stdout
         if 'Non-2xx' in output or 'Socket errors' in output:
             sys.exit(f'{self.server} failed requests for "{self.work}":\n{output}')
         p99 = re.search(r'99%\s+([\d.]+)(\w+)', output)

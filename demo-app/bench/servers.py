@@ -68,6 +68,9 @@ class Site:
         self.bodies.mkdir()
         for name, source in BODIES.items():
             shutil.copy2(source, self.bodies / name)
+        (self.bodies / 'copies').mkdir()
+        for number in range(1, 101):
+            shutil.copy2(BODIES['page.html'], self.bodies / f'copies/{number}.html')
         (self.bodies / 'tiny.txt').write_text('Hello, world\n')
         (self.bodies / 'page10.html').write_bytes(BODIES['page.html'].read_bytes() * 10)
         (self.root / 'rules.conf').write_text(rules(100))

@@ -28,7 +28,7 @@ class BenchApplication {
 
 	BenchApplication(@Value("${bodies}") String directory) throws IOException {
 		try (Stream<Path> files = Files.list(Path.of(directory))) {
-			for (Path file : files.toList()) {
+			for (Path file : files.filter(Files::isRegularFile).toList()) {
 				String name = file.getFileName().toString();
 				this.bodies.put(name,
 						ResponseEntity.ok()
