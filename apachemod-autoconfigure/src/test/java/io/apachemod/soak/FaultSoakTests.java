@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -89,11 +90,11 @@ class FaultSoakTests {
 		for (int round = 1; round <= kills; round++) {
 			int first = 1000 * round;
 			int fatal = first + 20 + 3 * round;
-			long unfinished = temporaryFiles();
+			List<Path> unfinished = temporaryFiles();
 			// One write is sure to be under way; the others are wherever they are
 			try (Client writing = server.connect()) {
 				writing.get(onDisk(first - 1).target() + "&fault=stall&after=20", "identity");
-				Eventually.holds(() -> assertThat(temporaryFiles()).isGreaterThan(unfinished));
+				Eventually.holds(() -> assertThat(temporaryFiles()).anyMatch((file) -> !unfinished.contains(file)));
 				Soak.visits(first, 50, (number, random) -> {
 					if (number == fatal) {
 						server.daemon().signal("KILL");
@@ -110,7 +111,7 @@ class FaultSoakTests {
 			Soak.visits(first, 50, (number, random) -> hits.add(server.fetch(onDisk(number), "identity") ? 1 : 0));
 		}
 		Soak.report(kills + " kills",
-				hits + " of " + 50 * kills + " were hits afterwards, " + temporaryFiles() + " temporary files");
+				hits + " of " + 50 * kills + " were hits afterwards, " + temporaryFiles().size() + " temporary files");
 		assertThat(hits.sum()).isPositive();
 	}
 
@@ -122,12 +123,12 @@ class FaultSoakTests {
 	void diskThatFillsUpInABodyOrAnIndexCostsOnlyHits(int room) throws Exception {
 		IntFunction<SoakServer.Page> pages = (number) -> SoakServer.page("disk", "stream",
 				new Content(room + number / 2, (room > 100) ? 500_000 : 20));
-		long unfinished = temporaryFiles();
+		List<Path> unfinished = temporaryFiles();
 		limitFiles(String.valueOf(room));
 		try {
 			Soak.visits(0, Soak.size(20, 400),
 					(number, random) -> assertThat(server.fetch(pages.apply(number), "identity")).as("hit").isFalse());
-			Eventually.holds(() -> assertThat(temporaryFiles()).isEqualTo(unfinished));
+			Eventually.holds(() -> assertThat(temporaryFiles()).isSubsetOf(unfinished));
 		}
 		finally {
 			limitFiles("unlimited");
@@ -144,9 +145,9 @@ class FaultSoakTests {
 		return SoakServer.page("disk", "stream", new Content(id, 400_000 + id % 7 * 100_000));
 	}
 
-	private static long temporaryFiles() throws IOException {
+	private static List<Path> temporaryFiles() throws IOException {
 		try (Stream<Path> files = Files.list(directory.resolve("cache"))) {
-			return files.filter((file) -> file.toString().endsWith(".tmp")).count();
+			return files.filter((file) -> file.toString().endsWith(".tmp")).toList();
 		}
 	}
 

@@ -94,7 +94,10 @@ final class SoakServer implements AutoCloseable {
 				"-Dserver.http2.enabled=" + transport.isHttp2(), "-Dreactor.netty.native=" + !transport.isNio(),
 				"-Dio.netty.leakDetection.level=paranoid", "-Dio.netty.leakDetection.targetRecords=0", "-Xms96m",
 				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1");
-		this.atRest = census();
+		// Start-up goes on for a moment after the port has opened
+		this.atRest = await().pollInSameThread()
+			.atMost(Duration.ofSeconds(20))
+			.until(this::census, (census) -> census.working() == 0);
 	}
 
 	/** The proxy's upstream is this server, so it speaks TLS too. */
