@@ -1,6 +1,7 @@
 package io.apachemod.mod.auth;
 
 import java.time.Duration;
+import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -8,14 +9,17 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.apache.commons.codec.digest.Crypt;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import reactor.core.Fuseable;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Logins;
+import io.apachemod.testing.Memos;
 import io.apachemod.testing.TestClock;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -50,6 +54,28 @@ class LoginLimitTests {
 			this.clock.advanceSeconds(seconds);
 			return this.passwords.matches("s3cret", hash).map((right) -> Thread.currentThread().getName()).block();
 		}).map((thread) -> thread.startsWith("apachemod-passwords"))).containsExactly(true, false, true);
+	}
+
+	@Test
+	void goodLoginsThatAreRemembered() {
+		IntStream.range(0, 10_050).forEach((i) -> assertThat(login("p" + i).block()).isTrue());
+		// Only a remembered login has its answer before anybody subscribes
+		Eventually.holds(() -> assertThat(
+				IntStream.range(0, 10_050).filter((i) -> login("p" + i) instanceof Fuseable.ScalarCallable))
+			.hasSize(10_000));
+	}
+
+	private Mono<Boolean> login(String password) {
+		return this.passwords.matches(password,
+				"{SHA}" + Base64.getEncoder().encodeToString(DigestUtils.sha1(password)));
+	}
+
+	@Test
+	void hostNamesThatAreRemembered() {
+		assertThat(Memos.capacity(ClientRequirements.class, "hostNames")).isEqualTo(10_000);
+		assertThat(
+				Memos.policy(ClientRequirements.class, "hostNames").expireAfterWrite().orElseThrow().getExpiresAfter())
+			.hasSeconds(30);
 	}
 
 	@Test

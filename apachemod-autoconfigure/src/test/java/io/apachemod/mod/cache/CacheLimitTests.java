@@ -29,6 +29,7 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.fuzz.Stubs;
 import io.apachemod.pool.Pool;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Memos;
 import io.apachemod.testing.TestClock;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.Timers;
@@ -92,6 +93,19 @@ class CacheLimitTests {
 		assertThat(this.flights.isFutile(KEY, asker)).isTrue();
 		this.clock.advanceSeconds(1);
 		assertThat(this.flights.isFutile(KEY, asker)).isFalse();
+	}
+
+	@Test
+	void uncacheableResourcesThatAreRemembered() {
+		Asker asker = new Asker(false, false);
+		IntStream.range(0, 10_050).forEach((i) -> this.flights.setFutile(KEY + i, asker, true));
+		assertThat(IntStream.range(0, 10_050).filter((i) -> this.flights.isFutile(KEY + i, asker))).hasSize(10_000);
+	}
+
+	@Test
+	void checkedBodiesThatAreRemembered(@TempDir Path root) throws IOException {
+		CacheStore disk = new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder());
+		assertThat(Memos.capacity(disk, "checked")).isEqualTo(100_000);
 	}
 
 	@Test
