@@ -80,7 +80,8 @@ import io.apachemod.testing.Wire;
 import static org.assertj.core.api.Assertions.assertThat;
 
 /**
- * A finished response waits for the end of its event loop's round. No client may notice.
+ * Whole responses are written past Spring, and the end of a request is held back while
+ * files are looked at. No client may notice.
  */
 class Http1WireTests {
 

@@ -32,11 +32,18 @@ public final class Reply implements AutoCloseable {
 
 	private volatile int status;
 
+	private volatile Mono<HttpHeaders> trailers;
+
 	Reply(HttpClient.ResponseReceiver<?> receiver) {
 		this.exchange = receiver.response((response, content) -> {
 			response.responseHeaders().forEach((header) -> this.headers.add(header.getKey(), header.getValue()));
 			this.status = response.status().code();
 			this.head.complete(null);
+			this.trailers = response.trailerHeaders().map((fields) -> {
+				HttpHeaders copy = new HttpHeaders();
+				fields.forEach((field) -> copy.add(field.getKey(), field.getValue()));
+				return copy;
+			});
 			return content.asByteArray();
 		}).subscribe(this.body::writeBytes, (ex) -> {
 			this.head.completeExceptionally(ex);
@@ -73,6 +80,11 @@ public final class Reply implements AutoCloseable {
 	public String header(String name) {
 		assertThat(this.headers.getOrEmpty(name)).as(name).hasSizeLessThan(2);
 		return this.headers.getFirst(name);
+	}
+
+	/** Returns a trailer of a response that has ended, or {@code null}. */
+	public String trailer(String name) {
+		return this.trailers.mapNotNull((fields) -> fields.getFirst(name)).block(PATIENCE);
 	}
 
 	public String coding() {

@@ -4,6 +4,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
 
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -36,8 +37,19 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside("org.springframework.web.reactive.resource.PathResourceResolver", "getResource")
 			.allowBlockingCallsInside("org.springframework.util.ConcurrentReferenceHashMap", "doTask")
 			.allowBlockingCallsInside("io.lettuce.core.protocol.SharedLock", "incrementWriters")
+			.allowBlockingCallsInside(Safeguards.class.getName(), "blockUntil")
 			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
 			.install();
+	}
+
+	/** Blocks an event loop on purpose, as an application's handler might. */
+	public static void blockUntil(CountDownLatch latch) {
+		try {
+			latch.await();
+		}
+		catch (InterruptedException ex) {
+			Thread.currentThread().interrupt();
+		}
 	}
 
 	static void watch(Pool pool) {

@@ -1,5 +1,6 @@
 package io.apachemod.engine.internal;
 
+import java.util.Objects;
 import java.util.concurrent.CancellationException;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -99,6 +100,10 @@ final class ResponseEnd implements BrigadeSink {
 		if (opened != null) {
 			opened.standIn(brigade);
 		}
+		if (this.length == null && brigade.hasEos() && this.transport.expectsTrailers()
+				&& this.request.headersOut().declaredLength() < 0) {
+			return sendAsStream(brigade);
+		}
 		// A source is read before the headers leave, so that its failure can still be
 		// answered with a page
 		if (!brigade.isInMemory()
@@ -116,6 +121,12 @@ final class ResponseEnd implements BrigadeSink {
 		long sent = this.bytesSent;
 		this.bytesSent = sent + brigade.length();
 		return this.transport.send(brigade);
+	}
+
+	/** Trailers can follow only a body that has no length. */
+	private Mono<Void> sendAsStream(Brigade whole) {
+		Brigade data = whole.takeBefore(Objects.requireNonNull(whole.last())).add(Bucket.flush());
+		return Step.inTurn(pass(data), () -> pass(whole));
 	}
 
 	private Mono<Void> sendHeadersOnly(Brigade brigade) {

@@ -57,6 +57,9 @@ public interface Transport {
 	 */
 	Mono<Void> send(Brigade brigade);
 
+	/** Tells whether the application has announced trailers, or set some. */
+	boolean expectsTrailers();
+
 	boolean isCommitted();
 
 	/**

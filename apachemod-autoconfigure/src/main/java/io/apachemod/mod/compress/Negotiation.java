@@ -96,6 +96,18 @@ final class Negotiation {
 				&& !headers.hasElement(HttpHeaders.CACHE_CONTROL, "no-transform");
 	}
 
+	private static boolean announcesChecksum(Table headers) {
+		for (String name : headers.elements(HttpHeaders.TRAILER)) {
+			Table trailer = new Table();
+			trailer.set(name, "");
+			trailer.dropChecksums();
+			if (trailer.isEmpty()) {
+				return true;
+			}
+		}
+		return false;
+	}
+
 	static void vary(Table headers) {
 		if (!headers.hasElement(HttpHeaders.VARY, "*")) {
 			headers.merge(HttpHeaders.VARY, HttpHeaders.ACCEPT_ENCODING);
@@ -111,6 +123,10 @@ final class Negotiation {
 		}
 		if (!isOpenToCoding(headers)) {
 			request.trace(TOPIC, "None: the response is encoded already, or says no-transform");
+			return OutputFilter.PASS;
+		}
+		if (announcesChecksum(headers)) {
+			request.trace(TOPIC, "None: a checksum of the plain bytes follows as a trailer");
 			return OutputFilter.PASS;
 		}
 		vary(headers);

@@ -177,8 +177,19 @@ final class NettyExchange {
 			.then();
 	}
 
-	Mono<Void> flushedWithTheRound(Supplier<Mono<Void>> write) {
-		return RoundFlush.holding(Objects.requireNonNull(this.original), write);
+	/**
+	 * Reactor Netty flushes a stream in a later task, which waits for whatever else the
+	 * event loop has to do.
+	 */
+	void flush() {
+		if (this.original != null) {
+			this.original.flush();
+		}
+	}
+
+	boolean expectsTrailers() {
+		return this.request instanceof HttpServerResponse response && NettyTrailers.areExpected(response)
+				&& !protocol().equals("HTTP/1.0");
 	}
 
 	Mono<Void> roomToWrite() {

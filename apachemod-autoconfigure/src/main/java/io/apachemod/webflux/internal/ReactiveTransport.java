@@ -308,6 +308,11 @@ final class ReactiveTransport implements Transport {
 	}
 
 	@Override
+	public boolean expectsTrailers() {
+		return this.subrequestSink == null && this.netty.expectsTrailers();
+	}
+
+	@Override
 	public boolean isCommitted() {
 		return this.sentToSink || this.sender.hasBegun() || this.response.isCommitted();
 	}

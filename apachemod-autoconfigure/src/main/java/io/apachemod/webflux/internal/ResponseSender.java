@@ -129,8 +129,7 @@ final class ResponseSender {
 	private Mono<Void> commitAnd(boolean lateActions, Supplier<Mono<Void>> send) {
 		Mono<Void> commit = lateActions ? this.response.setComplete()
 				: Step.of(() -> Step.begin(this.response.setComplete(), this.outerContext));
-		return Step.inTurn(commit,
-				() -> this.netty.flushedWithTheRound(() -> Step.begin(send.get(), this.outerContext)));
+		return Step.inTurn(commit, () -> Step.begin(send.get(), this.outerContext));
 	}
 
 	private record Piece(Brigade brigade, Sinks.Empty<Void> taken) {
@@ -152,7 +151,7 @@ final class ResponseSender {
 			Flux<Flux<DataBuffer>> parts = this.pieces.asFlux()
 				.map(this::buffers)
 				.doOnCancel(() -> this.lost.tryEmitError(new EOFException("The client has left")));
-			// Reactor Netty flushes by itself
+			// On Reactor Netty, only the pieces that ask for it are flushed at once
 			Mono<Void> write = ResponseSender.this.netty.isNetty()
 					? response.writeWith(parts.concatMap(Function.identity(), 0)) : response.writeAndFlushWith(parts);
 			Sinks.Empty<Void> written = ResponseSender.this.written;
@@ -201,6 +200,7 @@ final class ResponseSender {
 		private Flux<DataBuffer> buffers(Piece piece) {
 			DataBufferFactory factory = ResponseSender.this.response.bufferFactory();
 			Brigade brigade = piece.brigade();
+			boolean urgent = brigade.hasFlush() || brigade.hasEos();
 			for (Bucket bucket : brigade) {
 				Bucket rest = bucket;
 				while (rest.length() > LARGEST_PIECE) {
@@ -211,7 +211,12 @@ final class ResponseSender {
 			// needs an empty one
 			Flux<DataBuffer> buffers = (brigade.length() == 0 && !ResponseSender.this.response.isCommitted())
 					? Mono.fromSupplier(() -> factory.wrap(new byte[0])).flux() : BrigadeCodec.encode(brigade, factory);
-			return buffers.doOnComplete(piece.taken()::tryEmitEmpty);
+			return buffers.doOnComplete(() -> {
+				if (urgent) {
+					ResponseSender.this.netty.flush();
+				}
+				piece.taken().tryEmitEmpty();
+			});
 		}
 
 	}
