@@ -140,10 +140,17 @@
 	<build>
 		<plugins>
 			<plugin>
-				<!-- The demo's tests use the same server harness, leak check and BlockHound -->
 				<artifactId>maven-jar-plugin</artifactId>
 				<executions>
 					<execution>
+						<!-- Or a second build would shade the shaded jar -->
+						<id>default-jar</id>
+						<configuration>
+							<forceCreation>true</forceCreation>
+						</configuration>
+					</execution>
+					<execution>
+						<!-- The demo's tests use the same server harness, leak check and BlockHound -->
 						<goals>
 							<goal>test-jar</goal>
 						</goals>
@@ -154,6 +161,51 @@
 								<include>junit-platform.properties</include>
 								<include>logback-test.xml</include>
 							</includes>
+						</configuration>
+					</execution>
+				</executions>
+			</plugin>
+			<plugin>
+				<!-- Under their own names these change an application: Boot takes Caffeine for @Cacheable, and Netty
+					negotiates WebSocket compression differently with JZlib. The installed pom does not name them. -->
+				<artifactId>maven-shade-plugin</artifactId>
+				<executions>
+					<execution>
+						<id>default</id>
+						<phase>package</phase>
+						<goals>
+							<goal>shade</goal>
+						</goals>
+						<!-- Boot's parent configures this execution for an application -->
+						<configuration combine.self="override">
+							<artifactSet>
+								<includes>
+									<include>com.github.ben-manes.caffeine:caffeine</include>
+									<include>com.jcraft:jzlib</include>
+								</includes>
+							</artifactSet>
+							<relocations>
+								<relocation>
+									<pattern>com.github.benmanes.caffeine</pattern>
+									<shadedPattern>io.apachemod.internal.shaded.caffeine</shadedPattern>
+								</relocation>
+								<relocation>
+									<pattern>com.jcraft.jzlib</pattern>
+									<shadedPattern>io.apachemod.internal.shaded.jzlib</shadedPattern>
+								</relocation>
+							</relocations>
+							<filters>
+								<filter>
+									<artifact>com.*:*</artifact>
+									<excludes>
+										<exclude>module-info.class</exclude>
+										<exclude>META-INF/MANIFEST.MF</exclude>
+										<!-- It would pass for ours. META-INF/licenses has it. -->
+										<exclude>META-INF/LICENSE</exclude>
+									</excludes>
+								</filter>
+							</filters>
+							<dependencyReducedPomLocation>${project.build.directory}/dependency-reduced-pom.xml</dependencyReducedPomLocation>
 						</configuration>
 					</execution>
 				</executions>

@@ -2,6 +2,7 @@ package io.apachemod.autoconfigure;
 
 import java.util.List;
 
+import com.github.benmanes.caffeine.cache.Caffeine;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.aot.hint.MemberCategory;
@@ -64,7 +65,8 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 
 	private static void addCaffeine(RuntimeHints hints, @Nullable ClassLoader loader) {
 		for (String name : CAFFEINE_TYPES) {
-			Class<?> type = ClassUtils.resolveClassName("com.github.benmanes.caffeine.cache." + name, loader);
+			// The jar has Caffeine in another package
+			Class<?> type = ClassUtils.resolveClassName(Caffeine.class.getPackageName() + "." + name, loader);
 			// Each class of the line has handles on its own fields
 			for (; type != null && type != Object.class; type = type.getSuperclass()) {
 				hints.reflection()
