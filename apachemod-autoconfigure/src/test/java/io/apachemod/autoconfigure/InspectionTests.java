@@ -53,10 +53,11 @@ class InspectionTests {
 					  trace.keep: 3
 					  require: [all granted]
 					  rewrite.rule: ["^/never /x", "RewriteCond %{HTTP_COOKIE} id=(.*)", "^/traced/old /traced/page?who=%1",
-					    "RewriteCond %{QUERY_STRING} token=(.*)", "^/traced/copied /traced/%1 [PT]"]
+					    "RewriteCond %{QUERY_STRING} token=(.*)", "^/traced/copied /traced/%1 [PT]",
+					    "RewriteCond %{HTTP:X-Badge} (.+)", "^/traced/badge /traced/%1 [PT]"]
 					  request-header: ["set X-Api-Key hunter2", "set X-Plain shown"]
 					  locations:
-					    - { path: /traced, trace.enabled: true, brotli.compression-quality: 7, set-env: ["UPSTREAM http://me:a@hunter2@host/", "DB_PASS hunter2"] }
+					    - { path: /traced, trace.enabled: true, cache.credential-headers: [X-Badge], brotli.compression-quality: 7, set-env: ["UPSTREAM http://me:a@hunter2@host/", "DB_PASS hunter2"] }
 					    - { path: /status, set-handler: server-status }
 					    - { path: /info, set-handler: server-info }
 					    - { path: /refused, require: [all denied], error-document: [403 /is-traced] }
@@ -177,6 +178,12 @@ class InspectionTests {
 	void secretParameterIsMaskedWhereARuleCopiesIt() {
 		assertThat(traceOf("/traced/copied?access_token=t0%2Bken").toString()).contains("gives /traced/******")
 			.doesNotContain("t0");
+	}
+
+	@Test
+	void credentialHeaderIsMaskedWhateverItsName() {
+		assertThat(traceOf("/traced/badge", "X-Badge: b4dge").toString()).contains("gives /traced/******")
+			.doesNotContain("b4dge");
 	}
 
 	@Test

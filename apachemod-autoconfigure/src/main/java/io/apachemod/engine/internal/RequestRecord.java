@@ -19,6 +19,7 @@ import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
+import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.request.Subrequest;
@@ -288,8 +289,8 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public Mono<Boolean> isPersonal() {
-		return (this.user != null || this.headersIn.containsHeader(HttpHeaders.AUTHORIZATION)
-				|| this.head.headers().containsHeader(HttpHeaders.AUTHORIZATION)) ? Mono.just(true)
+		return (this.user != null || Credentials.areIn(this.headersIn, config())
+				|| Credentials.areIn(this.head.headers(), config())) ? Mono.just(true)
 						: this.transport.hasApplicationUser();
 	}
 

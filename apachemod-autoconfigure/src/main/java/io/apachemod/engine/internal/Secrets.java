@@ -64,9 +64,17 @@ final class Secrets {
 	 * copy anywhere.
 	 */
 	static List<String> of(HttpHeaders headers, String uri) {
+		return of(headers, uri, List.of());
+	}
+
+	/**
+	 * As before.
+	 * @param credentials the headers that are secret whatever their names look like
+	 */
+	static List<String> of(HttpHeaders headers, String uri, List<String> credentials) {
 		List<String> secrets = new ArrayList<>();
 		headers.forEach((name, values) -> {
-			if (namesASecret(name.toLowerCase(Locale.ROOT))) {
+			if (namesASecret(name.toLowerCase(Locale.ROOT)) || credentials.stream().anyMatch(name::equalsIgnoreCase)) {
 				String between = name.equalsIgnoreCase(HttpHeaders.COOKIE) ? "(^|;)[^=;]*=|[;\"]" : "[\\s,\"]";
 				values.forEach((value) -> secrets.addAll(List.of(value.split(between, -1))));
 			}

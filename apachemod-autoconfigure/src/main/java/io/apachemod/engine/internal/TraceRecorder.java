@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +16,7 @@ import io.apachemod.config.Config;
 import io.apachemod.engine.Inspector;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
+import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
 
 /** Gathers the steps of one request and its subrequests. */
@@ -30,7 +32,9 @@ final class TraceRecorder {
 
 	private final List<Inspector.Step> steps = new ArrayList<>();
 
-	private final List<String> secrets;
+	private volatile List<String> secrets;
+
+	private List<String> credentials;
 
 	private @Nullable Config sections;
 
@@ -38,7 +42,8 @@ final class TraceRecorder {
 	private volatile boolean wanted;
 
 	TraceRecorder(Request request) {
-		this.secrets = Secrets.of(request.headersIn(), request.unparsedUri());
+		this.credentials = request.config().get(Credentials.HEADERS);
+		this.secrets = Secrets.of(request.headersIn(), request.unparsedUri(), this.credentials);
 	}
 
 	boolean isWanted() {
@@ -49,6 +54,13 @@ final class TraceRecorder {
 		Config config = request.config();
 		if (request.main() == null) {
 			this.wanted = config.get(Traces.ENABLED) || (this.wanted && request.prev() != null);
+		}
+		if (!config.get(Credentials.HEADERS).equals(this.credentials)) {
+			this.credentials = config.get(Credentials.HEADERS);
+			this.secrets = Stream
+				.concat(this.secrets.stream(), Secrets.of(request.headersIn(), "", this.credentials).stream())
+				.distinct()
+				.toList();
 		}
 		if (config != this.sections) {
 			this.sections = config;

@@ -2,6 +2,7 @@ package io.apachemod.mod.cache;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -19,6 +20,8 @@ import io.apachemod.config.Config;
 final class CachePolicy {
 
 	private static final Function<Config, CachePolicy> DERIVATION = CachePolicy::new;
+
+	private static final Duration LONGEST_FOR_AN_ERROR = Duration.ofSeconds(10);
 
 	final boolean storePrivate;
 
@@ -38,6 +41,8 @@ final class CachePolicy {
 
 	final List<String> targetedFields;
 
+	private final boolean guessesForCode;
+
 	private final Config config;
 
 	private final @Nullable Pattern pathSessions;
@@ -52,6 +57,8 @@ final class CachePolicy {
 		this.storeCookies = config.get(CacheSettings.STORE_COOKIES);
 		this.staleOnError = config.get(CacheSettings.STALE_ON_ERROR);
 		this.ignoreNoLastMod = config.get(CacheSettings.IGNORE_NO_LAST_MOD);
+		this.guessesForCode = this.ignoreNoLastMod || config.isSet(CacheSettings.DEFAULT_EXPIRE)
+				|| config.isSet(CacheSettings.LAST_MODIFIED_FACTOR) || config.isSet(CacheSettings.MIN_EXPIRE);
 		this.ignoreQuery = config.get(CacheSettings.IGNORE_QUERY_STRING);
 		this.ignoredHeaders = names(config.get(CacheSettings.IGNORE_HEADERS).stream().flatMap(List::stream));
 		this.targetedFields = names(config.get(CacheSettings.TARGETED_HEADERS).stream());
@@ -97,13 +104,18 @@ final class CachePolicy {
 				? Collections.min(List.of(stated, this.config.get(CacheSettings.MAX_EXPIRE))) : stated;
 	}
 
+	boolean guessesFor(Source source) {
+		return source != Source.CODE || this.guessesForCode;
+	}
+
 	/** Returns a heuristic lifetime (RFC 9111, 4.2.2). */
-	Duration guess(Instant date, @Nullable Instant modified) {
+	Duration guess(int status, Instant date, @Nullable Instant modified) {
 		Duration guess = (modified == null) ? this.config.get(CacheSettings.DEFAULT_EXPIRE)
 				: Duration.ofSeconds((long) (Duration.between(modified, date).toSeconds()
 						* this.config.get(CacheSettings.LAST_MODIFIED_FACTOR)));
 		return Collections.min(List.of(Collections.max(List.of(guess, this.config.get(CacheSettings.MIN_EXPIRE))),
-				this.config.get(CacheSettings.MAX_EXPIRE)));
+				this.config.get(CacheSettings.MAX_EXPIRE),
+				(status >= 400) ? LONGEST_FOR_AN_ERROR : ChronoUnit.FOREVER.getDuration()));
 	}
 
 }

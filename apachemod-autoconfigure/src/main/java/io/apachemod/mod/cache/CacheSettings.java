@@ -13,6 +13,7 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
+import io.apachemod.request.Credentials;
 
 /** The settings that say what is cached, and how. */
 final class CacheSettings {
@@ -32,7 +33,7 @@ final class CacheSettings {
 
 	static final Setting<Duration> DEFAULT_EXPIRE = Setting.duration("cache.default-expire", Duration.ofHours(1))
 		.directive("CacheDefaultExpire")
-		.help("Lifetime of a response that has neither freshness nor Last-Modified.");
+		.help("Lifetime of a file or an upstream's response that has neither freshness nor Last-Modified. Where it is set, controllers get guesses too.");
 
 	static final Setting<Duration> MAX_EXPIRE = Setting.duration("cache.max-expire", Duration.ofDays(1))
 		.directive("CacheMaxExpire")
@@ -40,12 +41,12 @@ final class CacheSettings {
 
 	static final Setting<Duration> MIN_EXPIRE = Setting.duration("cache.min-expire", Duration.ZERO)
 		.directive("CacheMinExpire")
-		.help("Shortest lifetime that is guessed.");
+		.help("Shortest lifetime that is guessed. Where it is set, controllers get guesses too.");
 
 	static final Setting<Double> LAST_MODIFIED_FACTOR = Setting
 		.of("cache.last-modified-factor", 0.1, CacheSettings::parseFactor)
 		.directive("CacheLastModifiedFactor")
-		.help("The guessed lifetime, as a part of the time since Last-Modified.");
+		.help("The guessed lifetime, as a part of the time since Last-Modified. Where it is set, controllers get guesses too.");
 
 	static final Setting<Boolean> IGNORE_CACHE_CONTROL = Setting.flag("cache.ignore-cache-control", false)
 		.directive("CacheIgnoreCacheControl")
@@ -53,7 +54,7 @@ final class CacheSettings {
 
 	static final Setting<Boolean> IGNORE_NO_LAST_MOD = Setting.flag("cache.ignore-no-last-mod", false)
 		.directive("CacheIgnoreNoLastMod")
-		.help("Whether a response with no freshness and no validator is stored.");
+		.help("Whether a response with no freshness and no validator is stored, a controller's too.");
 
 	static final Setting<Boolean> IGNORE_QUERY_STRING = Setting.flag("cache.ignore-query-string", false)
 		.directive("CacheIgnoreQueryString")
@@ -120,8 +121,8 @@ final class CacheSettings {
 
 	static final List<Setting<?>> ALL = List.of(ENABLE, DISABLE, QUICK_HANDLER, DEFAULT_EXPIRE, MAX_EXPIRE, MIN_EXPIRE,
 			LAST_MODIFIED_FACTOR, IGNORE_CACHE_CONTROL, IGNORE_NO_LAST_MOD, IGNORE_QUERY_STRING, IGNORE_HEADERS,
-			IGNORE_SESSION_IDS, TARGETED_HEADERS, TAG_HEADER, STORE_PRIVATE, STORE_NO_STORE, STORE_EXPIRED,
-			STORE_COOKIES, STALE_ON_ERROR, LOCK, LOCK_MAX_AGE, FORCE_COMPLETION, HEADER, DETAIL_HEADER);
+			IGNORE_SESSION_IDS, TARGETED_HEADERS, TAG_HEADER, Credentials.HEADERS, STORE_PRIVATE, STORE_NO_STORE,
+			STORE_EXPIRED, STORE_COOKIES, STALE_ON_ERROR, LOCK, LOCK_MAX_AGE, FORCE_COMPLETION, HEADER, DETAIL_HEADER);
 
 	private CacheSettings() {
 	}

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
@@ -127,6 +128,7 @@ final class Decision {
 				+ Selector
 					.of(this.request.headersIn(), (known != null) ? known.varying().keySet() : Set.of(), "",
 							this.lookup.origin())
+					.with((known != null) ? this.lookup.choices.like(known) : Map.of())
 					.description());
 		Flight flight = new Flight(this.flights, this.lookup.key, herd, asker);
 		// A request that wants its own answer gains nothing by waiting

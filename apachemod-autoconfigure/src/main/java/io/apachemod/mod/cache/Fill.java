@@ -5,6 +5,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 
@@ -143,14 +144,16 @@ final class Fill implements OutputFilter {
 	}
 
 	private void publish() {
-		if (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length) {
+		Map<String, String> choices = this.lookup.choices.made();
+		if (choices == null || (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
 			abort();
 			return;
 		}
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
 			.digest(this.lookup.key + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
-		CacheEntry entry = new CacheEntry(this.lookup.key, bodyId, this.seen, Objects.requireNonNull(this.response));
+		StoredResponse head = Objects.requireNonNull(this.response);
+		CacheEntry entry = new CacheEntry(this.lookup.key, bodyId, this.seen, head.with(head.selector().with(choices)));
 		Deque<Target> waiting = new ArrayDeque<>(this.targets);
 		this.targets.clear();
 		if (!this.flight.store(entry, Mono.defer(() -> commit(waiting, entry)))) {

@@ -47,6 +47,7 @@ final class Forward implements ResponseWatch {
 		this.reason = reason;
 		this.earlier = earlier;
 		this.requested = lookup.cache.now();
+		lookup.choices.watch();
 		this.request.outlastClient(() -> {
 			Fill begun = this.fill;
 			return (begun != null) ? begun.isWanted() : flight.hasWaiters();
@@ -108,7 +109,7 @@ final class Forward implements ResponseWatch {
 		if (earlier != null && this.request.status() == 200 && !this.lookup.wishes.has("no-store")) {
 			Table headers = this.request.headersOut();
 			long length = headers.declaredLength();
-			if (earlier.response().status() == 200
+			if (earlier.response().status() == 200 && earlier.response().hasChoices()
 					&& earlier.response().headers().isDescribedBy(headers, earlier.entry().length())) {
 				refresh(earlier);
 				if (length >= 0) {

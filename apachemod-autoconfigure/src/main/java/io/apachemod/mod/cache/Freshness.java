@@ -24,14 +24,13 @@ record Freshness(Instant received, Instant born, Duration lifetime, boolean heur
 	 * Works out the freshness of a response.
 	 * @param headers without {@code Expires} where a targeted field has replaced it
 	 */
-	static Freshness of(Table headers, CacheDirectives directives, CachePolicy policy, Instant requested,
+	static Freshness of(int status, Table headers, CacheDirectives directives, CachePolicy policy, Instant requested,
 			Instant received) {
 		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE),
 				received.truncatedTo(ChronoUnit.SECONDS));
 		Duration stated = stated(headers, directives, date);
-		return new Freshness(received, born(headers, date, requested, received),
-				(stated != null) ? policy.limit(stated) : policy.guess(date, headers.date(HttpHeaders.LAST_MODIFIED)),
-				stated == null);
+		return new Freshness(received, born(headers, date, requested, received), (stated != null) ? policy.limit(stated)
+				: policy.guess(status, date, headers.date(HttpHeaders.LAST_MODIFIED)), stated == null);
 	}
 
 	private static Instant born(Table headers, Instant date, Instant requested, Instant received) {

@@ -35,6 +35,8 @@ final class Lookup {
 	/** The request's directives that count. */
 	final CacheDirectives wishes;
 
+	final Choices choices;
+
 	private final List<GuardedStore> stores;
 
 	private final @Nullable String origin;
@@ -47,6 +49,7 @@ final class Lookup {
 		this.policy = CachePolicy.of(request.config());
 		this.key = CacheKeys.of(request, this.policy);
 		this.wishes = wishesOf(request, this.policy);
+		this.choices = new Choices(request, mapped);
 		this.origin = mapped ? originOf(request, this.policy) : null;
 	}
 
@@ -117,12 +120,16 @@ final class Lookup {
 	/** Of several that fit, the most recent holds (RFC 9111, 4). */
 	private void consider(Match candidate, Findings findings) {
 		StoredResponse response = candidate.response();
+		if (response.freshness().heuristic() && !response.hasChoices()) {
+			return;
+		}
 		Selector selector = response.selector();
 		findings.anyVariant = (findings.anyVariant != null) ? findings.anyVariant : selector;
 		Match best = findings.match;
 		if ((best == null || response.freshness().received().isAfter(best.response().freshness().received()))
 				&& selector.fits(this.request.headersIn(), this.origin,
-						selector.varying().isEmpty() ? null : response.headers().get(HttpHeaders.CONTENT_LANGUAGE))) {
+						selector.varying().isEmpty() ? null : response.headers().get(HttpHeaders.CONTENT_LANGUAGE))
+				&& this.choices.fit(selector)) {
 			findings.match = candidate;
 		}
 	}

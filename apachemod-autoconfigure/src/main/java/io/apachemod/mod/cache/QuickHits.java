@@ -6,6 +6,7 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
 
 /**
@@ -14,8 +15,8 @@ import io.apachemod.request.Request;
 final class QuickHits implements QuickHandlerHook {
 
 	/** A request with an Origin needs its CORS headers from a web filter. */
-	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.AUTHORIZATION,
-			HttpHeaders.PROXY_AUTHORIZATION, HttpHeaders.ORIGIN);
+	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.PROXY_AUTHORIZATION,
+			HttpHeaders.ORIGIN);
 
 	private final HttpCache cache;
 
@@ -27,7 +28,8 @@ final class QuickHits implements QuickHandlerHook {
 	public Outcome handleQuickly(Request request) {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
-				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)) {
+				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
+				|| Credentials.areIn(request.headersIn(), request.config())) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

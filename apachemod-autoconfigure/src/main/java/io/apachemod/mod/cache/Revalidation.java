@@ -44,10 +44,14 @@ final class Revalidation {
 		this.body = body;
 	}
 
-	/** Conditions apply only where the answer would be a success (RFC 9110, 13.2.1). */
+	/**
+	 * Conditions apply only where the answer would be a success (RFC 9110, 13.2.1). With
+	 * no choices, a 304 might be about another variant that has the same tag.
+	 */
 	static boolean isPossible(StoredResponse response) {
 		Representation validators = response.headers().representation();
-		return response.status() / 100 == 2 && (validators.tag() != null || validators.modified() != null);
+		return response.status() / 100 == 2 && response.hasChoices()
+				&& (validators.tag() != null || validators.modified() != null);
 	}
 
 	/**

@@ -23,7 +23,8 @@ import io.apachemod.request.Table;
 /**
  * Which requests a stored response fits (RFC 9111, 4.1).
  *
- * @param varying the request's value for each header that the response varies on
+ * @param varying the request's value for each header that the response varies on, and its
+ * {@link Choices}
  * @param accept the request's {@code Accept}; controllers negotiate on it and send no
  * {@code Vary}
  * @param origin what the URL was mapped to, and the filters that the body passed before
@@ -48,8 +49,22 @@ record Selector(Map<String, String> varying, String accept, String mediaType, St
 
 	static Selector of(Table request, Set<String> names, String mediaType, String origin) {
 		Map<String, String> varying = new TreeMap<>();
-		names.forEach((name) -> varying.put(name, VaryValues.of(request, name)));
+		names.stream()
+			.filter((name) -> !Choices.isOne(name))
+			.forEach((name) -> varying.put(name, VaryValues.of(request, name)));
 		return new Selector(varying, acceptOf(request), mediaType, origin);
+	}
+
+	Selector with(Map<String, String> choices) {
+		Map<String, String> varying = new TreeMap<>(this.varying);
+		varying.putAll(choices);
+		return new Selector(varying, this.accept, this.mediaType, this.origin);
+	}
+
+	Map<String, String> choices() {
+		Map<String, String> choices = new TreeMap<>(this.varying);
+		choices.keySet().removeIf((name) -> !Choices.isOne(name));
+		return choices;
 	}
 
 	/** Returns a text that is the same for the requests that get the same response. */
@@ -69,13 +84,13 @@ record Selector(Map<String, String> varying, String accept, String mediaType, St
 	}
 
 	/**
-	 * Tells whether a request gets this response.
+	 * Tells whether a request gets this response, if it has the same choices.
 	 * @param origin {@code null} where the request has not been mapped yet
 	 * @param language that of the response
 	 */
 	boolean fits(Table request, @Nullable String origin, @Nullable String language) {
 		for (Map.Entry<String, String> header : this.varying.entrySet()) {
-			if (!header.getValue().equals(VaryValues.of(request, header.getKey()))
+			if (!Choices.isOne(header.getKey()) && !header.getValue().equals(VaryValues.of(request, header.getKey()))
 					&& !(header.getKey().equals("accept-language") && language != null
 							&& language.equalsIgnoreCase(VaryValues.favouriteLanguage(request)))) {
 				return false;
@@ -93,6 +108,12 @@ record Selector(Map<String, String> varying, String accept, String mediaType, St
 	private boolean isFirstChoiceOf(String accept) {
 		try {
 			MediaType stored = MediaType.parseMediaType(this.mediaType);
+			// A parameter, such as a version or a charset, may have shaped the body
+			if (MediaType.parseMediaTypes(this.accept)
+				.stream()
+				.anyMatch((range) -> range.includes(stored) && !range.removeQualityValue().getParameters().isEmpty())) {
+				return false;
+			}
 			List<MediaType> ranges = MediaType.parseMediaTypes(accept);
 			MediaType closest = ranges.stream()
 				.filter((range) -> range.includes(stored))

@@ -17,7 +17,8 @@ import io.apachemod.request.Table;
  *
  * @param headers as they will be sent
  */
-record Storability(int status, Table headers, CacheDirectives directives, Freshness freshness, CachePolicy policy) {
+record Storability(int status, Table headers, CacheDirectives directives, Freshness freshness, CachePolicy policy,
+		Source source) {
 
 	/** RFC 9110, 15.1. */
 	private static final Set<Integer> HEURISTIC = Set.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501);
@@ -71,6 +72,11 @@ record Storability(int status, Table headers, CacheDirectives directives, Freshn
 	 * meant to last.
 	 */
 	private boolean allowsGuess(boolean hasQuery) {
+		// What says no-cache is revalidated each time, so its guess is never used
+		if ((!this.policy.guessesFor(this.source) && !this.directives.hasUnqualified("no-cache"))
+				|| (this.status >= 400 && this.headers.date(HttpHeaders.LAST_MODIFIED) == null)) {
+			return false;
+		}
 		return (HEURISTIC.contains(this.status) || this.directives.has("public"))
 				&& (!hasQuery || this.directives.hasUnqualified("no-cache"))
 				&& (hasValidator() || this.policy.ignoreNoLastMod);

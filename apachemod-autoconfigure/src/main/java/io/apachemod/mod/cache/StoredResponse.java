@@ -1,5 +1,7 @@
 package io.apachemod.mod.cache;
 
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,28 @@ record StoredResponse(int status, StoredHeaders headers, Selector selector, Fres
 		CacheDirectives directives, Set<String> tags, boolean anonymous, @Nullable String route) {
 
 	private static final int OVERHEAD = 900;
+
+	/** Stands among the directives, where the format has room for it. */
+	private static final String CHOICES_KNOWN = ":choices";
+
+	static CacheDirectives withChoicesKnown(CacheDirectives directives) {
+		Map<String, String> values = new HashMap<>(directives.values());
+		values.put(CHOICES_KNOWN, "");
+		return new CacheDirectives(values);
+	}
+
+	/**
+	 * Tells whether the selector has the {@link Choices}. The first release stored none,
+	 * and guessed lifetimes for everything.
+	 */
+	boolean hasChoices() {
+		return this.directives.has(CHOICES_KNOWN);
+	}
+
+	StoredResponse with(Selector selector) {
+		return new StoredResponse(this.status, this.headers, selector, this.freshness, this.directives, this.tags,
+				this.anonymous, this.route);
+	}
 
 	long weight() {
 		return OVERHEAD + this.headers.weight() + this.selector.weight()

@@ -2,6 +2,7 @@ package io.apachemod.mod.cache;
 
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,8 @@ final class Verdict {
 
 	private final Storability storability;
 
+	private final Map<String, String> choices;
+
 	private final @Nullable String refusal;
 
 	Verdict(Lookup lookup, int status, Asker asker, Instant requested) {
@@ -40,11 +43,15 @@ final class Verdict {
 		else {
 			directives = CacheDirectives.of(judged);
 		}
-		Freshness freshness = Freshness.of(judged, directives, lookup.policy, requested, lookup.cache.now());
-		this.storability = new Storability(status, judged, directives, freshness, lookup.policy);
-		this.refusal = (this.request.isErrorPage() || this.request.error() != null) ? "error"
+		Freshness freshness = Freshness.of(status, judged, directives, lookup.policy, requested, lookup.cache.now());
+		this.storability = new Storability(status, judged, directives, freshness, lookup.policy,
+				Source.of(this.request));
+		String refusal = (this.request.isErrorPage() || this.request.error() != null) ? "error"
 				: this.request.env().containsHeader("no-cache") ? "bypass"
 						: this.storability.refusal(this.asker, lookup.key.contains("?"));
+		Map<String, String> choices = (refusal == null) ? lookup.choices.made() : null;
+		this.choices = (choices != null) ? choices : Map.of();
+		this.refusal = (refusal == null && choices == null) ? "unknown-choice" : refusal;
 	}
 
 	/** RFC 9110, 6.6.1: what is stored has a date. */
@@ -58,14 +65,20 @@ final class Verdict {
 		return this.refusal;
 	}
 
+	/**
+	 * Returns the head as it is now, but for its choices, which a body can still add to.
+	 */
 	StoredResponse toStore() {
 		date(this.request.headersOut(), this.storability.freshness().received());
 		return response(Selector.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin()),
 				this.asker.isAnonymous());
 	}
 
+	/** A 304 renders no view, and so shows only some of the choices. */
 	StoredResponse refreshing(StoredResponse old) {
-		Selector selector = Selector.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin());
+		Selector selector = Selector.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin())
+			.with(this.choices)
+			.with(old.selector().choices());
 		boolean variesAlike = selector.varying().keySet().equals(old.selector().varying().keySet());
 		return response(variesAlike ? old.selector() : selector, old.anonymous() || this.asker.isAnonymous());
 	}
@@ -75,7 +88,7 @@ final class Verdict {
 		String tags = judged.headers().joined(this.request.config().get(CacheSettings.TAG_HEADER));
 		return new StoredResponse(judged.status(),
 				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()), selector,
-				judged.freshness(), judged.directives(),
+				judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()),
 				Set.copyOf(List.of(StringUtils.tokenizeToStringArray(tags, ", \t"))), anonymous, this.request.route());
 	}
 

@@ -10,6 +10,8 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
 import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Dispatch;
 
 /**
  * The last web filter. Content comes from here, so it has passed all the others, Spring
@@ -31,7 +33,7 @@ public final class InnerStage implements WebFilter, Ordered {
 			filters.add(this::enter);
 		}
 		else {
-			filters.add(0, this.userPrincipal);
+			filters.add(0, this::first);
 			filters.add(this);
 		}
 	}
@@ -48,6 +50,15 @@ public final class InnerStage implements WebFilter, Ordered {
 		return Mono.just(exchange).hide().flatMap((entered) -> enter(entered, chain));
 	}
 
+	/**
+	 * A web filter may take the locale, and hand it to the handler in a way of its own.
+	 */
+	private Mono<Void> first(ServerWebExchange exchange, WebFilterChain chain) {
+		ReactiveTransport transport = ReactiveTransport.of(exchange);
+		return this.userPrincipal.filter(
+				(transport != null) ? new LocaleUse(exchange, transport.cycle().request().pool()) : exchange, chain);
+	}
+
 	private Mono<Void> enter(ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveTransport transport = ReactiveTransport.of(exchange);
 		return (transport != null) ? handle(transport.enterInnerStage(exchange), exchange, chain)
@@ -55,13 +66,16 @@ public final class InnerStage implements WebFilter, Ordered {
 	}
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
-		return cycle.handle(
-				() -> chain
-					.filter(UserPrincipal.addTo(exchange, cycle.request())
-						.mutate()
-						.response(HandlerResponse.over(exchange.getResponse(), cycle.ledger()))
-						.build())
-					.doOnSuccess((done) -> cycle.ledger().outerTurn()));
+		Pool pool = cycle.request().pool();
+		ReactiveDispatch dispatch = new ReactiveDispatch(exchange, pool);
+		pool.ifAlive(() -> {
+			pool.set(Dispatch.KEY, dispatch);
+			return dispatch;
+		});
+		return cycle.handle(() -> chain.filter(dispatch.begin(UserPrincipal.addTo(exchange, cycle.request())
+			.mutate()
+			.response(HandlerResponse.over(exchange.getResponse(), cycle.ledger()))
+			.build())).doOnSuccess((done) -> cycle.ledger().outerTurn()));
 	}
 
 }

@@ -28,7 +28,7 @@ class ProtocolTests {
 	@RegisterExtension
 	static final TestServers servers = new TestServers("""
 			apachemod:
-			  cache.enable: [mem /]
+			  cache: { enable: [mem /], default-expire: 1h }
 			  header: ["set X-Rule applied"]
 			  locations:
 			    - { path: /documented, error-document: ["500 /r/sorry"] }

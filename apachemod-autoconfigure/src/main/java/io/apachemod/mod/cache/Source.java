@@ -1,0 +1,27 @@
+package io.apachemod.mod.cache;
+
+import io.apachemod.request.Dispatch;
+import io.apachemod.request.Request;
+
+/** Where a response comes from. */
+enum Source {
+
+	/** A file that a URL was mapped to, or one of Spring's static resources. */
+	FILE,
+
+	UPSTREAM,
+
+	/** A controller or a handler hook, whose validators say nothing of what will last. */
+	CODE;
+
+	static Source of(Request request) {
+		Dispatch dispatch = request.pool().get(Dispatch.KEY);
+		if (dispatch != null && dispatch.hasBegun()) {
+			return dispatch.isStaticResource() ? FILE : CODE;
+		}
+		String handler = request.handler();
+		return (handler != null && handler.startsWith("proxy:")) ? UPSTREAM
+				: (request.fileInfo() != null) ? FILE : CODE;
+	}
+
+}

@@ -1,0 +1,50 @@
+package io.apachemod.request;
+
+import java.util.Map;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.pool.PoolKey;
+
+/**
+ * Tells a cache what the application's framework chose a response by, since that sends no
+ * {@code Vary}. It is there from the handler phase on. Not for implementing.
+ */
+public interface Dispatch {
+
+	/** Where the request's pool has it. */
+	PoolKey<Dispatch> KEY = PoolKey.of("how the application chooses the response");
+
+	/** Starts keeping track. A handler hook calls it before it declines. */
+	void watch();
+
+	/** Tells whether the request has gone to the application's handlers. */
+	boolean hasBegun();
+
+	/** Tells whether the handler that was chosen is the one for static resources. */
+	boolean isStaticResource();
+
+	/**
+	 * Returns what the response has been chosen by so far, or {@code null} if that cannot
+	 * be compared between requests.
+	 */
+	@Nullable Choices choices();
+
+	/**
+	 * Returns this request's value for one of {@link Choices#others()}, or {@code null}
+	 * if it cannot be known.
+	 */
+	@Nullable String valueOf(String name);
+
+	/**
+	 * What a response was chosen by.
+	 *
+	 * @param headers names of request headers, in lower case
+	 * @param others the value of all else, such as the locale, under names with a colon
+	 */
+	record Choices(Set<String> headers, Map<String, String> others) {
+
+	}
+
+}
