@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
+import org.springframework.http.MediaType;
 import org.springframework.util.Assert;
 import org.springframework.util.PatternMatchUtils;
 
@@ -20,8 +21,11 @@ public final class MediaTypePatterns implements Predicate<String> {
 
 	private final String[] patterns;
 
-	private MediaTypePatterns(String[] patterns) {
+	private final boolean sparesEventStreams;
+
+	private MediaTypePatterns(String[] patterns, boolean sparesEventStreams) {
 		this.patterns = patterns;
+		this.sparesEventStreams = sparesEventStreams;
 	}
 
 	/**
@@ -34,12 +38,21 @@ public final class MediaTypePatterns implements Predicate<String> {
 					() -> "'" + pattern + "' is no media type. Write one such as text/html or text/*.");
 		}
 		return new MediaTypePatterns(
-				patterns.stream().map((pattern) -> pattern.toLowerCase(Locale.ROOT)).toArray(String[]::new));
+				patterns.stream().map((pattern) -> pattern.toLowerCase(Locale.ROOT)).toArray(String[]::new), false);
+	}
+
+	/**
+	 * Returns the test as it holds for content codings: no wildcard stands for
+	 * {@code text/event-stream}, since each open stream would hold an encoder.
+	 */
+	public MediaTypePatterns forCodings() {
+		return this.sparesEventStreams ? this : new MediaTypePatterns(this.patterns, !List.of(this.patterns).contains(MediaType.TEXT_EVENT_STREAM_VALUE));
 	}
 
 	@Override
 	public boolean test(String mediaType) {
-		return PatternMatchUtils.simpleMatch(this.patterns, mediaType);
+		return PatternMatchUtils.simpleMatch(this.patterns, mediaType)
+				&& !(this.sparesEventStreams && mediaType.equals(MediaType.TEXT_EVENT_STREAM_VALUE));
 	}
 
 }

@@ -146,15 +146,28 @@ class Client implements AutoCloseable {
 
 	void expectBody(Content content) throws IOException {
 		InputStream framed = body();
-		try (InputStream body = switch (header("Content-Encoding")) {
+		try (InputStream body = decoding(framed)) {
+			content.verify(body);
+			assertThat(framed.read()).isEqualTo(-1);
+		}
+	}
+
+	/** Returns the body, which can be read as far as it has been flushed. */
+	InputStream decoded() throws IOException {
+		InputStream decoded = decoding(body());
+		if (decoded instanceof BrotliInputStream brotli) {
+			brotli.enableEagerOutput();
+		}
+		return decoded;
+	}
+
+	private InputStream decoding(InputStream framed) throws IOException {
+		return switch (header("Content-Encoding")) {
 			case "gzip" -> new GZIPInputStream(framed, 16 * 1024);
 			case "br" -> new BrotliInputStream(framed);
 			case "zstd" -> new ZstdInputStream(framed);
 			default -> framed;
-		}) {
-			content.verify(body);
-			assertThat(framed.read()).isEqualTo(-1);
-		}
+		};
 	}
 
 	/** Tells a whole right answer from a visible failure, and throws at anything else. */

@@ -37,6 +37,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.Streams;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.testing.Bodies;
 
 /** Serves any {@link Content} under any prefix, and tells what it holds. */
 @EnableAutoConfiguration
@@ -61,6 +62,16 @@ class SoakApp {
 		return fault.isEmpty() ? blocks : blocks.take(after)
 			.concatWith(
 					fault.equals("cut") ? Mono.error(new IllegalStateException("expected by the test")) : Mono.never());
+	}
+
+	/** It stays open after its items. */
+	@GetMapping(path = "/*/items", produces = { "text/event-stream", "application/x-ndjson" })
+	Flux<List<String>> items(@RequestParam int count) {
+		return Flux.range(0, count).map((number) -> List.of(item(number))).concatWith(Mono.never());
+	}
+
+	static String item(int number) {
+		return Bodies.text(700 + number).replace('\n', ' ');
 	}
 
 	@GetMapping(path = "/*/whole", produces = "text/plain")

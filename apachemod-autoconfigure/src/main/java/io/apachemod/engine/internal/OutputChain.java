@@ -18,6 +18,7 @@ import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.filter.FilterType;
+import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
 
@@ -74,22 +75,21 @@ final class OutputChain implements OutputFilters {
 
 	@Override
 	public void add(String name) {
-		place(name, null);
+		place(this.registry.output(name, this.request.config()), null);
 	}
 
 	@Override
-	public void addByType(String name, Predicate<String> types) {
+	public void addByType(String name, Predicate<String> given) {
+		OutputFilterDefinition definition = this.registry.output(name, this.request.config());
+		Predicate<String> types = (given instanceof MediaTypePatterns patterns
+				&& definition.order() == OutputFilterDefinition.CODING_ORDER) ? patterns.forCodings() : given;
 		for (OutputLink link : this.links) {
 			if (link.isNamed(name) && link.types != null) {
 				link.types = link.types.or(types);
 				return;
 			}
 		}
-		place(name, types);
-	}
-
-	private void place(String name, @Nullable Predicate<String> types) {
-		place(this.registry.output(name, this.request.config()), types);
+		place(definition, types);
 	}
 
 	void place(OutputFilterDefinition definition, @Nullable Predicate<String> types) {

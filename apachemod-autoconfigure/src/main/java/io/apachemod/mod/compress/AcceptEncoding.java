@@ -1,5 +1,6 @@
 package io.apachemod.mod.compress;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -68,6 +69,17 @@ final class AcceptEncoding {
 			}
 		}
 		return (bestWeight >= weight("identity", 0)) ? best : null;
+	}
+
+	/** Returns all codings that could be {@link #choose chosen}, the best first. */
+	<C> List<C> rank(List<C> offered, Function<C, String> name) {
+		List<C> rest = new ArrayList<>(offered);
+		List<C> ranked = new ArrayList<>(rest.size());
+		for (C best = choose(rest, name); best != null; best = choose(rest, name)) {
+			rest.remove(best);
+			ranked.add(best);
+		}
+		return ranked;
 	}
 
 	boolean accepts(String coding) {

@@ -2,14 +2,15 @@ package io.apachemod.mod.compress;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.WritableByteChannel;
 import java.util.function.Supplier;
 
 import com.aayushatharva.brotli4j.Brotli4jLoader;
+import com.aayushatharva.brotli4j.decoder.DecoderJNI;
 import com.aayushatharva.brotli4j.encoder.BrotliEncoderChannel;
 import com.aayushatharva.brotli4j.encoder.Encoder;
-import io.netty.buffer.UnpooledByteBufAllocator;
 
 import org.springframework.core.codec.Decoder;
 
@@ -19,6 +20,18 @@ import io.apachemod.config.Config;
 final class BrotliCoding implements ContentCoding {
 
 	private static final int LARGER_THAN_THE_TABLES = 4 * 1024 * 1024;
+
+	/** brotli4j copies a whole body to native memory, so a larger one goes as a stream. */
+	private static final int LARGEST_COPIED = 1024 * 1024;
+
+	/** 64 KB. Up to here the tables are small, and a smaller window saves no memory. */
+	private static final int NARROW_WINDOW = 16;
+
+	private static final ContentCoding FRUGAL = new FrugalCoding("br", memory(STREAM, 3, NARROW_WINDOW),
+			(target, config) -> encoder(target,
+					Encoder.Parameters.create(Math.min(3, config.get(CompressionSettings.BROTLI_QUALITY)),
+							Math.min(NARROW_WINDOW, config.get(CompressionSettings.BROTLI_WINDOW))),
+					config));
 
 	@Override
 	public String name() {
@@ -30,14 +43,23 @@ final class BrotliCoding implements ContentCoding {
 		Brotli4jLoader.ensureAvailability();
 		// glibc gives an encoder's tables back to the system after each body, and
 		// faulting them in again takes five times as long as encoding. It stops once it
-		// has seen a larger block freed
-		UnpooledByteBufAllocator.DEFAULT.directBuffer(LARGER_THAN_THE_TABLES).release();
+		// has seen a larger block freed. A decoder's buffer is one, and no direct memory
+		try {
+			new DecoderJNI.Wrapper(LARGER_THAN_THE_TABLES).destroy();
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
 	}
 
 	@Override
 	public byte[] encode(byte[] body, Config config) throws IOException {
-		return (body.length > blockSize(config)) ? ContentCoding.super.encode(body, config)
-				: Encoder.compress(body, parameters(config));
+		return isCopied(body.length, config) ? Encoder.compress(body, parameters(body.length, config))
+				: ContentCoding.super.encode(body, config);
+	}
+
+	private static boolean isCopied(long bytes, Config config) {
+		return bytes != STREAM && bytes <= Math.min(LARGEST_COPIED, blockSize(config));
 	}
 
 	@Override
@@ -47,7 +69,50 @@ final class BrotliCoding implements ContentCoding {
 
 	@Override
 	public OutputStream encoder(OutputStream target, Config config) throws IOException {
-		return new BlockLimit(new BrotliEncoderChannel(new Target(target), parameters(config)), blockSize(config));
+		return encoder(target, parameters(STREAM, config), config);
+	}
+
+	private static OutputStream encoder(OutputStream target, Encoder.Parameters parameters, Config config)
+			throws IOException {
+		return new BlockLimit(new BrotliEncoderChannel(new Target(target), parameters), blockSize(config));
+	}
+
+	@Override
+	public long memory(long bytes, Config config) {
+		Encoder.Parameters parameters = parameters(isCopied(bytes, config) ? bytes : STREAM, config);
+		return memory(bytes, parameters.quality(), parameters.lgwin());
+	}
+
+	/**
+	 * The figures are in KB, and bound what was measured. The tables are there from the
+	 * start, and the buffers grow with the body.
+	 */
+	private static long memory(long bytes, int quality, int window) {
+		boolean wide = window > NARROW_WINDOW;
+		long reach = 1L << (Math.max(NARROW_WINDOW, window) - 10);
+		long tables = switch (quality) {
+			case 0, 1 -> 200;
+			case 2, 3 -> 280;
+			case 4 -> 540;
+			case 5 -> wide ? 1340 : 540;
+			case 6 -> wide ? 2620 : 540;
+			case 7 -> wide ? 8280 : 540;
+			case 8 -> wide ? 16_480 : 540;
+			case 9 -> wide ? 32_860 : 1310;
+			default -> 540 + 8 * reach;
+		};
+		long buffers = (quality < 2) ? 0 : (quality < 4) ? 3 * reach + 310
+				: 5 * reach + ((quality > 9) ? 12_000 : !wide ? 900 : (quality < 9) ? 1400 : 3700);
+		if (bytes == STREAM) {
+			return 1024 * (tables + buffers);
+		}
+		return 1024 * tables + Math.min(1024 * buffers, bytes * ((quality > 9) ? 64 : 12))
+				+ ((bytes <= LARGEST_COPIED) ? bytes : 0);
+	}
+
+	@Override
+	public ContentCoding frugal() {
+		return FRUGAL;
 	}
 
 	@Override
@@ -56,9 +121,13 @@ final class BrotliCoding implements ContentCoding {
 		return bytes > ((quality >= 10) ? 512 : (quality >= 7) ? 16 * 1024 : 128 * 1024);
 	}
 
-	private static Encoder.Parameters parameters(Config config) {
-		return Encoder.Parameters.create(config.get(CompressionSettings.BROTLI_QUALITY),
-				config.get(CompressionSettings.BROTLI_WINDOW));
+	private static Encoder.Parameters parameters(long bytes, Config config) {
+		int quality = config.get(CompressionSettings.BROTLI_QUALITY);
+		int window = config.get(CompressionSettings.BROTLI_WINDOW);
+		while (window > NARROW_WINDOW && memory(bytes, quality, window) > MemoryBudget.largestEncoder(config)) {
+			window--;
+		}
+		return Encoder.Parameters.create(quality, window);
 	}
 
 	private static int blockSize(Config config) {

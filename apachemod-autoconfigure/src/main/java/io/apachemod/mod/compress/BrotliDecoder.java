@@ -60,6 +60,12 @@ final class BrotliDecoder implements ContentCoding.Decoder {
 		return this.decoder.getStatus() == DecoderJNI.Status.DONE;
 	}
 
+	/** Its window grows by doubling, to 16 MB at most. */
+	@Override
+	public long memory(long decoded) {
+		return 128 * 1024 + Math.min(2 * decoded, 16 * 1024 * 1024);
+	}
+
 	@Override
 	public void close() {
 		this.decoder.destroy();

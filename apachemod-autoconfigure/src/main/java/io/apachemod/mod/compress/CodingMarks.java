@@ -30,6 +30,10 @@ record CodingMarks(Setting<AlterETag> alterETag, Setting<List<Note>> notes) {
 		return CompressionSettings.MARKS.getOrDefault(coding, DEFAULTS);
 	}
 
+	boolean addsSuffix(Request request) {
+		return request.config().get(this.alterETag) == AlterETag.ADD_SUFFIX;
+	}
+
 	void alterTag(Request request, String suffix) {
 		Table headers = request.headersOut();
 		String tag = headers.getFirst(HttpHeaders.ETAG);

@@ -22,7 +22,7 @@ import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.hook.StatusHook;
 
-/** The codings that work here, and the threads for their costly work. */
+/** The codings that work here, and what they share: memory, and threads for costly work. */
 final class Codings implements StatusHook, AutoCloseable {
 
 	private static final Log logger = LogFactory.getLog(Codings.class);
@@ -40,7 +40,11 @@ final class Codings implements StatusHook, AutoCloseable {
 	private final Scheduler workers = Schedulers.newBoundedElastic(Runtime.getRuntime().availableProcessors(),
 			MOST_WAITING, "apachemod-compress", 60, true);
 
-	private final Recompression recompression = new Recompression();
+	private final MemoryBudget budget = new MemoryBudget();
+
+	private final Recompression recompression = new Recompression(this.budget);
+
+	private final Validators validators;
 
 	Codings(List<ContentCoding> beans) {
 		Map<String, Supplier<ContentCoding>> all = new LinkedHashMap<>();
@@ -50,6 +54,7 @@ final class Codings implements StatusHook, AutoCloseable {
 		beans.forEach((bean) -> all.put(bean.name(), () -> bean));
 		all.forEach(this::load);
 		this.decoders.putIfAbsent("deflate", DeflateDecoder::new);
+		this.validators = new Validators(this.known);
 	}
 
 	static String canonical(String token) {
@@ -108,7 +113,16 @@ final class Codings implements StatusHook, AutoCloseable {
 	public Map<String, Map<String, ?>> status() {
 		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
 		this.figures.forEach((name, figures) -> status.put("coding " + name, figures.status()));
+		status.put("coding memory", this.budget.status());
 		return status;
+	}
+
+	MemoryBudget budget() {
+		return this.budget;
+	}
+
+	Validators validators() {
+		return this.validators;
 	}
 
 	Recompression recompression() {

@@ -11,6 +11,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
+import org.springframework.http.HttpHeaders;
 
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
@@ -86,23 +87,23 @@ public final class CompressAutoConfiguration {
 		return OutputFilterDefinition
 			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
 			.order(OutputFilterDefinition.CODING_ORDER)
-			.onInit(new Validators(codings.names())::translateRequest);
+			.onInit(codings.validators()::translateRequest);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCodingNotModifiedFilter() {
-		return OutputFilterDefinition.of(Validators.FILTER, FilterType.CONTENT_SET, Validators::completeNotModified)
+	OutputFilterDefinition apachemodCodingNotModifiedFilter(Codings codings) {
+		return OutputFilterDefinition.of(Validators.FILTER, FilterType.CONTENT_SET, codings.validators()::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
-			.when((request) -> request.status() == 304);
+			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodInflateFilter(Codings codings) {
 		return OutputFilterDefinition
-			.resource("INFLATE", (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
+			.resource(InflateFilter.NAME, (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
 			.order(-1)
 			.when((request) -> InflateFilter.canDecode(request, codings))
-			.onInit(new Validators(codings.names())::translateRequest);
+			.onInit(codings.validators()::translateRequest);
 	}
 
 	@Bean

@@ -1,6 +1,9 @@
 package io.apachemod.mod.compress;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -11,9 +14,9 @@ import org.springframework.http.HttpMethod;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
-import io.apachemod.config.Config;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.Renditions;
+import io.apachemod.mod.compress.EncoderChoice.Lifetime;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -33,15 +36,14 @@ final class CompressFilter implements OutputFilter {
 
 	private final Request request;
 
-	private final ContentCoding coding;
+	/** The best first. */
+	private final List<ContentCoding> acceptable;
 
 	private final long minSize;
 
 	private final Codings codings;
 
 	private final Brigade held = Brigade.of();
-
-	private String tagSuffix;
 
 	private long heldBytes;
 
@@ -51,10 +53,9 @@ final class CompressFilter implements OutputFilter {
 
 	private @Nullable OutputFilter decided;
 
-	CompressFilter(Request request, ContentCoding coding, long minSize, Codings codings) {
+	CompressFilter(Request request, List<ContentCoding> acceptable, long minSize, Codings codings) {
 		this.request = request;
-		this.coding = coding;
-		this.tagSuffix = coding.name();
+		this.acceptable = acceptable;
 		this.minSize = minSize;
 		this.codings = codings;
 	}
@@ -77,22 +78,22 @@ final class CompressFilter implements OutputFilter {
 
 	/** Sends what the cache has in place of a whole body, or returns {@code null}. */
 	private @Nullable Mono<Void> passKept(Renditions renditions, Brigade body, BrigadeSink next) {
-		ByteBuffer best = renditions.get(this.coding.name() + Recompression.SUFFIX);
-		ByteBuffer kept = (best != null) ? best : renditions.get(this.coding.name());
+		ContentCoding coding = this.acceptable.get(0);
+		ByteBuffer best = renditions.get(coding.name() + Recompression.SUFFIX);
+		ByteBuffer kept = (best != null) ? best : renditions.get(coding.name());
 		if (kept == null) {
 			return null;
 		}
 		this.request.trace(Negotiation.TOPIC, "The cache has the body in this coding, so nothing is encoded");
-		this.tagSuffix = (best != null) ? this.coding.name() + Recompression.SUFFIX : this.tagSuffix;
 		this.heldBytes = body.length();
 		this.held.concat(body);
-		if (best != null || !Recompression.isDue(renditions, this.coding, this.heldBytes, this.request)) {
-			return passWhole(Bucket.immortal(kept), next);
+		if (best != null || !Recompression.isDue(renditions, coding, this.heldBytes, this.request)) {
+			return passWhole(Bucket.immortal(kept), coding, (best != null) ? Recompression.SUFFIX : "", next);
 		}
 		return this.held.load(this.heldBytes).flatMap((plain) -> {
 			this.codings.recompression()
-				.offer(plain.flatten(), kept.remaining(), renditions, this.coding, this.request.config());
-			return passWhole(Bucket.immortal(kept), next);
+				.offer(plain.flatten(), kept.remaining(), renditions, coding, this.request.config());
+			return passWhole(Bucket.immortal(kept), coding, "", next);
 		});
 	}
 
@@ -111,7 +112,7 @@ final class CompressFilter implements OutputFilter {
 			this.decided = PASS;
 		}
 		else if (headersOnly && length >= 0) {
-			markEncoded();
+			markEncoded(this.acceptable.get(0), "");
 			this.decided = PASS;
 		}
 	}
@@ -130,37 +131,81 @@ final class CompressFilter implements OutputFilter {
 			return encodeWhole(next);
 		}
 		else if (flushed || this.heldBytes >= this.holdUpTo) {
-			markEncoded();
-			this.decided = OutputFilter
-				.inMemory(new StreamCompressor(this.request, this.coding, this.codings, this.renditions));
+			// A body that declares its length ends, however often it is flushed
+			boolean open = flushed && this.request.headersOut().declaredLength() < 0;
+			this.decided = openStream(open ? Lifetime.OPEN_STREAM : Lifetime.LONG_BODY);
 		}
 		return (this.decided != null) ? this.decided.filter(this.held.takeAll(), next) : Mono.empty();
 	}
 
-	private Mono<Void> encodeWhole(BrigadeSink next) {
-		Renditions renditions = this.renditions;
-		byte[] plain = this.held.flatten();
-		Config config = this.request.config();
-		Mono<byte[]> encoded = Mono.fromCallable(() -> {
-			long begun = System.nanoTime();
-			byte[] bytes = this.coding.encode(plain, config);
-			this.codings.figuresOf(this.coding).add(plain.length, bytes.length, begun, true);
-			return bytes;
-		});
-		Brigade markers = takeMarkers();
-		return (this.coding.isCostly(plain.length, config) ? encoded.subscribeOn(this.codings.workers()) : encoded)
-			.flatMap((bytes) -> {
-				if (renditions != null) {
-					renditions.put(this.coding.name(), bytes);
-				}
-				this.held.concat(markers);
-				return passWhole(Bucket.of(bytes), next);
-			});
+	private OutputFilter openStream(Lifetime lifetime) {
+		EncoderChoice choice = choose(ContentCoding.STREAM, lifetime);
+		if (choice == null) {
+			return PASS;
+		}
+		OutputFilter compressor = new StreamCompressor(this.request, choice, this.codings, keeperOf(choice));
+		markEncoded(choice.coding(), "");
+		return OutputFilter.inMemory(compressor);
 	}
 
-	private Mono<Void> passWhole(Bucket encoded, BrigadeSink next) {
-		markEncoded();
-		CodingMarks.forCoding(this.coding.name()).leaveNotes(this.request, this.heldBytes, encoded.length());
+	private @Nullable EncoderChoice choose(long length, Lifetime lifetime) {
+		return EncoderChoice.among(this.acceptable, length, lifetime, this.codings.budget(), this.request);
+	}
+
+	/** The cache would go on sending a frugal result when there is room for a better. */
+	private @Nullable Renditions keeperOf(EncoderChoice choice) {
+		return choice.frugal() ? null : this.renditions;
+	}
+
+	private Mono<Void> encodeWhole(BrigadeSink next) {
+		byte[] plain = this.held.flatten();
+		Brigade markers = takeMarkers();
+		Mono<Optional<Encoded>> encoded = Mono.fromCallable(() -> encode(plain));
+		return (isCostly(plain.length) ? encoded.subscribeOn(this.codings.workers()) : encoded).flatMap((result) -> {
+			if (result.isEmpty()) {
+				return next.pass(markers.addFirst(Bucket.of(plain)));
+			}
+			this.held.concat(markers);
+			return passWhole(result.get().body(), result.get().coding(), "", next);
+		});
+	}
+
+	/** Any of the codings may turn out to be the one. */
+	private boolean isCostly(long length) {
+		for (ContentCoding coding : this.acceptable) {
+			if (coding.isCostly(length, this.request.config())) {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	/** Chooses only now, so that a body which waits for a thread reserves nothing. */
+	private Optional<Encoded> encode(byte[] plain) throws IOException {
+		EncoderChoice choice = choose(plain.length, Lifetime.WHOLE_BODY);
+		if (choice == null) {
+			return Optional.empty();
+		}
+		ContentCoding coding = choice.coding();
+		long begun = System.nanoTime();
+		byte[] bytes;
+		try {
+			bytes = coding.encode(plain, this.request.config());
+		}
+		finally {
+			choice.reservation().close();
+		}
+		this.codings.figuresOf(coding).add(plain.length, bytes.length, begun, true);
+		Renditions keeper = keeperOf(choice);
+		if (keeper != null) {
+			keeper.put(coding.name(), bytes);
+		}
+		return Optional.of(new Encoded(coding, Bucket.of(bytes)));
+	}
+
+	private Mono<Void> passWhole(Bucket encoded, ContentCoding coding, String quality, BrigadeSink next) {
+		markEncoded(coding, quality);
+		CodingMarks.forCoding(coding.name()).leaveNotes(this.request, this.heldBytes, encoded.length());
 		return next.pass(takeMarkers().addFirst(encoded));
 	}
 
@@ -175,13 +220,16 @@ final class CompressFilter implements OutputFilter {
 		return markers;
 	}
 
-	private void markEncoded() {
+	/** The quality follows the coding's name in the entity tag. */
+	private void markEncoded(ContentCoding coding, String quality) {
 		Table headers = this.request.headersOut();
 		headers.unset(HttpHeaders.CONTENT_LENGTH);
-
 		headers.dropChecksums();
-		headers.set(HttpHeaders.CONTENT_ENCODING, this.coding.name());
-		CodingMarks.forCoding(this.coding.name()).alterTag(this.request, this.tagSuffix);
+		headers.set(HttpHeaders.CONTENT_ENCODING, coding.name());
+		CodingMarks.forCoding(coding.name()).alterTag(this.request, coding.name() + quality);
+	}
+
+	private record Encoded(ContentCoding coding, Bucket body) {
 	}
 
 }

@@ -25,7 +25,11 @@ final class CompressionSettings {
 				"application/xml", "application/*+xml", "application/yaml", "application/wasm",
 				"application/vnd.ms-fontobject", "image/svg+xml", "image/x-icon", "image/vnd.microsoft.icon",
 				"font/ttf", "font/otf")
-		.help("The media types that are compressed automatically.");
+		.help("The media types that are compressed automatically. No wildcard stands for text/event-stream.");
+
+	static final Setting<Boolean> EVENT_STREAMS = Setting.flag("compression.event-streams", false)
+		.directive("CompressionEventStreams")
+		.help("Whether text/event-stream is compressed automatically too. Each open stream then holds an encoder.");
 
 	static final Setting<DataSize> MIN_SIZE = Setting.size("compression.min-size", "256B", "0", "16MB")
 		.help("Smallest body that is compressed.");
@@ -84,7 +88,7 @@ final class CompressionSettings {
 
 	static ModuleSettings all(Codings codings) {
 		Stream<Setting<?>> plain = Stream.of(Precompressed.ENABLED, Recompression.AFTER_HITS, Recompression.CPU_PERCENT,
-				AUTO, CODINGS, TYPES, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW, GZIP_MEMORY, INFLATE_LIMIT,
+				MemoryBudget.LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW, GZIP_MEMORY, INFLATE_LIMIT,
 				RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK, ZSTD_LEVEL);
 		Stream<Setting<?>> marks = MARKS.values()
 			.stream()

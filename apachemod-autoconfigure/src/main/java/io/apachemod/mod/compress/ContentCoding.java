@@ -18,6 +18,9 @@ import io.apachemod.hook.Provider;
  */
 public interface ContentCoding extends Provider {
 
+	/** Stands for the length of a body that is encoded as it comes. */
+	long STREAM = -1;
+
 	/** Returns the token in {@code Accept-Encoding}, in lower case. */
 	@Override
 	String name();
@@ -56,6 +59,23 @@ public interface ContentCoding extends Provider {
 	}
 
 	/**
+	 * Returns the most memory that an encoder takes, which is reserved in
+	 * {@code apachemod.compression.memory-limit} for as long as it lives.
+	 * @param bytes the length of a body for {@link #encode}, or {@link #STREAM}
+	 */
+	default long memory(long bytes, Config config) {
+		return 1024 * 1024;
+	}
+
+	/**
+	 * Returns a coding of the same name whose encoders take less memory, for when there
+	 * is no room for this one's.
+	 */
+	default ContentCoding frugal() {
+		return this;
+	}
+
+	/**
 	 * Returns what makes decoders, or {@code null} if request bodies in this coding are
 	 * refused.
 	 */
@@ -82,6 +102,14 @@ public interface ContentCoding extends Provider {
 
 		/** Tells whether the input so far is a whole stream. */
 		boolean isComplete();
+
+		/**
+		 * Returns the most memory that this takes once it has put out so many bytes. The
+		 * default suits a window of 32 KB.
+		 */
+		default long memory(long decoded) {
+			return 40 * 1024;
+		}
 
 		@Override
 		void close();

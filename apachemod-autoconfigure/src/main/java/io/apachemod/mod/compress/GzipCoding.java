@@ -3,7 +3,6 @@ package io.apachemod.mod.compress;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 
 import com.fulcrumgenomics.jlibdeflate.LibdeflateCompressor;
@@ -15,6 +14,7 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.codec.Decoder;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Setting;
 
 /**
  * gzip: libdeflate for whole bodies, the JDK for streams, and JZlib for what neither can
@@ -25,6 +25,14 @@ final class GzipCoding implements ContentCoding {
 	private static final Log logger = LogFactory.getLog(GzipCoding.class);
 
 	private static final int LIBDEFLATES_BEST = 12;
+
+	private static final long LIBDEFLATE_MEMORY = 660 * 1024;
+
+	private static final long JDK_MEMORY = 264 * 1024;
+
+	/** A window of 4 KB. */
+	private static final ContentCoding FRUGAL = new FrugalCoding("gzip", TunedGzipStream.memory(1024, 12, 5),
+			(target, config) -> new TunedGzipStream(target, 1024, config.get(CompressionSettings.GZIP_LEVEL), 12, 5));
 
 	private volatile boolean libdeflate;
 
@@ -47,10 +55,9 @@ final class GzipCoding implements ContentCoding {
 
 	@Override
 	public byte[] encode(byte[] body, Config config) throws IOException {
-		if (!this.libdeflate || isTuned(config) || body.length > OffHeap.LARGEST) {
-			return ContentCoding.super.encode(body, config);
-		}
-		return encode(body, config.get(CompressionSettings.GZIP_LEVEL), isCostly(body.length, config));
+		byte[] encoded = (this.libdeflate && !isTuned(config))
+				? encode(body, config.get(CompressionSettings.GZIP_LEVEL), isCostly(body.length, config)) : null;
+		return (encoded != null) ? encoded : ContentCoding.super.encode(body, config);
 	}
 
 	@Override
@@ -58,7 +65,7 @@ final class GzipCoding implements ContentCoding {
 		return (this.libdeflate && !isTuned(config)) ? encode(body, LIBDEFLATES_BEST, true) : null;
 	}
 
-	private static byte[] encode(byte[] body, int level, boolean costly) {
+	private static byte @Nullable [] encode(byte[] body, int level, boolean costly) {
 		try (LibdeflateCompressor compressor = new LibdeflateCompressor(level)) {
 			return costly ? OffHeap.encode(body, compressor.gzipCompressBound(body.length), compressor::gzipCompress)
 					: compressor.gzipCompress(body);
@@ -74,9 +81,28 @@ final class GzipCoding implements ContentCoding {
 				: new JdkStream(target, bufferSize, level);
 	}
 
+	@Override
+	public long memory(long bytes, Config config) {
+		int bufferSize = (int) config.get(CompressionSettings.BUFFER_SIZE).toBytes();
+		if (isTuned(config)) {
+			return TunedGzipStream.memory(bufferSize, config.get(CompressionSettings.GZIP_WINDOW),
+					config.get(CompressionSettings.GZIP_MEMORY));
+		}
+		return (bytes == STREAM || !this.libdeflate) ? JDK_MEMORY + bufferSize
+				: LIBDEFLATE_MEMORY + OffHeap.memory(bytes);
+	}
+
+	@Override
+	public ContentCoding frugal() {
+		return FRUGAL;
+	}
+
 	private static boolean isTuned(Config config) {
-		return Stream.of(CompressionSettings.GZIP_WINDOW, CompressionSettings.GZIP_MEMORY)
-			.anyMatch((setting) -> !config.get(setting).equals(setting.defaultValue()));
+		return isChanged(CompressionSettings.GZIP_WINDOW, config) || isChanged(CompressionSettings.GZIP_MEMORY, config);
+	}
+
+	private static boolean isChanged(Setting<Integer> setting, Config config) {
+		return !config.get(setting).equals(setting.defaultValue());
 	}
 
 	@Override

@@ -20,12 +20,14 @@ import io.apachemod.request.Table;
  */
 final class InflateFilter implements OutputFilter {
 
+	static final String NAME = "INFLATE";
+
 	private final Inflation inflation;
 
 	InflateFilter(Request request, Codings codings) {
 		Table headers = request.headersOut();
 		this.inflation = new Inflation(request,
-				Inflation.codingsOf(headers).stream().map(codings.decoders()::get).toList(),
+				Inflation.codingsOf(headers), codings,
 				(consumed, produced, filled) -> {
 				});
 		headers.unset(HttpHeaders.CONTENT_ENCODING);

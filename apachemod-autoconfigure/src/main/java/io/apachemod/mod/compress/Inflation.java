@@ -5,13 +5,14 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.pool.Cleanup;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
@@ -30,21 +31,26 @@ final class Inflation {
 
 	private final List<Layer> layers = new ArrayList<>();
 
+	private final List<Cleanup> cleanups = new ArrayList<>();
+
 	private final Observer observer;
+
+	private boolean ended;
 
 	private long fed;
 
 	/**
-	 * @param decoders in the order that the codings were applied
+	 * @param names known codings, in the order that they were applied
 	 */
-	Inflation(Request request, List<Supplier<ContentCoding.Decoder>> decoders, Observer observer) {
+	Inflation(Request request, List<String> names, Codings codings, Observer observer) {
 		this.pool = request.pool();
 		this.bufferSize = (int) request.config().get(CompressionSettings.BUFFER_SIZE).toBytes();
 		this.observer = observer;
-		for (Supplier<ContentCoding.Decoder> factory : decoders) {
-			ContentCoding.Decoder decoder = factory.get();
-			this.pool.onEnd(decoder);
-			this.layers.add(0, new Layer(decoder));
+		for (String name : names) {
+			ContentCoding.Decoder decoder = Objects.requireNonNull(codings.decoders().get(name)).get();
+			Layer layer = new Layer(decoder, codings.budget().reserveAnyway(decoder.memory(0)));
+			this.cleanups.add(this.pool.onEnd(layer));
+			this.layers.add(0, layer);
 		}
 	}
 
@@ -68,6 +74,9 @@ final class Inflation {
 	 * @throws UncheckedIOException if the input is corrupt
 	 */
 	byte @Nullable [] next() {
+		if (this.ended) {
+			return null;
+		}
 		Optional<byte[]> next = this.pool.ifAlive(() -> {
 			try {
 				return Optional.ofNullable(next(this.layers.size() - 1));
@@ -88,6 +97,7 @@ final class Inflation {
 			if (output.position() > 0) {
 				long earlier = layer.produced;
 				layer.produced += output.position();
+				layer.reservation.resize(layer.decoder.memory(layer.produced));
 				this.observer.decoded(this.fed - this.layers.get(0).input.remaining(), layer.produced,
 						layer.produced / this.bufferSize > earlier / this.bufferSize);
 				byte[] decoded = new byte[output.position()];
@@ -109,14 +119,16 @@ final class Inflation {
 	}
 
 	/**
-	 * Says that the input has ended. No input at all counts as an empty body.
+	 * Says that the input has ended, and frees the decoders, as the response may last. No input at all counts as an empty body.
 	 * @throws UncheckedIOException if it was cut short
 	 */
 	void end() {
-		if (this.fed > 0 && !Boolean.TRUE
+		if (!this.ended && this.fed > 0 && !Boolean.TRUE
 			.equals(this.pool.ifAlive(() -> this.layers.stream().allMatch((layer) -> layer.decoder.isComplete())))) {
 			throw new UncheckedIOException(new IOException("The encoded data is cut short"));
 		}
+		this.ended = true;
+		this.cleanups.forEach(Cleanup::run);
 	}
 
 	/** Is told of each step of each layer, and may throw to stop the work. */
@@ -126,9 +138,11 @@ final class Inflation {
 
 	}
 
-	private final class Layer {
+	private final class Layer implements AutoCloseable {
 
 		final ContentCoding.Decoder decoder;
+
+		final MemoryBudget.Reservation reservation;
 
 		final ByteBuffer output = ByteBuffer.allocate(Inflation.this.bufferSize);
 
@@ -136,8 +150,16 @@ final class Inflation {
 
 		long produced;
 
-		Layer(ContentCoding.Decoder decoder) {
+		Layer(ContentCoding.Decoder decoder, MemoryBudget.Reservation reservation) {
 			this.decoder = decoder;
+			this.reservation = reservation;
+		}
+
+		@Override
+		public void close() {
+			try (this.reservation) {
+				this.decoder.close();
+			}
 		}
 
 	}

@@ -7,9 +7,8 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
-
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.MediaType;
 
 import io.apachemod.config.Config;
 import io.apachemod.filter.MediaTypePatterns;
@@ -45,7 +44,11 @@ final class Negotiation {
 	}
 
 	private static MediaTypePatterns autoTypes(Config config) {
-		return MediaTypePatterns.of(config.get(CompressionSettings.TYPES));
+		List<String> types = new ArrayList<>(config.get(CompressionSettings.TYPES));
+		if (config.get(CompressionSettings.EVENT_STREAMS)) {
+			types.add(MediaType.TEXT_EVENT_STREAM_VALUE);
+		}
+		return MediaTypePatterns.of(types).forCodings();
 	}
 
 	static boolean isCodingFilter(String name) {
@@ -115,6 +118,7 @@ final class Negotiation {
 	}
 
 	OutputFilter filterFor(String name, Request request) {
+		this.codings.validators().reviewResponse(request);
 		Table headers = request.headersOut();
 		int status = request.status();
 		List<String> placed = applicable(request, name);
@@ -137,19 +141,19 @@ final class Negotiation {
 			return OutputFilter.PASS;
 		}
 		AcceptEncoding accepted = AcceptEncoding.of(request.headersIn());
-		ContentCoding coding = choose(request, placed, accepted);
+		List<ContentCoding> acceptable = rank(request, placed, accepted);
 		if (request.isTraced()) {
 			request.trace(TOPIC,
-					((coding != null) ? coding.name() + " is the best on offer" : "None on offer is acceptable")
+					(!acceptable.isEmpty() ? acceptable.get(0).name() + " is the best on offer" : "None on offer is acceptable")
 							+ " for Accept-Encoding: "
 							+ Objects.toString(request.headersIn().joined(HttpHeaders.ACCEPT_ENCODING), "(none)"));
 		}
 		long minSize = accepted.refusesIdentity() ? 1
 				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
-		return (coding != null) ? new CompressFilter(request, coding, minSize, this.codings) : OutputFilter.PASS;
+		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings) : OutputFilter.PASS;
 	}
 
-	private @Nullable ContentCoding choose(Request request, List<String> placed, AcceptEncoding accepted) {
+	private List<ContentCoding> rank(Request request, List<String> placed, AcceptEncoding accepted) {
 		List<ContentCoding> offered = request.config().derive(this.preferred);
 		if (!placed.contains(ALL_CODINGS)) {
 			List<String> named = placed.stream().map(CODING_BY_FILTER::get).toList();
@@ -158,7 +162,7 @@ final class Negotiation {
 		}
 		Table env = request.env();
 		if (env.isEmpty()) {
-			return accepted.choose(offered, ContentCoding::name);
+			return accepted.rank(offered, ContentCoding::name);
 		}
 		List<ContentCoding> open = new ArrayList<>(offered.size());
 		for (ContentCoding coding : offered) {
@@ -166,11 +170,11 @@ final class Negotiation {
 				continue;
 			}
 			if (coding.name().equals("gzip") && env.containsHeader("force-gzip")) {
-				return coding;
+				return List.of(coding);
 			}
 			open.add(coding);
 		}
-		return accepted.choose(open, ContentCoding::name);
+		return accepted.rank(open, ContentCoding::name);
 	}
 
 	static boolean isSwitchedOff(String coding, Request request) {

@@ -45,6 +45,12 @@ final class Recompression implements AutoCloseable {
 
 	private final AtomicBoolean busy = new AtomicBoolean();
 
+	private final MemoryBudget budget;
+
+	Recompression(MemoryBudget budget) {
+		this.budget = budget;
+	}
+
 	/**
 	 * Tells whether to offer a body. One that comes at a busy time is offered again after
 	 * as many hits more.
@@ -63,14 +69,25 @@ final class Recompression implements AutoCloseable {
 		return coding.name() + ".tried";
 	}
 
+	/** Bounds what libdeflate, br and zstd take at their best. */
+	private static long memory(long length) {
+		return 10 * 1024 * 1024 + 18 * length;
+	}
+
 	void offer(byte[] plain, int sizeSoFar, Renditions renditions, ContentCoding coding, Config config) {
 		if (this.thread.isDisposed() || !this.busy.compareAndSet(false, true)) {
+			return;
+		}
+		MemoryBudget.Reservation reservation = this.budget.reserve(memory(plain.length),
+				EncoderChoice.Lifetime.LONG_BODY.bestShare, config);
+		if (reservation == null) {
+			this.busy.set(false);
 			return;
 		}
 		renditions.put(triedName(coding), new byte[0]);
 		this.thread.schedule(() -> {
 			long begun = System.nanoTime();
-			try {
+			try (reservation) {
 				byte[] best = coding.encodeBest(plain, config);
 				if (best != null && best.length < sizeSoFar) {
 					renditions.put(coding.name() + SUFFIX, best);

@@ -30,6 +30,8 @@ final class StreamCompressor implements OutputFilter {
 
 	private final ContentCoding coding;
 
+	private final MemoryBudget.Reservation reservation;
+
 	private final Scheduler workers;
 
 	private final CodingFigures figures;
@@ -46,12 +48,14 @@ final class StreamCompressor implements OutputFilter {
 
 	private long out;
 
-	StreamCompressor(Request request, ContentCoding coding, Codings codings, @Nullable Renditions renditions) {
+	StreamCompressor(Request request, EncoderChoice choice, Codings codings, @Nullable Renditions renditions) {
 		this.request = request;
-		this.coding = coding;
+		this.coding = choice.coding();
+		this.reservation = choice.reservation();
 		this.workers = codings.workers();
-		this.figures = codings.figuresOf(coding);
+		this.figures = codings.figuresOf(this.coding);
 		this.copy = (renditions != null) ? new RenditionCopy(renditions) : null;
+		request.pool().onEnd(this::abandon);
 	}
 
 	@Override
@@ -96,7 +100,6 @@ final class StreamCompressor implements OutputFilter {
 	private OutputStream open() throws IOException {
 		OutputStream encoder = this.coding.encoder(new Target(), this.request.config());
 		this.encoder = encoder;
-		this.request.pool().onEnd(this::abandon);
 		return encoder;
 	}
 
@@ -114,7 +117,7 @@ final class StreamCompressor implements OutputFilter {
 	private void finish(OutputStream encoder) throws IOException {
 		this.encoder = null;
 		this.unflushed = false;
-		encoder.close();
+		close(encoder);
 		CodingMarks.forCoding(this.coding.name()).leaveNotes(this.request, this.in, this.out);
 		if (this.copy != null) {
 			this.copy.store(this.coding.name());
@@ -127,17 +130,22 @@ final class StreamCompressor implements OutputFilter {
 		if (this.copy != null) {
 			this.copy.drop();
 		}
-		if (encoder == null) {
-			return;
-		}
-		if (isCostly(0)) {
+		if (encoder != null && isCostly(0)) {
 			Mono.fromCallable(() -> {
-				encoder.close();
+				close(encoder);
 				return encoder;
 			}).subscribeOn(this.workers).subscribe();
 		}
 		else {
-			encoder.close();
+			close(encoder);
+		}
+	}
+
+	private void close(@Nullable OutputStream encoder) throws IOException {
+		try (this.reservation) {
+			if (encoder != null) {
+				encoder.close();
+			}
 		}
 	}
 

@@ -5,9 +5,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.MediaType;
 import org.springframework.http.MediaTypeFactory;
 
@@ -26,76 +26,138 @@ final class Validators {
 
 	static final String INFLATED = "gunzip";
 
-	/** The tags that the client holds, by the handler's tag. */
+	/** The tags of {@code If-None-Match} as they came, by what the handler is given. */
 	private static final PoolKey<Map<String, String>> HELD = PoolKey.of("held entity tags");
 
-	private static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
-			HttpHeaders.IF_MATCH, HttpHeaders.IF_RANGE);
+	/** The response's tag, before any coding has marked it. */
+	private static final PoolKey<String> UNMARKED = PoolKey.of("entity tag of the handler");
 
-	private final Set<String> codings;
+	private static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MATCH,
+			HttpHeaders.IF_RANGE);
+
+	private final Map<String, String> codingBySuffix = new LinkedHashMap<>();
+
+	private final OwnTags ownTags = new OwnTags();
 
 	Validators(Set<String> codings) {
-		this.codings = codings;
+		for (String coding : codings) {
+			this.codingBySuffix.put("-" + coding, coding);
+			this.codingBySuffix.put("-" + coding + Recompression.SUFFIX, coding);
+		}
 	}
 
+	/** Gives the handler the tags that it knows, in place of the marked ones. */
 	void translateRequest(Request request) {
-		Table headers = request.headersIn();
-		if (!headers.containsAny(CONDITIONS) || request.outputFilters().names().contains(FILTER)) {
+		if (request.outputFilters().names().contains(FILTER)) {
 			return;
 		}
-		AcceptEncoding accepted = AcceptEncoding.of(headers);
-		Predicate<String> usable = (coding) -> !headers.containsHeader(HttpHeaders.ACCEPT_ENCODING)
-				|| accepted.accepts(coding);
+		request.outputFilters().add(FILTER);
+		Table headers = request.headersIn();
+		// After an internal redirect, the headers are translated already
+		if (!headers.containsAny(CONDITIONS) || request.pool().get(HELD) != null) {
+			return;
+		}
+		// A 304 must not leave a client with a coding that it no longer accepts
+		Predicate<String> usable = (reads(request) && headers.containsHeader(HttpHeaders.ACCEPT_ENCODING))
+				? AcceptEncoding.of(headers)::accepts : (coding) -> true;
 		Map<String, String> held = new LinkedHashMap<>();
 		for (String tag : headers.elements(HttpHeaders.IF_NONE_MATCH)) {
-			held.putIfAbsent(Table.opaqueTag(plain(tag, usable)), tag);
+			held.putIfAbsent(Table.opaqueTag(unmarked(tag, usable, request)), tag);
 		}
-		// After an internal redirect the header has our additions too
-		request.pool().computeIfAbsent(HELD, () -> held);
-		addPlainTags(headers, HttpHeaders.IF_NONE_MATCH, usable);
-		addPlainTags(headers, HttpHeaders.IF_MATCH, (coding) -> true);
+		request.pool().set(HELD, held);
+		unmark(HttpHeaders.IF_NONE_MATCH, usable, request);
+		unmark(HttpHeaders.IF_MATCH, (coding) -> true, request);
 		String ifRange = headers.getFirst(HttpHeaders.IF_RANGE);
-		if (ifRange != null && !plain(ifRange, (coding) -> true).equals(ifRange)) {
+		if (ifRange != null && !unmarked(ifRange, (coding) -> true, request).equals(ifRange)) {
 			// The client has a part of the encoded bytes, which a range of the plain ones
 			// would not continue
 			headers.unset(HttpHeaders.RANGE);
-		}
-		request.outputFilters().add(FILTER);
-	}
-
-	/**
-	 * The tags as sent stay as well, for an application whose own tags end in such a way.
-	 */
-	private void addPlainTags(Table headers, String name, Predicate<String> usable) {
-		List<String> sent = headers.elements(name);
-		List<String> all = Stream.concat(sent.stream().map((tag) -> plain(tag, usable)), sent.stream())
-			.distinct()
-			.toList();
-		if (!all.equals(sent)) {
-			headers.set(name, String.join(", ", all));
+			headers.unset(HttpHeaders.IF_RANGE);
 		}
 	}
 
-	private String plain(String tag, Predicate<String> usable) {
-		for (String coding : this.codings) {
-			for (String suffix : List.of(coding, coding + Recompression.SUFFIX)) {
-				if (tag.endsWith("-" + suffix + "\"") && usable.test(coding)) {
-					return without(without(tag, suffix), INFLATED);
-				}
+	private static boolean reads(Request request) {
+		return request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
+	}
+
+	private void unmark(String name, Predicate<String> usable, Request request) {
+		List<String> sent = request.headersIn().elements(name);
+		List<String> known = sent.stream().map((tag) -> unmarked(tag, usable, request)).toList();
+		if (!known.equals(sent)) {
+			request.headersIn().set(name, String.join(", ", known.stream().distinct().toList()));
+		}
+	}
+
+	private String unmarked(String tag, Predicate<String> usable, Request request) {
+		String rest = this.ownTags.contains(request, tag) ? tag : withoutCoding(tag, usable, request);
+		boolean inflates = request.outputFilters().names().contains(InflateFilter.NAME)
+				&& CodingMarks.forCoding("gzip").addsSuffix(request);
+		return inflates ? without(rest, "-" + INFLATED) : rest;
+	}
+
+	private String withoutCoding(String tag, Predicate<String> usable, Request request) {
+		for (Map.Entry<String, String> mark : this.codingBySuffix.entrySet()) {
+			if (endsWith(tag, mark.getKey()) && usable.test(mark.getValue())
+					&& CodingMarks.forCoding(mark.getValue()).addsSuffix(request)) {
+				return without(tag, mark.getKey());
 			}
 		}
-		return without(tag, INFLATED);
+		return tag;
+	}
+
+	private static boolean endsWith(String tag, String suffix) {
+		return tag.startsWith(suffix, end(tag) - suffix.length());
 	}
 
 	private static String without(String tag, String suffix) {
-		return tag.endsWith("-" + suffix + "\"") ? tag.substring(0, tag.length() - suffix.length() - 2) + "\"" : tag;
+		return endsWith(tag, suffix) ? tag.substring(0, end(tag) - suffix.length()) + tag.substring(end(tag)) : tag;
+	}
+
+	/** Some applications send tags with no quotes. */
+	private static int end(String tag) {
+		return tag.endsWith("\"") ? tag.length() - 1 : tag.length();
+	}
+
+	/**
+	 * Looks at the handler's tag, before a coding marks it. One that looks marked already
+	 * is remembered. If the client holds just that, the handler was asked about the wrong
+	 * tag, and its 200 becomes the 304 that it would have sent.
+	 */
+	void reviewResponse(Request request) {
+		String tag = request.headersOut().getFirst(HttpHeaders.ETAG);
+		if (tag == null || request.pool().get(UNMARKED) != null) {
+			return;
+		}
+		request.pool().set(UNMARKED, tag);
+		if (withoutCoding(tag, (coding) -> true, request).equals(tag)) {
+			return;
+		}
+		this.ownTags.add(request, tag);
+		Map<String, String> held = request.pool().get(HELD);
+		if (held != null && reads(request) && request.status() == 200
+				&& held.values().stream().map(Table::opaqueTag).anyMatch(Table.opaqueTag(tag)::equals)) {
+			request.status(304);
+		}
+	}
+
+	/** Has the last word on the tag, after the codings. */
+	OutputFilter completeResponse(Request request) {
+		reviewResponse(request);
+		String tag = request.headersOut().getFirst(HttpHeaders.ETAG);
+		if (tag != null && !tag.equals(request.pool().get(UNMARKED))) {
+			this.ownTags.remove(request, tag);
+		}
+		if (request.status() == 304) {
+			completeNotModified(request);
+		}
+		return OutputFilter.PASS;
 	}
 
 	/**
 	 * Gives a 304 the tag that the client holds, and the {@code Vary} that the full
 	 * response has.
 	 */
-	static OutputFilter completeNotModified(Request request) {
+	private static void completeNotModified(Request request) {
 		Table headers = request.headersOut();
 		String tag = headers.getFirst(HttpHeaders.ETAG);
 		Map<String, String> held = request.pool().get(HELD);
@@ -111,7 +173,6 @@ final class Validators {
 		if (encoded || (Negotiation.isOpenToCoding(headers) && !Negotiation.applicable(request).isEmpty())) {
 			Negotiation.vary(headers);
 		}
-		return OutputFilter.PASS;
 	}
 
 }

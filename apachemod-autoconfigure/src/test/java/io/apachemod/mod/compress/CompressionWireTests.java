@@ -30,7 +30,7 @@ class CompressionWireTests {
 	@RegisterExtension
 	static final TestServers servers = new TestServers("""
 			server.compression: { enabled: true, min-response-size: 1 }
-			apachemod.compression.min-size: 100B
+			apachemod.compression: { min-size: 100B, event-streams: true }
 			""", CompressionApp.class);
 
 	private final TestServer server;

@@ -1,0 +1,93 @@
+package io.apachemod.mod.compress;
+
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.LongAdder;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.unit.DataSize;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+
+/**
+ * The memory that all live encoders and decoders share. Most of it is native, so no limit
+ * of the JVM bounds it.
+ */
+final class MemoryBudget {
+
+	static final Setting<DataSize> LIMIT = Setting.size("compression.memory-limit", "64MB", "0", "1TB")
+		.directive("CompressionMemoryLimit")
+		.in(Scope.SERVER)
+		.help("Most memory for all live encoders. Near it, a response gets a smaller window, a cheaper coding or none.");
+
+	/** Responses that got a lesser encoder than they would have, for want of room. */
+	final LongAdder reduced = new LongAdder();
+
+	/** Responses that got none. */
+	final LongAdder skipped = new LongAdder();
+
+	private final AtomicLong reserved = new AtomicLong();
+
+	/**
+	 * Returns the most that one encoder should take. A high level keeps its effort and
+	 * narrows its window to fit, or it would never find room.
+	 */
+	static long largestEncoder(Config config) {
+		return config.get(LIMIT).toBytes() / 4;
+	}
+
+	/** Returns {@code null} if that would fill more than a share of the budget. */
+	@Nullable Reservation reserve(long bytes, double share, Config config) {
+		long ceiling = (long) (config.get(LIMIT).toBytes() * share);
+		long before;
+		do {
+			before = this.reserved.get();
+			if (bytes > ceiling - before) {
+				return null;
+			}
+		}
+		while (!this.reserved.compareAndSet(before, before + bytes));
+		return new Reservation(bytes);
+	}
+
+	/** For a decoder, which has no cheaper way: encoders give way to it. */
+	Reservation reserveAnyway(long bytes) {
+		this.reserved.addAndGet(bytes);
+		return new Reservation(bytes);
+	}
+
+	long reserved() {
+		return this.reserved.get();
+	}
+
+	Map<String, ?> status() {
+		return new TreeMap<>(Map.of("bytes reserved", reserved(), "responses reduced", this.reduced.sum(),
+				"responses skipped", this.skipped.sum()));
+	}
+
+	/** A part of the budget. It is given back once, however often it is closed. */
+	final class Reservation implements AutoCloseable {
+
+		private final AtomicLong bytes;
+
+		private Reservation(long bytes) {
+			this.bytes = new AtomicLong(bytes);
+		}
+
+		/** Changes the size, whatever the limit. It must not have been closed. */
+		void resize(long size) {
+			MemoryBudget.this.reserved.addAndGet(size - this.bytes.getAndSet(size));
+		}
+
+		@Override
+		public void close() {
+			resize(0);
+		}
+
+	}
+
+}

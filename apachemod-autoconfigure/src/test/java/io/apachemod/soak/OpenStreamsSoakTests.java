@@ -1,0 +1,75 @@
+package io.apachemod.soak;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+import io.apachemod.testing.ChildServer;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** What streams that stay open add to the resident memory of a server with no settings. */
+@Tag("interop")
+@Timeout(240)
+class OpenStreamsSoakTests {
+
+	private static final String BROWSER = "gzip, deflate, br, zstd";
+
+	/** Of about 1 KB each. In the full run they are enough to fill every window. */
+	private static final int ITEMS = Soak.size(20, 600);
+
+	@ParameterizedTest
+	@CsvSource({ "text/event-stream,false,300,60", "text/event-stream,true,300,60",
+			"application/x-ndjson,false,600,160" })
+	void openStreamsAreCheap(String type, boolean asked, int count, int megabytes) throws IOException {
+		List<Client> clients = new ArrayList<>();
+		// With the heap resident from the start, any growth is native
+		try (ChildServer server = ChildServer.start(SoakApp.class,
+				"server.shutdown: immediate\napachemod.compression.event-streams: " + asked, "-Xms96m",
+				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1")) {
+			open(server, type).close();
+			Census before = Census.parse(server.get("/control/census"));
+			Map<String, Integer> codings = new TreeMap<>();
+			for (int i = 0; i < count; i++) {
+				clients.add(open(server, type));
+				codings.merge(clients.get(i).headers.getOrDefault("Content-Encoding", "plain"), 1, Integer::sum);
+			}
+			Census after = Census.parse(server.get("/control/census"));
+			long resident = (after.resident() - before.resident()) / 1024;
+			long heap = (after.heap() - before.heap()) / 1024;
+			Soak.report(count + " open streams of " + type + " " + codings,
+					resident + " MB more resident, and " + heap + " MB of heap");
+			assertThat(resident + heap).isLessThan(megabytes);
+			assertThat(codings.containsKey("br")).isEqualTo(asked || type.endsWith("ndjson"));
+		}
+		finally {
+			for (Client client : clients) {
+				client.close();
+			}
+		}
+	}
+
+	/** Returns when all items have come, and are right. */
+	private static Client open(ChildServer server, String type) throws IOException {
+		Client client = new Client(server.daemon().port(), Transport.PLAIN);
+		client.send("GET", "/plain/items?count=" + ITEMS, "Accept: " + type, "Accept-Encoding: " + BROWSER);
+		assertThat(client.status()).isEqualTo(200);
+		BufferedReader lines = new BufferedReader(new InputStreamReader(client.decoded(), StandardCharsets.UTF_8));
+		for (int number = 0; number < ITEMS; number++) {
+			String line = lines.readLine();
+			assertThat(line.isEmpty() ? lines.readLine() : line).endsWith("[\"" + SoakApp.item(number) + "\"]");
+		}
+		return client;
+	}
+
+}
