@@ -68,7 +68,7 @@ class ArchitectureTests {
 			.should()
 			.dependOnClassesThat()
 			.haveNameMatching(
-					"reactor\\.netty\\.http\\.server\\..*|org\\.springframework\\.http\\.server\\..*|.*\\.(WebFilter|ServerWebExchange)")
+					"reactor\\.netty\\.http\\.server\\..*|org\\.springframework\\.http\\.server\\.(?!PathContainer).*|.*\\.(WebFilter|ServerWebExchange)")
 			.check(MAIN);
 	}
 

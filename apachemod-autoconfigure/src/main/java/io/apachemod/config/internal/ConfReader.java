@@ -18,9 +18,8 @@ import io.apachemod.config.Setting;
 /** Reads the httpd.conf spelling, once the {@link Preprocessor} has been over it. */
 final class ConfReader {
 
-	private static final List<String> STRUCTURE = List.of("VirtualHost", "ServerName", "ServerAlias", "Directory",
-			"DirectoryMatch", "Files", "FilesMatch", "Location", "LocationMatch", "If", "ElseIf", "Else", "Limit",
-			"LimitExcept");
+	private static final List<String> SECTIONS = List.of("VirtualHost", "Directory", "DirectoryMatch", "Files",
+			"FilesMatch", "Location", "LocationMatch", "If", "ElseIf", "Else", "Limit", "LimitExcept");
 
 	private final Declarations declarations;
 
@@ -30,7 +29,16 @@ final class ConfReader {
 
 	/** Returns every directive and container that can be read. */
 	static Stream<String> names(Declarations declarations) {
-		return Stream.of(STRUCTURE, Preprocessor.NAMES, declarations.directives()).flatMap(Collection::stream);
+		return Stream
+			.of(SECTIONS, Conditionals.NAMES, List.of("ServerName", "ServerAlias"), Preprocessor.NAMES,
+					declarations.directives())
+			.flatMap(Collection::stream);
+	}
+
+	static boolean isSection(String name, Declarations declarations) {
+		Setting<?> setting = declarations.byDirective(name);
+		return (setting != null) ? setting.form() == Setting.Form.CONTAINERS
+				: Stream.concat(SECTIONS.stream(), Conditionals.NAMES.stream()).anyMatch(name::equalsIgnoreCase);
 	}
 
 	void read(List<Line> lines, Place outer, HostDraft host) {
@@ -81,6 +89,10 @@ final class ConfReader {
 			HostDraft virtualHost = new HostDraft(Scope.VIRTUAL_HOST);
 			line.arguments()
 				.forEach((address) -> virtualHost.addresses.add(place.attempt(() -> HostAddress.parse(address))));
+			line.arguments()
+				.stream()
+				.filter(HostAddress::isName)
+				.forEach((name) -> place.skip("the name in <VirtualHost " + name + "> (it stands for any address)"));
 			if (virtualHost.addresses.isEmpty()) {
 				throw line.invalid("It needs an address, as in <VirtualHost *:80>.");
 			}
@@ -132,7 +144,26 @@ final class ConfReader {
 							"It restricts access, and apachemod cannot enforce it. Use server.ssl.client-auth, or an <If> on %{HTTPS}, and remove the line.");
 				}
 				place.skip(skipped);
+				readPorts(line, place, host);
 			}
+		}
+	}
+
+	/** These lines open no port, but tell which virtual hosts are the application's. */
+	private static void readPorts(Line line, Place place, HostDraft host) {
+		List<String> words = line.arguments();
+		if (line.lowerName().equals("listen") && place.scope() == Scope.SERVER && !place.isHtaccess()
+				&& !words.isEmpty() && words.get(0).matches("(.+:)?\\d+")) {
+			HostAddress address = place
+				.attempt(() -> HostAddress.parse(words.get(0).contains(":") ? words.get(0) : "*:" + words.get(0)));
+			host.addresses.add(address);
+			if (words.stream().anyMatch("https"::equalsIgnoreCase)) {
+				host.securePorts.add(address.port());
+			}
+		}
+		if (line.lowerName().equals("sslengine") && place.scope() == Scope.VIRTUAL_HOST
+				&& words.stream().anyMatch("on"::equalsIgnoreCase)) {
+			host.addresses.forEach((address) -> host.securePorts.add(address.port()));
 		}
 	}
 

@@ -1,7 +1,6 @@
 package io.apachemod.config.internal;
 
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -11,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 
 /**
- * An address in a VirtualHost line.
+ * An address in a VirtualHost or a Listen line.
  *
  * @param ip none for any
  * @param port zero for any
@@ -25,24 +24,26 @@ record HostAddress(@Nullable InetAddress ip, int port) {
 	static HostAddress parse(String text) {
 		Matcher parts = FORM.matcher(text);
 		Assert.isTrue(parts.matches(), () -> "'" + text + "' is no address. Write one such as *:80.");
-		// A name is not looked up: it stood for the machine that httpd ran on
-		return new HostAddress(NetUtil.createInetAddressFromIpAddressString(parts.group(1)),
-				(parts.group(2) == null || parts.group(2).equals("*")) ? 0 : Integer.parseInt(parts.group(2)));
+		boolean anyPort = parts.group(2) == null || parts.group(2).equals("*");
+		int port = anyPort ? 0 : Integer.parseInt(parts.group(2));
+		Assert.isTrue(anyPort || (port > 0 && port <= 65535), () -> "'" + text + "' has no port from 1 to 65535.");
+		// Any other name is not looked up: it stood for the machine that httpd ran on
+		InetAddress ip = parts.group(1).equalsIgnoreCase("localhost") ? InetAddress.getLoopbackAddress()
+				: NetUtil.createInetAddressFromIpAddressString(parts.group(1));
+		return new HostAddress((ip != null && !ip.isAnyLocalAddress()) ? ip : null, port);
 	}
 
-	/**
-	 * Rates the fit, best lowest. The application has another port than httpd had, so 80
-	 * and 443 also stand for their schemes.
-	 */
-	int fit(@Nullable InetSocketAddress local, boolean https) {
-		boolean samePort = local != null && local.getPort() == this.port;
-		if (!samePort && this.port != 0 && this.port != (https ? 443 : 80)) {
+	/** Tells whether an address is written with a name that is taken for any address. */
+	static boolean isName(String text) {
+		return parse(text).ip == null && text.matches("(?i)[a-z].*");
+	}
+
+	/** Rates the fit to the address at which a request arrived, best lowest. */
+	int fit(HostAddress arrival) {
+		if ((this.port != 0 && this.port != arrival.port) || (this.ip != null && !this.ip.equals(arrival.ip))) {
 			return NO_FIT;
 		}
-		if (this.ip != null) {
-			return (local != null && this.ip.equals(local.getAddress())) ? 0 : NO_FIT;
-		}
-		return samePort ? 1 : (this.port != 0) ? 2 : 3;
+		return ((this.ip != null) ? 0 : 2) + ((this.port != 0) ? 0 : 1);
 	}
 
 }

@@ -1,14 +1,18 @@
 package io.apachemod.config.internal;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Scope;
 
 /** What has been read of the main server, or of one virtual host. */
@@ -25,8 +29,20 @@ final class HostDraft {
 
 	final List<String> aliases = new ArrayList<>();
 
-	/** None for a virtual host that goes by its name alone. */
+	/**
+	 * None for a virtual host that goes by its name alone. The main server has those of
+	 * the Listen lines.
+	 */
 	final List<HostAddress> addresses = new ArrayList<>();
+
+	/** The ports that the file says are for TLS. */
+	final Set<Integer> securePorts = new HashSet<>();
+
+	/** Why no request gets to this virtual host, if none does. */
+	@Nullable String unreachable;
+
+	/** The place of the properties that add to this virtual host of a file. */
+	@Nullable String extendedAt;
 
 	final List<Section> locations = new ArrayList<>();
 
@@ -36,6 +52,16 @@ final class HostDraft {
 
 	HostDraft(Scope scope) {
 		this.section = new Section(scope, null);
+	}
+
+	boolean hasAccessRules() {
+		return Stream.of(List.of(this.section), this.locations, this.directories)
+			.flatMap(List::stream)
+			.anyMatch(Section::hasAccessRules);
+	}
+
+	InvalidConfigurationException invalid(String problem) {
+		return new InvalidConfigurationException(this.section.place, problem, null);
 	}
 
 	/** Gives the name in {@code [scheme://]name[:port]}. */

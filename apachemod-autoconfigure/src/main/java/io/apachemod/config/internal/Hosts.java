@@ -36,10 +36,13 @@ public final class Hosts {
 
 	private final List<Host> virtualHosts;
 
+	private final Listeners listeners;
+
 	private final Map<Arrival, Candidates> byArrival = new ConcurrentHashMap<>();
 
 	private Hosts(HostDraft main, Htaccess htaccess) {
 		this.main = new Host(main, main, htaccess);
+		this.listeners = new Listeners(main);
 		this.virtualHosts = main.virtualHosts.stream().map((draft) -> new Host(main, draft, htaccess)).toList();
 	}
 
@@ -66,6 +69,7 @@ public final class Hosts {
 		new PropertiesReader(declarations).read(properties,
 				Place.top(new Place.Source(true, Path.of(""), null, skipped, checks), main.section), main);
 		Hosts hosts = new Hosts(main, new Htaccess(declarations, preprocessor));
+		hosts.listeners.check(environment, skipped);
 		checks.forEach((check) -> check.accept(hosts.main.config()));
 		if (!skipped.isEmpty()) {
 			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
@@ -90,24 +94,21 @@ public final class Hosts {
 		if (this.byArrival.size() > MOST_ADDRESSES) {
 			this.byArrival.clear();
 		}
-		return this.byArrival.computeIfAbsent(new Arrival(local.get(), https), Candidates::new).named(name);
+		return this.byArrival
+			.computeIfAbsent(new Arrival(local.get(), https),
+					(arrival) -> new Candidates(this.listeners.arrival(arrival.local(), arrival.https())))
+			.named(name);
+	}
+
+	private static int fit(Host host, HostAddress arrival) {
+		return host.addresses.stream().mapToInt((address) -> address.fit(arrival)).min().orElse(HostAddress.NO_FIT);
 	}
 
 	private record Arrival(@Nullable InetSocketAddress local, boolean https) {
 
-		int fit(Host host) {
-			return host.addresses.stream()
-				.mapToInt((address) -> address.fit(this.local, this.https))
-				.min()
-				.orElse(HostAddress.NO_FIT);
-		}
-
 	}
 
-	/**
-	 * The virtual hosts whose address fits best. Where none fits, all go by their names,
-	 * so that no rule is dropped.
-	 */
+	/** The virtual hosts whose address fits best, and those that have none. */
 	private final class Candidates {
 
 		private final List<Host> hosts;
@@ -118,10 +119,11 @@ public final class Hosts {
 
 		private final Map<Regex, Integer> byWildcard = new LinkedHashMap<>();
 
-		Candidates(Arrival arrival) {
-			int best = Hosts.this.virtualHosts.stream().mapToInt(arrival::fit).min().orElseThrow();
+		Candidates(HostAddress arrival) {
+			int best = Hosts.this.virtualHosts.stream().mapToInt((host) -> fit(host, arrival)).min().orElseThrow();
 			this.hosts = Hosts.this.virtualHosts.stream()
-				.filter((host) -> host.addresses.isEmpty() || arrival.fit(host) == best)
+				.filter((host) -> host.addresses.isEmpty()
+						|| (best != HostAddress.NO_FIT && fit(host, arrival) == best))
 				.toList();
 			this.fallback = (best == HostAddress.NO_FIT) ? Hosts.this.main : this.hosts.get(0);
 			for (int index = 0; index < this.hosts.size(); index++) {

@@ -2,15 +2,10 @@ package io.apachemod.config.internal;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -27,8 +22,8 @@ import io.apachemod.config.InvalidConfigurationException;
  */
 final class Preprocessor {
 
-	static final List<String> NAMES = List.of("Include", "IncludeOptional", "Define", "UnDefine", "ServerRoot", "Error",
-			"IfDefine", "IfModule", "IfVersion", "IfFile", "IfDirective");
+	static final List<String> NAMES = List.of("Include", "IncludeOptional", "Define", "UnDefine", "ServerRoot",
+			"Error");
 
 	private static final int DEEPEST_INCLUDE = 32;
 
@@ -36,15 +31,16 @@ final class Preprocessor {
 
 	private static final int MOST_INCLUDES = 10_000;
 
-	private static final Pattern VARIABLE = Pattern.compile("\\$\\{([\\w.-]+)}");
+	/** A colon marks a lookup in a rewrite map. */
+	private static final Pattern VARIABLE = Pattern.compile("\\$\\{([^:{}]+)}");
 
-	private final Environment environment;
+	private static final Pattern PLAIN_NAME = Pattern.compile("[\\w.-]+");
 
-	private final Declarations declarations;
+	private final Definitions definitions;
+
+	private final Conditionals conditionals;
 
 	private final ConfFiles files;
-
-	private final Map<String, Optional<String>> defined;
 
 	private final Set<String> skipped;
 
@@ -55,17 +51,19 @@ final class Preprocessor {
 	private int includes;
 
 	Preprocessor(Environment environment, Declarations declarations, Set<String> skipped) {
-		this(environment, declarations, new ConfFiles(), new HashMap<>(), skipped, false);
+		this.definitions = new Definitions(environment);
+		this.files = new ConfFiles();
+		this.conditionals = new Conditionals(this.definitions, declarations, this.files);
+		this.skipped = skipped;
+		this.htaccess = false;
 	}
 
-	private Preprocessor(Environment environment, Declarations declarations, ConfFiles files,
-			Map<String, Optional<String>> defined, Set<String> skipped, boolean htaccess) {
-		this.environment = environment;
-		this.declarations = declarations;
-		this.files = files;
-		this.defined = defined;
+	private Preprocessor(Preprocessor main, Set<String> skipped) {
+		this.definitions = main.definitions;
+		this.files = main.files;
+		this.conditionals = main.conditionals;
 		this.skipped = skipped;
-		this.htaccess = htaccess;
+		this.htaccess = true;
 	}
 
 	Path serverRoot() {
@@ -77,8 +75,7 @@ final class Preprocessor {
 	}
 
 	List<Line> readHtaccess(Path file, Set<String> skipped) {
-		return new Preprocessor(this.environment, this.declarations, this.files, this.defined, skipped, true)
-			.read(new FileSystemResource(file), file.toString());
+		return new Preprocessor(this, skipped).read(new FileSystemResource(file), file.toString());
 	}
 
 	private List<Line> read(Resource file, String place) {
@@ -108,11 +105,8 @@ final class Preprocessor {
 
 	private Line fillIn(Line line) {
 		String raw = VARIABLE.matcher(line.raw()).replaceAll((variable) -> {
-			// Boot's properties hold secrets, and are not for the authors of .htaccess
-			// files
-			String value = this.defined.getOrDefault(variable.group(1), Optional.empty())
-				.orElseGet(() -> this.htaccess ? null : this.environment.getProperty(variable.group(1)));
-			if (value == null) {
+			String value = this.definitions.value(variable.group(1), !this.htaccess);
+			if (value == null && PLAIN_NAME.matcher(variable.group(1)).matches()) {
 				// A section for the wrong place would drop its rules in silence
 				Assert.isTrue(line.children() == null,
 						() -> variable.group() + " has no value. Give it one with Define, or as a property.");
@@ -137,12 +131,16 @@ final class Preprocessor {
 			case "define" -> {
 				Assert.isTrue(line.arguments().size() == 1 || line.arguments().size() == 2,
 						"Write it as: Define name [value]");
-				this.defined.put(line.arguments().get(0), line.arguments().stream().skip(1).findFirst());
+				this.definitions.define(line.arguments().get(0),
+						(line.arguments().size() == 2) ? line.arguments().get(1) : null);
 			}
-			case "undefine" -> this.defined.remove(line.only("name"));
+			case "undefine" -> this.definitions.undefine(line.only("name"));
 			case "serverroot" -> this.files.root(line.only("directory"));
 			case "error" -> throw line.invalid(String.join(" ", line.arguments()));
 			default -> {
+				if (line.lowerName().equals("loadmodule") && !this.htaccess) {
+					line.arguments().stream().limit(1).forEach(this.conditionals::load);
+				}
 				return List.of(line);
 			}
 		}
@@ -163,44 +161,10 @@ final class Preprocessor {
 	}
 
 	private List<Line> container(Line line) {
-		Boolean holds = switch (line.lowerName()) {
-			case "ifdefine" -> test(line, (name) -> this.defined.containsKey(name)
-					|| (!this.htaccess && this.environment.containsProperty(name)));
-			case "ifmodule" -> test(line, this::hasModule);
-			case "iffile" -> test(line, (name) -> Files.exists(serverRoot().resolve(name)));
-			case "ifdirective" ->
-				test(line, (name) -> ConfReader.names(this.declarations).anyMatch(name::equalsIgnoreCase));
-			case "ifversion" -> VersionTest.holds(line.arguments());
-			default -> null;
-		};
-		if (holds == null) {
-			return List.of(new Line(line.name(), line.arguments(), line.raw(), process(line.body()), line.place()));
+		if (Conditionals.NAMES.stream().anyMatch(line.name()::equalsIgnoreCase)) {
+			return this.conditionals.holds(line, this.skipped) ? process(line.body()) : List.of();
 		}
-		if (!holds && line.lowerName().matches("ifmodule|ifdirective") && !line.arguments().get(0).startsWith("!")) {
-			refuseAccessRules(line.body(), line);
-			this.skipped.add("<" + line.name() + " " + line.raw() + ">");
-		}
-		return holds ? process(line.body()) : List.of();
-	}
-
-	private static boolean test(Line line, Predicate<String> test) {
-		String name = line.only("[!]name");
-		return name.startsWith("!") ? !test.test(name.substring(1)) : test.test(name);
-	}
-
-	private boolean hasModule(String written) {
-		String name = written.replaceFirst("^mod_", "").replaceFirst("(\\.c|_module)$", "");
-		return this.declarations.hasModule(name) || ProcessDirectives.isModule(name);
-	}
-
-	private static void refuseAccessRules(List<Line> lines, Line container) {
-		for (Line line : lines) {
-			if (ProcessDirectives.restrictsAccess(line)) {
-				throw line.invalid("This may restrict access, but would be skipped, as apachemod has no "
-						+ container.raw() + ". Move it out of the <" + container.name() + ">, or remove it.");
-			}
-			refuseAccessRules(line.body(), container);
-		}
+		return List.of(new Line(line.name(), line.arguments(), line.raw(), process(line.body()), line.place()));
 	}
 
 }

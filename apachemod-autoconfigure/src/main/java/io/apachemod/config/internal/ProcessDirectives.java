@@ -1,5 +1,6 @@
 package io.apachemod.config.internal;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -51,7 +52,29 @@ final class ProcessDirectives {
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
 					+ "|sslrequire.*|sslverifyclient require|secrule .*|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
 
+	private static final Pattern GRANTS = Pattern
+		.compile("require (?!all denied).*|allow .*|satisfy any|authtype none");
+
+	/** What every httpd has, and apachemod does not. */
+	private static final Pattern CORE = Pattern
+		.compile("(?i)cgi(passauth|var)|contentdigest|flushmax\\w+|limitxmlrequestbody"
+				+ "|maxrange\\w+|mergetrailers|protocol|qualifyredirecturl|regexdefaultoptions|registerhttpmethod|seerequesttail|serverpath|stricthostcheck");
+
 	private ProcessDirectives() {
+	}
+
+	/** Tells whether lines with this name are skipped, with some argument at least. */
+	static boolean isOne(String name) {
+		return describe(Line.of(name, List.of(), "")) != null || name.matches(
+				"(?i)usecanonical(name|physicalport)|mergeslashes|allowencodedslashes|allowoverridelist|authdigest(algorithm|qop)");
+	}
+
+	static boolean isCore(String name) {
+		return CORE.matcher(name).matches();
+	}
+
+	static boolean grantsAccess(Line line) {
+		return GRANTS.matcher(text(line)).matches();
 	}
 
 	static boolean isModule(String name) {

@@ -39,6 +39,7 @@ final class PropertiesReader {
 				.toList();
 			for (HostDraft host : hosts.isEmpty() ? List.of(named) : hosts) {
 				readSection(item, place.in(host.section), host, "server-name", "server-alias");
+				host.extendedAt = item.place();
 				host.aliases.addAll((host != named) ? named.aliases : List.of());
 			}
 			if (named.name == null) {

@@ -8,6 +8,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,9 @@ final class Section implements Config.Layer, Described {
 	@Nullable String literal;
 
 	@Nullable Regex pattern;
+
+	/** For a location in properties, what its path means to Spring. */
+	@Nullable Route route;
 
 	/**
 	 * For a directory that is no regular expression, the number of names in its path;
@@ -106,6 +110,15 @@ final class Section implements Config.Layer, Described {
 				: (this.literal != null) ? this.literal : (this.scope == Scope.DIRECTORY) ? this.path : null;
 		return this.scope.name().toLowerCase(Locale.ROOT).replace('_', ' ') + ((subject != null) ? " " + subject : "")
 				+ (this.place.isEmpty() ? "" : ", at " + this.place);
+	}
+
+	boolean hasAccessRules() {
+		return this.lines.values()
+			.stream()
+			.flatMap(List::stream)
+			.anyMatch((line) -> line.name().matches("Require\\w*|Allow|Deny|Order"))
+				|| Stream.concat(this.files.stream(), this.branches.stream().flatMap(List::stream))
+					.anyMatch(Section::hasAccessRules);
 	}
 
 	/** Empties a list here, whatever outer scopes have put in it. */

@@ -29,8 +29,11 @@ final class SectionIndex {
 		this.sections = sections;
 		for (int index = 0; index < sections.size(); index++) {
 			String literal = sections.get(index).literal;
-			(literal != null ? this.byLiteral.computeIfAbsent(literal, (absent) -> new ArrayList<>()) : this.patterns)
+			((literal != null) ? this.byLiteral.computeIfAbsent(literal, (absent) -> new ArrayList<>()) : this.patterns)
 				.add(index);
+			if (literal != null && sections.get(index).route != null) {
+				this.patterns.add(index);
+			}
 			this.longest = Math.max(this.longest, (literal != null) ? literal.length() : 0);
 		}
 	}
@@ -58,7 +61,7 @@ final class SectionIndex {
 	private MergedConfig merge(MergedConfig outer, List<Integer> matches, String path,
 			BiConsumer<String, String> captures) {
 		for (int index : this.patterns) {
-			if (matches(this.sections.get(index), path, captures)) {
+			if (matches(this.sections.get(index), path, captures) && !matches.contains(index)) {
 				matches.add(index);
 			}
 		}
@@ -71,6 +74,9 @@ final class SectionIndex {
 	}
 
 	static boolean matches(Section section, String text, BiConsumer<String, String> captures) {
+		if (section.route != null && section.route.matches(text, captures)) {
+			return true;
+		}
 		Regex pattern = section.pattern;
 		if (pattern == null) {
 			return text.equals(section.literal);

@@ -3,6 +3,7 @@ package io.apachemod.config.internal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,10 @@ final class Sections {
 
 	private static final Set<Scope> SERVER_WIDE = Set.of(Scope.SERVER, Scope.VIRTUAL_HOST);
 
+	private static final Pattern BRACES = Pattern.compile("\\{[^{}]+}");
+
+	private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
+
 	private Sections() {
 	}
 
@@ -31,7 +36,11 @@ final class Sections {
 			throw place.invalid("No request has the path '" + path + "'. Leave out the dot segments.");
 		}
 		String merged = regex ? path : path.replaceAll("//+", "/");
-		return open(place, host.locations, new Section(Scope.LOCATION, merged), merged, regex);
+		Section section = new Section(Scope.LOCATION, merged);
+		if (!regex && place.isProperty()) {
+			section.route = place.attempt(() -> Route.of(merged));
+		}
+		return open(place, host.locations, section, merged, regex);
 	}
 
 	static Place directory(Place place, HostDraft host, String path, boolean regex) {
@@ -55,6 +64,14 @@ final class Sections {
 	}
 
 	private static Place open(Place place, List<Section> siblings, Section section, String text, boolean regex) {
+		if (section.route == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
+			if (place.isProperty()) {
+				throw place.invalid("The braces in '" + text
+						+ "' would match only themselves. Variables such as {id} belong in a location's 'path'; "
+						+ "elsewhere use 'match' with a regular expression, such as [^/]+ or (a|b), and \\{ for a brace.");
+			}
+			place.skip("the braces in " + text + " (they match only themselves, as in httpd)");
+		}
 		if (regex || Regex.hasWildcards(text)) {
 			section.pattern = place.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
 		}
