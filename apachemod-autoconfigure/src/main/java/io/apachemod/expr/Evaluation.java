@@ -5,6 +5,8 @@ import java.util.regex.MatchResult;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.request.Request;
 
 /** The state of one use of an expression. */
@@ -26,6 +28,9 @@ final class Evaluation {
 	String header(String name) {
 		if (this.vary) {
 			Variables.vary(this.request, name);
+		}
+		if (!name.equalsIgnoreCase(HttpHeaders.HOST)) {
+			Variance.note(this.request);
 		}
 		return Variables.header(this.request, name);
 	}

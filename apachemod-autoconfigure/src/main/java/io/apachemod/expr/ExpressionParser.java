@@ -219,8 +219,17 @@ final class ExpressionParser {
 	private static Function<Evaluation, String> variable(String name) {
 		String header = Variables.headerOf(name);
 		Function<Request, String> variable = Variables.named(name);
-		return (header != null) ? (evaluation) -> evaluation.header(header)
-				: (evaluation) -> variable.apply(evaluation.request);
+		if (header != null) {
+			return (evaluation) -> evaluation.header(header);
+		}
+		return notingIf(Variance.isBeyondUrl(name), (evaluation) -> variable.apply(evaluation.request));
+	}
+
+	private static Function<Evaluation, String> notingIf(boolean beyondUrl, Function<Evaluation, String> value) {
+		return !beyondUrl ? value : (evaluation) -> {
+			Variance.note(evaluation.request);
+			return value.apply(evaluation);
+		};
 	}
 
 	private Function<Evaluation, String> call(String name, Function<Evaluation, String> argument) {
@@ -230,7 +239,8 @@ final class ExpressionParser {
 			this.blocks = true;
 			this.namesPaths = true;
 		}
-		return (evaluation) -> function.apply(evaluation, argument.apply(evaluation));
+		return notingIf(name.matches("(?i)req_novary|reqenv|v|note|env"),
+				(evaluation) -> function.apply(evaluation, argument.apply(evaluation)));
 	}
 
 	/**

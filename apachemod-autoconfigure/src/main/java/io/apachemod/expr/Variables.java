@@ -132,6 +132,7 @@ public final class Variables {
 	public static void vary(Request request, String header) {
 		if (!header.equalsIgnoreCase(HttpHeaders.HOST) && header.matches("[\\w.-]+")) {
 			request.headersOut().merge(HttpHeaders.VARY, header);
+			Variance.note(request, header);
 		}
 	}
 

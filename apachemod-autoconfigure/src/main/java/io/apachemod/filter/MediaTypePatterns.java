@@ -46,7 +46,8 @@ public final class MediaTypePatterns implements Predicate<String> {
 	 * {@code text/event-stream}, since each open stream would hold an encoder.
 	 */
 	public MediaTypePatterns forCodings() {
-		return this.sparesEventStreams ? this : new MediaTypePatterns(this.patterns, !List.of(this.patterns).contains(MediaType.TEXT_EVENT_STREAM_VALUE));
+		return this.sparesEventStreams ? this : new MediaTypePatterns(this.patterns,
+				!List.of(this.patterns).contains(MediaType.TEXT_EVENT_STREAM_VALUE));
 	}
 
 	@Override

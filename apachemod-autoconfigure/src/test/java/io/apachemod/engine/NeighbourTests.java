@@ -79,7 +79,8 @@ class NeighbourTests {
 		void queueNeighbour(ServerHttpResponse response) {
 			CountDownLatch free = this.free;
 			ServerHttpResponseDecorator.<HttpServerResponse>getNativeResponse(response)
-				.withConnection((connection) -> connection.channel().eventLoop().execute(() -> Safeguards.blockUntil(free)));
+				.withConnection(
+						(connection) -> connection.channel().eventLoop().execute(() -> Safeguards.blockUntil(free)));
 		}
 
 		@GetMapping(path = "/whole", produces = "text/plain")

@@ -17,6 +17,7 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
+import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
@@ -69,7 +70,7 @@ public final class Stubs {
 	/** Returns a line of an .htaccess file, in which expressions can read no file. */
 	public static Directive line(String name, String raw) {
 		return new Directive(name, List.of(raw), raw, List.of(),
-				of(Directive.Context.class, Map.of("isHtaccess", true, "place", "fuzzed")));
+				of(Directive.Context.class, Map.of("isHtaccess", true, "place", "fuzzed", "scope", Scope.DIRECTORY)));
 	}
 
 	/** Returns a GET of /dir/page.html?a=b whose subrequests fail. */

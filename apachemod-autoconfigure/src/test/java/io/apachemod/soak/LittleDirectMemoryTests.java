@@ -61,7 +61,8 @@ class LittleDirectMemoryTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "/plain/whole", "/plain/stream", "/mem/whole", "/disk/whole", "/proxy/whole", "/file", "/fd" })
+	@ValueSource(
+			strings = { "/plain/whole", "/plain/stream", "/mem/whole", "/disk/whole", "/proxy/whole", "/file", "/fd" })
 	void largeBodiesAreServedSideBySide(String path) throws Exception {
 		for (String coding : SoakServer.CODINGS) {
 			Soak.visits(0, CLIENTS, (number, random) -> {

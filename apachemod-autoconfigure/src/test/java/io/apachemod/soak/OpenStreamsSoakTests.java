@@ -18,7 +18,9 @@ import io.apachemod.testing.ChildServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** What streams that stay open add to the resident memory of a server with no settings. */
+/**
+ * What streams that stay open add to the resident memory of a server with no settings.
+ */
 @Tag("interop")
 @Timeout(240)
 class OpenStreamsSoakTests {

@@ -2,16 +2,19 @@ package io.apachemod.engine.internal;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
+import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeReader;
+import io.apachemod.config.Config;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.filter.InputFilter;
 import io.apachemod.filter.InputFilterDefinition;
@@ -23,6 +26,15 @@ import io.apachemod.request.Request;
  * it.
  */
 final class InputChain implements Filters {
+
+	/**
+	 * The highest limit under which a body of unknown length is held until it is whole.
+	 */
+	private static final long MOST_HELD = 64 * 1024;
+
+	/** A client may wait for an answer before it sends the rest of these. */
+	private static final Pattern DIALOGUE = Pattern
+		.compile("application/(x-ndjson|jsonl|stream\\+.*|grpc.*)|text/event-stream");
 
 	private final Request request;
 
@@ -41,6 +53,8 @@ final class InputChain implements Filters {
 	private boolean open;
 
 	private long received;
+
+	private volatile boolean asked;
 
 	InputChain(Request request, Transport transport, FilterRegistry registry) {
 		this.request = request;
@@ -89,6 +103,53 @@ final class InputChain implements Filters {
 	}
 
 	/**
+	 * Finds out whether a body of unknown length is too large before any handler acts on
+	 * the request, where the limit is low enough to hold that much.
+	 */
+	Mono<Void> measure() {
+		long limit = writtenLimit();
+		// The proxy reads every body, and an upstream may answer while it arrives
+		if (limit == 0 || limit > MOST_HELD || this.asked || !isChunked()
+				|| StringUtils.startsWithIgnoreCase(this.request.handler(), "proxy:")
+				|| DIALOGUE.matcher(this.request.headersIn().mediaType()).matches()) {
+			return Mono.empty();
+		}
+		return reader().peek(limit + 1).doOnNext(Brigade::clear).then();
+	}
+
+	/**
+	 * Holds a body that nobody has read to its limit too, as httpd does before it
+	 * answers.
+	 */
+	Mono<Void> discardUnread(int status) {
+		if (writtenLimit() == 0 || this.asked || status == 413) {
+			return Mono.empty();
+		}
+		// A client that waits to be asked for its body is not asked in order to be
+		// refused
+		if (status >= 300 && this.request.headersIn().containsHeader(HttpHeaders.EXPECT)) {
+			return Mono.empty();
+		}
+		return Mono.defer(() -> {
+			requireWithinLimit(this.declaredLength);
+			return isChunked() ? reader().stream().doOnNext(Brigade::clear).then() : Mono.empty();
+		});
+	}
+
+	/** The default is no rule of the user's, and holds up no response. */
+	private long writtenLimit() {
+		Config config = this.request.config();
+		return (config.isSet(CoreSettings.LIMIT_REQUEST_BODY) && this.request.main() == null
+				&& (this.declaredLength > 0 || isChunked())) ? config.get(CoreSettings.LIMIT_REQUEST_BODY).toBytes()
+						: 0;
+	}
+
+	/** Netty gives an HTTP/2 body of unknown length this header too. */
+	private boolean isChunked() {
+		return this.declaredLength < 0 && this.transport.head().headers().containsHeader(HttpHeaders.TRANSFER_ENCODING);
+	}
+
+	/**
 	 * The body outlasts an internal redirect, so a filter that is placed again must not
 	 * run twice.
 	 */
@@ -124,6 +185,7 @@ final class InputChain implements Filters {
 	}
 
 	private Mono<Brigade> receive() {
+		this.asked = true;
 		requireWithinLimit(Math.max(this.declaredLength, this.received));
 		return this.transport.receive().doOnNext((brigade) -> {
 			this.received += brigade.length();

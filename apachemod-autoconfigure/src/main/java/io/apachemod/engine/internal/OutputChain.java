@@ -17,6 +17,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
+import io.apachemod.expr.Variance;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
@@ -272,12 +273,18 @@ final class OutputChain implements OutputFilters {
 		if (failure != null) {
 			return Mono.error(failure);
 		}
-		Mono<Void> passed = hasStarted() ? Step.of(() -> enter(brigade))
-				: Step.inTurn(this.transport.beforeOutput(), () -> {
-					start();
-					return enter(brigade);
-				});
+		Mono<Void> passed = hasStarted() ? Step.of(() -> enter(brigade)) : Step.inTurn(beforeStart(brigade), () -> {
+			start();
+			return enter(brigade);
+		});
 		return Step.reporting(passed, (ex) -> this.failure = ex);
+	}
+
+	private Mono<Void> beforeStart(Brigade first) {
+		// Whoever is still writing may yet read the request's body
+		return (first.hasEos() && this.keptStatus == 0 && !this.request.isErrorPage()) ? Step
+			.inTurn(this.request.inputFilters().discardUnread(this.request.status()), this.transport::beforeOutput)
+				: this.transport.beforeOutput();
 	}
 
 	private void start() {
@@ -291,6 +298,9 @@ final class OutputChain implements OutputFilters {
 		}
 		if (!this.request.errHeadersOut().isEmpty()) {
 			this.errHeadersAtStart = HttpHeaders.copyOf(this.request.errHeadersOut());
+		}
+		if (this.keptStatus == 0 && !this.request.isErrorPage()) {
+			Variance.restoreVary(this.request);
 		}
 		this.request.ledger().handlerTurn();
 		this.headersAtStart = this.request.ledger().snapshot();

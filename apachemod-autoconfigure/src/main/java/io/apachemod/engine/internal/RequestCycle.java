@@ -166,9 +166,14 @@ public final class RequestCycle {
 
 	private Mono<Void> enterApplication() {
 		output().insert();
-		if (this.errors.documentStatus() == 0) {
-			this.request.inputFilters().open();
+		if (this.errors.documentStatus() != 0) {
+			return callApplication();
 		}
+		this.request.inputFilters().open();
+		return Step.inTurn(this.request.inputFilters().measure(), this::callApplication);
+	}
+
+	private Mono<Void> callApplication() {
 		this.errors.enterApplication();
 		try {
 			Mono<Void> application = this.transport.callApplication(this);
@@ -236,7 +241,8 @@ public final class RequestCycle {
 			output().attempt().giveUp();
 			Assert.state(!this.transport.isCommitted(),
 					() -> "A hook answered " + status.code() + " after the response had begun");
-			return this.errors.send(status.code(), null, HttpHeaders.EMPTY);
+			return Step.inTurn(this.request.inputFilters().discardUnread(status.code()),
+					() -> this.errors.send(status.code(), null, HttpHeaders.EMPTY));
 		}
 		if (this.request.isRedirecting()) {
 			return Mono.empty();

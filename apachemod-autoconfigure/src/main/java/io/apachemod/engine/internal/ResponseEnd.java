@@ -157,6 +157,9 @@ final class ResponseEnd implements BrigadeSink {
 				&& !headers.containsHeader(HttpHeaders.UPGRADE)) {
 			headers.setConnection("close");
 		}
+		if (this.request.env().containsHeader("force-no-vary")) {
+			headers.unset(HttpHeaders.VARY);
+		}
 		// Boot's error page leaves out the Allow that Spring's exception has
 		if (this.request.status() == 405 && !this.request.allowedMethods().isEmpty()
 				&& !headers.containsHeader(HttpHeaders.ALLOW)

@@ -53,7 +53,7 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 			return new Alias(directory,
 					(request) -> expression.evaluate(request) + preservedPath(request, line.context().path()), "");
 		}
-		UrlPattern pattern = UrlPattern.of(line.get(0), regex);
+		UrlPattern pattern = UrlPattern.of(line.get(0), regex, line);
 		return new Alias(directory, (request) -> pattern.apply(request.path(), variable, UnaryOperator.identity()),
 				pattern.prefix());
 	}

@@ -61,7 +61,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		String url = (urls == 1) ? words.get(1) : "";
 		Assert.isTrue(urls == 0 || regex || URL.matcher(url).matches(),
 				() -> "'" + url + "' is neither a URL nor a path that starts with a slash.");
-		UrlPattern pattern = UrlPattern.of(words.get(0), regex);
+		UrlPattern pattern = UrlPattern.of(words.get(0), regex, line);
 		return new Redirect(status, (request) -> {
 			String target = pattern.apply(request.path(), url, (rest) -> escapeRest(rest, request));
 			return (target != null && regex) ? escapePath(target) : target;

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
+import io.apachemod.config.Directive;
 import io.apachemod.config.Regex;
 
 /**
@@ -15,7 +16,10 @@ import io.apachemod.config.Regex;
  */
 record UrlPattern(String prefix, @Nullable Regex regex) {
 
-	static UrlPattern of(String text, boolean regex) {
+	static UrlPattern of(String text, boolean regex, Directive line) {
+		if (!regex) {
+			line.plainPath(text, "Write the start that the paths share, or use AliasMatch or RedirectMatch.");
+		}
 		Assert.isTrue(regex || text.startsWith("/"), () -> "A path starts with a slash, as in '/" + text + "'.");
 		return regex ? new UrlPattern("", Regex.of(text, false)) : new UrlPattern(text.replaceAll("//+", "/"), null);
 	}

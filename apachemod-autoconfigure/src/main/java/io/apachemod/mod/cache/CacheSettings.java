@@ -161,7 +161,7 @@ final class CacheSettings {
 	}
 
 	private static String requirePath(String path) {
-		Assert.isTrue(path.startsWith("/") && !path.contains("*"),
+		Assert.isTrue(path.startsWith("/") && !path.contains("*") && !path.contains("{"),
 				() -> "'" + path + "' is no prefix of a path. Write one such as /api, with no wildcard.");
 		return path;
 	}

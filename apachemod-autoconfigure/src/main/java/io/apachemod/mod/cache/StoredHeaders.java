@@ -22,10 +22,13 @@ import io.apachemod.request.Table;
  */
 final class StoredHeaders {
 
-	/** RFC 9111, 3.1, and those that are worked out for each hit. A hit has no trailers. */
+	/**
+	 * RFC 9111, 3.1, and those that are worked out for each hit. A hit has no trailers.
+	 */
 	private static final List<String> NEVER_STORED = List.of(HttpHeaders.CONNECTION, "Keep-Alive", "Proxy-Connection",
-			HttpHeaders.TE, HttpHeaders.TRAILER, HttpHeaders.TRANSFER_ENCODING, HttpHeaders.UPGRADE, HttpHeaders.PROXY_AUTHENTICATE,
-			HttpHeaders.PROXY_AUTHORIZATION, "Proxy-Authentication-Info", HttpHeaders.CONTENT_LENGTH, HttpHeaders.AGE);
+			HttpHeaders.TE, HttpHeaders.TRAILER, HttpHeaders.TRANSFER_ENCODING, HttpHeaders.UPGRADE,
+			HttpHeaders.PROXY_AUTHENTICATE, HttpHeaders.PROXY_AUTHORIZATION, "Proxy-Authentication-Info",
+			HttpHeaders.CONTENT_LENGTH, HttpHeaders.AGE);
 
 	/** These describe the stored bytes, whoever set them. */
 	private static final List<String> OF_THE_BODY = List.of(HttpHeaders.CONTENT_TYPE, HttpHeaders.CONTENT_ENCODING,

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -83,7 +84,10 @@ final class Verdict {
 		return response(variesAlike ? old.selector() : selector, old.anonymous() || this.asker.isAnonymous());
 	}
 
-	private StoredResponse response(Selector selector, boolean anonymous) {
+	private StoredResponse response(Selector selector, boolean forAnyone) {
+		// The quick handler comes before the rules, so it cannot tell whom they chose
+		// this for
+		boolean anonymous = forAnyone && !Variance.isNoted(this.request);
 		Storability judged = this.storability;
 		String tags = judged.headers().joined(this.request.config().get(CacheSettings.TAG_HEADER));
 		return new StoredResponse(judged.status(),

@@ -21,7 +21,9 @@ final class BrotliCoding implements ContentCoding {
 
 	private static final int LARGER_THAN_THE_TABLES = 4 * 1024 * 1024;
 
-	/** brotli4j copies a whole body to native memory, so a larger one goes as a stream. */
+	/**
+	 * brotli4j copies a whole body to native memory, so a larger one goes as a stream.
+	 */
 	private static final int LARGEST_COPIED = 1024 * 1024;
 
 	/** 64 KB. Up to here the tables are small, and a smaller window saves no memory. */

@@ -22,7 +22,9 @@ import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.hook.StatusHook;
 
-/** The codings that work here, and what they share: memory, and threads for costly work. */
+/**
+ * The codings that work here, and what they share: memory, and threads for costly work.
+ */
 final class Codings implements StatusHook, AutoCloseable {
 
 	private static final Log logger = LogFactory.getLog(Codings.class);

@@ -92,7 +92,8 @@ public final class CompressAutoConfiguration {
 
 	@Bean
 	OutputFilterDefinition apachemodCodingNotModifiedFilter(Codings codings) {
-		return OutputFilterDefinition.of(Validators.FILTER, FilterType.CONTENT_SET, codings.validators()::completeResponse)
+		return OutputFilterDefinition
+			.of(Validators.FILTER, FilterType.CONTENT_SET, codings.validators()::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
 			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}

@@ -88,8 +88,9 @@ final class CompressionSettings {
 
 	static ModuleSettings all(Codings codings) {
 		Stream<Setting<?>> plain = Stream.of(Precompressed.ENABLED, Recompression.AFTER_HITS, Recompression.CPU_PERCENT,
-				MemoryBudget.LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW, GZIP_MEMORY, INFLATE_LIMIT,
-				RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK, ZSTD_LEVEL);
+				MemoryBudget.LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW,
+				GZIP_MEMORY, INFLATE_LIMIT, RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK,
+				ZSTD_LEVEL);
 		Stream<Setting<?>> marks = MARKS.values()
 			.stream()
 			.flatMap((coding) -> Stream.of(coding.alterETag(), coding.notes()));

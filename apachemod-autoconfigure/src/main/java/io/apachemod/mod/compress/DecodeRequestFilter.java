@@ -27,8 +27,7 @@ final class DecodeRequestFilter implements InputFilter {
 		if (names.size() > Inflation.MOST_LAYERS || !codings.decoders().keySet().containsAll(names)) {
 			throw new UnsupportedCodingException(String.join(", ", codings.decoders().keySet()));
 		}
-		this.inflation = new Inflation(request, names, codings,
-				new InflateLimits(request.config()));
+		this.inflation = new Inflation(request, names, codings, new InflateLimits(request.config()));
 		request.headersIn().unset(HttpHeaders.CONTENT_ENCODING);
 		request.headersIn().dropChecksums();
 	}

@@ -26,10 +26,8 @@ final class InflateFilter implements OutputFilter {
 
 	InflateFilter(Request request, Codings codings) {
 		Table headers = request.headersOut();
-		this.inflation = new Inflation(request,
-				Inflation.codingsOf(headers), codings,
-				(consumed, produced, filled) -> {
-				});
+		this.inflation = new Inflation(request, Inflation.codingsOf(headers), codings, (consumed, produced, filled) -> {
+		});
 		headers.unset(HttpHeaders.CONTENT_ENCODING);
 		CodingMarks.forCoding("gzip").alterTag(request, Validators.INFLATED);
 	}

@@ -119,7 +119,8 @@ final class Inflation {
 	}
 
 	/**
-	 * Says that the input has ended, and frees the decoders, as the response may last. No input at all counts as an empty body.
+	 * Says that the input has ended, and frees the decoders, as the response may last. No
+	 * input at all counts as an empty body.
 	 * @throws UncheckedIOException if it was cut short
 	 */
 	void end() {

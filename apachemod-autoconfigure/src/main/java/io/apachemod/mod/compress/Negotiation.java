@@ -144,13 +144,14 @@ final class Negotiation {
 		List<ContentCoding> acceptable = rank(request, placed, accepted);
 		if (request.isTraced()) {
 			request.trace(TOPIC,
-					(!acceptable.isEmpty() ? acceptable.get(0).name() + " is the best on offer" : "None on offer is acceptable")
-							+ " for Accept-Encoding: "
+					(!acceptable.isEmpty() ? acceptable.get(0).name() + " is the best on offer"
+							: "None on offer is acceptable") + " for Accept-Encoding: "
 							+ Objects.toString(request.headersIn().joined(HttpHeaders.ACCEPT_ENCODING), "(none)"));
 		}
 		long minSize = accepted.refusesIdentity() ? 1
 				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
-		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings) : OutputFilter.PASS;
+		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings)
+				: OutputFilter.PASS;
 	}
 
 	private List<ContentCoding> rank(Request request, List<String> placed, AcceptEncoding accepted) {

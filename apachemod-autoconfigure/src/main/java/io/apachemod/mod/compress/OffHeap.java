@@ -19,7 +19,9 @@ final class OffHeap {
 	/** A larger body goes through a stream, which needs no copy and pins in steps. */
 	static final int LARGEST = 4 * 1024 * 1024;
 
-	/** The server needs direct memory to answer at all, and may have as little as 10 MB. */
+	/**
+	 * The server needs direct memory to answer at all, and may have as little as 10 MB.
+	 */
 	private static final int ALLOWANCE = (int) Math.min(Integer.MAX_VALUE, PlatformDependent.maxDirectMemory() / 16);
 
 	private static final Semaphore room = new Semaphore(ALLOWANCE);

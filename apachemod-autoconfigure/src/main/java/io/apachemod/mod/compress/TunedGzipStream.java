@@ -16,7 +16,9 @@ final class TunedGzipStream extends DeflaterOutputStream {
 		super(target, new Deflater(level, Math.max(window, SMALLEST_WINDOW), memory, JZlib.W_GZIP), bufferSize);
 	}
 
-	/** Returns what one takes, all of it on the heap: window, tables, trees and buffer. */
+	/**
+	 * Returns what one takes, all of it on the heap: window, tables, trees and buffer.
+	 */
 	static long memory(int bufferSize, int window, int memory) {
 		return (4L << Math.max(window, SMALLEST_WINDOW)) + (512L << memory) + 6 * 1024 + bufferSize;
 	}

@@ -44,9 +44,8 @@ final class ZstdCoding implements ContentCoding {
 	private static final long OUTPUT_BUFFER = 129 * 1024;
 
 	/** A window of 16 KB. */
-	private static final ContentCoding FRUGAL = new FrugalCoding("zstd", 165 * 1024 + OUTPUT_BUFFER,
-			(target, config) -> new ZstdOutputStreamNoFinalizer(target,
-					Math.min(3, config.get(CompressionSettings.ZSTD_LEVEL)))
+	private static final ContentCoding FRUGAL = new FrugalCoding("zstd", 165 * 1024 + OUTPUT_BUFFER, (target,
+			config) -> new ZstdOutputStreamNoFinalizer(target, Math.min(3, config.get(CompressionSettings.ZSTD_LEVEL)))
 				.setWindowLog(14)
 				.setHashLog(12)
 				.setChainLog(12));
@@ -86,7 +85,9 @@ final class ZstdCoding implements ContentCoding {
 		return (encoded != null) ? encoded : encodeInSteps(body, context);
 	}
 
-	/** Unlike a stream, this knows the length, and makes no larger tables than it needs. */
+	/**
+	 * Unlike a stream, this knows the length, and makes no larger tables than it needs.
+	 */
 	private static byte[] encodeInSteps(byte[] body, ZstdCompressCtx context) {
 		context.setPledgedSrcSize(body.length);
 		ByteArrayOutputStream encoded = new ByteArrayOutputStream();

@@ -8,6 +8,7 @@ import java.util.List;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.OverrideClass;
@@ -51,7 +52,9 @@ final class Dir implements FixupsHook {
 	public Outcome fixUp(Request request) {
 		BasicFileAttributes file = request.fileInfo();
 		if (file != null && file.isDirectory() && !request.path().endsWith("/")) {
-			if (!request.config().get(SLASH)) {
+			boolean careful = request.env().containsHeader("redirect-carefully")
+					&& !request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD);
+			if (careful || !request.config().get(SLASH)) {
 				return Outcome.DECLINED;
 			}
 			request.headersOut()

@@ -8,6 +8,8 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
+import io.apachemod.expr.SpecialVariables;
+import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
@@ -27,13 +29,14 @@ final class Env {
 
 	private static Consumer<Table> parse(Directive line) {
 		if (line.name().equals("SetEnv")) {
-			line.expect(1, 2, "name [value]");
+			SpecialVariables.check(line.expect(1, 2, "name [value]").get(0), Phase.FIXUPS, line);
 			return (variables) -> variables.set(line.get(0), (line.size() == 2) ? line.get(1) : "");
 		}
 		List<String> names = line.expect(1, "name...").arguments();
 		if (line.name().equals("UnsetEnv")) {
 			return (variables) -> names.forEach(variables::unset);
 		}
+		names.forEach((name) -> SpecialVariables.check(name, Phase.FIXUPS, line));
 		return (variables) -> names.stream()
 			.filter(System.getenv()::containsKey)
 			.forEach((name) -> variables.set(name, System.getenv(name)));

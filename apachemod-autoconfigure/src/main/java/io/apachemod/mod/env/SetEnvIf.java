@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 
 import org.springframework.http.HttpHeaders;
 
@@ -14,7 +15,10 @@ import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Setting;
 import io.apachemod.expr.Expression;
+import io.apachemod.expr.SpecialVariables;
+import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.expr.Variables;
+import io.apachemod.expr.Variance;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 
@@ -33,11 +37,13 @@ record SetEnvIf(Function<Request, Expression.Result> test, List<String> changes,
 			"REMOTE_HOST", "server_addr", "SERVER_ADDR", "request_method", "REQUEST_METHOD", "request_protocol",
 			"SERVER_PROTOCOL", "request_uri", "REQUEST_URI");
 
+	private static final Pattern CHOOSES_CONTENT = Pattern.compile("(?i)^!?(no-proxy|prefer-language)(=|$)");
+
 	private static SetEnvIf parse(Directive line) {
 		boolean serverWide = line.context().scope().isServerWide();
 		if (line.name().equals("SetEnvIfExpr")) {
 			Expression expression = Expression.condition(line.expect(2, "condition [!]name[=value]...").get(0), line);
-			return new SetEnvIf((request) -> expression.match(request, true), line.from(1), serverWide,
+			return new SetEnvIf((request) -> expression.match(request, true), changes(line, 1), serverWide,
 					expression.blocks());
 		}
 		int at = line.name().startsWith("Browser") ? 0 : 1;
@@ -45,10 +51,22 @@ record SetEnvIf(Function<Request, Expression.Result> test, List<String> changes,
 		boolean ignoreCase = line.name().endsWith("NoCase");
 		Function<Request, String> attribute = attribute((at == 1) ? line.get(0) : HttpHeaders.USER_AGENT, ignoreCase);
 		Regex regex = Regex.of(line.get(at), ignoreCase);
+		List<String> changes = changes(line, at + 1);
+		boolean chooses = (at == 0 || !line.get(0).matches("(?i)Request_URI|Host"))
+				&& changes.stream().anyMatch(CHOOSES_CONTENT.asPredicate());
 		return new SetEnvIf((request) -> {
+			if (chooses) {
+				Variance.note(request);
+			}
 			MatchResult match = regex.find(attribute.apply(request));
 			return new Expression.Result(match != null, match);
-		}, line.from(at + 1), serverWide, false);
+		}, changes, serverWide, false);
+	}
+
+	private static List<String> changes(Directive line, int from) {
+		Phase phase = line.context().scope().isServerWide() ? Phase.BEFORE_MAPPING : Phase.HEADER_PARSER;
+		line.from(from).forEach((change) -> SpecialVariables.check(change.split("=", 2)[0], phase, line));
+		return line.from(from);
 	}
 
 	private static Function<Request, String> attribute(String name, boolean ignoreCase) {

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 
 /** Picks the variant that suits a request best. */
 final class Choice {
@@ -28,8 +29,11 @@ final class Choice {
 
 	private final String preferred;
 
+	private final Table env;
+
 	Choice(Request request) {
 		this.wishes = new Wishes(request);
+		this.env = request.env();
 		this.priority = LanguagePriority.of(request.config());
 		this.preferred = Objects.toString(request.env().getFirst("prefer-language"), "").toLowerCase(Locale.ROOT);
 	}
@@ -60,7 +64,14 @@ final class Choice {
 
 	private Rating rate(Variant variant, double language, int rank) {
 		return new Rating(variant, this.wishes.ofType(variant.type()), language, rank,
-				this.wishes.ofCharset(variant.charset(), variant.type()), this.wishes.ofCoding(variant.coding()));
+				this.wishes.ofCharset(variant.charset(), variant.type()),
+				isSwitchedOff(variant) ? 0 : this.wishes.ofCoding(variant.coding()));
+	}
+
+	/** As in httpd, these variables hold for a variant in any coding. */
+	private boolean isSwitchedOff(Variant variant) {
+		return !variant.coding().isEmpty() && (this.env.containsHeader("no-gzip")
+				|| ("1".equals(this.env.getFirst("gzip-only-text/html")) && !variant.type().equals("text/html")));
 	}
 
 	private record Rating(Variant variant, double type, double language, int rank, double charset, double coding) {

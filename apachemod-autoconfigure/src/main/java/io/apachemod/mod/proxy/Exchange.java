@@ -39,7 +39,7 @@ final class Exchange {
 
 	private final Target target;
 
-	private final FormCopy.Body body;
+	private volatile FormCopy.Body body;
 
 	private final Duration timeout;
 
@@ -80,12 +80,19 @@ final class Exchange {
 			return Mono.just(0L);
 		}
 		long declared = this.body.length();
+		if (declared < 0 && Switches.needsLength(this.request)) {
+			return onClient(Switches.measure(this.body.reader())).map((whole) -> {
+				this.body = (whole.length() > 0) ? whole : this.body;
+				return whole.length();
+			});
+		}
 		return (declared >= 0) ? Mono.just(declared)
 				: onClient(this.body.reader().peek(1)).map((start) -> (start.length() > 0) ? -1L : 0L);
 	}
 
 	private Mono<Void> call(UpstreamClient client, long length) {
 		Table sent = Fields.forUpstream(this.request, this.target);
+		Switches.addHeaders(this.request, sent);
 		if (length < 0) {
 			sent.set(HttpHeaders.TRANSFER_ENCODING, "chunked");
 		}
@@ -99,6 +106,9 @@ final class Exchange {
 			// Reactor's client has put in a User-Agent and an Accept of its own
 			head.requestHeaders().clear();
 			sent.forEach(head.requestHeaders()::add);
+			if (Switches.closesConnection(this.request)) {
+				outbound.withConnection((connection) -> connection.markPersistent(false));
+			}
 			// send(..) would look ahead into the body of a GET, to choose its framing
 			return (length == 0) ? outbound : outbound.sendObject(upload(length));
 		}).response((response, content) -> {

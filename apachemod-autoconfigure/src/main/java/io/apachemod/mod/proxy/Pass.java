@@ -82,7 +82,8 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");
-		String prefix = path.replaceAll("//+", "/");
+		String prefix = line.plainPath(path, "Write the start that the paths share, or use ProxyPassMatch.")
+			.replaceAll("//+", "/");
 		notes.put(Claim.ROUTE, Target.join(prefix, "**"));
 		return new Pass(byPrefix(prefix, url), notes, inLocation);
 	}
@@ -148,6 +149,9 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 	}
 
 	static Outcome translate(Request request) {
+		if (request.env().containsHeader("no-proxy")) {
+			return Outcome.DECLINED;
+		}
 		for (Pass pass : request.config().get(RULES)) {
 			String url = pass.target.apply(request);
 			if (url != null) {

@@ -50,7 +50,8 @@ record Reverse(String inner, String outer) {
 				() -> "'" + path + "' is no plain path. Write it as: ProxyPassReverse /path url");
 		Assert.isTrue(url.startsWith("/") || ORIGIN.matcher(url).lookingAt(),
 				() -> "'" + url + "' is neither an http or https URL nor a path. Write the URL of its ProxyPass.");
-		return new Reverse(Escapes.unsafe(url), Escapes.unsafe(path));
+		return new Reverse(Escapes.unsafe(url),
+				Escapes.unsafe(line.plainPath(path, "Write the path of its ProxyPass.")));
 	}
 
 	private static Reverse parsePair(Directive line) {

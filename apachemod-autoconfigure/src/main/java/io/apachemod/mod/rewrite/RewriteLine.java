@@ -21,6 +21,8 @@ import io.apachemod.expr.Comparisons;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.FileTests;
+import io.apachemod.expr.SpecialVariables;
+import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.request.Request;
 
 /** A RewriteRule or a RewriteCond. They share one list, since their order binds them. */
@@ -61,8 +63,19 @@ sealed interface RewriteLine {
 	record Rule(Regex pattern, boolean negated, @Nullable Template substitution, Flags flags, boolean namesDirectory,
 			Directive line) implements RewriteLine {
 
+		/** As in the pattern of a controller's route. */
+		private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
+
 		static Rule parse(String pattern, String substitution, Flags flags, Directive line) {
 			boolean negated = pattern.startsWith("!");
+			if (VARIABLE_SEGMENT.matcher(pattern).find()) {
+				Assert.isTrue(!line.context().isProperty(), () -> "'" + pattern
+						+ "' is read as a regular expression. Write ([^/]+) for a segment, or \\{ for a brace.");
+				line.context().skip("the braces in " + pattern + " (they match only themselves, as in httpd)");
+			}
+			Phase phase = line.context().scope().isServerWide() ? Phase.BEFORE_MAPPING : Phase.FIXUPS;
+			flags.templates("E")
+				.forEach((change) -> SpecialVariables.check(change.fixedStart().split(":", 2)[0], phase, line));
 			boolean answers = flags.status != 0 && flags.status / 100 != 3;
 			Template template = (answers || substitution.equals("-")) ? null : new Template(substitution);
 			if (flags.has("P") && !answers) {

@@ -12,6 +12,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
 import org.springframework.web.server.ResponseStatusException;
@@ -19,6 +20,7 @@ import org.springframework.web.server.ResponseStatusException;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.Variables;
+import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 
@@ -211,6 +213,10 @@ final class Rewriting {
 	}
 
 	String header(String name) {
+		// As in httpd, Vary has only the conditions of rules that apply
+		if (!name.equalsIgnoreCase(HttpHeaders.HOST)) {
+			Variance.note(this.request);
+		}
 		if (this.request.headersIn().containsHeader(name)) {
 			this.headersRead.add(name);
 		}

@@ -18,6 +18,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
 import io.apachemod.expr.Variables;
+import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
 
 /** A text with back-references, variables and map lookups in it. */
@@ -135,11 +136,12 @@ final class Template {
 		if (parts.length == 2) {
 			return switch (parts[0].toUpperCase(Locale.ROOT)) {
 				case "HTTP" -> (rewriting) -> rewriting.header(parts[1]);
-				case "ENV" -> (rewriting) -> Variables.environment(rewriting.request, parts[1]);
+				case "ENV" -> notingIf(!parts[1].equalsIgnoreCase("REDIRECT_STATUS"),
+						(rewriting) -> Variables.environment(rewriting.request, parts[1]));
 				case "LA-U" -> {
 					this.looksAhead = true;
 					Function<Request, String> variable = Variables.named(parts[1]);
-					yield (rewriting) -> rewriting.lookAhead(variable);
+					yield notingIf(Variance.isBeyondUrl(parts[1]), (rewriting) -> rewriting.lookAhead(variable));
 				}
 				default -> unknown(name);
 			};
@@ -152,7 +154,14 @@ final class Template {
 		}
 		Function<Request, String> variable = Variables.named(name);
 		return (header != null) ? (rewriting) -> rewriting.header(header)
-				: (rewriting) -> variable.apply(rewriting.request);
+				: notingIf(Variance.isBeyondUrl(name), (rewriting) -> variable.apply(rewriting.request));
+	}
+
+	private static Function<Rewriting, String> notingIf(boolean beyondUrl, Function<Rewriting, String> value) {
+		return !beyondUrl ? value : (rewriting) -> {
+			Variance.note(rewriting.request);
+			return value.apply(rewriting);
+		};
 	}
 
 	/** httpd takes any name, and real files rely on that. */

@@ -120,12 +120,14 @@ class MemoryBudgetTests {
 		assertThat(limited("reduced")).isGreaterThan(reduced);
 		assertThat(limited("skipped")).isEqualTo(skipped + 1);
 		for (Reply reply : this.streams) {
-			assertThat(reply.header("ETag")).isEqualTo((reply.coding() != null) ? "\"7-" + reply.coding() + "\"" : "\"7\"");
+			assertThat(reply.header("ETag"))
+				.isEqualTo((reply.coding() != null) ? "\"7-" + reply.coding() + "\"" : "\"7\"");
 			assertThat(reply.headers().getVary()).contains("Accept-Encoding");
 			Eventually.holds(() -> assertThat(reply.textSoFar()).contains("first"));
 		}
 		this.gate.tryEmitEmpty();
-		this.streams.forEach((reply) -> assertThat(reply.awaitEnd().text()).contains("first", CompressionApp.PAGE.substring(0, 10)));
+		this.streams.forEach(
+				(reply) -> assertThat(reply.awaitEnd().text()).contains("first", CompressionApp.PAGE.substring(0, 10)));
 		Eventually.holds(() -> assertThat(reserved()).isZero());
 	}
 

@@ -60,7 +60,8 @@ class ValidatorsTests {
 	void controllerGetsTheTagsThatItKnows(String path, String sent, String seen) {
 		for (String name : List.of("If-Match", "If-None-Match")) {
 			for (String accept : List.of("identity", "gzip")) {
-				assertThat(this.server.call("PUT", path + "?name=" + name, name + ": " + sent, "Accept-Encoding: " + accept)
+				assertThat(this.server
+					.call("PUT", path + "?name=" + name, name + ": " + sent, "Accept-Encoding: " + accept)
 					.send()
 					.text()).isEqualTo(seen);
 			}

@@ -1,0 +1,114 @@
+package io.apachemod.config;
+
+import java.nio.file.Path;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+import io.apachemod.testing.ConfServer;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.Wire;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+
+/** A location in properties guards what a route with its pattern answers. */
+class LocationPatternTests {
+
+	private static TestServer server;
+
+	@BeforeAll
+	static void start() {
+		server = TestServer.start("""
+				apachemod.locations:
+				  - { path: "/text/{id}", require: [all denied], header: ["always set X-Id %{MATCH_ID}e"] }
+				  - { path: "/number/{id:[0-9]{2,3}}/x", require: [all denied] }
+				  - { path: "/rest/{*rest}", require: [all denied] }
+				  - { path: "/file/{name}.{type}", require: [all denied] }
+				  - { path: "/one/?", require: [all denied] }
+				  - { path: "/star/*/x", require: [all denied] }
+				  - { path: "/deep/{id}/**", require: [all denied] }
+				  - { path: "/class/[0-9]", require: [all denied] }
+				""", App.class);
+	}
+
+	@AfterAll
+	static void stop() {
+		server.close();
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/text/1", "/text/1;a=b", "/text;a=b/1", "/t%65xt/1", "/text/a%2Fb", "/text/a%252Fb",
+			"/text/%25", "/text/%3B", "/text/a%0Ab", "/text/%FF", "/text/1/", "/text/", "/text", "/text/1/2", "/TEXT/1",
+			"/number/12/x", "/number/%31%32/x", "/number/1/x", "/number/12;a/x", "/rest", "/rest/", "/rest/a/b",
+			"/rests", "/file/a.b", "/file/a", "/one/a", "/one/%2F", "/one/ab", "/star/a/x", "/star/a/b/x", "/deep/1",
+			"/deep/1/a/", "/deep" })
+	void guardsWhatTheRouteAnswers(String target) {
+		boolean routed = server.get("/open" + target).status() == 200;
+		assertThat(server.get(target).status()).isEqualTo(routed ? 403 : 404);
+	}
+
+	@Test
+	void variablesAreSetAndHttpdsReadingHoldsToo() {
+		assertThat(server.get("/text/7").header("X-Id")).isEqualTo("7");
+		assertThat(server.get("/text/%7Bid%7D/below").status()).isEqualTo(403);
+		assertThat(server.get("/class/7").status()).isEqualTo(403);
+	}
+
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+			locations: [{ path: "/a/{id" }] | no pattern of a route
+			locations: [{ path: "/a/{*rest}/b" }] | no pattern of a route
+			locations: [{ path: "/a/{id}/[0-9]" }] | outside a variable
+			locations: [{ match: "^/a/{id}" }] | match only themselves
+			files: [{ name: "*.{bak,old}" }] | match only themselves
+			directories: [{ path: "/srv/{user}" }] | match only themselves
+			proxy.pass: ["/admin/** !"] | ProxyPassMatch
+			proxy.pass: ["/a/{id} http://127.0.0.1:1/"] | ProxyPassMatch
+			locations: [{ path: "/a/{id}", proxy.pass: ["http://127.0.0.1:1/"] }] | ProxyPassMatch
+			redirect: ["403 /a/{id}"] | RedirectMatch
+			alias: ["/a/* /srv"] | AliasMatch
+			rewrite.rule: ["^/a/{id} - [F]"] | regular expression
+			cache.disable: ["/a/{id}"] | no prefix
+			""")
+	void patternThatWouldMatchNothingIsRefused(String setting, String remedy) {
+		assertThatExceptionOfType(InvalidConfigurationException.class)
+			.isThrownBy(() -> TestServer.start("apachemod." + setting).close())
+			.withMessageContainingAll("apachemod.", remedy);
+	}
+
+	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void fileKeepsHttpdsReadingAndSaysSo(@TempDir Path root, CapturedOutput output) {
+		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, root, "", App.class)) {
+			assertThat(conf.load("<Location /text/{id}>~Require all denied~</Location>~Redirect 403 /text/*")
+				.get("/text/1")
+				.status()).isEqualTo(200);
+			assertThat(output).contains("the braces in /text/{id}", "the pattern in Redirect /text/*");
+		}
+	}
+
+	@RestController
+	@RequestMapping({ "", "/open" })
+	static class App {
+
+		@RequestMapping({ "/text/{id}", "/number/{id:[0-9]{2,3}}/x", "/rest/{*rest}", "/file/{name}.{type}", "/one/?",
+				"/star/*/x", "/deep/{id}/**" })
+		String routed() {
+			return "routed";
+		}
+
+	}
+
+}
