@@ -1,12 +1,18 @@
 package io.apachemod.autoconfigure;
 
+import java.util.Objects;
+import java.util.stream.Stream;
+
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.reactor.netty.NettyServerCustomizer;
+import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.boot.web.server.reactive.ReactiveWebServerFactory;
 import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
@@ -18,8 +24,10 @@ import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
 import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 
 import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.hook.Modules;
+import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.webflux.internal.BrigadeMessageReader;
 import io.apachemod.webflux.internal.BrigadeMessageWriter;
@@ -27,6 +35,7 @@ import io.apachemod.webflux.internal.ConnectionStage;
 import io.apachemod.webflux.internal.FailureMarker;
 import io.apachemod.webflux.internal.InnerStage;
 import io.apachemod.webflux.internal.ManagementPort;
+import io.apachemod.webflux.internal.ObservationHandover;
 import io.apachemod.webflux.internal.OuterStage;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
 import io.apachemod.webflux.internal.UserPrincipal;
@@ -35,11 +44,37 @@ import io.apachemod.webflux.internal.UserPrincipal;
 @Configuration(proxyBeanMethods = false)
 class WebFluxConfiguration {
 
+	private static final String NETTY_FACTORY = "org.springframework.boot.reactor.netty.NettyReactiveWebServerFactory";
+
 	@Bean
 	OuterStage apachemodOuterStage(Engine engine,
 			@Qualifier(WebHttpHandlerBuilder.FORWARDED_HEADER_TRANSFORMER_BEAN_NAME) ObjectProvider<ForwardedHeaderTransformer> forwardedHeaders,
-			ManagementPort management) {
-		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management);
+			ManagementPort management, ObservationHandover observations) {
+		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management, observations);
+	}
+
+	@Bean
+	ObservationHandover apachemodObservationHandover(ApplicationContext context) {
+		return new ObservationHandover(context);
+	}
+
+	@Bean
+	PostConfigHook apachemodUnguardedPathCheck(ApplicationContext context) {
+		return new UnguardedPathCheck(context);
+	}
+
+	/** By name, as Reactor Netty may be missing. */
+	@Bean
+	WebServerFactoryCustomizer<ReactiveWebServerFactory> apachemodServerCheck() {
+		return (factory) -> {
+			if (Stream.<Class<?>>iterate(factory.getClass(), Objects::nonNull, Class::getSuperclass)
+				.noneMatch((type) -> type.getName().equals(NETTY_FACTORY))) {
+				throw new InvalidConfigurationException("The web server, " + factory.getClass().getSimpleName(),
+						"apachemod serves WebFlux on Reactor Netty only. Use spring-boot-starter-reactor-netty in place "
+								+ "of this server's starter, or set apachemod.enabled=false.",
+						null);
+			}
+		};
 	}
 
 	@Bean
@@ -64,11 +99,15 @@ class WebFluxConfiguration {
 	}
 
 	@Bean
-	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker) {
-		return (builder) -> builder.filters(innerStage::placeAmong).exceptionHandlers((handlers) -> {
-			handlers.remove(failureMarker);
-			handlers.add(0, failureMarker);
-		});
+	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker,
+			ObservationHandover observations) {
+		// Another library's decorator may stand between the outer stage and the adapter
+		return (builder) -> builder.httpHandlerDecorator(observations::takeOver)
+			.filters((filters) -> observations.placeBefore(filters, () -> innerStage.placeAmong(filters)))
+			.exceptionHandlers((handlers) -> {
+				handlers.remove(failureMarker);
+				handlers.add(0, failureMarker);
+			});
 	}
 
 	@Bean

@@ -173,8 +173,8 @@ public interface Request {
 	void path(String path);
 
 	/**
-	 * Returns the path as the application gets it: normalised, but still encoded and with
-	 * its parameters.
+	 * Returns the path that the request goes on with: normalised, but still encoded and
+	 * with its parameters. {@link #unparsedUri()} has the client's spelling.
 	 */
 	String rawPath();
 

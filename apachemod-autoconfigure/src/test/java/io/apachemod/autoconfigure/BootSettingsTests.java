@@ -80,7 +80,7 @@ class BootSettingsTests {
 			ListableBeanFactory beans = server.context();
 			assertThat(beans.getBeanDefinitionNames()).extracting((name) -> name + " " + beans.getType(name))
 				.filteredOn((bean) -> !bean.contains("BootSettingsTests") && !bean.contains("TestServer")
-						&& !bean.startsWith("trackPools"))
+						&& !bean.startsWith("apachemodTrackPools"))
 				.noneMatch((bean) -> bean.contains("apachemod"));
 			assertThat(server.get("/path").text()).isEqualTo("/path");
 		}

@@ -164,9 +164,10 @@ public final class TestServer implements AutoCloseable {
 			return (server) -> server.childOption(ChannelOption.ALLOCATOR, TrackingAllocator.INSTANCE);
 		}
 
+		/** Named as a built-in hook, so that an application can still have no rules. */
 		@Bean
 		@Order(HookOrder.REALLY_FIRST)
-		PostReadRequestHook trackPools() {
+		PostReadRequestHook apachemodTrackPools() {
 			return (request) -> {
 				Safeguards.watch(request.pool());
 				return Outcome.DECLINED;

@@ -31,6 +31,8 @@ public final class Host {
 
 	private final SectionIndex locations;
 
+	private final List<Section> sections;
+
 	private final boolean blocks;
 
 	private final boolean https;
@@ -48,9 +50,19 @@ public final class Host {
 			.collect(Collectors.groupingBy((section) -> section.depth,
 					Collectors.collectingAndThen(Collectors.toList(), SectionIndex::new)));
 		this.directoryPatterns = this.directoriesByDepth.getOrDefault(-1, new SectionIndex(List.of()));
+		this.sections = Stream.of(this.config.layers(), directories, locations)
+			.flatMap(List::stream)
+			.flatMap(Host::withNested)
+			.toList();
 		this.htaccess = htaccess;
 		this.https = (own.name != null) ? own.https : main.https;
 		this.blocks = anyLayerBlocks(this.config) || locations.stream().anyMatch(Host::blocks);
+	}
+
+	private static Stream<Section> withNested(Section section) {
+		return Stream.concat(Stream.of(section),
+				Stream.concat(section.files.stream(), section.branches.stream().flatMap(List::stream))
+					.flatMap(Host::withNested));
 	}
 
 	private static boolean anyLayerBlocks(Config config) {
@@ -75,6 +87,25 @@ public final class Host {
 
 	public Config config() {
 		return this.config;
+	}
+
+	/** Returns the host's own settings, and then its sections, nested ones too. */
+	public List<Config.Layer> sections() {
+		return List.copyOf(this.sections);
+	}
+
+	public boolean hasSections() {
+		return this.sections.size() > this.config.layers().size();
+	}
+
+	/** Returns the settings of a path by the locations alone. */
+	public Config byLocations(String path) {
+		return this.locations.applyPrefixes(this.config, path, (name, value) -> {
+		});
+	}
+
+	public boolean hasSameLocations(String path, String other) {
+		return byLocations(path).layers().equals(byLocations(other).layers());
 	}
 
 	/** Tells whether a condition that {@link #configFor} may test looks at files. */

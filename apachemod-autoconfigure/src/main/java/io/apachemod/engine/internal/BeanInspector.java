@@ -91,7 +91,7 @@ public final class BeanInspector implements Inspector, ChildInitHook {
 		List<String> own = this.hooks.values()
 			.stream()
 			.flatMap(List::stream)
-			.filter((bean) -> !bean.matches("apachemod.*|default.*Hook"))
+			.filter((bean) -> !HookSorter.hasBuiltInName(bean))
 			.distinct()
 			.toList();
 		logger.info("apachemod has read " + (file.isEmpty() ? "" : file + " and ")

@@ -2,6 +2,7 @@ package io.apachemod.engine.internal;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
 import java.util.Objects;
@@ -163,6 +164,10 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		RequestScope scope = new RequestScope(transport, generation.serverFor(transport), pool, this.clock.instant(),
 				this.phases.obtain(), this, new Departure(), null);
 		return new RequestRecord(scope);
+	}
+
+	Instant now() {
+		return this.clock.instant();
 	}
 
 	long requestsInFlight() {

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
+import org.springframework.http.MediaType;
 import org.springframework.web.util.HtmlUtils;
 
 import io.apachemod.bucket.Brigade;
@@ -13,7 +14,7 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
-/** The built-in page for a status. */
+/** The built-in answer for a status: a page, or a problem detail. */
 final class ErrorPages {
 
 	/** What describes a body that is not going to be sent. */
@@ -41,6 +42,13 @@ final class ErrorPages {
 			return Brigade.of(Bucket.eos());
 		}
 
+		String shown = (code < 500) ? reason : null;
+		if (request.main() == null && ProblemDetails.areAskedFor(request.headersIn())) {
+			request.headersOut().setContentType(MediaType.APPLICATION_PROBLEM_JSON);
+			request.headersOut().merge(HttpHeaders.VARY, HttpHeaders.ACCEPT);
+			return Brigade.of(Bucket.of(ProblemDetails.write(code, shown, request.unparsedUri().split("\\?", 2)[0])),
+					Bucket.eos());
+		}
 		HttpStatus status = HttpStatus.resolve(code);
 		String title = code + ((status != null) ? " " + status.getReasonPhrase() : "");
 		StringBuilder page = new StringBuilder(
@@ -49,8 +57,8 @@ final class ErrorPages {
 		if (code < 400 && location != null) {
 			page.append("<p>Go on to ").append(HtmlUtils.htmlEscape(location, "UTF-8")).append("</p>\n");
 		}
-		if (reason != null && code < 500) {
-			page.append("<p>").append(HtmlUtils.htmlEscape(reason, "UTF-8")).append("</p>\n");
+		if (shown != null) {
+			page.append("<p>").append(HtmlUtils.htmlEscape(shown, "UTF-8")).append("</p>\n");
 		}
 		request.headersOut().set(HttpHeaders.CONTENT_TYPE, Table.htmlType(page));
 		return Brigade.of(Bucket.of(page.append("</html>\n")), Bucket.eos());

@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.CoreSettings;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.Setting;
@@ -53,6 +54,13 @@ final class HookNeeds {
 					null);
 		}
 		return settings;
+	}
+
+	/** Tells whether a configuration sets anything at all. */
+	boolean anySet(Config config) {
+		return this.declarations.all()
+			.stream()
+			.anyMatch((setting) -> setting != CoreSettings.ENABLED && config.isSet(setting));
 	}
 
 	boolean[] idleUnder(Config config) {

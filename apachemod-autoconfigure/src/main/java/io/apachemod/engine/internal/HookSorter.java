@@ -69,6 +69,15 @@ final class HookSorter {
 		sorted.put(hook.bean(), hook.hook());
 	}
 
+	/** Tells a user's hook from a built-in one, of which it is known what it reads. */
+	static boolean isUsers(String bean, Object hook) {
+		return !hasBuiltInName(bean) || !hook.getClass().getName().startsWith("io.apachemod.");
+	}
+
+	static boolean hasBuiltInName(String bean) {
+		return bean.matches("apachemod.*|default.*Hook");
+	}
+
 	<A extends Annotation> @Nullable A annotationOn(String bean, Class<A> type) {
 		return this.beans.findAnnotationOnBean(bean, type);
 	}

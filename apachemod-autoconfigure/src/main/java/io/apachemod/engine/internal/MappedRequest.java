@@ -105,7 +105,7 @@ abstract class MappedRequest implements Request {
 		BasicFileAttributes info = fileInfo();
 		Assert.state(file != null && info != null && info.isRegularFile(), "The request maps to no regular file");
 		OpenedFile opened = this.mapping.opened;
-		this.mapping.sent = (opened != null && opened.isDescribedBy(info)) ? opened : null;
+		this.mapping.served = (opened != null && opened.isDescribedBy(info)) ? opened : null;
 		return Bucket.file(file, 0, info.size());
 	}
 

@@ -34,6 +34,12 @@ final class Mapping {
 	/** The path that the file was found by, where that is not the request's own. */
 	@Nullable UrlPath rewritten;
 
+	/** The client's spelling, where that is not the normal form. */
+	@Nullable SentPath sent;
+
+	/** Whether a handler hook is running that may not yet send content. */
+	boolean onTrial;
+
 	Config config;
 
 	/** Which hooks have nothing to do under {@link #idleUnder}. */
@@ -55,7 +61,7 @@ final class Mapping {
 	@Nullable OpenedFile opened;
 
 	/** The same, once a handler has asked for it. */
-	@Nullable OpenedFile sent;
+	@Nullable OpenedFile served;
 
 	String pathInfo = "";
 
@@ -87,6 +93,15 @@ final class Mapping {
 
 	UrlPath applicationPath() {
 		return (this.rewritten != null) ? this.rewritten : this.path;
+	}
+
+	/** Returns the path that the web filters get, still encoded. */
+	String pathForFilters() {
+		return (this.sent != null) ? this.sent.forApplication(applicationPath()) : applicationPath().raw();
+	}
+
+	boolean sentPathReaches(SentPath.Reach reach) {
+		return this.sent != null && this.sent.reach() == reach;
 	}
 
 	void forgetFile() {

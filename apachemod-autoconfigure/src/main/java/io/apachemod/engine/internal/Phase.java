@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.function.BiFunction;
 
+import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 
@@ -25,10 +26,15 @@ final class Phase<H> {
 
 	private final boolean runAll;
 
+	private final boolean sendsContent;
+
 	private Phase(HookSorter hooks, HookNeeds needs, Class<H> type, BiFunction<H, Request, Outcome> call,
 			boolean runAll) {
 		this.name = nameOf(type);
-		hooks.sortedByName(type).forEach((bean, hook) -> this.members.add(new Member<>(bean, hook, needs.add(bean))));
+		hooks.sortedByName(type)
+			.forEach((bean, hook) -> this.members
+				.add(new Member<>(bean, hook, needs.add(bean), HookSorter.isUsers(bean, hook))));
+		this.sendsContent = type == HandlerHook.class;
 		this.call = call;
 		this.runAll = runAll;
 	}
@@ -56,6 +62,19 @@ final class Phase<H> {
 		if (request.idleHooks()[member.index()]) {
 			return Outcome.DECLINED;
 		}
+		if (this.sendsContent) {
+			request.mapping.onTrial = member.isUsers() && request.mapping.sentPathReaches(SentPath.Reach.CONTROLLERS);
+		}
+		return member.isUsers() ? request.scope.transport().observed(() -> call(member, request))
+				: call(member, request);
+	}
+
+	/** Tells whether a hook of the user's has something to do for a request. */
+	boolean hasUsersHook(RequestRecord request) {
+		return this.members.stream().anyMatch((member) -> member.isUsers() && !request.idleHooks()[member.index()]);
+	}
+
+	private Outcome call(Member<H> member, RequestRecord request) {
 		TraceRecorder trace = request.trace;
 		return (trace == null) ? this.call.apply(member.hook(), request)
 				: trace.time(request, this.name, member.bean(), () -> this.call.apply(member.hook(), request));
@@ -90,7 +109,7 @@ final class Phase<H> {
 		return outcome != Outcome.DECLINED && !(runAll && outcome == Outcome.OK);
 	}
 
-	private record Member<H>(String bean, H hook, int index) {
+	private record Member<H>(String bean, H hook, int index, boolean isUsers) {
 
 		@Override
 		public String toString() {

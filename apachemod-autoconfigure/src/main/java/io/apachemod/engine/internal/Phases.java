@@ -9,6 +9,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -221,7 +222,7 @@ final class Phases {
 		});
 	}
 
-	private static boolean reads(Request request) {
+	static boolean reads(Request request) {
 		return request.method().equals(HttpMethod.GET) || request.method().equals(HttpMethod.HEAD);
 	}
 
@@ -265,6 +266,18 @@ final class Phases {
 			return phase.get();
 		}
 		return (last instanceof Outcome.Later) ? last.then((outcome) -> next(outcome, phase)) : last;
+	}
+
+	/** Tells whether a hook of the user's may judge a request by its path. */
+	boolean hasUsersHooks(RequestRecord request) {
+		return Stream
+			.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage, this.headerParser,
+					this.accessChecker, this.typeChecker, this.fixups, this.insertFilter, this.handler)
+			.anyMatch((phase) -> phase.hasUsersHook(request));
+	}
+
+	boolean hasUsersHandlers(RequestRecord request) {
+		return this.handler.hasUsersHook(request);
 	}
 
 	void insertFilters(RequestRecord request) {

@@ -64,6 +64,7 @@ final class Recovery {
 			return Mono.empty();
 		}
 		this.request.error(ex);
+		this.request.mapping.onTrial = false;
 		output().attempt().giveUp();
 		if (this.transport.isCommitted() || !this.request.pool().isAlive() || hasLostClient()) {
 			this.failureAfterCommit = ex;
@@ -71,7 +72,10 @@ final class Recovery {
 		}
 		int status = ErrorPath.statusOf(ex);
 		if (status >= 500) {
-			logger.error("Failed to serve " + this.request, ex);
+			this.transport.observed(() -> {
+				logger.error("Failed to serve " + this.request, ex);
+				return ex;
+			});
 		}
 		Mono<Void> page = (ErrorPath.withStatus(ex) instanceof ResponseStatusException refusal)
 				? this.errors.send(status, refusal.getReason(), refusal.getHeaders())

@@ -99,8 +99,17 @@ public final class RequestCycle {
 	}
 
 	private Outcome prepare() {
-		this.request.mapping.path = UrlPath.parse(this.transport.head().rawPath());
-		return this.phases.prepare(this.request);
+		String sent = this.transport.head().rawPath();
+		Mapping mapping = this.request.mapping;
+		mapping.path = UrlPath.parse(sent);
+		mapping.sent = SentPath.of(sent, mapping.path);
+		Mono<Void> framing = this.transport.awaitFraming();
+		return Step.isDone(framing) ? runOuterPhases()
+				: Outcome.later(framing.thenReturn(Outcome.DECLINED)).then((known) -> runOuterPhases());
+	}
+
+	private Outcome runOuterPhases() {
+		return this.transport.observed(() -> this.phases.prepare(this.request));
 	}
 
 	/** Runs a subrequest through fixups. A refusal becomes its status. */
@@ -175,6 +184,10 @@ public final class RequestCycle {
 
 	private Mono<Void> callApplication() {
 		this.errors.enterApplication();
+		SentPath sent = this.request.mapping.sent;
+		if (sent != null) {
+			sent.settle(this.request, this.phases, this.request.scope.server());
+		}
 		try {
 			Mono<Void> application = this.transport.callApplication(this);
 			return (this.context != null) ? Step.begin(application, this.context) : application;
@@ -185,6 +198,11 @@ public final class RequestCycle {
 		}
 	}
 
+	/** Returns the path that the application's web filters get, still encoded. */
+	public String applicationPath() {
+		return this.request.mapping.pathForFilters();
+	}
+
 	/** Takes over what the application's web filters have changed in the request. */
 	public void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
 		this.request.adopt(method, basePath, rawPath, query, headers);
@@ -193,6 +211,10 @@ public final class RequestCycle {
 	/** Runs the handler hooks, and the controllers if all decline. */
 	public Mono<Void> handle(Supplier<Mono<Void>> controllers) {
 		this.innerStageReached = true;
+		if (this.request.mapping.sentPathReaches(SentPath.Reach.WEB_FILTERS)) {
+			this.request.startAgainInNormalForm();
+			return Mono.empty();
+		}
 		Outcome outcome;
 		try {
 			outcome = this.phases.handle(this.request);
@@ -221,6 +243,7 @@ public final class RequestCycle {
 	}
 
 	private Mono<Void> callControllers(Supplier<Mono<Void>> controllers) {
+		this.request.mapping.onTrial = false;
 		if (this.errors.documentStatus() == 403) {
 			// Spring takes a 403 for a refusal by CORS, and calls no controller. The
 			// output chain puts it back
@@ -238,6 +261,7 @@ public final class RequestCycle {
 			});
 		}
 		if (outcome instanceof Outcome.Status status) {
+			this.request.mapping.onTrial = false;
 			output().attempt().giveUp();
 			Assert.state(!this.transport.isCommitted(),
 					() -> "A hook answered " + status.code() + " after the response had begun");

@@ -85,7 +85,8 @@ final class RequestRecord extends MappedRequest {
 	/** Takes over what the application's web filters made of the request. */
 	void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
 		method(method);
-		if (!rawPath.equals(rawPath())) {
+		if (!rawPath.equals(this.mapping.pathForFilters())) {
+			this.mapping.sent = null;
 			this.mapping.forgetFile();
 			this.mapping.path = UrlPath.parse(rawPath);
 			this.mapping.moved = true;
@@ -93,6 +94,11 @@ final class RequestRecord extends MappedRequest {
 		this.basePath = basePath;
 		this.mapping.query = query;
 		this.headersIn = new Table(headers);
+	}
+
+	void startAgainInNormalForm() {
+		this.mapping.onTrial = false;
+		internalRedirect(Objects.requireNonNull(this.mapping.sent).normalTarget(this.head.query()));
 	}
 
 	/** Goes on with another mapping, and with no response so far. */
@@ -354,6 +360,10 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public BrigadeWriter output() {
+		if (this.mapping.onTrial) {
+			startAgainInNormalForm();
+			throw new ResponseEnd.BodyNotWantedException();
+		}
 		return this.output.writer();
 	}
 

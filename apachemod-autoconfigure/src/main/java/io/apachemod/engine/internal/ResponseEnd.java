@@ -96,7 +96,7 @@ final class ResponseEnd implements BrigadeSink {
 		if (!wantsBody()) {
 			return sendHeadersOnly(brigade);
 		}
-		OpenedFile opened = this.request.mapping.sent;
+		OpenedFile opened = this.request.mapping.served;
 		if (opened != null) {
 			opened.standIn(brigade);
 		}
@@ -142,10 +142,17 @@ final class ResponseEnd implements BrigadeSink {
 	}
 
 	private void declareIfWhole(Brigade brigade) {
-		if (this.length == null && brigade.hasEos() && brigade.length() != Bucket.UNKNOWN_LENGTH) {
+		if (this.length == null && brigade.hasEos() && brigade.length() != Bucket.UNKNOWN_LENGTH
+				&& !(brigade.length() == 0 && mayBeUpgraded())) {
 			this.request.headersOut().setContentLength(brigade.length());
 			this.request.headersOut().unset(HttpHeaders.TRANSFER_ENCODING);
 		}
+	}
+
+	/** The status of a handshake is still 200 here, as the server sets the 101 later. */
+	private boolean mayBeUpgraded() {
+		return this.request.status() == 200 && (this.request.headersIn().containsHeader(HttpHeaders.UPGRADE)
+				|| this.transport.head().method().matches("CONNECT"));
 	}
 
 	private void finishHeaders() {
@@ -168,6 +175,9 @@ final class ResponseEnd implements BrigadeSink {
 		}
 		if (headers.containsHeader(HttpHeaders.ALLOW)) {
 			this.request.allowedMethods().forEach((method) -> headers.merge(HttpHeaders.ALLOW, method.name()));
+		}
+		if (this.request.main() == null && !headers.containsHeader(HttpHeaders.DATE)) {
+			headers.setInstant(HttpHeaders.DATE, this.request.scope.engine().now());
 		}
 		if (!statusHasBody()) {
 			headers.unset(HttpHeaders.CONTENT_LENGTH);

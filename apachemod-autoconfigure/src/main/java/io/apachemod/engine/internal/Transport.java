@@ -22,6 +22,12 @@ public interface Transport {
 
 	RequestHead head();
 
+	/**
+	 * Completes once the headers say truly whether a body follows, which is at once but
+	 * in HTTP/3.
+	 */
+	Mono<Void> awaitFraming();
+
 	HttpHeaders responseHeaders();
 
 	/** Goes through the response headers line by line. */
@@ -88,6 +94,9 @@ public interface Transport {
 
 	/** Tells whether the application knows a principal or a session. */
 	Mono<Boolean> hasApplicationUser();
+
+	/** Does work with the request's observation as the current one, for its logs. */
+	<T> T observed(Supplier<T> work);
 
 	@Nullable String route();
 

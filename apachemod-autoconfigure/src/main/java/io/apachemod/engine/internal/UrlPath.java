@@ -43,7 +43,7 @@ record UrlPath(String raw, String decoded) {
 		String[] segments = raw.split("/", -1);
 		for (int i = raw.startsWith("/") ? 1 : 0; i < segments.length; i++) {
 			String segment = segments[i];
-			String name = decode(segment.contains(";") ? segment.substring(0, segment.indexOf(';')) : segment);
+			String name = nameOf(segment);
 			if (name.equals("..") && kept.pollLast() == null) {
 				throw bad("The path leads above the root.");
 			}
@@ -55,6 +55,19 @@ record UrlPath(String raw, String decoded) {
 			}
 		}
 		return new UrlPath(join(kept, UrlPath::raw), join(kept, UrlPath::decoded));
+	}
+
+	/** Decodes a path as Spring's routes do, which keep every segment. */
+	static String decodeAsItIs(String raw) {
+		return Stream.of(raw.split("/", -1)).map(UrlPath::nameOf).collect(Collectors.joining("/"));
+	}
+
+	static boolean hasDotSegments(String raw) {
+		return Stream.of(raw.split("/")).map(UrlPath::nameOf).anyMatch((name) -> name.equals(".") || name.equals(".."));
+	}
+
+	private static String nameOf(String segment) {
+		return decode(segment.contains(";") ? segment.substring(0, segment.indexOf(';')) : segment);
 	}
 
 	/** Normalises a path as a hook gives it. */

@@ -27,6 +27,9 @@ final class CacheKeys {
 
 	private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
 
+	private static final Pattern ODD_SEGMENT = Pattern
+		.compile("(?i)/(?:;[^/]*+)?/|/(?:\\.|%2e){1,2}(?:;[^/]*+)?(?:/|$)");
+
 	private CacheKeys() {
 	}
 
@@ -65,6 +68,17 @@ final class CacheKeys {
 		int port = (origin.group(3) != null) ? Integer.parseInt(origin.group(3)) : scheme.equals("https") ? 443 : 80;
 		return scheme + "://" + origin.group(2).toLowerCase(Locale.ROOT) + ":" + port
 				+ target(whole.substring(origin.end()));
+	}
+
+	/**
+	 * Returns the path as it came, if it has doubled slashes or dot segments. The key
+	 * leaves them out, and a controller may tell them apart.
+	 */
+	static @Nullable String oddSpelling(Request request) {
+		String uri = request.unparsedUri();
+		String path = (uri.indexOf('?') < 0) ? uri : uri.substring(0, uri.indexOf('?'));
+		boolean plain = !path.contains("//") && !path.contains("/.") && !path.contains("/%") && !path.contains("/;");
+		return (!plain && ODD_SEGMENT.matcher(path).find()) ? path : null;
 	}
 
 	static String withoutOrigin(String key) {

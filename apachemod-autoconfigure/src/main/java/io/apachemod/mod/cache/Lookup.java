@@ -88,7 +88,9 @@ final class Lookup {
 			}
 			origin.append(' ').append(filter);
 		}
-		return origin.toString();
+		String spelling = (request.fileInfo() == null && request.handler() == null) ? CacheKeys.oddSpelling(request)
+				: null;
+		return ((spelling != null) ? origin.append(Selector.SPELT).append(spelling) : origin).toString();
 	}
 
 	/**

@@ -32,6 +32,9 @@ import io.apachemod.request.Table;
  */
 record Selector(Map<String, String> varying, String accept, String mediaType, String origin) {
 
+	/** Comes before the client's spelling of a path, in an origin that it counts for. */
+	static final String SPELT = "\nspelt ";
+
 	private static final String ANY = "*/*";
 
 	static Selector of(Table request, Table response, String origin) {
@@ -97,7 +100,7 @@ record Selector(Map<String, String> varying, String accept, String mediaType, St
 			}
 		}
 		String accept = acceptOf(request);
-		return (origin == null || this.origin.equals(origin))
+		return ((origin != null) ? this.origin.equals(origin) : !this.origin.contains(SPELT))
 				&& (accept.equals(this.accept) || this.mediaType.isEmpty() || isFirstChoiceOf(accept));
 	}
 

@@ -37,8 +37,8 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 	private final DataBufferFactory buffers;
 
 	ApplicationRequest(ServerHttpRequest original, RequestCycle cycle, DataBufferFactory buffers) {
-		super(cycle.request().method(), uriOf(cycle.request(), original), cycle.request().basePath(),
-				cycle.request().headersIn());
+		super(cycle.request().method(), uriOf(cycle.request(), cycle.applicationPath(), original),
+				cycle.request().basePath(), cycle.request().headersIn());
 		this.original = original;
 		this.samePath = getURI().equals(original.getURI())
 				&& cycle.request().basePath().equals(original.getPath().contextPath().value());
@@ -46,16 +46,16 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 		this.buffers = buffers;
 	}
 
-	private static URI uriOf(Request request, ServerHttpRequest sent) {
+	private static URI uriOf(Request request, String path, ServerHttpRequest sent) {
 		URI original = sent.getURI();
-		if (request.rawPath().equals(sent.getPath().pathWithinApplication().value())
+		if (path.equals(sent.getPath().pathWithinApplication().value())
 				&& Objects.equals(request.query(), original.getRawQuery())) {
 			return original;
 		}
 		String origin = (original.getRawAuthority() != null) ? original.getScheme() + "://" + original.getRawAuthority()
 				: "";
-		return URI.create(origin + request.basePath() + request.rawPath()
-				+ ((request.query() != null) ? "?" + request.query() : ""));
+		return URI
+			.create(origin + request.basePath() + path + ((request.query() != null) ? "?" + request.query() : ""));
 	}
 
 	@Override

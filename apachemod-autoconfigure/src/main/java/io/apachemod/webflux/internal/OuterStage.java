@@ -1,8 +1,11 @@
 package io.apachemod.webflux.internal;
 
+import java.util.function.Function;
+
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
+import reactor.util.context.ContextView;
 
 import org.springframework.http.HttpStatus;
 import org.springframework.http.server.reactive.HttpHandler;
@@ -24,14 +27,28 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 
 	private final @Nullable ForwardedHeaderTransformer forwardedHeaders;
 
-	public OuterStage(Engine engine, @Nullable ForwardedHeaderTransformer forwardedHeaders, ManagementPort management) {
+	private final ObservationHandover observations;
+
+	private volatile boolean applied;
+
+	public OuterStage(Engine engine, @Nullable ForwardedHeaderTransformer forwardedHeaders, ManagementPort management,
+			ObservationHandover observations) {
+		this.observations = observations;
 		this.management = management;
 		this.engine = engine;
 		this.forwardedHeaders = forwardedHeaders;
 	}
 
+	/** Tells whether any handler has been built with this stage around it. */
+	public boolean isApplied() {
+		return this.applied;
+	}
+
 	@Override
-	public HttpHandler apply(HttpHandler application) {
+	public HttpHandler apply(HttpHandler handler) {
+		this.applied = true;
+		HttpHandler application = this.observations.takeOver(handler);
+		ObservationHandover.Observer observer = this.observations.take();
 		return (request, response) -> Mono.deferContextual((context) -> {
 			if (this.management.isAt(() -> NettyExchange.acceptedAt(request))) {
 				return application.handle(request, response);
@@ -46,8 +63,14 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 				response.setStatusCode(HttpStatus.BAD_REQUEST);
 				return response.setComplete();
 			}
-			return new ReactiveTransport(request, forwarded, response, application, Context.of(context))
-				.serve(this.engine);
+			Function<ContextView, ReactiveTransport> transport = (seen) -> new ReactiveTransport(request, forwarded,
+					response, application, Context.of(seen));
+			if (observer == null || observer.registry().isNoop()) {
+				return transport.apply(context).serve(this.engine, null);
+			}
+			RequestObservation observation = observer.observe(forwarded, response);
+			return Mono.deferContextual((observed) -> transport.apply(observed).serve(this.engine, observation))
+				.tap(() -> observation);
 		});
 	}
 

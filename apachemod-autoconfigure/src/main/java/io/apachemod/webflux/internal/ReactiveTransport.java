@@ -15,6 +15,7 @@ import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.RequestPath;
@@ -84,9 +85,14 @@ final class ReactiveTransport implements Transport {
 
 	private @Nullable RequestBodySource bodySource;
 
+	private @Nullable Brigade readAhead;
+
 	private @Nullable ServerHttpRequest applicationRequest;
 
 	private @Nullable ServerWebExchange exchange;
+
+	/** Only a client's own request has one. */
+	private @Nullable RequestObservation observation;
 
 	/**
 	 * @param direct the request as it came
@@ -157,10 +163,14 @@ final class ReactiveTransport implements Transport {
 				(headers != null) ? new HttpHeaders(headers) : request.getHeaders(), request.getRemoteAddress());
 	}
 
-	Mono<Void> serve(Engine engine) {
+	Mono<Void> serve(Engine engine, @Nullable RequestObservation observation) {
+		this.observation = observation;
 		this.earlierRequests = this.connection.countRequest();
 		this.netty.watchForDeparture();
 		this.cycle = engine.begin(this);
+		if (observation != null) {
+			observation.takeFailureFrom(this.cycle.request()::error);
+		}
 		Mono<Void> run = this.cycle.run(this.context);
 		if (this.netty.isNetty()) {
 			return run;
@@ -207,6 +217,9 @@ final class ReactiveTransport implements Transport {
 	public void reset() {
 		this.commitActions.clear();
 		this.exchange = null;
+		if (this.observation != null) {
+			this.observation.redirected(status());
+		}
 	}
 
 	@Override
@@ -236,6 +249,22 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public RequestHead head() {
 		return this.head;
+	}
+
+	/** Netty marks every HTTP/3 request with no length as chunked, a plain GET too. */
+	@Override
+	public Mono<Void> awaitFraming() {
+		RequestHead head = this.head;
+		if (!head.protocol().startsWith("HTTP/3") || !head.headers().containsHeader(HttpHeaders.TRANSFER_ENCODING)
+				|| !(head.method().equals(HttpMethod.GET) || head.method().equals(HttpMethod.HEAD))) {
+			return Mono.empty();
+		}
+		return receive().doOnNext((first) -> {
+			this.readAhead = first;
+			if (first.hasEos() && first.length() == 0) {
+				head.headers().remove(HttpHeaders.TRANSFER_ENCODING);
+			}
+		}).then();
 	}
 
 	@Override
@@ -274,6 +303,11 @@ final class ReactiveTransport implements Transport {
 		if (this.subrequestSink != null) {
 			return Mono.just(Brigade.of(Bucket.eos()));
 		}
+		Brigade first = this.readAhead;
+		if (first != null) {
+			this.readAhead = null;
+			return Mono.just(first);
+		}
 		if (this.bodySource == null) {
 			this.bodySource = new RequestBodySource(
 					BrigadeCodec.decode(this.request.getBody(), cycle().request().pool()), cycle().request().pool());
@@ -304,7 +338,16 @@ final class ReactiveTransport implements Transport {
 			this.sentToSink = true;
 			return this.subrequestSink.pass(brigade);
 		}
-		return this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
+		RequestObservation ending = (brigade.hasEos() && !this.head.headers().containsHeader(HttpHeaders.UPGRADE))
+				? this.observation : null;
+		if (ending != null && brigade.length() == 0 && !isCommitted()) {
+			ending.answered();
+		}
+		Mono<Void> sent = this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
+		return (ending == null) ? sent : Step.inTurn(sent, () -> {
+			ending.answered();
+			return Mono.empty();
+		});
 	}
 
 	@Override
@@ -338,17 +381,26 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public @Nullable String route() {
-		return observation().map(ServerRequestObservationContext::getPathPattern).orElse(null);
+		return observationContext().map(ServerRequestObservationContext::getPathPattern).orElse(null);
 	}
 
 	@Override
 	public void route(String route) {
-		observation().ifPresent((observation) -> observation.setPathPattern(route));
+		observationContext().ifPresent((observation) -> observation.setPathPattern(route));
 	}
 
-	private Optional<ServerRequestObservationContext> observation() {
+	@Override
+	public <T> T observed(Supplier<T> work) {
+		return (this.observation != null) ? this.observation.inScope(work) : work.get();
+	}
+
+	@Nullable RequestObservation observation() {
+		return this.observation;
+	}
+
+	private Optional<ServerRequestObservationContext> observationContext() {
 		return (this.exchange != null) ? ServerRequestObservationContext.findCurrent(this.exchange.getAttributes())
-				: Optional.empty();
+				: Optional.ofNullable(this.observation).map(RequestObservation::context);
 	}
 
 }
