@@ -1,18 +1,19 @@
 package io.apachemod.soak;
 
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import io.apachemod.testing.ChildServer;
 
@@ -28,22 +29,36 @@ class OpenStreamsSoakTests {
 	private static final String BROWSER = "gzip, deflate, br, zstd";
 
 	/** Of about 1 KB each. In the full run they are enough to fill every window. */
-	private static final int ITEMS = Soak.size(20, 600);
+	private static final int ITEMS = Soak.size(20, SoakApp.ITEMS.size());
 
 	@ParameterizedTest
-	@CsvSource({ "text/event-stream,false,300,60", "text/event-stream,true,300,60",
-			"application/x-ndjson,false,600,160" })
-	void openStreamsAreCheap(String type, boolean asked, int count, int megabytes) throws IOException {
+	@ValueSource(booleans = { false, true })
+	void eventStreamsAreCheapAlsoWhenCompressed(boolean asked) throws IOException {
+		assertCheap("text/event-stream", asked, 300, 60);
+	}
+
+	@Test
+	void ndjsonStreamsAreCheap() throws IOException {
+		assertCheap("application/x-ndjson", false, 600, 160);
+	}
+
+	private static void assertCheap(String type, boolean asked, int count, int megabytes) throws IOException {
+		String form = type.endsWith("ndjson") ? "[\"%s\"]\n" : "data: [\"%s\"]\n\n";
+		byte[] expected = SoakApp.ITEMS.stream()
+			.limit(ITEMS)
+			.map(form::formatted)
+			.collect(Collectors.joining())
+			.getBytes(StandardCharsets.UTF_8);
 		List<Client> clients = new ArrayList<>();
 		// With the heap resident from the start, any growth is native
 		try (ChildServer server = ChildServer.start(SoakApp.class,
 				"server.shutdown: immediate\napachemod.compression.event-streams: " + asked, "-Xms96m",
 				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1")) {
-			open(server, type).close();
+			open(server, type, expected).close();
 			Census before = Census.parse(server.get("/control/census"));
 			Map<String, Integer> codings = new TreeMap<>();
 			for (int i = 0; i < count; i++) {
-				clients.add(open(server, type));
+				clients.add(open(server, type, expected));
 				codings.merge(clients.get(i).headers.getOrDefault("Content-Encoding", "plain"), 1, Integer::sum);
 			}
 			Census after = Census.parse(server.get("/control/census"));
@@ -62,15 +77,13 @@ class OpenStreamsSoakTests {
 	}
 
 	/** Returns when all items have come, and are right. */
-	private static Client open(ChildServer server, String type) throws IOException {
+	private static Client open(ChildServer server, String type, byte[] expected) throws IOException {
 		Client client = new Client(server.daemon().port(), Transport.PLAIN);
 		client.send("GET", "/plain/items?count=" + ITEMS, "Accept: " + type, "Accept-Encoding: " + BROWSER);
 		assertThat(client.status()).isEqualTo(200);
-		BufferedReader lines = new BufferedReader(new InputStreamReader(client.decoded(), StandardCharsets.UTF_8));
-		for (int number = 0; number < ITEMS; number++) {
-			String line = lines.readLine();
-			assertThat(line.isEmpty() ? lines.readLine() : line).endsWith("[\"" + SoakApp.item(number) + "\"]");
-		}
+		// A decoder may look past the last byte that it is asked for
+		int length = expected.length - 1;
+		assertThat(Arrays.mismatch(client.decoded().readNBytes(length), 0, length, expected, 0, length)).isEqualTo(-1);
 		return client;
 	}
 

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 
 import io.netty.buffer.ByteBufAllocator;
 import reactor.core.publisher.Flux;
@@ -44,6 +45,10 @@ import io.apachemod.testing.Bodies;
 @RestController
 class SoakApp {
 
+	static final List<String> ITEMS = IntStream.range(700, 1300)
+		.mapToObj((length) -> Bodies.text(length).replace('\n', ' '))
+		.toList();
+
 	private final AtomicLong produced = new AtomicLong();
 
 	public static void main(String[] args) {
@@ -67,11 +72,7 @@ class SoakApp {
 	/** It stays open after its items. */
 	@GetMapping(path = "/*/items", produces = { "text/event-stream", "application/x-ndjson" })
 	Flux<List<String>> items(@RequestParam int count) {
-		return Flux.range(0, count).map((number) -> List.of(item(number))).concatWith(Mono.never());
-	}
-
-	static String item(int number) {
-		return Bodies.text(700 + number).replace('\n', ' ');
+		return Flux.fromIterable(ITEMS).take(count).map(List::of).concatWith(Mono.never());
 	}
 
 	@GetMapping(path = "/*/whole", produces = "text/plain")
