@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -43,6 +44,12 @@ class NeighbourTests {
 	@CsvSource({ "/whole,identity", "/whole,br", "/pieces,identity", "/pieces,gzip", "/file,identity" })
 	void finishedResponseLeavesAtOnce(String path, String coding) {
 		whileTheLoopIsBusy(path, coding, (reply) -> assertThat(reply.awaitEnd().text()).isEqualTo(TEXT));
+	}
+
+	@Test
+	void bodyThatIsWrittenInBurstsLeavesAsFarAsTheSocketTakesIt() {
+		whileTheLoopIsBusy("/large", "identity",
+				(reply) -> Eventually.holds(() -> assertThat(reply.bytes().length).isGreaterThan(128 * 1024)));
 	}
 
 	@ParameterizedTest
@@ -86,6 +93,11 @@ class NeighbourTests {
 		@GetMapping(path = "/whole", produces = "text/plain")
 		String whole() {
 			return TEXT;
+		}
+
+		@GetMapping(path = "/large", produces = "text/plain")
+		String large() {
+			return TEXT.repeat(300);
 		}
 
 		@GetMapping(path = "/pieces", produces = "text/plain")

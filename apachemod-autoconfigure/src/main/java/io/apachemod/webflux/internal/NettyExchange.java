@@ -192,8 +192,14 @@ final class NettyExchange {
 				&& !protocol().equals("HTTP/1.0");
 	}
 
-	Mono<Void> roomToWrite() {
-		return (this.original != null) ? RoomToWrite.on(this.original) : Mono.empty();
+	/**
+	 * @param givesWay whether others get a turn even if there is room, as they must
+	 * beside a stream that may never end
+	 */
+	Mono<Void> roomToWrite(boolean givesWay) {
+		Channel channel = this.original;
+		return (channel == null) ? Mono.empty()
+				: Mono.defer(() -> (!givesWay && channel.isWritable()) ? Mono.empty() : RoomToWrite.on(channel));
 	}
 
 	boolean isOpen() {

@@ -146,6 +146,9 @@ final class ResponseSender {
 
 		private long inBurst;
 
+		/** Whether all that is left of the body is at hand. */
+		private volatile boolean ending;
+
 		Stream(ContextView context, Pool pool) {
 			ServerHttpResponse response = ResponseSender.this.response;
 			Flux<Flux<DataBuffer>> parts = this.pieces.asFlux()
@@ -175,6 +178,7 @@ final class ResponseSender {
 		}
 
 		Mono<Void> send(Brigade brigade) {
+			this.ending = brigade.hasEos();
 			return (brigade.length() <= BURST || !ResponseSender.this.netty.isNetty()) ? sendPiece(brigade)
 					: Mono.defer(() -> sendPiece(brigade.take(BURST))).repeat(() -> !brigade.isEmpty()).then();
 		}
@@ -192,7 +196,7 @@ final class ResponseSender {
 			Mono<Void> taken = piece.taken().asMono();
 			if (this.inBurst >= BURST) {
 				this.inBurst = 0;
-				taken = taken.then(ResponseSender.this.netty.roomToWrite());
+				taken = taken.then(ResponseSender.this.netty.roomToWrite(!this.ending));
 			}
 			return Mono.firstWithSignal(taken, this.lost.asMono());
 		}
@@ -200,7 +204,7 @@ final class ResponseSender {
 		private Flux<DataBuffer> buffers(Piece piece) {
 			DataBufferFactory factory = ResponseSender.this.response.bufferFactory();
 			Brigade brigade = piece.brigade();
-			boolean urgent = brigade.hasFlush() || brigade.hasEos();
+			boolean urgent = brigade.hasFlush() || this.ending;
 			for (Bucket bucket : brigade) {
 				Bucket rest = bucket;
 				while (rest.length() > LARGEST_PIECE) {
