@@ -13,6 +13,7 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.pool.Cleanup;
+import io.apachemod.pool.FileWork;
 import io.apachemod.pool.Pool;
 
 /**
@@ -28,7 +29,7 @@ public final class FileBucket extends LazyBucket {
 	 * others use.
 	 */
 	private static final Scheduler READERS = Schedulers
-		.fromExecutor((read) -> Schedulers.boundedElastic().schedule(read));
+		.fromExecutor(FileWork.SCHEDULER::schedule);
 
 	private final Path path;
 

@@ -9,6 +9,7 @@ import reactor.core.scheduler.Schedulers;
 import org.springframework.util.Assert;
 
 import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.FileWork;
 
 /**
  * A hook's answer. A run-first phase stops at the first answer other than
@@ -51,7 +52,7 @@ public sealed interface Outcome {
 	 */
 	static Outcome blocking(Supplier<Outcome> work) {
 		return Schedulers.isInNonBlockingThread()
-				? new Later(Mono.fromSupplier(work).subscribeOn(Schedulers.boundedElastic())) : work.get();
+				? new Later(Mono.fromSupplier(work).subscribeOn(FileWork.SCHEDULER)) : work.get();
 	}
 
 	/**

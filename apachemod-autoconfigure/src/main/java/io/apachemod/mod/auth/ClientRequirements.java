@@ -5,6 +5,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 
@@ -13,11 +14,16 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpStatus;
+import org.springframework.web.server.ResponseStatusException;
+
 import io.apachemod.config.Directive;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.IpRange;
 import io.apachemod.expr.Variables;
 import io.apachemod.hook.Outcome;
+import io.apachemod.pool.FileWork;
+import io.apachemod.pool.Lookups;
 import io.apachemod.request.Request;
 
 /** The requirements on where a request comes from. */
@@ -30,6 +36,8 @@ final class ClientRequirements {
 		.maximumSize(MOST_REMEMBERED)
 		.expireAfterWrite(Duration.ofSeconds(30))
 		.build();
+
+	private static final Lookups<InetAddress, String> LOOKUPS = new Lookups<>("apachemod-client-names");
 
 	private ClientRequirements() {
 	}
@@ -48,16 +56,27 @@ final class ClientRequirements {
 
 	static Requirement host(Directive line) {
 		Function<Request, List<String>> names = Requirement.names(line);
-		return ofClient((request, client) -> Outcome.blocking(() -> {
-			// The JDK gives a name only if that leads back to the address, and otherwise
-			// the address
-			String host = hostName(client, InetAddress::getCanonicalHostName).toLowerCase(Locale.ROOT);
+		return ofClient((request, client) -> withHostName(client, (name) -> {
+			String host = name.toLowerCase(Locale.ROOT);
 			return Requirement.grantedIf(!host.equalsIgnoreCase(client.getHostAddress()) && names.apply(request)
 				.stream()
 				.map(Escapes::lowerCase)
 				.anyMatch((domain) -> host.equals(domain)
 						|| host.endsWith(domain.startsWith(".") ? domain : "." + domain)));
 		}));
+	}
+
+	/**
+	 * The JDK gives a name only if that leads back to the address, and otherwise the
+	 * address.
+	 */
+	private static Outcome withHostName(InetAddress client, Function<String, Outcome> next) {
+		String known = hostNames.getIfPresent(client);
+		return (known != null) ? Outcome.blocking(() -> next.apply(known))
+				: Outcome.later(LOOKUPS.find(client, () -> hostName(client, InetAddress::getCanonicalHostName))
+					.publishOn(FileWork.SCHEDULER)
+					.map(next)
+					.onErrorMap(RejectedExecutionException.class, (ex) -> new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE, "Too many host names are being looked up", ex)));
 	}
 
 	/**

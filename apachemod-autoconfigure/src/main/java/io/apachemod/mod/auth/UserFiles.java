@@ -16,7 +16,6 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
@@ -24,6 +23,7 @@ import io.apachemod.config.Regex;
 import io.apachemod.config.Setting;
 import io.apachemod.config.WatchedFile;
 import io.apachemod.hook.Outcome;
+import io.apachemod.pool.FileWork;
 import io.apachemod.request.Request;
 
 /**
@@ -105,7 +105,7 @@ final class UserFiles implements PasswordProvider, DigestProvider {
 			.get(USERS)
 			.orElseThrow(() -> new IllegalStateException("The provider 'file' needs an AuthUserFile here"));
 		return Mono.fromSupplier(file::get)
-			.subscribeOn(Schedulers.boundedElastic())
+			.subscribeOn(FileWork.SCHEDULER)
 			.flatMapIterable((users) -> users.getOrDefault(user, List.of()));
 	}
 

@@ -73,13 +73,13 @@ final class DiskStore implements CacheStore, StoreFigures.Sized {
 
 	@Override
 	public Mono<Found> find(String key) {
-		return Answers.blocking(() -> new Found(
+		return StoreThreads.DISK.blocking(() -> new Found(
 				DiskFiles.read(this.files.indexOf(key)).stream().filter((entry) -> entry.key().equals(key)).toList()));
 	}
 
 	@Override
 	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
-		return Answers.blocking(() -> {
+		return StoreThreads.DISK.blocking(() -> {
 			try {
 				return open(DiskFiles.bodyOf(this.files.indexOf(entry.key()), entry), entry, pool);
 			}
@@ -98,7 +98,7 @@ final class DiskStore implements CacheStore, StoreFigures.Sized {
 			return BodyChecksum.verified(ByteBuffer.wrap(Files.readAllBytes(path)), entry);
 		}
 		FileChannel channel = FileChannel.open(path);
-		if (pool.ifAlive(() -> pool.onEnd(() -> Answers.closeLater(channel))) == null) {
+		if (pool.ifAlive(() -> pool.onEnd(() -> StoreThreads.DISK.closeLater(channel))) == null) {
 			channel.close();
 			return null;
 		}
@@ -122,7 +122,7 @@ final class DiskStore implements CacheStore, StoreFigures.Sized {
 
 	@Override
 	public Mono<Void> update(CacheEntry entry) {
-		return Answers.blocking(() -> this.files.change(this.files.indexOf(entry.key()),
+		return StoreThreads.DISK.blocking(() -> this.files.change(this.files.indexOf(entry.key()),
 				(entries) -> entries.stream().map((old) -> old.bodyId().equals(entry.bodyId()) ? entry : old).toList()))
 			.then();
 	}
@@ -133,7 +133,7 @@ final class DiskStore implements CacheStore, StoreFigures.Sized {
 		UnaryOperator<List<CacheEntry>> remove = (entries) -> entries.stream().anyMatch(purge::matches) ? List.of()
 				: entries;
 		String key = purge.key();
-		return Answers.blocking(() -> {
+		return StoreThreads.DISK.blocking(() -> {
 			if (key != null) {
 				this.files.change(this.files.indexOf(key), remove);
 				return null;

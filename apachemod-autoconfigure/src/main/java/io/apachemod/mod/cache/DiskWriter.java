@@ -150,11 +150,11 @@ final class DiskWriter implements CacheStore.Writer {
 			if (this.temporary != null) {
 				Files.deleteIfExists(this.temporary);
 			}
-		}), Answers.FILE_WORK);
+		}), StoreThreads.DISK);
 	}
 
 	private void then(Step step) {
-		this.steps = this.steps.thenRunAsync(() -> run(step), Answers.FILE_WORK);
+		this.steps = this.steps.thenRunAsync(() -> run(step), StoreThreads.DISK);
 	}
 
 	private static void run(Step step) {

@@ -143,7 +143,7 @@ final class MemoryStore implements CacheStore, StoreFigures.Sized {
 			remove.accept(key);
 			return Mono.empty();
 		}
-		return Answers.blocking(() -> {
+		return StoreThreads.FILES.blocking(() -> {
 			this.shelf.keys()
 				.stream()
 				.filter((other) -> purge.kind() == Purge.Kind.TAG || purge.matchesKey(other))

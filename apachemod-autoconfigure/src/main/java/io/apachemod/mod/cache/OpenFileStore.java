@@ -77,7 +77,7 @@ final class OpenFileStore implements CacheStore, StoreFigures.Sized {
 		List<Held> variants = variants(key);
 		// Here and not with the body, as a 304 must not vouch for a file that was
 		// replaced
-		return variants.isEmpty() ? Mono.just(new Found(List.of())) : Answers.blocking(() -> {
+		return variants.isEmpty() ? Mono.just(new Found(List.of())) : StoreThreads.FILES.blocking(() -> {
 			List<Held> replaced = variants.stream().filter((held) -> !held.file().isCurrent()).toList();
 			if (!replaced.isEmpty()) {
 				change(key, (now) -> now.stream().filter((held) -> !replaced.contains(held)).toList());
@@ -116,7 +116,7 @@ final class OpenFileStore implements CacheStore, StoreFigures.Sized {
 
 			@Override
 			public Mono<Boolean> commit(CacheEntry entry) {
-				return Answers.blocking(() -> keep(entry, path, served));
+				return StoreThreads.FILES.blocking(() -> keep(entry, path, served));
 			}
 
 			@Override
@@ -216,7 +216,7 @@ final class OpenFileStore implements CacheStore, StoreFigures.Sized {
 
 		void release() {
 			if (this.users.decrementAndGet() == 0) {
-				Answers.closeLater(this.channel);
+				StoreThreads.FILES.closeLater(this.channel);
 			}
 		}
 

@@ -60,7 +60,7 @@ final class RedisStore implements CacheStore {
 	private synchronized Mono<ReactiveRedisConnection> connect() {
 		if (this.connection == null) {
 			Assert.state(!this.closed, "The store is closed");
-			this.connection = Answers.blocking(this.factory::getReactiveConnection).toFuture();
+			this.connection = StoreThreads.REDIS.blocking(this.factory::getReactiveConnection).toFuture();
 		}
 		return Mono.fromFuture(this.connection, true);
 	}

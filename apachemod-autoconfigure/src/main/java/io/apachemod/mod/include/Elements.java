@@ -11,12 +11,12 @@ import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 import org.springframework.util.Assert;
 
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
+import io.apachemod.pool.FileWork;
 import io.apachemod.request.Request;
 
 /** Carries out the tags of one page. A tag that fails leaves the error text. */
@@ -106,7 +106,7 @@ final class Elements {
 			return null;
 		}
 		this.parts.countSubrequest();
-		return orErrorText(tag, Mono.<Void>fromRunnable(decide).subscribeOn(Schedulers.boundedElastic()));
+		return orErrorText(tag, Mono.<Void>fromRunnable(decide).subscribeOn(FileWork.SCHEDULER));
 	}
 
 	private @Nullable Mono<Void> endBranch(Tag tag) {

@@ -9,7 +9,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
@@ -17,6 +16,7 @@ import org.springframework.util.StringUtils;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.expr.Escapes;
+import io.apachemod.pool.FileWork;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
@@ -135,7 +135,7 @@ final class Parts {
 				() -> "'" + name + "' is outside the page's directory. Use virtual");
 		return Mono
 			.fromCallable(() -> Files.isRegularFile(file) && file.toRealPath().startsWith(directory.toRealPath()))
-			.subscribeOn(Schedulers.boundedElastic())
+			.subscribeOn(FileWork.SCHEDULER)
 			.flatMapIterable((inside) -> inside ? urlsOf(file, directory) : List.of())
 			.concatMap(this.page::lookUp, 0)
 			.filter((part) -> file.equals(part.request().filename()) && !part.request().isRedirecting())

@@ -10,13 +10,16 @@ import io.netty.resolver.InetNameResolver;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Promise;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
+
+import io.apachemod.pool.Lookups;
 
 /**
  * Finds hosts as the JVM does, off the event loop. Netty's own resolver reads files on
  * the loop, and does not know all the names that the system does.
  */
 final class SystemResolver extends AddressResolverGroup<InetSocketAddress> {
+
+	private static final Lookups<String, List<InetAddress>> NAMES = new Lookups<>("apachemod-upstream-names");
 
 	@Override
 	protected AddressResolver<InetSocketAddress> newResolver(EventExecutor executor) {
@@ -36,8 +39,7 @@ final class SystemResolver extends AddressResolverGroup<InetSocketAddress> {
 	}
 
 	private static Mono<List<InetAddress>> find(String host) {
-		return Mono.fromCallable(() -> List.of(InetAddress.getAllByName(host)))
-			.subscribeOn(Schedulers.boundedElastic());
+		return NAMES.find(host, () -> List.of(InetAddress.getAllByName(host)));
 	}
 
 }

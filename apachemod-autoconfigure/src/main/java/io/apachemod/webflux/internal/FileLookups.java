@@ -10,9 +10,9 @@ import io.netty.channel.Channel;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
-import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.pool.FileWork;
 
 /**
  * Takes short looks at files off an event loop. Those of one round of the loop go
@@ -51,7 +51,7 @@ final class FileLookups {
 	private static void send(List<Look<?>> batch, Executor loop) {
 		gathering.remove();
 		try {
-			Schedulers.boundedElastic().schedule(() -> {
+			FileWork.SCHEDULER.schedule(() -> {
 				List<Runnable> answers = new ArrayList<>(batch.size());
 				FileSnapshot files = new FileSnapshot();
 				batch.forEach((look) -> answers.add(look.take(files)));

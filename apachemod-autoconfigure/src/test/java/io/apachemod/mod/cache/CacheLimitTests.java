@@ -8,7 +8,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -20,7 +19,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.core.io.ClassPathResource;
@@ -139,21 +137,16 @@ class CacheLimitTests {
 	void bodiesOnTheirWayToADiskThatLags(@TempDir Path root) throws IOException {
 		CacheStore disk = new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder());
 		CacheStore.Offer offer = new CacheStore.Offer(Stubs.request(), Bucket.UNKNOWN_LENGTH, null, 0);
-		Schedulers.Snapshot real = Schedulers.setFactoryWithSnapshot(new Schedulers.Factory() {
-
-			@Override
-			public Scheduler newBoundedElastic(int threads, int queued, ThreadFactory factory, int idleSeconds) {
-				return Schedulers.fromExecutor((neverDone) -> {
-				});
-			}
-
-		});
+		Thread test = Thread.currentThread();
+		Runnable neverDone = () -> {
+		};
+		Schedulers.onScheduleHook("lag", (work) -> (Thread.currentThread() == test) ? neverDone : work);
 		try {
 			assertThat(IntStream.range(0, 40).filter((i) -> disk.open(offer).write(ByteBuffer.allocate(1 << 19))))
 				.hasSize(2 * 16);
 		}
 		finally {
-			Schedulers.resetFrom(real);
+			Schedulers.resetOnScheduleHook("lag");
 		}
 	}
 
