@@ -28,8 +28,7 @@ public final class FileBucket extends LazyBucket {
 	 * A cancelled read is not interrupted here, since that would close a channel that
 	 * others use.
 	 */
-	private static final Scheduler READERS = Schedulers
-		.fromExecutor(FileWork.SCHEDULER::schedule);
+	private static final Scheduler READERS = Schedulers.fromExecutor(FileWork.SCHEDULER::schedule);
 
 	private final Path path;
 

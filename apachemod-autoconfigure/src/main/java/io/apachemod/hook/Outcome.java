@@ -51,8 +51,8 @@ public sealed interface Outcome {
 	 * loop, the work moves to another thread.
 	 */
 	static Outcome blocking(Supplier<Outcome> work) {
-		return Schedulers.isInNonBlockingThread()
-				? new Later(Mono.fromSupplier(work).subscribeOn(FileWork.SCHEDULER)) : work.get();
+		return Schedulers.isInNonBlockingThread() ? new Later(Mono.fromSupplier(work).subscribeOn(FileWork.SCHEDULER))
+				: work.get();
 	}
 
 	/**

@@ -10,8 +10,8 @@ import reactor.core.scheduler.Schedulers;
 public final class FileWork {
 
 	/** Runs the work. It must not be disposed of. */
-	public static final Scheduler SCHEDULER = Schedulers.newBoundedElastic(
-			10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-files", 60, true);
+	public static final Scheduler SCHEDULER = Schedulers
+		.newBoundedElastic(10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-files", 60, true);
 
 	private FileWork() {
 	}

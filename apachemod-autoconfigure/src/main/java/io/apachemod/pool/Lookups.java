@@ -44,8 +44,8 @@ public final class Lookups<K, V> {
 	}
 
 	/**
-	 * Gives the result of the call that is under way for a key, or else of this one. Where
-	 * too many wait, it fails with a {@link RejectedExecutionException}.
+	 * Gives the result of the call that is under way for a key, or else of this one.
+	 * Where too many wait, it fails with a {@link RejectedExecutionException}.
 	 */
 	public Mono<V> find(K key, Callable<V> call) {
 		return Mono.create((sink) -> {

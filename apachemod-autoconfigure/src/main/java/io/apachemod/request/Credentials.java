@@ -14,7 +14,7 @@ public final class Credentials {
 	public static final Setting<List<String>> HEADERS = Setting
 		.words("cache.credential-headers", "X-API-Key", "API-Key", "ApiKey", "X-ApiKey", "X-API-Token", "API-Token",
 				"X-Auth-Key", "X-Auth-Token", "Auth-Token", "X-Access-Key", "X-Access-Token", "Access-Token", "X-Token",
-				"X-Session-Token", "X-Authorization", "Private-Token", "X-Forwarded-Access-Token",
+				"X-Session-Token", "Session", "X-Authorization", "Private-Token", "X-Forwarded-Access-Token",
 				"X-Amz-Security-Token", "X-Goog-Api-Key", "Ocp-Apim-Subscription-Key")
 		.directive("CacheCredentialHeaders")
 		.help("Request headers that make a request a user's, as Authorization always does; or None.");

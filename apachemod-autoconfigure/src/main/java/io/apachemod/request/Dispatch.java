@@ -26,8 +26,8 @@ public interface Dispatch {
 	boolean isStaticResource();
 
 	/**
-	 * Returns what the response has been chosen by so far, or {@code null} if that cannot
-	 * be compared between requests.
+	 * Returns what the response and its subrequests have been chosen by so far, or
+	 * {@code null} if that cannot be compared between requests.
 	 */
 	@Nullable Choices choices();
 

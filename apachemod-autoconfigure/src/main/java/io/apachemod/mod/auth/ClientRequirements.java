@@ -76,7 +76,9 @@ final class ClientRequirements {
 				: Outcome.later(LOOKUPS.find(client, () -> hostName(client, InetAddress::getCanonicalHostName))
 					.publishOn(FileWork.SCHEDULER)
 					.map(next)
-					.onErrorMap(RejectedExecutionException.class, (ex) -> new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE, "Too many host names are being looked up", ex)));
+					.onErrorMap(RejectedExecutionException.class,
+							(ex) -> new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE,
+									"Too many host names are being looked up", ex)));
 	}
 
 	/**

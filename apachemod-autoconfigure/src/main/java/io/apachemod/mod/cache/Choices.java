@@ -49,7 +49,7 @@ final class Choices {
 	@Nullable Map<String, String> made() {
 		Map<String, String> made = new HashMap<>();
 		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
-		if (dispatch != null && dispatch.hasBegun()) {
+		if (dispatch != null) {
 			Dispatch.Choices choices = dispatch.choices();
 			if (choices == null) {
 				return null;
@@ -57,7 +57,7 @@ final class Choices {
 			choices.headers().forEach((name) -> made.put(MARK + name, valueOf(MARK + name)));
 			choices.others().forEach((name, value) -> made.put(MARK + name, CacheKeys.digest(value)));
 		}
-		else if (Source.of(this.request) == Source.UPSTREAM) {
+		if (Source.of(this.request) == Source.UPSTREAM) {
 			made.put(MARK + FORWARDED, valueOf(MARK + FORWARDED));
 		}
 		return made;

@@ -21,7 +21,8 @@ enum StoreThreads implements Executor {
 	/** For the files of the site that entries stand for. */
 	FILES(FileWork.SCHEDULER),
 
-	DISK(Schedulers.newBoundedElastic(10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-cache-disk", 60, true)),
+	DISK(Schedulers.newBoundedElastic(10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-cache-disk",
+			60, true)),
 
 	/** The driver blocks only to connect. */
 	REDIS(Schedulers.newBoundedElastic(4, 16, "apachemod-cache-redis", 60, true));

@@ -42,11 +42,11 @@ final class LentConnection implements DatabaseConnection {
 
 	private static final int MOST_ROWS = 10_000;
 
-	private static final Scheduler WORKERS = Schedulers.newBoundedElastic(10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-database", 60, true);
+	private static final Scheduler WORKERS = Schedulers
+		.newBoundedElastic(10 * Runtime.getRuntime().availableProcessors(), 10_000, "apachemod-database", 60, true);
 
 	/** Embedded drivers block, and must not be interrupted. */
-	private static final Scheduler THREADS = Schedulers
-		.fromExecutor(WORKERS::schedule);
+	private static final Scheduler THREADS = Schedulers.fromExecutor(WORKERS::schedule);
 
 	private final ConnectionFactory factory;
 

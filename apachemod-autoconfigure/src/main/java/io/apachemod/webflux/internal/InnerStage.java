@@ -10,8 +10,6 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
 import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.pool.Pool;
-import io.apachemod.request.Dispatch;
 
 /**
  * The last web filter. Content comes from here, so it has passed all the others, Spring
@@ -56,7 +54,8 @@ public final class InnerStage implements WebFilter, Ordered {
 	private Mono<Void> first(ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveTransport transport = ReactiveTransport.of(exchange);
 		return this.userPrincipal.filter(
-				(transport != null) ? new LocaleUse(exchange, transport.cycle().request().pool()) : exchange, chain);
+				(transport != null) ? new LocaleUse(exchange, transport.cycle().request().root().pool()) : exchange,
+				chain);
 	}
 
 	private Mono<Void> enter(ServerWebExchange exchange, WebFilterChain chain) {
@@ -66,12 +65,7 @@ public final class InnerStage implements WebFilter, Ordered {
 	}
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
-		Pool pool = cycle.request().pool();
-		ReactiveDispatch dispatch = new ReactiveDispatch(exchange, pool);
-		pool.ifAlive(() -> {
-			pool.set(Dispatch.KEY, dispatch);
-			return dispatch;
-		});
+		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
 		return cycle.handle(() -> chain.filter(dispatch.begin(UserPrincipal.addTo(exchange, cycle.request())
 			.mutate()
 			.response(HandlerResponse.over(exchange.getResponse(), cycle.ledger()))

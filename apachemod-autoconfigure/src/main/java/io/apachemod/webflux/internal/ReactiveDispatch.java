@@ -1,7 +1,9 @@
 package io.apachemod.webflux.internal;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
@@ -17,6 +19,7 @@ import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Dispatch;
+import io.apachemod.request.Request;
 
 /** What WebFlux chooses one request's response by. */
 final class ReactiveDispatch implements Dispatch {
@@ -27,9 +30,15 @@ final class ReactiveDispatch implements Dispatch {
 
 	private static final String FUNCTIONAL_RESOURCES = "org.springframework.web.reactive.function.server.ResourceHandlerFunction";
 
+	private static final int MOST_PARTS = 1000;
+
 	private final ServerWebExchange exchange;
 
+	/** That of the client's own request. */
 	private final Pool pool;
+
+	/** Those of subrequests, whose bodies may be in this response. */
+	private final List<ReactiveDispatch> parts = new ArrayList<>(0);
 
 	/** What a web filter has put there; a lookup may go on in another thread. */
 	private final @Nullable LocaleContext heldLocale = LocaleContextHolder.getLocaleContext();
@@ -42,9 +51,30 @@ final class ReactiveDispatch implements Dispatch {
 
 	private volatile boolean begun;
 
-	ReactiveDispatch(ServerWebExchange exchange, Pool pool) {
+	private ReactiveDispatch(ServerWebExchange exchange, Pool pool) {
 		this.exchange = exchange;
 		this.pool = pool;
+	}
+
+	/** Makes one, and puts it in the request's pool. */
+	static ReactiveDispatch of(Request request, ServerWebExchange exchange) {
+		Pool root = request.root().pool();
+		ReactiveDispatch dispatch = new ReactiveDispatch(exchange, root);
+		if (request.main() != null && root.get(KEY) instanceof ReactiveDispatch whole) {
+			whole.include(dispatch);
+		}
+		request.pool().ifAlive(() -> {
+			request.pool().set(KEY, dispatch);
+			return dispatch;
+		});
+		return dispatch;
+	}
+
+	private synchronized void include(ReactiveDispatch part) {
+		if (this.reads != null && this.parts.size() < MOST_PARTS) {
+			part.watch();
+			this.parts.add(part);
+		}
 	}
 
 	@Override
@@ -78,24 +108,39 @@ final class ReactiveDispatch implements Dispatch {
 
 	@Override
 	public synchronized @Nullable Choices choices() {
-		Set<String> locales = LocaleUse.of(this.pool);
+		Choices choices = new Choices(new HashSet<>(), new HashMap<>());
+		// A file is the same in every locale, whatever a web filter has looked at
+		Set<String> locales = ((this.begun && !isStaticResource()) || !this.parts.isEmpty()) ? LocaleUse.of(this.pool)
+				: Set.of();
+		locales.forEach((locale) -> choices.others().put(LOCALE, locale));
+		return (locales.size() <= 1 && this.parts.size() < MOST_PARTS && addTo(choices)
+				&& this.parts.stream().allMatch((part) -> part.addTo(choices))) ? choices : null;
+	}
+
+	/** Tells whether all can be compared. */
+	private synchronized boolean addTo(Choices choices) {
+		if (!this.begun) {
+			return true;
+		}
 		ApplicationContext application = this.exchange.getApplicationContext();
-		if (this.reads == null || !this.reads.isComparable() || this.others.containsValue(null) || locales.size() > 1
-				|| application == null) {
-			return null;
+		if (this.reads == null || !this.reads.isComparable() || application == null) {
+			return false;
 		}
 		if (this.conditions == null) {
 			this.conditions = MappingConditions.headersFor(this.exchange, application);
 		}
-		Set<String> headers = new HashSet<>(this.conditions);
-		headers.addAll(this.reads.headers());
-		Map<String, String> others = new HashMap<>();
-		this.others.forEach((name, value) -> others.put(name, String.valueOf(value)));
-		locales.forEach((locale) -> others.put(LOCALE, locale));
+		choices.headers().addAll(this.conditions);
+		choices.headers().addAll(this.reads.headers());
 		if (this.heldLocale != null && !LocaleUse.isWatched(this.heldLocale) && !isStaticResource()) {
-			others.put(HELD_LOCALE, LocaleUse.describe(this.heldLocale));
+			note(HELD_LOCALE);
 		}
-		return new Choices(headers, others);
+		for (Map.Entry<String, @Nullable String> other : this.others.entrySet()) {
+			String value = other.getValue();
+			if (value == null || !value.equals(choices.others().computeIfAbsent(other.getKey(), (name) -> value))) {
+				return false;
+			}
+		}
+		return true;
 	}
 
 	@Override

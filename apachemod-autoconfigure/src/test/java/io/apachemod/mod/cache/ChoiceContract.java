@@ -38,7 +38,8 @@ abstract class ChoiceContract {
 	void start(@TempDir Path directory) {
 		this.server = TestServer.start(settings(directory) + """
 
-				apachemod.locations: [{ path: /key/badge, cache.credential-headers: [X-Badge] }]
+				apachemod.locations:
+				  - { path: /key/badge, cache.credential-headers: [X-Badge] }
 				""", ChoosingApp.class);
 		this.app = this.server.bean(ChoosingApp.class);
 	}
@@ -83,6 +84,7 @@ abstract class ChoiceContract {
 			handed    | Accept-Language: en             | en       | Accept-Language: de            | de
 			held      | X-Lang: en                      | en       | X-Lang: de                     | de
 			late      | Accept-Language: en             | in en    | Accept-Language: de            | in de
+			including | Accept-Language: en             | in en    | Accept-Language: de            | in de
 			condition |                                 | page     | HX-Request: true               | fragment
 			condition | HX-Request: true                | fragment |                                | page
 			produces  | Accept: text/html               | ''       | Accept: text/csv               | csv

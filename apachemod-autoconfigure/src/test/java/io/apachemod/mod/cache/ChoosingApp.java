@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache;
 
+import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
@@ -39,6 +40,7 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.i18n.AcceptHeaderLocaleContextResolver;
 import org.springframework.web.server.i18n.LocaleContextResolver;
 
+import io.apachemod.request.Request;
 import io.apachemod.testing.TestClock;
 
 /**
@@ -184,6 +186,16 @@ class ChoosingApp implements WebFluxConfigurer {
 		this.calls.incrementAndGet();
 		exchange.getResponse().getHeaders().setCacheControl(MINUTE);
 		return exchange.checkNotModified("7") ? null : "[[${#locale}]]";
+	}
+
+	@GetMapping("/including/{id}")
+	Mono<ResponseEntity<String>> including(Request request) {
+		StringBuilder page = new StringBuilder("in ");
+		return request.lookUp("/locale/part").flatMap((part) -> part.run((brigade) -> {
+			page.append(new String(brigade.flatten(), StandardCharsets.UTF_8));
+			brigade.clear();
+			return Mono.empty();
+		})).map((status) -> ResponseEntity.ok().cacheControl(MINUTE).body(page.toString()));
 	}
 
 	@GetMapping("/late/{id}")

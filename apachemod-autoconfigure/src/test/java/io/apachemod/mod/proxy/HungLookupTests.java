@@ -40,14 +40,15 @@ class HungLookupTests {
 		Path hosts = Files.writeString(root.resolve("hosts"), "127.0.0.1 localhost\n");
 		Files.writeString(Files.createDirectory(root.resolve("site")).resolve("a.txt"), "file");
 		List<Socket> waiting = new ArrayList<>();
-		try (Upstream upstream = new Upstream(); ChildServer server = ChildServer.start(App.class, """
-				apachemod:
-				  document-root: '%s'
-				  proxy.pass: ["/named http://hung.invalid", "/other %s/other"]
-				  locations:
-				    - { path: /by-host, require: [host hung.invalid] }
-				""".formatted(root.resolve("site"), upstream.url()), "-Djdk.net.hosts.file=" + hosts,
-				"-XX:TieredStopAtLevel=1", "-Dreactor.schedulers.defaultBoundedElasticSize=4")) {
+		try (Upstream upstream = new Upstream();
+				ChildServer server = ChildServer.start(App.class, """
+						apachemod:
+						  document-root: '%s'
+						  proxy.pass: ["/named http://hung.invalid", "/other %s/other"]
+						  locations:
+						    - { path: /by-host, require: [host hung.invalid] }
+						""".formatted(root.resolve("site"), upstream.url()), "-Djdk.net.hosts.file=" + hosts,
+						"-XX:TieredStopAtLevel=1", "-Dreactor.schedulers.defaultBoundedElasticSize=4")) {
 			assertThat(server.get("/other")).isEqualTo("/other");
 			Files.delete(hosts);
 			assertThat(new ProcessBuilder("mkfifo", hosts.toString()).start().waitFor()).isZero();
@@ -55,7 +56,8 @@ class HungLookupTests {
 				Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.daemon().port());
 				waiting.add(socket);
 				socket.getOutputStream()
-					.write(("GET " + ((i < EACH) ? "/named" : "/by-host") + " HTTP/1.1\r\nHost: a\r\nX-Counted: 1\r\n\r\n")
+					.write(("GET " + ((i < EACH) ? "/named" : "/by-host")
+							+ " HTTP/1.1\r\nHost: a\r\nX-Counted: 1\r\n\r\n")
 						.getBytes(StandardCharsets.US_ASCII));
 			}
 			Eventually.holds(() -> assertThat(server.get("/arrived")).isEqualTo("" + 2 * EACH));
