@@ -156,7 +156,7 @@ abstract class ChoiceContract {
 			"hidden-key,X-API-Key,a b null", "hidden-key,X-API-Key,null a b" })
 	void eachKeyGetsItsOwnAnswer(String kind, String header, String keys) {
 		String path = path(kind);
-		for (String key : (keys + " " + keys).split(" ")) {
+		for (String key : (keys + " " + keys).split(" ", -1)) {
 			assertThat(text(path, key.equals("null") ? null : header + ": " + key)).isEqualTo(key);
 		}
 		assertThat(this.app.calls).hasValue(5);
