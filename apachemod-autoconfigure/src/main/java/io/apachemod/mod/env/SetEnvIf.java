@@ -107,6 +107,9 @@ record SetEnvIf(Function<Request, Expression.Result> test, List<String> changes,
 			if (change.startsWith("!") && parts.length == 1) {
 				request.env().unset(change.substring(1));
 			}
+			else if (value.startsWith("!")) {
+				request.env().unset(parts[0]);
+			}
 			else {
 				request.env()
 					.set(parts[0], (result.groups() != null) ? Regex.substitute(value, result.groups()) : value);

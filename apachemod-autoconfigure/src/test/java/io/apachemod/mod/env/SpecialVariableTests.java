@@ -60,6 +60,7 @@ class SpecialVariableTests {
 					SetEnvIfExpr "%{REQUEST_URI} == '/a/inner'" no-proxy | false
 					RewriteEngine On~RewriteRule ^/a/ - [E=no-proxy] | false
 					SetEnvIf Request_URI ^/a/other no-proxy | true
+					SetEnvIf Request_URI ^/a/ no-proxy=! | true
 					SetEnvIf Request_URI ^/a/ no-proxy~SetEnvIf Request_URI inner !no-proxy | true
 					SetEnvIf Request_URI ^/a/ no-proxy~RewriteEngine On~RewriteRule ^/a/ http://127.0.0.1:${PORT}/upstream/ [P] | true
 					""")
