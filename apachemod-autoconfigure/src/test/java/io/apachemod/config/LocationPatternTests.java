@@ -1,5 +1,6 @@
 package io.apachemod.config;
 
+import java.io.IOException;
 import java.nio.file.Path;
 
 import org.junit.jupiter.api.AfterAll;
@@ -57,6 +58,12 @@ class LocationPatternTests {
 	void guardsWhatTheRouteAnswers(String target) {
 		boolean routed = server.get("/open" + target).status() == 200;
 		assertThat(server.get(target).status()).isEqualTo(routed ? 403 : 404);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/text/..", "/text/.", "/text/%2e%2e", "/rest/../x", "/deep/1/../..", "/star/../x" })
+	void dotSegmentsDoNotLeadPastTheGuard(String target) throws IOException {
+		assertThat(server.raw("GET " + target + " HTTP/1.0\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.0 4");
 	}
 
 	@Test

@@ -91,7 +91,8 @@ final class Site {
 		if (headers.containsKey("x-streamed") || start[0].startsWith("ssi")) {
 			headers.remove("content-length");
 		}
-		if (status >= 300 && (body.isEmpty() || body.contains("<!DOCTYPE") || body.contains("\"timestamp\""))) {
+		if (status >= 300 && (body.isEmpty() || body.contains("<!DOCTYPE") || body.contains("\"timestamp\"")
+				|| body.contains("\"about:blank\""))) {
 			List.of("content-type", "content-length").forEach(headers::remove);
 			body = "";
 		}
