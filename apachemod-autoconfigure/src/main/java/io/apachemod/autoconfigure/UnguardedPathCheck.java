@@ -47,8 +47,10 @@ final class UnguardedPathCheck implements PostConfigHook {
 	}
 
 	private void checkOwnHandler(List<Server> servers) {
-		if (this.context.getBeansOfType(HttpHandler.class).isEmpty()
-				|| this.context.getBeansOfType(OuterStage.class).values().stream().allMatch(OuterStage::isApplied)) {
+		if (this.context.getBeansOfType(OuterStage.class)
+			.values()
+			.stream()
+			.noneMatch((stage) -> stage.isLeftOutOf(this.context))) {
 			return;
 		}
 		String problem = "The application's own HttpHandler bean leaves apachemod out. "

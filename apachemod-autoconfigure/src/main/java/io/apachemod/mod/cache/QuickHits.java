@@ -29,8 +29,7 @@ final class QuickHits implements QuickHandlerHook {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
 				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
-				|| Credentials.areIn(request.headersIn(), request.config())
-				|| CacheKeys.oddSpelling(request) != null) {
+				|| Credentials.areIn(request.headersIn(), request.config()) || CacheKeys.oddSpelling(request) != null) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

@@ -7,6 +7,7 @@ import reactor.core.publisher.Mono;
 import reactor.util.context.Context;
 import reactor.util.context.ContextView;
 
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.HttpHandlerDecoratorFactory;
@@ -39,9 +40,9 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 		this.forwardedHeaders = forwardedHeaders;
 	}
 
-	/** Tells whether any handler has been built with this stage around it. */
-	public boolean isApplied() {
-		return this.applied;
+	/** Tells whether the application's handler was built without this stage around it. */
+	public boolean isLeftOutOf(ListableBeanFactory beans) {
+		return !beans.getBeansOfType(HttpHandler.class).isEmpty() && !this.applied;
 	}
 
 	@Override
