@@ -97,7 +97,7 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 			.replaceAll("*");
 		List<String> essence = new ArrayList<>(List.of(this.status));
 		// The order of lines counts only within a name
-		for (String line : this.headers.stream().sorted(Comparator.comparing(Answer::name)).toList()) {
+		for (String line : withPlainFraming(text).sorted(Comparator.comparing(Answer::name)).toList()) {
 			String name = name(line);
 			Stream<String> values = switch (name) {
 				case "date", "content-encoding" -> Stream.empty();
@@ -115,6 +115,12 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 				: body.length() + " bytes with the hash " + body.hashCode() + ", from " + body.substring(0, 20));
 		essence.addAll(this.afterBody);
 		return essence;
+	}
+
+	/** A stream that turns out to be empty is sent as a body of no bytes. */
+	private Stream<String> withPlainFraming(String text) {
+		return this.headers.stream()
+			.map((line) -> (text.isEmpty() && name(line).equals("transfer-encoding")) ? "content-length: 0" : line);
 	}
 
 	private static String name(String line) {

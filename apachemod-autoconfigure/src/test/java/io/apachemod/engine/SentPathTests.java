@@ -52,7 +52,7 @@ class SentPathTests {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "/https://example.org/a", "/a//b", "//a", "/a/../b", "/a/./b", "/a/%2e%2e/b", "/a//",
-			"/a/.", "/a%2Fb" })
+			"/a/.", "/../../a", "/a%00b", "/a%2Fb" })
 	void withNoRulesAControllerGetsThePathAsItCame(String rest) throws IOException {
 		for (String method : List.of("GET", "DELETE")) {
 			assertThat(send(noRules.plain(), method, "/uri" + rest).body()).isEqualTo("/uri" + rest);
@@ -62,6 +62,12 @@ class SentPathTests {
 	@Test
 	void withNoRulesAnOddSpellingMatchesNoPlainRoute() throws IOException {
 		assertThat(send(noRules.plain(), "GET", "/a//b").status()).isEqualTo(404);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/keys/../../a", "/keys/a%00b" })
+	void withRulesAPathThatHasNoNormalFormIsRefused(String path) throws IOException {
+		assertThat(send(guarded.plain(), "GET", path).status()).isEqualTo(400);
 	}
 
 	@Test

@@ -268,9 +268,9 @@ final class Phases {
 		return (last instanceof Outcome.Later) ? last.then((outcome) -> next(outcome, phase)) : last;
 	}
 
-	/** Tells whether a hook of the user's may judge a request by its path. */
-	boolean hasUsersHooks(RequestRecord request) {
-		return Stream
+	/** Tells whether any setting, or any hook of the user's, may judge a request. */
+	boolean hasRules(RequestRecord request) {
+		return request.scope.server().host().hasSections() || this.needs.anySet(request.config()) || Stream
 			.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage, this.headerParser,
 					this.accessChecker, this.typeChecker, this.fixups, this.insertFilter, this.handler)
 			.anyMatch((phase) -> phase.hasUsersHook(request));

@@ -101,8 +101,16 @@ public final class RequestCycle {
 	private Outcome prepare() {
 		String sent = this.transport.head().rawPath();
 		Mapping mapping = this.request.mapping;
-		mapping.path = UrlPath.parse(sent);
-		mapping.sent = SentPath.of(sent, mapping.path);
+		try {
+			mapping.path = UrlPath.parse(sent);
+			mapping.sent = SentPath.of(sent, mapping.path);
+		}
+		catch (ResponseStatusException noNormalForm) {
+			// With no rule to read the path, it is for the application to judge
+			if (this.phases.hasRules(this.request)) {
+				throw noNormalForm;
+			}
+		}
 		Mono<Void> framing = this.transport.awaitFraming();
 		return Step.isDone(framing) ? runOuterPhases()
 				: Outcome.later(framing.thenReturn(Outcome.DECLINED)).then((known) -> runOuterPhases());

@@ -32,8 +32,7 @@ final class SentPath {
 			return;
 		}
 		// '/admin/../x' reaches a route of '/admin/**', which any rule may be there for
-		boolean readsOtherwise = UrlPath.hasDotSegments(this.raw)
-				? phases.hasUsersHooks(request) || server.host().hasSections() || phases.needs.anySet(request.config())
+		boolean readsOtherwise = UrlPath.hasDotSegments(this.raw) ? phases.hasRules(request)
 				: !server.host().hasSameLocations(this.normal.decoded(), UrlPath.decodeAsItIs(this.raw));
 		if (Phases.reads(request)) {
 			this.reach = readsOtherwise ? Reach.WEB_FILTERS : Reach.CONTROLLERS;

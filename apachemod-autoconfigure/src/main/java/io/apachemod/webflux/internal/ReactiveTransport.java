@@ -338,14 +338,14 @@ final class ReactiveTransport implements Transport {
 			this.sentToSink = true;
 			return this.subrequestSink.pass(brigade);
 		}
-		RequestObservation ending = (brigade.hasEos() && !this.head.headers().containsHeader(HttpHeaders.UPGRADE))
-				? this.observation : null;
-		if (ending != null && brigade.length() == 0 && !isCommitted()) {
-			ending.answered();
+		RequestObservation observation = this.head.headers().containsHeader(HttpHeaders.UPGRADE) ? null
+				: this.observation;
+		if (observation != null && isOpen()) {
+			observation.caughtUp(brigade.hasEos() && brigade.length() == 0);
 		}
 		Mono<Void> sent = this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
-		return (ending == null) ? sent : Step.inTurn(sent, () -> {
-			ending.answered();
+		return (observation == null) ? sent : Step.inTurn(sent, () -> {
+			observation.caughtUp(true);
 			return Mono.empty();
 		});
 	}

@@ -21,6 +21,7 @@ import org.springframework.http.server.reactive.observation.ServerRequestObserva
 import org.springframework.http.server.reactive.observation.ServerRequestObservationConvention;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.handler.ExceptionHandlingWebHandler;
+import org.springframework.web.util.DisconnectedClientHelper;
 
 /**
  * The one {@code http.server.requests} observation of a client's request, from its first
@@ -39,7 +40,7 @@ final class RequestObservation extends DefaultSignalListener<Void> {
 
 	private Supplier<@Nullable Throwable> failure = () -> null;
 
-	private volatile boolean answered;
+	private volatile boolean caughtUp;
 
 	private boolean routeKept;
 
@@ -81,9 +82,12 @@ final class RequestObservation extends DefaultSignalListener<Void> {
 		this.failure = failure;
 	}
 
-	/** The server may cancel once all of the answer has left, which aborts nothing. */
-	void answered() {
-		this.answered = true;
+	/**
+	 * Says whether the client has all that there is so far. As in Spring, one that leaves
+	 * then has aborted nothing, whether the response has ended or is an idle stream.
+	 */
+	void caughtUp(boolean caughtUp) {
+		this.caughtUp = caughtUp;
 	}
 
 	<T> T inScope(Supplier<T> work) {
@@ -129,14 +133,14 @@ final class RequestObservation extends DefaultSignalListener<Void> {
 			}
 			this.stopped = true;
 		}
-		boolean left = signal == SignalType.CANCEL && !this.answered;
-		if (left || (this.replaced != null && !this.answered && this.replaced.isConnectionAborted())) {
+		boolean left = signal == SignalType.CANCEL || (this.replaced != null && this.replaced.isConnectionAborted());
+		if (left && !this.caughtUp) {
 			this.context.setConnectionAborted(true);
 		}
 		Throwable error = (this.context.attributes
 			.get(ExceptionHandlingWebHandler.HANDLED_WEB_EXCEPTION) instanceof Throwable handled) ? handled
 					: this.failure.get();
-		if (error != null && !left) {
+		if (error != null && !(left && DisconnectedClientHelper.isClientDisconnectedException(error))) {
 			this.observation.error(error);
 		}
 		this.observation.stop();
