@@ -1,15 +1,29 @@
 package io.apachemod;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import com.tngtech.archunit.library.dependencies.SliceRule;
 import org.junit.jupiter.api.Test;
 
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 class ArchitectureTests {
 
@@ -23,37 +37,98 @@ class ArchitectureTests {
 
 	@Test
 	void importsPointDown() {
-		for (int layer = 1; layer < LAYERS.size(); layer++) {
+		assertOrder("io.apachemod", LAYERS);
+		noClasses().should().resideOutsideOfPackages(packages("io.apachemod", LAYERS)).check(MAIN);
+	}
+
+	/** Each layer may use those after it, and none before it. */
+	private static void assertOrder(String parent, List<List<String>> layers) {
+		for (int layer = 1; layer < layers.size(); layer++) {
 			noClasses().that()
-				.resideInAnyPackage(packages(LAYERS.subList(layer, layer + 1)))
+				.resideInAnyPackage(packages(parent, layers.subList(layer, layer + 1)))
 				.should()
 				.dependOnClassesThat()
-				.resideInAnyPackage(packages(LAYERS.subList(0, layer)))
+				.resideInAnyPackage(packages(parent, layers.subList(0, layer)))
 				.check(MAIN);
 		}
-		noClasses().should().resideOutsideOfPackages(packages(LAYERS)).check(MAIN);
 	}
 
-	private static String[] packages(List<List<String>> layers) {
-		return layers.stream()
-			.flatMap(List::stream)
-			.map((name) -> "io.apachemod." + name + "..")
-			.toArray(String[]::new);
+	/** Every package below the parent is one of the rooms, and imports point down their list. */
+	private static void assertRooms(String parent, String... rooms) {
+		List<List<String>> layers = Stream.of(rooms).map(List::of).toList();
+		assertOrder(parent, layers);
+		classes().that()
+			.resideInAPackage(parent + ".*..")
+			.should()
+			.resideInAnyPackage(packages(parent, layers))
+			.check(MAIN);
 	}
 
+	private static String[] packages(String parent, List<List<String>> layers) {
+		return layers.stream().flatMap(List::stream).map((name) -> parent + "." + name + "..").toArray(String[]::new);
+	}
+
+	@Test
+	void roomsOfTheConfigurationImportOneWay() {
+		assertRooms("io.apachemod.config.internal", "text");
+	}
+
+	/**
+	 * The root of a module holds both its public types, which its rooms use, and its
+	 * auto-configuration, which uses its rooms. That is no cycle, nor is the like in
+	 * {@code config}.
+	 */
 	@Test
 	void noPackagesFormACycle() {
-		slices().matching("io.apachemod.(**)").should().beFreeOfCycles().check(MAIN);
+		List<String> roots = new ArrayList<>(List.of("io.apachemod.config"));
+		modules().forEach((module) -> roots.add(module.getName()));
+		SliceRule rule = slices().matching("io.apachemod.(**)").should().beFreeOfCycles();
+		for (String root : roots) {
+			rule = rule.ignoreDependency(resideInAPackage(root), resideInAPackage(root + ".internal.."));
+		}
+		rule.check(MAIN);
+	}
+
+	private static Set<JavaPackage> modules() {
+		return MAIN.getPackage("io.apachemod.mod").getSubpackages();
 	}
 
 	@Test
-	void modulesUseOnlyWhatAUsersModuleHas() {
-		noClasses().that()
-			.resideInAPackage("io.apachemod.mod..")
-			.should()
-			.dependOnClassesThat()
-			.resideInAPackage("io.apachemod..internal..")
-			.check(MAIN);
+	void everyPackageSaysItsJobAndIsNullMarked() throws IOException {
+		for (Path directory : filesByPackage().keySet()) {
+			assertThat(directory.resolve("package-info.java")).content()
+				.containsPattern("(?s)^/\\*\\*\\s.*\\w \\w.*\\.\\s.*\\*/\\s+@NullMarked\\s+package ");
+		}
+	}
+
+	private static Map<Path, Long> filesByPackage() throws IOException {
+		try (Stream<Path> files = Files.walk(Path.of("src/main/java"))) {
+			return files.filter(Files::isRegularFile)
+				.collect(Collectors.groupingBy(Path::getParent, TreeMap::new, Collectors.counting()));
+		}
+	}
+
+	@Test
+	void modulesUseNoInternalsButTheirOwnAndSupport() {
+		for (JavaPackage module : modules()) {
+			String own = module.getName() + "..";
+			noClasses().that()
+				.resideInAPackage(own)
+				.should()
+				.dependOnClassesThat(resideInAPackage("io.apachemod..internal..")
+					.and(resideOutsideOfPackages(own, "io.apachemod.support..")))
+				.check(MAIN);
+			noClasses().that()
+				.resideOutsideOfPackage(own)
+				.should()
+				.dependOnClassesThat()
+				.resideInAPackage(module.getName() + ".internal..")
+				.check(MAIN);
+		}
+	}
+
+	@Test
+	void modulesDoNotUseEachOther() {
 		slices().matching("io.apachemod.mod.(*)..")
 			.should()
 			.notDependOnEachOther()
