@@ -28,8 +28,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 class ArchitectureTests {
 
 	private static final List<List<String>> LAYERS = List.of(List.of("test"), List.of("autoconfigure"), List.of("mod"),
-			List.of("webflux"), List.of("engine"), List.of("hook", "filter", "expr"), List.of("request"),
-			List.of("config"), List.of("bucket", "pool"));
+			List.of("support.internal.httpd"), List.of("webflux"), List.of("engine"), List.of("hook", "filter", "expr"),
+			List.of("support.internal.request"), List.of("request"), List.of("config"), List.of("bucket", "pool"),
+			List.of("support.internal.threads"));
 
 	private static final JavaClasses MAIN = new ClassFileImporter()
 		.withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)

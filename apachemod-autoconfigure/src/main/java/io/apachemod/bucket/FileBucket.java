@@ -13,8 +13,8 @@ import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.pool.Cleanup;
-import io.apachemod.pool.FileWork;
 import io.apachemod.pool.Pool;
+import io.apachemod.support.internal.threads.FileWork;
 
 /**
  * A part of a file. It is sent without copying where the connection allows that and no

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Variance;
 
 /** The state of one use of an expression. */
 final class Evaluation {

@@ -17,6 +17,7 @@ import org.springframework.util.Assert;
 
 import io.apachemod.config.Regex;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Variance;
 
 /** A recursive-descent parser that gives closures. */
 final class ExpressionParser {

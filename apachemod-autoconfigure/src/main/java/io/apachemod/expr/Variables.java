@@ -22,6 +22,7 @@ import org.springframework.util.StringUtils;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Variance;
 
 /**
  * The variables that rules know, such as {@code REQUEST_URI}. One that has no value is an

@@ -9,7 +9,7 @@ import reactor.core.scheduler.Schedulers;
 import org.springframework.util.Assert;
 
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.pool.FileWork;
+import io.apachemod.support.internal.threads.FileWork;
 
 /**
  * A hook's answer. A run-first phase stops at the first answer other than

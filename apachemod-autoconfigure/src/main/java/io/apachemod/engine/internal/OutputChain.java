@@ -17,11 +17,11 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.expr.Variance;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
+import io.apachemod.support.internal.request.Variance;
 
 /**
  * The way of a response body: the placed filters in their order, and then the

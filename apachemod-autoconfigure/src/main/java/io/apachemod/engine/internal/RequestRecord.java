@@ -19,11 +19,11 @@ import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
-import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.CredentialHeaders;
 
 /**
  * The state of one request. An internal redirect keeps the record, and leaves a copy of
@@ -295,8 +295,8 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public Mono<Boolean> isPersonal() {
-		return (this.user != null || Credentials.areIn(this.headersIn, config())
-				|| Credentials.areIn(this.head.headers(), config())) ? Mono.just(true)
+		return (this.user != null || CredentialHeaders.areIn(this.headersIn, config())
+				|| CredentialHeaders.areIn(this.head.headers(), config())) ? Mono.just(true)
 						: this.transport.hasApplicationUser();
 	}
 

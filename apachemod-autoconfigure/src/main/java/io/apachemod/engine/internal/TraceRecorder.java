@@ -16,8 +16,8 @@ import io.apachemod.config.Config;
 import io.apachemod.engine.Inspector;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
-import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.CredentialHeaders;
 
 /** Gathers the steps of one request and its subrequests. */
 final class TraceRecorder {
@@ -42,7 +42,7 @@ final class TraceRecorder {
 	private volatile boolean wanted;
 
 	TraceRecorder(Request request) {
-		this.credentials = request.config().get(Credentials.HEADERS);
+		this.credentials = request.config().get(CredentialHeaders.HEADERS);
 		this.secrets = Secrets.of(request.headersIn(), request.unparsedUri(), this.credentials);
 	}
 
@@ -55,8 +55,8 @@ final class TraceRecorder {
 		if (request.main() == null) {
 			this.wanted = config.get(Traces.ENABLED) || (this.wanted && request.prev() != null);
 		}
-		if (!config.get(Credentials.HEADERS).equals(this.credentials)) {
-			this.credentials = config.get(Credentials.HEADERS);
+		if (!config.get(CredentialHeaders.HEADERS).equals(this.credentials)) {
+			this.credentials = config.get(CredentialHeaders.HEADERS);
 			this.secrets = Stream
 				.concat(this.secrets.stream(), Secrets.of(request.headersIn(), "", this.credentials).stream())
 				.distinct()

@@ -22,9 +22,9 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.expr.IpRange;
 import io.apachemod.expr.Variables;
 import io.apachemod.hook.Outcome;
-import io.apachemod.pool.FileWork;
-import io.apachemod.pool.Lookups;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.threads.FileWork;
+import io.apachemod.support.internal.threads.SharedLookups;
 
 /** The requirements on where a request comes from. */
 final class ClientRequirements {
@@ -37,7 +37,7 @@ final class ClientRequirements {
 		.expireAfterWrite(Duration.ofSeconds(30))
 		.build();
 
-	private static final Lookups<InetAddress, String> LOOKUPS = new Lookups<>("apachemod-client-names");
+	private static final SharedLookups<InetAddress, String> LOOKUPS = new SharedLookups<>("apachemod-client-names");
 
 	private ClientRequirements() {
 	}

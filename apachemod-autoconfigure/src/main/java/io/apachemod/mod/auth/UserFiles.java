@@ -23,8 +23,8 @@ import io.apachemod.config.Regex;
 import io.apachemod.config.Setting;
 import io.apachemod.config.WatchedFile;
 import io.apachemod.hook.Outcome;
-import io.apachemod.pool.FileWork;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.threads.FileWork;
 
 /**
  * The provider {@code file}, and {@code Require group}: files as htpasswd and htdigest

@@ -13,7 +13,7 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-import io.apachemod.request.Credentials;
+import io.apachemod.support.internal.request.CredentialHeaders;
 
 /** The settings that say what is cached, and how. */
 final class CacheSettings {
@@ -121,7 +121,7 @@ final class CacheSettings {
 
 	static final List<Setting<?>> ALL = List.of(ENABLE, DISABLE, QUICK_HANDLER, DEFAULT_EXPIRE, MAX_EXPIRE, MIN_EXPIRE,
 			LAST_MODIFIED_FACTOR, IGNORE_CACHE_CONTROL, IGNORE_NO_LAST_MOD, IGNORE_QUERY_STRING, IGNORE_HEADERS,
-			IGNORE_SESSION_IDS, TARGETED_HEADERS, TAG_HEADER, Credentials.HEADERS, STORE_PRIVATE, STORE_NO_STORE,
+			IGNORE_SESSION_IDS, TARGETED_HEADERS, TAG_HEADER, CredentialHeaders.HEADERS, STORE_PRIVATE, STORE_NO_STORE,
 			STORE_EXPIRED, STORE_COOKIES, STALE_ON_ERROR, LOCK, LOCK_MAX_AGE, FORCE_COMPLETION, HEADER, DETAIL_HEADER);
 
 	private CacheSettings() {

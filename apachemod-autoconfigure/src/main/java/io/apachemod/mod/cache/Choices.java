@@ -5,8 +5,8 @@ import java.util.Map;
 
 import org.jspecify.annotations.Nullable;
 
-import io.apachemod.request.Dispatch;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Dispatch;
 
 /**
  * One request's values for what responses are chosen by with no {@code Vary}. A

@@ -6,8 +6,8 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.QuickHandlerHook;
-import io.apachemod.request.Credentials;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.CredentialHeaders;
 
 /**
  * Serves fresh hits before any rule or web filter. All else is left to the inner stage.
@@ -29,7 +29,7 @@ final class QuickHits implements QuickHandlerHook {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
 				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
-				|| Credentials.areIn(request.headersIn(), request.config()) || CacheKeys.oddSpelling(request) != null) {
+				|| CredentialHeaders.areIn(request.headersIn(), request.config()) || CacheKeys.oddSpelling(request) != null) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

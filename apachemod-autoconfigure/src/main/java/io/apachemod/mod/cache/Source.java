@@ -1,7 +1,7 @@
 package io.apachemod.mod.cache;
 
-import io.apachemod.request.Dispatch;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Dispatch;
 
 /** Where a response comes from. */
 enum Source {

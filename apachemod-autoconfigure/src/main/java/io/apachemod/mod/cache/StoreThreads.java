@@ -10,7 +10,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
 
-import io.apachemod.pool.FileWork;
+import io.apachemod.support.internal.threads.FileWork;
 
 /**
  * Where stores block. Each kind has its own threads, so one that hangs holds up no other.

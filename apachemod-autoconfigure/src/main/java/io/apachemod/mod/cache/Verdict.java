@@ -10,9 +10,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
-import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.Variance;
 
 /**
  * The judgement on a response's headers, as they will be sent, and what is kept of them.

@@ -8,11 +8,11 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Setting;
-import io.apachemod.expr.SpecialVariables;
-import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.SpecialVariables;
+import io.apachemod.support.internal.httpd.SpecialVariables.Phase;
 
 /** SetEnv, UnsetEnv and PassEnv. */
 final class Env {

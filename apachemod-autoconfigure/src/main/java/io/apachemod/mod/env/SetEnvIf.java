@@ -15,12 +15,12 @@ import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Setting;
 import io.apachemod.expr.Expression;
-import io.apachemod.expr.SpecialVariables;
-import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.expr.Variables;
-import io.apachemod.expr.Variance;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.SpecialVariables;
+import io.apachemod.support.internal.httpd.SpecialVariables.Phase;
+import io.apachemod.support.internal.request.Variance;
 
 /**
  * One line of the SetEnvIf family. Those of the server run in post_read_request, and

@@ -16,8 +16,8 @@ import org.springframework.util.Assert;
 
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
-import io.apachemod.pool.FileWork;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.threads.FileWork;
 
 /** Carries out the tags of one page. A tag that fails leaves the error text. */
 final class Elements {

@@ -16,10 +16,10 @@ import org.springframework.util.StringUtils;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.expr.Escapes;
-import io.apachemod.pool.FileWork;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.threads.FileWork;
 
 /** The subrequests of one page. */
 final class Parts {

@@ -11,7 +11,7 @@ import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Promise;
 import reactor.core.publisher.Mono;
 
-import io.apachemod.pool.Lookups;
+import io.apachemod.support.internal.threads.SharedLookups;
 
 /**
  * Finds hosts as the JVM does, off the event loop. Netty's own resolver reads files on
@@ -19,7 +19,7 @@ import io.apachemod.pool.Lookups;
  */
 final class SystemResolver extends AddressResolverGroup<InetSocketAddress> {
 
-	private static final Lookups<String, List<InetAddress>> NAMES = new Lookups<>("apachemod-upstream-names");
+	private static final SharedLookups<String, List<InetAddress>> NAMES = new SharedLookups<>("apachemod-upstream-names");
 
 	@Override
 	protected AddressResolver<InetSocketAddress> newResolver(EventExecutor executor) {

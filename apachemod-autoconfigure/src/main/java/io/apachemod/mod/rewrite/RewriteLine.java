@@ -21,9 +21,9 @@ import io.apachemod.expr.Comparisons;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.FileTests;
-import io.apachemod.expr.SpecialVariables;
-import io.apachemod.expr.SpecialVariables.Phase;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.SpecialVariables;
+import io.apachemod.support.internal.httpd.SpecialVariables.Phase;
 
 /** A RewriteRule or a RewriteCond. They share one list, since their order binds them. */
 sealed interface RewriteLine {

@@ -20,9 +20,9 @@ import org.springframework.web.server.ResponseStatusException;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.Variables;
-import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.request.Variance;
 
 /** One run of a rule set over a request. */
 final class Rewriting {

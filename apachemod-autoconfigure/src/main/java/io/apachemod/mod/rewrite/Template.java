@@ -18,8 +18,8 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
 import io.apachemod.expr.Variables;
-import io.apachemod.expr.Variance;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Variance;
 
 /** A text with back-references, variables and map lookups in it. */
 final class Template {

@@ -12,7 +12,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 
 import io.apachemod.config.internal.FileSnapshot;
-import io.apachemod.pool.FileWork;
+import io.apachemod.support.internal.threads.FileWork;
 
 /**
  * Takes short looks at files off an event loop. Those of one round of the loop go

@@ -18,8 +18,8 @@ import org.springframework.web.reactive.resource.ResourceWebHandler;
 import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.pool.Pool;
-import io.apachemod.request.Dispatch;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Dispatch;
 
 /** What WebFlux chooses one request's response by. */
 final class ReactiveDispatch implements Dispatch {

@@ -1,4 +1,4 @@
-package io.apachemod.pool;
+package io.apachemod.support.internal.threads;
 
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;

@@ -1,4 +1,4 @@
-package io.apachemod.expr;
+package io.apachemod.support.internal.request;
 
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
@@ -37,7 +37,7 @@ public final class Variance {
 		note(request, null);
 	}
 
-	static void note(Request request, @Nullable String header) {
+	public static void note(Request request, @Nullable String header) {
 		Pool pool = request.root().pool();
 		Set<String> headers = pool.ifAlive(() -> pool.computeIfAbsent(KEY, CopyOnWriteArraySet::new));
 		if (headers != null && header != null) {

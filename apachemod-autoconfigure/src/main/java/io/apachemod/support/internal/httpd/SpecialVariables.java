@@ -1,4 +1,4 @@
-package io.apachemod.expr;
+package io.apachemod.support.internal.httpd;
 
 import java.util.Locale;
 import java.util.Set;

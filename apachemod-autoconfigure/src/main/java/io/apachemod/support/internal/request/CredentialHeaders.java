@@ -1,4 +1,4 @@
-package io.apachemod.request;
+package io.apachemod.support.internal.request;
 
 import java.util.List;
 
@@ -8,7 +8,7 @@ import io.apachemod.config.Config;
 import io.apachemod.config.Setting;
 
 /** The request headers that say who is asking. */
-public final class Credentials {
+public final class CredentialHeaders {
 
 	/** Those besides {@code Authorization}. */
 	public static final Setting<List<String>> HEADERS = Setting
@@ -19,7 +19,7 @@ public final class Credentials {
 		.directive("CacheCredentialHeaders")
 		.help("Request headers that make a request a user's, as Authorization always does; or None.");
 
-	private Credentials() {
+	private CredentialHeaders() {
 	}
 
 	/** Tells whether there are credentials among a request's headers. */

@@ -1,4 +1,4 @@
-package io.apachemod.pool;
+package io.apachemod.support.internal.threads;
 
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -13,9 +13,9 @@ import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
-class LookupsTests {
+class SharedLookupsTests {
 
-	private final Lookups<Integer, String> lookups = new Lookups<>("test-lookups");
+	private final SharedLookups<Integer, String> lookups = new SharedLookups<>("test-lookups");
 
 	private final CompletableFuture<String> answer = new CompletableFuture<>();
 

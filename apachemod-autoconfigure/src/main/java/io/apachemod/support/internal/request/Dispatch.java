@@ -1,4 +1,4 @@
-package io.apachemod.request;
+package io.apachemod.support.internal.request;
 
 import java.util.Map;
 import java.util.Set;

@@ -1,4 +1,4 @@
-package io.apachemod.pool;
+package io.apachemod.support.internal.threads;
 
 import java.util.HashMap;
 import java.util.HashSet;
@@ -22,7 +22,7 @@ import org.springframework.scheduling.concurrent.CustomizableThreadFactory;
  * @param <K> what is looked up
  * @param <V> what is found
  */
-public final class Lookups<K, V> {
+public final class SharedLookups<K, V> {
 
 	private static final int MOST_THREADS = 64;
 
@@ -35,7 +35,7 @@ public final class Lookups<K, V> {
 	private final Map<K, Set<MonoSink<V>>> waiting = new HashMap<>();
 
 	/** Creates lookups with threads of their own, which end when they are idle. */
-	public Lookups(String threadName) {
+	public SharedLookups(String threadName) {
 		CustomizableThreadFactory factory = new CustomizableThreadFactory(threadName + "-");
 		factory.setDaemon(true);
 		this.threads = new ThreadPoolExecutor(MOST_THREADS, MOST_THREADS, 10, TimeUnit.SECONDS,
