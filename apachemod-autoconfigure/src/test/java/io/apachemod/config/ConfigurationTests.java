@@ -21,8 +21,8 @@ import org.springframework.util.unit.DataSize;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
+import io.apachemod.config.internal.ConfigurationReader;
 import io.apachemod.config.internal.Declarations;
-import io.apachemod.config.internal.Hosts;
 import io.apachemod.request.Request;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -103,7 +103,7 @@ class ConfigurationTests {
 							"APACHEMOD_LIMIT_REQUEST_BODY", "2kb", "APACHEMOD_PORT", "tcp://x")));
 		environment.getPropertySources()
 			.addLast(TestServer.yaml("apachemod.greeting: { text: yaml, loud: true, guests: [ann, bob] }"));
-		Config config = Hosts
+		Config config = ConfigurationReader
 			.read(environment,
 					new Declarations(List.of(ModuleSettings.of(TEXT, LOUD, GUESTS, CoreSettings.LIMIT_REQUEST_BODY)),
 							null))

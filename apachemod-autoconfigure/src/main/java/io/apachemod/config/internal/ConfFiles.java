@@ -25,6 +25,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
+import io.apachemod.config.internal.text.PathText;
 import io.apachemod.config.internal.text.TextFiles;
 
 /** Finds and reads the files of a configuration, on disk or on the class path. */
@@ -86,7 +87,7 @@ final class ConfFiles {
 				.sorted(Comparator.comparing(Resource::getDescription))
 				.toList();
 		}
-		String plain = beforeWildcards(pattern);
+		String plain = PathText.beforeWildcards(pattern);
 		List<Path> found = List.of(this.root.resolve(plain).normalize());
 		for (String segment : StringUtils.tokenizeToStringArray(pattern.substring(plain.length()), "/")) {
 			found = children(found, segment);
@@ -133,11 +134,6 @@ final class ConfFiles {
 						+ line)),
 					name);
 		}
-	}
-
-	/** Returns a path up to the first segment that has a wildcard. */
-	static String beforeWildcards(String path) {
-		return path.replaceFirst("(?<![^/])[^/]*[*?\\[].*", "");
 	}
 
 }

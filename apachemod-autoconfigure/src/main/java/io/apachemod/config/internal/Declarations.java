@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 import org.springframework.util.LinkedCaseInsensitiveMap;
+import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
@@ -45,13 +46,13 @@ public final class Declarations {
 	public Declarations(List<ModuleSettings> modules, BiFunction<String, Directive, Condition> conditions) {
 		this.conditions = conditions;
 		modules.forEach(this::add);
-		add(ModuleSettings.of(CONFIG_FILE, Htaccess.ALLOW_OVERRIDE, Htaccess.FILE_NAMES));
+		add(ModuleSettings.of(CONFIG_FILE, HtaccessSettings.ALLOW_OVERRIDE, HtaccessSettings.FILE_NAMES));
 	}
 
 	private void add(ModuleSettings module) {
 		this.moduleNames.addAll(module.names());
 		for (Setting<?> setting : module.settings()) {
-			Assert.state(this.byFlatProperty.put(PropertyNode.flat(setting.property()), setting) == null,
+			Assert.state(this.byFlatProperty.put(flat(setting.property()), setting) == null,
 					() -> "Two ModuleSettings beans declare " + setting + ". Rename one.");
 			for (String name : setting.directives()) {
 				Assert.state(this.byDirective.put(name, setting) == null,
@@ -61,8 +62,15 @@ public final class Declarations {
 		}
 	}
 
+	/**
+	 * Gives the form in which a key and the name of its environment variable are equal.
+	 */
+	static String flat(String key) {
+		return StringUtils.deleteAny(key, ".-_").toLowerCase(Locale.ROOT);
+	}
+
 	@Nullable Setting<?> byProperty(String name) {
-		return this.byFlatProperty.get(PropertyNode.flat(name));
+		return this.byFlatProperty.get(flat(name));
 	}
 
 	@Nullable Setting<?> byDirective(String name) {

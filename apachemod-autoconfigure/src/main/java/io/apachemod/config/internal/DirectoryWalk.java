@@ -1,6 +1,5 @@
 package io.apachemod.config.internal;
 
-import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.AccessDeniedException;
@@ -15,11 +14,10 @@ import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Option;
+import io.apachemod.config.internal.text.PathText;
 
 /**
  * Where a file name leads, and the directory sections and .htaccess files on the way
@@ -44,7 +42,7 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			attributes = attributes(current, config, files);
 			while (attributes != null && attributes.isDirectory()) {
 				SectionIndex sections = host.directoriesByDepth.get(next + 1);
-				config = (sections != null) ? sections.applyExact(config, textOf(current), captures::put) : config;
+				config = (sections != null) ? sections.applyExact(config, PathText.ofDirectory(current), captures::put) : config;
 				config = host.htaccess.apply(config, current);
 				if (next == target.getNameCount()) {
 					break;
@@ -61,9 +59,9 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			return new DirectoryWalk(config, current, null, "", captures, ex);
 		}
 		boolean directory = attributes != null && attributes.isDirectory();
-		String rest = (next < target.getNameCount()) ? "/" + slashed(target.subpath(next, target.getNameCount())) : "";
+		String rest = (next < target.getNameCount()) ? "/" + PathText.of(target.subpath(next, target.getNameCount())) : "";
 		config = host.directoryPatterns.applyExact(config,
-				(directory && trailingSlash) ? textOf(current) : slashed(current), captures::put);
+				(directory && trailingSlash) ? PathText.ofDirectory(current) : PathText.of(current), captures::put);
 		return new DirectoryWalk(config, current, attributes, (trailingSlash && !directory) ? rest + "/" : rest,
 				captures, null);
 	}
@@ -91,15 +89,6 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			throw new AccessDeniedException(path.toString(), null, "Options does not allow this symbolic link");
 		}
 		return Files.readAttributes(path, BasicFileAttributes.class);
-	}
-
-	/** Writes a directory as sections do, with a slash at the end. */
-	static String textOf(Path directory) {
-		return StringUtils.trimTrailingCharacter(slashed(directory), '/') + "/";
-	}
-
-	private static String slashed(Path path) {
-		return path.toString().replace(File.separatorChar, '/');
 	}
 
 }

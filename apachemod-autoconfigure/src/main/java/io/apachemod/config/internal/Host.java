@@ -25,7 +25,7 @@ public final class Host {
 
 	final SectionIndex directoryPatterns;
 
-	final Htaccess htaccess;
+	final DirectoryOverrides htaccess;
 
 	private final List<String> names;
 
@@ -37,7 +37,7 @@ public final class Host {
 
 	private final boolean https;
 
-	Host(HostDraft main, HostDraft own, Htaccess htaccess) {
+	Host(HostDraft main, HostDraft own, DirectoryOverrides htaccess) {
 		List<HostDraft> drafts = (own == main) ? List.of(main) : List.of(main, own);
 		List<Section> directories = drafts.stream().flatMap((draft) -> draft.directories.stream()).toList();
 		List<Section> locations = drafts.stream().flatMap((draft) -> draft.locations.stream()).toList();

@@ -1,34 +1,23 @@
 package io.apachemod.config.internal;
 
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.env.Environment;
 
-import io.apachemod.config.Config;
-import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Regex;
-import io.apachemod.config.Scope;
 
 /** A whole configuration: the main server and its virtual hosts. */
 public final class Hosts {
-
-	private static final Log logger = LogFactory.getLog(Hosts.class);
 
 	private static final int MOST_ADDRESSES = 256;
 
@@ -40,41 +29,18 @@ public final class Hosts {
 
 	private final Map<Arrival, Candidates> byArrival = new ConcurrentHashMap<>();
 
-	private Hosts(HostDraft main, Htaccess htaccess) {
+	Hosts(HostDraft main, DirectoryOverrides htaccess) {
 		this.main = new Host(main, main, htaccess);
 		this.listeners = new Listeners(main);
 		this.virtualHosts = main.virtualHosts.stream().map((draft) -> new Host(main, draft, htaccess)).toList();
 	}
 
 	/**
-	 * Reads the file, and then the properties.
-	 * @throws InvalidConfigurationException if either is wrong
+	 * Refuses virtual hosts of which it is open whether they are the application's, and
+	 * adds those that are not to what is skipped.
 	 */
-	public static Hosts read(Environment environment, Declarations declarations) {
-		HostDraft main = new HostDraft(Scope.SERVER);
-		PropertyNode properties = PropertyNode.of(environment);
-		PropertyNode file = properties.child(Declarations.CONFIG_FILE.property());
-		Set<String> skipped = new LinkedHashSet<>();
-		List<Consumer<Config>> checks = new ArrayList<>();
-		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
-		if (file != null && !file.isBlank()) {
-			List<Line> lines = preprocessor.readMain(file.text().trim(), file.place());
-			if (lines.isEmpty()) {
-				skipped.add(file.text() + " (it holds no directive)");
-			}
-			new ConfReader(declarations).read(lines,
-					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
-					main);
-		}
-		new PropertiesReader(declarations).read(properties,
-				Place.top(new Place.Source(true, Path.of(""), null, skipped, checks), main.section), main);
-		Hosts hosts = new Hosts(main, new Htaccess(declarations, preprocessor));
-		hosts.listeners.check(environment, skipped);
-		checks.forEach((check) -> check.accept(hosts.main.config()));
-		if (!skipped.isEmpty()) {
-			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
-		}
-		return hosts;
+	void checkAddresses(Environment environment, Set<String> skipped) {
+		this.listeners.check(environment, skipped);
 	}
 
 	/** Returns the main server, and then the virtual hosts. */

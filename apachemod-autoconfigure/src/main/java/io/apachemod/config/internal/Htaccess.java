@@ -19,29 +19,16 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Config;
-import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Option;
-import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.SetChange;
-import io.apachemod.config.Setting;
+import io.apachemod.config.internal.HtaccessSettings.Allowed;
+import io.apachemod.config.internal.text.PathText;
 
 /** Reads .htaccess files, and keeps each until it changes. */
-final class Htaccess {
-
-	static final Setting<List<Allowed>> ALLOW_OVERRIDE = Setting.wordRules("allow-override", Htaccess::parseOverrides)
-		.directive("AllowOverride")
-		.in(Scope.DIRECTORY)
-		.help("What .htaccess files may set: All, None, or any of AuthConfig, FileInfo, Indexes, Limit and Options.");
-
-	static final Setting<List<String>> FILE_NAMES = Setting.words("access-file-name", ".htaccess")
-		.directive("AccessFileName")
-		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
-		.help("The names of .htaccess files; the first that a directory has is read.");
+final class Htaccess implements DirectoryOverrides {
 
 	private static final Log logger = LogFactory.getLog(Htaccess.class);
 
@@ -61,39 +48,11 @@ final class Htaccess {
 		this.preprocessor = preprocessor;
 	}
 
-	private static Allowed parseOverrides(Directive line) {
-		List<String> classes = new ArrayList<>();
-		Set<Option> options = Set.of(Option.values());
-		for (String word : line.arguments()) {
-			if (StringUtils.startsWithIgnoreCase(word, "Nonfatal=")) {
-				line.context().skip("AllowOverride " + word);
-				continue;
-			}
-			String[] parts = word.split("=", 2);
-			classes.add(parts[0]);
-			if (parts.length == 2) {
-				options = SetChange
-					.parse(words(line, List.of(parts[1].split(",", -1))), Option.class, Set.of(Option.values()))
-					.added();
-			}
-		}
-		return new Allowed(
-				SetChange.parse(words(line, classes), OverrideClass.class, Set.of(OverrideClass.values())).added(),
-				options);
-	}
-
-	private static Directive words(Directive line, List<String> words) {
-		return new Directive(line.name(), words, line.raw(), List.of(), line.context());
-	}
-
-	/**
-	 * Merges a directory's file, if it may have one and has one.
-	 * @throws InvalidConfigurationException if the file is broken
-	 */
-	MergedConfig apply(MergedConfig config, Path directory) throws IOException {
-		List<Allowed> lines = config.get(ALLOW_OVERRIDE);
+	@Override
+	public MergedConfig apply(MergedConfig config, Path directory) throws IOException {
+		List<Allowed> lines = config.get(HtaccessSettings.ALLOW_OVERRIDE);
 		Allowed allowed = lines.isEmpty() ? new Allowed(Set.of(), Set.of()) : lines.get(lines.size() - 1);
-		for (String name : allowed.classes().isEmpty() ? List.<String>of() : config.get(FILE_NAMES)) {
+		for (String name : allowed.classes().isEmpty() ? List.<String>of() : config.get(HtaccessSettings.FILE_NAMES)) {
 			Path file = directory.resolve(name);
 			if (!Files.notExists(file)) {
 				BasicFileAttributes now = Files.readAttributes(file, BasicFileAttributes.class);
@@ -121,7 +80,7 @@ final class Htaccess {
 	private Supplier<Section> read(Key key, Config outer) {
 		List<Consumer<Config>> checks = new ArrayList<>();
 		Section section = new Section(Scope.DIRECTORY,
-				DirectoryWalk.textOf(Objects.requireNonNull(key.file().getParent())));
+				PathText.ofDirectory(Objects.requireNonNull(key.file().getParent())));
 		section.place = key.file().toString();
 		Set<String> skipped = new LinkedHashSet<>();
 		try {
@@ -145,9 +104,6 @@ final class Htaccess {
 			logger.warn("These parts of " + key.file() + " have no effect in apachemod: " + String.join(", ", skipped));
 		}
 		return () -> section;
-	}
-
-	record Allowed(Set<OverrideClass> classes, Set<Option> options) {
 	}
 
 	private record Key(Path file, Allowed allowed) {

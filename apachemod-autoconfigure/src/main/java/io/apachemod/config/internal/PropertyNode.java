@@ -3,7 +3,6 @@ package io.apachemod.config.internal;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.SortedMap;
@@ -79,13 +78,6 @@ final class PropertyNode {
 		return root;
 	}
 
-	/**
-	 * Gives the form in which a key and the name of its environment variable are equal.
-	 */
-	static String flat(String key) {
-		return StringUtils.deleteAny(key, ".-_").toLowerCase(Locale.ROOT);
-	}
-
 	private void add(ConfigurationProperty property) {
 		ConfigurationPropertyName path = property.getName();
 		PropertyNode node = this;
@@ -102,7 +94,7 @@ final class PropertyNode {
 			while (i < path.getNumberOfElements() && !isIndex(path, i)) {
 				key.add(path.getElement(i++, Form.ORIGINAL));
 			}
-			node = parent.children.computeIfAbsent(flat(key.toString()),
+			node = parent.children.computeIfAbsent(Declarations.flat(key.toString()),
 					(absent) -> new PropertyNode(this.environment, parent.name + "." + key, key.toString(), property));
 		}
 		node.value = property.getValue();
@@ -121,7 +113,7 @@ final class PropertyNode {
 	 * separators elsewhere.
 	 */
 	boolean is(String key) {
-		return flat(key).equals(flat(this.key)) && (this.fromVariable
+		return Declarations.flat(key).equals(Declarations.flat(this.key)) && (this.fromVariable
 				|| StringUtils.countOccurrencesOf(key, ".") == StringUtils.countOccurrencesOf(this.key, "."));
 	}
 
@@ -146,7 +138,7 @@ final class PropertyNode {
 	}
 
 	@Nullable PropertyNode child(String key) {
-		return this.children.get(flat(key));
+		return this.children.get(Declarations.flat(key));
 	}
 
 	/** Returns the items of a list; a scalar counts as a list of one. */

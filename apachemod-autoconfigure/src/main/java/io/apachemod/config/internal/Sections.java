@@ -11,6 +11,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
+import io.apachemod.config.internal.text.PathText;
 
 /**
  * Opens the sections of a host, for both spellings. Each method returns the place within
@@ -49,9 +50,9 @@ final class Sections {
 			return open(place, host.directories, new Section(Scope.DIRECTORY, path), path, true);
 		}
 		// A wildcard is no character of a path on every system
-		String plain = ConfFiles.beforeWildcards(path);
+		String plain = PathText.beforeWildcards(path);
 		String rest = StringUtils.trimTrailingCharacter(path.substring(plain.length()), '/');
-		String absolute = DirectoryWalk.textOf(place.attempt(() -> place.resolve(plain)))
+		String absolute = PathText.ofDirectory(place.attempt(() -> place.resolve(plain)))
 				+ (rest.isEmpty() ? "" : rest + "/");
 		Section section = new Section(Scope.DIRECTORY, absolute);
 		section.depth = StringUtils.countOccurrencesOf(absolute, "/");

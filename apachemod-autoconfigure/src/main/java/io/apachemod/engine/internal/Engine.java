@@ -27,8 +27,8 @@ import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.config.internal.Condition;
+import io.apachemod.config.internal.ConfigurationReader;
 import io.apachemod.config.internal.Declarations;
-import io.apachemod.config.internal.Hosts;
 import io.apachemod.engine.Reloader;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.ChildInitHook;
@@ -102,7 +102,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		Pool pool = Pool.create();
 		try {
 			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
-			Generation next = new Generation(Hosts.read(this.environment, this.declarations), pool);
+			Generation next = new Generation(ConfigurationReader.read(this.environment, this.declarations), pool);
 			List<Server> servers = next.servers();
 			this.filters.check(servers.get(0).config());
 			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));

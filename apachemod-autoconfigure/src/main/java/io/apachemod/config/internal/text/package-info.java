@@ -1,5 +1,5 @@
 /**
- * Decodes the files that people write. Not API.
+ * Decodes the files that people write, and writes paths as they do. Not API.
  */
 @NullMarked
 package io.apachemod.config.internal.text;

@@ -1,0 +1,58 @@
+package io.apachemod.config.internal;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+
+import org.springframework.core.env.Environment;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Scope;
+
+/** Reads the whole configuration, in both of its spellings. */
+public final class ConfigurationReader {
+
+	private static final Log logger = LogFactory.getLog(ConfigurationReader.class);
+
+	private ConfigurationReader() {
+	}
+
+	/**
+	 * Reads the file, and then the properties.
+	 * @throws InvalidConfigurationException if either is wrong
+	 */
+	public static Hosts read(Environment environment, Declarations declarations) {
+		HostDraft main = new HostDraft(Scope.SERVER);
+		PropertyNode properties = PropertyNode.of(environment);
+		PropertyNode file = properties.child(Declarations.CONFIG_FILE.property());
+		Set<String> skipped = new LinkedHashSet<>();
+		List<Consumer<Config>> checks = new ArrayList<>();
+		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
+		if (file != null && !file.isBlank()) {
+			List<Line> lines = preprocessor.readMain(file.text().trim(), file.place());
+			if (lines.isEmpty()) {
+				skipped.add(file.text() + " (it holds no directive)");
+			}
+			new ConfReader(declarations).read(lines,
+					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
+					main);
+		}
+		new PropertiesReader(declarations).read(properties,
+				Place.top(new Place.Source(true, Path.of(""), null, skipped, checks), main.section), main);
+		Hosts hosts = new Hosts(main, new Htaccess(declarations, preprocessor));
+		hosts.checkAddresses(environment, skipped);
+		checks.forEach((check) -> check.accept(hosts.main().config()));
+		if (!skipped.isEmpty()) {
+			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
+		}
+		return hosts;
+	}
+
+}
