@@ -71,7 +71,7 @@ class ArchitectureTests {
 
 	@Test
 	void roomsOfTheConfigurationImportOneWay() {
-		assertRooms("io.apachemod.config.internal", "text");
+		assertRooms("io.apachemod.config.internal", "files", "properties", "conf", "directives", "scope", "text");
 	}
 
 	/**

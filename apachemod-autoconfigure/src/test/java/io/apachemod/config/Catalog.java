@@ -10,7 +10,7 @@ import java.util.TreeMap;
 
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
-import io.apachemod.config.internal.ReaderSettings;
+import io.apachemod.config.internal.directives.ReaderSettings;
 
 /** Every property of the library, by module. */
 final class Catalog {

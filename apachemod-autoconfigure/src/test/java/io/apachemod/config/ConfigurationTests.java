@@ -22,7 +22,7 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.config.internal.ConfigurationReader;
-import io.apachemod.config.internal.Declarations;
+import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.request.Request;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;

@@ -15,6 +15,16 @@ import org.springframework.core.env.Environment;
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Scope;
+import io.apachemod.config.internal.conf.ConfReader;
+import io.apachemod.config.internal.conf.Preprocessor;
+import io.apachemod.config.internal.directives.Declarations;
+import io.apachemod.config.internal.directives.DirectiveContext;
+import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.files.HtaccessFiles;
+import io.apachemod.config.internal.properties.PropertiesReader;
+import io.apachemod.config.internal.properties.PropertyNode;
+import io.apachemod.config.internal.scope.HostDraft;
+import io.apachemod.config.internal.scope.Hosts;
 
 /** Reads the whole configuration, in both of its spellings. */
 public final class ConfigurationReader {
@@ -36,17 +46,17 @@ public final class ConfigurationReader {
 		List<Consumer<Config>> checks = new ArrayList<>();
 		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
 		if (file != null && !file.isBlank()) {
-			List<Line> lines = preprocessor.readMain(file.text().trim(), file.place());
+			List<DirectiveLine> lines = preprocessor.readMain(file.text().trim(), file.place());
 			if (lines.isEmpty()) {
 				skipped.add(file.text() + " (it holds no directive)");
 			}
 			new ConfReader(declarations).read(lines,
-					Place.top(new Place.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
+					DirectiveContext.top(new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
 					main);
 		}
 		new PropertiesReader(declarations).read(properties,
-				Place.top(new Place.Source(true, Path.of(""), null, skipped, checks), main.section), main);
-		Hosts hosts = new Hosts(main, new Htaccess(declarations, preprocessor));
+				DirectiveContext.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks), main.section), main);
+		Hosts hosts = new Hosts(main, new HtaccessFiles(declarations, preprocessor));
 		hosts.checkAddresses(environment, skipped);
 		checks.forEach((check) -> check.accept(hosts.main().config()));
 		if (!skipped.isEmpty()) {

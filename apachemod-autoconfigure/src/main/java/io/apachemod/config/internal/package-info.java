@@ -1,5 +1,5 @@
 /**
- * Reads the configuration and merges its scopes. Not API.
+ * Reads the whole configuration, with the rooms below this package. Not API.
  */
 @NullMarked
 package io.apachemod.config.internal;

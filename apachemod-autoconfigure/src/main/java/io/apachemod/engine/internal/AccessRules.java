@@ -12,7 +12,7 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Scope;
-import io.apachemod.config.internal.Described;
+import io.apachemod.config.internal.scope.SectionOrigin;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
@@ -63,7 +63,7 @@ public final class AccessRules {
 	private static List<Rule> in(List<? extends Config.Layer> sections) {
 		List<Rule> rules = new ArrayList<>();
 		for (Config.Layer section : sections) {
-			((Described) section).forEachLine((setting, line) -> {
+			((SectionOrigin) section).forEachLine((setting, line) -> {
 				if (mayKeepOut(setting.property(), line.raw())) {
 					rules.add(new Rule(line.context().place(), line.raw().strip(),
 							(section.scope() == Scope.LOCATION) ? section.path() : null));

@@ -19,8 +19,8 @@ import org.springframework.web.server.ResponseStatusException;
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
-import io.apachemod.config.internal.Declarations;
-import io.apachemod.config.internal.Described;
+import io.apachemod.config.internal.directives.Declarations;
+import io.apachemod.config.internal.scope.SectionOrigin;
 import io.apachemod.engine.Inspector;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
@@ -132,13 +132,13 @@ public final class BeanInspector implements Inspector, ChildInitHook {
 	}
 
 	static List<String> sectionsOf(Config config) {
-		return config.layers().stream().map((layer) -> Secrets.inRule(((Described) layer).description())).toList();
+		return config.layers().stream().map((layer) -> Secrets.inRule(((SectionOrigin) layer).description())).toList();
 	}
 
 	private static Map<String, List<Line>> valuesOf(Config config) {
 		Map<String, List<Line>> values = new TreeMap<>();
 		for (Config.Layer layer : config.layers()) {
-			((Described) layer).forEachLine(
+			((SectionOrigin) layer).forEachLine(
 					(setting, line) -> values.computeIfAbsent(setting.property(), (absent) -> new ArrayList<>())
 						.add(new Line(
 								((setting.directives().size() > 1) ? line.name() + " " : "")

@@ -26,9 +26,9 @@ import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-import io.apachemod.config.internal.Condition;
 import io.apachemod.config.internal.ConfigurationReader;
-import io.apachemod.config.internal.Declarations;
+import io.apachemod.config.internal.directives.Declarations;
+import io.apachemod.config.internal.scope.IfCondition;
 import io.apachemod.engine.Reloader;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.ChildInitHook;
@@ -82,9 +82,9 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		this.phases = SingletonSupplier.of(() -> new Phases(this.hooks, this.declarations));
 	}
 
-	private static Condition compile(String source, Directive line) {
+	private static IfCondition compile(String source, Directive line) {
 		Expression expression = Expression.condition(source, line);
-		return new Condition((request) -> expression.test((Request) request), expression.blocks());
+		return new IfCondition((request) -> expression.test((Request) request), expression.blocks());
 	}
 
 	@Override

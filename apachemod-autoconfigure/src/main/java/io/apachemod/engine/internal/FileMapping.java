@@ -13,8 +13,8 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.InvalidConfigurationException;
-import io.apachemod.config.internal.DirectoryWalk;
-import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.files.DirectoryWalk;
+import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.FileNames;

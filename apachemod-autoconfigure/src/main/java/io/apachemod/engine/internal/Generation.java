@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 
-import io.apachemod.config.internal.Host;
-import io.apachemod.config.internal.Hosts;
+import io.apachemod.config.internal.scope.Host;
+import io.apachemod.config.internal.scope.Hosts;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Server;
 

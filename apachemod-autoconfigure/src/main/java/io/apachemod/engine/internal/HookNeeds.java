@@ -12,7 +12,7 @@ import io.apachemod.config.CoreSettings;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.Setting;
-import io.apachemod.config.internal.Declarations;
+import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.hook.OnlyWhereSet;
 
 /** Works out, once for each configuration, which hooks have nothing to do under it. */

@@ -10,7 +10,7 @@ import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
-import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpMethod;
 
 import io.apachemod.config.Config;
-import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.request.Table;
 
 /** What the phases have made of a request. An internal redirect begins a new one. */

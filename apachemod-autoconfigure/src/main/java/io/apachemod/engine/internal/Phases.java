@@ -21,7 +21,7 @@ import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
 import io.apachemod.config.Config;
-import io.apachemod.config.internal.Declarations;
+import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;

@@ -20,7 +20,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.ErrorBucket;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.OpenedFile;
+import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.request.Table;
 
 /**

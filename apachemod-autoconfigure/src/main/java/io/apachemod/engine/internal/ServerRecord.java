@@ -3,7 +3,7 @@ package io.apachemod.engine.internal;
 import java.util.List;
 
 import io.apachemod.config.Config;
-import io.apachemod.config.internal.Host;
+import io.apachemod.config.internal.scope.Host;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Server;
 

@@ -11,7 +11,7 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
-import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 

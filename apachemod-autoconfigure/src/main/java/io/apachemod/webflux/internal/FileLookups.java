@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 
-import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.support.internal.threads.FileWork;
 
 /**

@@ -25,7 +25,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.util.ClassUtils;
 
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 
 /**

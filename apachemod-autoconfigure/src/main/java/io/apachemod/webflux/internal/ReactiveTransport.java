@@ -36,7 +36,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.FileBucket;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.RequestCycle;
 import io.apachemod.engine.internal.RequestHead;

@@ -1,0 +1,185 @@
+package io.apachemod.config.internal.conf;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.Names;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+import io.apachemod.config.internal.directives.Declarations;
+import io.apachemod.config.internal.directives.DirectiveContext;
+import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.SectionOpener;
+import io.apachemod.config.internal.scope.HostAddress;
+import io.apachemod.config.internal.scope.HostDraft;
+
+/** Reads the httpd.conf spelling, once the {@link Preprocessor} has been over it. */
+public final class ConfReader {
+
+	private static final List<String> SECTIONS = List.of("VirtualHost", "Directory", "DirectoryMatch", "Files",
+			"FilesMatch", "Location", "LocationMatch", "If", "ElseIf", "Else", "Limit", "LimitExcept");
+
+	private final Declarations declarations;
+
+	public ConfReader(Declarations declarations) {
+		this.declarations = declarations;
+	}
+
+	/** Returns every directive and container that can be read. */
+	static Stream<String> names(Declarations declarations) {
+		return Stream
+			.of(SECTIONS, ConditionalSections.NAMES, List.of("ServerName", "ServerAlias"), Preprocessor.NAMES,
+					declarations.directives())
+			.flatMap(Collection::stream);
+	}
+
+	static boolean isSection(String name, Declarations declarations) {
+		Setting<?> setting = declarations.byDirective(name);
+		return (setting != null) ? setting.form() == Setting.Form.CONTAINERS
+				: Stream.concat(SECTIONS.stream(), ConditionalSections.NAMES.stream()).anyMatch(name::equalsIgnoreCase);
+	}
+
+	public void read(List<DirectiveLine> lines, DirectiveContext outer, HostDraft host) {
+		for (DirectiveLine line : lines) {
+			DirectiveContext place = outer.at(line.place());
+			Setting<?> setting = this.declarations.byDirective(line.name());
+			if (setting != null) {
+				if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
+					throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
+							: "It is a container. Write it as <" + line.name() + " ...>.");
+				}
+				this.declarations.read(setting, readLoginLines(setting, line, place), place);
+			}
+			else if (line.children() != null) {
+				readContainer(line, place, host);
+			}
+			else {
+				readOther(line, place, host);
+			}
+		}
+	}
+
+	/**
+	 * httpd takes the likes of AuthType among a container's access rules, for the section
+	 * around it. This reads them, and returns the container without them.
+	 */
+	private DirectiveLine readLoginLines(Setting<?> container, DirectiveLine line, DirectiveContext place) {
+		if (line.children() == null || !container.overrides().contains(OverrideClass.AUTH_CONFIG)) {
+			return line;
+		}
+		List<DirectiveLine> rules = new ArrayList<>();
+		for (DirectiveLine child : line.body()) {
+			Setting<?> setting = this.declarations.byDirective(child.name());
+			if (setting != null && child.children() == null && setting.overrides().contains(OverrideClass.AUTH_CONFIG)
+					&& (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS)) {
+				this.declarations.read(setting, child, place.at(child.place()));
+			}
+			else {
+				rules.add((setting == container) ? readLoginLines(container, child, place) : child);
+			}
+		}
+		return new DirectiveLine(line.name(), line.arguments(), line.raw(), rules, line.place());
+	}
+
+	private void readContainer(DirectiveLine line, DirectiveContext place, HostDraft host) {
+		if (line.lowerName().equals("virtualhost")) {
+			place.requireIn(Set.of(Scope.SERVER));
+			HostDraft virtualHost = new HostDraft(Scope.VIRTUAL_HOST);
+			line.arguments()
+				.forEach((address) -> virtualHost.addresses.add(place.attempt(() -> HostAddress.parse(address))));
+			line.arguments()
+				.stream()
+				.filter(HostAddress::isName)
+				.forEach((name) -> place.skip("the name in <VirtualHost " + name + "> (it stands for any address)"));
+			if (virtualHost.addresses.isEmpty()) {
+				throw line.invalid("It needs an address, as in <VirtualHost *:80>.");
+			}
+			host.virtualHosts.add(virtualHost);
+			read(line.body(), place.in(virtualHost.section), virtualHost);
+			return;
+		}
+		boolean tilde = line.arguments().size() == 2 && line.arguments().get(0).equals("~");
+		boolean regex = tilde || line.lowerName().endsWith("match");
+		Supplier<String> argument = () -> tilde ? line.arguments().get(1) : line.only("\"pattern\"");
+		read(line.body(), switch (line.lowerName()) {
+			case "location", "locationmatch" -> SectionOpener.location(place, host, argument.get(), regex);
+			case "directory", "directorymatch" -> SectionOpener.directory(place, host, argument.get(), regex);
+			case "files", "filesmatch" -> SectionOpener.files(place, argument.get(), regex);
+			case "if",
+					"elseif" ->
+				SectionOpener.branch(place,
+						place.attempt(() -> this.declarations.condition(line.only("\"expression\""), place)),
+						line.lowerName().equals("if"));
+			case "else" -> {
+				if (!line.arguments().isEmpty()) {
+					throw line.invalid("It takes no argument. Use ElseIf.");
+				}
+				yield SectionOpener.branch(place, null, false);
+			}
+			case "limit", "limitexcept" -> place.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
+			default -> throw unknown(line);
+		}, host);
+	}
+
+	private void readOther(DirectiveLine line, DirectiveContext place, HostDraft host) {
+		switch (line.lowerName()) {
+			case "servername" -> {
+				place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
+				host.name = place.attempt(() -> HostDraft.hostName(line.only("name")));
+				host.https = StringUtils.startsWithIgnoreCase(line.only("name"), "https://");
+			}
+			case "serveralias" -> {
+				place.requireIn(Set.of(Scope.VIRTUAL_HOST));
+				line.arguments().forEach((alias) -> host.aliases.add(place.attempt(() -> HostDraft.hostName(alias))));
+			}
+			default -> {
+				String skipped = ProcessDirectives.describe(line);
+				if (skipped == null) {
+					throw unknown(line);
+				}
+				if (ProcessDirectives.restrictsAccess(line)) {
+					throw line.invalid(
+							"It restricts access, and apachemod cannot enforce it. Use server.ssl.client-auth, or an <If> on %{HTTPS}, and remove the line.");
+				}
+				place.skip(skipped);
+				readPorts(line, place, host);
+			}
+		}
+	}
+
+	/** These lines open no port, but tell which virtual hosts are the application's. */
+	private static void readPorts(DirectiveLine line, DirectiveContext place, HostDraft host) {
+		List<String> words = line.arguments();
+		if (line.lowerName().equals("listen") && place.scope() == Scope.SERVER && !place.isHtaccess()
+				&& !words.isEmpty() && words.get(0).matches("(.+:)?\\d+")) {
+			HostAddress address = place
+				.attempt(() -> HostAddress.parse(words.get(0).contains(":") ? words.get(0) : "*:" + words.get(0)));
+			host.addresses.add(address);
+			if (words.stream().anyMatch("https"::equalsIgnoreCase)) {
+				host.securePorts.add(address.port());
+			}
+		}
+		if (line.lowerName().equals("sslengine") && place.scope() == Scope.VIRTUAL_HOST
+				&& words.stream().anyMatch("on"::equalsIgnoreCase)) {
+			host.addresses.forEach((address) -> host.securePorts.add(address.port()));
+		}
+	}
+
+	private InvalidConfigurationException unknown(DirectiveLine line) {
+		List<String> known = names(this.declarations).toList();
+		if (known.stream().anyMatch(line.name()::equalsIgnoreCase)) {
+			return line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
+					: "It is a container. Write it as <" + line.name() + " ...>.");
+		}
+		return line.invalid(Names.unknown("directive", line.name(), known));
+	}
+
+}

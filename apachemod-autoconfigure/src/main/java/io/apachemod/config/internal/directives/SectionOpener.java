@@ -1,0 +1,109 @@
+package io.apachemod.config.internal.directives;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Regex;
+import io.apachemod.config.Scope;
+import io.apachemod.config.internal.scope.HostDraft;
+import io.apachemod.config.internal.scope.IfCondition;
+import io.apachemod.config.internal.scope.LocationPathPattern;
+import io.apachemod.config.internal.scope.Section;
+import io.apachemod.config.internal.text.PathText;
+
+/**
+ * Opens the sections of a host, for both spellings. Each method returns the place within
+ * the new section.
+ */
+public final class SectionOpener {
+
+	private static final Set<Scope> SERVER_WIDE = Set.of(Scope.SERVER, Scope.VIRTUAL_HOST);
+
+	private static final Pattern BRACES = Pattern.compile("\\{[^{}]+}");
+
+	private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
+
+	private SectionOpener() {
+	}
+
+	public static DirectiveContext location(DirectiveContext place, HostDraft host, String path, boolean regex) {
+		place.requireIn(SERVER_WIDE);
+		if (!regex && !path.startsWith("/") && !path.startsWith("*")) {
+			throw place.invalid("A path starts with a slash, as in '/" + path + "'.");
+		}
+		if (!regex && (path.contains("/./") || path.contains("/../"))) {
+			throw place.invalid("No request has the path '" + path + "'. Leave out the dot segments.");
+		}
+		String merged = regex ? path : path.replaceAll("//+", "/");
+		Section section = new Section(Scope.LOCATION, merged);
+		if (!regex && place.isProperty()) {
+			section.route = place.attempt(() -> LocationPathPattern.of(merged));
+		}
+		return open(place, host.locations, section, merged, regex);
+	}
+
+	public static DirectiveContext directory(DirectiveContext place, HostDraft host, String path, boolean regex) {
+		place.requireIn(SERVER_WIDE);
+		if (regex) {
+			return open(place, host.directories, new Section(Scope.DIRECTORY, path), path, true);
+		}
+		// A wildcard is no character of a path on every system
+		String plain = PathText.beforeWildcards(path);
+		String rest = StringUtils.trimTrailingCharacter(path.substring(plain.length()), '/');
+		String absolute = PathText.ofDirectory(place.attempt(() -> place.resolve(plain)))
+				+ (rest.isEmpty() ? "" : rest + "/");
+		Section section = new Section(Scope.DIRECTORY, absolute);
+		section.depth = StringUtils.countOccurrencesOf(absolute, "/");
+		return open(place, host.directories, section, absolute, false);
+	}
+
+	public static DirectiveContext files(DirectiveContext place, String name, boolean regex) {
+		place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY));
+		return open(place, place.section().files, new Section(Scope.FILES, place.section().path()), name, regex);
+	}
+
+	private static DirectiveContext open(DirectiveContext place, List<Section> siblings, Section section, String text, boolean regex) {
+		if (section.route == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
+			if (place.isProperty()) {
+				throw place.invalid("The braces in '" + text
+						+ "' would match only themselves. Variables such as {id} belong in a location's 'path'; "
+						+ "elsewhere use 'match' with a regular expression, such as [^/]+ or (a|b), and \\{ for a brace.");
+			}
+			place.skip("the braces in " + text + " (they match only themselves, as in httpd)");
+		}
+		if (regex || Regex.hasWildcards(text)) {
+			section.pattern = place.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
+		}
+		else {
+			section.literal = text;
+		}
+		siblings.add(section);
+		return place.in(section);
+	}
+
+	/**
+	 * @param condition none for an Else
+	 * @param first whether this is an If
+	 */
+	public static DirectiveContext branch(DirectiveContext place, @Nullable IfCondition condition, boolean first) {
+		List<List<Section>> chains = place.section().branches;
+		if (first) {
+			chains.add(new ArrayList<>());
+		}
+		List<Section> chain = chains.isEmpty() ? null : chains.get(chains.size() - 1);
+		if (chain == null || (!chain.isEmpty() && chain.get(chain.size() - 1).condition == null)) {
+			throw place.invalid("It must follow an If or an ElseIf in the same scope.");
+		}
+		Section section = new Section(Scope.CONDITION, place.section().path());
+		section.condition = condition;
+		chain.add(section);
+		return place.in(section);
+	}
+
+}
