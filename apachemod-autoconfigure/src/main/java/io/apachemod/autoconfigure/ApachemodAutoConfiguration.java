@@ -19,6 +19,7 @@ import io.apachemod.config.Option;
 import io.apachemod.engine.internal.BeanInspector;
 import io.apachemod.engine.internal.BeanModules;
 import io.apachemod.engine.internal.ConfiguredFilters;
+import io.apachemod.engine.internal.DefaultRequestCycle;
 import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.FilterRegistry;
 import io.apachemod.engine.internal.Traces;
@@ -40,7 +41,7 @@ public final class ApachemodAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodCoreSettings() {
 		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, CoreSettings.DOCUMENT_ROOT,
-				Option.SETTING, Engine.MONITOR_INTERVAL, Engine.RECURSION_LIMIT, TimedFlush.INTERVAL);
+				Option.SETTING, Engine.MONITOR_INTERVAL, DefaultRequestCycle.RECURSION_LIMIT, TimedFlush.INTERVAL);
 	}
 
 	@Bean

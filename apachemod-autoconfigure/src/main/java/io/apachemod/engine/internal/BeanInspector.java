@@ -86,7 +86,7 @@ public final class BeanInspector implements Inspector, ChildInitHook {
 					List.copyOf(this.sorter.sortedByName(phase).keySet())));
 			this.reporters = this.sorter.sorted(StatusHook.class);
 		}
-		this.filters = this.engine.filters().describe(main.config());
+		this.filters = this.engine.describeFilters(main.config());
 		String file = main.config().get(Declarations.CONFIG_FILE);
 		List<String> own = this.hooks.values()
 			.stream()
@@ -120,19 +120,12 @@ public final class BeanInspector implements Inspector, ChildInitHook {
 
 	@Override
 	public Mono<Settings> settings(String url) {
-		return Mono.using(() -> this.engine.record(this.transports.apply(url)), (request) -> Mono.defer(() -> {
-			request.mapping.path = UrlPath.parse(request.rawPath());
-			return request.scope.phases().locate(request).resolve();
-		})
+		return Mono
+			.defer(() -> this.engine.locate(this.transports.apply(url),
+					(request) -> new Settings(request.rawPath(), Secrets.inSections(request.config()),
+							valuesOf(request.config()))))
 			.onErrorMap(ResponseStatusException.class,
-					(ex) -> new IllegalArgumentException("The URL is refused with " + ex.getMessage(), ex))
-			.map((located) -> new Settings(request.rawPath(), sectionsOf(request.config()),
-					valuesOf(request.config()))),
-				(request) -> request.pool().destroy());
-	}
-
-	static List<String> sectionsOf(Config config) {
-		return config.layers().stream().map((layer) -> Secrets.inRule(((SectionOrigin) layer).description())).toList();
+					(ex) -> new IllegalArgumentException("The URL is refused with " + ex.getMessage(), ex));
 	}
 
 	private static Map<String, List<Line>> valuesOf(Config config) {

@@ -2,16 +2,18 @@ package io.apachemod.engine.internal;
 
 import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
+import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -22,6 +24,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.function.SingletonSupplier;
 import org.springframework.web.util.HtmlUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
@@ -46,11 +49,6 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		.duration("monitor-interval", Duration.ofSeconds(10))
 		.in(Scope.SERVER)
 		.help("Time between the rounds of monitor hooks; 0 for none.");
-
-	public static final Setting<Integer> RECURSION_LIMIT = Setting.integer("limit-internal-recursion", 10, 1, 100)
-		.directive("LimitInternalRecursion")
-		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
-		.help("Most internal redirects of a request, and how deep subrequests nest.");
 
 	private static final Log logger = LogFactory.getLog(Engine.class);
 
@@ -147,12 +145,25 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	 * Begins a request; its pool ends when the cycle has {@link RequestCycle#run run}.
 	 */
 	public RequestCycle begin(Transport transport) {
-		RequestRecord request = record(transport);
-		this.traces.begin(request);
-		return new RequestCycle(request);
+		return beginTraced(transport);
 	}
 
-	RequestRecord record(Transport transport) {
+	private DefaultRequestCycle beginTraced(Transport transport) {
+		DefaultRequestCycle cycle = newCycle(transport);
+		RequestRecord request = cycle.request();
+		request.traceRecorder(this.traces.begin(request, request::traceFilters));
+		return cycle;
+	}
+
+	/** Finds the settings of a request that is not going to be served, and reads them. */
+	<T> Mono<T> locate(Transport transport, Function<Request, T> read) {
+		return Mono.using(() -> newCycle(transport).request(), (request) -> Mono.defer(() -> {
+			request.normalisePath();
+			return this.phases.obtain().locate(request).resolve();
+		}).map((located) -> read.apply(request)), (request) -> request.pool().destroy());
+	}
+
+	private DefaultRequestCycle newCycle(Transport transport) {
 		Generation generation;
 		do {
 			generation = this.generation;
@@ -161,13 +172,9 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		while (!generation.retain());
 		Pool pool = Pool.create();
 		pool.onEnd(generation::release);
-		RequestScope scope = new RequestScope(transport, generation.serverFor(transport), pool, this.clock.instant(),
-				this.phases.obtain(), this, new Departure(), null);
-		return new RequestRecord(scope);
-	}
-
-	Instant now() {
-		return this.clock.instant();
+		ServerRecord server = generation.serverFor(transport);
+		return new DefaultRequestCycle(transport, this.phases.obtain(), this::beginTraced,
+				(actions) -> new RequestRecord(transport, server, pool, this.filters, this.clock, actions));
 	}
 
 	long requestsInFlight() {
@@ -175,8 +182,8 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		return (generation != null) ? generation.requests() : 0;
 	}
 
-	FilterRegistry filters() {
-		return this.filters;
+	Map<String, Map<String, String>> describeFilters(Config config) {
+		return this.filters.describe(config);
 	}
 
 	@Override

@@ -14,6 +14,7 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.BrokenStreamException;
+import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Table;
@@ -26,6 +27,10 @@ final class ErrorPath {
 
 	private final RequestRecord request;
 
+	private final HeaderLedger ledger;
+
+	private final ErrorDocumentHook documents;
+
 	/** What the hooks of the outer stage set; {@code null} while they are at it. */
 	private @Nullable List<HeaderLedger.Header> hookHeaders;
 
@@ -36,7 +41,9 @@ final class ErrorPath {
 
 	private boolean documentTried;
 
-	ErrorPath(RequestRecord request) {
+	ErrorPath(RequestRecord request, HeaderLedger ledger, ErrorDocumentHook documents) {
+		this.ledger = ledger;
+		this.documents = documents;
 		this.request = request;
 	}
 
@@ -54,7 +61,7 @@ final class ErrorPath {
 	}
 
 	void enterApplication() {
-		this.hookHeaders = this.request.ledger().snapshot();
+		this.hookHeaders = this.ledger.snapshot();
 	}
 
 	void leaveApplication() {
@@ -79,13 +86,13 @@ final class ErrorPath {
 
 	private @Nullable HandlerHook document(int status) {
 		return (this.documentTried || this.request.main() != null || status < 300 || status == 304) ? null
-				: this.request.scope.phases().errorDocument(this.request, status);
+				: this.documents.documentFor(this.request, status);
 	}
 
 	/** Drops what describes a response that is not going to be sent. */
 	void begin() {
 		if (this.hookHeaders != null) {
-			this.request.ledger().drop(this.hookHeaders);
+			this.ledger.drop(this.hookHeaders);
 			this.hookHeaders = List.of();
 		}
 		ErrorPages.dropStaleHeaders(this.request);
@@ -96,15 +103,14 @@ final class ErrorPath {
 		// A failing error document gives the built-in page of the first error
 		int status = (this.documentStatus != 0 && answered >= 400) ? this.documentStatus : answered;
 		if (this.documentStatus != 0 && answered >= 400) {
-			this.request.mapping = Objects.requireNonNull(this.failedMapping);
+			this.request.mapping(Objects.requireNonNull(this.failedMapping));
 		}
 		Table headers = this.request.headersOut();
-		this.request.mapping.redirect = null;
+		this.request.takeRedirect();
 		this.request.outputFilters().restart();
 		String location = headers.getFirst(HttpHeaders.LOCATION);
 		if (status != 204 && status != 304) {
-			this.request.ledger()
-				.drop((this.hookHeaders != null) ? this.request.ledger().handlers() : this.request.ledger().snapshot());
+			this.ledger.drop((this.hookHeaders != null) ? this.ledger.handlers() : this.ledger.snapshot());
 			begin();
 		}
 		Table kept = new Table(HttpHeaders.copyOf(extra));
@@ -136,7 +142,7 @@ final class ErrorPath {
 			return this.request.output().end();
 		}
 		this.documentStatus = status;
-		this.failedMapping = this.request.mapping;
+		this.failedMapping = this.request.mapping();
 		kept.unset(HttpHeaders.ALLOW);
 		this.request.errHeadersOut().putAll(kept);
 		return Mono.empty();

@@ -45,19 +45,15 @@ public final class FileMapping {
 	 */
 	public static Outcome walk(Request request) {
 		Path target = request.filename();
-		return (target == null) ? Outcome.DECLINED : ((RequestRecord) request).scope.transport()
-			.lookAtFiles((files) -> walk((RequestRecord) request, target, files));
+		RequestRecord record = (RequestRecord) request;
+		return (target == null) ? Outcome.DECLINED : record.lookAtFiles((files) -> walk(record, target, files));
 	}
 
 	private static Outcome walk(RequestRecord request, Path target, FileSnapshot files) {
-		Mapping mapping = request.mapping;
-		DirectoryWalk walk = files.walk(request.scope.server().host(), target,
+		Mapping mapping = request.mapping();
+		DirectoryWalk walk = files.walk(request.virtualHost(), target,
 				mapping.applicationPath().decoded().endsWith("/"));
-		walk.captures().forEach(mapping.env::set);
-		mapping.walked = walk.config();
-		mapping.filename = walk.file();
-		mapping.fileInfo = walk.attributes();
-		mapping.pathInfo = walk.pathInfo();
+		mapping.found(walk);
 		Exception refusal = walk.refusal();
 		if (refusal instanceof InvalidConfigurationException) {
 			logger.error("Cannot serve " + request + ": " + refusal.getMessage());

@@ -11,7 +11,7 @@ import org.springframework.http.HttpHeaders;
  * Keeps the handler's response headers apart from everyone else's. Both write to the same
  * headers, but in turns, so what appears during a turn belongs to whoever has it.
  */
-public final class HeaderLedger {
+final class HeaderLedger {
 
 	private final HttpHeaders headers;
 
@@ -27,14 +27,14 @@ public final class HeaderLedger {
 	}
 
 	/** Gives the turn to hooks of the earlier phases, and to web filters. */
-	public void outerTurn() {
+	void outerTurn() {
 		if (this.atStartOfOuterTurn == null) {
 			this.atStartOfOuterTurn = snapshot();
 		}
 	}
 
 	/** Gives the turn to the handler, or to the output filters. */
-	public void handlerTurn() {
+	void handlerTurn() {
 		if (this.atStartOfOuterTurn != null) {
 			this.outer.addAll(without(snapshot(), this.atStartOfOuterTurn));
 			this.atStartOfOuterTurn = null;

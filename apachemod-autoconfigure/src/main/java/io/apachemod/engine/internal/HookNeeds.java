@@ -35,7 +35,7 @@ final class HookNeeds {
 		this.declarations = declarations;
 	}
 
-	/** Returns the hook's index in what {@link #idleUnder} gives. */
+	/** Returns the hook's index, for {@link #isIdle}. */
 	int add(String bean) {
 		OnlyWhereSet only = this.hooks.annotationOn(bean, OnlyWhereSet.class);
 		this.needs.add((only != null)
@@ -63,8 +63,8 @@ final class HookNeeds {
 			.anyMatch((setting) -> setting != CoreSettings.ENABLED && config.isSet(setting));
 	}
 
-	boolean[] idleUnder(Config config) {
-		return config.derive(this.idle);
+	boolean isIdle(int hook, RequestRecord request) {
+		return request.idleHooks(this.idle)[hook];
 	}
 
 	private boolean[] findIdle(Config config) {

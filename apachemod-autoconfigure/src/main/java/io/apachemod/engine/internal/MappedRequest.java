@@ -2,9 +2,14 @@ package io.apachemod.engine.internal;
 
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
@@ -20,9 +25,18 @@ abstract class MappedRequest implements Request {
 	Mapping mapping;
 
 	/** None unless the configuration traces some requests. */
-	@Nullable TraceRecorder trace;
+	private @Nullable TraceRecorder trace;
 
 	MappedRequest(Mapping mapping) {
+		this.mapping = mapping;
+	}
+
+	/** Returns the mapping, to come back to it or to see whether it was replaced. */
+	Mapping mapping() {
+		return this.mapping;
+	}
+
+	void mapping(Mapping mapping) {
 		this.mapping = mapping;
 	}
 
@@ -53,6 +67,36 @@ abstract class MappedRequest implements Request {
 			this.mapping.path = UrlPath.of(path);
 			this.mapping.moved = true;
 		}
+	}
+
+	UrlPath normalPath() {
+		return this.mapping.path;
+	}
+
+	/** Tells whether the path or the method has changed since sections were matched. */
+	boolean hasMoved() {
+		return this.mapping.moved;
+	}
+
+	boolean isGetOrHead() {
+		return method().equals(HttpMethod.GET) || method().equals(HttpMethod.HEAD);
+	}
+
+	/**
+	 * Returns the path that the file was found by, where that is not the request's own.
+	 */
+	@Nullable String rewrittenPath() {
+		return (this.mapping.rewritten != null) ? this.mapping.rewritten.decoded() : null;
+	}
+
+	/** Makes the rewritten path the request's own. */
+	void takeRewrittenPath() {
+		this.mapping.path = this.mapping.applicationPath();
+		this.mapping.rewritten = null;
+	}
+
+	void forgetFile() {
+		this.mapping.forgetFile();
 	}
 
 	@Override
@@ -139,6 +183,36 @@ abstract class MappedRequest implements Request {
 		this.mapping.authenticationRequired = true;
 	}
 
+	boolean isAuthenticationRequired() {
+		return this.mapping.authenticationRequired;
+	}
+
+	void authenticationRequired(boolean required) {
+		this.mapping.authenticationRequired = required;
+	}
+
+	/** Notes the variables that check_user_id has set. */
+	void rememberLoginVariables(HttpHeaders before) {
+		this.mapping.loginVariables = env().headerSet()
+			.stream()
+			.filter((variable) -> !variable.getValue().equals(before.get(variable.getKey())))
+			.collect(Collectors.toMap(Map.Entry::getKey, (variable) -> new ArrayList<>(variable.getValue())));
+	}
+
+	void restoreLoginVariables() {
+		this.mapping.loginVariables.forEach(env()::putIfAbsent);
+	}
+
+	/** A hook can change the configuration for the next one of its phase. */
+	boolean[] idleHooks(Function<Config, boolean[]> find) {
+		Mapping now = this.mapping;
+		if (now.idleUnder != now.config) {
+			now.idleHooks = now.config.derive(find);
+			now.idleUnder = now.config;
+		}
+		return now.idleHooks;
+	}
+
 	@Override
 	public Table notes() {
 		return this.mapping.notes;
@@ -157,6 +231,23 @@ abstract class MappedRequest implements Request {
 	@Override
 	public boolean isRedirecting() {
 		return this.mapping.redirect != null;
+	}
+
+	/**
+	 * Returns the target of an internal redirect that is due, which then no longer is.
+	 */
+	@Nullable String takeRedirect() {
+		String target = this.mapping.redirect;
+		this.mapping.redirect = null;
+		return target;
+	}
+
+	@Nullable TraceRecorder traceRecorder() {
+		return this.trace;
+	}
+
+	void traceRecorder(@Nullable TraceRecorder trace) {
+		this.trace = trace;
 	}
 
 	@Override

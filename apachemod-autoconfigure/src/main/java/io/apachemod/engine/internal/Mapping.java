@@ -81,6 +81,11 @@ final class Mapping {
 		this.config = config;
 	}
 
+	/** Begins with a path that is not yet in its normal form. */
+	Mapping(RequestHead head, Config config) {
+		this(head.method(), new UrlPath(head.rawPath(), head.rawPath()), head.query(), config);
+	}
+
 	/** Begins a mapping for a URL, which may be relative to this one's. */
 	Mapping resolve(String uri, HttpMethod method, Config config) {
 		int mark = uri.indexOf('?');
@@ -100,8 +105,12 @@ final class Mapping {
 		return (this.sent != null) ? this.sent.forApplication(applicationPath()) : applicationPath().raw();
 	}
 
-	boolean sentPathReaches(SentPath.Reach reach) {
-		return this.sent != null && this.sent.reach() == reach;
+	void found(DirectoryWalk walk) {
+		walk.captures().forEach(this.env::set);
+		this.walked = walk.config();
+		this.filename = walk.file();
+		this.fileInfo = walk.attributes();
+		this.pathInfo = walk.pathInfo();
 	}
 
 	void forgetFile() {

@@ -4,6 +4,7 @@ import java.io.EOFException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ import io.apachemod.filter.FilterType;
 import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
+import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.Variance;
 
 /**
@@ -29,11 +31,19 @@ import io.apachemod.support.internal.request.Variance;
  */
 final class OutputChain implements OutputFilters {
 
-	private final RequestRecord request;
+	private final Request request;
 
 	private final Transport transport;
 
 	private final FilterRegistry registry;
+
+	private final HeaderLedger ledger;
+
+	private final InputChain input;
+
+	private final Runnable insertFilterPhase;
+
+	private final Function<Attempt, ResponseEnd> ends;
 
 	private final List<OutputLink> links = new ArrayList<>(4);
 
@@ -62,11 +72,16 @@ final class OutputChain implements OutputFilters {
 
 	private volatile @Nullable Throwable failure;
 
-	OutputChain(RequestRecord request, Transport transport, FilterRegistry registry) {
+	OutputChain(Request request, Transport transport, FilterRegistry registry, HeaderLedger ledger, InputChain input,
+			Runnable insertFilterPhase, Function<Attempt, ResponseEnd> ends) {
 		this.request = request;
 		this.transport = transport;
 		this.registry = registry;
-		this.end = new ResponseEnd(request, transport, this.attempt);
+		this.ledger = ledger;
+		this.input = input;
+		this.insertFilterPhase = insertFilterPhase;
+		this.ends = ends;
+		this.end = ends.apply(this.attempt);
 	}
 
 	/** Spring takes this exception for a client that has left, and logs no error. */
@@ -163,7 +178,7 @@ final class OutputChain implements OutputFilters {
 	public void insert() {
 		if (!this.inserted) {
 			this.inserted = true;
-			this.request.scope.phases().insertFilters(this.request);
+			this.insertFilterPhase.run();
 			List<OutputLink> placed = List.copyOf(this.links);
 			this.initialised = true;
 			placed.forEach(OutputLink::init);
@@ -212,6 +227,11 @@ final class OutputChain implements OutputFilters {
 		return this.attempt;
 	}
 
+	/** Lets nothing more of this body leave, whoever still passes it on. */
+	void giveUp() {
+		this.attempt.giveUp();
+	}
+
 	boolean hasCulprit() {
 		return this.culprit != null;
 	}
@@ -232,7 +252,7 @@ final class OutputChain implements OutputFilters {
 		this.attempt.giveUp();
 		this.attempt = new Attempt();
 		if (this.headersAtStart != null) {
-			this.request.ledger().restore(this.headersAtStart);
+			this.ledger.restore(this.headersAtStart);
 			this.request.errHeadersOut().clear();
 			this.request.errHeadersOut().putAll(this.errHeadersAtStart);
 			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
@@ -241,7 +261,7 @@ final class OutputChain implements OutputFilters {
 			this.culprit.removed = true;
 		}
 		this.links.forEach(OutputLink::reset);
-		this.end = new ResponseEnd(this.request, this.transport, this.attempt);
+		this.end = this.ends.apply(this.attempt);
 		this.writer = null;
 		this.headersAtStart = null;
 		this.ended = false;
@@ -282,8 +302,8 @@ final class OutputChain implements OutputFilters {
 
 	private Mono<Void> beforeStart(Brigade first) {
 		// Whoever is still writing may yet read the request's body
-		return (first.hasEos() && this.keptStatus == 0 && !this.request.isErrorPage()) ? Step
-			.inTurn(this.request.inputFilters().discardUnread(this.request.status()), this.transport::beforeOutput)
+		return (first.hasEos() && this.keptStatus == 0 && !this.request.isErrorPage())
+				? Step.inTurn(this.input.discardUnread(this.request.status()), this.transport::beforeOutput)
 				: this.transport.beforeOutput();
 	}
 
@@ -302,8 +322,8 @@ final class OutputChain implements OutputFilters {
 		if (this.keptStatus == 0 && !this.request.isErrorPage()) {
 			Variance.restoreVary(this.request);
 		}
-		this.request.ledger().handlerTurn();
-		this.headersAtStart = this.request.ledger().snapshot();
+		this.ledger.handlerTurn();
+		this.headersAtStart = this.ledger.snapshot();
 		this.handlerLength = new DeclaredLength(this.end.wantsBody() ? this.request.headersOut().declaredLength() : -1,
 				"The handler");
 	}

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
@@ -24,6 +25,8 @@ final class Phase<H> {
 
 	private final BiFunction<Member<H>, RequestRecord, Outcome> ask = this::ask;
 
+	private final HookNeeds needs;
+
 	private final boolean runAll;
 
 	private final boolean sendsContent;
@@ -35,6 +38,7 @@ final class Phase<H> {
 			.forEach((bean, hook) -> this.members
 				.add(new Member<>(bean, hook, needs.add(bean), HookSorter.isUsers(bean, hook))));
 		this.sendsContent = type == HandlerHook.class;
+		this.needs = needs;
 		this.call = call;
 		this.runAll = runAll;
 	}
@@ -59,23 +63,23 @@ final class Phase<H> {
 	}
 
 	private Outcome ask(Member<H> member, RequestRecord request) {
-		if (request.idleHooks()[member.index()]) {
+		if (this.needs.isIdle(member.index(), request)) {
 			return Outcome.DECLINED;
 		}
 		if (this.sendsContent) {
-			request.mapping.onTrial = member.isUsers() && request.mapping.sentPathReaches(SentPath.Reach.CONTROLLERS);
+			request.onTrial(member.isUsers() && request.sentPathReaches(SentPath.Reach.CONTROLLERS));
 		}
-		return member.isUsers() ? request.scope.transport().observed(() -> call(member, request))
-				: call(member, request);
+		return member.isUsers() ? request.observed(() -> call(member, request)) : call(member, request);
 	}
 
 	/** Tells whether a hook of the user's has something to do for a request. */
 	boolean hasUsersHook(RequestRecord request) {
-		return this.members.stream().anyMatch((member) -> member.isUsers() && !request.idleHooks()[member.index()]);
+		return this.members.stream()
+			.anyMatch((member) -> member.isUsers() && !this.needs.isIdle(member.index(), request));
 	}
 
 	private Outcome call(Member<H> member, RequestRecord request) {
-		TraceRecorder trace = request.trace;
+		TraceRecorder trace = request.traceRecorder();
 		return (trace == null) ? this.call.apply(member.hook(), request)
 				: trace.time(request, this.name, member.bean(), () -> this.call.apply(member.hook(), request));
 	}
@@ -103,6 +107,14 @@ final class Phase<H> {
 			}
 		}
 		return Outcome.DECLINED;
+	}
+
+	/** Goes on to the next step, unless the last has answered the request. */
+	static Outcome next(Outcome last, Supplier<Outcome> phase) {
+		if (last == Outcome.OK || last == Outcome.DECLINED) {
+			return phase.get();
+		}
+		return (last instanceof Outcome.Later) ? last.then((outcome) -> next(outcome, phase)) : last;
 	}
 
 	private static boolean stops(Outcome outcome, boolean runAll) {

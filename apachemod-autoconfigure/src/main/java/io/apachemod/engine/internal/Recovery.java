@@ -33,9 +33,9 @@ final class Recovery {
 
 	private volatile @Nullable Throwable failureAfterCommit;
 
-	Recovery(RequestRecord request, ErrorPath errors) {
+	Recovery(RequestRecord request, Transport transport, ErrorPath errors) {
 		this.request = request;
-		this.transport = request.scope.transport();
+		this.transport = transport;
 		this.errors = errors;
 	}
 
@@ -60,12 +60,12 @@ final class Recovery {
 	}
 
 	Mono<Void> recover(Throwable ex) {
-		if (ex instanceof ResponseEnd.BodyNotWantedException) {
+		if (ex instanceof BodyNotWantedException) {
 			return Mono.empty();
 		}
 		this.request.error(ex);
-		this.request.mapping.onTrial = false;
-		output().attempt().giveUp();
+		this.request.onTrial(false);
+		output().giveUp();
 		if (this.transport.isCommitted() || !this.request.pool().isAlive() || hasLostClient()) {
 			this.failureAfterCommit = ex;
 			return Mono.empty();
@@ -93,8 +93,7 @@ final class Recovery {
 	/** Watches a write of the application's that has to wait. */
 	Mono<Void> watch(Mono<Void> write) {
 		return write.doOnCancel(() -> this.writeCancelled = output().hasStarted() && !output().hasEnded())
-			.onErrorResume(
-					(ex) -> (ex instanceof ResponseEnd.BodyNotWantedException) ? Mono.empty() : Mono.error(failed(ex)));
+			.onErrorResume((ex) -> (ex instanceof BodyNotWantedException) ? Mono.empty() : Mono.error(failed(ex)));
 	}
 
 	boolean wasWriteCancelled() {
@@ -114,8 +113,8 @@ final class Recovery {
 	private Throwable failed(Throwable ex) {
 		this.writeCancelled = false;
 		this.request.error(ex);
-		this.request.mapping.redirect = null;
-		output().attempt().giveUp();
+		this.request.takeRedirect();
+		output().giveUp();
 		if (this.transport.isCommitted()) {
 			this.failureAfterCommit = ex;
 		}

@@ -2,12 +2,15 @@ package io.apachemod.engine.internal;
 
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Instant;
 import java.util.LinkedHashSet;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -17,6 +20,9 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
+import io.apachemod.config.internal.FileSnapshot;
+import io.apachemod.config.internal.Host;
+import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Request;
@@ -31,9 +37,21 @@ import io.apachemod.support.internal.request.CredentialHeaders;
  */
 final class RequestRecord extends MappedRequest {
 
-	final RequestScope scope;
-
 	private final Transport transport;
+
+	private final ServerRecord server;
+
+	private final Pool pool;
+
+	private final Instant startTime;
+
+	private final @Nullable RequestRecord main;
+
+	private final FilterRegistry filters;
+
+	private final Clock clock;
+
+	private final RequestActions actions;
 
 	private final RequestHead head;
 
@@ -63,23 +81,102 @@ final class RequestRecord extends MappedRequest {
 
 	private volatile @Nullable Throwable error;
 
-	RequestRecord(RequestScope scope) {
-		this(scope, scope.transport().head(), new Table());
+	/** Begins the record of a client's request. */
+	RequestRecord(Transport transport, ServerRecord server, Pool pool, FilterRegistry filters, Clock clock,
+			RequestActions actions) {
+		this(transport, server, pool, clock.instant(), null, filters, clock, actions, new Table());
 	}
 
-	private RequestRecord(RequestScope scope, RequestHead head, Table errHeadersOut) {
-		super(new Mapping(head.method(), new UrlPath(head.rawPath(), head.rawPath()), head.query(),
-				scope.server().config()));
-		this.scope = scope;
-		this.transport = scope.transport();
-		this.head = head;
-		this.basePath = head.basePath();
-		this.headersIn = new Table(head.headers());
-		this.headersOut = new Table(this.transport.responseHeaders());
+	private RequestRecord(Transport transport, ServerRecord server, Pool pool, Instant startTime,
+			@Nullable RequestRecord main, FilterRegistry filters, Clock clock, RequestActions actions,
+			Table errHeadersOut) {
+		super(new Mapping(transport.head(), server.config()));
+		this.transport = transport;
+		this.server = server;
+		this.pool = pool;
+		this.startTime = startTime;
+		this.main = main;
+		this.filters = filters;
+		this.clock = clock;
+		this.actions = actions;
+		this.head = transport.head();
+		this.basePath = this.head.basePath();
+		this.headersIn = new Table(this.head.headers());
+		this.headersOut = new Table(transport.responseHeaders());
 		this.errHeadersOut = errHeadersOut;
-		this.ledger = new HeaderLedger(this.headersOut, this.transport);
-		this.input = new InputChain(this, this.transport, scope.filters());
-		this.output = new OutputChain(this, this.transport, scope.filters());
+		this.ledger = new HeaderLedger(this.headersOut, transport);
+		this.input = new InputChain(this, transport, filters);
+		this.output = newOutputChain();
+	}
+
+	private OutputChain newOutputChain() {
+		return new OutputChain(this, this.transport, this.filters, this.ledger, this.input,
+				() -> this.actions.insertFilters(this),
+				(gate) -> new ResponseEnd(this, this.transport, gate, this.clock, () -> this.mapping.served));
+	}
+
+	/**
+	 * Returns the head of a subrequest for a URL, which may be relative to this one's.
+	 */
+	RequestHead subrequestHead(String uri) {
+		Mapping target = this.mapping.resolve(uri, HttpMethod.GET, this.server.config());
+		Table headers = RequestHead.forPlainGet(headersIn());
+		headers.unset(HttpHeaders.ACCEPT_ENCODING);
+		return new RequestHead(HttpMethod.GET, protocol(), scheme(), host(), port(), this.head.basePath(),
+				target.path.raw(), target.query, headers, clientAddress());
+	}
+
+	/** Begins the record of a subrequest, whose transport has such a head. */
+	RequestRecord subrequest(Transport transport, RequestActions actions) {
+		RequestRecord subrequest = new RequestRecord(transport, this.server, this.pool.subpool(), this.startTime, this,
+				this.filters, this.clock, actions, new Table());
+		subrequest.mapping.path = UrlPath.parse(transport.head().rawPath());
+		subrequest.traceRecorder(traceRecorder());
+		subrequest.user = this.user;
+		env().forEach(subrequest.env()::addAll);
+		return subrequest;
+	}
+
+	/** Goes on with what a subrequest was mapped to. */
+	void takeOver(RequestRecord subrequest) {
+		Mapping found = subrequest.mapping;
+		found.method = method();
+		notes().forEach(found.notes::putIfAbsent);
+		this.mapping = found;
+		this.user = subrequest.user;
+		subrequest.headersOut.forEach((name, values) -> values.forEach((value) -> this.headersOut.add(name, value)));
+		subrequest.errHeadersOut.forEach(this.errHeadersOut::addAll);
+	}
+
+	/**
+	 * Puts the client's path in its normal form.
+	 * @throws ResponseStatusException if it has none, and leaves it as it came
+	 */
+	void normalisePath() {
+		this.mapping.path = UrlPath.parse(this.head.rawPath());
+		this.mapping.sent = SentPath.of(this.head.rawPath(), this.mapping.path);
+	}
+
+	/** Decides how far a path goes as it came, once the outer phases have run. */
+	void settleSentPath(BooleanSupplier hasRules, BooleanSupplier hasUsersHandlers) {
+		SentPath sent = this.mapping.sent;
+		if (sent != null && fileInfo() == null && handler() == null) {
+			sent.settle(this.mapping.applicationPath(), isGetOrHead(), virtualHost(), hasRules, hasUsersHandlers);
+		}
+	}
+
+	boolean sentPathReaches(SentPath.Reach reach) {
+		return this.mapping.sent != null && this.mapping.sent.reach() == reach;
+	}
+
+	/** Returns the path that the web filters get, still encoded. */
+	String pathForFilters() {
+		return this.mapping.pathForFilters();
+	}
+
+	/** Says whether to start again in the normal form if the next hook sends content. */
+	void onTrial(boolean onTrial) {
+		this.mapping.onTrial = onTrial;
 	}
 
 	/** Takes over what the application's web filters made of the request. */
@@ -102,8 +199,10 @@ final class RequestRecord extends MappedRequest {
 	}
 
 	/** Goes on with another mapping, and with no response so far. */
-	void redirect(Mapping target) {
-		RequestRecord before = new RequestRecord(this.scope, this.head, this.errHeadersOut);
+	void redirect(String uri, HttpMethod method) {
+		Mapping target = this.mapping.resolve(uri, method, this.server.config());
+		RequestRecord before = new RequestRecord(this.transport, this.server, this.pool, this.startTime, this.main,
+				this.filters, this.clock, this.actions, this.errHeadersOut);
 		before.mapping = this.mapping;
 		before.mapping.status = status();
 		before.user = this.user;
@@ -121,39 +220,54 @@ final class RequestRecord extends MappedRequest {
 		this.prev = before;
 		this.mapping = target;
 		this.errorPage = false;
-		this.output.attempt().giveUp();
+		this.output.giveUp();
 		this.basePath = this.head.basePath();
 		this.headersIn = new Table(this.head.headers());
-		this.output = new OutputChain(this, this.transport, this.scope.filters());
+		this.output = newOutputChain();
 		this.input.carryOver();
 		this.ledger.reset();
 		this.transport.reset();
 	}
 
 	/** Merges the sections for a path, as the request now stands. */
-	void matchSections(String path) {
+	Outcome matchSections(String path) {
+		return Outcome.blockingIf(virtualHost().blocks(this.mapping.walked), () -> {
+			mergeSections(path);
+			return Outcome.DECLINED;
+		});
+	}
+
+	private void mergeSections(String path) {
 		Mapping now = this.mapping;
 		Path name = (now.filename != null) ? now.filename.getFileName() : null;
 		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
 				: path.substring(path.lastIndexOf('/') + 1);
 		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
-		now.config = this.scope.server()
-			.host()
-			.configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
+		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
 		now.moved = false;
-		if (this.trace != null) {
-			this.trace.matched(this);
+		TraceRecorder trace = traceRecorder();
+		if (trace != null) {
+			trace.matched(this);
 		}
 	}
 
-	/** A hook can change the configuration for the next one of its phase. */
-	boolean[] idleHooks() {
-		Mapping now = this.mapping;
-		if (now.idleUnder != now.config) {
-			now.idleHooks = this.scope.phases().needs.idleUnder(now.config);
-			now.idleUnder = now.config;
-		}
-		return now.idleHooks;
+	Host virtualHost() {
+		return this.server.host();
+	}
+
+	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
+		return this.transport.lookAtFiles(look);
+	}
+
+	/** Does work with the request's observation as the current one, for its logs. */
+	<T> T observed(Supplier<T> work) {
+		return this.transport.observed(work);
+	}
+
+	/** Adds the filters of both chains to the trace. */
+	void traceFilters() {
+		this.input.report();
+		this.output.report();
 	}
 
 	void beginErrorPage() {
@@ -164,30 +278,32 @@ final class RequestRecord extends MappedRequest {
 		this.error = error;
 	}
 
+	void beginHandlerHeaders() {
+		this.ledger.handlerTurn();
+	}
+
 	HeaderLedger ledger() {
 		return this.ledger;
 	}
 
 	@Override
 	public Mono<Subrequest> lookUp(String uri) {
-		return Mono.defer(() -> SubrequestRecord.lookUp(this, uri));
+		return Mono.defer(() -> this.actions.lookUp(this, uri));
 	}
 
 	@Override
 	public void repeatInBackground(Consumer<Request> prepare) {
-		this.scope.engine()
-			.begin(this.transport.forSubrequest(this.head.asPlainGet(), (brigade) -> Mono.empty()))
-			.runInBackground(prepare);
+		this.actions.repeatInBackground(prepare);
 	}
 
 	@Override
 	public void outlastClient(BooleanSupplier wanted) {
-		this.scope.departure().outlast(wanted);
+		this.actions.outlastClient(wanted);
 	}
 
 	@Override
 	public @Nullable Request main() {
-		return this.scope.main();
+		return this.main;
 	}
 
 	@Override
@@ -202,7 +318,7 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public Pool pool() {
-		return this.scope.pool();
+		return this.pool;
 	}
 
 	@Override
@@ -212,12 +328,12 @@ final class RequestRecord extends MappedRequest {
 
 	@Override
 	public Server server() {
-		return this.scope.server();
+		return this.server;
 	}
 
 	@Override
 	public Instant startTime() {
-		return this.scope.startTime();
+		return this.startTime;
 	}
 
 	@Override
@@ -265,7 +381,7 @@ final class RequestRecord extends MappedRequest {
 	@Override
 	public String url(String path) {
 		String port = (port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port();
-		return (this.scope.server().host().isHttps() ? "https" : scheme()) + "://" + host() + port + basePath() + path;
+		return (virtualHost().isHttps() ? "https" : scheme()) + "://" + host() + port + basePath() + path;
 	}
 
 	@Override
@@ -362,7 +478,7 @@ final class RequestRecord extends MappedRequest {
 	public BrigadeWriter output() {
 		if (this.mapping.onTrial) {
 			startAgainInNormalForm();
-			throw new ResponseEnd.BodyNotWantedException();
+			throw new BodyNotWantedException();
 		}
 		return this.output.writer();
 	}

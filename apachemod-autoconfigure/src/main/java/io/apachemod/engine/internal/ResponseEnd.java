@@ -1,7 +1,8 @@
 package io.apachemod.engine.internal;
 
+import java.time.Clock;
 import java.util.Objects;
-import java.util.concurrent.CancellationException;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -21,6 +22,7 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.ErrorBucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.OpenedFile;
+import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
 /**
@@ -29,9 +31,14 @@ import io.apachemod.request.Table;
  */
 final class ResponseEnd implements BrigadeSink {
 
-	private final RequestRecord request;
+	private final Request request;
 
 	private final Transport transport;
+
+	private final Clock clock;
+
+	/** The file that the handler sends, if it was opened while it was looked at. */
+	private final Supplier<@Nullable OpenedFile> openedFile;
 
 	private @Nullable DeclaredLength length;
 
@@ -43,7 +50,10 @@ final class ResponseEnd implements BrigadeSink {
 
 	private final Attempt attempt;
 
-	ResponseEnd(RequestRecord request, Transport transport, Attempt attempt) {
+	ResponseEnd(Request request, Transport transport, Attempt attempt, Clock clock,
+			Supplier<@Nullable OpenedFile> openedFile) {
+		this.clock = clock;
+		this.openedFile = openedFile;
 		this.attempt = attempt;
 		this.request = request;
 		this.transport = transport;
@@ -96,7 +106,7 @@ final class ResponseEnd implements BrigadeSink {
 		if (!wantsBody()) {
 			return sendHeadersOnly(brigade);
 		}
-		OpenedFile opened = this.request.mapping.served;
+		OpenedFile opened = this.openedFile.get();
 		if (opened != null) {
 			opened.standIn(brigade);
 		}
@@ -177,7 +187,7 @@ final class ResponseEnd implements BrigadeSink {
 			this.request.allowedMethods().forEach((method) -> headers.merge(HttpHeaders.ALLOW, method.name()));
 		}
 		if (this.request.main() == null && !headers.containsHeader(HttpHeaders.DATE)) {
-			headers.setInstant(HttpHeaders.DATE, this.request.scope.engine().now());
+			headers.setInstant(HttpHeaders.DATE, this.clock.instant());
 		}
 		if (!statusHasBody()) {
 			headers.unset(HttpHeaders.CONTENT_LENGTH);
@@ -188,20 +198,6 @@ final class ResponseEnd implements BrigadeSink {
 			headers.unset(HttpHeaders.CONTENT_ENCODING);
 			headers.unset(HttpHeaders.CONTENT_LANGUAGE);
 		}
-	}
-
-	/**
-	 * Stops a body that nobody will get, such as an endless one under HEAD. It is no
-	 * failure.
-	 */
-	static final class BodyNotWantedException extends CancellationException {
-
-		private static final long serialVersionUID = 1L;
-
-		BodyNotWantedException() {
-			super("The response has no body");
-		}
-
 	}
 
 }

@@ -9,6 +9,8 @@ import java.util.stream.Stream;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.config.Config;
+import io.apachemod.config.internal.Described;
 import io.apachemod.expr.Escapes;
 
 /** Takes what looks like a secret out of a text that is going to be shown. */
@@ -107,6 +109,11 @@ final class Secrets {
 		}
 		masked.append(text, shown, text.length());
 		return USER_INFO.matcher(PARAMETER_VALUE.matcher(masked).replaceAll("$1" + MASK)).replaceAll(MASK);
+	}
+
+	/** Describes the sections that a configuration is merged from. */
+	static List<String> inSections(Config config) {
+		return config.layers().stream().map((layer) -> inRule(((Described) layer).description())).toList();
 	}
 
 }

@@ -1,6 +1,10 @@
 package io.apachemod.engine.internal;
 
+import java.util.function.BooleanSupplier;
+
 import org.jspecify.annotations.Nullable;
+
+import io.apachemod.config.internal.Host;
 
 /**
  * A path that came with doubled slashes or dot segments. Rules read its normal form, and
@@ -25,19 +29,22 @@ final class SentPath {
 		return raw.equals(normal.raw()) ? null : new SentPath(raw, normal);
 	}
 
-	/** Decides how far the path goes, once the phases of the outer stage have run. */
-	void settle(RequestRecord request, Phases phases, ServerRecord server) {
-		Mapping mapping = request.mapping;
-		if (!this.normal.equals(mapping.applicationPath()) || mapping.fileInfo != null || mapping.handler != null) {
+	/**
+	 * Decides how far the path goes, for a request that is left to the application.
+	 * @param current the path that the outer phases have left
+	 */
+	void settle(UrlPath current, boolean getOrHead, Host host, BooleanSupplier hasRules,
+			BooleanSupplier hasUsersHandlers) {
+		if (!this.normal.equals(current)) {
 			return;
 		}
 		// '/admin/../x' reaches a route of '/admin/**', which any rule may be there for
-		boolean readsOtherwise = UrlPath.hasDotSegments(this.raw) ? phases.hasRules(request)
-				: !server.host().hasSameLocations(this.normal.decoded(), UrlPath.decodeAsItIs(this.raw));
-		if (Phases.reads(request)) {
+		boolean readsOtherwise = UrlPath.hasDotSegments(this.raw) ? hasRules.getAsBoolean()
+				: !host.hasSameLocations(this.normal.decoded(), UrlPath.decodeAsItIs(this.raw));
+		if (getOrHead) {
 			this.reach = readsOtherwise ? Reach.WEB_FILTERS : Reach.CONTROLLERS;
 		}
-		else if (!readsOtherwise && !phases.hasUsersHandlers(request)) {
+		else if (!readsOtherwise && !hasUsersHandlers.getAsBoolean()) {
 			// A request with effects cannot be tried in one spelling and then the other
 			this.reach = Reach.CONTROLLERS;
 		}

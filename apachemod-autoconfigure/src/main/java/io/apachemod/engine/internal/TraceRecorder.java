@@ -69,7 +69,7 @@ final class TraceRecorder {
 	}
 
 	private static String sectionsOf(Config config) {
-		return String.join("; ", BeanInspector.sectionsOf(config));
+		return String.join("; ", Secrets.inSections(config));
 	}
 
 	Outcome time(Request request, String phase, String hook, Supplier<Outcome> call) {

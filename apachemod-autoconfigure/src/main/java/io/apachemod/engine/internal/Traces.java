@@ -4,6 +4,8 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 
+import org.jspecify.annotations.Nullable;
+
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
@@ -11,6 +13,7 @@ import io.apachemod.engine.Inspector;
 import io.apachemod.hook.ChildInitHook;
 import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 
 /**
@@ -47,20 +50,23 @@ public final class Traces implements PreConfigHook, ChildInitHook {
 		this.recording = this.askedFor;
 	}
 
-	void begin(RequestRecord request) {
+	/**
+	 * Returns {@code null} while no scope asks for traces.
+	 * @param lastSteps adds what is known only at the request's end
+	 */
+	@Nullable TraceRecorder begin(Request request, Runnable lastSteps) {
 		if (!this.recording) {
-			return;
+			return null;
 		}
 		TraceRecorder trace = new TraceRecorder(request);
-		request.trace = trace;
 		trace.matched(request);
 		request.pool().onEnd(() -> {
 			if (trace.isWanted()) {
-				request.inputFilters().report();
-				request.outputFilters().report();
+				lastSteps.run();
 				keep(trace.finish(request), request.server().config().get(KEEP));
 			}
 		});
+		return trace;
 	}
 
 	private synchronized void keep(Inspector.Trace trace, int most) {

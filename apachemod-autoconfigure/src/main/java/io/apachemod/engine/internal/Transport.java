@@ -15,18 +15,66 @@ import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 
-/** All that the engine needs from the web server and the application, for one request. */
+/**
+ * All that the engine needs from the web server and the application, for one request. An
+ * adapter implements it, and overrides a default only where its server can do better.
+ */
 public interface Transport {
+
+	// The request
 
 	Connection connection();
 
 	RequestHead head();
 
+	/** Tells whether the request arrived with a proxy's headers. */
+	boolean isForwarded();
+
+	/** Completes once the headers say truly whether a body follows. */
+	default Mono<Void> awaitFraming() {
+		return Mono.empty();
+	}
+
+	/** Gives the next piece of the request body, and at last EOS. */
+	Mono<Brigade> receive();
+
+	/** Tells whether the client is still there. */
+	boolean isOpen();
+
+	// The application
+
+	/** Runs the application's web filters, which end in {@link RequestCycle#handle}. */
+	Mono<Void> callApplication(RequestCycle cycle);
+
 	/**
-	 * Completes once the headers say truly whether a body follows, which is at once but
-	 * in HTTP/3.
+	 * Lets the application have its last word on the response headers, before the output
+	 * filters see them.
 	 */
-	Mono<Void> awaitFraming();
+	Mono<Void> beforeOutput();
+
+	/** Forgets what the application did to the response, for an internal redirect. */
+	void reset();
+
+	/** Returns the transport of a subrequest, whose body goes to a sink. */
+	Transport forSubrequest(RequestHead head, BrigadeSink sink);
+
+	/** Tells whether the application knows a principal or a session. */
+	Mono<Boolean> hasApplicationUser();
+
+	@Nullable String route();
+
+	void route(String route);
+
+	/** Does work with the request's observation as the current one, for its logs. */
+	default <T> T observed(Supplier<T> work) {
+		return work.get();
+	}
+
+	// The response
+
+	int status();
+
+	void status(int status);
 
 	HttpHeaders responseHeaders();
 
@@ -35,26 +83,17 @@ public interface Transport {
 		responseHeaders().forEach((name, values) -> values.forEach((value) -> action.accept(name, value)));
 	}
 
-	/** Tells whether the request arrived with a proxy's headers. */
-	boolean isForwarded();
-
-	int status();
-
-	void status(int status);
-
-	/** Gives the next piece of the request body, and at last EOS. */
-	Mono<Brigade> receive();
-
-	/**
-	 * Lets the application have its last word on the response headers, before the output
-	 * filters see them.
-	 */
-	Mono<Void> beforeOutput();
+	/** Tells whether the application has announced trailers, or set some. */
+	default boolean expectsTrailers() {
+		return false;
+	}
 
 	/**
 	 * Tells whether a whole body is one file that the server can send without reading it.
 	 */
-	boolean sendsAsFile(Brigade body);
+	default boolean sendsAsFile(Brigade body) {
+		return false;
+	}
 
 	/**
 	 * Sends a piece of the response. The first one commits the headers.
@@ -62,9 +101,6 @@ public interface Transport {
 	 * {@link #sendsAsFile is sent as a file}
 	 */
 	Mono<Void> send(Brigade brigade);
-
-	/** Tells whether the application has announced trailers, or set some. */
-	boolean expectsTrailers();
 
 	boolean isCommitted();
 
@@ -74,32 +110,12 @@ public interface Transport {
 	 */
 	void abort();
 
-	/** Runs the application's web filters, which end in {@link RequestCycle#handle}. */
-	Mono<Void> callApplication(RequestCycle cycle);
+	// Threads
 
 	/** Goes on in the connection's own thread, which a hook that waited may have left. */
 	Mono<Void> onEventLoop(Supplier<Mono<Void>> work);
 
 	/** Answers with the result of a short look at files, which blocks. */
 	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look);
-
-	/** Forgets what the application did to the response, for an internal redirect. */
-	void reset();
-
-	/** Tells whether the client is still there. */
-	boolean isOpen();
-
-	/** Returns the transport of a subrequest, whose body goes to a sink. */
-	Transport forSubrequest(RequestHead head, BrigadeSink sink);
-
-	/** Tells whether the application knows a principal or a session. */
-	Mono<Boolean> hasApplicationUser();
-
-	/** Does work with the request's observation as the current one, for its logs. */
-	<T> T observed(Supplier<T> work);
-
-	@Nullable String route();
-
-	void route(String route);
 
 }

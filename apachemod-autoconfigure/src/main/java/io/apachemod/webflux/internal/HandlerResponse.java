@@ -14,31 +14,31 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.HeaderLedger;
+import io.apachemod.engine.internal.RequestCycle;
 
 /**
- * The response as a controller gets it. It tells the ledger when the controller's turn
+ * The response as a controller gets it. It tells the cycle when the controller's turn
  * with the headers ends.
  */
 class HandlerResponse extends ServerHttpResponseDecorator implements BrigadeOutput {
 
-	private final HeaderLedger ledger;
+	private final RequestCycle cycle;
 
-	private HandlerResponse(ServerHttpResponse delegate, HeaderLedger ledger) {
+	private HandlerResponse(ServerHttpResponse delegate, RequestCycle cycle) {
 		super(delegate);
-		this.ledger = ledger;
+		this.cycle = cycle;
 	}
 
-	static ServerHttpResponse over(ServerHttpResponse delegate, HeaderLedger ledger) {
-		return (delegate instanceof ZeroCopyHttpOutputMessage) ? new ZeroCopy(delegate, ledger)
-				: new HandlerResponse(delegate, ledger);
+	static ServerHttpResponse over(ServerHttpResponse delegate, RequestCycle cycle) {
+		return (delegate instanceof ZeroCopyHttpOutputMessage) ? new ZeroCopy(delegate, cycle)
+				: new HandlerResponse(delegate, cycle);
 	}
 
 	@Override
 	public void beforeCommit(Supplier<? extends Mono<Void>> action) {
 		super.beforeCommit(() -> {
-			this.ledger.handlerTurn();
-			return action.get().doOnTerminate(this.ledger::outerTurn);
+			this.cycle.beginHandlerHeaders();
+			return action.get().doOnTerminate(this.cycle::endHandlerHeaders);
 		});
 	}
 
@@ -70,7 +70,7 @@ class HandlerResponse extends ServerHttpResponseDecorator implements BrigadeOutp
 	final Mono<Void> handOver(Supplier<Mono<Void>> write) {
 		return Step.of(() -> {
 			if (!isCommitted()) {
-				this.ledger.outerTurn();
+				this.cycle.endHandlerHeaders();
 			}
 			return write.get();
 		});
@@ -78,8 +78,8 @@ class HandlerResponse extends ServerHttpResponseDecorator implements BrigadeOutp
 
 	private static final class ZeroCopy extends HandlerResponse implements ZeroCopyHttpOutputMessage {
 
-		ZeroCopy(ServerHttpResponse delegate, HeaderLedger ledger) {
-			super(delegate, ledger);
+		ZeroCopy(ServerHttpResponse delegate, RequestCycle cycle) {
+			super(delegate, cycle);
 		}
 
 		@Override

@@ -68,8 +68,8 @@ public final class InnerStage implements WebFilter, Ordered {
 		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
 		return cycle.handle(() -> chain.filter(dispatch.begin(UserPrincipal.addTo(exchange, cycle.request())
 			.mutate()
-			.response(HandlerResponse.over(exchange.getResponse(), cycle.ledger()))
-			.build())).doOnSuccess((done) -> cycle.ledger().outerTurn()));
+			.response(HandlerResponse.over(exchange.getResponse(), cycle))
+			.build())).doOnSuccess((done) -> cycle.endHandlerHeaders()));
 	}
 
 }
