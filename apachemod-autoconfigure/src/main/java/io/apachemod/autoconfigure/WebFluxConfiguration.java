@@ -35,6 +35,8 @@ import io.apachemod.webflux.internal.ConnectionStage;
 import io.apachemod.webflux.internal.FailureMarker;
 import io.apachemod.webflux.internal.InnerStage;
 import io.apachemod.webflux.internal.ManagementPort;
+import io.apachemod.webflux.internal.NativeExchange;
+import io.apachemod.webflux.internal.NettyExchange;
 import io.apachemod.webflux.internal.ObservationHandover;
 import io.apachemod.webflux.internal.OuterStage;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
@@ -49,8 +51,9 @@ class WebFluxConfiguration {
 	@Bean
 	OuterStage apachemodOuterStage(Engine engine,
 			@Qualifier(WebHttpHandlerBuilder.FORWARDED_HEADER_TRANSFORMER_BEAN_NAME) ObjectProvider<ForwardedHeaderTransformer> forwardedHeaders,
-			ManagementPort management, ObservationHandover observations) {
-		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management, observations);
+			ManagementPort management, ObservationHandover observations, ObjectProvider<NativeExchange.Finder> server) {
+		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management, observations,
+				server.getIfAvailable(() -> NativeExchange.Finder.NONE));
 	}
 
 	@Bean
@@ -136,6 +139,11 @@ class WebFluxConfiguration {
 	@ConditionalOnClass(NettyServerCustomizer.class)
 	@ConditionalOnApachemod
 	static class NettyConfiguration {
+
+		@Bean
+		NativeExchange.Finder apachemodNettyExchanges() {
+			return NettyExchange.FINDER;
+		}
 
 		@Bean
 		NettyServerCustomizer apachemodConnectionStage(Modules modules, ListableBeanFactory beans,

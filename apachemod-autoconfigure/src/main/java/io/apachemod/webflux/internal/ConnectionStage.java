@@ -12,6 +12,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.Attribute;
 import io.netty.util.AttributeKey;
 import io.netty.util.ReferenceCountUtil;
 import org.apache.commons.logging.Log;
@@ -35,6 +36,8 @@ public final class ConnectionStage implements NettyServerCustomizer {
 	/** On the connections of a server that has its own compression on. */
 	static final AttributeKey<Boolean> SERVER_COMPRESSES = AttributeKey.valueOf(ConnectionStage.class, "compresses");
 
+	private static final AttributeKey<ConnectionState> STATE = AttributeKey.valueOf(ConnectionStage.class, "state");
+
 	private static final Log logger = LogFactory.getLog(ConnectionStage.class);
 
 	private static final Duration LONGEST_HOOKS = Duration.ofSeconds(30);
@@ -53,6 +56,15 @@ public final class ConnectionStage implements NettyServerCustomizer {
 		this.management = management;
 		this.modules = modules;
 		this.hasHooks = hasHooks;
+	}
+
+	/** Is first called on the channel's event loop. */
+	static ConnectionState stateOf(Channel channel) {
+		Attribute<ConnectionState> attribute = channel.attr(STATE);
+		if (attribute.get() == null) {
+			attribute.set(new ConnectionState((pool) -> channel.closeFuture().addListener((closed) -> pool.destroy())));
+		}
+		return attribute.get();
 	}
 
 	@Override
@@ -75,11 +87,11 @@ public final class ConnectionStage implements NettyServerCustomizer {
 		@Override
 		public void channelActive(ChannelHandlerContext context) {
 			Channel channel = context.channel();
-			ConnectionState state = ConnectionState.of(channel);
+			ConnectionState state = stateOf(channel);
 			SslHandler tls = channel.pipeline().get(SslHandler.class);
 			Connection connection = new ConnectionState.View(state, channel.id().asShortText(),
 					inet(channel.remoteAddress()), inet(channel.localAddress()), 0, tls != null);
-			state.takesFilters = true;
+			state.openForFilters();
 			Mono.defer(() -> ConnectionStage.this.management.isAt(channel::localAddress) ? Mono.just(Outcome.DECLINED)
 					: ConnectionStage.this.modules
 						.runAll(PreConnectionHook.class, (hook) -> hook.preConnection(connection))
@@ -97,15 +109,15 @@ public final class ConnectionStage implements NettyServerCustomizer {
 		@SuppressWarnings("FutureReturnValueIgnored")
 		private void open(ChannelHandlerContext context, ConnectionState state, Outcome outcome,
 				@Nullable SslHandler tls) {
-			state.takesFilters = false;
+			state.closeForFilters();
 			if (outcome != Outcome.DECLINED || !context.channel().isActive()) {
 				context.channel().close();
 				return;
 			}
 			if (tls != null && ApplicationProtocolNames.HTTP_2.equals(tls.applicationProtocol())) {
-				state.filters.clear();
+				state.filters().clear();
 			}
-			state.filters
+			state.filters()
 				.forEach((filter) -> context.pipeline().addAfter(context.name(), null, new WireFilter(filter)));
 			List<Object> early = List.copyOf(this.early);
 			this.early.clear();

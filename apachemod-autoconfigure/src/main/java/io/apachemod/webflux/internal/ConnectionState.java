@@ -5,9 +5,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-import io.netty.channel.Channel;
-import io.netty.util.Attribute;
-import io.netty.util.AttributeKey;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
@@ -20,9 +17,7 @@ import io.apachemod.request.Table;
 /** What lasts as long as a connection. Its pool and notes are made on first use. */
 final class ConnectionState {
 
-	private static final AttributeKey<ConnectionState> KEY = AttributeKey.valueOf(ConnectionState.class, "state");
-
-	final List<ConnectionFilter> filters = new ArrayList<>(0);
+	private final List<ConnectionFilter> filters = new ArrayList<>(0);
 
 	private final Consumer<Pool> lifetime;
 
@@ -32,8 +27,7 @@ final class ConnectionState {
 
 	private int requests;
 
-	/** Only during pre_connection. */
-	volatile boolean takesFilters;
+	private volatile boolean takesFilters;
 
 	/**
 	 * @param lifetime sees to it that the pool ends
@@ -42,13 +36,17 @@ final class ConnectionState {
 		this.lifetime = lifetime;
 	}
 
-	/** Is first called on the channel's event loop. */
-	static ConnectionState of(Channel channel) {
-		Attribute<ConnectionState> attribute = channel.attr(KEY);
-		if (attribute.get() == null) {
-			attribute.set(new ConnectionState((pool) -> channel.closeFuture().addListener((closed) -> pool.destroy())));
-		}
-		return attribute.get();
+	/** Lets filters be placed, for the time of pre_connection. */
+	void openForFilters() {
+		this.takesFilters = true;
+	}
+
+	void closeForFilters() {
+		this.takesFilters = false;
+	}
+
+	List<ConnectionFilter> filters() {
+		return this.filters;
 	}
 
 	/** Counts a request, and returns how many came before it. */

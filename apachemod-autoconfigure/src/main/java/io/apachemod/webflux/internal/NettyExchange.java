@@ -1,8 +1,6 @@
 package io.apachemod.webflux.internal;
 
 import java.net.SocketAddress;
-import java.nio.channels.FileChannel;
-import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -16,26 +14,20 @@ import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
 
-import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.NettyDataBufferFactory;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.server.reactive.AbstractServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.http.server.reactive.ServerHttpResponse;
-import org.springframework.util.ClassUtils;
 
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 
-/**
- * What only Reactor Netty can tell or do. On any other server, as in a test with no
- * server, each method has a plain answer.
- */
-final class NettyExchange {
+/** What only Reactor Netty can tell or do. */
+public final class NettyExchange implements NativeExchange {
 
-	private static final boolean NETTY_PRESENT = ClassUtils.isPresent("reactor.netty.http.server.HttpServerRequest",
-			NettyExchange.class.getClassLoader());
+	public static final Finder FINDER = NettyExchange::of;
 
 	private static final String OWN_REQUEST = "org.springframework.http.server.reactive.ReactorServerHttpRequest";
 
@@ -43,113 +35,120 @@ final class NettyExchange {
 
 	private static final String CORK = "io.netty.channel.epoll.EpollChannelOption#TCP_CORK";
 
-	private final @Nullable HttpServerRequest request;
+	private final HttpServerRequest request;
+
+	private final reactor.netty.Connection operations;
 
 	/** Kept, as a request that has ended gives only a dummy with no event loop. */
-	private final @Nullable Channel original;
+	private final Channel channel;
 
-	NettyExchange(ServerHttpRequest request) {
+	private NettyExchange(HttpServerRequest request, reactor.netty.Connection operations) {
+		this.request = request;
+		this.operations = operations;
+		this.channel = operations.channel();
+	}
+
+	/** Returns {@link NativeExchange#NONE} for a request that is not Reactor Netty's. */
+	private static NativeExchange of(ServerHttpRequest request) {
 		ServerHttpRequest inner = request;
 		while (inner instanceof ServerHttpRequestDecorator decorator) {
 			inner = decorator.getDelegate();
 		}
-		this.request = (NETTY_PRESENT && inner instanceof AbstractServerHttpRequest server) ? nativeOf(server) : null;
-		this.original = channel();
-	}
-
-	private static @Nullable HttpServerRequest nativeOf(AbstractServerHttpRequest request) {
 		try {
-			Object nativeRequest = request.getNativeRequest();
-			return (nativeRequest instanceof HttpServerRequest netty) ? netty : null;
+			Object own = (inner instanceof AbstractServerHttpRequest server) ? server.<Object>getNativeRequest() : null;
+			return (own instanceof HttpServerRequest netty && own instanceof reactor.netty.Connection operations)
+					? new NettyExchange(netty, operations) : NONE;
 		}
 		catch (IllegalStateException ex) {
 			// How a mock says that it has none
-			return null;
+			return NONE;
 		}
 	}
 
-	@Nullable ConnectionState connectionState() {
-		Channel connection = connection();
-		return (connection != null) ? ConnectionState.of(connection) : null;
+	@Override
+	public boolean hasServer() {
+		return true;
 	}
 
-	@Nullable String connectionId() {
-		Channel connection = connection();
-		return (connection != null) ? connection.id().asShortText() : null;
+	@Override
+	public String protocol() {
+		return this.request.protocol();
 	}
 
 	/** In HTTP/2 each request has a channel of its own. */
-	private @Nullable Channel connection() {
-		Channel channel = this.original;
-		return (channel == null || channel.parent() == null || channel.parent() instanceof ServerChannel) ? channel
-				: channel.parent();
+	private Channel connection() {
+		Channel parent = this.channel.parent();
+		return (parent == null || parent instanceof ServerChannel) ? this.channel : parent;
 	}
 
-	/**
-	 * From the socket, since the request's own local address can follow forwarded
-	 * headers.
-	 */
-	static @Nullable SocketAddress acceptedAt(ServerHttpRequest request) {
-		Channel connection = new NettyExchange(request).connection();
-		return (connection != null) ? connection.localAddress() : null;
+	@Override
+	public ConnectionState connectionState() {
+		return ConnectionStage.stateOf(connection());
 	}
 
-	void watchForDeparture() {
-		if (this.original != null && !this.original.equals(connection())) {
-			AbandonedStream.watch(this.original);
+	@Override
+	public String connectionId() {
+		return connection().id().asShortText();
+	}
+
+	@Override
+	public @Nullable SocketAddress acceptedAt() {
+		return connection().localAddress();
+	}
+
+	@Override
+	public boolean isOpen() {
+		return this.operations.channel().isActive();
+	}
+
+	@Override
+	public void watchForDisconnect() {
+		if (!this.channel.equals(connection())) {
+			AbandonedStream.watch(this.channel);
 		}
 	}
 
-	boolean compresses() {
-		return this.original != null && this.original.hasAttr(ConnectionStage.SERVER_COMPRESSES);
+	/** In HTTP/1.0, only a reset tells a cut body from a whole one. */
+	@Override
+	public void resetOnClose() {
+		Channel channel = this.operations.channel();
+		if (channel.isOpen() && protocol().equals("HTTP/1.0")) {
+			channel.config().setOption(ChannelOption.SO_LINGER, 0);
+		}
 	}
 
-	boolean isNetty() {
-		return this.request != null;
+	@Override
+	public HttpHeaders headersOf(ServerHttpRequest request) {
+		return request.getClass().getName().equals(OWN_REQUEST)
+				? new HttpHeaders(new NettyHeaders(this.request.requestHeaders())) : request.getHeaders();
 	}
 
-	/**
-	 * Hooks that looked at files have left the event loop, and the application expects to
-	 * be on it.
-	 */
-	<T> Mono<T> onEventLoop(Supplier<Mono<T>> work) {
-		Channel channel = this.original;
-		return (channel != null && !channel.eventLoop().inEventLoop())
-				? Mono.defer(work).subscribeOn(Schedulers.fromExecutor(channel.eventLoop())) : work.get();
-	}
-
-	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
-		Channel channel = this.original;
-		return (channel != null && channel.eventLoop().inEventLoop())
-				? Outcome.later(Step.of(() -> onEventLoop(() -> FileLookups.run(look, channel))))
-				: Outcome.blocking(() -> look.apply(new FileSnapshot()));
-	}
-
-	/** Returns {@code null} if a request or its headers are not the server's own. */
-	@Nullable NettyHeaders headersOf(ServerHttpRequest request) {
-		return (this.request != null && request.getClass().getName().equals(OWN_REQUEST))
-				? new NettyHeaders(this.request.requestHeaders()) : null;
-	}
-
-	/** Returns {@code null} if a response is not the server's own. */
-	@Nullable NettyHeaders headersOf(ServerHttpResponse response) {
+	@Override
+	public @Nullable NativeResponse responseOf(ServerHttpResponse response) {
 		return (this.request instanceof HttpServerResponse netty && response.getClass().getName().equals(OWN_RESPONSE))
-				? new NettyHeaders(netty.responseHeaders()) : null;
+				? new NettyResponse(netty) : null;
 	}
 
-	/**
-	 * Lets the headers share a packet with the file that follows them, where the system
-	 * can do that.
-	 */
-	Mono<Void> corked(Mono<Void> sendFile) {
-		Channel channel = this.original;
-		if (channel == null || !ChannelOption.exists(CORK)) {
+	@Override
+	public boolean compresses() {
+		return this.channel.hasAttr(ConnectionStage.SERVER_COMPRESSES);
+	}
+
+	@Override
+	public boolean expectsTrailers() {
+		return this.request instanceof HttpServerResponse response && NettyTrailers.areExpected(response)
+				&& !protocol().equals("HTTP/1.0");
+	}
+
+	@Override
+	public Mono<Void> corked(Mono<Void> sendFile) {
+		if (!ChannelOption.exists(CORK)) {
 			return sendFile;
 		}
 		ChannelOption<Boolean> cork = ChannelOption.valueOf(CORK);
 		Consumer<Boolean> set = (on) -> {
-			if (channel.isActive()) {
-				channel.config().setOption(cork, on);
+			if (this.channel.isActive()) {
+				this.channel.config().setOption(cork, on);
 			}
 		};
 		return Step.of(() -> {
@@ -163,66 +162,31 @@ final class NettyExchange {
 		});
 	}
 
-	/** Spring and Reactor Netty send only files that they open themselves. */
-	Mono<Void> sendFile(FileChannel file, long position, long count) {
-		return ((HttpServerResponse) Objects.requireNonNull(this.request))
-			.sendObject(new LentFileRegion(file, position, count))
-			.then();
-	}
-
-	/** Sends the headers and all of the body, and releases the buffer. */
-	Mono<Void> sendWhole(DataBuffer body) {
-		return ((HttpServerResponse) Objects.requireNonNull(this.request))
-			.sendObject(NettyDataBufferFactory.toByteBuf(body))
-			.then();
-	}
-
 	/**
 	 * Reactor Netty flushes a stream in a later task, which waits for whatever else the
 	 * event loop has to do.
 	 */
-	void flush() {
-		if (this.original != null) {
-			this.original.flush();
-		}
+	@Override
+	public void flush() {
+		this.channel.flush();
 	}
 
-	boolean expectsTrailers() {
-		return this.request instanceof HttpServerResponse response && NettyTrailers.areExpected(response)
-				&& !protocol().equals("HTTP/1.0");
+	@Override
+	public Mono<Void> roomToWrite(boolean givesWay) {
+		return Mono.defer(() -> (!givesWay && this.channel.isWritable()) ? Mono.empty() : RoomToWrite.on(this.channel));
 	}
 
-	/**
-	 * @param givesWay whether others get a turn even if there is room, as they must
-	 * beside a stream that may never end
-	 */
-	Mono<Void> roomToWrite(boolean givesWay) {
-		Channel channel = this.original;
-		return (channel == null) ? Mono.empty()
-				: Mono.defer(() -> (!givesWay && channel.isWritable()) ? Mono.empty() : RoomToWrite.on(channel));
+	@Override
+	public <T> Mono<T> onEventLoop(Supplier<Mono<T>> work) {
+		return this.channel.eventLoop().inEventLoop() ? work.get()
+				: Mono.defer(work).subscribeOn(Schedulers.fromExecutor(this.channel.eventLoop()));
 	}
 
-	boolean isOpen() {
-		Channel channel = channel();
-		return this.request == null || (channel != null && channel.isActive());
-	}
-
-	private @Nullable Channel channel() {
-		return (this.request instanceof reactor.netty.Connection connection) ? connection.channel() : null;
-	}
-
-	String protocol() {
-		return (this.request != null) ? this.request.protocol() : "HTTP/1.1";
-	}
-
-	/**
-	 * Without framing, as in HTTP/1.0, only a reset tells a cut body from a whole one.
-	 */
-	void resetOnClose() {
-		Channel channel = channel();
-		if (channel != null && channel.isOpen() && protocol().equals("HTTP/1.0")) {
-			channel.config().setOption(ChannelOption.SO_LINGER, 0);
-		}
+	@Override
+	public Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
+		return this.channel.eventLoop().inEventLoop()
+				? Outcome.later(Step.of(() -> onEventLoop(() -> FileLookups.run(look, this.channel))))
+				: NativeExchange.super.lookAtFiles(look);
 	}
 
 }

@@ -30,10 +30,13 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 
 	private final ObservationHandover observations;
 
+	private final NativeExchange.Finder servers;
+
 	private volatile boolean applied;
 
 	public OuterStage(Engine engine, @Nullable ForwardedHeaderTransformer forwardedHeaders, ManagementPort management,
-			ObservationHandover observations) {
+			ObservationHandover observations, NativeExchange.Finder servers) {
+		this.servers = servers;
 		this.observations = observations;
 		this.management = management;
 		this.engine = engine;
@@ -51,7 +54,8 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 		HttpHandler application = this.observations.takeOver(handler);
 		ObservationHandover.Observer observer = this.observations.take();
 		return (request, response) -> Mono.deferContextual((context) -> {
-			if (this.management.isAt(() -> NettyExchange.acceptedAt(request))) {
+			NativeExchange server = this.servers.find(request);
+			if (this.management.isAt(server::acceptedAt)) {
 				return application.handle(request, response);
 			}
 			ServerHttpRequest forwarded;
@@ -65,7 +69,7 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 				return response.setComplete();
 			}
 			Function<ContextView, ReactiveTransport> transport = (seen) -> new ReactiveTransport(request, forwarded,
-					response, application, Context.of(seen));
+					response, application, Context.of(seen), server);
 			if (observer == null || observer.registry().isNoop()) {
 				return transport.apply(context).serve(this.engine, null);
 			}

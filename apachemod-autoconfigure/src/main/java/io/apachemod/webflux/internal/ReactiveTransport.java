@@ -1,9 +1,7 @@
 package io.apachemod.webflux.internal;
 
-import java.net.URI;
 import java.nio.file.FileSystems;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -18,17 +16,13 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
-import org.springframework.http.server.RequestPath;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.http.server.reactive.observation.ServerRequestObservationContext;
-import org.springframework.util.StringUtils;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebSession;
-import org.springframework.web.util.UriComponents;
-import org.springframework.web.util.UriComponentsBuilder;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
@@ -61,11 +55,11 @@ final class ReactiveTransport implements Transport {
 
 	private final Context context;
 
-	private final NettyExchange netty;
+	private final NativeExchange server;
 
 	private final RequestHead head;
 
-	private final @Nullable NettyHeaders responseHeaders;
+	private final @Nullable NativeResponse nativeResponse;
 
 	private final CommitActions commitActions;
 
@@ -100,12 +94,12 @@ final class ReactiveTransport implements Transport {
 	 * trust
 	 */
 	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, Context context) {
-		this(direct, request, response, application, context, new NettyExchange(direct), null, null);
+			HttpHandler application, Context context, NativeExchange server) {
+		this(direct, request, response, application, context, server, null, null);
 	}
 
 	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, Context context, NettyExchange netty, @Nullable RequestHead subrequest,
+			HttpHandler application, Context context, NativeExchange server, @Nullable RequestHead subrequest,
 			@Nullable BrigadeSink subrequestSink) {
 		this.subrequestSink = subrequestSink;
 		this.direct = direct;
@@ -113,21 +107,21 @@ final class ReactiveTransport implements Transport {
 		this.response = response;
 		this.application = application;
 		this.context = context;
-		this.netty = netty;
-		this.head = (subrequest != null) ? subrequest : headOf(request, netty);
-		this.responseHeaders = netty.headersOf(response);
+		this.server = server;
+		this.head = (subrequest != null) ? subrequest : RequestHeads.of(request, server);
+		this.nativeResponse = server.responseOf(response);
 		this.forwarded = direct != request
 				|| new Table((subrequest != null) ? direct.getHeaders() : this.head.headers())
 					.containsAny(PROXY_HEADERS);
 		// With no server, a request is all that there is of its connection
-		this.connection = Objects.requireNonNullElseGet(this.netty.connectionState(),
+		this.connection = Objects.requireNonNullElseGet(this.server.connectionState(),
 				() -> new ConnectionState((pool) -> {
 					if (this.cycle != null) {
 						this.cycle.request().pool().onEnd(pool::destroy);
 					}
 				}));
 		this.commitActions = new CommitActions(response);
-		this.sender = new ResponseSender(response, this.netty, this.responseHeaders != null, context);
+		this.sender = new ResponseSender(response, this.server, this.nativeResponse, context);
 	}
 
 	static @Nullable ReactiveTransport of(ServerWebExchange exchange) {
@@ -141,38 +135,16 @@ final class ReactiveTransport implements Transport {
 		return null;
 	}
 
-	private static RequestHead headOf(ServerHttpRequest request, NettyExchange netty) {
-		URI uri = request.getURI();
-		String scheme = (uri.getScheme() != null) ? uri.getScheme().toLowerCase(Locale.ROOT) : "http";
-		String host = uri.getHost();
-		int port = uri.getPort();
-		if (host == null) {
-			// URI knows no host in a name with an underscore
-			UriComponents parts = UriComponentsBuilder
-				.fromUriString("//" + Objects.requireNonNullElse(uri.getRawAuthority(), "localhost"))
-				.build();
-			host = Objects.requireNonNullElse(parts.getHost(), "");
-			port = parts.getPort();
-		}
-		RequestPath path = request.getPath();
-		NettyHeaders headers = netty.headersOf(request);
-		return new RequestHead(request.getMethod(), netty.protocol(), scheme,
-				StringUtils.trimTrailingCharacter(host, '.').toLowerCase(Locale.ROOT),
-				(port >= 0) ? port : scheme.equals("https") ? 443 : 80, path.contextPath().value(),
-				path.pathWithinApplication().value(), uri.getRawQuery(),
-				(headers != null) ? new HttpHeaders(headers) : request.getHeaders(), request.getRemoteAddress());
-	}
-
 	Mono<Void> serve(Engine engine, @Nullable RequestObservation observation) {
 		this.observation = observation;
 		this.earlierRequests = this.connection.countRequest();
-		this.netty.watchForDeparture();
+		this.server.watchForDisconnect();
 		this.cycle = engine.begin(this);
 		if (observation != null) {
 			observation.takeFailureFrom(this.cycle.request()::error);
 		}
 		Mono<Void> run = this.cycle.run(this.context);
-		if (this.netty.isNetty()) {
+		if (this.server.hasServer()) {
 			return run;
 		}
 		// A test client with no server reads a stream only after the handler has
@@ -204,13 +176,13 @@ final class ReactiveTransport implements Transport {
 		this.cycle = cycle;
 		ServerHttpRequest request = new ApplicationRequest(this.request, cycle, this.response.bufferFactory());
 		this.applicationRequest = request;
-		return this.netty.onEventLoop(() -> this.application.handle(request,
+		return this.server.onEventLoop(() -> this.application.handle(request,
 				new ApplicationResponse(this.response, this, this.commitActions)));
 	}
 
 	@Override
 	public Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
-		return this.netty.onEventLoop(work);
+		return this.server.onEventLoop(work);
 	}
 
 	@Override
@@ -224,13 +196,13 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public boolean isOpen() {
-		return this.netty.isOpen();
+		return this.server.isOpen();
 	}
 
 	@Override
 	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
 		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
-				this.application, this.context, this.netty, head, sink);
+				this.application, this.context, this.server, head, sink);
 	}
 
 	@Override
@@ -241,7 +213,7 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public Connection connection() {
 		return new ConnectionState.View(this.connection,
-				Objects.requireNonNullElseGet(this.netty.connectionId(), this.direct::getId),
+				Objects.requireNonNullElseGet(this.server.connectionId(), this.direct::getId),
 				this.direct.getRemoteAddress(), this.direct.getLocalAddress(), this.earlierRequests,
 				this.direct.getSslInfo() != null);
 	}
@@ -269,13 +241,13 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public HttpHeaders responseHeaders() {
-		return (this.responseHeaders != null) ? new HttpHeaders(this.responseHeaders) : this.response.getHeaders();
+		return (this.nativeResponse != null) ? this.nativeResponse.headers() : this.response.getHeaders();
 	}
 
 	@Override
 	public void forEachResponseHeader(BiConsumer<String, String> action) {
-		if (this.responseHeaders != null) {
-			this.responseHeaders.forEachLine(action);
+		if (this.nativeResponse != null) {
+			this.nativeResponse.forEachHeader(action);
 		}
 		else {
 			Transport.super.forEachResponseHeader(action);
@@ -284,7 +256,7 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
-		return this.netty.lookAtFiles(look);
+		return this.server.lookAtFiles(look);
 	}
 
 	@Override
@@ -326,10 +298,10 @@ final class ReactiveTransport implements Transport {
 		// event loop.
 		// An open file is sent past Spring, and so past any decorator
 		return this.response instanceof ZeroCopyHttpOutputMessage && this.head.protocol().startsWith("HTTP/1")
-				&& this.direct.getSslInfo() == null && this.connection.filters.isEmpty() && !this.netty.compresses()
+				&& this.direct.getSslInfo() == null && this.connection.filters().isEmpty() && !this.server.compresses()
 				&& body.first() instanceof FileBucket file && file.length() == body.length()
 				&& file.path().getFileSystem() == FileSystems.getDefault()
-				&& (file.channel() == null || this.responseHeaders != null);
+				&& (file.channel() == null || this.nativeResponse != null);
 	}
 
 	@Override
@@ -352,7 +324,7 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public boolean expectsTrailers() {
-		return this.subrequestSink == null && this.netty.expectsTrailers();
+		return this.subrequestSink == null && this.server.expectsTrailers();
 	}
 
 	@Override
@@ -362,7 +334,7 @@ final class ReactiveTransport implements Transport {
 
 	@Override
 	public void abort() {
-		this.netty.resetOnClose();
+		this.server.resetOnClose();
 	}
 
 	@Override

@@ -2,6 +2,7 @@ package io.apachemod.webflux.internal;
 
 import java.io.EOFException;
 import java.nio.channels.FileChannel;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -46,9 +47,9 @@ final class ResponseSender {
 
 	private final ServerHttpResponse response;
 
-	private final NettyExchange netty;
+	private final NativeExchange server;
 
-	private final boolean undecorated;
+	private final @Nullable NativeResponse nativeResponse;
 
 	private final Context outerContext;
 
@@ -59,14 +60,15 @@ final class ResponseSender {
 	private @Nullable Stream stream;
 
 	/**
-	 * @param undecorated whether the response is Reactor Netty's, with nothing around it
+	 * @param nativeResponse the same response, unless a decorator is around it
 	 * @param outerContext that of whoever may have given the response actions of its own
 	 */
-	ResponseSender(ServerHttpResponse response, NettyExchange netty, boolean undecorated, Context outerContext) {
-		this.undecorated = undecorated;
+	ResponseSender(ServerHttpResponse response, NativeExchange server, @Nullable NativeResponse nativeResponse,
+			Context outerContext) {
+		this.nativeResponse = nativeResponse;
 		this.outerContext = outerContext;
 		this.response = response;
-		this.netty = netty;
+		this.server = server;
 	}
 
 	boolean hasBegun() {
@@ -85,7 +87,7 @@ final class ResponseSender {
 	Mono<Void> send(Brigade brigade, Pool pool, boolean lateActions) {
 		this.begun = true;
 		// From another thread, a write could race with the end of the response
-		return this.netty.onEventLoop(() -> pool.isAlive() ? write(brigade, pool, lateActions)
+		return this.server.onEventLoop(() -> pool.isAlive() ? write(brigade, pool, lateActions)
 				: Mono.error(new EOFException("The request has ended")));
 	}
 
@@ -93,11 +95,12 @@ final class ResponseSender {
 		if (this.stream != null) {
 			return this.stream.send(brigade);
 		}
-		if (brigade.hasEos() && (brigade.length() <= LARGEST_WHOLE || !brigade.isInMemory() || !this.netty.isNetty())) {
+		if (brigade.hasEos()
+				&& (brigade.length() <= LARGEST_WHOLE || !brigade.isInMemory() || !this.server.hasServer())) {
 			return sendWhole(brigade, lateActions);
 		}
 		HttpHeaders headers = this.response.getHeaders();
-		if (this.netty.protocol().equals("HTTP/1.0") && !headers.containsHeader(HttpHeaders.CONTENT_LENGTH)) {
+		if (this.server.protocol().equals("HTTP/1.0") && !headers.containsHeader(HttpHeaders.CONTENT_LENGTH)) {
 			// Reactor Netty would send chunks, which such a client takes for the body
 			headers.remove(HttpHeaders.TRANSFER_ENCODING);
 			headers.setConnection("close");
@@ -109,16 +112,18 @@ final class ResponseSender {
 	}
 
 	private Mono<Void> sendWhole(Brigade body, boolean lateActions) {
+		NativeResponse direct = this.nativeResponse;
 		if (body.first() instanceof FileBucket file && this.response instanceof ZeroCopyHttpOutputMessage zeroCopy) {
 			FileChannel open = file.channel();
-			return this.netty.corked((open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
-					: commitAnd(lateActions, () -> this.netty.sendFile(open, file.position(), file.length())));
+			return this.server.corked((open == null) ? zeroCopy.writeWith(file.path(), file.position(), file.length())
+					: commitAnd(lateActions,
+							() -> Objects.requireNonNull(direct).sendFile(open, file.position(), file.length())));
 		}
 		Supplier<DataBuffer> bytes = () -> BrigadeCodec.join(body, this.response.bufferFactory());
 		if (body.length() == 0) {
 			return this.response.setComplete();
 		}
-		return this.undecorated ? commitAnd(lateActions, () -> this.netty.sendWhole(bytes.get()))
+		return (direct != null) ? commitAnd(lateActions, () -> direct.sendWhole(bytes.get()))
 				: this.response.writeWith(Mono.fromSupplier(bytes));
 	}
 
@@ -155,7 +160,7 @@ final class ResponseSender {
 				.map(this::buffers)
 				.doOnCancel(() -> this.lost.tryEmitError(new EOFException("The client has left")));
 			// On Reactor Netty, only the pieces that ask for it are flushed at once
-			Mono<Void> write = ResponseSender.this.netty.isNetty()
+			Mono<Void> write = ResponseSender.this.server.hasServer()
 					? response.writeWith(parts.concatMap(Function.identity(), 0)) : response.writeAndFlushWith(parts);
 			Sinks.Empty<Void> written = ResponseSender.this.written;
 			Disposable writing = write.doOnSuccess((done) -> written.tryEmitEmpty())
@@ -179,7 +184,7 @@ final class ResponseSender {
 
 		Mono<Void> send(Brigade brigade) {
 			this.ending = brigade.hasEos();
-			return (brigade.length() <= BURST || !ResponseSender.this.netty.isNetty()) ? sendPiece(brigade)
+			return (brigade.length() <= BURST || !ResponseSender.this.server.hasServer()) ? sendPiece(brigade)
 					: Mono.defer(() -> sendPiece(brigade.take(BURST))).repeat(() -> !brigade.isEmpty()).then();
 		}
 
@@ -196,7 +201,7 @@ final class ResponseSender {
 			Mono<Void> taken = piece.taken().asMono();
 			if (this.inBurst >= BURST) {
 				this.inBurst = 0;
-				taken = taken.then(ResponseSender.this.netty.roomToWrite(!this.ending));
+				taken = taken.then(ResponseSender.this.server.roomToWrite(!this.ending));
 			}
 			return Mono.firstWithSignal(taken, this.lost.asMono());
 		}
@@ -217,7 +222,7 @@ final class ResponseSender {
 					? Mono.fromSupplier(() -> factory.wrap(new byte[0])).flux() : BrigadeCodec.encode(brigade, factory);
 			return buffers.doOnComplete(() -> {
 				if (urgent) {
-					ResponseSender.this.netty.flush();
+					ResponseSender.this.server.flush();
 				}
 				piece.taken().tryEmitEmpty();
 			});

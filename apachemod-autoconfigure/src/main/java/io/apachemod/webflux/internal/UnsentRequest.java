@@ -41,7 +41,7 @@ public final class UnsentRequest extends AbstractServerHttpRequest {
 		UnsentRequest request = new UnsentRequest(uri, headers);
 		ReactiveTransport transport = new ReactiveTransport(request, request,
 				new SubrequestResponse(DefaultDataBufferFactory.sharedInstance), (unsent, response) -> Mono.empty(),
-				Context.empty());
+				Context.empty(), NativeExchange.NONE);
 		return transport.forSubrequest(transport.head(), (brigade) -> Mono.empty());
 	}
 
