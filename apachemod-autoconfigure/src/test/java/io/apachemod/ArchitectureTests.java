@@ -54,7 +54,10 @@ class ArchitectureTests {
 		}
 	}
 
-	/** Every package below the parent is one of the rooms, and imports point down their list. */
+	/**
+	 * Every package below the parent is one of the rooms, and imports point down their
+	 * list.
+	 */
 	private static void assertRooms(String parent, String... rooms) {
 		List<List<String>> layers = Stream.of(rooms).map(List::of).toList();
 		assertOrder(parent, layers);

@@ -16,19 +16,19 @@ import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.ModuleSettings;
 import io.apachemod.config.Option;
-import io.apachemod.engine.internal.BeanInspector;
-import io.apachemod.engine.internal.BeanModules;
-import io.apachemod.engine.internal.ConfiguredFilters;
-import io.apachemod.engine.internal.DefaultRequestCycle;
 import io.apachemod.engine.internal.Engine;
-import io.apachemod.engine.internal.FilterRegistry;
-import io.apachemod.engine.internal.Traces;
+import io.apachemod.engine.internal.EngineInspector;
+import io.apachemod.engine.internal.chain.ConfiguredFilters;
+import io.apachemod.engine.internal.chain.FilterRegistry;
+import io.apachemod.engine.internal.cycle.DefaultRequestCycle;
+import io.apachemod.engine.internal.phase.BeanModules;
+import io.apachemod.engine.internal.trace.RecentTraces;
 import io.apachemod.filter.FilterSource;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.Modules;
+import io.apachemod.webflux.internal.InspectionRequest;
 import io.apachemod.webflux.internal.TimedFlush;
-import io.apachemod.webflux.internal.UnsentRequest;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the engine.
@@ -64,24 +64,24 @@ public final class ApachemodAutoConfiguration {
 	@Bean
 	@Lazy(false)
 	Engine apachemodEngine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters,
-			Traces traces, ObjectProvider<Clock> clock, ConfigurableListableBeanFactory beans) {
+			RecentTraces traces, ObjectProvider<Clock> clock, ConfigurableListableBeanFactory beans) {
 		return new Engine(environment, settings, filters, traces, clock.getIfUnique(Clock::systemUTC), beans);
 	}
 
 	@Bean
-	Traces apachemodTraces() {
-		return new Traces();
+	RecentTraces apachemodTraces() {
+		return new RecentTraces();
 	}
 
 	@Bean
-	ModuleSettings apachemodTraceSettings(Traces traces) {
+	ModuleSettings apachemodTraceSettings(RecentTraces traces) {
 		return traces.settings();
 	}
 
 	@Bean
-	BeanInspector apachemodInspector(Engine engine, Traces traces, List<ModuleSettings> settings,
+	EngineInspector apachemodInspector(Engine engine, RecentTraces traces, List<ModuleSettings> settings,
 			ConfigurableListableBeanFactory beans) {
-		return new BeanInspector(engine, traces, settings, UnsentRequest::to, beans);
+		return new EngineInspector(engine, traces, settings, InspectionRequest::to, beans);
 	}
 
 }

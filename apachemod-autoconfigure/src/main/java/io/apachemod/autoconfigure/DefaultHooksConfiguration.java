@@ -7,8 +7,8 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-import io.apachemod.engine.internal.ConfiguredFilters;
-import io.apachemod.engine.internal.FileMapping;
+import io.apachemod.engine.internal.chain.ConfiguredFilters;
+import io.apachemod.engine.internal.record.DocumentRootMapping;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
@@ -51,13 +51,13 @@ class DefaultHooksConfiguration {
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultTranslateNameHook")
 	TranslateNameHook defaultTranslateNameHook() {
-		return FileMapping::translate;
+		return DocumentRootMapping::translate;
 	}
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultMapToStorageHook")
 	MapToStorageHook defaultMapToStorageHook() {
-		return FileMapping::walk;
+		return DocumentRootMapping::walk;
 	}
 
 	@Bean

@@ -29,18 +29,18 @@ import io.apachemod.engine.internal.Engine;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConnectionHook;
-import io.apachemod.webflux.internal.BrigadeMessageReader;
-import io.apachemod.webflux.internal.BrigadeMessageWriter;
-import io.apachemod.webflux.internal.ConnectionStage;
-import io.apachemod.webflux.internal.FailureMarker;
+import io.apachemod.webflux.internal.ErrorDocumentExceptionHandler;
 import io.apachemod.webflux.internal.InnerStage;
-import io.apachemod.webflux.internal.ManagementPort;
-import io.apachemod.webflux.internal.NativeExchange;
-import io.apachemod.webflux.internal.NettyExchange;
 import io.apachemod.webflux.internal.ObservationHandover;
 import io.apachemod.webflux.internal.OuterStage;
+import io.apachemod.webflux.internal.PrincipalWebFilter;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
-import io.apachemod.webflux.internal.UserPrincipal;
+import io.apachemod.webflux.internal.codec.BrigadeMessageReader;
+import io.apachemod.webflux.internal.codec.BrigadeMessageWriter;
+import io.apachemod.webflux.internal.netty.ConnectionStage;
+import io.apachemod.webflux.internal.netty.NettyExchange;
+import io.apachemod.webflux.internal.server.ManagementPort;
+import io.apachemod.webflux.internal.server.NativeExchange;
 
 /** Puts the two stages, the brigade codec and the controller arguments in place. */
 @Configuration(proxyBeanMethods = false)
@@ -86,24 +86,24 @@ class WebFluxConfiguration {
 	}
 
 	@Bean
-	InnerStage apachemodInnerStage(UserPrincipal userPrincipal) {
+	InnerStage apachemodInnerStage(PrincipalWebFilter userPrincipal) {
 		return new InnerStage(userPrincipal);
 	}
 
 	/** A bean, since a test client with no server applies no customizer. */
 	@Bean
-	UserPrincipal apachemodUserPrincipal() {
-		return new UserPrincipal();
+	PrincipalWebFilter apachemodUserPrincipal() {
+		return new PrincipalWebFilter();
 	}
 
 	@Bean
-	FailureMarker apachemodFailureMarker() {
-		return new FailureMarker();
+	ErrorDocumentExceptionHandler apachemodFailureMarker() {
+		return new ErrorDocumentExceptionHandler();
 	}
 
 	@Bean
-	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage, FailureMarker failureMarker,
-			ObservationHandover observations) {
+	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage,
+			ErrorDocumentExceptionHandler failureMarker, ObservationHandover observations) {
 		// Another library's decorator may stand between the outer stage and the adapter
 		return (builder) -> builder.httpHandlerDecorator(observations::takeOver)
 			.filters((filters) -> observations.placeBefore(filters, () -> innerStage.placeAmong(filters)))

@@ -13,6 +13,8 @@ import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Scope;
 import io.apachemod.config.internal.scope.SectionOrigin;
+import io.apachemod.engine.internal.phase.HookSorter;
+import io.apachemod.engine.internal.record.ServerRecord;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;

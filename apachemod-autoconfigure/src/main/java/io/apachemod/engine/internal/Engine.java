@@ -33,6 +33,15 @@ import io.apachemod.config.internal.ConfigurationReader;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.scope.IfCondition;
 import io.apachemod.engine.Reloader;
+import io.apachemod.engine.internal.chain.FilterRegistry;
+import io.apachemod.engine.internal.cycle.DefaultRequestCycle;
+import io.apachemod.engine.internal.phase.HookSorter;
+import io.apachemod.engine.internal.phase.Phases;
+import io.apachemod.engine.internal.record.RequestRecord;
+import io.apachemod.engine.internal.record.ServerRecord;
+import io.apachemod.engine.internal.trace.RecentTraces;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.ChildInitHook;
 import io.apachemod.hook.MonitorHook;
@@ -58,7 +67,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private final FilterRegistry filters;
 
-	private final Traces traces;
+	private final RecentTraces traces;
 
 	private final Clock clock;
 
@@ -66,9 +75,9 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private final SingletonSupplier<Phases> phases;
 
-	private volatile @Nullable Generation generation;
+	private volatile @Nullable LoadedConfiguration generation;
 
-	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, Traces traces,
+	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, RecentTraces traces,
 			Clock clock, ConfigurableListableBeanFactory beans) {
 		this.traces = traces;
 		this.environment = environment;
@@ -100,7 +109,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		Pool pool = Pool.create();
 		try {
 			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
-			Generation next = new Generation(ConfigurationReader.read(this.environment, this.declarations), pool);
+			LoadedConfiguration next = new LoadedConfiguration(ConfigurationReader.read(this.environment, this.declarations), pool);
 			List<Server> servers = next.servers();
 			this.filters.check(servers.get(0).config());
 			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));
@@ -114,7 +123,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		}
 	}
 
-	private void monitor(Generation generation, Server main) {
+	private void monitor(LoadedConfiguration generation, Server main) {
 		List<MonitorHook> monitors = this.hooks.sorted(MonitorHook.class);
 		long interval = main.config().get(MONITOR_INTERVAL).toNanos();
 		if (monitors.isEmpty() || interval == 0) {
@@ -133,8 +142,8 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		main.pool().onEnd(rounds::dispose);
 	}
 
-	private void replace(@Nullable Generation next) {
-		Generation old = this.generation;
+	private void replace(@Nullable LoadedConfiguration next) {
+		LoadedConfiguration old = this.generation;
 		this.generation = next;
 		if (old != null) {
 			old.release();
@@ -164,7 +173,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	}
 
 	private DefaultRequestCycle newCycle(Transport transport) {
-		Generation generation;
+		LoadedConfiguration generation;
 		do {
 			generation = this.generation;
 			Assert.state(generation != null, "apachemod is not running");
@@ -178,7 +187,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	}
 
 	long requestsInFlight() {
-		Generation generation = this.generation;
+		LoadedConfiguration generation = this.generation;
 		return (generation != null) ? generation.requests() : 0;
 	}
 

@@ -1,5 +1,6 @@
 /**
- * The request cycle and the filter chains, free of any web server. Not API.
+ * Loads the configuration, begins each request under it, and shows what is loaded. Not
+ * API.
  */
 @NullMarked
 package io.apachemod.engine.internal;

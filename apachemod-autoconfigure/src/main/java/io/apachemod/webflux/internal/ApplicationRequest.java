@@ -19,7 +19,7 @@ import org.springframework.util.MultiValueMap;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
-import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.request.Request;
 
 /**

@@ -17,8 +17,9 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.pool.Pool;
+import io.apachemod.webflux.internal.codec.BrigadeOutput;
 
 /**
  * The response as the application gets it: whatever is written goes through the output
@@ -29,11 +30,11 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 
 	private final RequestCycle cycle;
 
-	private final CommitActions commitActions;
+	private final BeforeCommitActions commitActions;
 
 	private final ReactiveTransport transport;
 
-	ApplicationResponse(ServerHttpResponse delegate, ReactiveTransport transport, CommitActions commitActions) {
+	ApplicationResponse(ServerHttpResponse delegate, ReactiveTransport transport, BeforeCommitActions commitActions) {
 		super(delegate);
 		this.transport = transport;
 		this.cycle = transport.cycle();

@@ -14,7 +14,8 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.webflux.internal.codec.BrigadeOutput;
 
 /**
  * The response as a controller gets it. It tells the cycle when the controller's turn

@@ -9,7 +9,9 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
-import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.webflux.internal.dispatch.LocaleRecordingExchange;
+import io.apachemod.webflux.internal.dispatch.ReactiveDispatch;
 
 /**
  * The last web filter. Content comes from here, so it has passed all the others, Spring
@@ -17,9 +19,9 @@ import io.apachemod.engine.internal.RequestCycle;
  */
 public final class InnerStage implements WebFilter, Ordered {
 
-	private final UserPrincipal userPrincipal;
+	private final PrincipalWebFilter userPrincipal;
 
-	public InnerStage(UserPrincipal userPrincipal) {
+	public InnerStage(PrincipalWebFilter userPrincipal) {
 		this.userPrincipal = userPrincipal;
 	}
 
@@ -53,9 +55,8 @@ public final class InnerStage implements WebFilter, Ordered {
 	 */
 	private Mono<Void> first(ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveTransport transport = ReactiveTransport.of(exchange);
-		return this.userPrincipal.filter(
-				(transport != null) ? new LocaleUse(exchange, transport.cycle().request().root().pool()) : exchange,
-				chain);
+		return this.userPrincipal.filter((transport != null)
+				? new LocaleRecordingExchange(exchange, transport.cycle().request().root().pool()) : exchange, chain);
 	}
 
 	private Mono<Void> enter(ServerWebExchange exchange, WebFilterChain chain) {
@@ -66,7 +67,7 @@ public final class InnerStage implements WebFilter, Ordered {
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
-		return cycle.handle(() -> chain.filter(dispatch.begin(UserPrincipal.addTo(exchange, cycle.request())
+		return cycle.handle(() -> chain.filter(dispatch.begin(PrincipalWebFilter.addTo(exchange, cycle.request())
 			.mutate()
 			.response(HandlerResponse.over(exchange.getResponse(), cycle))
 			.build())).doOnSuccess((done) -> cycle.endHandlerHeaders()));

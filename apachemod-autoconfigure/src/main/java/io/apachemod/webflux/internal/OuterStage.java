@@ -15,6 +15,8 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.server.adapter.ForwardedHeaderTransformer;
 
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.webflux.internal.server.ManagementPort;
+import io.apachemod.webflux.internal.server.NativeExchange;
 
 /**
  * Stands around the whole application, so that it sees every request and every body,

@@ -32,12 +32,15 @@ import io.apachemod.bucket.FileBucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.engine.internal.Engine;
-import io.apachemod.engine.internal.RequestCycle;
-import io.apachemod.engine.internal.RequestHead;
-import io.apachemod.engine.internal.Transport;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestHead;
+import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
+import io.apachemod.webflux.internal.server.ConnectionState;
+import io.apachemod.webflux.internal.server.NativeExchange;
+import io.apachemod.webflux.internal.server.NativeResponse;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
@@ -61,7 +64,7 @@ final class ReactiveTransport implements Transport {
 
 	private final @Nullable NativeResponse nativeResponse;
 
-	private final CommitActions commitActions;
+	private final BeforeCommitActions commitActions;
 
 	private final ResponseSender sender;
 
@@ -120,7 +123,7 @@ final class ReactiveTransport implements Transport {
 						this.cycle.request().pool().onEnd(pool::destroy);
 					}
 				}));
-		this.commitActions = new CommitActions(response);
+		this.commitActions = new BeforeCommitActions(response);
 		this.sender = new ResponseSender(response, this.server, this.nativeResponse, context);
 	}
 
@@ -344,7 +347,7 @@ final class ReactiveTransport implements Transport {
 			return Mono.just(false);
 		}
 		Mono<Boolean> principal = Step.isDone(exchange.getPrincipal()) ? Mono.just(false)
-				: UserPrincipal.known(exchange).hasElement();
+				: PrincipalWebFilter.known(exchange).hasElement();
 		// Asking for a session makes one, which is not worth it where no cookie could
 		// name one
 		return !exchange.getRequest().getHeaders().containsHeader(HttpHeaders.COOKIE) ? principal : principal

@@ -10,7 +10,8 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.util.UriComponents;
 import org.springframework.web.util.UriComponentsBuilder;
 
-import io.apachemod.engine.internal.RequestHead;
+import io.apachemod.engine.internal.transport.RequestHead;
+import io.apachemod.webflux.internal.server.NativeExchange;
 
 /** Reads what a client asked for from Spring's request. */
 final class RequestHeads {

@@ -26,6 +26,8 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.FileBucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.pool.Pool;
+import io.apachemod.webflux.internal.server.NativeExchange;
+import io.apachemod.webflux.internal.server.NativeResponse;
 
 /**
  * Writes brigades to the server's response: a whole body at once, and any other as a

@@ -15,7 +15,7 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Setting;
-import io.apachemod.engine.internal.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.pool.Cleanup;
 import io.apachemod.pool.Pool;
 

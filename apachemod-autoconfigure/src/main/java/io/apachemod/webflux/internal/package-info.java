@@ -1,5 +1,6 @@
 /**
- * Joins the engine to WebFlux and Reactor Netty. Not API.
+ * The adapter for WebFlux: the two stages, and the request and response that the
+ * application gets. Not API.
  */
 @NullMarked
 package io.apachemod.webflux.internal;

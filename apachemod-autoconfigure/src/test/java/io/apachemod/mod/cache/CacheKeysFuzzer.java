@@ -2,7 +2,7 @@ package io.apachemod.mod.cache;
 
 import java.util.List;
 
-import io.apachemod.engine.internal.UrlPathFuzzer;
+import io.apachemod.engine.internal.record.UrlPathFuzzer;
 import io.apachemod.fuzz.FuzzTarget;
 import io.apachemod.fuzz.Stubs;
 

@@ -1,0 +1,16 @@
+package io.apachemod.engine.internal.chain;
+
+import java.util.concurrent.CancellationException;
+
+/**
+ * Stops a body that nobody will get, such as an endless one under HEAD. It is no failure.
+ */
+public final class BodyNotWantedException extends CancellationException {
+
+	private static final long serialVersionUID = 1L;
+
+	public BodyNotWantedException() {
+		super("The response has no body");
+	}
+
+}

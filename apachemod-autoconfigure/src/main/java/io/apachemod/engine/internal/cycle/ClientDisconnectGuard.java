@@ -1,0 +1,119 @@
+package io.apachemod.engine.internal.cycle;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.publisher.BaseSubscriber;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+import reactor.core.publisher.SignalType;
+import reactor.core.scheduler.Schedulers;
+import reactor.util.context.Context;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.chain.ModuleErrorException;
+import io.apachemod.pool.Pool;
+
+/** What becomes of a request when its client leaves. */
+final class ClientDisconnectGuard {
+
+	/** How long a request may go on with no client. */
+	static final Duration LONGEST_ALONE = Duration.ofSeconds(60);
+
+	private volatile @Nullable BooleanSupplier stillWanted;
+
+	private volatile boolean left;
+
+	void outlast(BooleanSupplier wanted) {
+		BooleanSupplier earlier = this.stillWanted;
+		this.stillWanted = (earlier == null) ? wanted : () -> earlier.getAsBoolean() || wanted.getAsBoolean();
+	}
+
+	/**
+	 * Begins the work, and lets it go on when the subscriber cancels, if a module still
+	 * wants it.
+	 * @param end runs once, however the work ends
+	 */
+	Mono<Void> guard(Mono<Void> work, Context context, Pool pool, Runnable end) {
+		Mono<Void> rest;
+		try {
+			rest = Step.take(work);
+		}
+		catch (Error ex) {
+			return abandon(pool, ex);
+		}
+		if (Step.isDone(rest)) {
+			end.run();
+			return rest;
+		}
+		return Mono.create((sink) -> {
+			Running running = new Running(sink, context, end);
+			try {
+				rest.subscribe(running);
+				sink.onCancel(() -> leave(running, pool));
+			}
+			catch (Error ex) {
+				abandon(pool, ex).subscribe(null, sink::error);
+			}
+		});
+	}
+
+	/** After a fatal error no signal will come, and there is nothing to cancel. */
+	private static Mono<Void> abandon(Pool pool, Error ex) {
+		pool.destroy();
+		return Mono.error(new ModuleErrorException(ex));
+	}
+
+	private void leave(Disposable running, Pool pool) {
+		this.left = true;
+		BooleanSupplier wanted = this.stillWanted;
+		if (wanted == null || !wanted.getAsBoolean()) {
+			running.dispose();
+			return;
+		}
+		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
+			.schedule(running::dispose, LONGEST_ALONE.toMillis(), TimeUnit.MILLISECONDS)::dispose));
+	}
+
+	private final class Running extends BaseSubscriber<Void> {
+
+		private final MonoSink<Void> server;
+
+		private final Context context;
+
+		private final Runnable end;
+
+		Running(MonoSink<Void> server, Context context, Runnable end) {
+			this.server = server;
+			this.context = context;
+			this.end = end;
+		}
+
+		@Override
+		public Context currentContext() {
+			return this.context;
+		}
+
+		@Override
+		protected void hookOnComplete() {
+			this.server.success();
+		}
+
+		@Override
+		protected void hookOnError(Throwable ex) {
+			if (!ClientDisconnectGuard.this.left) {
+				this.server.error(ex);
+			}
+		}
+
+		@Override
+		protected void hookFinally(SignalType signal) {
+			this.end.run();
+		}
+
+	}
+
+}

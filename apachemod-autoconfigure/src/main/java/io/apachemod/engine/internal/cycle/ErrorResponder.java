@@ -1,0 +1,154 @@
+package io.apachemod.engine.internal.cycle;
+
+import java.util.List;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.web.ErrorResponse;
+import org.springframework.web.bind.annotation.ResponseStatus;
+import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.bucket.BrokenStreamException;
+import io.apachemod.engine.internal.chain.HandlerHeaderTracker;
+import io.apachemod.engine.internal.record.RequestRecord;
+import io.apachemod.engine.internal.record.UrlMapping;
+import io.apachemod.hook.ErrorDocumentHook;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Table;
+
+/**
+ * What happens when a hook answers with a status, or something throws, before the
+ * response has begun.
+ */
+final class ErrorResponder {
+
+	private final RequestRecord request;
+
+	private final HandlerHeaderTracker ledger;
+
+	private final ErrorDocumentHook documents;
+
+	/** What the hooks of the outer stage set; {@code null} while they are at it. */
+	private @Nullable List<HandlerHeaderTracker.Header> hookHeaders;
+
+	/** The status whose error document is being served, or zero. */
+	private int documentStatus;
+
+	private @Nullable UrlMapping failedMapping;
+
+	private boolean documentTried;
+
+	ErrorResponder(RequestRecord request, HandlerHeaderTracker ledger, ErrorDocumentHook documents) {
+		this.ledger = ledger;
+		this.documents = documents;
+		this.request = request;
+	}
+
+	static Throwable withStatus(Throwable ex) {
+		return (ex instanceof BrokenStreamException broken)
+				? new ResponseStatusException(HttpStatusCode.valueOf(broken.status()), null, ex) : ex;
+	}
+
+	static int statusOf(Throwable ex) {
+		if (withStatus(ex) instanceof ErrorResponse response) {
+			return response.getStatusCode().value();
+		}
+		ResponseStatus declared = AnnotatedElementUtils.findMergedAnnotation(ex.getClass(), ResponseStatus.class);
+		return (declared != null) ? declared.code().value() : 500;
+	}
+
+	void enterApplication() {
+		this.hookHeaders = this.ledger.snapshot();
+	}
+
+	void leaveApplication() {
+		this.hookHeaders = null;
+	}
+
+	int documentStatus() {
+		return this.documentStatus;
+	}
+
+	void noMoreDocuments() {
+		this.documentTried = true;
+	}
+
+	/**
+	 * Tells whether an exception of the application's is answered here, and not by its
+	 * own error handlers.
+	 */
+	boolean takesOver(int status) {
+		return this.request.main() != null || this.documentStatus != 0 || document(status) != null;
+	}
+
+	private @Nullable HandlerHook document(int status) {
+		return (this.documentTried || this.request.main() != null || status < 300 || status == 304) ? null
+				: this.documents.documentFor(this.request, status);
+	}
+
+	/** Drops what describes a response that is not going to be sent. */
+	void begin() {
+		if (this.hookHeaders != null) {
+			this.ledger.drop(this.hookHeaders);
+			this.hookHeaders = List.of();
+		}
+		ErrorPages.dropStaleHeaders(this.request);
+		this.request.beginErrorPage();
+	}
+
+	Mono<Void> send(int answered, @Nullable String reason, HttpHeaders extra) {
+		// A failing error document gives the built-in page of the first error
+		int status = (this.documentStatus != 0 && answered >= 400) ? this.documentStatus : answered;
+		if (this.documentStatus != 0 && answered >= 400) {
+			this.request.mapping(Objects.requireNonNull(this.failedMapping));
+		}
+		Table headers = this.request.headersOut();
+		this.request.takeRedirect();
+		this.request.outputFilters().restart();
+		String location = headers.getFirst(HttpHeaders.LOCATION);
+		if (status != 204 && status != 304) {
+			this.ledger.drop((this.hookHeaders != null) ? this.ledger.handlers() : this.ledger.snapshot());
+			begin();
+		}
+		Table kept = new Table(HttpHeaders.copyOf(extra));
+		if (location != null && (status == 201 || status / 100 == 3)) {
+			kept.set(HttpHeaders.LOCATION, location);
+		}
+		if ((status == 405 || status == 501) && !this.request.allowedMethods().isEmpty()) {
+			kept.setAllow(this.request.allowedMethods());
+		}
+		headers.putAll(kept);
+		this.request.status(status);
+		return Mono.defer(() -> {
+			this.request.outputFilters().insert();
+			HandlerHook document = document(status);
+			if (document == null) {
+				return this.request.output()
+					.pass(ErrorPages.render(this.request, (status == answered) ? reason : null));
+			}
+			this.documentTried = true;
+			return document.handle(this.request).resolve().flatMap((outcome) -> afterDocument(outcome, status, kept));
+		});
+	}
+
+	private Mono<Void> afterDocument(Outcome outcome, int status, Table kept) {
+		if (outcome instanceof Outcome.Status other) {
+			return send(other.code(), null, HttpHeaders.EMPTY);
+		}
+		if (!this.request.isRedirecting()) {
+			return this.request.output().end();
+		}
+		this.documentStatus = status;
+		this.failedMapping = this.request.mapping();
+		kept.unset(HttpHeaders.ALLOW);
+		this.request.errHeadersOut().putAll(kept);
+		return Mono.empty();
+	}
+
+}

@@ -1,0 +1,266 @@
+package io.apachemod.engine.internal.record;
+
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+import org.springframework.util.Assert;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.config.Config;
+import io.apachemod.config.internal.files.OpenedFile;
+import io.apachemod.engine.internal.trace.TraceRecorder;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/** The part of a request's record that reads and changes its {@link UrlMapping}. */
+public abstract class MappedRequest implements Request {
+
+	UrlMapping mapping;
+
+	/** None unless the configuration traces some requests. */
+	private @Nullable TraceRecorder trace;
+
+	MappedRequest(UrlMapping mapping) {
+		this.mapping = mapping;
+	}
+
+	/** Returns the mapping, to come back to it or to see whether it was replaced. */
+	public UrlMapping mapping() {
+		return this.mapping;
+	}
+
+	public void mapping(UrlMapping mapping) {
+		this.mapping = mapping;
+	}
+
+	@Override
+	public Config config() {
+		return this.mapping.config;
+	}
+
+	@Override
+	public HttpMethod method() {
+		return this.mapping.method;
+	}
+
+	@Override
+	public void method(HttpMethod method) {
+		this.mapping.moved |= !method.equals(method());
+		this.mapping.method = method;
+	}
+
+	@Override
+	public String path() {
+		return this.mapping.path.decoded();
+	}
+
+	@Override
+	public void path(String path) {
+		if (!path.equals(path())) {
+			this.mapping.path = UrlPath.of(path);
+			this.mapping.moved = true;
+		}
+	}
+
+	public UrlPath normalPath() {
+		return this.mapping.path;
+	}
+
+	/** Tells whether the path or the method has changed since sections were matched. */
+	public boolean hasMoved() {
+		return this.mapping.moved;
+	}
+
+	public boolean isGetOrHead() {
+		return method().equals(HttpMethod.GET) || method().equals(HttpMethod.HEAD);
+	}
+
+	/**
+	 * Returns the path that the file was found by, where that is not the request's own.
+	 */
+	public @Nullable String rewrittenPath() {
+		return (this.mapping.rewritten != null) ? this.mapping.rewritten.decoded() : null;
+	}
+
+	/** Makes the rewritten path the request's own. */
+	public void takeRewrittenPath() {
+		this.mapping.path = this.mapping.applicationPath();
+		this.mapping.rewritten = null;
+	}
+
+	public void forgetFile() {
+		this.mapping.forgetFile();
+	}
+
+	@Override
+	public String rewrite(String path) {
+		UrlPath rewritten = UrlPath.of(path);
+		this.mapping.rewritten = rewritten;
+		return rewritten.decoded();
+	}
+
+	@Override
+	public String rawPath() {
+		return this.mapping.applicationPath().raw();
+	}
+
+	@Override
+	public @Nullable String query() {
+		return this.mapping.query;
+	}
+
+	@Override
+	public void query(@Nullable String query) {
+		this.mapping.query = (query != null) ? UrlPath.encodeLeniently(query) : null;
+	}
+
+	@Override
+	public @Nullable Path filename() {
+		return this.mapping.filename;
+	}
+
+	@Override
+	public void filename(@Nullable Path filename) {
+		this.mapping.filename = filename;
+		this.mapping.fileInfo = null;
+	}
+
+	@Override
+	public void filename(Path filename, BasicFileAttributes fileInfo) {
+		this.mapping.filename = filename;
+		this.mapping.fileInfo = fileInfo;
+	}
+
+	@Override
+	public @Nullable BasicFileAttributes fileInfo() {
+		return this.mapping.fileInfo;
+	}
+
+	@Override
+	public Bucket fileBody() {
+		Path file = filename();
+		BasicFileAttributes info = fileInfo();
+		Assert.state(file != null && info != null && info.isRegularFile(), "The request maps to no regular file");
+		OpenedFile opened = this.mapping.opened;
+		this.mapping.served = (opened != null && opened.isDescribedBy(info)) ? opened : null;
+		return Bucket.file(file, 0, info.size());
+	}
+
+	@Override
+	public Table fileHeaders() {
+		return this.mapping.fileHeaders;
+	}
+
+	@Override
+	public String pathInfo() {
+		return this.mapping.pathInfo;
+	}
+
+	@Override
+	public void pathInfo(String pathInfo) {
+		this.mapping.pathInfo = pathInfo;
+	}
+
+	@Override
+	public @Nullable String handler() {
+		return this.mapping.handler;
+	}
+
+	@Override
+	public void handler(@Nullable String handler) {
+		this.mapping.handler = handler;
+	}
+
+	@Override
+	public void requireAuthentication() {
+		this.mapping.authenticationRequired = true;
+	}
+
+	public boolean isAuthenticationRequired() {
+		return this.mapping.authenticationRequired;
+	}
+
+	public void authenticationRequired(boolean required) {
+		this.mapping.authenticationRequired = required;
+	}
+
+	/** Notes the variables that check_user_id has set. */
+	public void rememberLoginVariables(HttpHeaders before) {
+		this.mapping.loginVariables = env().headerSet()
+			.stream()
+			.filter((variable) -> !variable.getValue().equals(before.get(variable.getKey())))
+			.collect(Collectors.toMap(Map.Entry::getKey, (variable) -> new ArrayList<>(variable.getValue())));
+	}
+
+	public void restoreLoginVariables() {
+		this.mapping.loginVariables.forEach(env()::putIfAbsent);
+	}
+
+	/** A hook can change the configuration for the next one of its phase. */
+	public boolean[] idleHooks(Function<Config, boolean[]> find) {
+		UrlMapping now = this.mapping;
+		if (now.idleUnder != now.config) {
+			now.idleHooks = now.config.derive(find);
+			now.idleUnder = now.config;
+		}
+		return now.idleHooks;
+	}
+
+	@Override
+	public Table notes() {
+		return this.mapping.notes;
+	}
+
+	@Override
+	public Table env() {
+		return this.mapping.env;
+	}
+
+	@Override
+	public void internalRedirect(String uri) {
+		this.mapping.redirect = uri;
+	}
+
+	@Override
+	public boolean isRedirecting() {
+		return this.mapping.redirect != null;
+	}
+
+	/**
+	 * Returns the target of an internal redirect that is due, which then no longer is.
+	 */
+	public @Nullable String takeRedirect() {
+		String target = this.mapping.redirect;
+		this.mapping.redirect = null;
+		return target;
+	}
+
+	public @Nullable TraceRecorder traceRecorder() {
+		return this.trace;
+	}
+
+	public void traceRecorder(@Nullable TraceRecorder trace) {
+		this.trace = trace;
+	}
+
+	@Override
+	public boolean isTraced() {
+		return this.trace != null;
+	}
+
+	@Override
+	public void trace(String topic, String text) {
+		if (this.trace != null) {
+			this.trace.add(this, System.nanoTime(), 0, topic, text);
+		}
+	}
+
+}

@@ -1,0 +1,25 @@
+package io.apachemod.engine.internal.record;
+
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+
+import reactor.core.publisher.Mono;
+
+import io.apachemod.request.Request;
+import io.apachemod.request.Subrequest;
+
+/**
+ * What a module can ask of a request that takes more than its state. The cycle does it.
+ */
+public interface RequestActions {
+
+	/** Runs the insert_filter phase. */
+	void insertFilters(RequestRecord request);
+
+	Mono<Subrequest> lookUp(RequestRecord main, String uri);
+
+	void repeatInBackground(Consumer<Request> setUp);
+
+	void outlastClient(BooleanSupplier wanted);
+
+}

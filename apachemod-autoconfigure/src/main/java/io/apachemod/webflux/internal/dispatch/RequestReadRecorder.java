@@ -1,0 +1,127 @@
+package io.apachemod.webflux.internal.dispatch;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+
+import org.springframework.web.cors.reactive.CorsProcessor;
+import org.springframework.web.reactive.DispatcherHandler;
+import org.springframework.web.reactive.HandlerMapping;
+import org.springframework.web.reactive.accept.RequestedContentTypeResolver;
+import org.springframework.web.reactive.accept.RequestedContentTypeResolverBuilder;
+import org.springframework.web.reactive.result.condition.ConsumesRequestCondition;
+import org.springframework.web.reactive.result.condition.HeadersRequestCondition;
+import org.springframework.web.reactive.result.condition.ProducesRequestCondition;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.i18n.LocaleContextResolver;
+
+/**
+ * Picks out the reads of a request by which Spring chooses: all until the handler is
+ * mapped, and then those of its strategies. What a handler reads is for its author's
+ * {@code Vary}.
+ */
+final class RequestReadRecorder {
+
+	static final String COOKIE = "cookie:";
+
+	static final String ATTRIBUTE = "attribute:";
+
+	private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
+
+	/** Enough to get past the views of the headers, and a strategy's own helpers. */
+	private static final int NEAREST_CALLERS = 18;
+
+	private static final List<Class<?>> STRATEGIES = List.of(CorsProcessor.class, LocaleContextResolver.class,
+			RequestedContentTypeResolver.class, RequestedContentTypeResolverBuilder.class);
+
+	private final Set<String> headers = ConcurrentHashMap.newKeySet();
+
+	private final Consumer<String> others;
+
+	private volatile boolean mapping = true;
+
+	private volatile boolean listed;
+
+	private volatile boolean incomparable;
+
+	/**
+	 * @param others is told at once of a cookie or an attribute, as that may change
+	 */
+	RequestReadRecorder(Consumer<String> others) {
+		this.others = others;
+	}
+
+	Set<String> headers() {
+		return this.headers;
+	}
+
+	boolean isMapping() {
+		return this.mapping;
+	}
+
+	boolean isComparable() {
+		return !this.incomparable;
+	}
+
+	/** The dispatcher looks at the response just before it calls the handler. */
+	void response(ServerWebExchange exchange) {
+		if (this.mapping && (exchange.getAttribute(HandlerMapping.BEST_MATCHING_HANDLER_ATTRIBUTE) != null
+				|| isCalledBy(List.of(DispatcherHandler.class), 5))) {
+			this.mapping = false;
+		}
+	}
+
+	void header(String spelling) {
+		String name = spelling.toLowerCase(Locale.ROOT);
+		if (!this.headers.contains(name) && (this.mapping ? !isForAnyMapping(name) : countsAfterMapping(name))) {
+			this.headers.add(name);
+		}
+	}
+
+	/** These are left to {@link MappingConditions}. */
+	private static boolean isForAnyMapping(String name) {
+		return isCalledBy(name.equals("accept") ? List.of(ProducesRequestCondition.class)
+				: List.of(HeadersRequestCondition.class, ConsumesRequestCondition.class), NEAREST_CALLERS);
+	}
+
+	/** The cache holds Accept against the type of every response by itself. */
+	private boolean countsAfterMapping(String name) {
+		return !name.equals("accept")
+				&& ((name.equals("accept-language") && !this.listed) || isCalledBy(STRATEGIES, NEAREST_CALLERS));
+	}
+
+	void allHeaders() {
+		this.listed = true;
+		this.incomparable |= this.mapping;
+	}
+
+	void cookie(String name) {
+		if (this.mapping || isCalledBy(STRATEGIES, NEAREST_CALLERS)) {
+			this.others.accept(COOKIE + name);
+		}
+	}
+
+	/** Spring's own hold what it has worked out from the rest. */
+	void attribute(String name) {
+		if (this.mapping && !name.startsWith("org.springframework.")) {
+			this.others.accept(ATTRIBUTE + name);
+		}
+	}
+
+	/** Notes a read of something that hardly two clients have in common. */
+	void incomparable() {
+		if (this.mapping) {
+			this.incomparable = true;
+		}
+	}
+
+	private static boolean isCalledBy(List<Class<?>> types, int depth) {
+		return STACK.walk((frames) -> frames.limit(depth)
+			.map(StackWalker.StackFrame::getDeclaringClass)
+			.anyMatch((caller) -> types.stream()
+				.anyMatch((type) -> type.isAssignableFrom(caller) || type == caller.getNestHost())));
+	}
+
+}
