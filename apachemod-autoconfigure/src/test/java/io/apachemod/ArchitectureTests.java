@@ -77,6 +77,31 @@ class ArchitectureTests {
 		assertRooms("io.apachemod.config.internal", "files", "properties", "conf", "directives", "scope", "text");
 	}
 
+	@Test
+	void roomsOfTheEngineImportOneWay() {
+		assertRooms("io.apachemod.engine.internal", "cycle", "phase", "record", "trace", "chain", "transport");
+	}
+
+	@Test
+	void adapterSeesOnlyTheEngineAndItsTransport() {
+		noClasses().that()
+			.resideInAPackage("io.apachemod.webflux..")
+			.should()
+			.dependOnClassesThat(
+					resideInAPackage("io.apachemod.engine.internal.*..").and(resideOutsideOfPackages("..transport")))
+			.check(MAIN);
+	}
+
+	@Test
+	void onlyOneRoomOfTheAdapterKnowsReactorNetty() {
+		assertRooms("io.apachemod.webflux.internal", "netty", "dispatch", "codec", "server");
+		noClasses().that(resideInAPackage("io.apachemod.webflux..").and(resideOutsideOfPackages("..netty")))
+			.should()
+			.dependOnClassesThat()
+			.resideInAnyPackage("..netty..")
+			.check(MAIN);
+	}
+
 	/**
 	 * The root of a module holds both its public types, which its rooms use, and its
 	 * auto-configuration, which uses its rooms. That is no cycle, nor is the like in

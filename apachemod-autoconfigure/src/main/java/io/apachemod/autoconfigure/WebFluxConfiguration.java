@@ -86,8 +86,8 @@ class WebFluxConfiguration {
 	}
 
 	@Bean
-	InnerStage apachemodInnerStage(PrincipalWebFilter userPrincipal) {
-		return new InnerStage(userPrincipal);
+	InnerStage apachemodInnerStage(PrincipalWebFilter principalFilter) {
+		return new InnerStage(principalFilter);
 	}
 
 	/** A bean, since a test client with no server applies no customizer. */
@@ -103,13 +103,13 @@ class WebFluxConfiguration {
 
 	@Bean
 	WebHttpHandlerBuilderCustomizer apachemodStagePlacement(InnerStage innerStage,
-			ErrorDocumentExceptionHandler failureMarker, ObservationHandover observations) {
+			ErrorDocumentExceptionHandler errorDocuments, ObservationHandover observations) {
 		// Another library's decorator may stand between the outer stage and the adapter
 		return (builder) -> builder.httpHandlerDecorator(observations::takeOver)
 			.filters((filters) -> observations.placeBefore(filters, () -> innerStage.placeAmong(filters)))
 			.exceptionHandlers((handlers) -> {
-				handlers.remove(failureMarker);
-				handlers.add(0, failureMarker);
+				handlers.remove(errorDocuments);
+				handlers.add(0, errorDocuments);
 			});
 	}
 

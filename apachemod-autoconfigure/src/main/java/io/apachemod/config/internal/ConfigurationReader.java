@@ -51,11 +51,13 @@ public final class ConfigurationReader {
 				skipped.add(file.text() + " (it holds no directive)");
 			}
 			new ConfReader(declarations).read(lines,
-					DirectiveContext.top(new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks), main.section),
+					DirectiveContext.top(
+							new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks),
+							main.section),
 					main);
 		}
-		new PropertiesReader(declarations).read(properties,
-				DirectiveContext.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks), main.section), main);
+		new PropertiesReader(declarations).read(properties, DirectiveContext
+			.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks), main.section), main);
 		Hosts hosts = new Hosts(main, new HtaccessFiles(declarations, preprocessor));
 		hosts.checkAddresses(environment, skipped);
 		checks.forEach((check) -> check.accept(hosts.main().config()));

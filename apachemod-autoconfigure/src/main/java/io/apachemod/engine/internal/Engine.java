@@ -75,7 +75,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private final SingletonSupplier<Phases> phases;
 
-	private volatile @Nullable LoadedConfiguration generation;
+	private volatile @Nullable LoadedConfiguration configuration;
 
 	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, RecentTraces traces,
 			Clock clock, ConfigurableListableBeanFactory beans) {
@@ -109,7 +109,8 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		Pool pool = Pool.create();
 		try {
 			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
-			LoadedConfiguration next = new LoadedConfiguration(ConfigurationReader.read(this.environment, this.declarations), pool);
+			LoadedConfiguration next = new LoadedConfiguration(
+					ConfigurationReader.read(this.environment, this.declarations), pool);
 			List<Server> servers = next.servers();
 			this.filters.check(servers.get(0).config());
 			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));
@@ -123,14 +124,14 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		}
 	}
 
-	private void monitor(LoadedConfiguration generation, Server main) {
+	private void monitor(LoadedConfiguration configuration, Server main) {
 		List<MonitorHook> monitors = this.hooks.sorted(MonitorHook.class);
 		long interval = main.config().get(MONITOR_INTERVAL).toNanos();
 		if (monitors.isEmpty() || interval == 0) {
 			return;
 		}
 		Disposable rounds = Schedulers.boundedElastic().schedulePeriodically(() -> {
-			for (MonitorHook hook : (this.generation == generation) ? monitors : List.<MonitorHook>of()) {
+			for (MonitorHook hook : (this.configuration == configuration) ? monitors : List.<MonitorHook>of()) {
 				try {
 					hook.monitor(main);
 				}
@@ -143,8 +144,8 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	}
 
 	private void replace(@Nullable LoadedConfiguration next) {
-		LoadedConfiguration old = this.generation;
-		this.generation = next;
+		LoadedConfiguration old = this.configuration;
+		this.configuration = next;
 		if (old != null) {
 			old.release();
 		}
@@ -173,22 +174,22 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	}
 
 	private DefaultRequestCycle newCycle(Transport transport) {
-		LoadedConfiguration generation;
+		LoadedConfiguration configuration;
 		do {
-			generation = this.generation;
-			Assert.state(generation != null, "apachemod is not running");
+			configuration = this.configuration;
+			Assert.state(configuration != null, "apachemod is not running");
 		}
-		while (!generation.retain());
+		while (!configuration.retain());
 		Pool pool = Pool.create();
-		pool.onEnd(generation::release);
-		ServerRecord server = generation.serverFor(transport);
+		pool.onEnd(configuration::release);
+		ServerRecord server = configuration.serverFor(transport);
 		return new DefaultRequestCycle(transport, this.phases.obtain(), this::beginTraced,
 				(actions) -> new RequestRecord(transport, server, pool, this.filters, this.clock, actions));
 	}
 
 	long requestsInFlight() {
-		LoadedConfiguration generation = this.generation;
-		return (generation != null) ? generation.requests() : 0;
+		LoadedConfiguration configuration = this.configuration;
+		return (configuration != null) ? configuration.requests() : 0;
 	}
 
 	Map<String, Map<String, String>> describeFilters(Config config) {

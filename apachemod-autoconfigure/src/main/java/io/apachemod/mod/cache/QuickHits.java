@@ -29,7 +29,8 @@ final class QuickHits implements QuickHandlerHook {
 		Stores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? Stores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || Decision.isBackground(request)
 				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
-				|| CredentialHeaders.areIn(request.headersIn(), request.config()) || CacheKeys.oddSpelling(request) != null) {
+				|| CredentialHeaders.areIn(request.headersIn(), request.config())
+				|| CacheKeys.oddSpelling(request) != null) {
 			return Outcome.DECLINED;
 		}
 		Lookup lookup = Lookup.unmapped(request, this.cache, stores, stores.enabledFor(request));

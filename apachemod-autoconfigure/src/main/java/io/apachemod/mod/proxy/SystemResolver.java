@@ -19,7 +19,8 @@ import io.apachemod.support.internal.threads.SharedLookups;
  */
 final class SystemResolver extends AddressResolverGroup<InetSocketAddress> {
 
-	private static final SharedLookups<String, List<InetAddress>> NAMES = new SharedLookups<>("apachemod-upstream-names");
+	private static final SharedLookups<String, List<InetAddress>> NAMES = new SharedLookups<>(
+			"apachemod-upstream-names");
 
 	@Override
 	protected AddressResolver<InetSocketAddress> newResolver(EventExecutor executor) {

@@ -19,16 +19,16 @@ import io.apachemod.webflux.internal.dispatch.ReactiveDispatch;
  */
 public final class InnerStage implements WebFilter, Ordered {
 
-	private final PrincipalWebFilter userPrincipal;
+	private final PrincipalWebFilter principalFilter;
 
-	public InnerStage(PrincipalWebFilter userPrincipal) {
-		this.userPrincipal = userPrincipal;
+	public InnerStage(PrincipalWebFilter principalFilter) {
+		this.principalFilter = principalFilter;
 	}
 
 	/** An order cannot say "after every other", nor "before every other". */
 	public void placeAmong(List<WebFilter> filters) {
 		filters.remove(this);
-		filters.remove(this.userPrincipal);
+		filters.remove(this.principalFilter);
 		if (filters.isEmpty()) {
 			filters.add(this::enter);
 		}
@@ -55,7 +55,7 @@ public final class InnerStage implements WebFilter, Ordered {
 	 */
 	private Mono<Void> first(ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveTransport transport = ReactiveTransport.of(exchange);
-		return this.userPrincipal.filter((transport != null)
+		return this.principalFilter.filter((transport != null)
 				? new LocaleRecordingExchange(exchange, transport.cycle().request().root().pool()) : exchange, chain);
 	}
 

@@ -69,7 +69,8 @@ public final class ConfSyntax {
 
 	private static DirectiveLine line(String text, @Nullable List<DirectiveLine> children, String place) {
 		String[] parts = text.split("\\s+", 2);
-		return DirectiveLine.parse(parts[0], (parts.length == 2) ? parts[1] : "", children, parts[0] + " (" + place + ")");
+		return DirectiveLine.parse(parts[0], (parts.length == 2) ? parts[1] : "", children,
+				parts[0] + " (" + place + ")");
 	}
 
 }

@@ -166,7 +166,8 @@ public final class Preprocessor {
 		if (ConditionalSections.NAMES.stream().anyMatch(line.name()::equalsIgnoreCase)) {
 			return this.conditionals.holds(line, this.skipped) ? process(line.body()) : List.of();
 		}
-		return List.of(new DirectiveLine(line.name(), line.arguments(), line.raw(), process(line.body()), line.place()));
+		return List
+			.of(new DirectiveLine(line.name(), line.arguments(), line.raw(), process(line.body()), line.place()));
 	}
 
 }

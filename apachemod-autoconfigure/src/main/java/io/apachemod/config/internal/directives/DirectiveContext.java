@@ -26,7 +26,8 @@ import io.apachemod.config.internal.scope.Section;
  *
  * @param methods those that the Limit sections around it leave
  */
-public record DirectiveContext(Source source, Section section, Predicate<HttpMethod> methods, String place) implements Directive.Context {
+public record DirectiveContext(Source source, Section section, Predicate<HttpMethod> methods,
+		String place) implements Directive.Context {
 
 	public static DirectiveContext top(Source source, Section section) {
 		return new DirectiveContext(source, section, (method) -> true, "");

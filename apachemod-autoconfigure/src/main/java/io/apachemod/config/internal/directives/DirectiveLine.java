@@ -15,7 +15,8 @@ import io.apachemod.config.InvalidConfigurationException;
  *
  * @param children the lines in a container; {@code null} for a plain line
  */
-public record DirectiveLine(String name, List<String> arguments, String raw, @Nullable List<DirectiveLine> children, String place) {
+public record DirectiveLine(String name, List<String> arguments, String raw, @Nullable List<DirectiveLine> children,
+		String place) {
 
 	public static DirectiveLine parse(String name, String raw, @Nullable List<DirectiveLine> children, String place) {
 		return new DirectiveLine(name, ArgumentSplitter.split(raw), raw, children, place);

@@ -16,7 +16,8 @@ import io.apachemod.config.Setting;
 /** The settings that say which .htaccess files are read, and what they may set. */
 public final class HtaccessSettings {
 
-	public static final Setting<List<Allowed>> ALLOW_OVERRIDE = Setting.wordRules("allow-override", HtaccessSettings::parseOverrides)
+	public static final Setting<List<Allowed>> ALLOW_OVERRIDE = Setting
+		.wordRules("allow-override", HtaccessSettings::parseOverrides)
 		.directive("AllowOverride")
 		.in(Scope.DIRECTORY)
 		.help("What .htaccess files may set: All, None, or any of AuthConfig, FileInfo, Indexes, Limit and Options.");

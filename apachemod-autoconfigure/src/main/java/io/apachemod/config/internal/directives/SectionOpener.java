@@ -68,7 +68,8 @@ public final class SectionOpener {
 		return open(place, place.section().files, new Section(Scope.FILES, place.section().path()), name, regex);
 	}
 
-	private static DirectiveContext open(DirectiveContext place, List<Section> siblings, Section section, String text, boolean regex) {
+	private static DirectiveContext open(DirectiveContext place, List<Section> siblings, Section section, String text,
+			boolean regex) {
 		if (section.route == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
 			if (place.isProperty()) {
 				throw place.invalid("The braces in '" + text

@@ -45,7 +45,8 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			attributes = attributes(current, config, files);
 			while (attributes != null && attributes.isDirectory()) {
 				SectionIndex sections = host.directoriesByDepth.get(next + 1);
-				config = (sections != null) ? sections.applyExact(config, PathText.ofDirectory(current), captures::put) : config;
+				config = (sections != null) ? sections.applyExact(config, PathText.ofDirectory(current), captures::put)
+						: config;
 				config = host.htaccess.apply(config, current);
 				if (next == target.getNameCount()) {
 					break;
@@ -62,7 +63,8 @@ public record DirectoryWalk(Config config, Path file, @Nullable BasicFileAttribu
 			return new DirectoryWalk(config, current, null, "", captures, ex);
 		}
 		boolean directory = attributes != null && attributes.isDirectory();
-		String rest = (next < target.getNameCount()) ? "/" + PathText.of(target.subpath(next, target.getNameCount())) : "";
+		String rest = (next < target.getNameCount()) ? "/" + PathText.of(target.subpath(next, target.getNameCount()))
+				: "";
 		config = host.directoryPatterns.applyExact(config,
 				(directory && trailingSlash) ? PathText.ofDirectory(current) : PathText.of(current), captures::put);
 		return new DirectoryWalk(config, current, attributes, (trailingSlash && !directory) ? rest + "/" : rest,

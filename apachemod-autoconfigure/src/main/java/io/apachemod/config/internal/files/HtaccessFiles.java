@@ -93,9 +93,9 @@ public final class HtaccessFiles implements DirectoryOverrides {
 		section.place = key.file().toString();
 		Set<String> skipped = new LinkedHashSet<>();
 		try {
-			new ConfReader(this.declarations).read(
-					this.preprocessor.readHtaccess(key.file(), skipped), DirectiveContext.top(new DirectiveContext.Source(false,
-							this.preprocessor.serverRoot(), key.allowed().classes(), skipped, checks), section),
+			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped),
+					DirectiveContext.top(new DirectiveContext.Source(false, this.preprocessor.serverRoot(),
+							key.allowed().classes(), skipped, checks), section),
 					new HostDraft(Scope.SERVER));
 			checks.forEach((check) -> check.accept(outer));
 			List<SetChange<Option>> options = Objects.requireNonNullElse(section.own(Option.SETTING), List.of());

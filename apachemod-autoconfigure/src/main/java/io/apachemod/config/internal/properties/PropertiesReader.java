@@ -75,8 +75,8 @@ public final class PropertiesReader {
 				(at, key) -> SectionOpener.directory(at, host, key.text(), key.is("match")), "path", "match");
 		readEach(node, "files", place, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")), "name",
 				"match");
-		readEach(node, "locations", place, host, (at, key) -> SectionOpener.location(at, host, key.text(), key.is("match")),
-				"path", "match");
+		readEach(node, "locations", place, host,
+				(at, key) -> SectionOpener.location(at, host, key.text(), key.is("match")), "path", "match");
 		readEach(node, "limits", place, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",
 				"except");
 		readEach(node, "conditions", place, host, (at, key) -> SectionOpener.branch(at,

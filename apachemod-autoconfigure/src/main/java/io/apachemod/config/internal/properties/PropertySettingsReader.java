@@ -79,7 +79,8 @@ final class PropertySettingsReader {
 				if (setting.form() == Setting.Form.WORDS) {
 					// Reading the list as it grows puts the blame on the right item
 					words.addAll(item.words());
-					this.declarations.read(setting, DirectiveLine.of(name, words, item.place()), place.at(item.place()));
+					this.declarations.read(setting, DirectiveLine.of(name, words, item.place()),
+							place.at(item.place()));
 				}
 				else if (item.isScalar()) {
 					readLines(item, setting, name, place.at(item.place()));
@@ -100,7 +101,8 @@ final class PropertySettingsReader {
 		String text = item.text().strip();
 		boolean bare = !text.contains("\n") && setting.form() != Setting.Form.CONTAINERS;
 		String[] parts = text.split("\\s+", 2);
-		for (DirectiveLine line : bare ? List.of(DirectiveLine.parse(parts[0], (parts.length == 2) ? parts[1] : "", null, item.place()))
+		for (DirectiveLine line : bare
+				? List.of(DirectiveLine.parse(parts[0], (parts.length == 2) ? parts[1] : "", null, item.place()))
 				: ConfSyntax.parse(text, item.place())) {
 			Setting<?> named = this.declarations.byDirective(line.name());
 			if (named != null && this.declarations.isSameModule(named, setting)
@@ -109,7 +111,8 @@ final class PropertySettingsReader {
 			}
 			else if (line.children() == null && setting.form() != Setting.Form.CONTAINERS) {
 				this.declarations.read(setting,
-						DirectiveLine.parse(defaultName, (line.name() + " " + line.raw()).strip(), null, item.place()), place);
+						DirectiveLine.parse(defaultName, (line.name() + " " + line.raw()).strip(), null, item.place()),
+						place);
 			}
 			else {
 				throw item.invalid(Names.unknown("container", line.name(), setting.directives()));

@@ -38,7 +38,7 @@ public final class OutputChain implements OutputFilters {
 
 	private final FilterRegistry registry;
 
-	private final HandlerHeaderTracker ledger;
+	private final HandlerHeaderTracker headerTracker;
 
 	private final InputChain input;
 
@@ -73,12 +73,13 @@ public final class OutputChain implements OutputFilters {
 
 	private volatile @Nullable Throwable failure;
 
-	public OutputChain(Request request, Transport transport, FilterRegistry registry, HandlerHeaderTracker ledger,
-			InputChain input, Runnable insertFilterPhase, Function<ResponseAttempt, CoreOutputFilter> ends) {
+	public OutputChain(Request request, Transport transport, FilterRegistry registry,
+			HandlerHeaderTracker headerTracker, InputChain input, Runnable insertFilterPhase,
+			Function<ResponseAttempt, CoreOutputFilter> ends) {
 		this.request = request;
 		this.transport = transport;
 		this.registry = registry;
-		this.ledger = ledger;
+		this.headerTracker = headerTracker;
 		this.input = input;
 		this.insertFilterPhase = insertFilterPhase;
 		this.ends = ends;
@@ -253,7 +254,7 @@ public final class OutputChain implements OutputFilters {
 		this.attempt.giveUp();
 		this.attempt = new ResponseAttempt();
 		if (this.headersAtStart != null) {
-			this.ledger.restore(this.headersAtStart);
+			this.headerTracker.restore(this.headersAtStart);
 			this.request.errHeadersOut().clear();
 			this.request.errHeadersOut().putAll(this.errHeadersAtStart);
 			this.request.headersOut().unset(HttpHeaders.CONTENT_LENGTH);
@@ -323,8 +324,8 @@ public final class OutputChain implements OutputFilters {
 		if (this.keptStatus == 0 && !this.request.isErrorPage()) {
 			Variance.restoreVary(this.request);
 		}
-		this.ledger.handlerTurn();
-		this.headersAtStart = this.ledger.snapshot();
+		this.headerTracker.handlerTurn();
+		this.headersAtStart = this.headerTracker.snapshot();
 		this.handlerLength = new ContentLengthCheck(
 				this.end.wantsBody() ? this.request.headersOut().declaredLength() : -1, "The handler");
 	}

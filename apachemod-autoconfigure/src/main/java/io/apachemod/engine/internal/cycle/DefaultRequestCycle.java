@@ -61,11 +61,11 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	/** Begins a request of its own, under the configuration that is current by then. */
 	private final Function<Transport, DefaultRequestCycle> newRequests;
 
-	private final ClientDisconnectGuard departure;
+	private final ClientDisconnectGuard disconnectGuard;
 
 	private final RequestRecord request;
 
-	private final HandlerHeaderTracker ledger;
+	private final HandlerHeaderTracker headerTracker;
 
 	private final ErrorResponder errors;
 
@@ -87,15 +87,15 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	}
 
 	private DefaultRequestCycle(Transport transport, Phases phases,
-			Function<Transport, DefaultRequestCycle> newRequests, ClientDisconnectGuard departure,
+			Function<Transport, DefaultRequestCycle> newRequests, ClientDisconnectGuard disconnectGuard,
 			Function<RequestActions, RequestRecord> record) {
 		this.transport = transport;
 		this.phases = phases;
 		this.newRequests = newRequests;
-		this.departure = departure;
+		this.disconnectGuard = disconnectGuard;
 		this.request = record.apply(this);
-		this.ledger = this.request.ledger();
-		this.errors = new ErrorResponder(this.request, this.ledger, phases::errorDocument);
+		this.headerTracker = this.request.headerTracker();
+		this.errors = new ErrorResponder(this.request, this.headerTracker, phases::errorDocument);
 		this.recovery = new FailureRecovery(this.request, transport, this.errors);
 		this.applicationOutput = new ApplicationOutput(this.request, transport, this.recovery);
 	}
@@ -113,7 +113,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	public Mono<Void> run(Context outer) {
 		Context context = expose(outer);
 		this.context = context;
-		return this.departure.guard(serve(this::prepare), context, this.request.pool(),
+		return this.disconnectGuard.guard(serve(this::prepare), context, this.request.pool(),
 				() -> this.phases.logAndEnd(this.request, this::expose));
 	}
 
@@ -292,12 +292,12 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	@Override
 	public void beginHandlerHeaders() {
-		this.ledger.handlerTurn();
+		this.headerTracker.handlerTurn();
 	}
 
 	@Override
 	public void endHandlerHeaders() {
-		this.ledger.outerTurn();
+		this.headerTracker.outerTurn();
 	}
 
 	@Override
@@ -322,7 +322,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	@Override
 	public void outlastClient(BooleanSupplier wanted) {
-		this.departure.outlast(wanted);
+		this.disconnectGuard.outlast(wanted);
 	}
 
 	@Override
@@ -352,7 +352,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		}
 		return DefaultSubrequest.lookUp(main, (sink) -> {
 			Transport inner = this.transport.forSubrequest(main.subrequestHead(uri), sink);
-			return new DefaultRequestCycle(inner, this.phases, this.newRequests, this.departure,
+			return new DefaultRequestCycle(inner, this.phases, this.newRequests, this.disconnectGuard,
 					(actions) -> main.subrequest(inner, actions));
 		});
 	}

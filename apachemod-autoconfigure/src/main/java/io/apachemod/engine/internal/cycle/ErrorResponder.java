@@ -30,7 +30,7 @@ final class ErrorResponder {
 
 	private final RequestRecord request;
 
-	private final HandlerHeaderTracker ledger;
+	private final HandlerHeaderTracker headerTracker;
 
 	private final ErrorDocumentHook documents;
 
@@ -44,8 +44,8 @@ final class ErrorResponder {
 
 	private boolean documentTried;
 
-	ErrorResponder(RequestRecord request, HandlerHeaderTracker ledger, ErrorDocumentHook documents) {
-		this.ledger = ledger;
+	ErrorResponder(RequestRecord request, HandlerHeaderTracker headerTracker, ErrorDocumentHook documents) {
+		this.headerTracker = headerTracker;
 		this.documents = documents;
 		this.request = request;
 	}
@@ -64,7 +64,7 @@ final class ErrorResponder {
 	}
 
 	void enterApplication() {
-		this.hookHeaders = this.ledger.snapshot();
+		this.hookHeaders = this.headerTracker.snapshot();
 	}
 
 	void leaveApplication() {
@@ -95,7 +95,7 @@ final class ErrorResponder {
 	/** Drops what describes a response that is not going to be sent. */
 	void begin() {
 		if (this.hookHeaders != null) {
-			this.ledger.drop(this.hookHeaders);
+			this.headerTracker.drop(this.hookHeaders);
 			this.hookHeaders = List.of();
 		}
 		ErrorPages.dropStaleHeaders(this.request);
@@ -113,7 +113,8 @@ final class ErrorResponder {
 		this.request.outputFilters().restart();
 		String location = headers.getFirst(HttpHeaders.LOCATION);
 		if (status != 204 && status != 304) {
-			this.ledger.drop((this.hookHeaders != null) ? this.ledger.handlers() : this.ledger.snapshot());
+			this.headerTracker
+				.drop((this.hookHeaders != null) ? this.headerTracker.handlers() : this.headerTracker.snapshot());
 			begin();
 		}
 		Table kept = new Table(HttpHeaders.copyOf(extra));

@@ -27,11 +27,11 @@ final class AccessPhases {
 
 	private final Phase<AuthCheckerHook> authChecker;
 
-	AccessPhases(HookSorter hooks, IdleHooks needs) {
-		this.headerParser = Phase.runAll(hooks, needs, HeaderParserHook.class, HeaderParserHook::parseHeaders);
-		this.accessChecker = Phase.runAll(hooks, needs, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
-		this.checkUserId = Phase.runFirst(hooks, needs, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
-		this.authChecker = Phase.runFirst(hooks, needs, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
+	AccessPhases(HookSorter hooks, IdleHooks idleHooks) {
+		this.headerParser = Phase.runAll(hooks, idleHooks, HeaderParserHook.class, HeaderParserHook::parseHeaders);
+		this.accessChecker = Phase.runAll(hooks, idleHooks, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
+		this.checkUserId = Phase.runFirst(hooks, idleHooks, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
+		this.authChecker = Phase.runFirst(hooks, idleHooks, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
 	}
 
 	boolean hasUsersHook(RequestRecord request) {

@@ -27,7 +27,7 @@ final class IdleHooks {
 	 * For each hook, the settings of which one must be set; {@code null} if it always
 	 * runs.
 	 */
-	private final List<@Nullable List<Setting<?>>> needs = new ArrayList<>();
+	private final List<@Nullable List<Setting<?>>> requiredSettings = new ArrayList<>();
 
 	private final Function<Config, boolean[]> idle = this::findIdle;
 
@@ -39,9 +39,9 @@ final class IdleHooks {
 	/** Returns the hook's index, for {@link #isIdle}. */
 	int add(String bean) {
 		OnlyWhereSet only = this.hooks.annotationOn(bean, OnlyWhereSet.class);
-		this.needs.add((only != null)
+		this.requiredSettings.add((only != null)
 				? Stream.of(only.value()).flatMap((name) -> settings(name, bean).stream()).toList() : null);
-		return this.needs.size() - 1;
+		return this.requiredSettings.size() - 1;
 	}
 
 	private List<Setting<?>> settings(String name, String bean) {
@@ -69,9 +69,9 @@ final class IdleHooks {
 	}
 
 	private boolean[] findIdle(Config config) {
-		boolean[] idle = new boolean[this.needs.size()];
+		boolean[] idle = new boolean[this.requiredSettings.size()];
 		for (int i = 0; i < idle.length; i++) {
-			List<Setting<?>> settings = this.needs.get(i);
+			List<Setting<?>> settings = this.requiredSettings.get(i);
 			idle[i] = settings != null && settings.stream().noneMatch(config::isSet);
 		}
 		return idle;

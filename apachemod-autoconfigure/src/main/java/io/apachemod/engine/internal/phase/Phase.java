@@ -29,31 +29,32 @@ public final class Phase<H> {
 
 	private final BiFunction<Member<H>, RequestRecord, Outcome> ask = this::ask;
 
-	private final IdleHooks needs;
+	private final IdleHooks idleHooks;
 
 	private final boolean runAll;
 
 	private final boolean sendsContent;
 
-	private Phase(HookSorter hooks, IdleHooks needs, Class<H> type, BiFunction<H, Request, Outcome> call,
+	private Phase(HookSorter hooks, IdleHooks idleHooks, Class<H> type, BiFunction<H, Request, Outcome> call,
 			boolean runAll) {
 		this.name = nameOf(type);
 		hooks.sortedByName(type)
 			.forEach((bean, hook) -> this.members
-				.add(new Member<>(bean, hook, needs.add(bean), HookSorter.isUsers(bean, hook))));
+				.add(new Member<>(bean, hook, idleHooks.add(bean), HookSorter.isUsers(bean, hook))));
 		this.sendsContent = type == HandlerHook.class;
-		this.needs = needs;
+		this.idleHooks = idleHooks;
 		this.call = call;
 		this.runAll = runAll;
 	}
 
-	static <H> Phase<H> runFirst(HookSorter hooks, IdleHooks needs, Class<H> type,
+	static <H> Phase<H> runFirst(HookSorter hooks, IdleHooks idleHooks, Class<H> type,
 			BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, needs, type, call, false);
+		return new Phase<>(hooks, idleHooks, type, call, false);
 	}
 
-	static <H> Phase<H> runAll(HookSorter hooks, IdleHooks needs, Class<H> type, BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, needs, type, call, true);
+	static <H> Phase<H> runAll(HookSorter hooks, IdleHooks idleHooks, Class<H> type,
+			BiFunction<H, Request, Outcome> call) {
+		return new Phase<>(hooks, idleHooks, type, call, true);
 	}
 
 	/** Returns httpd's name, such as check_user_id. */
@@ -67,7 +68,7 @@ public final class Phase<H> {
 	}
 
 	private Outcome ask(Member<H> member, RequestRecord request) {
-		if (this.needs.isIdle(member.index(), request)) {
+		if (this.idleHooks.isIdle(member.index(), request)) {
 			return Outcome.DECLINED;
 		}
 		if (this.sendsContent) {
@@ -79,7 +80,7 @@ public final class Phase<H> {
 	/** Tells whether a hook of the user's has something to do for a request. */
 	boolean hasUsersHook(RequestRecord request) {
 		return this.members.stream()
-			.anyMatch((member) -> member.isUsers() && !this.needs.isIdle(member.index(), request));
+			.anyMatch((member) -> member.isUsers() && !this.idleHooks.isIdle(member.index(), request));
 	}
 
 	private Outcome call(Member<H> member, RequestRecord request) {

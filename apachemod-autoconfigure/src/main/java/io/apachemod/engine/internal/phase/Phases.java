@@ -61,26 +61,28 @@ public final class Phases {
 
 	private final List<ErrorDocumentHook> errorDocuments;
 
-	private final IdleHooks needs;
+	private final IdleHooks idleHooks;
 
 	public Phases(HookSorter hooks, Declarations declarations) {
-		this.needs = new IdleHooks(hooks, declarations);
+		this.idleHooks = new IdleHooks(hooks, declarations);
 		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
-		this.postReadRequest = Phase.runAll(hooks, this.needs, PostReadRequestHook.class,
+		this.postReadRequest = Phase.runAll(hooks, this.idleHooks, PostReadRequestHook.class,
 				PostReadRequestHook::postReadRequest);
-		this.quickHandler = Phase.runFirst(hooks, this.needs, QuickHandlerHook.class, QuickHandlerHook::handleQuickly);
-		this.translateName = Phase.runFirst(hooks, this.needs, TranslateNameHook.class,
+		this.quickHandler = Phase.runFirst(hooks, this.idleHooks, QuickHandlerHook.class,
+				QuickHandlerHook::handleQuickly);
+		this.translateName = Phase.runFirst(hooks, this.idleHooks, TranslateNameHook.class,
 				TranslateNameHook::translateName);
-		this.mapToStorage = Phase.runFirst(hooks, this.needs, MapToStorageHook.class, MapToStorageHook::mapToStorage);
-		this.access = new AccessPhases(hooks, this.needs);
-		this.typeChecker = Phase.runFirst(hooks, this.needs, TypeCheckerHook.class, TypeCheckerHook::checkType);
-		this.fixups = Phase.runAll(hooks, this.needs, FixupsHook.class, FixupsHook::fixUp);
-		this.insertFilter = Phase.runAll(hooks, this.needs, InsertFilterHook.class, (hook, request) -> {
+		this.mapToStorage = Phase.runFirst(hooks, this.idleHooks, MapToStorageHook.class,
+				MapToStorageHook::mapToStorage);
+		this.access = new AccessPhases(hooks, this.idleHooks);
+		this.typeChecker = Phase.runFirst(hooks, this.idleHooks, TypeCheckerHook.class, TypeCheckerHook::checkType);
+		this.fixups = Phase.runAll(hooks, this.idleHooks, FixupsHook.class, FixupsHook::fixUp);
+		this.insertFilter = Phase.runAll(hooks, this.idleHooks, InsertFilterHook.class, (hook, request) -> {
 			hook.insertFilters(request);
 			return Outcome.OK;
 		});
-		this.handler = Phase.runFirst(hooks, this.needs, HandlerHook.class, HandlerHook::handle);
-		this.logTransaction = Phase.runAll(hooks, this.needs, LogTransactionHook.class,
+		this.handler = Phase.runFirst(hooks, this.idleHooks, HandlerHook.class, HandlerHook::handle);
+		this.logTransaction = Phase.runAll(hooks, this.idleHooks, LogTransactionHook.class,
 				LogTransactionHook::logTransaction);
 	}
 
@@ -135,7 +137,7 @@ public final class Phases {
 
 	/** Tells whether any setting, or any hook of the user's, may judge a request. */
 	public boolean hasRules(RequestRecord request) {
-		return request.virtualHost().hasSections() || this.needs.anySet(request.config())
+		return request.virtualHost().hasSections() || this.idleHooks.anySet(request.config())
 				|| this.access.hasUsersHook(request)
 				|| Stream
 					.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage,

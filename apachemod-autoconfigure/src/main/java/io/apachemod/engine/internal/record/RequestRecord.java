@@ -70,7 +70,7 @@ public final class RequestRecord extends MappedRequest {
 
 	private final Set<HttpMethod> allowedMethods = new LinkedHashSet<>();
 
-	private final HandlerHeaderTracker ledger;
+	private final HandlerHeaderTracker headerTracker;
 
 	private final InputChain input;
 
@@ -113,13 +113,13 @@ public final class RequestRecord extends MappedRequest {
 		this.headersIn = new Table(this.head.headers());
 		this.headersOut = new Table(transport.responseHeaders());
 		this.errHeadersOut = errHeadersOut;
-		this.ledger = new HandlerHeaderTracker(this.headersOut, transport);
+		this.headerTracker = new HandlerHeaderTracker(this.headersOut, transport);
 		this.input = new InputChain(this, transport, filters);
 		this.output = newOutputChain();
 	}
 
 	private OutputChain newOutputChain() {
-		return new OutputChain(this, this.transport, this.filters, this.ledger, this.input,
+		return new OutputChain(this, this.transport, this.filters, this.headerTracker, this.input,
 				() -> this.actions.insertFilters(this),
 				(gate) -> new CoreOutputFilter(this, this.transport, gate, this.clock, () -> this.mapping.served));
 	}
@@ -234,7 +234,7 @@ public final class RequestRecord extends MappedRequest {
 		this.headersIn = new Table(this.head.headers());
 		this.output = newOutputChain();
 		this.input.carryOver();
-		this.ledger.reset();
+		this.headerTracker.reset();
 		this.transport.reset();
 	}
 
@@ -288,11 +288,11 @@ public final class RequestRecord extends MappedRequest {
 	}
 
 	public void beginHandlerHeaders() {
-		this.ledger.handlerTurn();
+		this.headerTracker.handlerTurn();
 	}
 
-	public HandlerHeaderTracker ledger() {
-		return this.ledger;
+	public HandlerHeaderTracker headerTracker() {
+		return this.headerTracker;
 	}
 
 	@Override
@@ -443,7 +443,7 @@ public final class RequestRecord extends MappedRequest {
 	@Override
 	public Table handlerHeaders() {
 		Table own = new Table();
-		this.ledger.handlers().forEach((header) -> own.add(header.name(), header.value()));
+		this.headerTracker.handlers().forEach((header) -> own.add(header.name(), header.value()));
 		return own;
 	}
 

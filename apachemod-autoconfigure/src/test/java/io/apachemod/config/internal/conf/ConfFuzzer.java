@@ -101,8 +101,8 @@ final class ConfFuzzer implements FuzzTarget {
 		List<Consumer<Config>> checks = new ArrayList<>();
 		Preprocessor preprocessor = new Preprocessor(new MockEnvironment(), this.declarations, skipped);
 		HostDraft main = new HostDraft(Scope.SERVER);
-		new ConfReader(this.declarations).read(preprocessor.readMain(file.toString(), "config-file"),
-				DirectiveContext.top(new DirectiveContext.Source(false, this.root, null, skipped, checks), main.section), main);
+		new ConfReader(this.declarations).read(preprocessor.readMain(file.toString(), "config-file"), DirectiveContext
+			.top(new DirectiveContext.Source(false, this.root, null, skipped, checks), main.section), main);
 		HtaccessFiles htaccess = new HtaccessFiles(this.declarations, preprocessor);
 		Host host = new Host(main, main, htaccess);
 		checks.forEach((check) -> check.accept(host.config()));
