@@ -38,18 +38,18 @@ import io.apachemod.hook.QuickHandlerHook;
 public final class CacheAutoConfiguration {
 
 	@Bean
-	StoreCatalog apachemodCacheStores(Modules modules, ObjectProvider<StoreCatalog.RedisSupport> redis,
+	StoreRegistry apachemodCacheStores(Modules modules, ObjectProvider<StoreRegistry.RedisSupport> redis,
 			ObjectProvider<Clock> clock) {
-		return new StoreCatalog(modules, redis, clock.getIfUnique(Clock::systemUTC));
+		return new StoreRegistry(modules, redis, clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
-	HttpCache apachemodCache(StoreCatalog catalog, ObjectProvider<Clock> clock) {
+	HttpCache apachemodCache(StoreRegistry catalog, ObjectProvider<Clock> clock) {
 		return new HttpCache(catalog, clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
-	ModuleSettings apachemodCacheSettings(StoreCatalog catalog) {
+	ModuleSettings apachemodCacheSettings(StoreRegistry catalog) {
 		return ModuleSettings
 			.of(Stream.concat(CacheSettings.ALL.stream(), StoreSettings.ALL.stream()).toArray(Setting<?>[]::new))
 			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
@@ -68,7 +68,7 @@ public final class CacheAutoConfiguration {
 	@HookOrder(module = "cache")
 	@OnlyWhereSet("cache.quick-handler")
 	QuickHandlerHook apachemodQuickCacheHook(HttpCache cache) {
-		return new QuickHits(cache);
+		return new QuickCacheHandler(cache);
 	}
 
 	@Bean
@@ -76,14 +76,14 @@ public final class CacheAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	ErrorDocumentHook apachemodStaleOnErrorHook() {
 		// An empty page, in whose place the CACHE filter puts the stale response
-		return (request, status) -> (ResponseWatch.of(request) instanceof Forward forward && forward.standsIn(status))
+		return (request, status) -> (ResponseListener.of(request) instanceof CacheUpdate forward && forward.standsIn(status))
 				? (same) -> Outcome.OK : null;
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodCacheFilter() {
 		return OutputFilterDefinition
-			.of(ResponseWatch.FILTER, FilterType.CONTENT_SET, (request) -> ResponseWatch.of(request).onResponse())
+			.of(ResponseListener.FILTER, FilterType.CONTENT_SET, (request) -> ResponseListener.of(request).onResponse())
 			.order(OutputFilterDefinition.CODING_ORDER - 1);
 	}
 
@@ -100,7 +100,7 @@ public final class CacheAutoConfiguration {
 	static class RedisConfiguration {
 
 		@Bean
-		StoreCatalog.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories) {
+		StoreRegistry.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories) {
 			return (main, clock) -> {
 				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
 				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock) : null;
@@ -115,8 +115,8 @@ public final class CacheAutoConfiguration {
 	static class MetricsConfiguration {
 
 		@Bean
-		MeterBinder apachemodCacheMetrics(StoreCatalog catalog) {
-			return new CacheMetrics(catalog);
+		MeterBinder apachemodCacheMetrics(StoreRegistry catalog) {
+			return new StoreMetrics(catalog);
 		}
 
 	}
@@ -128,8 +128,8 @@ public final class CacheAutoConfiguration {
 
 		@Bean
 		@ConditionalOnEnabledHealthIndicator("apachemod-cache")
-		HealthIndicator apachemodCacheHealthIndicator(StoreCatalog catalog) {
-			return new CacheHealth(catalog);
+		HealthIndicator apachemodCacheHealthIndicator(StoreRegistry catalog) {
+			return new StoreHealthIndicator(catalog);
 		}
 
 	}

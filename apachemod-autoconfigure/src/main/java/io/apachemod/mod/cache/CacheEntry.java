@@ -81,7 +81,7 @@ public final class CacheEntry {
 	/** Returns the time after which it is not worth keeping. */
 	public Instant keepUntil() {
 		Freshness freshness = this.response.freshness();
-		CacheDirectives directives = this.response.directives();
+		CacheControlDirectives directives = this.response.directives();
 		Duration grace = Stream
 			.of(GRACE, directives.duration("stale-while-revalidate"), directives.duration("stale-if-error"))
 			.filter(Objects::nonNull)

@@ -30,31 +30,31 @@ final class CacheHandler implements HandlerHook {
 
 	@Override
 	public Outcome handle(Request request) {
-		Stores stores = Stores.of(request);
+		ConfiguredStores stores = ConfiguredStores.of(request);
 		// A status at this point is that of an error document, which is not the
 		// resource's own
 		if (stores == null || request.main() != null || request.status() != 200) {
 			return Outcome.DECLINED;
 		}
-		List<GuardedStore> enabled = stores.enabledFor(request);
+		List<CircuitBreakerStore> enabled = stores.enabledFor(request);
 		if (!SAFE.contains(request.method())) {
-			ResponseWatch.place(request);
+			ResponseListener.place(request);
 			return new Invalidation(request, this.cache, !enabled.isEmpty()).begin(request);
 		}
 		if (enabled.isEmpty()) {
 			request.trace("cache", "Passed: no CacheEnable holds here, or a CacheDisable does");
 			return Outcome.DECLINED;
 		}
-		ResponseWatch.place(request);
+		ResponseListener.place(request);
 		String bypass = bypass(request);
 		if (bypass != null) {
-			ResponseWatch report = () -> {
+			ResponseListener report = () -> {
 				CacheStatus.forwarded(request, bypass, null);
 				return OutputFilter.PASS;
 			};
 			return report.begin(request);
 		}
-		return new Decision(Lookup.mapped(request, this.cache, stores, enabled)).make();
+		return new CacheStateMachine(CacheLookup.mapped(request, this.cache, stores, enabled)).make();
 	}
 
 	/** Returns why a safe request has nothing to do with the cache, or {@code null}. */

@@ -104,8 +104,8 @@ final class CachePolicy {
 				? Collections.min(List.of(stated, this.config.get(CacheSettings.MAX_EXPIRE))) : stated;
 	}
 
-	boolean guessesFor(Source source) {
-		return source != Source.CODE || this.guessesForCode;
+	boolean guessesFor(ResponseSource source) {
+		return source != ResponseSource.CODE || this.guessesForCode;
 	}
 
 	/** Returns a heuristic lifetime (RFC 9111, 4.2.2). */

@@ -84,7 +84,7 @@ final class DiskFiles {
 	/** Returns no entries for an index that is missing, damaged or unreadable. */
 	static List<CacheEntry> read(Path index) {
 		try (InputStream in = Files.newInputStream(index)) {
-			List<byte[]> entries = Records.read(in.readNBytes(LARGEST_INDEX), MAGIC, VERSION,
+			List<byte[]> entries = RecordFormat.read(in.readNBytes(LARGEST_INDEX), MAGIC, VERSION,
 					(fields) -> fields.list(fields::bytes));
 			return Stream.ofNullable(entries)
 				.flatMap(List::stream)
@@ -136,7 +136,7 @@ final class DiskFiles {
 	}
 
 	private void write(Path index, List<CacheEntry> entries) throws IOException {
-		Records.Out out = new Records.Out(MAGIC, VERSION);
+		RecordFormat.Out out = new RecordFormat.Out(MAGIC, VERSION);
 		Path temporary = newTemporary();
 		try {
 			Files.write(temporary, out.list(entries, (entry) -> out.bytes(entry.toBytes())).finish());

@@ -24,7 +24,7 @@ import io.apachemod.pool.Pool;
  * Keeps responses in files, which outlast a restart. No body is sent before its checksum
  * has been checked.
  */
-final class DiskStore implements CacheStore, StoreFigures.Sized {
+final class DiskStore implements CacheStore, StoreStatistics.Sized {
 
 	static final String NAME = "disk";
 
@@ -43,7 +43,7 @@ final class DiskStore implements CacheStore, StoreFigures.Sized {
 
 	private final DiskSweep sweep;
 
-	private final Budget backlog = new Budget(BACKLOG);
+	private final WriteBufferLimit backlog = new WriteBufferLimit(BACKLOG);
 
 	private final Cache<String, FileVersion> checked = Caffeine.newBuilder()
 		.maximumSize(MOST_CHECKED)

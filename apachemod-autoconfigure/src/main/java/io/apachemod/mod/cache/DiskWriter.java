@@ -26,7 +26,7 @@ final class DiskWriter implements CacheStore.Writer {
 
 	private final DiskSweep sweep;
 
-	private final Budget backlog;
+	private final WriteBufferLimit backlog;
 
 	private final long smallest;
 
@@ -49,7 +49,7 @@ final class DiskWriter implements CacheStore.Writer {
 
 	private @Nullable FileChannel channel;
 
-	DiskWriter(DiskFiles files, DiskSweep sweep, Budget backlog, long smallest, long largest) {
+	DiskWriter(DiskFiles files, DiskSweep sweep, WriteBufferLimit backlog, long smallest, long largest) {
 		this.files = files;
 		this.sweep = sweep;
 		this.backlog = backlog;

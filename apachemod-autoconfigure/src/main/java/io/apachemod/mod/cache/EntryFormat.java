@@ -24,9 +24,9 @@ final class EntryFormat {
 
 	static byte[] write(CacheEntry entry) {
 		StoredResponse response = entry.response();
-		Selector selector = response.selector();
+		VariantKey selector = response.selector();
 		Freshness freshness = response.freshness();
-		Records.Out out = new Records.Out(MAGIC, VERSION);
+		RecordFormat.Out out = new RecordFormat.Out(MAGIC, VERSION);
 		out.text(entry.key()).text(entry.bodyId()).number(entry.length()).number(response.status());
 		out.list(response.headers().lines(), (line) -> out.text(line.getKey()).text(line.getValue()));
 		out.list(response.headers().shared(), out::text);
@@ -38,7 +38,7 @@ final class EntryFormat {
 	}
 
 	static @Nullable CacheEntry read(byte[] bytes) {
-		return Records.read(bytes, MAGIC, VERSION, (in) -> {
+		return RecordFormat.read(bytes, MAGIC, VERSION, (in) -> {
 			String key = in.text();
 			String bodyId = in.text();
 			long length = in.number();
@@ -47,10 +47,10 @@ final class EntryFormat {
 			Table table = new Table();
 			in.list(() -> Map.entry(in.text(), in.text())).forEach((line) -> table.add(line.getKey(), line.getValue()));
 			StoredHeaders headers = new StoredHeaders(table, in.list(in::text));
-			Selector selector = new Selector(in.map(), in.text(), in.text(), in.text());
+			VariantKey selector = new VariantKey(in.map(), in.text(), in.text(), in.text());
 			Freshness freshness = new Freshness(Instant.ofEpochMilli(in.number()), Instant.ofEpochMilli(in.number()),
 					Duration.ofMillis(in.number()), in.flag());
-			CacheDirectives directives = new CacheDirectives(in.map());
+			CacheControlDirectives directives = new CacheControlDirectives(in.map());
 			Set<String> tags = Set.copyOf(in.list(in::text));
 			boolean anonymous = in.flag();
 			String route = in.text();

@@ -24,7 +24,7 @@ record Freshness(Instant received, Instant born, Duration lifetime, boolean heur
 	 * Works out the freshness of a response.
 	 * @param headers without {@code Expires} where a targeted field has replaced it
 	 */
-	static Freshness of(int status, Table headers, CacheDirectives directives, CachePolicy policy, Instant requested,
+	static Freshness of(int status, Table headers, CacheControlDirectives directives, CachePolicy policy, Instant requested,
 			Instant received) {
 		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE),
 				received.truncatedTo(ChronoUnit.SECONDS));
@@ -36,14 +36,14 @@ record Freshness(Instant received, Instant born, Duration lifetime, boolean heur
 	private static Instant born(Table headers, Instant date, Instant requested, Instant received) {
 		// 5.1: the first member counts, and an invalid one is ignored
 		List<String> ages = headers.elements(HttpHeaders.AGE);
-		Duration age = ages.isEmpty() ? null : CacheDirectives.seconds(ages.get(0));
+		Duration age = ages.isEmpty() ? null : CacheControlDirectives.seconds(ages.get(0));
 		// An Age comes from a cache further in, and has grown on the way here
 		Instant born = (age == null) ? received : requested.minus(age);
 		// Date has no fractions, so up to a second of apparent age is only its rounding
 		return date.plusSeconds(1).isBefore(born) ? date : born;
 	}
 
-	private static @Nullable Duration stated(Table headers, CacheDirectives directives, Instant date) {
+	private static @Nullable Duration stated(Table headers, CacheControlDirectives directives, Instant date) {
 		Duration stated = directives.duration(directives.has("s-maxage") ? "s-maxage" : "max-age");
 		if (stated != null || !headers.containsHeader(HttpHeaders.EXPIRES)) {
 			return stated;

@@ -8,16 +8,16 @@ import reactor.core.publisher.Mono;
 /** What all requests, and all configurations, share of the cache. */
 final class HttpCache implements CachePurger {
 
-	private final StoreCatalog catalog;
+	private final StoreRegistry catalog;
 
 	private final Clock clock;
 
-	private final Flights flights;
+	private final PendingResponses flights;
 
-	HttpCache(StoreCatalog catalog, Clock clock) {
+	HttpCache(StoreRegistry catalog, Clock clock) {
 		this.catalog = catalog;
 		this.clock = clock;
-		this.flights = new Flights(clock);
+		this.flights = new PendingResponses(clock);
 	}
 
 	@Override
@@ -30,7 +30,7 @@ final class HttpCache implements CachePurger {
 			.toFuture(), true));
 	}
 
-	Flights flights() {
+	PendingResponses flights() {
 		return this.flights;
 	}
 

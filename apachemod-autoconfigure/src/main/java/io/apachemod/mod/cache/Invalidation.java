@@ -11,7 +11,7 @@ import io.apachemod.pool.Cleanup;
 import io.apachemod.request.Request;
 
 /** Drops the resources that an unsafe request may have changed (RFC 9111, 4.4). */
-final class Invalidation implements ResponseWatch {
+final class Invalidation implements ResponseListener {
 
 	private final Request request;
 

@@ -20,23 +20,23 @@ import io.apachemod.pool.Pool;
  * Keeps each resource's bodies, and the codings that have been asked for, within a number
  * of bytes. They are on the heap, so eviction cannot free one in use.
  */
-final class MemoryStore implements CacheStore, StoreFigures.Sized {
+final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	static final String NAME = "mem";
 
 	private static final Found NOTHING = new Found(List.of());
 
-	private final Shelf<Slot> shelf;
+	private final EvictingMap<Slot> shelf;
 
 	private final long size;
 
-	private final Budget filling;
+	private final WriteBufferLimit filling;
 
 	MemoryStore(Config main, LongAdder evictions) {
 		this.size = main.get(StoreSettings.MEMORY_SIZE).toBytes();
-		this.shelf = Shelf.of(main.get(StoreSettings.REMOVAL_ALGORITHM), this.size,
+		this.shelf = EvictingMap.of(main.get(StoreSettings.REMOVAL_ALGORITHM), this.size,
 				main.get(StoreSettings.MAX_OBJECT_COUNT), Slot::weight, evictions);
-		this.filling = new Budget(this.size);
+		this.filling = new WriteBufferLimit(this.size);
 	}
 
 	@Override
@@ -76,7 +76,7 @@ final class MemoryStore implements CacheStore, StoreFigures.Sized {
 		long largest = (offer.length() == Bucket.UNKNOWN_LENGTH && config.isSet(StoreSettings.MAX_STREAMING_BUFFER))
 				? Math.min(largestObject(config), config.get(StoreSettings.MAX_STREAMING_BUFFER).toBytes())
 				: largestObject(config);
-		return GatheringWriter.of(offer, config.get(StoreSettings.MIN_OBJECT_SIZE).toBytes(), largest, this.filling,
+		return BufferingWriter.of(offer, config.get(StoreSettings.MIN_OBJECT_SIZE).toBytes(), largest, this.filling,
 				(entry, body) -> {
 					this.shelf.change(entry.key(),
 							(slot) -> with(slot, new Held(entry, ByteBuffer.wrap(body), Map.of())));

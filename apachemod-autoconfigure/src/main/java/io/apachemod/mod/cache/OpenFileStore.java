@@ -26,7 +26,7 @@ import io.apachemod.request.Request;
 /**
  * Keeps files open with their entries. It takes only a response that is one whole file.
  */
-final class OpenFileStore implements CacheStore, StoreFigures.Sized {
+final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 
 	static final String NAME = "fd";
 

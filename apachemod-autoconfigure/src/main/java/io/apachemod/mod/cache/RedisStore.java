@@ -42,7 +42,7 @@ final class RedisStore implements CacheStore {
 
 	private final Clock clock;
 
-	private final Budget backlog = new Budget(BACKLOG);
+	private final WriteBufferLimit backlog = new WriteBufferLimit(BACKLOG);
 
 	private @Nullable CompletableFuture<@Nullable ReactiveRedisConnection> connection;
 
@@ -126,7 +126,7 @@ final class RedisStore implements CacheStore {
 	@Override
 	public @Nullable Writer open(Offer offer) {
 		long largest = offer.request().config().get(StoreSettings.REDIS_MAX_OBJECT_SIZE).toBytes();
-		return GatheringWriter.of(offer, 0, largest, this.backlog, (entry, body) -> {
+		return BufferingWriter.of(offer, 0, largest, this.backlog, (entry, body) -> {
 			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
 				.put(body)
 				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry));

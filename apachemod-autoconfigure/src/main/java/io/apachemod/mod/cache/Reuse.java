@@ -24,8 +24,8 @@ enum Reuse {
 	/** The handler is asked for a whole new response. */
 	RELOAD;
 
-	static Reuse of(StoredResponse response, CacheDirectives wishes, Instant now) {
-		CacheDirectives directives = response.directives();
+	static Reuse of(StoredResponse response, CacheControlDirectives wishes, Instant now) {
+		CacheControlDirectives directives = response.directives();
 		Freshness freshness = response.freshness();
 		if (wishes.has("no-cache") || wishes.has("no-store")) {
 			return RELOAD;
@@ -58,9 +58,9 @@ enum Reuse {
 	/**
 	 * Tells whether a stored response stands in for the handler's failure (RFC 5861, 4).
 	 */
-	static boolean standsIn(StoredResponse response, int status, CacheDirectives wishes, CachePolicy policy,
+	static boolean standsIn(StoredResponse response, int status, CacheControlDirectives wishes, CachePolicy policy,
 			Instant now) {
-		CacheDirectives directives = response.directives();
+		CacheControlDirectives directives = response.directives();
 		Freshness freshness = response.freshness();
 		if (status < 500 || status == 501 || status > 504 || directives.hasUnqualified("no-cache")
 				|| (mustRevalidate(directives) && !freshness.isFresh(now))) {
@@ -73,7 +73,7 @@ enum Reuse {
 				: policy.staleOnError && (freshness.isFresh(now) || !directives.has("s-maxage"));
 	}
 
-	private static boolean mustRevalidate(CacheDirectives directives) {
+	private static boolean mustRevalidate(CacheControlDirectives directives) {
 		return directives.has("must-revalidate") || directives.has("proxy-revalidate");
 	}
 

@@ -27,17 +27,17 @@ final class Revalidation {
 
 	static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
 
-	private final Lookup lookup;
+	private final CacheLookup lookup;
 
 	private final Request request;
 
-	private final Lookup.Match stale;
+	private final CacheLookup.Match stale;
 
 	private final Bucket body;
 
 	private final Table clientsConditions = new Table();
 
-	Revalidation(Lookup lookup, Lookup.Match stale, Bucket body) {
+	Revalidation(CacheLookup lookup, CacheLookup.Match stale, Bucket body) {
 		this.lookup = lookup;
 		this.request = lookup.request;
 		this.stale = stale;
@@ -66,7 +66,7 @@ final class Revalidation {
 		return OutputFilter.PASS;
 	}
 
-	Lookup.Match stale() {
+	CacheLookup.Match stale() {
 		return this.stale;
 	}
 
@@ -115,7 +115,7 @@ final class Revalidation {
 
 	/** Returns the filter that sends the stored body under the headers as they stand. */
 	OutputFilter answer() {
-		return new Replacement(new Delivery(this.lookup, this.stale).select(this.body));
+		return new Replacement(new CacheDelivery(this.lookup, this.stale).select(this.body));
 	}
 
 	/** Returns the filter that sends the whole stored response in place of an error. */
@@ -125,7 +125,7 @@ final class Revalidation {
 		this.request.handlerHeaders().headerNames().forEach(headers::unset);
 		// Spring Security has banned caching the error
 		List.of(HttpHeaders.CACHE_CONTROL, HttpHeaders.PRAGMA, HttpHeaders.EXPIRES).forEach(headers::unset);
-		CacheStatus.stoodIn(this.request, status, new Delivery(this.lookup, this.stale).writeHeaders());
+		CacheStatus.stoodIn(this.request, status, new CacheDelivery(this.lookup, this.stale).writeHeaders());
 		return answer();
 	}
 

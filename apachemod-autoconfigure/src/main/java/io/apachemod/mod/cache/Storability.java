@@ -17,8 +17,8 @@ import io.apachemod.request.Table;
  *
  * @param headers as they will be sent
  */
-record Storability(int status, Table headers, CacheDirectives directives, Freshness freshness, CachePolicy policy,
-		Source source) {
+record Storability(int status, Table headers, CacheControlDirectives directives, Freshness freshness, CachePolicy policy,
+		ResponseSource source) {
 
 	/** RFC 9110, 15.1. */
 	private static final Set<Integer> HEURISTIC = Set.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501);
@@ -33,7 +33,7 @@ record Storability(int status, Table headers, CacheDirectives directives, Freshn
 	 * Returns why the response is not stored, or {@code null} if it is.
 	 * @param hasQuery whether the key has a query
 	 */
-	@Nullable String refusal(Asker asker, boolean hasQuery) {
+	@Nullable String refusal(ClientIdentity asker, boolean hasQuery) {
 		boolean mustUnderstand = this.directives.has("must-understand");
 		if (this.status < 200 || this.status > 599 || NEVER.contains(this.status)
 				|| (mustUnderstand && HttpStatus.resolve(this.status) == null)) {

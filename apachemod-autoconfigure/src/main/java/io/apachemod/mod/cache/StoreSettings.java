@@ -41,8 +41,8 @@ final class StoreSettings {
 		.directive("MCacheMaxStreamingBuffer")
 		.help("Largest body of unknown length that the memory store takes. Unless it is set, the largest object's size holds.");
 
-	static final Setting<Shelf.Algorithm> REMOVAL_ALGORITHM = Setting
-		.choice("cache.mem.removal-algorithm", Shelf.Algorithm.TINY_LFU)
+	static final Setting<EvictingMap.Algorithm> REMOVAL_ALGORITHM = Setting
+		.choice("cache.mem.removal-algorithm", EvictingMap.Algorithm.TINY_LFU)
 		.directive("MCacheRemovalAlgorithm")
 		.in(Scope.SERVER)
 		.help("What the memory store drops first: tiny-lfu (Caffeine's policy), lru or gdsf.");

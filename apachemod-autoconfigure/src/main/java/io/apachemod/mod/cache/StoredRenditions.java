@@ -13,20 +13,20 @@ import io.apachemod.filter.Renditions;
  */
 final class StoredRenditions extends Renditions {
 
-	private final Lookup lookup;
+	private final CacheLookup lookup;
 
-	private volatile Lookup.@Nullable Match match;
+	private volatile CacheLookup.@Nullable Match match;
 
 	private @Nullable Map<String, MemoryStore.Rendition> known;
 
-	StoredRenditions(Lookup lookup) {
+	StoredRenditions(CacheLookup lookup) {
 		this.lookup = lookup;
 	}
 
 	/**
 	 * On a miss, the marker goes ahead of a body that is stored only when it has ended.
 	 */
-	StoredRenditions of(Lookup.Match match) {
+	StoredRenditions of(CacheLookup.Match match) {
 		this.match = match;
 		return this;
 	}
@@ -38,7 +38,7 @@ final class StoredRenditions extends Renditions {
 	}
 
 	private MemoryStore.@Nullable Rendition find(String name) {
-		Lookup.Match match = this.match;
+		CacheLookup.Match match = this.match;
 		if (this.known == null && match != null) {
 			this.known = this.lookup.memory.renditions(match.entry(), match.store().is(this.lookup.memory));
 		}
@@ -47,7 +47,7 @@ final class StoredRenditions extends Renditions {
 
 	@Override
 	public void put(String name, byte[] bytes) {
-		Lookup.Match match = this.match;
+		CacheLookup.Match match = this.match;
 		if (match != null && bytes.length <= limit()) {
 			this.lookup.memory.addRendition(match.entry(), match.store().is(this.lookup.memory), name, bytes);
 		}

@@ -14,29 +14,29 @@ import org.jspecify.annotations.Nullable;
  * @param anonymous whether it was given to a request with no cookie and no user
  * @param route what metrics filed the first request under
  */
-record StoredResponse(int status, StoredHeaders headers, Selector selector, Freshness freshness,
-		CacheDirectives directives, Set<String> tags, boolean anonymous, @Nullable String route) {
+record StoredResponse(int status, StoredHeaders headers, VariantKey selector, Freshness freshness,
+		CacheControlDirectives directives, Set<String> tags, boolean anonymous, @Nullable String route) {
 
 	private static final int OVERHEAD = 900;
 
 	/** Stands among the directives, where the format has room for it. */
 	private static final String CHOICES_KNOWN = ":choices";
 
-	static CacheDirectives withChoicesKnown(CacheDirectives directives) {
+	static CacheControlDirectives withChoicesKnown(CacheControlDirectives directives) {
 		Map<String, String> values = new HashMap<>(directives.values());
 		values.put(CHOICES_KNOWN, "");
-		return new CacheDirectives(values);
+		return new CacheControlDirectives(values);
 	}
 
 	/**
-	 * Tells whether the selector has the {@link Choices}. The first release stored none,
+	 * Tells whether the selector has the {@link ImplicitVary}. The first release stored none,
 	 * and guessed lifetimes for everything.
 	 */
 	boolean hasChoices() {
 		return this.directives.has(CHOICES_KNOWN);
 	}
 
-	StoredResponse with(Selector selector) {
+	StoredResponse with(VariantKey selector) {
 		return new StoredResponse(this.status, this.headers, selector, this.freshness, this.directives, this.tags,
 				this.anonymous, this.route);
 	}

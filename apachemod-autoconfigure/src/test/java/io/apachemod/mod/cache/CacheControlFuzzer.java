@@ -27,25 +27,25 @@ final class CacheControlFuzzer implements FuzzTarget {
 		String value = FuzzTarget.headerValue(input);
 		Table headers = new Table();
 		Stream.of("Cache-Control", TARGETED, "Accept", "Accept-Language").forEach((name) -> headers.add(name, value));
-		checkTimes(CacheDirectives.ofRequest(headers));
-		CacheDirectives targeted = TargetedControl.of(headers, List.of(TARGETED));
+		checkTimes(CacheControlDirectives.ofRequest(headers));
+		CacheControlDirectives targeted = TargetedCacheControl.of(headers, List.of(TARGETED));
 		headers.add("Cache-Control", "no-store, private");
 		headers.add(TARGETED, "no-store");
-		CacheDirectives restricted = CacheDirectives.of(headers);
+		CacheControlDirectives restricted = CacheControlDirectives.of(headers);
 		assertThat(restricted.has("no-store") && restricted.hasUnqualified("private")).as("what follows is obeyed")
 			.isTrue();
 		if (targeted != null) {
 			checkTimes(targeted);
-			assertThat(TargetedControl.of(headers, List.of(TARGETED)).has("no-store")).isTrue();
+			assertThat(TargetedCacheControl.of(headers, List.of(TARGETED)).has("no-store")).isTrue();
 		}
 		Set<String> varying = Set.of("accept-language");
-		assertThat(Selector.of(headers, varying, "text/html", "").fits(headers, "", "en")).isTrue();
+		assertThat(VariantKey.of(headers, varying, "text/html", "").fits(headers, "", "en")).isTrue();
 		// Whether these fit is the client's choice, but they must not throw
-		Selector.of(new Table(), Set.of(), "text/html", "").fits(headers, "", "en");
-		Selector.of(new Table(), varying, "text/html", "").fits(headers, "", "en");
+		VariantKey.of(new Table(), Set.of(), "text/html", "").fits(headers, "", "en");
+		VariantKey.of(new Table(), varying, "text/html", "").fits(headers, "", "en");
 	}
 
-	private static void checkTimes(CacheDirectives directives) {
+	private static void checkTimes(CacheControlDirectives directives) {
 		for (String name : directives.values().keySet()) {
 			assertThat(directives.duration(name)).isBetween(Duration.ZERO, Duration.ofSeconds(1L << 31));
 			assertThat(directives.fields(name)).doesNotContain("");

@@ -23,9 +23,9 @@ final class EntryFuzzer implements FuzzTarget {
 		Map.of("ETag", "\"a\"", "Last-Modified", "Sun, 06 Nov 1994 08:49:37 GMT", "Vary", "a").forEach(headers::add);
 		byte[] bytes = new CacheEntry("http://a:80/", "0".repeat(32), 5,
 				new StoredResponse(200, new StoredHeaders(headers, List.of("Vary")),
-						new Selector(Map.of("a", "=b"), "*/*", "text/html", "/"),
+						new VariantKey(Map.of("a", "=b"), "*/*", "text/html", "/"),
 						new Freshness(Instant.EPOCH, Instant.EPOCH, Duration.ofMinutes(1), false),
-						new CacheDirectives(Map.of("stale-if-error", "5")), Set.of("tag"), true, "/"))
+						new CacheControlDirectives(Map.of("stale-if-error", "5")), Set.of("tag"), true, "/"))
 			.toBytes();
 		return List.of(FuzzTarget.input(Arrays.copyOf(bytes, bytes.length - Integer.BYTES)));
 	}

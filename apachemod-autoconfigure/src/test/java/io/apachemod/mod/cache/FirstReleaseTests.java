@@ -25,13 +25,13 @@ class FirstReleaseTests {
 		Origin.Page page = Origin.page(this.server, headers);
 		page.get();
 		Eventually.holds(() -> assertThat(page.status()).startsWith("hit"));
-		CacheStore store = this.server.bean(StoreCatalog.class).all().findFirst().orElseThrow().store();
+		CacheStore store = this.server.bean(StoreRegistry.class).all().findFirst().orElseThrow().store();
 		CacheEntry entry = store.find(this.server.url(page.path)).block().entries().get(0);
 		StoredResponse now = entry.response();
 		Map<String, String> directives = new HashMap<>(now.directives().values());
-		directives.keySet().removeIf(Choices::isOne);
+		directives.keySet().removeIf(ImplicitVary::isOne);
 		store.update(entry.with(new StoredResponse(now.status(), now.headers(), now.selector(), now.freshness(),
-				new CacheDirectives(directives), now.tags(), now.anonymous(), now.route())))
+				new CacheControlDirectives(directives), now.tags(), now.anonymous(), now.route())))
 			.block();
 		return page;
 	}

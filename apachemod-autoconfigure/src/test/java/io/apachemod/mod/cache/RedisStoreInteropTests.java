@@ -230,7 +230,7 @@ class RedisStoreInteropTests extends StoreContract {
 			connection.serverCommands().setConfig("maxmemory", "1");
 			Origin.page(instance, FRESH).get(HOST);
 			Eventually
-				.holds(() -> assertThat(instance.bean(StoreCatalog.class).status().get("cache redis").get("state"))
+				.holds(() -> assertThat(instance.bean(StoreRegistry.class).status().get("cache redis").get("state"))
 					.isEqualTo("cannot store"));
 			assertThat(connection.serverCommands().dbSize()).isOne();
 			instance.bean(CachePurger.class).purge(Purge.tag("a")).block();

@@ -1,0 +1,207 @@
+package io.apachemod.mod.cache;
+
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.FileBucket;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.request.Request;
+
+/**
+ * Copies a body to a store on its way to the client, and publishes it if it ends well.
+ */
+final class CacheFill implements OutputFilter {
+
+	private final CacheLookup lookup;
+
+	private final PendingResponse flight;
+
+	private final StorageDecision verdict;
+
+	private final CacheUpdate forward;
+
+	private final StoredRenditions renditions;
+
+	/** While the length is unknown, every store that may take the body gets it. */
+	private final List<Target> targets = new ArrayList<>(1);
+
+	private @Nullable StoredResponse response;
+
+	private boolean begun;
+
+	private boolean marked;
+
+	private long length = Bucket.UNKNOWN_LENGTH;
+
+	private long seen;
+
+	private boolean forced;
+
+	/** Why the client's side takes no more. */
+	private @Nullable Throwable lost;
+
+	CacheFill(CacheLookup lookup, PendingResponse flight, StorageDecision verdict, CacheUpdate forward) {
+		this.lookup = lookup;
+		this.flight = flight;
+		this.verdict = verdict;
+		this.forward = forward;
+		this.renditions = new StoredRenditions(lookup);
+	}
+
+	@Override
+	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
+		if (!this.begun) {
+			this.begun = true;
+			begin(brigade);
+		}
+		return needsBytes() ? brigade.drain((part) -> pass(part, next)) : pass(brigade, next);
+	}
+
+	private synchronized void begin(Brigade first) {
+		Request request = this.lookup.request;
+		this.length = first.hasEos() ? first.length() : request.headersOut().declaredLength();
+		Path file = (first.hasEos() && first.first() instanceof FileBucket whole && whole.position() == 0
+				&& whole.length() == this.length) ? whole.path() : null;
+		for (CacheLookup.Answer answer : this.forward.stores()) {
+			CacheStore.Writer writer = (this.targets.isEmpty() || this.length == Bucket.UNKNOWN_LENGTH)
+					? answer.store().open(new CacheStore.Offer(request, this.length, file, answer.mark())) : null;
+			if (writer != null) {
+				this.targets.add(new Target(answer.store(), writer));
+			}
+		}
+		if (this.targets.isEmpty()) {
+			this.forward.refuse(this.forward.stores().isEmpty() ? "store-away" : "size");
+			return;
+		}
+		request.pool().onEnd(this::abort);
+		this.response = this.verdict.toStore();
+		this.forward.reportStored();
+	}
+
+	private synchronized boolean needsBytes() {
+		return !this.targets.isEmpty() && this.targets.get(0).writer().needsBytes();
+	}
+
+	/** Tells whether the body is to be stored to its end with no client. */
+	synchronized boolean isWanted() {
+		int percent = this.lookup.request.config().get(CacheSettings.FORCE_COMPLETION);
+		this.forced |= this.flight.hasWaiters() || percent == 0
+				|| (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
+		return this.forced && !this.targets.isEmpty();
+	}
+
+	private Mono<Void> pass(Brigade part, BrigadeSink next) {
+		boolean storing = copy(part);
+		if (this.lost != null) {
+			part.clear();
+			return storing ? Mono.empty() : Mono.error(this.lost);
+		}
+		if (!this.marked && this.response != null) {
+			this.marked = true;
+			part.addFirst(this.renditions);
+		}
+		return !storing ? next.pass(part) : next.pass(part).onErrorResume((ex) -> isWanted(), (ex) -> {
+			this.lost = ex;
+			return Mono.empty();
+		});
+	}
+
+	/** Tells whether more is wanted. */
+	private synchronized boolean copy(Brigade part) {
+		if (this.targets.isEmpty()) {
+			return false;
+		}
+		if (part.hasError()) {
+			abort();
+			return false;
+		}
+		this.seen += part.length();
+		if (needsBytes()) {
+			this.targets.removeIf((target) -> !target.take(part));
+		}
+		if (this.targets.isEmpty()) {
+			this.flight.refuse();
+		}
+		else if (part.hasEos()) {
+			publish();
+		}
+		else if (this.seen == this.length) {
+			this.flight.finish();
+		}
+		return !this.targets.isEmpty();
+	}
+
+	private void publish() {
+		Map<String, String> choices = this.lookup.choices.made();
+		if (choices == null || (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
+			abort();
+			return;
+		}
+		ThreadLocalRandom random = ThreadLocalRandom.current();
+		String bodyId = CacheKeys
+			.digest(this.lookup.key + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
+		StoredResponse head = Objects.requireNonNull(this.response);
+		CacheEntry entry = new CacheEntry(this.lookup.key, bodyId, this.seen, head.with(head.selector().with(choices)));
+		Deque<Target> waiting = new ArrayDeque<>(this.targets);
+		this.targets.clear();
+		if (!this.flight.store(entry, Mono.defer(() -> commit(waiting, entry)))) {
+			waiting.forEach(Target::abort);
+		}
+	}
+
+	private Mono<Boolean> commit(Deque<Target> waiting, CacheEntry entry) {
+		Target target = waiting.poll();
+		if (target == null) {
+			return Mono.just(false);
+		}
+		this.renditions.of(new CacheLookup.Match(target.store(), entry));
+		return target.store().commit(target.writer(), entry).flatMap((stored) -> {
+			if (!stored) {
+				return commit(waiting, entry);
+			}
+			waiting.forEach(Target::abort);
+			return this.forward.outdate(target.store()).thenReturn(true);
+		});
+	}
+
+	private synchronized void abort() {
+		this.targets.forEach(Target::abort);
+		this.targets.clear();
+		this.flight.abandon();
+	}
+
+	private record Target(CircuitBreakerStore store, CacheStore.Writer writer) {
+
+		boolean take(Brigade part) {
+			for (Bucket bucket : part) {
+				if (bucket.length() > 0
+						&& !Boolean.TRUE.equals(this.store.attempt(() -> this.writer.write(bucket.bytes())))) {
+					abort();
+					return false;
+				}
+			}
+			return true;
+		}
+
+		void abort() {
+			this.store.attempt(() -> {
+				this.writer.abort();
+				return null;
+			});
+		}
+
+	}
+
+}

@@ -1,0 +1,103 @@
+package io.apachemod.mod.cache;
+
+import java.util.HashMap;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.Dispatch;
+
+/**
+ * One request's values for what responses are chosen by with no {@code Vary}. A
+ * {@link VariantKey} has them beside the headers, under names that no header can have. They
+ * are digests, since they may be secret.
+ */
+final class ImplicitVary {
+
+	private static final String MARK = ":";
+
+	private static final String FORWARDED = "proxy:forwarded";
+
+	private final Request request;
+
+	private final boolean mapped;
+
+	private final Map<String, String> values = new HashMap<>(0);
+
+	/**
+	 * @param mapped whether the request has passed the application's web filters
+	 */
+	ImplicitVary(Request request, boolean mapped) {
+		this.request = request;
+		this.mapped = mapped;
+	}
+
+	static boolean isOne(String name) {
+		return name.startsWith(MARK);
+	}
+
+	/** Has the application keep track, for a request that may go to it. */
+	void watch() {
+		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
+		if (dispatch != null) {
+			dispatch.watch();
+		}
+	}
+
+	/** Returns those of the response, or {@code null} if they cannot be known. */
+	@Nullable Map<String, String> made() {
+		Map<String, String> made = new HashMap<>();
+		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
+		if (dispatch != null) {
+			Dispatch.Choices choices = dispatch.choices();
+			if (choices == null) {
+				return null;
+			}
+			choices.headers().forEach((name) -> made.put(MARK + name, valueOf(MARK + name)));
+			choices.others().forEach((name, value) -> made.put(MARK + name, CacheKeys.digest(value)));
+		}
+		if (ResponseSource.of(this.request) == ResponseSource.UPSTREAM) {
+			made.put(MARK + FORWARDED, valueOf(MARK + FORWARDED));
+		}
+		return made;
+	}
+
+	boolean fit(VariantKey selector) {
+		for (Map.Entry<String, String> stored : selector.varying().entrySet()) {
+			if (isOne(stored.getKey()) && !stored.getValue().equals(valueOf(stored.getKey()))) {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	/** Returns those that the response will have, if it is chosen as another was. */
+	Map<String, String> like(VariantKey other) {
+		Map<String, String> own = other.choices();
+		own.replaceAll((name, value) -> valueOf(name));
+		return own;
+	}
+
+	/** Returns an empty text, which no entry has, where the value cannot be known. */
+	private synchronized String valueOf(String name) {
+		return this.values.computeIfAbsent(name, (absent) -> {
+			String value = plain(name.substring(MARK.length()));
+			return (value != null) ? CacheKeys.digest(value) : "";
+		});
+	}
+
+	private @Nullable String plain(String name) {
+		if (name.equals(FORWARDED)) {
+			return ForwardedHeaders.describe(this.request.headersIn());
+		}
+		if (!name.contains(":")) {
+			// Line by line and as it is spelled, since that is how Spring reads it
+			return this.request.headersIn().containsHeader(name)
+					? "=" + String.join("\n", this.request.headersIn().getOrEmpty(name)) : "";
+		}
+		Dispatch dispatch = this.mapped ? this.request.pool().get(Dispatch.KEY) : null;
+		return (dispatch != null) ? dispatch.valueOf(name) : null;
+	}
+
+}

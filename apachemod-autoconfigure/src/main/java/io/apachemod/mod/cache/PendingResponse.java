@@ -1,0 +1,157 @@
+package io.apachemod.mod.cache;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
+
+/** A request on its way to the handler, whose response may be stored. */
+final class PendingResponse {
+
+	private static final int MOST_TAG_PURGES = 256;
+
+	private final PendingResponses flights;
+
+	private final String key;
+
+	private final String herd;
+
+	private final ClientIdentity asker;
+
+	/** Tells the waiters whether it is worth waiting again, should they still miss. */
+	private final Sinks.One<Boolean> landed = Sinks.one();
+
+	/** Its tags are not known before its response is. */
+	private final List<Purge> tagPurges = new ArrayList<>(0);
+
+	private @Nullable CacheEntry storing;
+
+	private boolean over;
+
+	/**
+	 * @param herd the same for the requests that would get the same response
+	 */
+	PendingResponse(PendingResponses flights, String key, String herd, ClientIdentity asker) {
+		this.flights = flights;
+		this.key = key;
+		this.herd = herd;
+		this.asker = asker;
+	}
+
+	String key() {
+		return this.key;
+	}
+
+	String herd() {
+		return this.herd;
+	}
+
+	/**
+	 * Waiters go on in other threads, so that they do not hold up this flight's own
+	 * client.
+	 */
+	Mono<Boolean> landing(Duration patience) {
+		return this.landed.asMono().publishOn(Schedulers.parallel()).timeout(patience, Mono.just(false));
+	}
+
+	boolean hasWaiters() {
+		return this.landed.currentSubscriberCount() > 0;
+	}
+
+	/** Says that the whole body has passed. */
+	synchronized void finish() {
+		if (!this.over) {
+			this.flights.finish(this);
+		}
+	}
+
+	Mono<Void> cancel(Purge purge) {
+		synchronized (this) {
+			if (this.storing != null) {
+				return purge.matches(this.storing) ? this.landed.asMono().then() : Mono.empty();
+			}
+			if (purge.kind() == Purge.Kind.TAG && this.tagPurges.size() < MOST_TAG_PURGES) {
+				this.tagPurges.add(purge);
+				return Mono.empty();
+			}
+		}
+		if (purge.kind() != Purge.Kind.TAG && !purge.matchesKey(this.key)) {
+			return Mono.empty();
+		}
+		abandon();
+		// Storing may have begun since the look above
+		return this.landed.asMono().then();
+	}
+
+	/**
+	 * Stores an entry, unless it has been purged since the flight began.
+	 * @param write is subscribed to apart from the request, which neither waits for it
+	 * nor ends it
+	 * @return whether it was
+	 */
+	boolean store(CacheEntry entry, Mono<Boolean> write) {
+		if (!beginStoring(entry)) {
+			abandon();
+			return false;
+		}
+
+		StoredResponse response = entry.response();
+		boolean reusable = Reuse.of(response, CacheControlDirectives.NONE, response.freshness().received()).serves();
+		write.subscribe((stored) -> {
+			this.flights.setFutile(this.herd, this.asker, !reusable);
+			land(stored, stored);
+		});
+		return true;
+	}
+
+	private synchronized boolean beginStoring(CacheEntry entry) {
+		if (this.over || this.tagPurges.stream().anyMatch((purge) -> purge.matches(entry))) {
+			return false;
+		}
+		finish();
+		this.over = true;
+		this.storing = entry;
+		return true;
+	}
+
+	/** Ends with no verdict on the resource, so one of the waiters takes over. */
+	void abandon() {
+		end(true);
+	}
+
+	/**
+	 * Ends with a response that is not stored, so requests like this one no longer wait.
+	 */
+	void refuse() {
+		this.flights.setFutile(this.herd, this.asker, true);
+		end(true);
+	}
+
+	/**
+	 * Ends with a response that says nothing of the next, so only the present waiters go
+	 * on by themselves.
+	 */
+	void fail() {
+		end(false);
+	}
+
+	private void end(boolean waitAgain) {
+		synchronized (this) {
+			if (this.over) {
+				return;
+			}
+			this.over = true;
+		}
+		land(false, waitAgain);
+	}
+
+	private void land(boolean stored, boolean waitAgain) {
+		this.flights.remove(this, stored);
+		this.landed.tryEmitValue(waitAgain);
+	}
+
+}

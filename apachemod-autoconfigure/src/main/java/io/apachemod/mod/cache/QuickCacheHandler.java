@@ -1,0 +1,51 @@
+package io.apachemod.mod.cache;
+
+import java.util.List;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.CredentialHeaders;
+
+/**
+ * Serves fresh hits before any rule or web filter. All else is left to the inner stage.
+ */
+final class QuickCacheHandler implements QuickHandlerHook {
+
+	/** A request with an Origin needs its CORS headers from a web filter. */
+	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.PROXY_AUTHORIZATION,
+			HttpHeaders.ORIGIN);
+
+	private final HttpCache cache;
+
+	QuickCacheHandler(HttpCache cache) {
+		this.cache = cache;
+	}
+
+	@Override
+	public Outcome handleQuickly(Request request) {
+		ConfiguredStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? ConfiguredStores.of(request) : null;
+		if (stores == null || request.prev() != null || request.user() != null || CacheStateMachine.isBackground(request)
+				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
+				|| CredentialHeaders.areIn(request.headersIn(), request.config())
+				|| CacheKeys.oddSpelling(request) != null) {
+			return Outcome.DECLINED;
+		}
+		CacheLookup lookup = CacheLookup.unmapped(request, this.cache, stores, stores.enabledFor(request));
+		return lookup.search((findings) -> {
+			CacheLookup.Match match = findings.match();
+			// What only a user was ever given may lie behind a login
+			if (match == null || !match.response().anonymous() || lookup.reuseOf(match) != Reuse.FRESH) {
+				return Outcome.DECLINED;
+			}
+			return lookup.withBody(match, (body) -> {
+				request.outputFilters().insert();
+				ResponseListener.place(request);
+				return new CacheDelivery(lookup, match).hit(body);
+			}, () -> Outcome.DECLINED);
+		});
+	}
+
+}

@@ -1,0 +1,26 @@
+package io.apachemod.mod.cache;
+
+import java.util.Map;
+import java.util.TreeMap;
+
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+
+/**
+ * Tells how the stores are. Trouble is DEGRADED, which Actuator does not count against
+ * the application.
+ */
+record StoreHealthIndicator(StoreRegistry catalog) implements HealthIndicator {
+
+	@Override
+	public Health health() {
+		Map<String, String> states = new TreeMap<>();
+		this.catalog.all()
+			.forEach((store) -> states.merge(store.name(), store.state(),
+					(one, other) -> one.equals(CircuitBreakerStore.WELL) ? other : one));
+		return Health.status(states.values().stream().allMatch(CircuitBreakerStore.WELL::equals) ? "UP" : "DEGRADED")
+			.withDetails(states)
+			.build();
+	}
+
+}
