@@ -16,7 +16,7 @@ final class BufferingWriter implements CacheStore.Writer {
 
 	private final long largest;
 
-	private final WriteBufferLimit budget;
+	private final WriteBufferLimit limit;
 
 	private final BiFunction<CacheEntry, byte[], Mono<Boolean>> store;
 
@@ -24,22 +24,22 @@ final class BufferingWriter implements CacheStore.Writer {
 
 	private int length;
 
-	private BufferingWriter(long smallest, long largest, WriteBufferLimit budget,
+	private BufferingWriter(long smallest, long largest, WriteBufferLimit limit,
 			BiFunction<CacheEntry, byte[], Mono<Boolean>> store) {
 		this.smallest = smallest;
 		this.largest = largest;
-		this.budget = budget;
+		this.limit = limit;
 		this.store = store;
 	}
 
 	/** Returns {@code null} for a body whose length is known to be out of range. */
-	static CacheStore.@Nullable Writer of(CacheStore.Offer offer, long smallest, long largest, WriteBufferLimit budget,
+	static CacheStore.@Nullable Writer of(CacheStore.Offer offer, long smallest, long largest, WriteBufferLimit limit,
 			BiFunction<CacheEntry, byte[], Mono<Boolean>> store) {
 		if (offer.length() == Bucket.UNKNOWN_LENGTH) {
-			return new BufferingWriter(smallest, largest, budget, store);
+			return new BufferingWriter(smallest, largest, limit, store);
 		}
 		return (offer.length() >= smallest && offer.length() <= largest)
-				? new BufferingWriter(smallest, offer.length(), budget, store) : null;
+				? new BufferingWriter(smallest, offer.length(), limit, store) : null;
 	}
 
 	@Override
@@ -47,7 +47,7 @@ final class BufferingWriter implements CacheStore.Writer {
 		long needed = (long) this.length + more.remaining();
 		if (needed > this.bytes.length) {
 			long capacity = Math.min(this.largest, Math.max(needed, 2L * this.bytes.length));
-			if (needed > capacity || !this.budget.take(capacity - this.bytes.length)) {
+			if (needed > capacity || !this.limit.take(capacity - this.bytes.length)) {
 				return false;
 			}
 			this.bytes = Arrays.copyOf(this.bytes, (int) capacity);
@@ -66,7 +66,7 @@ final class BufferingWriter implements CacheStore.Writer {
 
 	@Override
 	public void abort() {
-		this.budget.giveBack(this.bytes.length);
+		this.limit.giveBack(this.bytes.length);
 		this.bytes = new byte[0];
 	}
 

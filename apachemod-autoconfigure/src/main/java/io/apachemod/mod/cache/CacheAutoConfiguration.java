@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache;
 
 import java.time.Clock;
+import java.util.List;
 import java.util.stream.Stream;
 
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -44,17 +45,17 @@ public final class CacheAutoConfiguration {
 	}
 
 	@Bean
-	HttpCache apachemodCache(StoreRegistry catalog, ObjectProvider<Clock> clock) {
-		return new HttpCache(catalog, clock.getIfUnique(Clock::systemUTC));
+	HttpCache apachemodCache(StoreRegistry stores, ObjectProvider<Clock> clock) {
+		return new HttpCache(stores, clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
-	ModuleSettings apachemodCacheSettings(StoreRegistry catalog) {
+	ModuleSettings apachemodCacheSettings(StoreRegistry stores) {
 		return ModuleSettings
-			.of(Stream.concat(CacheSettings.ALL.stream(), StoreSettings.ALL.stream()).toArray(Setting<?>[]::new))
+			.of(Stream.of(CacheSettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL).flatMap(List::stream).toArray(Setting<?>[]::new))
 			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
-			.checking(CacheSettings.ENABLE, (lines) -> lines.forEach(catalog::want))
-			.checking(StoreSettings.REDIS_TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
+			.checking(CacheSettings.ENABLE, (lines) -> lines.forEach(stores::want))
+			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
 	}
 
 	@Bean
@@ -115,8 +116,8 @@ public final class CacheAutoConfiguration {
 	static class MetricsConfiguration {
 
 		@Bean
-		MeterBinder apachemodCacheMetrics(StoreRegistry catalog) {
-			return new StoreMetrics(catalog);
+		MeterBinder apachemodCacheMetrics(StoreRegistry stores) {
+			return new StoreMetrics(stores);
 		}
 
 	}
@@ -128,8 +129,8 @@ public final class CacheAutoConfiguration {
 
 		@Bean
 		@ConditionalOnEnabledHealthIndicator("apachemod-cache")
-		HealthIndicator apachemodCacheHealthIndicator(StoreRegistry catalog) {
-			return new StoreHealthIndicator(catalog);
+		HealthIndicator apachemodCacheHealthIndicator(StoreRegistry stores) {
+			return new StoreHealthIndicator(stores);
 		}
 
 	}

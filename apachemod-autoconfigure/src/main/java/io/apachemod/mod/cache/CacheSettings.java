@@ -18,6 +18,9 @@ import io.apachemod.support.internal.request.CredentialHeaders;
 /** The settings that say what is cached, and how. */
 final class CacheSettings {
 
+	/** The name of the memory store, which httpd's socache stands for too. */
+	static final String MEMORY_STORE = "mem";
+
 	static final Setting<List<Enabled>> ENABLE = Setting.rules("cache.enable", Enabled::parse, "type", "url")
 		.directive("CacheEnable")
 		.help("Where responses are cached, each 'store /path' with mem, disk, fd, redis or a bean's name. The path is a prefix; without one, the whole scope is meant.");
@@ -171,7 +174,7 @@ final class CacheSettings {
 
 		static Enabled parse(Directive line) {
 			String store = line.expect(1, 2, "store [/path]").get(0).toLowerCase(Locale.ROOT);
-			return new Enabled(store.equals("socache") ? MemoryStore.NAME : store,
+			return new Enabled(store.equals("socache") ? MEMORY_STORE : store,
 					(line.size() == 2) ? requirePath(line.get(1)) : "/", line.context().place());
 		}
 

@@ -49,13 +49,13 @@ final class CircuitBreakerStore {
 	/** Past this, the store is emptied when it returns. */
 	private static final int MOST_MISSED = 10_000;
 
-	static final String WELL = "in use";
+	static final String IN_USE = "in use";
 
 	private final String name;
 
 	private final CacheStore store;
 
-	private final StoreStatistics figures;
+	private final StoreStatistics statistics;
 
 	private final Deque<Purge> missed = new ArrayDeque<>();
 
@@ -65,20 +65,20 @@ final class CircuitBreakerStore {
 
 	private volatile boolean away;
 
-	private CircuitBreakerStore(String name, CacheStore store, StoreStatistics figures) {
+	private CircuitBreakerStore(String name, CacheStore store, StoreStatistics statistics) {
 		this.name = name;
-		this.figures = figures;
+		this.statistics = statistics;
 		this.store = store;
 	}
 
 	/**
 	 * Waits for a first answer, since connecting takes longer than a request would wait.
 	 */
-	static CircuitBreakerStore open(String name, CacheStore store, StoreStatistics figures, Pool pool) {
-		CircuitBreakerStore guarded = new CircuitBreakerStore(name, store, figures);
-		pool.onEnd(guarded.recovery::dispose);
-		guarded.ask(() -> store.find(PROBE), FIRST_ANSWER).block();
-		return guarded;
+	static CircuitBreakerStore open(String name, CacheStore store, StoreStatistics statistics, Pool pool) {
+		CircuitBreakerStore breaker = new CircuitBreakerStore(name, store, statistics);
+		pool.onEnd(breaker.recovery::dispose);
+		breaker.ask(() -> store.find(PROBE), FIRST_ANSWER).block();
+		return breaker;
 	}
 
 	String name() {
@@ -90,11 +90,11 @@ final class CircuitBreakerStore {
 	}
 
 	String state() {
-		return this.away ? "left out" : this.warned.get() ? "cannot store" : WELL;
+		return this.away ? "left out" : this.warned.get() ? "cannot store" : IN_USE;
 	}
 
 	void count(StoreStatistics.Result result) {
-		this.figures.of(result).increment();
+		this.statistics.of(result).increment();
 	}
 
 	boolean is(CacheStore store) {
@@ -113,7 +113,7 @@ final class CircuitBreakerStore {
 	private <T> Mono<T> ask(Supplier<Mono<T>> question, Duration timeout) {
 		try {
 			Mono<T> answer = this.away ? Mono.empty() : question.get();
-			if (ImmediateMonos.isThere(answer)) {
+			if (ImmediateMonos.isImmediate(answer)) {
 				return Mono.justOrEmpty(answer.block());
 			}
 			// A store's own thread is not for compressing the hit

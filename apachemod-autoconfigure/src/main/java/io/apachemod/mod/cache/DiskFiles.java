@@ -136,7 +136,7 @@ final class DiskFiles {
 	}
 
 	private void write(Path index, List<CacheEntry> entries) throws IOException {
-		RecordFormat.Out out = new RecordFormat.Out(MAGIC, VERSION);
+		RecordFormat.Output out = new RecordFormat.Output(MAGIC, VERSION);
 		Path temporary = newTemporary();
 		try {
 			Files.write(temporary, out.list(entries, (entry) -> out.bytes(entry.toBytes())).finish());

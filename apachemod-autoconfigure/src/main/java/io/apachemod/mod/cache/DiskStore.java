@@ -51,7 +51,7 @@ final class DiskStore implements CacheStore, StoreStatistics.Sized {
 		.build();
 
 	DiskStore(Path root, Config config, Pool pool, Clock clock, LongAdder evictions) throws IOException {
-		this.files = new DiskFiles(root, config.get(StoreSettings.DIR_LEVELS), config.get(StoreSettings.DIR_LENGTH));
+		this.files = new DiskFiles(root, config.get(DiskSettings.DIR_LEVELS), config.get(DiskSettings.DIR_LENGTH));
 		this.sweep = new DiskSweep(this.files, config, pool, clock, evictions);
 	}
 
@@ -114,8 +114,8 @@ final class DiskStore implements CacheStore, StoreStatistics.Sized {
 	@Override
 	public @Nullable Writer open(Offer offer) {
 		Config config = offer.request().config();
-		long smallest = config.get(StoreSettings.MIN_FILE_SIZE).toBytes();
-		long largest = Math.min(config.get(StoreSettings.MAX_FILE_SIZE).toBytes(), this.sweep.size());
+		long smallest = config.get(DiskSettings.MIN_FILE_SIZE).toBytes();
+		long largest = Math.min(config.get(DiskSettings.MAX_FILE_SIZE).toBytes(), this.sweep.size());
 		return (offer.length() != Bucket.UNKNOWN_LENGTH && (offer.length() < smallest || offer.length() > largest))
 				? null : new DiskWriter(this.files, this.sweep, this.backlog, smallest, largest);
 	}

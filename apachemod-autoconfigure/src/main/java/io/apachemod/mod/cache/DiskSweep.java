@@ -65,10 +65,10 @@ final class DiskSweep {
 	DiskSweep(DiskFiles files, Config config, Pool pool, Clock clock, LongAdder evictions) {
 		this.evictions = evictions;
 		this.files = files;
-		this.size = config.get(StoreSettings.DISK_SIZE).toBytes();
+		this.size = config.get(DiskSettings.SIZE).toBytes();
 		this.clock = clock;
 		pool.onEnd(this.thread::dispose);
-		this.thread.schedulePeriodically(this::sweep, 0, config.get(StoreSettings.GC_INTERVAL).toMillis(),
+		this.thread.schedulePeriodically(this::sweep, 0, config.get(DiskSettings.GC_INTERVAL).toMillis(),
 				TimeUnit.MILLISECONDS);
 	}
 

@@ -26,7 +26,7 @@ final class EntryFormat {
 		StoredResponse response = entry.response();
 		VariantKey selector = response.selector();
 		Freshness freshness = response.freshness();
-		RecordFormat.Out out = new RecordFormat.Out(MAGIC, VERSION);
+		RecordFormat.Output out = new RecordFormat.Output(MAGIC, VERSION);
 		out.text(entry.key()).text(entry.bodyId()).number(entry.length()).number(response.status());
 		out.list(response.headers().lines(), (line) -> out.text(line.getKey()).text(line.getValue()));
 		out.list(response.headers().shared(), out::text);

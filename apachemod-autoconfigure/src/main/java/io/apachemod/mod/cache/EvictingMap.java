@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 interface EvictingMap<V> {
 
 	/**
-	 * Creates a shelf.
+	 * Creates a map.
 	 * @param count zero for no limit
 	 */
 	static <V> EvictingMap<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {

@@ -8,14 +8,14 @@ import reactor.core.publisher.Mono;
 /** What all requests, and all configurations, share of the cache. */
 final class HttpCache implements CachePurger {
 
-	private final StoreRegistry catalog;
+	private final StoreRegistry stores;
 
 	private final Clock clock;
 
 	private final PendingResponses flights;
 
-	HttpCache(StoreRegistry catalog, Clock clock) {
-		this.catalog = catalog;
+	HttpCache(StoreRegistry stores, Clock clock) {
+		this.stores = stores;
 		this.clock = clock;
 		this.flights = new PendingResponses(clock);
 	}
@@ -26,7 +26,7 @@ final class HttpCache implements CachePurger {
 		// half done
 		return Mono.defer(() -> Mono.fromFuture(this.flights.cancel(purge)
 			.then(Mono
-				.defer(() -> Mono.whenDelayError(this.catalog.all().map((store) -> store.remove(purge)).toList())))
+				.defer(() -> Mono.whenDelayError(this.stores.all().map((store) -> store.remove(purge)).toList())))
 			.toFuture(), true));
 	}
 

@@ -9,7 +9,8 @@ import reactor.core.publisher.Mono;
 import io.apachemod.hook.Outcome;
 
 /**
- * Answers of stores: those in memory come at once, and those on disk from another thread.
+ * Goes on from a {@code Mono} with no operator if its value is there already, as that of
+ * the memory store is.
  */
 final class ImmediateMonos {
 
@@ -17,13 +18,13 @@ final class ImmediateMonos {
 	}
 
 	/** Tells whether {@code block()} only returns a field. */
-	static boolean isThere(Mono<?> answer) {
+	static boolean isImmediate(Mono<?> answer) {
 		return answer instanceof Fuseable.ScalarCallable;
 	}
 
 	/** Goes on with an answer, with no operator where it is there already. */
 	static <T> Outcome then(Mono<T> answer, Function<T, Outcome> next, Supplier<Outcome> ifNone) {
-		if (isThere(answer)) {
+		if (isImmediate(answer)) {
 			T value = answer.block();
 			return (value != null) ? next.apply(value) : ifNone.get();
 		}

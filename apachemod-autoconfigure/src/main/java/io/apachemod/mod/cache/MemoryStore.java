@@ -22,26 +22,26 @@ import io.apachemod.pool.Pool;
  */
 final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
-	static final String NAME = "mem";
+	static final String NAME = CacheSettings.MEMORY_STORE;
 
 	private static final Found NOTHING = new Found(List.of());
 
-	private final EvictingMap<Slot> shelf;
+	private final EvictingMap<Resource> resources;
 
 	private final long size;
 
-	private final WriteBufferLimit filling;
+	private final WriteBufferLimit writeBuffers;
 
 	MemoryStore(Config main, LongAdder evictions) {
-		this.size = main.get(StoreSettings.MEMORY_SIZE).toBytes();
-		this.shelf = EvictingMap.of(main.get(StoreSettings.REMOVAL_ALGORITHM), this.size,
-				main.get(StoreSettings.MAX_OBJECT_COUNT), Slot::weight, evictions);
-		this.filling = new WriteBufferLimit(this.size);
+		this.size = main.get(MemorySettings.SIZE).toBytes();
+		this.resources = EvictingMap.of(main.get(MemorySettings.REMOVAL_ALGORITHM), this.size,
+				main.get(MemorySettings.MAX_OBJECT_COUNT), Resource::weight, evictions);
+		this.writeBuffers = new WriteBufferLimit(this.size);
 	}
 
 	@Override
 	public long bytes() {
-		return this.shelf.bytes();
+		return this.resources.bytes();
 	}
 
 	@Override
@@ -50,101 +50,101 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	}
 
 	long largestObject(Config config) {
-		return Math.min(config.get(StoreSettings.MAX_OBJECT_SIZE).toBytes(), this.size);
+		return Math.min(config.get(MemorySettings.MAX_OBJECT_SIZE).toBytes(), this.size);
 	}
 
 	@Override
 	public Mono<Found> find(String key) {
-		Slot slot = this.shelf.get(key);
-		return Mono.just((slot != null) ? slot.found : NOTHING);
+		Resource resource = this.resources.get(key);
+		return Mono.just((resource != null) ? resource.found : NOTHING);
 	}
 
 	@Override
 	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
-		Held held = held(entry.key(), entry);
-		return (held != null) ? Mono.just(Bucket.immortal(held.body())) : Mono.empty();
+		Variant variant = variant(entry.key(), entry);
+		return (variant != null) ? Mono.just(Bucket.immortal(variant.body())) : Mono.empty();
 	}
 
-	private @Nullable Held held(String key, CacheEntry entry) {
-		Slot slot = this.shelf.get(key);
-		return (slot != null) ? slot.holding(entry) : null;
+	private @Nullable Variant variant(String key, CacheEntry entry) {
+		Resource resource = this.resources.get(key);
+		return (resource != null) ? resource.variantOf(entry) : null;
 	}
 
 	@Override
 	public @Nullable Writer open(Offer offer) {
 		Config config = offer.request().config();
-		long largest = (offer.length() == Bucket.UNKNOWN_LENGTH && config.isSet(StoreSettings.MAX_STREAMING_BUFFER))
-				? Math.min(largestObject(config), config.get(StoreSettings.MAX_STREAMING_BUFFER).toBytes())
+		long largest = (offer.length() == Bucket.UNKNOWN_LENGTH && config.isSet(MemorySettings.MAX_STREAMING_BUFFER))
+				? Math.min(largestObject(config), config.get(MemorySettings.MAX_STREAMING_BUFFER).toBytes())
 				: largestObject(config);
-		return BufferingWriter.of(offer, config.get(StoreSettings.MIN_OBJECT_SIZE).toBytes(), largest, this.filling,
+		return BufferingWriter.of(offer, config.get(MemorySettings.MIN_OBJECT_SIZE).toBytes(), largest, this.writeBuffers,
 				(entry, body) -> {
-					this.shelf.change(entry.key(),
-							(slot) -> with(slot, new Held(entry, ByteBuffer.wrap(body), Map.of())));
+					this.resources.change(entry.key(),
+							(resource) -> with(resource, new Variant(entry, ByteBuffer.wrap(body), Map.of())));
 					return Mono.just(true);
 				});
 	}
 
 	@Override
 	public Mono<Void> update(CacheEntry entry) {
-		change(entry.key(), entry, (held) -> new Held(entry, held.body(), held.renditions()));
+		change(entry.key(), entry, (variant) -> new Variant(entry, variant.body(), variant.renditions()));
 		return Mono.empty();
 	}
 
-	private void change(String key, CacheEntry entry, UnaryOperator<Held> change) {
-		this.shelf.change(key, (slot) -> {
-			Held held = (slot != null) ? slot.holding(entry) : null;
-			return (slot == null || held == null) ? slot : with(slot, change.apply(held));
+	private void change(String key, CacheEntry entry, UnaryOperator<Variant> change) {
+		this.resources.change(key, (resource) -> {
+			Variant variant = (resource != null) ? resource.variantOf(entry) : null;
+			return (resource == null || variant == null) ? resource : with(resource, change.apply(variant));
 		});
 	}
 
 	/**
-	 * The oldest variants make room for a new one, as the whole slot would otherwise go.
+	 * The oldest variants make room for a new one, as the whole resource would otherwise go.
 	 */
-	private Slot with(@Nullable Slot old, Held held) {
-		List<Held> others = (old != null) ? old.variants.stream()
-			.filter((other) -> !other.entry().bodyId().equals(held.entry().bodyId()))
+	private Resource with(@Nullable Resource old, Variant variant) {
+		List<Variant> others = (old != null) ? old.variants.stream()
+			.filter((other) -> !other.entry().bodyId().equals(variant.entry().bodyId()))
 			.toList() : List.of();
-		Slot slot = new Slot(held.entry().among(others, held, Held::entry));
-		while (slot.weight() > this.size && slot.variants.size() > 1) {
-			slot = new Slot(List.copyOf(slot.variants.subList(0, slot.variants.size() - 1)));
+		Resource resource = new Resource(variant.entry().among(others, variant, Variant::entry));
+		while (resource.weight() > this.size && resource.variants.size() > 1) {
+			resource = new Resource(List.copyOf(resource.variants.subList(0, resource.variants.size() - 1)));
 		}
-		return slot;
+		return resource;
 	}
 
 	/**
 	 * Returns the encoded forms of a body.
-	 * @param own whether the body is in this store; the codings of any other have a slot
+	 * @param own whether the body is in this store; the codings of any other have a resource
 	 * of their own
 	 */
 	Map<String, Rendition> renditions(CacheEntry entry, boolean own) {
-		Held held = held(own ? entry.key() : entry.bodyId(), entry);
-		return (held != null) ? held.renditions() : Map.of();
+		Variant variant = variant(own ? entry.key() : entry.bodyId(), entry);
+		return (variant != null) ? variant.renditions() : Map.of();
 	}
 
 	void addRendition(CacheEntry entry, boolean own, String name, byte[] bytes) {
 		if (!own) {
-			this.shelf.change(entry.bodyId(), (slot) -> (slot != null) ? slot
-					: new Slot(List.of(new Held(entry, ByteBuffer.allocate(0), Map.of()))));
+			this.resources.change(entry.bodyId(), (resource) -> (resource != null) ? resource
+					: new Resource(List.of(new Variant(entry, ByteBuffer.allocate(0), Map.of()))));
 		}
-		change(own ? entry.key() : entry.bodyId(), entry, (held) -> {
-			Map<String, Rendition> renditions = new HashMap<>(held.renditions());
+		change(own ? entry.key() : entry.bodyId(), entry, (variant) -> {
+			Map<String, Rendition> renditions = new HashMap<>(variant.renditions());
 			renditions.put(name, new Rendition(ByteBuffer.wrap(bytes), new AtomicLong()));
-			Held more = new Held(held.entry(), held.body(), renditions);
-			return (more.weight() <= this.size) ? more : held;
+			Variant more = new Variant(variant.entry(), variant.body(), renditions);
+			return (more.weight() <= this.size) ? more : variant;
 		});
 	}
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
-		Consumer<String> remove = (key) -> this.shelf.change(key,
-				(slot) -> (slot == null || slot.found.entries().stream().anyMatch(purge::matches)) ? null : slot);
+		Consumer<String> remove = (key) -> this.resources.change(key,
+				(resource) -> (resource == null || resource.found.entries().stream().anyMatch(purge::matches)) ? null : resource);
 		String key = purge.key();
 		if (key != null) {
 			remove.accept(key);
 			return Mono.empty();
 		}
 		return StoreThreads.FILES.blocking(() -> {
-			this.shelf.keys()
+			this.resources.keys()
 				.stream()
 				.filter((other) -> purge.kind() == Purge.Kind.TAG || purge.matchesKey(other))
 				.forEach(remove);
@@ -155,7 +155,7 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	record Rendition(ByteBuffer bytes, AtomicLong uses) {
 	}
 
-	private record Held(CacheEntry entry, ByteBuffer body, Map<String, Rendition> renditions) {
+	private record Variant(CacheEntry entry, ByteBuffer body, Map<String, Rendition> renditions) {
 
 		long weight() {
 			return 2L * this.entry.key().length() + this.entry.response().weight() + this.body.capacity()
@@ -164,28 +164,28 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	}
 
-	private static final class Slot {
+	private static final class Resource {
 
-		private final List<Held> variants;
+		private final List<Variant> variants;
 
 		private final Found found;
 
-		Slot(List<Held> variants) {
+		Resource(List<Variant> variants) {
 			this.variants = variants;
-			this.found = new Found(variants.stream().map(Held::entry).toList());
+			this.found = new Found(variants.stream().map(Variant::entry).toList());
 		}
 
-		@Nullable Held holding(CacheEntry entry) {
-			for (Held held : this.variants) {
-				if (held.entry().bodyId().equals(entry.bodyId())) {
-					return held;
+		@Nullable Variant variantOf(CacheEntry entry) {
+			for (Variant variant : this.variants) {
+				if (variant.entry().bodyId().equals(entry.bodyId())) {
+					return variant;
 				}
 			}
 			return null;
 		}
 
 		long weight() {
-			return this.variants.stream().mapToLong(Held::weight).sum();
+			return this.variants.stream().mapToLong(Variant::weight).sum();
 		}
 
 	}

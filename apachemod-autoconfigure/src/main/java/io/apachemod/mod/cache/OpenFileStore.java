@@ -32,24 +32,24 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 
 	private static final int MOST_OPEN = 1000;
 
-	private final Cache<String, List<Held>> files;
+	private final Cache<String, List<Variant>> files;
 
 	private volatile boolean closed;
 
 	OpenFileStore(Config main, Pool pool, LongAdder evictions) {
-		int count = main.get(StoreSettings.MAX_OBJECT_COUNT);
+		int count = main.get(MemorySettings.MAX_OBJECT_COUNT);
 		this.files = Caffeine.newBuilder()
 			.maximumWeight((count > 0) ? count : MOST_OPEN)
-			.weigher((String key, List<Held> variants) -> variants.size())
-			.<String, List<Held>>evictionListener((key, variants, cause) -> {
+			.weigher((String key, List<Variant> variants) -> variants.size())
+			.<String, List<Variant>>evictionListener((key, variants, cause) -> {
 				evictions.increment();
-				Objects.requireNonNull(variants).forEach((held) -> held.file().release());
+				Objects.requireNonNull(variants).forEach((variant) -> variant.file().release());
 			})
 			.executor(Runnable::run)
 			.build();
 		pool.onEnd(() -> {
 			this.closed = true;
-			remove(Purge.EVERYTHING);
+			remove(Purge.prefix("/"));
 		});
 	}
 
@@ -64,33 +64,33 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			.values()
 			.stream()
 			.flatMap(List::stream)
-			.mapToLong((held) -> held.entry().length())
+			.mapToLong((variant) -> variant.entry().length())
 			.sum();
 	}
 
-	private List<Held> variants(String key) {
+	private List<Variant> variants(String key) {
 		return Objects.requireNonNullElse(this.files.getIfPresent(key), List.of());
 	}
 
 	@Override
 	public Mono<Found> find(String key) {
-		List<Held> variants = variants(key);
+		List<Variant> variants = variants(key);
 		// Here and not with the body, as a 304 must not vouch for a file that was
 		// replaced
 		return variants.isEmpty() ? Mono.just(new Found(List.of())) : StoreThreads.FILES.blocking(() -> {
-			List<Held> replaced = variants.stream().filter((held) -> !held.file().isCurrent()).toList();
+			List<Variant> replaced = variants.stream().filter((variant) -> !variant.file().isCurrent()).toList();
 			if (!replaced.isEmpty()) {
-				change(key, (now) -> now.stream().filter((held) -> !replaced.contains(held)).toList());
+				change(key, (now) -> now.stream().filter((variant) -> !replaced.contains(variant)).toList());
 			}
-			return new Found(variants.stream().filter((held) -> !replaced.contains(held)).map(Held::entry).toList());
+			return new Found(variants.stream().filter((variant) -> !replaced.contains(variant)).map(Variant::entry).toList());
 		});
 	}
 
 	@Override
 	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
-		for (Held held : variants(entry.key())) {
-			OpenFile file = held.file();
-			if (held.entry().bodyId().equals(entry.bodyId()) && file.lendTo(pool)) {
+		for (Variant variant : variants(entry.key())) {
+			OpenFile file = variant.file();
+			if (variant.entry().bodyId().equals(entry.bodyId()) && file.lendTo(pool)) {
 				return Mono.just(Bucket.file(file.path, file.channel, 0, entry.length()));
 			}
 		}
@@ -140,7 +140,7 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			file.release();
 			return false;
 		}
-		change(entry.key(), (variants) -> entry.among(variants, new Held(entry, file), Held::entry));
+		change(entry.key(), (variants) -> entry.among(variants, new Variant(entry, file), Variant::entry));
 		return true;
 	}
 
@@ -148,7 +148,7 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 	public Mono<Void> update(CacheEntry entry) {
 		change(entry.key(),
 				(variants) -> variants.stream()
-					.map((held) -> held.entry().bodyId().equals(entry.bodyId()) ? new Held(entry, held.file()) : held)
+					.map((variant) -> variant.entry().bodyId().equals(entry.bodyId()) ? new Variant(entry, variant.file()) : variant)
 					.toList());
 		return Mono.empty();
 	}
@@ -157,24 +157,24 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 	public Mono<Void> remove(Purge purge) {
 		String only = purge.key();
 		for (String key : (only != null) ? List.of(only) : List.copyOf(this.files.asMap().keySet())) {
-			change(key, (variants) -> variants.stream().filter((held) -> !purge.matches(held.entry())).toList());
+			change(key, (variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList());
 		}
 		return Mono.empty();
 	}
 
-	private void change(String key, UnaryOperator<List<Held>> change) {
+	private void change(String key, UnaryOperator<List<Variant>> change) {
 		this.files.asMap().compute(key, (same, present) -> {
-			List<Held> before = Objects.requireNonNullElse(present, List.of());
-			List<Held> after = change.apply(before);
+			List<Variant> before = Objects.requireNonNullElse(present, List.of());
+			List<Variant> after = change.apply(before);
 			before.stream()
-				.map(Held::file)
-				.filter((file) -> after.stream().noneMatch((held) -> held.file() == file))
+				.map(Variant::file)
+				.filter((file) -> after.stream().noneMatch((variant) -> variant.file() == file))
 				.forEach(OpenFile::release);
 			return after.isEmpty() ? null : after;
 		});
 	}
 
-	private record Held(CacheEntry entry, OpenFile file) {
+	private record Variant(CacheEntry entry, OpenFile file) {
 	}
 
 	/** It closes when the store and every request that sends it have let go. */

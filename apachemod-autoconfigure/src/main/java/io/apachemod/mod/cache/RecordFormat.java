@@ -31,7 +31,7 @@ final class RecordFormat {
 	/**
 	 * Returns {@code null} for a record that is damaged, or of another kind or version.
 	 */
-	static <T> @Nullable T read(byte[] bytes, int magic, int version, Function<In, T> fields) {
+	static <T> @Nullable T read(byte[] bytes, int magic, int version, Function<Input, T> fields) {
 		ByteBuffer buffer = ByteBuffer.wrap(bytes);
 		int end = bytes.length - Integer.BYTES;
 		if (bytes.length < FRAME || buffer.getInt() != magic || buffer.getInt() != version
@@ -39,7 +39,7 @@ final class RecordFormat {
 			return null;
 		}
 		try {
-			return fields.apply(new In(buffer.limit(end)));
+			return fields.apply(new Input(buffer.limit(end)));
 		}
 		catch (BufferUnderflowException | IllegalArgumentException ex) {
 			return null;
@@ -52,44 +52,44 @@ final class RecordFormat {
 		return (int) crc.getValue();
 	}
 
-	static final class Out {
+	static final class Output {
 
 		private final ByteArrayOutputStream bytes = new ByteArrayOutputStream(512);
 
-		Out(int magic, int version) {
+		Output(int magic, int version) {
 			integer(magic).integer(version);
 		}
 
-		private Out integer(int value) {
+		private Output integer(int value) {
 			this.bytes.writeBytes(ByteBuffer.allocate(Integer.BYTES).putInt(value).array());
 			return this;
 		}
 
-		Out number(long value) {
+		Output number(long value) {
 			return integer((int) (value >>> 32)).integer((int) value);
 		}
 
-		Out flag(boolean value) {
+		Output flag(boolean value) {
 			this.bytes.write(value ? 1 : 0);
 			return this;
 		}
 
-		Out bytes(byte[] value) {
+		Output bytes(byte[] value) {
 			integer(value.length).bytes.writeBytes(value);
 			return this;
 		}
 
-		Out text(String value) {
+		Output text(String value) {
 			return bytes(value.getBytes(StandardCharsets.UTF_8));
 		}
 
-		<T> Out list(Collection<T> items, Consumer<T> item) {
+		<T> Output list(Collection<T> items, Consumer<T> item) {
 			integer(items.size());
 			items.forEach(item);
 			return this;
 		}
 
-		Out map(Map<String, String> map) {
+		Output map(Map<String, String> map) {
 			return list(map.entrySet(), (pair) -> text(pair.getKey()).text(pair.getValue()));
 		}
 
@@ -99,11 +99,11 @@ final class RecordFormat {
 
 	}
 
-	static final class In {
+	static final class Input {
 
 		private final ByteBuffer buffer;
 
-		In(ByteBuffer buffer) {
+		Input(ByteBuffer buffer) {
 			this.buffer = buffer;
 		}
 

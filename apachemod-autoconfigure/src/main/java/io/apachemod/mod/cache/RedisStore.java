@@ -50,8 +50,8 @@ final class RedisStore implements CacheStore {
 
 	RedisStore(ReactiveRedisConnectionFactory factory, Config main, Pool pool, Clock clock) {
 		this.factory = factory;
-		this.prefix = main.get(StoreSettings.REDIS_KEY_PREFIX) + "1:";
-		this.timeout = main.get(StoreSettings.REDIS_TIMEOUT);
+		this.prefix = main.get(RedisSettings.KEY_PREFIX) + "1:";
+		this.timeout = main.get(RedisSettings.TIMEOUT);
 		this.clock = clock;
 		pool.onEnd(this::close);
 	}
@@ -125,7 +125,7 @@ final class RedisStore implements CacheStore {
 
 	@Override
 	public @Nullable Writer open(Offer offer) {
-		long largest = offer.request().config().get(StoreSettings.REDIS_MAX_OBJECT_SIZE).toBytes();
+		long largest = offer.request().config().get(RedisSettings.MAX_OBJECT_SIZE).toBytes();
 		return BufferingWriter.of(offer, 0, largest, this.backlog, (entry, body) -> {
 			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
 				.put(body)

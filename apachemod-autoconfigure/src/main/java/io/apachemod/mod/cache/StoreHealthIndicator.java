@@ -10,15 +10,15 @@ import org.springframework.boot.health.contributor.HealthIndicator;
  * Tells how the stores are. Trouble is DEGRADED, which Actuator does not count against
  * the application.
  */
-record StoreHealthIndicator(StoreRegistry catalog) implements HealthIndicator {
+record StoreHealthIndicator(StoreRegistry stores) implements HealthIndicator {
 
 	@Override
 	public Health health() {
 		Map<String, String> states = new TreeMap<>();
-		this.catalog.all()
+		this.stores.all()
 			.forEach((store) -> states.merge(store.name(), store.state(),
-					(one, other) -> one.equals(CircuitBreakerStore.WELL) ? other : one));
-		return Health.status(states.values().stream().allMatch(CircuitBreakerStore.WELL::equals) ? "UP" : "DEGRADED")
+					(one, other) -> one.equals(CircuitBreakerStore.IN_USE) ? other : one));
+		return Health.status(states.values().stream().allMatch(CircuitBreakerStore.IN_USE::equals) ? "UP" : "DEGRADED")
 			.withDetails(states)
 			.build();
 	}

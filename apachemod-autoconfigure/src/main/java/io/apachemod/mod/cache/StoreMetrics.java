@@ -9,29 +9,29 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
 /**
- * The stores' figures, for Micrometer. A store's meters appear when a configuration first
+ * The stores' statistics, for Micrometer. A store's meters appear when a configuration first
  * uses it.
  */
-record StoreMetrics(StoreRegistry catalog) implements MeterBinder {
+record StoreMetrics(StoreRegistry stores) implements MeterBinder {
 
 	@Override
-	public void bindTo(MeterRegistry registry) {
-		this.catalog.forEachStore((store, figures) -> {
+	public void bindTo(MeterRegistry meters) {
+		this.stores.forEachStore((store, statistics) -> {
 			for (StoreStatistics.Result result : StoreStatistics.Result.values()) {
-				FunctionCounter.builder("apachemod.cache.lookups", figures.of(result), LongAdder::sum)
+				FunctionCounter.builder("apachemod.cache.lookups", statistics.of(result), LongAdder::sum)
 					.description("Lookups, by how they ended")
 					.tags("store", store, "result", result.name().toLowerCase(Locale.ROOT))
-					.register(registry);
+					.register(meters);
 			}
-			FunctionCounter.builder("apachemod.cache.evictions", figures.evictions, LongAdder::sum)
+			FunctionCounter.builder("apachemod.cache.evictions", statistics.evictions(), LongAdder::sum)
 				.description("URLs that were dropped for room")
 				.tag("store", store)
-				.register(registry);
-			Gauge.builder("apachemod.cache.size", () -> this.catalog.bytesIn(store))
+				.register(meters);
+			Gauge.builder("apachemod.cache.size", () -> this.stores.bytesIn(store))
 				.baseUnit("bytes")
 				.description("Bytes in the store, where it knows them")
 				.tag("store", store)
-				.register(registry);
+				.register(meters);
 		});
 	}
 

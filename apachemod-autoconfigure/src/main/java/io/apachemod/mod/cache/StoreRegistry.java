@@ -50,7 +50,7 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 	/** More than one while requests finish on a configuration that was replaced. */
 	private final List<ConfiguredStores> live = new CopyOnWriteArrayList<>();
 
-	private final Map<String, StoreStatistics> figures = new ConcurrentSkipListMap<>();
+	private final Map<String, StoreStatistics> statistics = new ConcurrentSkipListMap<>();
 
 	private final List<BiConsumer<String, StoreStatistics>> watchers = new ArrayList<>();
 
@@ -77,13 +77,13 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 			return;
 		}
 		Server main = servers.get(0);
-		ConfiguredStores stores = new ConfiguredStores(new MemoryStore(main.config(), figuresOf(MemoryStore.NAME).evictions));
+		ConfiguredStores stores = new ConfiguredStores(new MemoryStore(main.config(), statisticsOf(MemoryStore.NAME).evictions()));
 		this.wanted.forEach((name, line) -> {
 			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
 				openDisks(servers, line, stores);
 			}
 			else {
-				CircuitBreakerStore store = CircuitBreakerStore.open(name, open(line, main, stores), figuresOf(name), main.pool());
+				CircuitBreakerStore store = CircuitBreakerStore.open(name, open(line, main, stores), statisticsOf(name), main.pool());
 				servers.forEach((server) -> stores.add(server, name, store));
 			}
 		});
@@ -107,7 +107,7 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 			return stores.memory();
 		}
 		if (line.store().equals(OpenFileStore.NAME)) {
-			return new OpenFileStore(main.config(), main.pool(), figuresOf(OpenFileStore.NAME).evictions);
+			return new OpenFileStore(main.config(), main.pool(), statisticsOf(OpenFileStore.NAME).evictions());
 		}
 		RedisSupport support = this.redis.getIfAvailable();
 		store = (support != null) ? support.open(main, this.clock) : null;
@@ -124,23 +124,23 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 		Map<Path, CircuitBreakerStore> byRoot = new LinkedHashMap<>();
 		for (Server server : servers) {
 			server.config()
-				.get(StoreSettings.ROOT)
+				.get(DiskSettings.ROOT)
 				.ifPresent((root) -> byRoot.computeIfAbsent(root, (absent) -> openDisk(root, server, line)));
 		}
 		Path first = byRoot.keySet()
 			.stream()
 			.findFirst()
 			.orElseThrow(() -> new InvalidConfigurationException(line.place(),
-					"The disk store needs a directory. Set CacheRoot, or " + StoreSettings.ROOT + ".", null));
+					"The disk store needs a directory. Set CacheRoot, or " + DiskSettings.ROOT + ".", null));
 		servers.forEach((server) -> stores.add(server, DiskStore.NAME,
-				Objects.requireNonNull(byRoot.get(server.config().get(StoreSettings.ROOT).orElse(first)))));
+				Objects.requireNonNull(byRoot.get(server.config().get(DiskSettings.ROOT).orElse(first)))));
 	}
 
 	private CircuitBreakerStore openDisk(Path root, Server server, CacheSettings.Enabled line) {
 		try {
-			StoreStatistics figures = figuresOf(DiskStore.NAME);
+			StoreStatistics statistics = statisticsOf(DiskStore.NAME);
 			return CircuitBreakerStore.open(DiskStore.NAME,
-					new DiskStore(root, server.config(), server.pool(), this.clock, figures.evictions), figures,
+					new DiskStore(root, server.config(), server.pool(), this.clock, statistics.evictions()), statistics,
 					server.pool());
 		}
 		catch (IOException ex) {
@@ -152,19 +152,19 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 		}
 	}
 
-	private synchronized StoreStatistics figuresOf(String name) {
-		if (!this.figures.containsKey(name)) {
+	private synchronized StoreStatistics statisticsOf(String name) {
+		if (!this.statistics.containsKey(name)) {
 			StoreStatistics added = new StoreStatistics();
-			this.figures.put(name, added);
+			this.statistics.put(name, added);
 			this.watchers.forEach((watcher) -> watcher.accept(name, added));
 		}
-		return Objects.requireNonNull(this.figures.get(name));
+		return Objects.requireNonNull(this.statistics.get(name));
 	}
 
-	/** Shows a watcher the figures of each store, now or once it is used. */
+	/** Shows a watcher the statistics of each store, now or once it is used. */
 	synchronized void forEachStore(BiConsumer<String, StoreStatistics> watcher) {
 		this.watchers.add(watcher);
-		this.figures.forEach(watcher);
+		this.statistics.forEach(watcher);
 	}
 
 	/** Returns {@code null} for a store that does not know. */
@@ -182,14 +182,14 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 	@Override
 	public Map<String, Map<String, ?>> status() {
 		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
-		this.figures.forEach((name, figures) -> {
+		this.statistics.forEach((name, statistics) -> {
 			Map<String, Object> own = new LinkedHashMap<>();
 			Stream.of(StoreStatistics.Result.values())
-				.forEach((result) -> own.put(result.name().toLowerCase(Locale.ROOT), figures.of(result).sum()));
-			own.put("evictions", figures.evictions.sum());
+				.forEach((result) -> own.put(result.name().toLowerCase(Locale.ROOT), statistics.of(result).sum()));
+			own.put("evictions", statistics.evictions().sum());
 			own.compute("bytes", (same, none) -> bytesIn(name));
 			all().filter((store) -> store.name().equals(name)).forEach((store) -> own.put("state", store.state()));
-			// The figures outlast a reload, but a store may not
+			// The statistics outlast a reload, but a store may not
 			if (own.containsKey("state") || own.containsKey("bytes")) {
 				status.put("cache " + name, own);
 			}

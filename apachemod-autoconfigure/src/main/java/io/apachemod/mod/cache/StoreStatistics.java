@@ -9,12 +9,16 @@ import java.util.stream.Stream;
 /** What has happened to the stores of one name, through all reloads. */
 final class StoreStatistics {
 
-	final LongAdder evictions = new LongAdder();
+	private final LongAdder evictions = new LongAdder();
 
 	private final Map<Result, LongAdder> results = new EnumMap<>(Result.class);
 
 	StoreStatistics() {
 		Stream.of(Result.values()).forEach((result) -> this.results.put(result, new LongAdder()));
+	}
+
+	LongAdder evictions() {
+		return this.evictions;
 	}
 
 	LongAdder of(Result result) {

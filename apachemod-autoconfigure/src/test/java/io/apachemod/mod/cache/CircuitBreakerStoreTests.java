@@ -29,7 +29,7 @@ class CircuitBreakerStoreTests {
 			assertThat(asked).hasValueBetween(60, 70);
 			reconnected.tryEmitEmpty();
 			time.advanceTime();
-			assertThat(guarded.state()).isEqualTo(CircuitBreakerStore.WELL);
+			assertThat(guarded.state()).isEqualTo(CircuitBreakerStore.IN_USE);
 		}
 		finally {
 			pool.destroy();
