@@ -25,34 +25,34 @@ final class BodyChecksum {
 		return this;
 	}
 
-	ByteBuffer finish(CacheEntry entry) {
-		this.crc.update(entry.bodyId().getBytes(StandardCharsets.US_ASCII));
+	ByteBuffer finish(String bodyId) {
+		this.crc.update(bodyId.getBytes(StandardCharsets.US_ASCII));
 		return ByteBuffer.allocate(LENGTH).putInt(0, (int) this.crc.getValue());
 	}
 
 	/** Returns the body before a checksum, or {@code null} if it is damaged. */
-	static @Nullable Bucket verified(ByteBuffer stored, CacheEntry entry) {
-		if (stored.remaining() != entry.length() + LENGTH) {
+	static @Nullable Bucket verified(ByteBuffer stored, String bodyId, long length) {
+		if (stored.remaining() != length + LENGTH) {
 			return null;
 		}
-		ByteBuffer body = stored.slice(stored.position(), (int) entry.length());
+		ByteBuffer body = stored.slice(stored.position(), (int) length);
 		return new BodyChecksum().add(body.duplicate())
-			.finish(entry)
+			.finish(bodyId)
 			.equals(stored.slice(stored.limit() - LENGTH, LENGTH)) ? Bucket.immortal(body) : null;
 	}
 
-	static boolean holds(FileChannel file, CacheEntry entry) throws IOException {
+	static boolean holds(FileChannel file, String bodyId, long length) throws IOException {
 		BodyChecksum checksum = new BodyChecksum();
 		ByteBuffer block = ByteBuffer.allocate(64 * 1024);
-		for (long position = 0; position < entry.length(); position += block.limit()) {
-			if (file.read(block.clear().limit((int) Math.min(block.capacity(), entry.length() - position)),
+		for (long position = 0; position < length; position += block.limit()) {
+			if (file.read(block.clear().limit((int) Math.min(block.capacity(), length - position)),
 					position) < 0) {
 				return false;
 			}
 			checksum.add(block.flip());
 		}
-		file.read(block.clear().limit(LENGTH), entry.length());
-		return checksum.finish(entry).equals(block.flip());
+		file.read(block.clear().limit(LENGTH), length);
+		return checksum.finish(bodyId).equals(block.flip());
 	}
 
 }

@@ -7,7 +7,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -23,6 +22,10 @@ public final class CacheEntry {
 	 */
 	private static final Duration GRACE = Duration.ofDays(1);
 
+	static {
+		CacheEntries.install(CacheEntry::new, (entry) -> entry.response);
+	}
+
 	private final String key;
 
 	private final String bodyId;
@@ -31,7 +34,7 @@ public final class CacheEntry {
 
 	private final StoredResponse response;
 
-	CacheEntry(String key, String bodyId, long length, StoredResponse response) {
+	private CacheEntry(String key, String bodyId, long length, StoredResponse response) {
 		this.key = key;
 		this.bodyId = bodyId;
 		this.length = length;
@@ -43,12 +46,12 @@ public final class CacheEntry {
 	 * a later format.
 	 */
 	public static @Nullable CacheEntry fromBytes(byte[] bytes) {
-		return EntryFormat.read(bytes);
+		return EntryFormat.read(bytes, CacheEntry::new);
 	}
 
 	/** Writes this entry, with a format version and a checksum. */
 	public byte[] toBytes() {
-		return EntryFormat.write(this);
+		return EntryFormat.write(this.key, this.bodyId, this.length, this.response);
 	}
 
 	/** Returns the URL in its normal form. */
@@ -88,23 +91,6 @@ public final class CacheEntry {
 			.max(Comparator.naturalOrder())
 			.orElseThrow();
 		return Collections.max(List.of(freshness.received(), freshness.born().plus(freshness.lifetime()))).plus(grace);
-	}
-
-	StoredResponse response() {
-		return this.response;
-	}
-
-	CacheEntry with(StoredResponse response) {
-		return new CacheEntry(this.key, this.bodyId, this.length, response);
-	}
-
-	/** Returns the variants of a key once this entry is among them. */
-	<T> List<T> among(List<T> variants, T item, Function<T, CacheEntry> entryOf) {
-		return Stream
-			.concat(Stream.of(item),
-					variants.stream().filter((other) -> !entryOf.apply(other).variant().equals(variant())))
-			.limit(CacheStore.MOST_VARIANTS)
-			.toList();
 	}
 
 	@Override

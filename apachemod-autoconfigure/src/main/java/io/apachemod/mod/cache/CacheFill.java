@@ -153,7 +153,7 @@ final class CacheFill implements OutputFilter {
 		String bodyId = CacheKeys
 			.digest(this.lookup.key + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
 		StoredResponse head = Objects.requireNonNull(this.response);
-		CacheEntry entry = new CacheEntry(this.lookup.key, bodyId, this.seen, head.with(head.selector().with(choices)));
+		CacheEntry entry = CacheEntries.create(this.lookup.key, bodyId, this.seen, head.with(head.selector().with(choices)));
 		Deque<Target> waiting = new ArrayDeque<>(this.targets);
 		this.targets.clear();
 		if (!this.flight.store(entry, Mono.defer(() -> commit(waiting, entry)))) {

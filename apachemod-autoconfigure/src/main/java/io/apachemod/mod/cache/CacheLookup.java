@@ -157,7 +157,7 @@ final class CacheLookup {
 	record Match(CircuitBreakerStore store, CacheEntry entry) {
 
 		StoredResponse response() {
-			return this.entry.response();
+			return CacheEntries.responseOf(this.entry);
 		}
 
 	}

@@ -138,7 +138,7 @@ final class CacheUpdate implements ResponseListener {
 			dropEarlier();
 			return verdict.refusal();
 		}
-		CacheEntry entry = stale.entry().with(verdict.refreshing(stale.response()));
+		CacheEntry entry = CacheEntries.withResponse(stale.entry(), verdict.refreshing(stale.response()));
 		this.flight.store(entry, stale.store().update(entry));
 		return null;
 	}
@@ -173,14 +173,14 @@ final class CacheUpdate implements ResponseListener {
 	/** What one user is told does not outdate what all others get. */
 	private void dropEarlier() {
 		if (this.earlier != null && !this.asker.personal()) {
-			this.earlier.store().remove(Purge.ofKey(this.lookup.key)).onErrorComplete().subscribe();
+			this.earlier.store().remove(Purges.ofKey(this.lookup.key)).onErrorComplete().subscribe();
 		}
 	}
 
 	/** An entry that is still fresh in an earlier store would hide the new one. */
 	Mono<Void> outdate(CircuitBreakerStore chosen) {
 		return (this.earlier == null || this.earlier.store() == chosen) ? Mono.empty()
-				: Mono.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purge.ofKey(this.lookup.key)))
+				: Mono.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purges.ofKey(this.lookup.key)))
 					.onErrorComplete();
 	}
 

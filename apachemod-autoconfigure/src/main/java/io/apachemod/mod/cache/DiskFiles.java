@@ -104,7 +104,7 @@ final class DiskFiles {
 			try {
 				Files.createDirectories(index.getParent());
 				Files.move(temporary, body, StandardCopyOption.ATOMIC_MOVE);
-				change(index, (entries) -> entry.among(entries, entry, Function.identity()));
+				change(index, (entries) -> Variants.with(entries, entry, Function.identity()));
 			}
 			catch (IOException ex) {
 				Files.deleteIfExists(body);

@@ -95,7 +95,7 @@ final class DiskStore implements CacheStore, StoreStatistics.Sized {
 			return null;
 		}
 		if (entry.length() <= SMALL) {
-			return BodyChecksum.verified(ByteBuffer.wrap(Files.readAllBytes(path)), entry);
+			return BodyChecksum.verified(ByteBuffer.wrap(Files.readAllBytes(path)), entry.bodyId(), entry.length());
 		}
 		FileChannel channel = FileChannel.open(path);
 		if (pool.ifAlive(() -> pool.onEnd(() -> StoreThreads.DISK.closeLater(channel))) == null) {
@@ -103,7 +103,7 @@ final class DiskStore implements CacheStore, StoreStatistics.Sized {
 			return null;
 		}
 		if (!version.equals(this.checked.getIfPresent(entry.bodyId()))) {
-			if (!BodyChecksum.holds(channel, entry)) {
+			if (!BodyChecksum.holds(channel, entry.bodyId(), entry.length())) {
 				return null;
 			}
 			this.checked.put(entry.bodyId(), version);

@@ -129,7 +129,7 @@ final class DiskWriter implements CacheStore.Writer {
 			return Mono.just(false);
 		}
 		then(() -> {
-			append(this.checksum.finish(entry));
+			append(this.checksum.finish(entry.bodyId()));
 			Objects.requireNonNull(this.channel).close();
 			this.files.publish(Objects.requireNonNull(this.temporary), entry);
 			this.sweep.added(entry);

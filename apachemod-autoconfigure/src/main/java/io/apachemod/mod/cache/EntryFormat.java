@@ -12,7 +12,7 @@ import org.springframework.util.Assert;
 
 import io.apachemod.request.Table;
 
-/** The bytes of a {@link CacheEntry}, as docs/cache-formats.md describes them. */
+/** The bytes of a cache entry, as docs/cache-formats.md describes them. */
 final class EntryFormat {
 
 	private static final int MAGIC = 0x414d4345;
@@ -22,12 +22,11 @@ final class EntryFormat {
 	private EntryFormat() {
 	}
 
-	static byte[] write(CacheEntry entry) {
-		StoredResponse response = entry.response();
+	static byte[] write(String key, String bodyId, long length, StoredResponse response) {
 		VariantKey selector = response.selector();
 		Freshness freshness = response.freshness();
 		RecordFormat.Output out = new RecordFormat.Output(MAGIC, VERSION);
-		out.text(entry.key()).text(entry.bodyId()).number(entry.length()).number(response.status());
+		out.text(key).text(bodyId).number(length).number(response.status());
 		out.list(response.headers().lines(), (line) -> out.text(line.getKey()).text(line.getValue()));
 		out.list(response.headers().shared(), out::text);
 		out.map(selector.varying()).text(selector.accept()).text(selector.mediaType()).text(selector.origin());
@@ -37,7 +36,7 @@ final class EntryFormat {
 		return out.flag(response.anonymous()).text(Objects.toString(response.route(), "")).finish();
 	}
 
-	static @Nullable CacheEntry read(byte[] bytes) {
+	static <T> @Nullable T read(byte[] bytes, Factory<T> factory) {
 		return RecordFormat.read(bytes, MAGIC, VERSION, (in) -> {
 			String key = in.text();
 			String bodyId = in.text();
@@ -54,9 +53,20 @@ final class EntryFormat {
 			Set<String> tags = Set.copyOf(in.list(in::text));
 			boolean anonymous = in.flag();
 			String route = in.text();
-			return new CacheEntry(key, bodyId, length, new StoredResponse(status, headers, selector, freshness,
+			return factory.create(key, bodyId, length, new StoredResponse(status, headers, selector, freshness,
 					directives, tags, anonymous, route.isEmpty() ? null : route));
 		});
+	}
+
+	/**
+	 * Makes an entry of its fields.
+	 *
+	 * @param <T> the type of the entry
+	 */
+	interface Factory<T> {
+
+		T create(String key, String bodyId, long length, StoredResponse response);
+
 	}
 
 }

@@ -64,7 +64,7 @@ final class Invalidation implements ResponseListener {
 		Stream<String> own = this.cached ? Stream.of(CacheKeys.of(this.request, this.policy)) : Stream.empty();
 		return Mono.when(Stream.concat(own, named)
 			.distinct()
-			.map((key) -> this.cache.purge(Purge.ofKey(key)).onErrorComplete())
+			.map((key) -> this.cache.purge(Purges.ofKey(key)).onErrorComplete())
 			.toList());
 	}
 

@@ -104,7 +104,7 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 		List<Variant> others = (old != null) ? old.variants.stream()
 			.filter((other) -> !other.entry().bodyId().equals(variant.entry().bodyId()))
 			.toList() : List.of();
-		Resource resource = new Resource(variant.entry().among(others, variant, Variant::entry));
+		Resource resource = new Resource(Variants.with(others, variant, Variant::entry));
 		while (resource.weight() > this.size && resource.variants.size() > 1) {
 			resource = new Resource(List.copyOf(resource.variants.subList(0, resource.variants.size() - 1)));
 		}
@@ -143,10 +143,11 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 			remove.accept(key);
 			return Mono.empty();
 		}
+		PurgeCriterion criterion = Purges.criterionOf(purge);
 		return StoreThreads.FILES.blocking(() -> {
 			this.resources.keys()
 				.stream()
-				.filter((other) -> purge.kind() == Purge.Kind.TAG || purge.matchesKey(other))
+				.filter((other) -> criterion.isTag() || criterion.matchesKey(other))
 				.forEach(remove);
 			return null;
 		});
@@ -158,7 +159,7 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	private record Variant(CacheEntry entry, ByteBuffer body, Map<String, Rendition> renditions) {
 
 		long weight() {
-			return 2L * this.entry.key().length() + this.entry.response().weight() + this.body.capacity()
+			return 2L * this.entry.key().length() + CacheEntries.responseOf(this.entry).weight() + this.body.capacity()
 					+ this.renditions.values().stream().mapToLong((rendition) -> rendition.bytes().capacity()).sum();
 		}
 

@@ -140,7 +140,7 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			file.release();
 			return false;
 		}
-		change(entry.key(), (variants) -> entry.among(variants, new Variant(entry, file), Variant::entry));
+		change(entry.key(), (variants) -> Variants.with(variants, new Variant(entry, file), Variant::entry));
 		return true;
 	}
 

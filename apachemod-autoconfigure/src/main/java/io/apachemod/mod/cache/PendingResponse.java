@@ -70,16 +70,17 @@ final class PendingResponse {
 	}
 
 	Mono<Void> cancel(Purge purge) {
+		PurgeCriterion criterion = Purges.criterionOf(purge);
 		synchronized (this) {
 			if (this.storing != null) {
 				return purge.matches(this.storing) ? this.landed.asMono().then() : Mono.empty();
 			}
-			if (purge.kind() == Purge.Kind.TAG && this.tagPurges.size() < MOST_TAG_PURGES) {
+			if (criterion.isTag() && this.tagPurges.size() < MOST_TAG_PURGES) {
 				this.tagPurges.add(purge);
 				return Mono.empty();
 			}
 		}
-		if (purge.kind() != Purge.Kind.TAG && !purge.matchesKey(this.key)) {
+		if (!criterion.isTag() && !criterion.matchesKey(this.key)) {
 			return Mono.empty();
 		}
 		abandon();
@@ -99,7 +100,7 @@ final class PendingResponse {
 			return false;
 		}
 
-		StoredResponse response = entry.response();
+		StoredResponse response = CacheEntries.responseOf(entry);
 		boolean reusable = Reuse.of(response, CacheControlDirectives.NONE, response.freshness().received()).serves();
 		write.subscribe((stored) -> {
 			this.flights.setFutile(this.herd, this.asker, !reusable);

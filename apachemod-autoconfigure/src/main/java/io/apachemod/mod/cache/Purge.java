@@ -14,15 +14,14 @@ import io.apachemod.request.Table;
  */
 public final class Purge {
 
-	static final Purge EVERYTHING = new Purge(Kind.PREFIX, "/");
+	static {
+		Purges.install(Purge::new, (purge) -> purge.criterion);
+	}
 
-	private final Kind kind;
+	private final PurgeCriterion criterion;
 
-	private final String value;
-
-	private Purge(Kind kind, String value) {
-		this.kind = kind;
-		this.value = value;
+	private Purge(PurgeCriterion criterion) {
+		this.criterion = criterion;
 	}
 
 	/**
@@ -31,59 +30,35 @@ public final class Purge {
 	 * {@code https://example.org/api/items}
 	 */
 	public static Purge url(String url) {
-		return new Purge(Kind.URL, CacheKeys.normalise(url));
+		return new Purge(new PurgeCriterion(PurgeCriterion.Kind.URL, CacheKeys.normalise(url)));
 	}
 
 	/** Matches the URLs that start with a text, such as {@code /api/items/}. */
 	public static Purge prefix(String prefix) {
-		return new Purge(Kind.PREFIX, CacheKeys.normalise(prefix));
+		return new Purge(new PurgeCriterion(PurgeCriterion.Kind.PREFIX, CacheKeys.normalise(prefix)));
 	}
 
 	/** Matches the responses that named a tag in their tag header. */
 	public static Purge tag(String tag) {
 		Assert.isTrue(tag.matches("[^\\s,]+"), "A tag is one word, with no comma");
-		return new Purge(Kind.TAG, Table.toWire(tag));
-	}
-
-	static Purge ofKey(String key) {
-		return new Purge(Kind.URL, key);
+		return new Purge(new PurgeCriterion(PurgeCriterion.Kind.TAG, Table.toWire(tag)));
 	}
 
 	/**
 	 * Returns the key if only one can match, so that a store need not look at the others.
 	 */
 	public @Nullable String key() {
-		return (this.kind == Kind.URL && !this.value.startsWith("/")) ? this.value : null;
+		return this.criterion.onlyKey();
 	}
 
 	/** Tells whether an entry is to go. */
 	public boolean matches(CacheEntry entry) {
-		return (this.kind == Kind.TAG) ? entry.tags().contains(this.value) : matchesKey(entry.key());
-	}
-
-	boolean matchesKey(String key) {
-		String compared = this.value.startsWith("/") ? CacheKeys.withoutOrigin(key) : key;
-		return (this.kind == Kind.URL) ? compared.equals(this.value)
-				: this.kind == Kind.PREFIX && compared.startsWith(this.value);
-	}
-
-	Kind kind() {
-		return this.kind;
-	}
-
-	String value() {
-		return this.value;
+		return this.criterion.isTag() ? entry.tags().contains(this.criterion.value()) : this.criterion.matchesKey(entry.key());
 	}
 
 	@Override
 	public String toString() {
-		return this.kind.name().toLowerCase(Locale.ROOT) + " " + this.value;
-	}
-
-	enum Kind {
-
-		URL, PREFIX, TAG
-
+		return this.criterion.kind().name().toLowerCase(Locale.ROOT) + " " + this.criterion.value();
 	}
 
 }

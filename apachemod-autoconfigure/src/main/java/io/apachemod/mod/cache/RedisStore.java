@@ -112,7 +112,7 @@ final class RedisStore implements CacheStore {
 				}
 			}
 			entries
-				.sort(Comparator.comparing((CacheEntry entry) -> entry.response().freshness().received()).reversed());
+				.sort(Comparator.comparing((CacheEntry entry) -> CacheEntries.responseOf(entry).freshness().received()).reversed());
 			return new Found(entries, mark);
 		});
 	}
@@ -120,7 +120,7 @@ final class RedisStore implements CacheStore {
 	@Override
 	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
 		return run(RedisScripts.BODY, List.of(hashOf(entry.key())), entry.bodyId())
-			.mapNotNull((stored) -> BodyChecksum.verified(stored, entry));
+			.mapNotNull((stored) -> BodyChecksum.verified(stored, entry.bodyId(), entry.length()));
 	}
 
 	@Override
@@ -129,8 +129,8 @@ final class RedisStore implements CacheStore {
 		return BufferingWriter.of(offer, 0, largest, this.backlog, (entry, body) -> {
 			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
 				.put(body)
-				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry));
-			return run(RedisScripts.PUT, List.of(hashOf(entry.key()), logOf(Purge.Kind.URL), logOf(Purge.Kind.PREFIX)),
+				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry.bodyId()));
+			return run(RedisScripts.PUT, List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
 					entry.variant(), entry.bodyId(), entry.toBytes(), stored.array(), millisToKeep(entry),
 					tagsOf(entry), entry.key(), CacheKeys.withoutOrigin(entry.key()), offer.mark(), MOST_VARIANTS)
 				.map(ByteBuffer::hasRemaining);
@@ -152,29 +152,30 @@ final class RedisStore implements CacheStore {
 		return " " + String.join(" ", entry.tags()) + " ";
 	}
 
-	private String logOf(Purge.Kind kind) {
-		return this.prefix + ((kind == Purge.Kind.PREFIX) ? "purged-prefixes" : "purged");
+	private String logOf(PurgeCriterion.Kind kind) {
+		return this.prefix + ((kind == PurgeCriterion.Kind.PREFIX) ? "purged-prefixes" : "purged");
 	}
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
 		String key = purge.key();
-		String log = logOf(purge.kind());
+		PurgeCriterion criterion = Purges.criterionOf(purge);
+		String log = logOf(criterion.kind());
 		Mono<Void> noted = run(RedisScripts.NOTE_PURGE, (key != null) ? List.of(log, hashOf(key)) : List.of(log),
-				purge.kind() + " " + purge.value())
+				criterion.kind() + " " + criterion.value())
 			.timeout(this.timeout)
 			.then();
 		return (key != null) ? noted
 				: noted.thenMany(hashes())
-					.flatMap((hash) -> remove(hash, purge).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
+					.flatMap((hash) -> remove(hash, criterion).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
 					.then();
 	}
 
-	private Mono<ByteBuffer> remove(String hash, Purge purge) {
-		if (purge.kind() == Purge.Kind.TAG) {
-			return run(RedisScripts.REMOVE_TAGGED, List.of(hash), purge.value());
+	private Mono<ByteBuffer> remove(String hash, PurgeCriterion criterion) {
+		if (criterion.isTag()) {
+			return run(RedisScripts.REMOVE_TAGGED, List.of(hash), criterion.value());
 		}
-		return purge.matchesKey(hash.substring(hashOf("").length())) ? run(RedisScripts.REMOVE, List.of(hash))
+		return criterion.matchesKey(hash.substring(hashOf("").length())) ? run(RedisScripts.REMOVE, List.of(hash))
 				: Mono.empty();
 	}
 

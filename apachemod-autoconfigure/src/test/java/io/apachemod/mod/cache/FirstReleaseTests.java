@@ -27,10 +27,10 @@ class FirstReleaseTests {
 		Eventually.holds(() -> assertThat(page.status()).startsWith("hit"));
 		CacheStore store = this.server.bean(StoreRegistry.class).all().findFirst().orElseThrow().store();
 		CacheEntry entry = store.find(this.server.url(page.path)).block().entries().get(0);
-		StoredResponse now = entry.response();
+		StoredResponse now = CacheEntries.responseOf(entry);
 		Map<String, String> directives = new HashMap<>(now.directives().values());
 		directives.keySet().removeIf(ImplicitVary::isOne);
-		store.update(entry.with(new StoredResponse(now.status(), now.headers(), now.selector(), now.freshness(),
+		store.update(CacheEntries.withResponse(entry, new StoredResponse(now.status(), now.headers(), now.selector(), now.freshness(),
 				new CacheControlDirectives(directives), now.tags(), now.anonymous(), now.route())))
 			.block();
 		return page;

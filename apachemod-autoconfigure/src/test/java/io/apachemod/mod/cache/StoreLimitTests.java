@@ -63,7 +63,7 @@ class StoreLimitTests {
 	}
 
 	private static CacheEntry entry(int number) {
-		return new CacheEntry(KEY, "body" + number, 0, null);
+		return CacheEntries.create(KEY, "body" + number, 0, null);
 	}
 
 	@Test
@@ -168,7 +168,7 @@ class StoreLimitTests {
 		LongAdder evictions = new LongAdder();
 		OpenFileStore files = new OpenFileStore(Stubs.DEFAULTS, this.pool, evictions);
 		for (int i = 0; i < 1003; i++) {
-			assertThat(files.open(offer).commit(new CacheEntry(KEY + i, "body", 1, null)).block()).isTrue();
+			assertThat(files.open(offer).commit(CacheEntries.create(KEY + i, "body", 1, null)).block()).isTrue();
 		}
 		assertThat(List.of(files.bytes(), evictions.sum())).containsExactly(1000L, 3L);
 	}
@@ -207,13 +207,13 @@ class StoreLimitTests {
 		String key = KEY + "a".repeat((8 << 20) + over);
 		CacheStore.Writer writer = disk.open(new CacheStore.Offer(Stubs.request(), 1, null, 0));
 		writer.write(ByteBuffer.allocate(1));
-		writer.commit(new CacheEntry(key, CacheKeys.digest("body"), 1, storedResponse())).block();
+		writer.commit(CacheEntries.create(key, CacheKeys.digest("body"), 1, storedResponse())).block();
 		assertThat(disk.find(key).block().entries()).hasSize(found);
 	}
 
 	private static StoredResponse storedResponse() throws IOException {
 		try (Stream<Path> files = Files.walk(new ClassPathResource("cache/format-1").getFile().toPath())) {
-			return DiskFiles.read(files.filter(DiskFiles::isIndex).findFirst().orElseThrow()).get(0).response();
+			return CacheEntries.responseOf(DiskFiles.read(files.filter(DiskFiles::isIndex).findFirst().orElseThrow()).get(0));
 		}
 	}
 
