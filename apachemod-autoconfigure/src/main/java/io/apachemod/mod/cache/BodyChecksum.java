@@ -45,8 +45,7 @@ final class BodyChecksum {
 		BodyChecksum checksum = new BodyChecksum();
 		ByteBuffer block = ByteBuffer.allocate(64 * 1024);
 		for (long position = 0; position < length; position += block.limit()) {
-			if (file.read(block.clear().limit((int) Math.min(block.capacity(), length - position)),
-					position) < 0) {
+			if (file.read(block.clear().limit((int) Math.min(block.capacity(), length - position)), position) < 0) {
 				return false;
 			}
 			checksum.add(block.flip());

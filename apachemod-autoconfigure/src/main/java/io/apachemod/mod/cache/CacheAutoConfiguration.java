@@ -52,7 +52,9 @@ public final class CacheAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodCacheSettings(StoreRegistry stores) {
 		return ModuleSettings
-			.of(Stream.of(CacheSettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL).flatMap(List::stream).toArray(Setting<?>[]::new))
+			.of(Stream.of(CacheSettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL)
+				.flatMap(List::stream)
+				.toArray(Setting<?>[]::new))
 			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
 			.checking(CacheSettings.ENABLE, (lines) -> lines.forEach(stores::want))
 			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
@@ -62,14 +64,14 @@ public final class CacheAutoConfiguration {
 	@HookOrder(module = "cache")
 	@Order(HookOrder.REALLY_FIRST)
 	HandlerHook apachemodCacheHook(HttpCache cache) {
-		return new CacheHandler(cache);
+		return cache.handler();
 	}
 
 	@Bean
 	@HookOrder(module = "cache")
 	@OnlyWhereSet("cache.quick-handler")
 	QuickHandlerHook apachemodQuickCacheHook(HttpCache cache) {
-		return new QuickCacheHandler(cache);
+		return cache.quickHandler();
 	}
 
 	@Bean
@@ -77,8 +79,7 @@ public final class CacheAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	ErrorDocumentHook apachemodStaleOnErrorHook() {
 		// An empty page, in whose place the CACHE filter puts the stale response
-		return (request, status) -> (ResponseListener.of(request) instanceof CacheUpdate forward && forward.standsIn(status))
-				? (same) -> Outcome.OK : null;
+		return (request, status) -> ResponseListener.of(request).standsIn(status) ? (same) -> Outcome.OK : null;
 	}
 
 	@Bean

@@ -94,6 +94,10 @@ record CacheControlDirectives(Map<String, String> values) {
 				? List.of(StringUtils.tokenizeToStringArray(value, ", \t")) : List.of();
 	}
 
+	boolean forbidsStale() {
+		return has("must-revalidate") || has("proxy-revalidate");
+	}
+
 	/** Returns the time of a directive; a malformed one counts as zero. */
 	@Nullable Duration duration(String name) {
 		String value = this.values.get(name);

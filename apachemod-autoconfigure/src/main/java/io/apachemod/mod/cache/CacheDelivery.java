@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache;
 
+import java.time.Clock;
 import java.util.List;
 
 import org.jspecify.annotations.Nullable;
@@ -12,31 +13,34 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
-/** Makes the response of a stored one. */
+/** Answers a request with a stored response: whole, in ranges, or with a 304. */
 final class CacheDelivery {
-
-	private final CacheLookup lookup;
 
 	private final Request request;
 
-	private final CacheLookup.Match match;
+	private final MemoryStore memory;
 
-	private boolean collapsed;
+	private final Clock clock;
 
-	CacheDelivery(CacheLookup lookup, CacheLookup.Match match) {
-		this.lookup = lookup;
-		this.request = lookup.request;
-		this.match = match;
+	/**
+	 * @param memory where the encoded forms of bodies are kept
+	 */
+	CacheDelivery(Request request, MemoryStore memory, Clock clock) {
+		this.request = request;
+		this.memory = memory;
+		this.clock = clock;
 	}
 
-	CacheDelivery afterWaiting(boolean waited) {
-		this.collapsed = waited;
-		return this;
+	/**
+	 * Returns a marker through which the coding filter finds the encoded forms of a body.
+	 */
+	StoredRenditions renditions() {
+		return new StoredRenditions(this.memory, this.request);
 	}
 
 	/** Tells whether the client already has this response. */
-	boolean isHeld() {
-		StoredResponse response = this.match.response();
+	boolean isNotModified(CacheLookup.Match match) {
+		StoredResponse response = match.response();
 		Table headers = this.request.headersIn();
 		return response.status() / 100 == 2
 				&& (headers.containsHeader(HttpHeaders.IF_NONE_MATCH)
@@ -46,28 +50,28 @@ final class CacheDelivery {
 
 	/**
 	 * Serves a hit.
-	 * @param body none if the client {@link #isHeld() holds} it
+	 * @param body none if the client {@link #isNotModified has} it already
+	 * @param collapsed whether the request has waited for another
 	 */
-	Outcome hit(@Nullable Bucket body) {
-		long ttl = writeHeaders();
-		CacheStatus.hit(this.request, ttl, this.collapsed);
-		this.match.store().count((ttl > 0) ? StoreStatistics.Result.HIT : StoreStatistics.Result.STALE);
-		String route = this.match.response().route();
+	Outcome hit(CacheLookup.Match match, @Nullable Bucket body, boolean collapsed) {
+		long ttl = writeHeaders(match.response());
+		CacheStatus.hit(this.request, ttl, collapsed);
+		match.store().count((ttl > 0) ? StoreStatistics.Result.HIT : StoreStatistics.Result.STALE);
+		String route = match.response().route();
 		if (route != null) {
 			this.request.route(route);
 		}
 		this.request.outputFilters().startAt(ResponseListener.FILTER);
-		return Outcome.after(this.request.output().pass(select(body)));
+		return Outcome.after(this.request.output().pass(select(match, body)));
 	}
 
 	/**
 	 * Adds the stored headers and the age, and returns the seconds that the response
 	 * stays fresh.
 	 */
-	long writeHeaders() {
-		StoredResponse response = this.match.response();
+	long writeHeaders(StoredResponse response) {
 		response.headers().writeTo(this.request.headersOut());
-		long age = response.freshness().age(this.lookup.cache.now()).toSeconds();
+		long age = response.freshness().age(this.clock.instant()).toSeconds();
 		this.request.headersOut().set(HttpHeaders.AGE, Long.toString(age));
 		return response.freshness().lifetime().toSeconds() - age;
 	}
@@ -76,9 +80,9 @@ final class CacheDelivery {
 	 * Sets the status, and returns the whole body, the ranges that are asked for, or
 	 * none.
 	 */
-	Brigade select(@Nullable Bucket body) {
-		StoredResponse response = this.match.response();
-		if (body == null || isHeld()) {
+	Brigade select(CacheLookup.Match match, @Nullable Bucket body) {
+		StoredResponse response = match.response();
+		if (body == null || isNotModified(match)) {
 			this.request.status(304);
 			return Brigade.of(Bucket.eos());
 		}
@@ -94,7 +98,7 @@ final class CacheDelivery {
 			return Brigade.of(Bucket.eos());
 		}
 		if (this.request.status() == response.status()) {
-			selected.addFirst(new StoredRenditions(this.lookup).of(this.match));
+			selected.addFirst(renditions().of(match));
 		}
 		return selected.add(Bucket.eos());
 	}

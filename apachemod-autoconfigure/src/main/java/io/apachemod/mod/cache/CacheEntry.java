@@ -63,7 +63,7 @@ public final class CacheEntry {
 	 * Returns what tells this entry from the others of its key, as hexadecimal digits.
 	 */
 	public String variant() {
-		return this.response.selector().variant();
+		return this.response.variantKey().variant();
 	}
 
 	/** Returns hexadecimal digits that no other body ever has. */

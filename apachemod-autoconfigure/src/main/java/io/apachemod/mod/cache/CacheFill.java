@@ -24,13 +24,17 @@ import io.apachemod.request.Request;
  */
 final class CacheFill implements OutputFilter {
 
-	private final CacheLookup lookup;
+	private final CacheRequest cacheRequest;
 
-	private final PendingResponse flight;
+	private final Request request;
 
-	private final StorageDecision verdict;
+	private final List<CacheLookup.AvailableStore> stores;
 
-	private final CacheUpdate forward;
+	private final PendingResponse pending;
+
+	private final StorageDecision decision;
+
+	private final CacheUpdate update;
 
 	private final StoredRenditions renditions;
 
@@ -52,12 +56,15 @@ final class CacheFill implements OutputFilter {
 	/** Why the client's side takes no more. */
 	private @Nullable Throwable lost;
 
-	CacheFill(CacheLookup lookup, PendingResponse flight, StorageDecision verdict, CacheUpdate forward) {
-		this.lookup = lookup;
-		this.flight = flight;
-		this.verdict = verdict;
-		this.forward = forward;
-		this.renditions = new StoredRenditions(lookup);
+	CacheFill(CacheRequest cacheRequest, List<CacheLookup.AvailableStore> stores, PendingResponse pending,
+			StorageDecision decision, CacheUpdate update, StoredRenditions renditions) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
+		this.stores = stores;
+		this.pending = pending;
+		this.decision = decision;
+		this.update = update;
+		this.renditions = renditions;
 	}
 
 	@Override
@@ -70,24 +77,24 @@ final class CacheFill implements OutputFilter {
 	}
 
 	private synchronized void begin(Brigade first) {
-		Request request = this.lookup.request;
-		this.length = first.hasEos() ? first.length() : request.headersOut().declaredLength();
+		this.length = first.hasEos() ? first.length() : this.request.headersOut().declaredLength();
 		Path file = (first.hasEos() && first.first() instanceof FileBucket whole && whole.position() == 0
 				&& whole.length() == this.length) ? whole.path() : null;
-		for (CacheLookup.Answer answer : this.forward.stores()) {
+		for (CacheLookup.AvailableStore available : this.stores) {
 			CacheStore.Writer writer = (this.targets.isEmpty() || this.length == Bucket.UNKNOWN_LENGTH)
-					? answer.store().open(new CacheStore.Offer(request, this.length, file, answer.mark())) : null;
+					? available.store().open(new CacheStore.Offer(this.request, this.length, file, available.mark()))
+					: null;
 			if (writer != null) {
-				this.targets.add(new Target(answer.store(), writer));
+				this.targets.add(new Target(available.store(), writer));
 			}
 		}
 		if (this.targets.isEmpty()) {
-			this.forward.refuse(this.forward.stores().isEmpty() ? "store-away" : "size");
+			this.update.refused(this.stores.isEmpty() ? NotStoredReason.STORE_AWAY : NotStoredReason.SIZE);
 			return;
 		}
-		request.pool().onEnd(this::abort);
-		this.response = this.verdict.toStore();
-		this.forward.reportStored();
+		this.request.pool().onEnd(this::abort);
+		this.response = this.decision.toStore();
+		this.update.storing();
 	}
 
 	private synchronized boolean needsBytes() {
@@ -96,8 +103,8 @@ final class CacheFill implements OutputFilter {
 
 	/** Tells whether the body is to be stored to its end with no client. */
 	synchronized boolean isWanted() {
-		int percent = this.lookup.request.config().get(CacheSettings.FORCE_COMPLETION);
-		this.forced |= this.flight.hasWaiters() || percent == 0
+		int percent = this.request.config().get(CacheSettings.FORCE_COMPLETION);
+		this.forced |= this.pending.hasWaiters() || percent == 0
 				|| (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
 		return this.forced && !this.targets.isEmpty();
 	}
@@ -132,31 +139,32 @@ final class CacheFill implements OutputFilter {
 			this.targets.removeIf((target) -> !target.take(part));
 		}
 		if (this.targets.isEmpty()) {
-			this.flight.refuse();
+			this.pending.refuse();
 		}
 		else if (part.hasEos()) {
 			publish();
 		}
 		else if (this.seen == this.length) {
-			this.flight.finish();
+			this.pending.finish();
 		}
 		return !this.targets.isEmpty();
 	}
 
 	private void publish() {
-		Map<String, String> choices = this.lookup.choices.made();
+		Map<String, String> choices = this.cacheRequest.choicesMade();
 		if (choices == null || (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
 			abort();
 			return;
 		}
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
-			.digest(this.lookup.key + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
+			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
 		StoredResponse head = Objects.requireNonNull(this.response);
-		CacheEntry entry = CacheEntries.create(this.lookup.key, bodyId, this.seen, head.with(head.selector().with(choices)));
+		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(), bodyId, this.seen,
+				head.with(head.variantKey().with(choices)));
 		Deque<Target> waiting = new ArrayDeque<>(this.targets);
 		this.targets.clear();
-		if (!this.flight.store(entry, Mono.defer(() -> commit(waiting, entry)))) {
+		if (!this.pending.store(entry, Mono.defer(() -> commit(waiting, entry)))) {
 			waiting.forEach(Target::abort);
 		}
 	}
@@ -172,14 +180,14 @@ final class CacheFill implements OutputFilter {
 				return commit(waiting, entry);
 			}
 			waiting.forEach(Target::abort);
-			return this.forward.outdate(target.store()).thenReturn(true);
+			return this.update.outdate(target.store()).thenReturn(true);
 		});
 	}
 
 	private synchronized void abort() {
 		this.targets.forEach(Target::abort);
 		this.targets.clear();
-		this.flight.abandon();
+		this.pending.abandon();
 	}
 
 	private record Target(CircuitBreakerStore store, CacheStore.Writer writer) {

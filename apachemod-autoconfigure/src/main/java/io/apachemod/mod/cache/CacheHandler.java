@@ -1,11 +1,9 @@
 package io.apachemod.mod.cache;
 
+import java.time.Clock;
 import java.util.List;
 import java.util.Set;
 
-import org.jspecify.annotations.Nullable;
-
-import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
 import io.apachemod.filter.OutputFilter;
@@ -14,18 +12,26 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 
 /**
- * Sorts requests into those that the cache may answer, those that change it, and the
- * rest.
+ * Sorts requests into those that the {@link CacheStateMachine cache may answer}, those
+ * that change it, and the rest.
  */
 final class CacheHandler implements HandlerHook {
 
 	private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS,
 			HttpMethod.TRACE);
 
-	private final HttpCache cache;
+	private final CachePurger purger;
 
-	CacheHandler(HttpCache cache) {
-		this.cache = cache;
+	private final PendingResponses pending;
+
+	private final BackgroundRevalidations background = new BackgroundRevalidations();
+
+	private final Clock clock;
+
+	CacheHandler(CachePurger purger, PendingResponses pending, Clock clock) {
+		this.purger = purger;
+		this.pending = pending;
+		this.clock = clock;
 	}
 
 	@Override
@@ -38,38 +44,27 @@ final class CacheHandler implements HandlerHook {
 		}
 		List<CircuitBreakerStore> enabled = stores.enabledFor(request);
 		if (!SAFE.contains(request.method())) {
-			ResponseListener.place(request);
-			return new Invalidation(request, this.cache, !enabled.isEmpty()).begin(request);
+			ResponseListener.placeFilter(request);
+			return new Invalidation(request, this.purger, !enabled.isEmpty()).listenTo(request);
 		}
 		if (enabled.isEmpty()) {
 			request.trace("cache", "Passed: no CacheEnable holds here, or a CacheDisable does");
 			return Outcome.DECLINED;
 		}
-		ResponseListener.place(request);
-		String bypass = bypass(request);
+		ResponseListener.placeFilter(request);
+		ForwardReason bypass = Bypass.reason(request);
 		if (bypass != null) {
 			ResponseListener report = () -> {
 				CacheStatus.forwarded(request, bypass, null);
 				return OutputFilter.PASS;
 			};
-			return report.begin(request);
+			return report.listenTo(request);
 		}
-		return new CacheStateMachine(CacheLookup.mapped(request, this.cache, stores, enabled)).make();
-	}
-
-	/** Returns why a safe request has nothing to do with the cache, or {@code null}. */
-	static @Nullable String bypass(Request request) {
-		if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
-			return "method";
-		}
-		return (request.env().containsHeader("no-cache") || hasBody(request)
-				|| request.headersIn().hasElement(HttpHeaders.UPGRADE, "websocket")) ? "bypass" : null;
-	}
-
-	/** The answer may depend on a body, which is no part of the key. */
-	private static boolean hasBody(Request request) {
-		return request.headersIn().declaredLength() > 0
-				|| request.headersIn().containsHeader(HttpHeaders.TRANSFER_ENCODING);
+		CacheRequest cacheRequest = CacheRequest.mapped(request);
+		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, this.clock),
+				new CacheLock(cacheRequest, this.pending, this.clock),
+				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.clock)
+			.start();
 	}
 
 }

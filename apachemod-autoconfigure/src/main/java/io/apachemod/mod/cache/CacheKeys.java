@@ -33,7 +33,7 @@ final class CacheKeys {
 	private CacheKeys() {
 	}
 
-	static String of(Request request, CachePolicy policy) {
+	static String of(Request request, KeyPolicy policy) {
 		return origin(request) + policy.significant(target(request.unparsedUri()));
 	}
 
@@ -41,7 +41,7 @@ final class CacheKeys {
 	 * Returns the key of a URL in a response header, or {@code null} if that is on
 	 * another origin (RFC 9111, 4.4).
 	 */
-	static @Nullable String resolve(Request request, CachePolicy policy, String reference) {
+	static @Nullable String resolve(Request request, KeyPolicy policy, String reference) {
 		String origin = origin(request);
 		try {
 			String base = origin + target(request.unparsedUri());

@@ -3,14 +3,11 @@ package io.apachemod.mod.cache;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.function.Function;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -35,19 +32,15 @@ final class CachePolicy {
 
 	final boolean ignoreNoLastMod;
 
-	final boolean ignoreQuery;
-
 	final List<String> ignoredHeaders;
 
-	final List<String> targetedFields;
+	private final List<String> targetedFields;
 
 	private final boolean guessesForCode;
 
 	private final Config config;
 
-	private final @Nullable Pattern pathSessions;
-
-	private final Set<String> sessionNames;
+	private final KeyPolicy keys;
 
 	private CachePolicy(Config config) {
 		this.config = config;
@@ -59,43 +52,35 @@ final class CachePolicy {
 		this.ignoreNoLastMod = config.get(CacheSettings.IGNORE_NO_LAST_MOD);
 		this.guessesForCode = this.ignoreNoLastMod || config.isSet(CacheSettings.DEFAULT_EXPIRE)
 				|| config.isSet(CacheSettings.LAST_MODIFIED_FACTOR) || config.isSet(CacheSettings.MIN_EXPIRE);
-		this.ignoreQuery = config.get(CacheSettings.IGNORE_QUERY_STRING);
-		this.ignoredHeaders = names(config.get(CacheSettings.IGNORE_HEADERS).stream().flatMap(List::stream));
-		this.targetedFields = names(config.get(CacheSettings.TARGETED_HEADERS).stream());
-		this.sessionNames = Set
-			.copyOf(names(config.get(CacheSettings.IGNORE_SESSION_IDS).stream().flatMap(List::stream)));
-		this.pathSessions = this.sessionNames.isEmpty() ? null : Pattern.compile(
-				this.sessionNames.stream().map(Pattern::quote).collect(Collectors.joining("|", ";(?:", ")=[^;/]*")));
+		this.keys = new KeyPolicy(config);
+		this.ignoredHeaders = CacheSettings
+			.names(config.get(CacheSettings.IGNORE_HEADERS).stream().flatMap(List::stream));
+		this.targetedFields = CacheSettings.names(config.get(CacheSettings.TARGETED_HEADERS).stream());
 	}
 
 	static CachePolicy of(Config config) {
 		return config.derive(DERIVATION);
 	}
 
-	/** The word None drops the names before it. */
-	private static List<String> names(Stream<String> words) {
-		List<String> names = new ArrayList<>();
-		words.forEach((word) -> {
-			names.add(word);
-			if (word.equalsIgnoreCase("None")) {
-				names.clear();
-			}
-		});
-		return names;
+	KeyPolicy keys() {
+		return this.keys;
 	}
 
-	/** Returns a path and query without what is to be ignored in them. */
-	String significant(String target) {
-		if (!this.ignoreQuery && this.pathSessions == null) {
-			return target;
-		}
-		String[] parts = target.split("\\?", 2);
-		String path = (this.pathSessions != null) ? this.pathSessions.matcher(parts[0]).replaceAll("") : parts[0];
-		String query = (parts.length == 1 || this.ignoreQuery) ? ""
-				: Stream.of(parts[1].split("&", -1))
-					.filter((pair) -> !this.sessionNames.contains(pair.split("=", 2)[0]))
-					.collect(Collectors.joining("&"));
-		return query.isEmpty() ? path : path + "?" + query;
+	/**
+	 * Returns the headers that replace {@code Cache-Control} for this cache (RFC 9213).
+	 */
+	List<String> targetedFields() {
+		return this.targetedFields;
+	}
+
+	/** Returns those of a request's directives that the cache is to obey. */
+	CacheControlDirectives obeyed(CacheControlDirectives sent) {
+		boolean ignored = this.config.get(CacheSettings.IGNORE_CACHE_CONTROL);
+		Map<String, String> obeyed = new HashMap<>(sent.values());
+		obeyed.keySet()
+			.removeIf((name) -> (ignored && !name.equals("only-if-cached"))
+					|| (this.storeNoStore && name.equals("no-store")));
+		return new CacheControlDirectives(obeyed);
 	}
 
 	/** The default maximum is for guesses, and does not overrule what a response says. */

@@ -146,6 +146,18 @@ final class CacheSettings {
 		return names;
 	}
 
+	/** The word None drops the names before it. */
+	static List<String> names(Stream<String> words) {
+		List<String> names = new ArrayList<>();
+		words.forEach((word) -> {
+			names.add(word);
+			if (word.equalsIgnoreCase("None")) {
+				names.clear();
+			}
+		});
+		return names;
+	}
+
 	private static List<String> parseDisable(Directive line) {
 		return Stream
 			.of(StringUtils.tokenizeToStringArray(String.join(",", line.expect(1, "/path | on").arguments()), ","))

@@ -1,191 +1,292 @@
 package io.apachemod.mod.cache;
 
-import java.time.Duration;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
-import java.util.List;
-import java.util.Map;
+import java.time.Clock;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
-import io.apachemod.pool.Pool;
-import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
-/** Decides for a GET or a HEAD: a hit, a wait for another request, or the handler. */
-final class CacheStateMachine {
+import static io.apachemod.mod.cache.CacheState.ABORTED;
+import static io.apachemod.mod.cache.CacheState.CHECKING_FRESHNESS;
+import static io.apachemod.mod.cache.CacheState.CHECKING_STORABILITY;
+import static io.apachemod.mod.cache.CacheState.FETCHED;
+import static io.apachemod.mod.cache.CacheState.FETCHING;
+import static io.apachemod.mod.cache.CacheState.FILLING;
+import static io.apachemod.mod.cache.CacheState.FORWARDING;
+import static io.apachemod.mod.cache.CacheState.HIT;
+import static io.apachemod.mod.cache.CacheState.LOCKING;
+import static io.apachemod.mod.cache.CacheState.LOOKING_UP;
+import static io.apachemod.mod.cache.CacheState.MATCHED;
+import static io.apachemod.mod.cache.CacheState.MISS;
+import static io.apachemod.mod.cache.CacheState.NOT_STORED;
+import static io.apachemod.mod.cache.CacheState.OVERTAKEN;
+import static io.apachemod.mod.cache.CacheState.PASSING;
+import static io.apachemod.mod.cache.CacheState.REGISTERING;
+import static io.apachemod.mod.cache.CacheState.RESPONDED;
+import static io.apachemod.mod.cache.CacheState.REVALIDATED;
+import static io.apachemod.mod.cache.CacheState.REVALIDATING;
+import static io.apachemod.mod.cache.CacheState.STALE_IF_ERROR;
+import static io.apachemod.mod.cache.CacheState.STALE_WHILE_REVALIDATE;
+import static io.apachemod.mod.cache.CacheState.UNSATISFIABLE;
+import static io.apachemod.mod.cache.CacheState.WAITING;
 
-	private static final PoolKey<Boolean> BACKGROUND = PoolKey.of("revalidates in the background");
+/**
+ * Takes one GET or HEAD through its {@link CacheState states}. Every move stands in
+ * {@link #enter} or, once the handler has responded, in {@link #respond}. The rules are
+ * asked and the work is done elsewhere.
+ * <p>
+ * A request may change threads at a move, but is never in two states at once.
+ */
+final class CacheStateMachine implements ResponseListener {
 
-	/**
-	 * A request looks again after each wait, and whenever another has stored meanwhile.
-	 */
-	private static final int MOST_LOOKS = 8;
-
-	private static final List<String> PARTIAL = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE,
-			HttpHeaders.RANGE);
-
-	private final CacheLookup lookup;
+	private final CacheRequest cacheRequest;
 
 	private final Request request;
 
-	private final PendingResponses flights;
+	private final CacheLookup lookup;
 
-	private final long begun = System.nanoTime();
+	private final CacheLock lock;
 
-	private int looks;
+	private final CacheDelivery delivery;
 
-	private boolean patient = true;
+	private final BackgroundRevalidations background;
 
-	private @Nullable Instant waitingSince;
+	private final Clock clock;
 
-	private long landings;
+	private CacheLookup.@Nullable Result found;
 
-	CacheStateMachine(CacheLookup lookup) {
+	/** The entry that is served or, on a miss, that the response takes the place of. */
+	private CacheLookup.@Nullable Match match;
+
+	private @Nullable ForwardReason reason;
+
+	private @Nullable ClientIdentity client;
+
+	private @Nullable CacheUpdate update;
+
+	private @Nullable Revalidation revalidation;
+
+	private @Nullable StorageDecision decision;
+
+	private volatile @Nullable CacheFill fill;
+
+	CacheStateMachine(CacheRequest cacheRequest, CacheLookup lookup, CacheLock lock, CacheDelivery delivery,
+			BackgroundRevalidations background, Clock clock) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
 		this.lookup = lookup;
-		this.request = lookup.request;
-		this.flights = lookup.cache.flights();
+		this.lock = lock;
+		this.delivery = delivery;
+		this.background = background;
+		this.clock = clock;
 	}
 
-	static boolean isBackground(Request request) {
-		return request.pool().get(BACKGROUND) != null;
+	Outcome start() {
+		return enter(LOOKING_UP);
 	}
 
-	Outcome make() {
-		this.patient &= ++this.looks < MOST_LOOKS;
-		this.landings = this.flights.landings(this.lookup.key);
-		return this.lookup.search((findings) -> {
-			CacheLookup.Match match = findings.match();
-			if (match == null) {
-				return miss(findings, (findings.anyVariant() == null) ? "uri-miss" : "vary-miss");
+	@Override
+	public OutputFilter onResponse() {
+		return respond(RESPONDED);
+	}
+
+	/**
+	 * The moves before the handler. They end in an answer, or leave the request to it.
+	 */
+	private Outcome enter(CacheState state) {
+		return switch (state) {
+			case LOOKING_UP -> {
+				this.lock.beforeLookup();
+				yield this.lookup.search((found) -> {
+					this.found = found;
+					this.match = found.match();
+					return (this.match != null) ? enter(MATCHED) : miss(found.missReason(), null);
+				});
 			}
-			StoredResponse response = match.response();
-			return ClientIdentity.isIrrelevantTo(response) ? use(findings, match)
-					: withAsker((asker) -> (asker.refusal(response.directives(), response.freshness()) == null)
-							? use(findings, match) : miss(findings, "bypass"));
+			case MATCHED -> Shareability.allowsAnyClient(match().response()) ? enter(CHECKING_FRESHNESS)
+					: withClient((client) -> Shareability.allows(client, match().response()) ? enter(CHECKING_FRESHNESS)
+							: miss(ForwardReason.BYPASS, null));
+			case CHECKING_FRESHNESS -> switch (this.lookup.reuseOf(match())) {
+				case FRESH, STALE -> enter(HIT);
+				case STALE_WHILE_REVALIDATE -> enter(STALE_WHILE_REVALIDATE);
+				case REVALIDATE -> miss(ForwardReason.STALE, match());
+				case REVALIDATE_ON_REQUEST ->
+					this.lock.hasAwaited(match().response()) ? enter(HIT) : miss(ForwardReason.REQUEST, match());
+				case RELOAD -> miss(ForwardReason.REQUEST, match());
+			};
+			case HIT -> withBodyIfNeeded(this::hit, () -> miss(ForwardReason.MISS, null));
+			case STALE_WHILE_REVALIDATE ->
+				withBodyIfNeeded((body) -> this.background.startBehind(hit(body), this.request, match().entry()),
+						() -> miss(ForwardReason.MISS, null));
+			case MISS -> withClient((client) -> enter(this.cacheRequest.isOnlyIfCached() ? UNSATISFIABLE : LOCKING));
+			case UNSATISFIABLE -> Outcome.status(504);
+			case LOCKING -> enter(this.lock.join(found(), this.match, reason(), client()) ? WAITING : REGISTERING);
+			case WAITING -> this.lock.await(() -> enter(LOOKING_UP));
+			case REGISTERING ->
+				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : FORWARDING);
+			case OVERTAKEN -> {
+				this.lock.release();
+				yield enter(LOOKING_UP);
+			}
+			case ABORTED -> {
+				this.lock.release();
+				yield Outcome.DONE;
+			}
+			case FORWARDING -> {
+				prepareForResponse();
+				boolean whole = this.match == null || this.lookup.reuseOf(match()) == Reuse.RELOAD;
+				yield enter(whole ? FETCHING : REVALIDATING);
+			}
+			case REVALIDATING -> this.lookup.withBody(match(), this::revalidate, () -> enter(FETCHING));
+			case FETCHING -> listenTo(this.request);
+			default -> throw new IllegalStateException(state + " needs a response");
+		};
+	}
+
+	/** The moves after the handler. They end in the filter that its body passes. */
+	private OutputFilter respond(CacheState state) {
+		int status = this.request.status();
+		return switch (state) {
+			case RESPONDED -> {
+				if (this.revalidation == null) {
+					yield respond(FETCHED);
+				}
+				this.revalidation.restoreConditions();
+				yield revalidation().isConfirmedBy(status) ? respond(REVALIDATED)
+						: respond(standsIn(status) ? STALE_IF_ERROR : FETCHED);
+			}
+			case REVALIDATED -> {
+				update().revalidated(match());
+				yield revalidation().sendStoredBody();
+			}
+			case STALE_IF_ERROR -> {
+				update().failed();
+				yield revalidation().standIn();
+			}
+			case FETCHED -> {
+				this.lookup.countMiss();
+				boolean nothingToStore = this.request.method().equals(HttpMethod.HEAD)
+						|| this.cacheRequest.forbidsStoring();
+				yield respond(nothingToStore ? PASSING : CHECKING_STORABILITY);
+			}
+			case PASSING -> {
+				update().passed();
+				yield OutputFilter.PASS;
+			}
+			case CHECKING_STORABILITY -> {
+				this.decision = update().decide(status);
+				yield respond((this.decision.refusal() != null) ? NOT_STORED : FILLING);
+			}
+			case NOT_STORED -> {
+				update().refused(Objects.requireNonNull(decision().refusal()));
+				yield OutputFilter.PASS;
+			}
+			case FILLING -> beginFill();
+			default -> throw new IllegalStateException(state + " comes before the response");
+		};
+	}
+
+	/**
+	 * Moves to {@link CacheState#MISS}.
+	 * @param stale the entry that would be served if it were fresher
+	 */
+	private Outcome miss(ForwardReason reason, CacheLookup.@Nullable Match stale) {
+		this.reason = reason;
+		this.match = stale;
+		return enter(MISS);
+	}
+
+	/**
+	 * Finding out who asks may take a look at the session, so it is done only where it
+	 * counts.
+	 */
+	private Outcome withClient(Function<ClientIdentity, Outcome> next) {
+		boolean cookies = this.request.headersIn().containsHeader(HttpHeaders.COOKIE);
+		return ImmediateMonos.then(this.request.isPersonal(), (personal) -> {
+			this.client = new ClientIdentity(personal, cookies);
+			return next.apply(this.client);
+		}, () -> Outcome.DECLINED);
+	}
+
+	private Outcome withBodyIfNeeded(Function<@Nullable Bucket, Outcome> next, Supplier<Outcome> ifGone) {
+		return this.delivery.isNotModified(match()) ? next.apply(null) : this.lookup.withBody(match(), next, ifGone);
+	}
+
+	private Outcome hit(@Nullable Bucket body) {
+		return this.delivery.hit(match(), body, this.lock.hasWaited());
+	}
+
+	private void prepareForResponse() {
+		PendingResponse pending = this.lock.pending();
+		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.clock);
+		this.cacheRequest.watchChoices();
+		this.request.outlastClient(() -> {
+			CacheFill begun = this.fill;
+			return (begun != null) ? begun.isWanted() : pending.hasWaiters();
 		});
 	}
 
-	private Outcome withAsker(Function<ClientIdentity, Outcome> next) {
-		boolean cookies = this.request.headersIn().containsHeader(HttpHeaders.COOKIE);
-		return ImmediateMonos.then(this.request.isPersonal(), (personal) -> next.apply(new ClientIdentity(personal, cookies)),
-				() -> Outcome.DECLINED);
+	private Outcome revalidate(Bucket body) {
+		this.revalidation = new Revalidation(this.request, match(), body, this.delivery);
+		this.revalidation.addConditions();
+		return listenTo(this.request);
 	}
 
-	private Outcome use(CacheLookup.Findings findings, CacheLookup.Match match) {
-		Reuse reuse = this.lookup.reuseOf(match);
-		if (!reuse.serves() && !(reuse == Reuse.REVALIDATE_ON_REQUEST && wasAwaited(match.response()))) {
-			return withAsker(
-					(asker) -> forward(findings, asker, (reuse == Reuse.REVALIDATE) ? "stale" : "request", match));
-		}
-		CacheDelivery delivery = new CacheDelivery(this.lookup, match).afterWaiting(this.waitingSince != null);
-		Function<@Nullable Bucket, Outcome> hit = (body) -> (reuse == Reuse.STALE_WHILE_REVALIDATE)
-				? revalidateBehind(delivery.hit(body), match.entry()) : delivery.hit(body);
-		return delivery.isHeld() ? hit.apply(null) : this.lookup.withBody(match, hit, () -> miss(findings, "miss"));
+	private OutputFilter beginFill() {
+		CacheFill fill = new CacheFill(this.cacheRequest, found().available(), this.lock.pending(), decision(),
+				update(), this.delivery.renditions());
+		this.fill = fill;
+		return fill;
 	}
 
-	/**
-	 * The hit starts first, as a handler that answers at once would hold it up, and
-	 * replace its body.
-	 */
-	private Outcome revalidateBehind(Outcome hit, CacheEntry entry) {
-		return Outcome.later(hit.resolve().mergeWith(Mono.fromRunnable(() -> {
-			if (this.flights.beginBackground(entry)) {
-				this.request.repeatInBackground((repeat) -> {
-					repeat.pool().set(BACKGROUND, true);
-					repeat.pool().onEnd(() -> this.flights.endBackground(entry));
-				});
-			}
-		})).single());
+	@Override
+	public boolean standsIn(int status) {
+		return this.revalidation != null && this.cacheRequest.staleIfError(match().response(), status,
+				this.clock.instant()) == StaleIfError.ALLOWED;
 	}
 
-	/** A reload cannot get anything newer than what the handler made while it waited. */
-	private boolean wasAwaited(StoredResponse response) {
-		return this.waitingSince != null && !this.lookup.wishes.has("min-fresh")
-				&& !response.freshness().born().isBefore(this.waitingSince.truncatedTo(ChronoUnit.MILLIS));
+	@Override
+	public void cancel() {
+		this.lock.release();
 	}
 
-	private Outcome miss(CacheLookup.Findings findings, String reason) {
-		return withAsker((asker) -> forward(findings, asker, reason, null));
+	// What an earlier state has left for the later ones
+
+	private CacheLookup.Result found() {
+		return Objects.requireNonNull(this.found);
 	}
 
-	private Outcome forward(CacheLookup.Findings findings, ClientIdentity asker, String reason, CacheLookup.@Nullable Match stale) {
-		if (this.lookup.wishes.has("only-if-cached")) {
-			return Outcome.status(504);
-		}
-		VariantKey known = findings.anyVariant();
-		String herd = CacheKeys.digest(this.lookup.key + "\n"
-				+ VariantKey
-					.of(this.request.headersIn(), (known != null) ? known.varying().keySet() : Set.of(), "",
-							this.lookup.origin())
-					.with((known != null) ? this.lookup.choices.like(known) : Map.of())
-					.description());
-		PendingResponse flight = new PendingResponse(this.flights, this.lookup.key, herd, asker);
-		// A request that wants its own answer gains nothing by waiting
-		boolean takesAnyAnswer = this.patient && !findings.answers().isEmpty() && !reason.equals("request")
-				&& !this.lookup.wishes.has("no-cache") && !this.lookup.wishes.has("no-store")
-				&& (stale == null || isEverFresh(stale.response()));
-		boolean herds = takesAnyAnswer && this.request.config().get(CacheSettings.LOCK)
-				&& !this.flights.isFutile(herd, asker);
-		// The client may be back for what it has just been sent
-		PendingResponse leader = (takesAnyAnswer && this.waitingSince == null) ? this.flights.finishing(this.lookup.key) : null;
-		if (leader == null && herds) {
-			leader = mayLead(stale) ? this.flights.lead(flight) : this.flights.leaderOf(herd);
-		}
-		if (leader != null) {
-			return await(leader);
-		}
-		this.flights.add(flight);
-		Pool pool = this.request.pool();
-		if (pool.ifAlive(() -> pool.onEnd(flight::abandon)) == null) {
-			flight.abandon();
-			return Outcome.DONE;
-		}
-		if (takesAnyAnswer && this.flights.landings(this.lookup.key) != this.landings) {
-			flight.abandon();
-			return make();
-		}
-		CacheUpdate forward = new CacheUpdate(this.lookup, findings.answers(), flight, asker, reason, stale);
-		return (stale == null || this.lookup.reuseOf(stale) == Reuse.RELOAD) ? forward.begin(this.request)
-				: this.lookup.withBody(stale,
-						(body) -> forward.revalidating(new Revalidation(this.lookup, stale, body)).begin(this.request),
-						() -> forward.begin(this.request));
+	private CacheLookup.Match match() {
+		return Objects.requireNonNull(this.match);
 	}
 
-	private static boolean isEverFresh(StoredResponse response) {
-		return !response.directives().hasUnqualified("no-cache") && response.freshness().lifetime().toMillis() > 0;
+	private ForwardReason reason() {
+		return Objects.requireNonNull(this.reason);
 	}
 
-	/**
-	 * The client's own validators may bring a 304, which is of no use to others. Such a
-	 * request does not lead after a wait, or a herd of them would go one by one.
-	 */
-	private boolean mayLead(CacheLookup.@Nullable Match stale) {
-		Table headers = this.request.headersIn();
-		return this.request.method().equals(HttpMethod.GET)
-				&& ((stale != null && Revalidation.isPossible(stale.response())) || (!headers.containsAny(PARTIAL)
-						&& (this.waitingSince == null || !headers.containsAny(Revalidation.CONDITIONS))));
+	private ClientIdentity client() {
+		return Objects.requireNonNull(this.client);
 	}
 
-	private Outcome await(PendingResponse leader) {
-		Duration left = this.request.config()
-			.get(CacheSettings.LOCK_MAX_AGE)
-			.minusNanos(System.nanoTime() - this.begun);
-		this.waitingSince = Objects.requireNonNullElseGet(this.waitingSince, this.lookup.cache::now);
-		return Outcome.later(leader.landing(left.isNegative() ? Duration.ZERO : left).map((waitAgain) -> {
-			this.patient = waitAgain;
-			return make();
-		}));
+	private CacheUpdate update() {
+		return Objects.requireNonNull(this.update);
+	}
+
+	private Revalidation revalidation() {
+		return Objects.requireNonNull(this.revalidation);
+	}
+
+	private StorageDecision decision() {
+		return Objects.requireNonNull(this.decision);
 	}
 
 }

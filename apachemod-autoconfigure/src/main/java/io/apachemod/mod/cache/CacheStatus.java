@@ -22,20 +22,21 @@ final class CacheStatus {
 				(ttl > 0) ? "cache hit" : "cache hit: stale");
 	}
 
-	static void stored(Request request, String reason) {
-		report(request, Kind.MISS, "fwd=" + reason + "; stored", "cache miss: storing the response");
+	static void stored(Request request, ForwardReason reason) {
+		report(request, Kind.MISS, "fwd=" + reason.token() + "; stored", "cache miss: storing the response");
 	}
 
-	static void forwarded(Request request, String reason, @Nullable String refusal) {
-		report(request, Kind.MISS, "fwd=" + reason + ((refusal != null) ? "; detail=" + refusal : ""),
-				"cache miss: not stored (" + ((refusal != null) ? refusal : reason) + ")");
+	static void forwarded(Request request, ForwardReason reason, @Nullable NotStoredReason refusal) {
+		report(request, Kind.MISS, "fwd=" + reason.token() + ((refusal != null) ? "; detail=" + refusal.token() : ""),
+				"cache miss: not stored (" + ((refusal != null) ? refusal.token() : reason.token()) + ")");
 	}
 
-	static void revalidated(Request request, String reason, @Nullable String refusal) {
+	static void revalidated(Request request, ForwardReason reason, @Nullable NotStoredReason refusal) {
 		report(request, Kind.REVALIDATE,
-				"fwd=" + reason + "; fwd-status=304; " + ((refusal != null) ? "detail=" + refusal : "stored"),
+				"fwd=" + reason.token() + "; fwd-status=304; "
+						+ ((refusal != null) ? "detail=" + refusal.token() : "stored"),
 				"conditional cache hit: "
-						+ ((refusal != null) ? "no longer stored (" + refusal + ")" : "entity refreshed"));
+						+ ((refusal != null) ? "no longer stored (" + refusal.token() + ")" : "entity refreshed"));
 	}
 
 	static void stoodIn(Request request, int status, long ttl) {

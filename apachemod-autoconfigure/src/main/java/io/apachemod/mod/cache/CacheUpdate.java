@@ -1,112 +1,73 @@
 package io.apachemod.mod.cache;
 
+import java.time.Clock;
 import java.time.Instant;
-import java.util.List;
 import java.util.Objects;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-import org.springframework.http.HttpMethod;
-
-import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
-/** A GET or a HEAD that has gone to the handler: what its response does to the cache. */
-final class CacheUpdate implements ResponseListener {
+/**
+ * What the handler's response does to the stored one, and to the requests that wait for
+ * it.
+ */
+final class CacheUpdate {
 
-	private final CacheLookup lookup;
+	private final CacheRequest cacheRequest;
 
 	private final Request request;
 
-	private final List<CacheLookup.Answer> stores;
+	private final PendingResponse pending;
 
-	private final PendingResponse flight;
+	private final ClientIdentity client;
 
-	private final ClientIdentity asker;
-
-	private final String reason;
+	private final ForwardReason reason;
 
 	/** The entry that the response takes the place of. */
 	private final CacheLookup.@Nullable Match earlier;
 
+	private final Clock clock;
+
 	private final Instant requested;
 
-	private @Nullable Revalidation revalidation;
-
-	private volatile @Nullable CacheFill fill;
-
-	CacheUpdate(CacheLookup lookup, List<CacheLookup.Answer> stores, PendingResponse flight, ClientIdentity asker, String reason,
-			CacheLookup.@Nullable Match earlier) {
-		this.lookup = lookup;
-		this.request = lookup.request;
-		this.stores = stores;
-		this.flight = flight;
-		this.asker = asker;
+	CacheUpdate(CacheRequest cacheRequest, PendingResponse pending, ClientIdentity client, ForwardReason reason,
+			CacheLookup.@Nullable Match earlier, Clock clock) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
+		this.pending = pending;
+		this.client = client;
 		this.reason = reason;
 		this.earlier = earlier;
-		this.requested = lookup.cache.now();
-		lookup.choices.watch();
-		this.request.outlastClient(() -> {
-			CacheFill begun = this.fill;
-			return (begun != null) ? begun.isWanted() : flight.hasWaiters();
-		});
+		this.clock = clock;
+		this.requested = clock.instant();
 	}
 
-	CacheUpdate revalidating(Revalidation revalidation) {
-		this.revalidation = revalidation;
-		revalidation.addConditions();
-		return this;
+	/** Judges the response's headers as they stand, under a status. */
+	StorageDecision decide(int status) {
+		return new StorageDecision(this.cacheRequest, status, this.client, this.requested, this.clock.instant());
 	}
 
-	boolean standsIn(int status) {
-		return this.revalidation != null && this.revalidation.standsIn(status);
+	/** The handler has confirmed an entry with a 304. */
+	void revalidated(CacheLookup.Match stale) {
+		stale.store().count(StoreStatistics.Result.REVALIDATED);
+		CacheStatus.revalidated(this.request, this.reason, refresh(stale));
 	}
 
-	@Override
-	public void cancel() {
-		this.flight.abandon();
-	}
-
-	@Override
-	public OutputFilter onResponse() {
-		int status = this.request.status();
-		Revalidation revalidation = this.revalidation;
-		if (revalidation != null) {
-			revalidation.restoreConditions();
-			if (status == 304 && revalidation.hasAsked()) {
-				revalidation.stale().store().count(StoreStatistics.Result.REVALIDATED);
-				CacheStatus.revalidated(this.request, this.reason, refresh(revalidation.stale()));
-				return revalidation.answer();
-			}
-			if (revalidation.standsIn(status)) {
-				this.flight.fail();
-				revalidation.stale().store().count(StoreStatistics.Result.STALE);
-				return revalidation.standIn();
-			}
-		}
-		this.lookup.countMiss();
-		if (this.request.method().equals(HttpMethod.HEAD) || this.lookup.wishes.has("no-store")) {
-			return onResponseNotStored();
-		}
-		StorageDecision verdict = new StorageDecision(this.lookup, status, this.asker, this.requested);
-		if (verdict.refusal() != null) {
-			refuse(verdict.refusal());
-			return OutputFilter.PASS;
-		}
-		CacheFill fill = new CacheFill(this.lookup, this.flight, verdict, this);
-		this.fill = fill;
-		return fill;
+	/** The handler has failed, and the entry stays as it is. */
+	void failed() {
+		this.pending.fail();
 	}
 
 	/**
 	 * A response to HEAD refreshes the entry that it describes, and outdates any other
 	 * (RFC 9111, 4.3.5).
 	 */
-	private OutputFilter onResponseNotStored() {
+	void passed() {
 		CacheLookup.Match earlier = this.earlier;
-		if (earlier != null && this.request.status() == 200 && !this.lookup.wishes.has("no-store")) {
+		if (earlier != null && this.request.status() == 200 && !this.cacheRequest.forbidsStoring()) {
 			Table headers = this.request.headersOut();
 			long length = headers.declaredLength();
 			if (earlier.response().status() == 200 && earlier.response().hasChoices()
@@ -120,41 +81,41 @@ final class CacheUpdate implements ResponseListener {
 				dropEarlier();
 			}
 		}
-		this.flight.abandon();
+		this.pending.abandon();
 		CacheStatus.forwarded(this.request, this.reason, null);
-		return OutputFilter.PASS;
 	}
 
 	/**
 	 * Updates an entry with the response's headers, and returns why not, or {@code null}.
 	 */
-	private @Nullable String refresh(CacheLookup.Match stale) {
+	private @Nullable NotStoredReason refresh(CacheLookup.Match stale) {
 		Table headers = this.request.headersOut();
-		StorageDecision.date(headers, this.lookup.cache.now());
+		StorageDecision.addDate(headers, this.clock.instant());
 		stale.response().headers().complete(headers, this.request.handlerHeaders());
-		StorageDecision verdict = new StorageDecision(this.lookup, stale.response().status(), this.asker, this.requested);
-		if (verdict.refusal() != null) {
-			this.flight.refuse();
+		StorageDecision decision = decide(stale.response().status());
+		if (decision.refusal() != null) {
+			this.pending.refuse();
 			dropEarlier();
-			return verdict.refusal();
+			return decision.refusal();
 		}
-		CacheEntry entry = CacheEntries.withResponse(stale.entry(), verdict.refreshing(stale.response()));
-		this.flight.store(entry, stale.store().update(entry));
+		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
+		this.pending.store(entry, stale.store().update(entry));
 		return null;
 	}
 
-	void refuse(String refusal) {
+	/** The response is not stored. */
+	void refused(NotStoredReason refusal) {
 		int status = this.request.status();
 		boolean aboutTheResource = !this.request.isErrorPage() && status != 206 && status != 304
 				&& (status < 400 || status == 404 || status == 410);
 		if (aboutTheResource) {
-			this.flight.refuse();
+			this.pending.refuse();
 		}
 		else if (status == 304) {
-			this.flight.abandon();
+			this.pending.abandon();
 		}
 		else {
-			this.flight.fail();
+			this.pending.fail();
 		}
 		if (aboutTheResource || status == 404 || status == 410) {
 			dropEarlier();
@@ -162,26 +123,23 @@ final class CacheUpdate implements ResponseListener {
 		CacheStatus.forwarded(this.request, this.reason, refusal);
 	}
 
-	void reportStored() {
+	/** A store has begun to take the body. */
+	void storing() {
 		CacheStatus.stored(this.request, this.reason);
-	}
-
-	List<CacheLookup.Answer> stores() {
-		return this.stores;
 	}
 
 	/** What one user is told does not outdate what all others get. */
 	private void dropEarlier() {
-		if (this.earlier != null && !this.asker.personal()) {
-			this.earlier.store().remove(Purges.ofKey(this.lookup.key)).onErrorComplete().subscribe();
+		if (this.earlier != null && !this.client.personal()) {
+			this.earlier.store().remove(Purges.ofKey(this.cacheRequest.key())).onErrorComplete().subscribe();
 		}
 	}
 
 	/** An entry that is still fresh in an earlier store would hide the new one. */
 	Mono<Void> outdate(CircuitBreakerStore chosen) {
-		return (this.earlier == null || this.earlier.store() == chosen) ? Mono.empty()
-				: Mono.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purges.ofKey(this.lookup.key)))
-					.onErrorComplete();
+		return (this.earlier == null || this.earlier.store() == chosen) ? Mono.empty() : Mono
+			.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purges.ofKey(this.cacheRequest.key())))
+			.onErrorComplete();
 	}
 
 }

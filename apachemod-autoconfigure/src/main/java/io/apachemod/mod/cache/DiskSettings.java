@@ -52,7 +52,8 @@ final class DiskSettings {
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.help("Time between the sweeps of the disk store. A bare number is in hours.");
 
-	static final List<Setting<?>> ALL = List.of(ROOT, DIR_LEVELS, DIR_LENGTH, MIN_FILE_SIZE, MAX_FILE_SIZE, SIZE, GC_INTERVAL);
+	static final List<Setting<?>> ALL = List.of(ROOT, DIR_LEVELS, DIR_LENGTH, MIN_FILE_SIZE, MAX_FILE_SIZE, SIZE,
+			GC_INTERVAL);
 
 	private DiskSettings() {
 	}

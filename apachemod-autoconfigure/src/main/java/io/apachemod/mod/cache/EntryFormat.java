@@ -23,13 +23,13 @@ final class EntryFormat {
 	}
 
 	static byte[] write(String key, String bodyId, long length, StoredResponse response) {
-		VariantKey selector = response.selector();
+		VariantKey variantKey = response.variantKey();
 		Freshness freshness = response.freshness();
 		RecordFormat.Output out = new RecordFormat.Output(MAGIC, VERSION);
 		out.text(key).text(bodyId).number(length).number(response.status());
 		out.list(response.headers().lines(), (line) -> out.text(line.getKey()).text(line.getValue()));
 		out.list(response.headers().shared(), out::text);
-		out.map(selector.varying()).text(selector.accept()).text(selector.mediaType()).text(selector.origin());
+		out.map(variantKey.varying()).text(variantKey.accept()).text(variantKey.mediaType()).text(variantKey.mapping());
 		out.number(freshness.received().toEpochMilli()).number(freshness.born().toEpochMilli());
 		out.number(freshness.lifetime().toMillis()).flag(freshness.heuristic());
 		out.map(response.directives().values()).list(response.tags(), out::text);
@@ -46,14 +46,14 @@ final class EntryFormat {
 			Table table = new Table();
 			in.list(() -> Map.entry(in.text(), in.text())).forEach((line) -> table.add(line.getKey(), line.getValue()));
 			StoredHeaders headers = new StoredHeaders(table, in.list(in::text));
-			VariantKey selector = new VariantKey(in.map(), in.text(), in.text(), in.text());
+			VariantKey variantKey = new VariantKey(in.map(), in.text(), in.text(), in.text());
 			Freshness freshness = new Freshness(Instant.ofEpochMilli(in.number()), Instant.ofEpochMilli(in.number()),
 					Duration.ofMillis(in.number()), in.flag());
 			CacheControlDirectives directives = new CacheControlDirectives(in.map());
 			Set<String> tags = Set.copyOf(in.list(in::text));
 			boolean anonymous = in.flag();
 			String route = in.text();
-			return factory.create(key, bodyId, length, new StoredResponse(status, headers, selector, freshness,
+			return factory.create(key, bodyId, length, new StoredResponse(status, headers, variantKey, freshness,
 					directives, tags, anonymous, route.isEmpty() ? null : route));
 		});
 	}

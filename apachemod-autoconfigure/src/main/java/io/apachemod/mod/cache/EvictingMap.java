@@ -18,7 +18,8 @@ interface EvictingMap<V> {
 	 * Creates a map.
 	 * @param count zero for no limit
 	 */
-	static <V> EvictingMap<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
+	static <V> EvictingMap<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher,
+			LongAdder evictions) {
 		return (algorithm == Algorithm.TINY_LFU) ? new TinyLfuMap<>(size, count, weigher, evictions)
 				: new LruOrGdsfMap<>(algorithm == Algorithm.GDSF, size, count, weigher, evictions);
 	}

@@ -13,7 +13,7 @@ import org.springframework.http.HttpHeaders;
 import io.apachemod.request.Table;
 
 /**
- * How long a response may be reused (RFC 9111, 4.2).
+ * How long may a response be reused, and how old is it (RFC 9111, 4.2)?
  *
  * @param born when its age was zero
  * @param heuristic whether the lifetime is the cache's guess
@@ -24,8 +24,8 @@ record Freshness(Instant received, Instant born, Duration lifetime, boolean heur
 	 * Works out the freshness of a response.
 	 * @param headers without {@code Expires} where a targeted field has replaced it
 	 */
-	static Freshness of(int status, Table headers, CacheControlDirectives directives, CachePolicy policy, Instant requested,
-			Instant received) {
+	static Freshness of(int status, Table headers, CacheControlDirectives directives, CachePolicy policy,
+			Instant requested, Instant received) {
 		Instant date = Objects.requireNonNullElse(headers.date(HttpHeaders.DATE),
 				received.truncatedTo(ChronoUnit.SECONDS));
 		Duration stated = stated(headers, directives, date);

@@ -1,9 +1,11 @@
 package io.apachemod.mod.cache;
 
 import java.time.Clock;
-import java.time.Instant;
 
 import reactor.core.publisher.Mono;
+
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.QuickHandlerHook;
 
 /** What all requests, and all configurations, share of the cache. */
 final class HttpCache implements CachePurger {
@@ -12,30 +14,29 @@ final class HttpCache implements CachePurger {
 
 	private final Clock clock;
 
-	private final PendingResponses flights;
+	private final PendingResponses pending;
 
 	HttpCache(StoreRegistry stores, Clock clock) {
 		this.stores = stores;
 		this.clock = clock;
-		this.flights = new PendingResponses(clock);
+		this.pending = new PendingResponses(clock);
 	}
 
 	@Override
 	public Mono<Void> purge(Purge purge) {
 		// In a subscription of its own, so that a caller who gives up leaves no store
 		// half done
-		return Mono.defer(() -> Mono.fromFuture(this.flights.cancel(purge)
-			.then(Mono
-				.defer(() -> Mono.whenDelayError(this.stores.all().map((store) -> store.remove(purge)).toList())))
+		return Mono.defer(() -> Mono.fromFuture(this.pending.cancel(purge)
+			.then(Mono.defer(() -> Mono.whenDelayError(this.stores.all().map((store) -> store.remove(purge)).toList())))
 			.toFuture(), true));
 	}
 
-	PendingResponses flights() {
-		return this.flights;
+	HandlerHook handler() {
+		return new CacheHandler(this, this.pending, this.clock);
 	}
 
-	Instant now() {
-		return this.clock.instant();
+	QuickHandlerHook quickHandler() {
+		return new QuickCacheHandler(this.clock);
 	}
 
 }

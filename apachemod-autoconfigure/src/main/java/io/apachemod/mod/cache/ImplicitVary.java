@@ -9,13 +9,11 @@ import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.Dispatch;
 
 /**
- * One request's values for what responses are chosen by with no {@code Vary}. A
- * {@link VariantKey} has them beside the headers, under names that no header can have. They
- * are digests, since they may be secret.
+ * One request's choices: its values for what responses are chosen by with no
+ * {@code Vary}. A {@link VariantKey} has them beside the headers, under names that no
+ * header can have. They are digests, since they may be secret.
  */
 final class ImplicitVary {
-
-	private static final String MARK = ":";
 
 	private static final String FORWARDED = "proxy:forwarded";
 
@@ -33,10 +31,6 @@ final class ImplicitVary {
 		this.mapped = mapped;
 	}
 
-	static boolean isOne(String name) {
-		return name.startsWith(MARK);
-	}
-
 	/** Has the application keep track, for a request that may go to it. */
 	void watch() {
 		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
@@ -45,8 +39,11 @@ final class ImplicitVary {
 		}
 	}
 
-	/** Returns those of the response, or {@code null} if they cannot be known. */
-	@Nullable Map<String, String> made() {
+	/**
+	 * Returns the choices of the response, or {@code null} if they cannot be known.
+	 * @param proxied whether it comes from an upstream
+	 */
+	@Nullable Map<String, String> made(boolean proxied) {
 		Map<String, String> made = new HashMap<>();
 		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
 		if (dispatch != null) {
@@ -54,25 +51,27 @@ final class ImplicitVary {
 			if (choices == null) {
 				return null;
 			}
-			choices.headers().forEach((name) -> made.put(MARK + name, valueOf(MARK + name)));
-			choices.others().forEach((name, value) -> made.put(MARK + name, CacheKeys.digest(value)));
+			choices.headers().forEach((name) -> made.put(VariantKey.CHOICE + name, valueOf(VariantKey.CHOICE + name)));
+			choices.others().forEach((name, value) -> made.put(VariantKey.CHOICE + name, CacheKeys.digest(value)));
 		}
-		if (ResponseSource.of(this.request) == ResponseSource.UPSTREAM) {
-			made.put(MARK + FORWARDED, valueOf(MARK + FORWARDED));
+		if (proxied) {
+			made.put(VariantKey.CHOICE + FORWARDED, valueOf(VariantKey.CHOICE + FORWARDED));
 		}
 		return made;
 	}
 
-	boolean fit(VariantKey selector) {
-		for (Map.Entry<String, String> stored : selector.varying().entrySet()) {
-			if (isOne(stored.getKey()) && !stored.getValue().equals(valueOf(stored.getKey()))) {
+	boolean fits(VariantKey variantKey) {
+		for (Map.Entry<String, String> stored : variantKey.varying().entrySet()) {
+			if (VariantKey.isChoice(stored.getKey()) && !stored.getValue().equals(valueOf(stored.getKey()))) {
 				return false;
 			}
 		}
 		return true;
 	}
 
-	/** Returns those that the response will have, if it is chosen as another was. */
+	/**
+	 * Returns the choices that the response will have, if it is chosen as another was.
+	 */
 	Map<String, String> like(VariantKey other) {
 		Map<String, String> own = other.choices();
 		own.replaceAll((name, value) -> valueOf(name));
@@ -82,7 +81,7 @@ final class ImplicitVary {
 	/** Returns an empty text, which no entry has, where the value cannot be known. */
 	private synchronized String valueOf(String name) {
 		return this.values.computeIfAbsent(name, (absent) -> {
-			String value = plain(name.substring(MARK.length()));
+			String value = plain(name.substring(VariantKey.CHOICE.length()));
 			return (value != null) ? CacheKeys.digest(value) : "";
 		});
 	}

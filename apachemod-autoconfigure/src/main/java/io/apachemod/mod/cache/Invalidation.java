@@ -15,19 +15,19 @@ final class Invalidation implements ResponseListener {
 
 	private final Request request;
 
-	private final HttpCache cache;
+	private final CachePurger purger;
 
-	private final CachePolicy policy;
+	private final KeyPolicy policy;
 
 	/** Whether the request's own URL is one that is cached. */
 	private final boolean cached;
 
 	private final Cleanup ifUnanswered;
 
-	Invalidation(Request request, HttpCache cache, boolean cached) {
+	Invalidation(Request request, CachePurger purger, boolean cached) {
 		this.request = request;
-		this.cache = cache;
-		this.policy = CachePolicy.of(request.config());
+		this.purger = purger;
+		this.policy = CachePolicy.of(request.config()).keys();
 		this.cached = cached;
 		// A client that leaves before the answer may have changed it all the same
 		this.ifUnanswered = request.pool().onEnd(() -> purge(Stream.empty()).subscribe());
@@ -64,7 +64,7 @@ final class Invalidation implements ResponseListener {
 		Stream<String> own = this.cached ? Stream.of(CacheKeys.of(this.request, this.policy)) : Stream.empty();
 		return Mono.when(Stream.concat(own, named)
 			.distinct()
-			.map((key) -> this.cache.purge(Purges.ofKey(key)).onErrorComplete())
+			.map((key) -> this.purger.purge(Purges.ofKey(key)).onErrorComplete())
 			.toList());
 	}
 

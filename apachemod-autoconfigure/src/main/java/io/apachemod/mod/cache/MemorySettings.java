@@ -11,8 +11,7 @@ import io.apachemod.config.Setting;
 /** The settings of the memory store, and of the fd store. */
 final class MemorySettings {
 
-	static final Setting<DataSize> SIZE = Setting
-		.size("cache.mem.size", "64MB", "1KB", "1TB", DataUnit.KILOBYTES)
+	static final Setting<DataSize> SIZE = Setting.size("cache.mem.size", "64MB", "1KB", "1TB", DataUnit.KILOBYTES)
 		.directive("MCacheSize")
 		.in(Scope.SERVER)
 		.help("Most heap that the memory store takes. A bare number is in kilobytes.");
@@ -42,7 +41,8 @@ final class MemorySettings {
 		.in(Scope.SERVER)
 		.help("What the memory store drops first: tiny-lfu (Caffeine's policy), lru or gdsf.");
 
-	static final List<Setting<?>> ALL = List.of(SIZE, MAX_OBJECT_COUNT, MIN_OBJECT_SIZE, MAX_OBJECT_SIZE, MAX_STREAMING_BUFFER, REMOVAL_ALGORITHM);
+	static final List<Setting<?>> ALL = List.of(SIZE, MAX_OBJECT_COUNT, MIN_OBJECT_SIZE, MAX_OBJECT_SIZE,
+			MAX_STREAMING_BUFFER, REMOVAL_ALGORITHM);
 
 	private MemorySettings() {
 	}

@@ -76,8 +76,8 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 		long largest = (offer.length() == Bucket.UNKNOWN_LENGTH && config.isSet(MemorySettings.MAX_STREAMING_BUFFER))
 				? Math.min(largestObject(config), config.get(MemorySettings.MAX_STREAMING_BUFFER).toBytes())
 				: largestObject(config);
-		return BufferingWriter.of(offer, config.get(MemorySettings.MIN_OBJECT_SIZE).toBytes(), largest, this.writeBuffers,
-				(entry, body) -> {
+		return BufferingWriter.of(offer, config.get(MemorySettings.MIN_OBJECT_SIZE).toBytes(), largest,
+				this.writeBuffers, (entry, body) -> {
 					this.resources.change(entry.key(),
 							(resource) -> with(resource, new Variant(entry, ByteBuffer.wrap(body), Map.of())));
 					return Mono.just(true);
@@ -98,7 +98,8 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	}
 
 	/**
-	 * The oldest variants make room for a new one, as the whole resource would otherwise go.
+	 * The oldest variants make room for a new one, as the whole resource would otherwise
+	 * go.
 	 */
 	private Resource with(@Nullable Resource old, Variant variant) {
 		List<Variant> others = (old != null) ? old.variants.stream()
@@ -113,8 +114,8 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	/**
 	 * Returns the encoded forms of a body.
-	 * @param own whether the body is in this store; the codings of any other have a resource
-	 * of their own
+	 * @param own whether the body is in this store; the codings of any other have a
+	 * resource of their own
 	 */
 	Map<String, Rendition> renditions(CacheEntry entry, boolean own) {
 		Variant variant = variant(own ? entry.key() : entry.bodyId(), entry);
@@ -137,7 +138,8 @@ final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	@Override
 	public Mono<Void> remove(Purge purge) {
 		Consumer<String> remove = (key) -> this.resources.change(key,
-				(resource) -> (resource == null || resource.found.entries().stream().anyMatch(purge::matches)) ? null : resource);
+				(resource) -> (resource == null || resource.found.entries().stream().anyMatch(purge::matches)) ? null
+						: resource);
 		String key = purge.key();
 		if (key != null) {
 			remove.accept(key);

@@ -82,7 +82,8 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			if (!replaced.isEmpty()) {
 				change(key, (now) -> now.stream().filter((variant) -> !replaced.contains(variant)).toList());
 			}
-			return new Found(variants.stream().filter((variant) -> !replaced.contains(variant)).map(Variant::entry).toList());
+			return new Found(
+					variants.stream().filter((variant) -> !replaced.contains(variant)).map(Variant::entry).toList());
 		});
 	}
 
@@ -148,7 +149,8 @@ final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 	public Mono<Void> update(CacheEntry entry) {
 		change(entry.key(),
 				(variants) -> variants.stream()
-					.map((variant) -> variant.entry().bodyId().equals(entry.bodyId()) ? new Variant(entry, variant.file()) : variant)
+					.map((variant) -> variant.entry().bodyId().equals(entry.bodyId())
+							? new Variant(entry, variant.file()) : variant)
 					.toList());
 		return Mono.empty();
 	}

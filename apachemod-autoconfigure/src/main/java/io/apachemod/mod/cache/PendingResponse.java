@@ -9,21 +9,21 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
-/** A request on its way to the handler, whose response may be stored. */
+/** A response that the handler has been asked for, until it is stored or given up. */
 final class PendingResponse {
 
 	private static final int MOST_TAG_PURGES = 256;
 
-	private final PendingResponses flights;
+	private final PendingResponses responses;
 
 	private final String key;
 
-	private final String herd;
+	private final String lockKey;
 
-	private final ClientIdentity asker;
+	private final ClientIdentity client;
 
 	/** Tells the waiters whether it is worth waiting again, should they still miss. */
-	private final Sinks.One<Boolean> landed = Sinks.one();
+	private final Sinks.One<Boolean> completed = Sinks.one();
 
 	/** Its tags are not known before its response is. */
 	private final List<Purge> tagPurges = new ArrayList<>(0);
@@ -33,39 +33,39 @@ final class PendingResponse {
 	private boolean over;
 
 	/**
-	 * @param herd the same for the requests that would get the same response
+	 * @param lockKey the same for the requests that would get the same response
 	 */
-	PendingResponse(PendingResponses flights, String key, String herd, ClientIdentity asker) {
-		this.flights = flights;
+	PendingResponse(PendingResponses responses, String key, String lockKey, ClientIdentity client) {
+		this.responses = responses;
 		this.key = key;
-		this.herd = herd;
-		this.asker = asker;
+		this.lockKey = lockKey;
+		this.client = client;
 	}
 
 	String key() {
 		return this.key;
 	}
 
-	String herd() {
-		return this.herd;
+	String lockKey() {
+		return this.lockKey;
 	}
 
 	/**
-	 * Waiters go on in other threads, so that they do not hold up this flight's own
+	 * Waiters go on in other threads, so that they do not hold up this response's own
 	 * client.
 	 */
-	Mono<Boolean> landing(Duration patience) {
-		return this.landed.asMono().publishOn(Schedulers.parallel()).timeout(patience, Mono.just(false));
+	Mono<Boolean> await(Duration timeout) {
+		return this.completed.asMono().publishOn(Schedulers.parallel()).timeout(timeout, Mono.just(false));
 	}
 
 	boolean hasWaiters() {
-		return this.landed.currentSubscriberCount() > 0;
+		return this.completed.currentSubscriberCount() > 0;
 	}
 
 	/** Says that the whole body has passed. */
 	synchronized void finish() {
 		if (!this.over) {
-			this.flights.finish(this);
+			this.responses.finish(this);
 		}
 	}
 
@@ -73,7 +73,7 @@ final class PendingResponse {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		synchronized (this) {
 			if (this.storing != null) {
-				return purge.matches(this.storing) ? this.landed.asMono().then() : Mono.empty();
+				return purge.matches(this.storing) ? this.completed.asMono().then() : Mono.empty();
 			}
 			if (criterion.isTag() && this.tagPurges.size() < MOST_TAG_PURGES) {
 				this.tagPurges.add(purge);
@@ -85,11 +85,11 @@ final class PendingResponse {
 		}
 		abandon();
 		// Storing may have begun since the look above
-		return this.landed.asMono().then();
+		return this.completed.asMono().then();
 	}
 
 	/**
-	 * Stores an entry, unless it has been purged since the flight began.
+	 * Stores an entry, unless it has been purged since the handler was asked.
 	 * @param write is subscribed to apart from the request, which neither waits for it
 	 * nor ends it
 	 * @return whether it was
@@ -103,8 +103,8 @@ final class PendingResponse {
 		StoredResponse response = CacheEntries.responseOf(entry);
 		boolean reusable = Reuse.of(response, CacheControlDirectives.NONE, response.freshness().received()).serves();
 		write.subscribe((stored) -> {
-			this.flights.setFutile(this.herd, this.asker, !reusable);
-			land(stored, stored);
+			this.responses.setUncacheable(this.lockKey, this.client, !reusable);
+			complete(stored, stored);
 		});
 		return true;
 	}
@@ -119,7 +119,7 @@ final class PendingResponse {
 		return true;
 	}
 
-	/** Ends with no verdict on the resource, so one of the waiters takes over. */
+	/** Ends with nothing learnt of the resource, so one of the waiters takes over. */
 	void abandon() {
 		end(true);
 	}
@@ -128,7 +128,7 @@ final class PendingResponse {
 	 * Ends with a response that is not stored, so requests like this one no longer wait.
 	 */
 	void refuse() {
-		this.flights.setFutile(this.herd, this.asker, true);
+		this.responses.setUncacheable(this.lockKey, this.client, true);
 		end(true);
 	}
 
@@ -147,12 +147,12 @@ final class PendingResponse {
 			}
 			this.over = true;
 		}
-		land(false, waitAgain);
+		complete(false, waitAgain);
 	}
 
-	private void land(boolean stored, boolean waitAgain) {
-		this.flights.remove(this, stored);
-		this.landed.tryEmitValue(waitAgain);
+	private void complete(boolean stored, boolean waitAgain) {
+		this.responses.remove(this, stored);
+		this.completed.tryEmitValue(waitAgain);
 	}
 
 }

@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 /**
- * The requests whose responses may be stored: for herds to wait on, and for purges to
- * stop.
+ * The responses that are being fetched and may be stored: for other requests to wait on,
+ * and for purges to stop.
  */
 final class PendingResponses {
 
@@ -23,13 +23,11 @@ final class PendingResponses {
 
 	private static final int MOST_REMEMBERED = 10_000;
 
-	private static final int MOST_IN_BACKGROUND = 256;
-
 	private static final Duration REMEMBERED_FOR = Duration.ofMinutes(1);
 
 	private final Set<PendingResponse> all = ConcurrentHashMap.newKeySet();
 
-	private final Map<String, PendingResponse> leaders = new ConcurrentHashMap<>();
+	private final Map<String, PendingResponse> lockHolders = new ConcurrentHashMap<>();
 
 	/**
 	 * By key, those whose client may have its whole response, and be back before it is
@@ -37,16 +35,14 @@ final class PendingResponses {
 	 */
 	private final Map<String, PendingResponse> finishing = new ConcurrentHashMap<>();
 
-	private final Set<String> inBackground = ConcurrentHashMap.newKeySet();
+	/** Counts stored responses, for groups of keys so that it stays small. */
+	private final AtomicLongArray storeCounts = new AtomicLongArray(STRIPES);
 
-	/** Counts landings, for groups of keys so that it stays small. */
-	private final AtomicLongArray landings = new AtomicLongArray(STRIPES);
-
-	/** The herds whose last response was of no use to others. */
-	private final Cache<String, Boolean> futile;
+	/** The lock keys whose last response was of no use to others. */
+	private final Cache<String, Boolean> uncacheable;
 
 	PendingResponses(Clock clock) {
-		this.futile = Caffeine.newBuilder()
+		this.uncacheable = Caffeine.newBuilder()
 			.maximumSize(MOST_REMEMBERED)
 			.expireAfterWrite(REMEMBERED_FOR)
 			.ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
@@ -55,47 +51,47 @@ final class PendingResponses {
 	}
 
 	/** Returns a number that changes when a response is stored under the key. */
-	long landings(String key) {
-		return this.landings.get(Math.floorMod(key.hashCode(), STRIPES));
+	long storeCount(String key) {
+		return this.storeCounts.get(Math.floorMod(key.hashCode(), STRIPES));
 	}
 
-	boolean isFutile(String herd, ClientIdentity asker) {
-		return this.futile.getIfPresent(herd + asker) != null;
+	boolean isUncacheable(String lockKey, ClientIdentity client) {
+		return this.uncacheable.getIfPresent(lockKey + client) != null;
 	}
 
-	void setFutile(String herd, ClientIdentity asker, boolean futile) {
-		if (futile) {
-			this.futile.put(herd + asker, true);
+	void setUncacheable(String lockKey, ClientIdentity client, boolean uncacheable) {
+		if (uncacheable) {
+			this.uncacheable.put(lockKey + client, true);
 		}
 		else {
-			this.futile.invalidate(herd + asker);
+			this.uncacheable.invalidate(lockKey + client);
 		}
 	}
 
-	void add(PendingResponse flight) {
-		this.all.add(flight);
+	void add(PendingResponse response) {
+		this.all.add(response);
 	}
 
-	@Nullable PendingResponse leaderOf(String herd) {
-		return this.leaders.get(herd);
+	@Nullable PendingResponse holderOf(String lockKey) {
+		return this.lockHolders.get(lockKey);
 	}
 
-	/** Makes a flight the leader of its herd, or returns the one that is. */
-	@Nullable PendingResponse lead(PendingResponse flight) {
-		return this.leaders.putIfAbsent(flight.herd(), flight);
+	/** Takes the lock for a response, or returns the one that holds it. */
+	@Nullable PendingResponse lock(PendingResponse response) {
+		return this.lockHolders.putIfAbsent(response.lockKey(), response);
 	}
 
-	void remove(PendingResponse flight, boolean stored) {
+	void remove(PendingResponse response, boolean stored) {
 		if (stored) {
-			this.landings.incrementAndGet(Math.floorMod(flight.key().hashCode(), STRIPES));
+			this.storeCounts.incrementAndGet(Math.floorMod(response.key().hashCode(), STRIPES));
 		}
-		this.leaders.remove(flight.herd(), flight);
-		this.finishing.remove(flight.key(), flight);
-		this.all.remove(flight);
+		this.lockHolders.remove(response.lockKey(), response);
+		this.finishing.remove(response.key(), response);
+		this.all.remove(response);
 	}
 
-	void finish(PendingResponse flight) {
-		this.finishing.put(flight.key(), flight);
+	void finish(PendingResponse response) {
+		this.finishing.put(response.key(), response);
 	}
 
 	@Nullable PendingResponse finishing(String key) {
@@ -107,19 +103,7 @@ final class PendingResponses {
 	 * now.
 	 */
 	Mono<Void> cancel(Purge purge) {
-		return Mono.when(this.all.stream().map((flight) -> flight.cancel(purge)).toList());
-	}
-
-	/**
-	 * Tells whether an entry is to be revalidated in the background: once, and not too
-	 * many at a time.
-	 */
-	boolean beginBackground(CacheEntry entry) {
-		return this.inBackground.size() < MOST_IN_BACKGROUND && this.inBackground.add(entry.bodyId());
-	}
-
-	void endBackground(CacheEntry entry) {
-		this.inBackground.remove(entry.bodyId());
+		return Mono.when(this.all.stream().map((response) -> response.cancel(purge)).toList());
 	}
 
 }

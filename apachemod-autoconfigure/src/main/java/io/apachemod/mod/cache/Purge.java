@@ -53,7 +53,8 @@ public final class Purge {
 
 	/** Tells whether an entry is to go. */
 	public boolean matches(CacheEntry entry) {
-		return this.criterion.isTag() ? entry.tags().contains(this.criterion.value()) : this.criterion.matchesKey(entry.key());
+		return this.criterion.isTag() ? entry.tags().contains(this.criterion.value())
+				: this.criterion.matchesKey(entry.key());
 	}
 
 	@Override

@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a purge finds entries by.
  *
- * @param value a tag, or a URL or prefix in its normal form; one that starts with a slash is meant for every host
+ * @param value a tag, or a URL or prefix in its normal form; one that starts with a slash
+ * is meant for every host
  */
 record PurgeCriterion(Kind kind, String value) {
 

@@ -5,7 +5,9 @@ import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
-/** Creates a {@link Purge} of one key, and reads its criterion, which users do not see. */
+/**
+ * Creates a {@link Purge} of one key, and reads its criterion, which users do not see.
+ */
 final class Purges {
 
 	private static volatile @Nullable Function<PurgeCriterion, Purge> constructor;

@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache;
 
+import java.time.Clock;
 import java.util.List;
 
 import org.springframework.http.HttpHeaders;
@@ -18,32 +19,32 @@ final class QuickCacheHandler implements QuickHandlerHook {
 	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.PROXY_AUTHORIZATION,
 			HttpHeaders.ORIGIN);
 
-	private final HttpCache cache;
+	private final Clock clock;
 
-	QuickCacheHandler(HttpCache cache) {
-		this.cache = cache;
+	QuickCacheHandler(Clock clock) {
+		this.clock = clock;
 	}
 
 	@Override
 	public Outcome handleQuickly(Request request) {
-		ConfiguredStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? ConfiguredStores.of(request) : null;
-		if (stores == null || request.prev() != null || request.user() != null || CacheStateMachine.isBackground(request)
-				|| CacheHandler.bypass(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
-				|| CredentialHeaders.areIn(request.headersIn(), request.config())
-				|| CacheKeys.oddSpelling(request) != null) {
+		ConfiguredStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? ConfiguredStores.of(request)
+				: null;
+		if (stores == null || request.prev() != null || request.user() != null || BackgroundRevalidations.isOne(request)
+				|| Bypass.reason(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
+				|| CredentialHeaders.areIn(request.headersIn(), request.config()) || CacheKeys.oddSpelling(request) != null) {
 			return Outcome.DECLINED;
 		}
-		CacheLookup lookup = CacheLookup.unmapped(request, this.cache, stores, stores.enabledFor(request));
-		return lookup.search((findings) -> {
-			CacheLookup.Match match = findings.match();
+		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);
+		return lookup.search((found) -> {
+			CacheLookup.Match match = found.match();
 			// What only a user was ever given may lie behind a login
 			if (match == null || !match.response().anonymous() || lookup.reuseOf(match) != Reuse.FRESH) {
 				return Outcome.DECLINED;
 			}
 			return lookup.withBody(match, (body) -> {
 				request.outputFilters().insert();
-				ResponseListener.place(request);
-				return new CacheDelivery(lookup, match).hit(body);
+				ResponseListener.placeFilter(request);
+				return new CacheDelivery(request, stores.memory(), this.clock).hit(match, body, false);
 			}, () -> Outcome.DECLINED);
 		});
 	}

@@ -21,8 +21,7 @@ final class RedisSettings {
 		.in(Scope.SERVER)
 		.help("How long a request waits for Redis before it goes on as a miss.");
 
-	static final Setting<DataSize> MAX_OBJECT_SIZE = Setting
-		.size("cache.redis.max-object-size", "4MB", "1B", "256MB")
+	static final Setting<DataSize> MAX_OBJECT_SIZE = Setting.size("cache.redis.max-object-size", "4MB", "1B", "256MB")
 		.directive("CacheRedisMaxObjectSize")
 		.help("Largest body that the Redis store takes.");
 

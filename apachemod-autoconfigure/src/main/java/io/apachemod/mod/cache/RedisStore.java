@@ -112,7 +112,8 @@ final class RedisStore implements CacheStore {
 				}
 			}
 			entries
-				.sort(Comparator.comparing((CacheEntry entry) -> CacheEntries.responseOf(entry).freshness().received()).reversed());
+				.sort(Comparator.comparing((CacheEntry entry) -> CacheEntries.responseOf(entry).freshness().received())
+					.reversed());
 			return new Found(entries, mark);
 		});
 	}
@@ -130,7 +131,8 @@ final class RedisStore implements CacheStore {
 			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
 				.put(body)
 				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry.bodyId()));
-			return run(RedisScripts.PUT, List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
+			return run(RedisScripts.PUT,
+					List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
 					entry.variant(), entry.bodyId(), entry.toBytes(), stored.array(), millisToKeep(entry),
 					tagsOf(entry), entry.key(), CacheKeys.withoutOrigin(entry.key()), offer.mark(), MOST_VARIANTS)
 				.map(ByteBuffer::hasRemaining);

@@ -20,29 +20,36 @@ interface ResponseListener {
 	 */
 	OutputFilter onResponse();
 
-	/** Is called when an internal redirect has made this watch pointless. */
+	/** Is called when an internal redirect has made this listener pointless. */
 	default void cancel() {
 	}
 
+	/**
+	 * Tells whether a stored response will be sent in place of an error with this status.
+	 */
+	default boolean standsIn(int status) {
+		return false;
+	}
+
 	static ResponseListener of(Request request) {
-		ResponseListener watch = request.pool().get(KEY);
-		return (watch != null && request.outputFilters().names().contains(FILTER)) ? watch : NONE;
+		ResponseListener listener = request.pool().get(KEY);
+		return (listener != null && request.outputFilters().names().contains(FILTER)) ? listener : NONE;
 	}
 
 	/** Places the filter, with nothing to do yet. */
-	static void place(Request request) {
+	static void placeFilter(Request request) {
 		ResponseListener earlier = request.pool().get(KEY);
 		if (earlier != null) {
 			earlier.cancel();
-			NONE.begin(request);
+			NONE.listenTo(request);
 		}
 		if (!request.outputFilters().names().contains(FILTER)) {
 			request.outputFilters().add(FILTER);
 		}
 	}
 
-	/** Leaves the request to the handler, under this watch. */
-	default Outcome begin(Request request) {
+	/** Leaves the request to the handler, and listens for its response. */
+	default Outcome listenTo(Request request) {
 		request.pool().ifAlive(() -> {
 			request.pool().set(KEY, this);
 			return this;

@@ -2,8 +2,13 @@ package io.apachemod.mod.cache;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 
-/** What a stored response that fits a request is good for (RFC 9111, 4). */
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.request.Table;
+
+/** May a stored response that fits a request be reused for it (RFC 9111, 4)? */
 enum Reuse {
 
 	/** It is served. */
@@ -24,17 +29,29 @@ enum Reuse {
 	/** The handler is asked for a whole new response. */
 	RELOAD;
 
-	static Reuse of(StoredResponse response, CacheControlDirectives wishes, Instant now) {
+	/** Conditions that only the handler can judge (RFC 9111, 4.3.2). */
+	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
+
+	/**
+	 * Answers for one request.
+	 * @param requested those of its directives that are obeyed
+	 */
+	static Reuse of(StoredResponse response, Table request, CacheControlDirectives requested, Instant now) {
+		return request.containsAny(FOR_THE_HANDLER) ? RELOAD : of(response, requested, now);
+	}
+
+	/** Answers for a request with no conditions. */
+	static Reuse of(StoredResponse response, CacheControlDirectives requested, Instant now) {
 		CacheControlDirectives directives = response.directives();
 		Freshness freshness = response.freshness();
-		if (wishes.has("no-cache") || wishes.has("no-store")) {
+		if (requested.has("no-cache") || requested.has("no-store")) {
 			return RELOAD;
 		}
 		if (directives.hasUnqualified("no-cache")) {
 			return REVALIDATE;
 		}
-		Duration maxAge = wishes.duration("max-age");
-		Duration minFresh = wishes.duration("min-fresh");
+		Duration maxAge = requested.duration("max-age");
+		Duration minFresh = requested.duration("min-fresh");
 		boolean youngEnough = maxAge == null
 				|| (!maxAge.isZero() && freshness.age(now).toSeconds() <= maxAge.toSeconds());
 		if (freshness.isFresh(now)) {
@@ -42,39 +59,17 @@ enum Reuse {
 			return ((youngEnough || directives.has("immutable"))
 					&& (minFresh == null || freshness.isFresh(now.plus(minFresh)))) ? FRESH : REVALIDATE_ON_REQUEST;
 		}
-		if (!youngEnough || minFresh != null || mustRevalidate(directives)) {
+		if (!youngEnough || minFresh != null || directives.forbidsStale()) {
 			return REVALIDATE;
 		}
-		boolean tolerated = "".equals(wishes.values().get("max-stale"))
-				|| freshness.isWithin(wishes.duration("max-stale"), now);
+		boolean tolerated = "".equals(requested.values().get("max-stale"))
+				|| freshness.isWithin(requested.duration("max-stale"), now);
 		// 5.2.1.1: a client that gives an age wants nothing stale, unless it says so
-		if ((tolerated || (maxAge == null && !wishes.has("max-stale")))
+		if ((tolerated || (maxAge == null && !requested.has("max-stale")))
 				&& freshness.isWithin(directives.duration("stale-while-revalidate"), now)) {
 			return STALE_WHILE_REVALIDATE;
 		}
 		return (tolerated && !directives.has("s-maxage")) ? STALE : REVALIDATE;
-	}
-
-	/**
-	 * Tells whether a stored response stands in for the handler's failure (RFC 5861, 4).
-	 */
-	static boolean standsIn(StoredResponse response, int status, CacheControlDirectives wishes, CachePolicy policy,
-			Instant now) {
-		CacheControlDirectives directives = response.directives();
-		Freshness freshness = response.freshness();
-		if (status < 500 || status == 501 || status > 504 || directives.hasUnqualified("no-cache")
-				|| (mustRevalidate(directives) && !freshness.isFresh(now))) {
-			return false;
-		}
-		if (wishes.has("stale-if-error") && !directives.has("s-maxage")) {
-			return freshness.isWithin(wishes.duration("stale-if-error"), now);
-		}
-		return directives.has("stale-if-error") ? freshness.isWithin(directives.duration("stale-if-error"), now)
-				: policy.staleOnError && (freshness.isFresh(now) || !directives.has("s-maxage"));
-	}
-
-	private static boolean mustRevalidate(CacheControlDirectives directives) {
-		return directives.has("must-revalidate") || directives.has("proxy-revalidate");
 	}
 
 	boolean serves() {

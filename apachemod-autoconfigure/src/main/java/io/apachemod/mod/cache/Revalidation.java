@@ -11,7 +11,6 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.pool.PoolKey;
-import io.apachemod.request.Representation;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -25,33 +24,21 @@ final class Revalidation {
 
 	private static final PoolKey<String> STORED_TYPE = PoolKey.of("type of the response that is revalidated");
 
-	static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
-
-	private final CacheLookup lookup;
-
 	private final Request request;
 
 	private final CacheLookup.Match stale;
 
 	private final Bucket body;
 
+	private final CacheDelivery delivery;
+
 	private final Table clientsConditions = new Table();
 
-	Revalidation(CacheLookup lookup, CacheLookup.Match stale, Bucket body) {
-		this.lookup = lookup;
-		this.request = lookup.request;
+	Revalidation(Request request, CacheLookup.Match stale, Bucket body, CacheDelivery delivery) {
+		this.request = request;
 		this.stale = stale;
 		this.body = body;
-	}
-
-	/**
-	 * Conditions apply only where the answer would be a success (RFC 9110, 13.2.1). With
-	 * no choices, a 304 might be about another variant that has the same tag.
-	 */
-	static boolean isPossible(StoredResponse response) {
-		Representation validators = response.headers().representation();
-		return response.status() / 100 == 2 && response.hasChoices()
-				&& (validators.tag() != null || validators.modified() != null);
+		this.delivery = delivery;
 	}
 
 	/**
@@ -66,12 +53,13 @@ final class Revalidation {
 		return OutputFilter.PASS;
 	}
 
-	CacheLookup.Match stale() {
-		return this.stale;
+	private boolean isConditional() {
+		return Validation.of(this.stale.response()) == Validation.POSSIBLE;
 	}
 
-	boolean hasAsked() {
-		return isPossible(this.stale.response());
+	/** A 304 to the client's own conditions says nothing of the stored response. */
+	boolean isConfirmedBy(int status) {
+		return status == 304 && isConditional();
 	}
 
 	/**
@@ -79,12 +67,12 @@ final class Revalidation {
 	 * stored body.
 	 */
 	void addConditions() {
-		if (!hasAsked()) {
+		if (!isConditional()) {
 			return;
 		}
 		Table headers = this.request.headersIn();
 		StoredHeaders stored = this.stale.response().headers();
-		for (String name : CONDITIONS) {
+		for (String name : Validation.CONDITIONS) {
 			headers.getOrEmpty(name).forEach((value) -> this.clientsConditions.add(name, value));
 			headers.unset(name);
 		}
@@ -102,31 +90,27 @@ final class Revalidation {
 	}
 
 	void restoreConditions() {
-		if (hasAsked()) {
-			CONDITIONS.forEach(this.request.headersIn()::unset);
+		if (isConditional()) {
+			Validation.CONDITIONS.forEach(this.request.headersIn()::unset);
 			this.request.headersIn().putAll(this.clientsConditions);
 		}
 	}
 
-	boolean standsIn(int status) {
-		return Reuse.standsIn(this.stale.response(), status, this.lookup.wishes, this.lookup.policy,
-				this.lookup.cache.now());
-	}
-
 	/** Returns the filter that sends the stored body under the headers as they stand. */
-	OutputFilter answer() {
-		return new Replacement(new CacheDelivery(this.lookup, this.stale).select(this.body));
+	OutputFilter sendStoredBody() {
+		return new Replacement(this.delivery.select(this.stale, this.body));
 	}
 
 	/** Returns the filter that sends the whole stored response in place of an error. */
 	OutputFilter standIn() {
+		this.stale.store().count(StoreStatistics.Result.STALE);
 		int status = this.request.status();
 		Table headers = this.request.headersOut();
 		this.request.handlerHeaders().headerNames().forEach(headers::unset);
 		// Spring Security has banned caching the error
 		List.of(HttpHeaders.CACHE_CONTROL, HttpHeaders.PRAGMA, HttpHeaders.EXPIRES).forEach(headers::unset);
-		CacheStatus.stoodIn(this.request, status, new CacheDelivery(this.lookup, this.stale).writeHeaders());
-		return answer();
+		CacheStatus.stoodIn(this.request, status, this.delivery.writeHeaders(this.stale.response()));
+		return sendStoredBody();
 	}
 
 	/** Sends a body at once, and drops the handler's. */

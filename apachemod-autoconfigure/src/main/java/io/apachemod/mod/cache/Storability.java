@@ -17,8 +17,8 @@ import io.apachemod.request.Table;
  *
  * @param headers as they will be sent
  */
-record Storability(int status, Table headers, CacheControlDirectives directives, Freshness freshness, CachePolicy policy,
-		ResponseSource source) {
+record Storability(int status, Table headers, CacheControlDirectives directives, Freshness freshness,
+		CachePolicy policy, ResponseSource source) {
 
 	/** RFC 9110, 15.1. */
 	private static final Set<Integer> HEURISTIC = Set.of(200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501);
@@ -33,30 +33,35 @@ record Storability(int status, Table headers, CacheControlDirectives directives,
 	 * Returns why the response is not stored, or {@code null} if it is.
 	 * @param hasQuery whether the key has a query
 	 */
-	@Nullable String refusal(ClientIdentity asker, boolean hasQuery) {
+	@Nullable NotStoredReason refusal(ClientIdentity client, boolean hasQuery) {
 		boolean mustUnderstand = this.directives.has("must-understand");
 		if (this.status < 200 || this.status > 599 || NEVER.contains(this.status)
 				|| (mustUnderstand && HttpStatus.resolve(this.status) == null)) {
-			return "status";
+			return NotStoredReason.STATUS;
 		}
 		// 5.2.2.3: beside must-understand, no-store is for caches that do not know the
 		// status
 		if (this.directives.has("no-store") && !mustUnderstand && !this.policy.storeNoStore) {
-			return "no-store";
+			return NotStoredReason.NO_STORE;
 		}
 		if (this.directives.hasUnqualified("private") && !this.policy.storePrivate) {
-			return "private";
+			return NotStoredReason.PRIVATE;
 		}
 		if (this.headers.containsHeader(HttpHeaders.SET_COOKIE) && !this.policy.storeCookies
 				&& withheld().stream().noneMatch(HttpHeaders.SET_COOKIE::equalsIgnoreCase)) {
-			return "set-cookie";
+			return NotStoredReason.SET_COOKIE;
 		}
 		if (this.headers.hasElement(HttpHeaders.VARY, "*")) {
-			return "vary";
+			return NotStoredReason.VARY;
 		}
-		String refusal = asker.refusal(this.directives, this.freshness);
-		return (refusal != null) ? refusal : (this.freshness.heuristic() && !allowsGuess(hasQuery)) ? "no-freshness"
-				: isOfUse() ? null : "not-fresh";
+		NotStoredReason unshared = Shareability.refusal(client, this.directives, this.freshness);
+		if (unshared != null) {
+			return unshared;
+		}
+		if (this.freshness.heuristic() && !allowsGuess(hasQuery)) {
+			return NotStoredReason.NO_FRESHNESS;
+		}
+		return isOfUse() ? null : NotStoredReason.NOT_FRESH;
 	}
 
 	/** Returns the headers that are sent with this response, but not stored. */

@@ -15,54 +15,62 @@ import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.Variance;
 
 /**
- * The judgement on a response's headers, as they will be sent, and what is kept of them.
+ * Whether the handler's response is stored, going by its headers as they will be sent,
+ * and what is kept of them.
  */
 final class StorageDecision {
 
-	private final CacheLookup lookup;
+	private final CacheRequest cacheRequest;
 
 	private final Request request;
 
-	private final ClientIdentity asker;
+	private final ClientIdentity client;
 
 	private final Storability storability;
 
 	private final Map<String, String> choices;
 
-	private final @Nullable String refusal;
+	private final @Nullable NotStoredReason refusal;
 
-	StorageDecision(CacheLookup lookup, int status, ClientIdentity asker, Instant requested) {
-		this.lookup = lookup;
-		this.request = lookup.request;
-		this.asker = new ClientIdentity(asker.personal() || this.request.user() != null, asker.cookies());
+	StorageDecision(CacheRequest cacheRequest, int status, ClientIdentity client, Instant requested, Instant received) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
+		CachePolicy policy = cacheRequest.policy();
+		this.client = new ClientIdentity(client.personal() || this.request.user() != null, client.cookies());
 		Table judged = new Table(HttpHeaders.copyOf(this.request.headersOut()));
 		this.request.errHeadersOut().forEach(judged::addAll);
-		CacheControlDirectives directives = TargetedCacheControl.of(judged, lookup.policy.targetedFields);
+		CacheControlDirectives directives = TargetedCacheControl.of(judged, policy.targetedFields());
 		if (directives != null) {
 			judged.unset(HttpHeaders.EXPIRES);
 		}
 		else {
 			directives = CacheControlDirectives.of(judged);
 		}
-		Freshness freshness = Freshness.of(status, judged, directives, lookup.policy, requested, lookup.cache.now());
-		this.storability = new Storability(status, judged, directives, freshness, lookup.policy,
+		Freshness freshness = Freshness.of(status, judged, directives, policy, requested, received);
+		this.storability = new Storability(status, judged, directives, freshness, policy,
 				ResponseSource.of(this.request));
-		String refusal = (this.request.isErrorPage() || this.request.error() != null) ? "error"
-				: this.request.env().containsHeader("no-cache") ? "bypass"
-						: this.storability.refusal(this.asker, lookup.key.contains("?"));
-		Map<String, String> choices = (refusal == null) ? lookup.choices.made() : null;
+		NotStoredReason refusal = refusalByHeaders();
+		Map<String, String> choices = (refusal == null) ? cacheRequest.choicesMade() : null;
 		this.choices = (choices != null) ? choices : Map.of();
-		this.refusal = (refusal == null && choices == null) ? "unknown-choice" : refusal;
+		this.refusal = (refusal == null && choices == null) ? NotStoredReason.UNKNOWN_CHOICE : refusal;
+	}
+
+	private @Nullable NotStoredReason refusalByHeaders() {
+		if (this.request.isErrorPage() || this.request.error() != null) {
+			return NotStoredReason.ERROR;
+		}
+		return this.request.env().containsHeader("no-cache") ? NotStoredReason.BYPASS
+				: this.storability.refusal(this.client, this.cacheRequest.key().contains("?"));
 	}
 
 	/** RFC 9110, 6.6.1: what is stored has a date. */
-	static void date(Table headers, Instant now) {
+	static void addDate(Table headers, Instant now) {
 		if (!headers.containsHeader(HttpHeaders.DATE)) {
 			headers.setInstant(HttpHeaders.DATE, now);
 		}
 	}
 
-	@Nullable String refusal() {
+	@Nullable NotStoredReason refusal() {
 		return this.refusal;
 	}
 
@@ -70,29 +78,28 @@ final class StorageDecision {
 	 * Returns the head as it is now, but for its choices, which a body can still add to.
 	 */
 	StoredResponse toStore() {
-		date(this.request.headersOut(), this.storability.freshness().received());
-		return response(VariantKey.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin()),
-				this.asker.isAnonymous());
+		addDate(this.request.headersOut(), this.storability.freshness().received());
+		return response(this.cacheRequest.variantKeyOf(this.storability.headers()), this.client.isAnonymous());
 	}
 
 	/** A 304 renders no view, and so shows only some of the choices. */
 	StoredResponse refreshing(StoredResponse old) {
-		VariantKey selector = VariantKey.of(this.request.headersIn(), this.storability.headers(), this.lookup.origin())
+		VariantKey variantKey = this.cacheRequest.variantKeyOf(this.storability.headers())
 			.with(this.choices)
-			.with(old.selector().choices());
-		boolean variesAlike = selector.varying().keySet().equals(old.selector().varying().keySet());
-		return response(variesAlike ? old.selector() : selector, old.anonymous() || this.asker.isAnonymous());
+			.with(old.variantKey().choices());
+		boolean variesAlike = variantKey.varying().keySet().equals(old.variantKey().varying().keySet());
+		return response(variesAlike ? old.variantKey() : variantKey, old.anonymous() || this.client.isAnonymous());
 	}
 
-	private StoredResponse response(VariantKey selector, boolean forAnyone) {
+	private StoredResponse response(VariantKey variantKey, boolean forAnyone) {
 		// The quick handler comes before the rules, so it cannot tell whom they chose
 		// this for
 		boolean anonymous = forAnyone && !Variance.isNoted(this.request);
 		Storability judged = this.storability;
 		String tags = judged.headers().joined(this.request.config().get(CacheSettings.TAG_HEADER));
 		return new StoredResponse(judged.status(),
-				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()), selector,
-				judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()),
+				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()),
+				variantKey, judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()),
 				Set.copyOf(List.of(StringUtils.tokenizeToStringArray(tags, ", \t"))), anonymous, this.request.route());
 	}
 

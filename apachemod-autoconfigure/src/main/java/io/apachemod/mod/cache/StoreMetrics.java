@@ -9,8 +9,8 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 
 /**
- * The stores' statistics, for Micrometer. A store's meters appear when a configuration first
- * uses it.
+ * The stores' statistics, for Micrometer. A store's meters appear when a configuration
+ * first uses it.
  */
 record StoreMetrics(StoreRegistry stores) implements MeterBinder {
 

@@ -77,13 +77,15 @@ final class StoreRegistry implements PreConfigHook, PostConfigHook, StatusHook {
 			return;
 		}
 		Server main = servers.get(0);
-		ConfiguredStores stores = new ConfiguredStores(new MemoryStore(main.config(), statisticsOf(MemoryStore.NAME).evictions()));
+		ConfiguredStores stores = new ConfiguredStores(
+				new MemoryStore(main.config(), statisticsOf(MemoryStore.NAME).evictions()));
 		this.wanted.forEach((name, line) -> {
 			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
 				openDisks(servers, line, stores);
 			}
 			else {
-				CircuitBreakerStore store = CircuitBreakerStore.open(name, open(line, main, stores), statisticsOf(name), main.pool());
+				CircuitBreakerStore store = CircuitBreakerStore.open(name, open(line, main, stores), statisticsOf(name),
+						main.pool());
 				servers.forEach((server) -> stores.add(server, name, store));
 			}
 		});

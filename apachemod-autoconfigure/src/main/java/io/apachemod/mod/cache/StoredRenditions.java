@@ -6,6 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.filter.Renditions;
+import io.apachemod.request.Request;
 
 /**
  * Lets the coding filter read and add the encoded forms of a stored body. They are kept
@@ -13,14 +14,17 @@ import io.apachemod.filter.Renditions;
  */
 final class StoredRenditions extends Renditions {
 
-	private final CacheLookup lookup;
+	private final MemoryStore memory;
+
+	private final Request request;
 
 	private volatile CacheLookup.@Nullable Match match;
 
 	private @Nullable Map<String, MemoryStore.Rendition> known;
 
-	StoredRenditions(CacheLookup lookup) {
-		this.lookup = lookup;
+	StoredRenditions(MemoryStore memory, Request request) {
+		this.memory = memory;
+		this.request = request;
 	}
 
 	/**
@@ -40,7 +44,7 @@ final class StoredRenditions extends Renditions {
 	private MemoryStore.@Nullable Rendition find(String name) {
 		CacheLookup.Match match = this.match;
 		if (this.known == null && match != null) {
-			this.known = this.lookup.memory.renditions(match.entry(), match.store().is(this.lookup.memory));
+			this.known = this.memory.renditions(match.entry(), match.store().is(this.memory));
 		}
 		return (this.known != null) ? this.known.get(name) : null;
 	}
@@ -49,7 +53,7 @@ final class StoredRenditions extends Renditions {
 	public void put(String name, byte[] bytes) {
 		CacheLookup.Match match = this.match;
 		if (match != null && bytes.length <= limit()) {
-			this.lookup.memory.addRendition(match.entry(), match.store().is(this.lookup.memory), name, bytes);
+			this.memory.addRendition(match.entry(), match.store().is(this.memory), name, bytes);
 		}
 	}
 
@@ -61,7 +65,7 @@ final class StoredRenditions extends Renditions {
 
 	@Override
 	public long limit() {
-		return this.lookup.memory.largestObject(this.lookup.request.config());
+		return this.memory.largestObject(this.request.config());
 	}
 
 }

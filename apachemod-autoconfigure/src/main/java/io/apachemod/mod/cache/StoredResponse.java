@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param anonymous whether it was given to a request with no cookie and no user
  * @param route what metrics filed the first request under
  */
-record StoredResponse(int status, StoredHeaders headers, VariantKey selector, Freshness freshness,
+record StoredResponse(int status, StoredHeaders headers, VariantKey variantKey, Freshness freshness,
 		CacheControlDirectives directives, Set<String> tags, boolean anonymous, @Nullable String route) {
 
 	private static final int OVERHEAD = 900;
@@ -29,20 +29,20 @@ record StoredResponse(int status, StoredHeaders headers, VariantKey selector, Fr
 	}
 
 	/**
-	 * Tells whether the selector has the {@link ImplicitVary}. The first release stored none,
-	 * and guessed lifetimes for everything.
+	 * Tells whether the variant key has the {@link ImplicitVary choices}. The first
+	 * release stored none, and guessed lifetimes for everything.
 	 */
 	boolean hasChoices() {
 		return this.directives.has(CHOICES_KNOWN);
 	}
 
-	StoredResponse with(VariantKey selector) {
-		return new StoredResponse(this.status, this.headers, selector, this.freshness, this.directives, this.tags,
+	StoredResponse with(VariantKey variantKey) {
+		return new StoredResponse(this.status, this.headers, variantKey, this.freshness, this.directives, this.tags,
 				this.anonymous, this.route);
 	}
 
 	long weight() {
-		return OVERHEAD + this.headers.weight() + this.selector.weight()
+		return OVERHEAD + this.headers.weight() + this.variantKey.weight()
 				+ this.tags.stream().mapToLong((tag) -> 60L + tag.length()).sum();
 	}
 

@@ -60,7 +60,8 @@ final class TargetedCacheControl {
 			String name = member.group(1);
 			String value = Objects.requireNonNullElse(member.group(2), "?1");
 			// A time must be an integer here, so its quotes stay and make it malformed
-			values.put(name, value.equals("?1") ? "" : TIMES.contains(name) ? value : CacheControlDirectives.unquote(value));
+			values.put(name,
+					value.equals("?1") ? "" : TIMES.contains(name) ? value : CacheControlDirectives.unquote(value));
 			values.remove(name, "?0");
 		}
 		return new CacheControlDirectives(values);

@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeMap;
@@ -18,26 +19,30 @@ import org.springframework.http.MediaType;
 import org.springframework.util.InvalidMimeTypeException;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
 /**
  * Which requests a stored response fits (RFC 9111, 4.1).
  *
  * @param varying the request's value for each header that the response varies on, and its
- * {@link ImplicitVary}
+ * {@link ImplicitVary choices}
  * @param accept the request's {@code Accept}; controllers negotiate on it and send no
  * {@code Vary}
- * @param origin what the URL was mapped to, and the filters that the body passed before
+ * @param mapping what the URL was mapped to, and the filters that the body passed before
  * it was stored
  */
-record VariantKey(Map<String, String> varying, String accept, String mediaType, String origin) {
+record VariantKey(Map<String, String> varying, String accept, String mediaType, String mapping) {
 
-	/** Comes before the client's spelling of a path, in an origin that it counts for. */
-	static final String SPELT = "\nspelt ";
+	/** Comes before the client's spelling of a path, in a mapping that it counts for. */
+	private static final String SPELLING = "\nspelt ";
+
+	/** Begins the name of a choice, as it can begin that of no header. */
+	static final String CHOICE = ":";
 
 	private static final String ANY = "*/*";
 
-	static VariantKey of(Table request, Table response, String origin) {
+	static VariantKey of(Table request, Table response, String mapping) {
 		Set<String> names = response.elements(HttpHeaders.VARY)
 			.stream()
 			.map((name) -> name.toLowerCase(Locale.ROOT))
@@ -47,32 +52,57 @@ record VariantKey(Map<String, String> varying, String accept, String mediaType, 
 		if (response.containsHeader(HttpHeaders.CONTENT_ENCODING)) {
 			names.add("accept-encoding");
 		}
-		return of(request, names, response.mediaType(), origin);
+		return of(request, names, response.mediaType(), mapping);
 	}
 
-	static VariantKey of(Table request, Set<String> names, String mediaType, String origin) {
+	static VariantKey of(Table request, Set<String> names, String mediaType, String mapping) {
 		Map<String, String> varying = new TreeMap<>();
 		names.stream()
-			.filter((name) -> !ImplicitVary.isOne(name))
+			.filter((name) -> !isChoice(name))
 			.forEach((name) -> varying.put(name, VaryValues.of(request, name)));
-		return new VariantKey(varying, acceptOf(request), mediaType, origin);
+		return new VariantKey(varying, acceptOf(request), mediaType, mapping);
+	}
+
+	static boolean isChoice(String name) {
+		return name.startsWith(CHOICE);
+	}
+
+	/**
+	 * Returns what a request's URL was mapped to, and the filters that its body passes
+	 * before it is stored.
+	 * @param cacheFilter the name of the filter that stores it
+	 */
+	static String mappingOf(Request request, KeyPolicy policy, String cacheFilter) {
+		StringBuilder mapping = new StringBuilder(request.basePath())
+			.append(policy.significant(request.rawPath() + ((request.query() != null) ? "?" + request.query() : "")))
+			.append(' ')
+			.append((request.fileInfo() != null) ? request.filename() : Objects.toString(request.handler(), ""));
+		for (String filter : request.outputFilters().names()) {
+			if (filter.equals(cacheFilter)) {
+				break;
+			}
+			mapping.append(' ').append(filter);
+		}
+		String spelling = (request.fileInfo() == null && request.handler() == null) ? CacheKeys.oddSpelling(request)
+				: null;
+		return ((spelling != null) ? mapping.append(SPELLING).append(spelling) : mapping).toString();
 	}
 
 	VariantKey with(Map<String, String> choices) {
 		Map<String, String> varying = new TreeMap<>(this.varying);
 		varying.putAll(choices);
-		return new VariantKey(varying, this.accept, this.mediaType, this.origin);
+		return new VariantKey(varying, this.accept, this.mediaType, this.mapping);
 	}
 
 	Map<String, String> choices() {
 		Map<String, String> choices = new TreeMap<>(this.varying);
-		choices.keySet().removeIf((name) -> !ImplicitVary.isOne(name));
+		choices.keySet().removeIf((name) -> !isChoice(name));
 		return choices;
 	}
 
 	/** Returns a text that is the same for the requests that get the same response. */
 	String description() {
-		StringJoiner text = new StringJoiner("\n").add(this.accept).add(this.origin);
+		StringJoiner text = new StringJoiner("\n").add(this.accept).add(this.mapping);
 		this.varying.forEach((name, value) -> text.add(name + value));
 		return text.toString();
 	}
@@ -88,19 +118,19 @@ record VariantKey(Map<String, String> varying, String accept, String mediaType, 
 
 	/**
 	 * Tells whether a request gets this response, if it has the same choices.
-	 * @param origin {@code null} where the request has not been mapped yet
+	 * @param mapping {@code null} where the request has not been mapped yet
 	 * @param language that of the response
 	 */
-	boolean fits(Table request, @Nullable String origin, @Nullable String language) {
+	boolean fits(Table request, @Nullable String mapping, @Nullable String language) {
 		for (Map.Entry<String, String> header : this.varying.entrySet()) {
-			if (!ImplicitVary.isOne(header.getKey()) && !header.getValue().equals(VaryValues.of(request, header.getKey()))
+			if (!isChoice(header.getKey()) && !header.getValue().equals(VaryValues.of(request, header.getKey()))
 					&& !(header.getKey().equals("accept-language") && language != null
 							&& language.equalsIgnoreCase(VaryValues.favouriteLanguage(request)))) {
 				return false;
 			}
 		}
 		String accept = acceptOf(request);
-		return ((origin != null) ? this.origin.equals(origin) : !this.origin.contains(SPELT))
+		return ((mapping != null) ? this.mapping.equals(mapping) : !this.mapping.contains(SPELLING))
 				&& (accept.equals(this.accept) || this.mediaType.isEmpty() || isFirstChoiceOf(accept));
 	}
 

@@ -21,11 +21,12 @@ final class EntryFuzzer implements FuzzTarget {
 	public List<String> seeds() {
 		Table headers = new Table();
 		Map.of("ETag", "\"a\"", "Last-Modified", "Sun, 06 Nov 1994 08:49:37 GMT", "Vary", "a").forEach(headers::add);
-		byte[] bytes = CacheEntries.create("http://a:80/", "0".repeat(32), 5,
-				new StoredResponse(200, new StoredHeaders(headers, List.of("Vary")),
-						new VariantKey(Map.of("a", "=b"), "*/*", "text/html", "/"),
-						new Freshness(Instant.EPOCH, Instant.EPOCH, Duration.ofMinutes(1), false),
-						new CacheControlDirectives(Map.of("stale-if-error", "5")), Set.of("tag"), true, "/"))
+		byte[] bytes = CacheEntries
+			.create("http://a:80/", "0".repeat(32), 5,
+					new StoredResponse(200, new StoredHeaders(headers, List.of("Vary")),
+							new VariantKey(Map.of("a", "=b"), "*/*", "text/html", "/"),
+							new Freshness(Instant.EPOCH, Instant.EPOCH, Duration.ofMinutes(1), false),
+							new CacheControlDirectives(Map.of("stale-if-error", "5")), Set.of("tag"), true, "/"))
 			.toBytes();
 		return List.of(FuzzTarget.input(Arrays.copyOf(bytes, bytes.length - Integer.BYTES)));
 	}
@@ -50,7 +51,7 @@ final class EntryFuzzer implements FuzzTarget {
 		StoredResponse response = CacheEntries.responseOf(entry);
 		return Arrays.asList(entry.key(), entry.bodyId(), entry.length(), entry.variant(), entry.keepUntil(),
 				entry.tags(), response.status(), response.headers().lines(), response.headers().shared(),
-				response.selector(), response.freshness(), response.freshness().isFresh(Instant.EPOCH),
+				response.variantKey(), response.freshness(), response.freshness().isFresh(Instant.EPOCH),
 				response.directives(), response.anonymous(), response.route(), response.weight());
 	}
 

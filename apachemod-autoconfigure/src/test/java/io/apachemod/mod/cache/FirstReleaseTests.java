@@ -29,9 +29,12 @@ class FirstReleaseTests {
 		CacheEntry entry = store.find(this.server.url(page.path)).block().entries().get(0);
 		StoredResponse now = CacheEntries.responseOf(entry);
 		Map<String, String> directives = new HashMap<>(now.directives().values());
-		directives.keySet().removeIf(ImplicitVary::isOne);
-		store.update(CacheEntries.withResponse(entry, new StoredResponse(now.status(), now.headers(), now.selector(), now.freshness(),
-				new CacheControlDirectives(directives), now.tags(), now.anonymous(), now.route())))
+		directives.keySet().removeIf(VariantKey::isChoice);
+		store
+			.update(CacheEntries
+				.withResponse(entry,
+						new StoredResponse(now.status(), now.headers(), now.variantKey(), now.freshness(),
+								new CacheControlDirectives(directives), now.tags(), now.anonymous(), now.route())))
 			.block();
 		return page;
 	}

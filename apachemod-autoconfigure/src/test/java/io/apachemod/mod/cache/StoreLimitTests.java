@@ -40,8 +40,6 @@ class StoreLimitTests {
 
 	private final TestClock clock = new TestClock();
 
-	private final PendingResponses flights = new PendingResponses(this.clock);
-
 	private final Pool pool = Pool.create();
 
 	private final List<String> purged = new CopyOnWriteArrayList<>();
@@ -55,7 +53,8 @@ class StoreLimitTests {
 
 	};
 
-	private final CircuitBreakerStore guarded = CircuitBreakerStore.open("map", this.store, new StoreStatistics(), this.pool);
+	private final CircuitBreakerStore guarded = CircuitBreakerStore.open("map", this.store, new StoreStatistics(),
+			this.pool);
 
 	@AfterEach
 	void end() {
@@ -67,50 +66,16 @@ class StoreLimitTests {
 	}
 
 	@Test
-	void revalidationsInTheBackground() {
-		assertThat(IntStream.range(0, 257).filter((i) -> this.flights.beginBackground(entry(i)))).hasSize(256);
-		this.flights.endBackground(entry(0));
-		assertThat(this.flights.beginBackground(entry(256))).isTrue();
-	}
-
-	@Test
-	void fillIsGivenUpAfterTooManyPurgesByTag() {
-		PendingResponse flight = new PendingResponse(this.flights, KEY, KEY, new ClientIdentity(false, false));
-		this.flights.lead(flight);
-		IntStream.range(0, 256).forEach((i) -> flight.cancel(Purge.tag("t" + i)).block());
-		assertThat(this.flights.leaderOf(KEY)).isSameAs(flight);
-		flight.cancel(Purge.tag("more")).block();
-		assertThat(this.flights.leaderOf(KEY)).isNull();
-	}
-
-	@Test
-	void uncacheableResourceIsWaitedForAgainAfterAMinute() {
-		ClientIdentity asker = new ClientIdentity(false, false);
-		this.flights.setFutile(KEY, asker, true);
-		this.clock.advanceSeconds(59);
-		assertThat(this.flights.isFutile(KEY, asker)).isTrue();
-		this.clock.advanceSeconds(1);
-		assertThat(this.flights.isFutile(KEY, asker)).isFalse();
-	}
-
-	@Test
-	void uncacheableResourcesThatAreRemembered() {
-		ClientIdentity asker = new ClientIdentity(false, false);
-		IntStream.range(0, 10_050).forEach((i) -> this.flights.setFutile(KEY + i, asker, true));
-		assertThat(IntStream.range(0, 10_050).filter((i) -> this.flights.isFutile(KEY + i, asker))).hasSize(10_000);
-	}
-
-	@Test
 	void checkedBodiesThatAreRemembered(@TempDir Path root) throws IOException {
 		CacheStore disk = new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder());
 		assertThat(Memos.capacity(disk, "checked")).isEqualTo(100_000);
 	}
 
 	@Test
-	void fillsShareABudget() {
-		WriteBufferLimit budget = new WriteBufferLimit(100);
+	void fillsShareALimit() {
+		WriteBufferLimit limit = new WriteBufferLimit(100);
 		Supplier<CacheStore.Writer> writers = () -> BufferingWriter.of(new CacheStore.Offer(null, 100, null, 0), 0, 100,
-				budget, (entry, body) -> Mono.just(true));
+				limit, (entry, body) -> Mono.just(true));
 		CacheStore.Writer first = writers.get();
 		assertThat(first.write(ByteBuffer.allocate(100))).isTrue();
 		assertThat(writers.get().write(ByteBuffer.allocate(1))).isFalse();
@@ -156,8 +121,9 @@ class StoreLimitTests {
 		try (TestServer server = TestServer.start("apachemod.cache: { enable: [fd /], mem.max-object-count: 2 }",
 				Origin.class)) {
 			IntStream.range(0, 5).forEach((i) -> Origin.page(server, "Cache-Control: max-age=60").sends(file).get());
-			Eventually.holds(() -> assertThat(server.bean(StoreRegistry.class).status().get("cache fd").get("evictions"))
-				.isEqualTo(3L));
+			Eventually
+				.holds(() -> assertThat(server.bean(StoreRegistry.class).status().get("cache fd").get("evictions"))
+					.isEqualTo(3L));
 		}
 	}
 
@@ -213,7 +179,8 @@ class StoreLimitTests {
 
 	private static StoredResponse storedResponse() throws IOException {
 		try (Stream<Path> files = Files.walk(new ClassPathResource("cache/format-1").getFile().toPath())) {
-			return CacheEntries.responseOf(DiskFiles.read(files.filter(DiskFiles::isIndex).findFirst().orElseThrow()).get(0));
+			return CacheEntries
+				.responseOf(DiskFiles.read(files.filter(DiskFiles::isIndex).findFirst().orElseThrow()).get(0));
 		}
 	}
 
