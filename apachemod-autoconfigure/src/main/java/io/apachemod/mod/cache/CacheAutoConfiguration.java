@@ -30,6 +30,17 @@ import io.apachemod.hook.Modules;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.flow.HttpCache;
+import io.apachemod.mod.cache.internal.flow.ResponseListener;
+import io.apachemod.mod.cache.internal.flow.Revalidation;
+import io.apachemod.mod.cache.internal.store.disk.DiskSettings;
+import io.apachemod.mod.cache.internal.store.memory.MemorySettings;
+import io.apachemod.mod.cache.internal.store.redis.RedisSettings;
+import io.apachemod.mod.cache.internal.store.redis.RedisStore;
+import io.apachemod.mod.cache.internal.store.registry.StoreHealthIndicator;
+import io.apachemod.mod.cache.internal.store.registry.StoreMetrics;
+import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the cache.

@@ -11,6 +11,12 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.format.EntryFormat;
+import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
+import io.apachemod.mod.cache.internal.rules.Freshness;
+import io.apachemod.mod.cache.internal.rules.StoredResponse;
+
 /**
  * All that the cache keeps of one response, but for the body. It never changes.
  */

@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
+import io.apachemod.mod.cache.internal.bridge.Purges;
+import io.apachemod.mod.cache.internal.key.CacheKeys;
+import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.request.Table;
 
 /**

@@ -6,6 +6,11 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.key.VariantKey;
+import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
+import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;

@@ -34,13 +34,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /** An application whose answer for each name under {@code /r/} is what a test says. */
 @RestController
-class Origin {
+public class Origin {
 
 	static final String MODIFIED = "Last-Modified: Wed, 31 Dec 2025 00:00:00 GMT";
 
 	private static final AtomicInteger names = new AtomicInteger();
 
-	final TestClock clock = new TestClock();
+	public final TestClock clock = new TestClock();
 
 	private final Map<String, Page> pages = new ConcurrentHashMap<>();
 
@@ -50,15 +50,15 @@ class Origin {
 	}
 
 	/** Returns the cache's own member of a reply's Cache-Status. */
-	static String status(Reply reply) {
+	public static String status(Reply reply) {
 		return reply.header("Cache-Status").replace("apachemod; ", "");
 	}
 
-	static Page page(TestServer server, String... headers) {
+	public static Page page(TestServer server, String... headers) {
 		return server.bean(Origin.class).at(server, "/r/" + names.incrementAndGet(), headers);
 	}
 
-	Page at(TestServer server, String path, String... headers) {
+	public Page at(TestServer server, String path, String... headers) {
 		Page page = new Page(server, path).answers(200, headers);
 		this.pages.put(path.substring(path.indexOf("/r/")), page);
 		return page;
@@ -69,11 +69,11 @@ class Origin {
 		return this.pages.get(request.path().substring(request.path().indexOf("/r/"))).answer(exchange);
 	}
 
-	static final class Page {
+	public static final class Page {
 
-		final String path;
+		public final String path;
 
-		final AtomicInteger calls = new AtomicInteger();
+		public final AtomicInteger calls = new AtomicInteger();
 
 		final AtomicReference<Mono<Void>> gate = new AtomicReference<>(Mono.empty());
 
@@ -98,52 +98,52 @@ class Origin {
 			return DefaultDataBufferFactory.sharedInstance.wrap(text.getBytes(StandardCharsets.UTF_8));
 		}
 
-		Page answers(int status, String... headers) {
+		public Page answers(int status, String... headers) {
 			this.status = status;
 			this.headers = List.of(headers);
 			return this;
 		}
 
-		Page sends(Flux<String> parts) {
+		public Page sends(Flux<String> parts) {
 			this.body = (call, response) -> response.writeWith(parts.map(Page::buffer));
 			return this;
 		}
 
-		Page sends(String whole) {
+		public Page sends(String whole) {
 			this.body = (call, response) -> response.writeWith(Mono.fromSupplier(() -> buffer(whole)));
 			return this;
 		}
 
-		Page sends(Path file) {
+		public Page sends(Path file) {
 			long length = file.toFile().length();
 			this.body = (call, response) -> ((ZeroCopyHttpOutputMessage) response).writeWith(file, 0, length);
 			return this;
 		}
 
 		/** Holds the next call up until the sink is completed. */
-		Sinks.Empty<Void> holdNext() {
+		public Sinks.Empty<Void> holdNext() {
 			Sinks.Empty<Void> gate = Sinks.empty();
 			this.gate.set(gate.asMono());
 			return gate;
 		}
 
-		Reply get(String... headers) {
+		public Reply get(String... headers) {
 			return this.server.get(this.path, headers);
 		}
 
-		Reply start(String... headers) {
+		public Reply start(String... headers) {
 			return this.server.call("GET", this.path, headers).start();
 		}
 
-		Reply call(String method, String... headers) {
+		public Reply call(String method, String... headers) {
 			return this.server.call(method, this.path, headers).send();
 		}
 
-		String status(String... headers) {
+		public String status(String... headers) {
 			return Origin.status(get(headers));
 		}
 
-		void awaitCalls(int count) {
+		public void awaitCalls(int count) {
 			Eventually.holds(() -> assertThat(this.calls).hasValue(count));
 		}
 

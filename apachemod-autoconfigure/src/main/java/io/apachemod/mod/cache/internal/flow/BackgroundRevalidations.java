@@ -1,0 +1,51 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+import reactor.core.publisher.Mono;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.CacheEntry;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Request;
+
+/** Revalidates entries behind the hits that serve them stale (RFC 5861, 3). */
+final class BackgroundRevalidations {
+
+	private static final PoolKey<Boolean> BACKGROUND = PoolKey.of("revalidates in the background");
+
+	private static final int MOST_AT_ONCE = 256;
+
+	private final Set<String> bodyIds = ConcurrentHashMap.newKeySet();
+
+	/** Tells whether a request is such a revalidation, and has no client. */
+	static boolean isOne(Request request) {
+		return request.pool().get(BACKGROUND) != null;
+	}
+
+	/**
+	 * The hit starts first, as a handler that answers at once would hold it up, and
+	 * replace its body.
+	 */
+	Outcome startBehind(Outcome hit, Request request, CacheEntry entry) {
+		return Outcome.later(hit.resolve().mergeWith(Mono.fromRunnable(() -> {
+			if (begin(entry)) {
+				request.repeatInBackground((repeat) -> {
+					repeat.pool().set(BACKGROUND, true);
+					repeat.pool().onEnd(() -> end(entry));
+				});
+			}
+		})).single());
+	}
+
+	/** Tells whether an entry is to be revalidated: once, and not too many at a time. */
+	boolean begin(CacheEntry entry) {
+		return this.bodyIds.size() < MOST_AT_ONCE && this.bodyIds.add(entry.bodyId());
+	}
+
+	void end(CacheEntry entry) {
+		this.bodyIds.remove(entry.bodyId());
+	}
+
+}

@@ -1,0 +1,131 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.CacheEntry;
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.key.VariantKey;
+import io.apachemod.mod.cache.internal.rules.ForwardReason;
+import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.rules.Suitability;
+import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.ImmediateMonos;
+import io.apachemod.mod.cache.internal.store.StoreStatistics;
+
+/** One request's search of the stores. */
+final class CacheLookup {
+
+	private final CacheRequest cacheRequest;
+
+	private final List<CircuitBreakerStore> stores;
+
+	private final Clock clock;
+
+	CacheLookup(CacheRequest cacheRequest, List<CircuitBreakerStore> stores, Clock clock) {
+		this.cacheRequest = cacheRequest;
+		this.stores = stores;
+		this.clock = clock;
+	}
+
+	/** Asks the stores in their order, until one has a fresh response that fits. */
+	Outcome search(Function<Result, Outcome> next) {
+		return search(0, new Result(), next);
+	}
+
+	private Outcome search(int index, Result result, Function<Result, Outcome> next) {
+		Match match = result.match;
+		if (index == this.stores.size() || (match != null && reuseOf(match) == Reuse.FRESH)) {
+			return next.apply(result);
+		}
+		CircuitBreakerStore store = this.stores.get(index);
+		return ImmediateMonos.then(store.find(this.cacheRequest.key()), (found) -> {
+			result.available.add(new AvailableStore(store, found.mark()));
+			found.entries().forEach((entry) -> consider(new Match(store, entry), result));
+			return search(index + 1, result, next);
+		}, () -> search(index + 1, result, next));
+	}
+
+	/** Of several that fit, the most recent holds (RFC 9111, 4). */
+	private void consider(Match candidate, Result result) {
+		StoredResponse response = candidate.response();
+		if (response.freshness().heuristic() && !response.hasChoices()) {
+			return;
+		}
+		if (result.anyVariant == null) {
+			result.anyVariant = response.variantKey();
+		}
+		Match best = result.match;
+		if ((best == null || response.freshness().received().isAfter(best.response().freshness().received()))
+				&& this.cacheRequest.suitabilityOf(response) == Suitability.FITS) {
+			result.match = candidate;
+		}
+	}
+
+	void countMiss() {
+		this.stores.get(0).count(StoreStatistics.Result.MISS);
+	}
+
+	Reuse reuseOf(Match match) {
+		return this.cacheRequest.reuseOf(match.response(), this.clock.instant());
+	}
+
+	Outcome withBody(Match match, Function<Bucket, Outcome> next, Supplier<Outcome> ifGone) {
+		return ImmediateMonos.then(match.store().body(match.entry(), this.cacheRequest.request().pool()),
+				(body) -> (body.length() == match.entry().length()) ? next.apply(body) : ifGone.get(), ifGone);
+	}
+
+	/** An entry that fits the request. */
+	record Match(CircuitBreakerStore store, CacheEntry entry, StoredResponse response) {
+
+		Match(CircuitBreakerStore store, CacheEntry entry) {
+			this(store, entry, CacheEntries.responseOf(entry));
+		}
+
+	}
+
+	/** A store that has answered, and so may be offered the response. */
+	record AvailableStore(CircuitBreakerStore store, long mark) {
+	}
+
+	/** What one search has found. */
+	static final class Result {
+
+		private final List<AvailableStore> available = new ArrayList<>(2);
+
+		private @Nullable Match match;
+
+		private @Nullable VariantKey anyVariant;
+
+		List<AvailableStore> available() {
+			return this.available;
+		}
+
+		@Nullable Match match() {
+			return this.match;
+		}
+
+		/**
+		 * Returns the variant key of some response for the URL, which tells what the
+		 * resource varies on.
+		 */
+		@Nullable VariantKey anyVariant() {
+			return this.anyVariant;
+		}
+
+		/** Returns why nothing fits. */
+		ForwardReason missReason() {
+			return (this.anyVariant == null) ? ForwardReason.URI_MISS : ForwardReason.VARY_MISS;
+		}
+
+	}
+
+}

@@ -1,0 +1,298 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.internal.rules.ClientIdentity;
+import io.apachemod.mod.cache.internal.rules.ForwardReason;
+import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.rules.Shareability;
+import io.apachemod.mod.cache.internal.rules.StaleIfError;
+import io.apachemod.mod.cache.internal.store.ImmediateMonos;
+import io.apachemod.request.Request;
+
+import static io.apachemod.mod.cache.internal.flow.CacheState.ABORTED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.CHECKING_FRESHNESS;
+import static io.apachemod.mod.cache.internal.flow.CacheState.CHECKING_STORABILITY;
+import static io.apachemod.mod.cache.internal.flow.CacheState.FETCHED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.FETCHING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.FILLING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.FORWARDING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.HIT;
+import static io.apachemod.mod.cache.internal.flow.CacheState.LOCKING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.LOOKING_UP;
+import static io.apachemod.mod.cache.internal.flow.CacheState.MATCHED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.MISS;
+import static io.apachemod.mod.cache.internal.flow.CacheState.NOT_STORED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.OVERTAKEN;
+import static io.apachemod.mod.cache.internal.flow.CacheState.PASSING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.REGISTERING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.RESPONDED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.REVALIDATED;
+import static io.apachemod.mod.cache.internal.flow.CacheState.REVALIDATING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.STALE_IF_ERROR;
+import static io.apachemod.mod.cache.internal.flow.CacheState.STALE_WHILE_REVALIDATE;
+import static io.apachemod.mod.cache.internal.flow.CacheState.UNSATISFIABLE;
+import static io.apachemod.mod.cache.internal.flow.CacheState.WAITING;
+
+/**
+ * Takes one GET or HEAD through its {@link CacheState states}. Every move stands in
+ * {@link #enter} or, once the handler has responded, in {@link #respond}. The rules are
+ * asked and the work is done elsewhere.
+ * <p>
+ * A request may change threads at a move, but is never in two states at once.
+ */
+final class CacheStateMachine implements ResponseListener {
+
+	private final CacheRequest cacheRequest;
+
+	private final Request request;
+
+	private final CacheLookup lookup;
+
+	private final CacheLock lock;
+
+	private final CacheDelivery delivery;
+
+	private final BackgroundRevalidations background;
+
+	private final Clock clock;
+
+	private CacheLookup.@Nullable Result found;
+
+	/** The entry that is served or, on a miss, that the response takes the place of. */
+	private CacheLookup.@Nullable Match match;
+
+	private @Nullable ForwardReason reason;
+
+	private @Nullable ClientIdentity client;
+
+	private @Nullable CacheUpdate update;
+
+	private @Nullable Revalidation revalidation;
+
+	private @Nullable StorageDecision decision;
+
+	private volatile @Nullable CacheFill fill;
+
+	CacheStateMachine(CacheRequest cacheRequest, CacheLookup lookup, CacheLock lock, CacheDelivery delivery,
+			BackgroundRevalidations background, Clock clock) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
+		this.lookup = lookup;
+		this.lock = lock;
+		this.delivery = delivery;
+		this.background = background;
+		this.clock = clock;
+	}
+
+	Outcome start() {
+		return enter(LOOKING_UP);
+	}
+
+	@Override
+	public OutputFilter onResponse() {
+		return respond(RESPONDED);
+	}
+
+	/**
+	 * The moves before the handler. They end in an answer, or leave the request to it.
+	 */
+	private Outcome enter(CacheState state) {
+		return switch (state) {
+			case LOOKING_UP -> {
+				this.lock.beforeLookup();
+				yield this.lookup.search((found) -> {
+					this.found = found;
+					this.match = found.match();
+					return (this.match != null) ? enter(MATCHED) : miss(found.missReason(), null);
+				});
+			}
+			case MATCHED -> Shareability.allowsAnyClient(match().response()) ? enter(CHECKING_FRESHNESS)
+					: withClient((client) -> Shareability.allows(client, match().response()) ? enter(CHECKING_FRESHNESS)
+							: miss(ForwardReason.BYPASS, null));
+			case CHECKING_FRESHNESS -> switch (this.lookup.reuseOf(match())) {
+				case FRESH, STALE -> enter(HIT);
+				case STALE_WHILE_REVALIDATE -> enter(STALE_WHILE_REVALIDATE);
+				case REVALIDATE -> miss(ForwardReason.STALE, match());
+				case REVALIDATE_ON_REQUEST ->
+					this.lock.hasAwaited(match().response()) ? enter(HIT) : miss(ForwardReason.REQUEST, match());
+				case RELOAD -> miss(ForwardReason.REQUEST, match());
+			};
+			case HIT -> withBodyIfNeeded(this::hit, () -> miss(ForwardReason.MISS, null));
+			case STALE_WHILE_REVALIDATE ->
+				withBodyIfNeeded((body) -> this.background.startBehind(hit(body), this.request, match().entry()),
+						() -> miss(ForwardReason.MISS, null));
+			case MISS -> withClient((client) -> enter(this.cacheRequest.isOnlyIfCached() ? UNSATISFIABLE : LOCKING));
+			case UNSATISFIABLE -> Outcome.status(504);
+			case LOCKING -> enter(this.lock.join(found(), this.match, reason(), client()) ? WAITING : REGISTERING);
+			case WAITING -> this.lock.await(() -> enter(LOOKING_UP));
+			case REGISTERING ->
+				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : FORWARDING);
+			case OVERTAKEN -> {
+				this.lock.release();
+				yield enter(LOOKING_UP);
+			}
+			case ABORTED -> {
+				this.lock.release();
+				yield Outcome.DONE;
+			}
+			case FORWARDING -> {
+				prepareForResponse();
+				boolean whole = this.match == null || this.lookup.reuseOf(match()) == Reuse.RELOAD;
+				yield enter(whole ? FETCHING : REVALIDATING);
+			}
+			case REVALIDATING -> this.lookup.withBody(match(), this::revalidate, () -> enter(FETCHING));
+			case FETCHING -> listenTo(this.request);
+			default -> throw new IllegalStateException(state + " needs a response");
+		};
+	}
+
+	/** The moves after the handler. They end in the filter that its body passes. */
+	private OutputFilter respond(CacheState state) {
+		int status = this.request.status();
+		return switch (state) {
+			case RESPONDED -> {
+				if (this.revalidation == null) {
+					yield respond(FETCHED);
+				}
+				this.revalidation.restoreConditions();
+				yield revalidation().isConfirmedBy(status) ? respond(REVALIDATED)
+						: respond(standsIn(status) ? STALE_IF_ERROR : FETCHED);
+			}
+			case REVALIDATED -> {
+				update().revalidated(match());
+				yield revalidation().sendStoredBody();
+			}
+			case STALE_IF_ERROR -> {
+				update().failed();
+				yield revalidation().standIn();
+			}
+			case FETCHED -> {
+				this.lookup.countMiss();
+				boolean nothingToStore = this.request.method().equals(HttpMethod.HEAD)
+						|| this.cacheRequest.forbidsStoring();
+				yield respond(nothingToStore ? PASSING : CHECKING_STORABILITY);
+			}
+			case PASSING -> {
+				update().passed();
+				yield OutputFilter.PASS;
+			}
+			case CHECKING_STORABILITY -> {
+				this.decision = update().decide(status);
+				yield respond((this.decision.refusal() != null) ? NOT_STORED : FILLING);
+			}
+			case NOT_STORED -> {
+				update().refused(Objects.requireNonNull(decision().refusal()));
+				yield OutputFilter.PASS;
+			}
+			case FILLING -> beginFill();
+			default -> throw new IllegalStateException(state + " comes before the response");
+		};
+	}
+
+	/**
+	 * Moves to {@link CacheState#MISS}.
+	 * @param stale the entry that would be served if it were fresher
+	 */
+	private Outcome miss(ForwardReason reason, CacheLookup.@Nullable Match stale) {
+		this.reason = reason;
+		this.match = stale;
+		return enter(MISS);
+	}
+
+	/**
+	 * Finding out who asks may take a look at the session, so it is done only where it
+	 * counts.
+	 */
+	private Outcome withClient(Function<ClientIdentity, Outcome> next) {
+		boolean cookies = this.request.headersIn().containsHeader(HttpHeaders.COOKIE);
+		return ImmediateMonos.then(this.request.isPersonal(), (personal) -> {
+			this.client = new ClientIdentity(personal, cookies);
+			return next.apply(this.client);
+		}, () -> Outcome.DECLINED);
+	}
+
+	private Outcome withBodyIfNeeded(Function<@Nullable Bucket, Outcome> next, Supplier<Outcome> ifGone) {
+		return this.delivery.isNotModified(match()) ? next.apply(null) : this.lookup.withBody(match(), next, ifGone);
+	}
+
+	private Outcome hit(@Nullable Bucket body) {
+		return this.delivery.hit(match(), body, this.lock.hasWaited());
+	}
+
+	private void prepareForResponse() {
+		PendingResponse pending = this.lock.pending();
+		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.clock);
+		this.cacheRequest.watchChoices();
+		this.request.outlastClient(() -> {
+			CacheFill begun = this.fill;
+			return (begun != null) ? begun.isWanted() : pending.hasWaiters();
+		});
+	}
+
+	private Outcome revalidate(Bucket body) {
+		this.revalidation = new Revalidation(this.request, match(), body, this.delivery);
+		this.revalidation.addConditions();
+		return listenTo(this.request);
+	}
+
+	private OutputFilter beginFill() {
+		CacheFill fill = new CacheFill(this.cacheRequest, found().available(), this.lock.pending(), decision(),
+				update(), this.delivery.renditions());
+		this.fill = fill;
+		return fill;
+	}
+
+	@Override
+	public boolean standsIn(int status) {
+		return this.revalidation != null && this.cacheRequest.staleIfError(match().response(), status,
+				this.clock.instant()) == StaleIfError.ALLOWED;
+	}
+
+	@Override
+	public void cancel() {
+		this.lock.release();
+	}
+
+	// What an earlier state has left for the later ones
+
+	private CacheLookup.Result found() {
+		return Objects.requireNonNull(this.found);
+	}
+
+	private CacheLookup.Match match() {
+		return Objects.requireNonNull(this.match);
+	}
+
+	private ForwardReason reason() {
+		return Objects.requireNonNull(this.reason);
+	}
+
+	private ClientIdentity client() {
+		return Objects.requireNonNull(this.client);
+	}
+
+	private CacheUpdate update() {
+		return Objects.requireNonNull(this.update);
+	}
+
+	private Revalidation revalidation() {
+		return Objects.requireNonNull(this.revalidation);
+	}
+
+	private StorageDecision decision() {
+		return Objects.requireNonNull(this.decision);
+	}
+
+}

@@ -1,0 +1,153 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Objects;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.mod.cache.CacheEntry;
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.bridge.Purges;
+import io.apachemod.mod.cache.internal.rules.ClientIdentity;
+import io.apachemod.mod.cache.internal.rules.ForwardReason;
+import io.apachemod.mod.cache.internal.rules.NotStoredReason;
+import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.StoreStatistics;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/**
+ * What the handler's response does to the stored one, and to the requests that wait for
+ * it.
+ */
+final class CacheUpdate {
+
+	private final CacheRequest cacheRequest;
+
+	private final Request request;
+
+	private final PendingResponse pending;
+
+	private final ClientIdentity client;
+
+	private final ForwardReason reason;
+
+	/** The entry that the response takes the place of. */
+	private final CacheLookup.@Nullable Match earlier;
+
+	private final Clock clock;
+
+	private final Instant requested;
+
+	CacheUpdate(CacheRequest cacheRequest, PendingResponse pending, ClientIdentity client, ForwardReason reason,
+			CacheLookup.@Nullable Match earlier, Clock clock) {
+		this.cacheRequest = cacheRequest;
+		this.request = cacheRequest.request();
+		this.pending = pending;
+		this.client = client;
+		this.reason = reason;
+		this.earlier = earlier;
+		this.clock = clock;
+		this.requested = clock.instant();
+	}
+
+	/** Judges the response's headers as they stand, under a status. */
+	StorageDecision decide(int status) {
+		return new StorageDecision(this.cacheRequest, status, this.client, this.requested, this.clock.instant());
+	}
+
+	/** The handler has confirmed an entry with a 304. */
+	void revalidated(CacheLookup.Match stale) {
+		stale.store().count(StoreStatistics.Result.REVALIDATED);
+		CacheStatus.revalidated(this.request, this.reason, refresh(stale));
+	}
+
+	/** The handler has failed, and the entry stays as it is. */
+	void failed() {
+		this.pending.fail();
+	}
+
+	/**
+	 * A response to HEAD refreshes the entry that it describes, and outdates any other
+	 * (RFC 9111, 4.3.5).
+	 */
+	void passed() {
+		CacheLookup.Match earlier = this.earlier;
+		if (earlier != null && this.request.status() == 200 && !this.cacheRequest.forbidsStoring()) {
+			Table headers = this.request.headersOut();
+			long length = headers.declaredLength();
+			if (earlier.response().status() == 200 && earlier.response().hasChoices()
+					&& earlier.response().headers().isDescribedBy(headers, earlier.entry().length())) {
+				refresh(earlier);
+				if (length >= 0) {
+					headers.setContentLength(length);
+				}
+			}
+			else {
+				dropEarlier();
+			}
+		}
+		this.pending.abandon();
+		CacheStatus.forwarded(this.request, this.reason, null);
+	}
+
+	/**
+	 * Updates an entry with the response's headers, and returns why not, or {@code null}.
+	 */
+	private @Nullable NotStoredReason refresh(CacheLookup.Match stale) {
+		Table headers = this.request.headersOut();
+		StorageDecision.addDate(headers, this.clock.instant());
+		stale.response().headers().complete(headers, this.request.handlerHeaders());
+		StorageDecision decision = decide(stale.response().status());
+		if (decision.refusal() != null) {
+			this.pending.refuse();
+			dropEarlier();
+			return decision.refusal();
+		}
+		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
+		this.pending.store(entry, stale.store().update(entry));
+		return null;
+	}
+
+	/** The response is not stored. */
+	void refused(NotStoredReason refusal) {
+		int status = this.request.status();
+		boolean aboutTheResource = !this.request.isErrorPage() && status != 206 && status != 304
+				&& (status < 400 || status == 404 || status == 410);
+		if (aboutTheResource) {
+			this.pending.refuse();
+		}
+		else if (status == 304) {
+			this.pending.abandon();
+		}
+		else {
+			this.pending.fail();
+		}
+		if (aboutTheResource || status == 404 || status == 410) {
+			dropEarlier();
+		}
+		CacheStatus.forwarded(this.request, this.reason, refusal);
+	}
+
+	/** A store has begun to take the body. */
+	void storing() {
+		CacheStatus.stored(this.request, this.reason);
+	}
+
+	/** What one user is told does not outdate what all others get. */
+	private void dropEarlier() {
+		if (this.earlier != null && !this.client.personal()) {
+			this.earlier.store().remove(Purges.ofKey(this.cacheRequest.key())).onErrorComplete().subscribe();
+		}
+	}
+
+	/** An entry that is still fresh in an earlier store would hide the new one. */
+	Mono<Void> outdate(CircuitBreakerStore chosen) {
+		return (this.earlier == null || this.earlier.store() == chosen) ? Mono.empty() : Mono
+			.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purges.ofKey(this.cacheRequest.key())))
+			.onErrorComplete();
+	}
+
+}

@@ -1,0 +1,45 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+
+import reactor.core.publisher.Mono;
+
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.mod.cache.CachePurger;
+import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
+
+/** What all requests, and all configurations, share of the cache. */
+public final class HttpCache implements CachePurger {
+
+	private final StoreRegistry stores;
+
+	private final Clock clock;
+
+	private final PendingResponses pending;
+
+	public HttpCache(StoreRegistry stores, Clock clock) {
+		this.stores = stores;
+		this.clock = clock;
+		this.pending = new PendingResponses(clock);
+	}
+
+	@Override
+	public Mono<Void> purge(Purge purge) {
+		// In a subscription of its own, so that a caller who gives up leaves no store
+		// half done
+		return Mono.defer(() -> Mono.fromFuture(this.pending.cancel(purge)
+			.then(Mono.defer(() -> Mono.whenDelayError(this.stores.all().map((store) -> store.remove(purge)).toList())))
+			.toFuture(), true));
+	}
+
+	public HandlerHook handler() {
+		return new CacheHandler(this, this.pending, this.clock);
+	}
+
+	public QuickHandlerHook quickHandler() {
+		return new QuickCacheHandler(this.clock);
+	}
+
+}

@@ -1,0 +1,112 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLongArray;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.rules.ClientIdentity;
+
+/**
+ * The responses that are being fetched and may be stored: for other requests to wait on,
+ * and for purges to stop.
+ */
+final class PendingResponses {
+
+	private static final int STRIPES = 1024;
+
+	private static final int MOST_REMEMBERED = 10_000;
+
+	private static final Duration REMEMBERED_FOR = Duration.ofMinutes(1);
+
+	private final Set<PendingResponse> all = ConcurrentHashMap.newKeySet();
+
+	private final Map<String, PendingResponse> lockHolders = new ConcurrentHashMap<>();
+
+	/**
+	 * By key, those whose client may have its whole response, and be back before it is
+	 * stored.
+	 */
+	private final Map<String, PendingResponse> finishing = new ConcurrentHashMap<>();
+
+	/** Counts stored responses, for groups of keys so that it stays small. */
+	private final AtomicLongArray storeCounts = new AtomicLongArray(STRIPES);
+
+	/** The lock keys whose last response was of no use to others. */
+	private final Cache<String, Boolean> uncacheable;
+
+	PendingResponses(Clock clock) {
+		this.uncacheable = Caffeine.newBuilder()
+			.maximumSize(MOST_REMEMBERED)
+			.expireAfterWrite(REMEMBERED_FOR)
+			.ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+			.executor(Runnable::run)
+			.build();
+	}
+
+	/** Returns a number that changes when a response is stored under the key. */
+	long storeCount(String key) {
+		return this.storeCounts.get(Math.floorMod(key.hashCode(), STRIPES));
+	}
+
+	boolean isUncacheable(String lockKey, ClientIdentity client) {
+		return this.uncacheable.getIfPresent(lockKey + client) != null;
+	}
+
+	void setUncacheable(String lockKey, ClientIdentity client, boolean uncacheable) {
+		if (uncacheable) {
+			this.uncacheable.put(lockKey + client, true);
+		}
+		else {
+			this.uncacheable.invalidate(lockKey + client);
+		}
+	}
+
+	void add(PendingResponse response) {
+		this.all.add(response);
+	}
+
+	@Nullable PendingResponse holderOf(String lockKey) {
+		return this.lockHolders.get(lockKey);
+	}
+
+	/** Takes the lock for a response, or returns the one that holds it. */
+	@Nullable PendingResponse lock(PendingResponse response) {
+		return this.lockHolders.putIfAbsent(response.lockKey(), response);
+	}
+
+	void remove(PendingResponse response, boolean stored) {
+		if (stored) {
+			this.storeCounts.incrementAndGet(Math.floorMod(response.key().hashCode(), STRIPES));
+		}
+		this.lockHolders.remove(response.lockKey(), response);
+		this.finishing.remove(response.key(), response);
+		this.all.remove(response);
+	}
+
+	void finish(PendingResponse response) {
+		this.finishing.put(response.key(), response);
+	}
+
+	@Nullable PendingResponse finishing(String key) {
+		return this.finishing.get(key);
+	}
+
+	/**
+	 * Keeps what a purge matches from being stored, and waits for what is being stored
+	 * now.
+	 */
+	Mono<Void> cancel(Purge purge) {
+		return Mono.when(this.all.stream().map((response) -> response.cancel(purge)).toList());
+	}
+
+}

@@ -1,0 +1,58 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.time.Clock;
+import java.util.List;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.QuickHandlerHook;
+import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.key.CacheKeys;
+import io.apachemod.mod.cache.internal.rules.Bypass;
+import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.store.registry.ConfiguredStores;
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.CredentialHeaders;
+
+/**
+ * Serves fresh hits before any rule or web filter. All else is left to the inner stage.
+ */
+final class QuickCacheHandler implements QuickHandlerHook {
+
+	/** A request with an Origin needs its CORS headers from a web filter. */
+	private static final List<String> FOR_THE_INNER_STAGE = List.of(HttpHeaders.COOKIE, HttpHeaders.PROXY_AUTHORIZATION,
+			HttpHeaders.ORIGIN);
+
+	private final Clock clock;
+
+	QuickCacheHandler(Clock clock) {
+		this.clock = clock;
+	}
+
+	@Override
+	public Outcome handleQuickly(Request request) {
+		ConfiguredStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? ConfiguredStores.of(request)
+				: null;
+		if (stores == null || request.prev() != null || request.user() != null || BackgroundRevalidations.isOne(request)
+				|| Bypass.reason(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
+				|| CredentialHeaders.areIn(request.headersIn(), request.config())
+				|| CacheKeys.oddSpelling(request) != null) {
+			return Outcome.DECLINED;
+		}
+		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);
+		return lookup.search((found) -> {
+			CacheLookup.Match match = found.match();
+			// What only a user was ever given may lie behind a login
+			if (match == null || !match.response().anonymous() || lookup.reuseOf(match) != Reuse.FRESH) {
+				return Outcome.DECLINED;
+			}
+			return lookup.withBody(match, (body) -> {
+				request.outputFilters().insert();
+				ResponseListener.placeFilter(request);
+				return new CacheDelivery(request, stores.memory(), this.clock).hit(match, body, false);
+			}, () -> Outcome.DECLINED);
+		});
+	}
+
+}

@@ -1,0 +1,36 @@
+package io.apachemod.mod.cache.internal.key;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a purge finds entries by.
+ *
+ * @param value a tag, or a URL or prefix in its normal form; one that starts with a slash
+ * is meant for every host
+ */
+public record PurgeCriterion(Kind kind, String value) {
+
+	public boolean isTag() {
+		return this.kind == Kind.TAG;
+	}
+
+	/** Returns the key if only one can match. */
+	public @Nullable String onlyKey() {
+		return (this.kind == Kind.URL && !this.value.startsWith("/")) ? this.value : null;
+	}
+
+	/** A tag matches no key, as only the response has it. */
+	public boolean matchesKey(String key) {
+		String compared = this.value.startsWith("/") ? CacheKeys.withoutOrigin(key) : key;
+		return (this.kind == Kind.URL) ? compared.equals(this.value)
+				: this.kind == Kind.PREFIX && compared.startsWith(this.value);
+	}
+
+	/** The names are written to Redis. */
+	public enum Kind {
+
+		URL, PREFIX, TAG
+
+	}
+
+}

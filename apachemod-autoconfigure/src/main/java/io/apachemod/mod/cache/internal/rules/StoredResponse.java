@@ -1,0 +1,52 @@
+package io.apachemod.mod.cache.internal.rules;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.mod.cache.internal.key.ImplicitVary;
+import io.apachemod.mod.cache.internal.key.VariantKey;
+
+/**
+ * The head of a response in the cache.
+ *
+ * @param directives those that the cache goes by, which may have come from a targeted
+ * field
+ * @param anonymous whether it was given to a request with no cookie and no user
+ * @param route what metrics filed the first request under
+ */
+public record StoredResponse(int status, StoredHeaders headers, VariantKey variantKey, Freshness freshness,
+		CacheControlDirectives directives, Set<String> tags, boolean anonymous, @Nullable String route) {
+
+	private static final int OVERHEAD = 900;
+
+	/** Stands among the directives, where the format has room for it. */
+	private static final String CHOICES_KNOWN = ":choices";
+
+	public static CacheControlDirectives withChoicesKnown(CacheControlDirectives directives) {
+		Map<String, String> values = new HashMap<>(directives.values());
+		values.put(CHOICES_KNOWN, "");
+		return new CacheControlDirectives(values);
+	}
+
+	/**
+	 * Tells whether the variant key has the {@link ImplicitVary choices}. The first
+	 * release stored none, and guessed lifetimes for everything.
+	 */
+	public boolean hasChoices() {
+		return this.directives.has(CHOICES_KNOWN);
+	}
+
+	public StoredResponse with(VariantKey variantKey) {
+		return new StoredResponse(this.status, this.headers, variantKey, this.freshness, this.directives, this.tags,
+				this.anonymous, this.route);
+	}
+
+	public long weight() {
+		return OVERHEAD + this.headers.weight() + this.variantKey.weight()
+				+ this.tags.stream().mapToLong((tag) -> 60L + tag.length()).sum();
+	}
+
+}

@@ -1,0 +1,235 @@
+package io.apachemod.mod.cache.internal.store.redis;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+import org.springframework.data.redis.connection.ReactiveRedisConnection;
+import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
+import org.springframework.data.redis.connection.ReturnType;
+import org.springframework.util.Assert;
+
+import io.apachemod.bucket.Bucket;
+import io.apachemod.config.Config;
+import io.apachemod.mod.cache.CacheEntry;
+import io.apachemod.mod.cache.CacheStore;
+import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.bridge.Purges;
+import io.apachemod.mod.cache.internal.format.BodyChecksum;
+import io.apachemod.mod.cache.internal.key.CacheKeys;
+import io.apachemod.mod.cache.internal.key.PurgeCriterion;
+import io.apachemod.mod.cache.internal.store.BufferingWriter;
+import io.apachemod.mod.cache.internal.store.StoreThreads;
+import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
+import io.apachemod.pool.Pool;
+
+/** Keeps responses in Redis, where instances share them and their purges. */
+public final class RedisStore implements CacheStore {
+
+	private static final int DIGITS = 16;
+
+	/** The most bytes that fills may hold before Redis has them. */
+	private static final long BACKLOG = 32 * 1024 * 1024;
+
+	private static final int PARALLEL_REMOVALS = 32;
+
+	private final ReactiveRedisConnectionFactory factory;
+
+	private final String prefix;
+
+	private final Duration timeout;
+
+	private final Clock clock;
+
+	private final WriteBufferLimit backlog = new WriteBufferLimit(BACKLOG);
+
+	private @Nullable CompletableFuture<@Nullable ReactiveRedisConnection> connection;
+
+	private boolean closed;
+
+	public RedisStore(ReactiveRedisConnectionFactory factory, Config main, Pool pool, Clock clock) {
+		this.factory = factory;
+		this.prefix = main.get(RedisSettings.KEY_PREFIX) + "1:";
+		this.timeout = main.get(RedisSettings.TIMEOUT);
+		this.clock = clock;
+		pool.onEnd(this::close);
+	}
+
+	/** Connecting blocks, so it is done elsewhere, and once for many commands. */
+	private synchronized Mono<ReactiveRedisConnection> connect() {
+		if (this.connection == null) {
+			Assert.state(!this.closed, "The store is closed");
+			this.connection = StoreThreads.REDIS.blocking(this.factory::getReactiveConnection).toFuture();
+		}
+		return Mono.fromFuture(this.connection, true);
+	}
+
+	/**
+	 * The driver reconnects by itself, but not after its factory was stopped, and not an
+	 * unshared connection that has never opened.
+	 */
+	private synchronized void forgetConnection() {
+		release();
+		this.connection = null;
+	}
+
+	/** A shared connection stays open, for the writes and purges that are under way. */
+	private synchronized void close() {
+		release();
+		this.closed = true;
+	}
+
+	private void release() {
+		if (this.connection != null) {
+			connect().flatMap(ReactiveRedisConnection::closeLater).onErrorComplete().subscribe();
+		}
+	}
+
+	@Override
+	public String name() {
+		return "redis";
+	}
+
+	@Override
+	public Duration timeout() {
+		return this.timeout;
+	}
+
+	private String hashOf(String key) {
+		return this.prefix + "url:" + key;
+	}
+
+	@Override
+	public Mono<Found> find(String key) {
+		return run(RedisScripts.FIND, List.of(hashOf(key))).doOnError((ex) -> forgetConnection()).map((answer) -> {
+			long mark = Long.parseLong(text(take(answer, DIGITS)));
+			List<CacheEntry> entries = new ArrayList<>();
+			while (answer.hasRemaining()) {
+				CacheEntry entry = CacheEntry.fromBytes(take(answer, Integer.parseInt(text(take(answer, DIGITS)))));
+				if (entry != null && entry.key().equals(key)) {
+					entries.add(entry);
+				}
+			}
+			entries
+				.sort(Comparator.comparing((CacheEntry entry) -> CacheEntries.responseOf(entry).freshness().received())
+					.reversed());
+			return new Found(entries, mark);
+		});
+	}
+
+	@Override
+	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
+		return run(RedisScripts.BODY, List.of(hashOf(entry.key())), entry.bodyId())
+			.mapNotNull((stored) -> BodyChecksum.verified(stored, entry.bodyId(), entry.length()));
+	}
+
+	@Override
+	public @Nullable Writer open(Offer offer) {
+		long largest = offer.request().config().get(RedisSettings.MAX_OBJECT_SIZE).toBytes();
+		return BufferingWriter.of(offer, 0, largest, this.backlog, (entry, body) -> {
+			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
+				.put(body)
+				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry.bodyId()));
+			return run(RedisScripts.PUT,
+					List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
+					entry.variant(), entry.bodyId(), entry.toBytes(), stored.array(), millisToKeep(entry),
+					tagsOf(entry), entry.key(), CacheKeys.withoutOrigin(entry.key()), offer.mark(), MOST_VARIANTS)
+				.map(ByteBuffer::hasRemaining);
+		});
+	}
+
+	@Override
+	public Mono<Void> update(CacheEntry entry) {
+		return run(RedisScripts.UPDATE, List.of(hashOf(entry.key())), entry.bodyId(), entry.toBytes(),
+				millisToKeep(entry), tagsOf(entry))
+			.then();
+	}
+
+	private long millisToKeep(CacheEntry entry) {
+		return Math.max(1, Duration.between(this.clock.instant(), entry.keepUntil()).toMillis());
+	}
+
+	private static String tagsOf(CacheEntry entry) {
+		return " " + String.join(" ", entry.tags()) + " ";
+	}
+
+	private String logOf(PurgeCriterion.Kind kind) {
+		return this.prefix + ((kind == PurgeCriterion.Kind.PREFIX) ? "purged-prefixes" : "purged");
+	}
+
+	@Override
+	public Mono<Void> remove(Purge purge) {
+		String key = purge.key();
+		PurgeCriterion criterion = Purges.criterionOf(purge);
+		String log = logOf(criterion.kind());
+		Mono<Void> noted = run(RedisScripts.NOTE_PURGE, (key != null) ? List.of(log, hashOf(key)) : List.of(log),
+				criterion.kind() + " " + criterion.value())
+			.timeout(this.timeout)
+			.then();
+		return (key != null) ? noted
+				: noted.thenMany(hashes())
+					.flatMap((hash) -> remove(hash, criterion).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
+					.then();
+	}
+
+	private Mono<ByteBuffer> remove(String hash, PurgeCriterion criterion) {
+		if (criterion.isTag()) {
+			return run(RedisScripts.REMOVE_TAGGED, List.of(hash), criterion.value());
+		}
+		return criterion.matchesKey(hash.substring(hashOf("").length())) ? run(RedisScripts.REMOVE, List.of(hash))
+				: Mono.empty();
+	}
+
+	/**
+	 * An index of tags could be evicted apart from its entries, so a purge looks at them
+	 * all.
+	 */
+	private Flux<String> hashes() {
+		String pattern = hashOf("").replaceAll("[\\\\*?\\[\\]]", "\\\\$0") + "*";
+		Function<String, Mono<List<String>>> page = (
+				cursor) -> run(RedisScripts.SCAN, List.of(hashOf("")), cursor, pattern)
+					.timeout(this.timeout.multipliedBy(4))
+					.map((answer) -> text(take(answer, answer.remaining())).lines().toList());
+		return page.apply("0")
+			.expand((lines) -> lines.get(0).equals("0") ? Mono.empty() : page.apply(lines.get(0)))
+			.concatMapIterable((lines) -> lines.subList(1, lines.size()), 1);
+	}
+
+	private Mono<ByteBuffer> run(String script, List<String> keys, Object... arguments) {
+		return Mono.defer(this::connect)
+			.flatMap((redis) -> redis.scriptingCommands()
+				.<ByteBuffer>eval(bytes(script), ReturnType.VALUE, keys.size(),
+						Stream.concat(keys.stream(), Stream.of(arguments))
+							.map(RedisStore::bytes)
+							.toArray(ByteBuffer[]::new))
+				.next());
+	}
+
+	private static ByteBuffer bytes(Object value) {
+		return ByteBuffer
+			.wrap((value instanceof byte[] bytes) ? bytes : value.toString().getBytes(StandardCharsets.UTF_8));
+	}
+
+	private static byte[] take(ByteBuffer source, int count) {
+		byte[] taken = new byte[count];
+		source.get(taken);
+		return taken;
+	}
+
+	private static String text(byte[] bytes) {
+		return new String(bytes, StandardCharsets.UTF_8);
+	}
+
+}

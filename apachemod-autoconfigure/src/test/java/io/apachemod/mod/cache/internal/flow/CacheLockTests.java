@@ -1,0 +1,215 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+
+import io.netty.channel.EventLoop;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Sinks;
+
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
+import org.springframework.web.server.WebFilter;
+
+import io.apachemod.mod.cache.Origin;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.Safeguards;
+import io.apachemod.testing.TestServer;
+import io.apachemod.testing.TestServers;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+class CacheLockTests {
+
+	private static final String FRESH = "Cache-Control: max-age=60";
+
+	@RegisterExtension
+	static final TestServers servers = new TestServers("""
+			apachemod:
+			  cache: { enable: [mem /], lock-max-age: 60 }
+			  locations:
+			    - { path: /hasty, cache.lock-max-age: 20ms }
+			    - { path: /unlocked, cache.lock: false }
+			""", Origin.class, Arrivals.class);
+
+	private final TestServer server = servers.plain();
+
+	private final Arrivals arrivals = this.server.bean(Arrivals.class);
+
+	/** Returns once they have all been through the cache's hook. */
+	private List<Reply> herd(Origin.Page page, int count, String... headers) {
+		int before = this.arrivals.count.get();
+		List<Reply> replies = Stream.generate(() -> page.start(headers)).limit(count).toList();
+		Eventually.holds(() -> assertThat(this.arrivals.count).hasValue(before + count));
+		return replies;
+	}
+
+	private static List<String> texts(List<Reply> replies) {
+		return replies.stream().map((reply) -> reply.awaitEnd().text()).toList();
+	}
+
+	@Test
+	void simultaneousMissesRunTheHandlerOnceAndSoDoStaleHits() {
+		Origin.Page page = Origin.page(this.server, FRESH);
+		for (int round = 1; round <= 2; round++) {
+			Sinks.Empty<Void> gate = page.holdNext();
+			List<Reply> replies = herd(page, 40);
+			gate.tryEmitEmpty();
+			assertThat(texts(replies)).containsOnly("call " + round);
+			this.server.bean(Origin.class).clock.advanceSeconds(61);
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "If-None-Match: \"old\"", "If-Modified-Since: Wed, 01 Jan 2020 00:00:00 GMT",
+			"Cache-Control: max-age=0" })
+	void browsersThatReloadRunTheHandlerOnce(String header) {
+		Origin.Page page = Origin.page(this.server, FRESH);
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<Reply> replies = herd(page, 10, header);
+		gate.tryEmitEmpty();
+		assertThat(texts(replies)).containsOnly("call 1");
+	}
+
+	@Test
+	void notModifiedForTheFirstClientLeavesTheOthersToOneOfThem() {
+		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
+		Sinks.Empty<Void> first = page.holdNext();
+		Reply holder = herd(page, 1, "If-None-Match: \"a\"").get(0);
+		List<Reply> others = herd(page, 10);
+		Sinks.Empty<Void> second = page.holdNext();
+		first.tryEmitEmpty();
+		assertThat(holder.awaitEnd().status()).isEqualTo(304);
+		page.awaitCalls(2);
+		page.answers(200, FRESH);
+		second.tryEmitEmpty();
+		assertThat(texts(others)).containsOnly("call 2");
+	}
+
+	@Test
+	void clientsThatHoldTheResponseWaitOnlyOnce() {
+		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
+		Sinks.Empty<Void> first = page.holdNext();
+		List<Reply> replies = herd(page, 10, "If-None-Match: \"a\"");
+		Sinks.Empty<Void> second = page.holdNext();
+		first.tryEmitEmpty();
+		page.awaitCalls(10);
+		second.tryEmitEmpty();
+		assertThat(replies).allMatch((reply) -> reply.awaitEnd().status() == 304);
+	}
+
+	@Test
+	void eachVariantRunsTheHandlerOnce() {
+		Origin.Page page = Origin.page(this.server, FRESH, "Vary: X-Kind");
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<List<Reply>> kinds = Stream.of("a", "b", "c").map((kind) -> herd(page, 10, "X-Kind: " + kind)).toList();
+		gate.tryEmitEmpty();
+		assertThat(kinds.stream().flatMap((replies) -> texts(replies).stream().distinct()))
+			.containsExactlyInAnyOrder("call 1", "call 2", "call 3");
+	}
+
+	@Test
+	void waitersSurviveTheFirstClient() {
+		Origin.Page page = Origin.page(this.server, FRESH).sends(Flux.just("a", "b", "c"));
+		Sinks.Empty<Void> gate = page.holdNext();
+		Reply first = herd(page, 1).get(0);
+		List<Reply> waiters = herd(page, 10);
+		int closed = this.arrivals.closed.get();
+		first.close();
+		Eventually.holds(() -> assertThat(this.arrivals.closed).hasValueGreaterThan(closed));
+		gate.tryEmitEmpty();
+		assertThat(texts(waiters)).containsOnly("abc");
+		assertThat(page.calls).hasValue(1);
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "200, private", "500, x" })
+	void waitersGoOnInParallelAtTheHeadersOfAnUncacheableResponse(int status, String directive) {
+		Sinks.Empty<Void> end = Sinks.empty();
+		Origin.Page page = Origin.page(this.server)
+			.answers(status, "Cache-Control: " + directive)
+			.sends(Flux.just("a").concatWith(end.asMono().thenReturn("b")));
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<Reply> replies = herd(page, 10);
+		assertThat(page.calls).hasValue(1);
+		gate.tryEmitEmpty();
+		page.awaitCalls(10);
+		end.tryEmitEmpty();
+		assertThat(texts(replies)).containsOnly("ab");
+	}
+
+	@Test
+	void nobodyWaitsForWhatWasUncacheableJustBefore() {
+		Origin.Page page = Origin.page(this.server, "Cache-Control: no-store");
+		page.get();
+		assertOvertakes(page);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "/hasty", "/unlocked" })
+	void waitingHasALimitAndCanBeTurnedOff(String location) {
+		assertOvertakes(this.server.bean(Origin.class).at(this.server, location + "/r" + location, FRESH));
+	}
+
+	private void assertOvertakes(Origin.Page page) {
+		int calls = page.calls.get();
+		Sinks.Empty<Void> gate = page.holdNext();
+		Reply slow = page.start();
+		page.awaitCalls(calls + 1);
+		assertThat(page.get().text()).isEqualTo("call " + (calls + 2));
+		gate.tryEmitEmpty();
+		slow.awaitEnd();
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "59, fwd=uri-miss", "60, hit" })
+	void bodyPastThePercentageIsStoredThoughTheClientLeft(int sent, String status) {
+		Sinks.Empty<Void> rest = Sinks.empty();
+		Origin.Page page = Origin.page(this.server, FRESH, "Content-Length: 100")
+			.sends(Flux.just("x".repeat(sent)).concatWith(rest.asMono().thenMany(Flux.just("y").repeat(99 - sent))));
+		Reply reply = page.start().awaitHeaders();
+		int closed = this.arrivals.closed.get();
+		reply.close();
+		Eventually.holds(() -> assertThat(this.arrivals.closed).hasValueGreaterThan(closed));
+		rest.tryEmitEmpty();
+		Safeguards.check();
+		Reply next = page.get();
+		assertThat(Origin.status(next)).startsWith(status);
+		assertThat(next.text()).isEqualTo("x".repeat(sent) + "y".repeat(100 - sent));
+	}
+
+	/**
+	 * Counts on the event loop, once the turn in which a request arrived or left is over.
+	 */
+	static class Arrivals {
+
+		final AtomicInteger count = new AtomicInteger();
+
+		final AtomicInteger closed = new AtomicInteger();
+
+		@Bean
+		WebFilter countArrivals() {
+			return (exchange, chain) -> {
+				reactor.netty.Connection connection = ServerHttpRequestDecorator
+					.getNativeRequest(exchange.getRequest());
+				EventLoop loop = connection.channel().eventLoop();
+				loop.execute(this.count::incrementAndGet);
+				connection.channel().closeFuture().addListener((done) -> {
+					if (exchange.getAttribute("done") == null || !exchange.getResponse().isCommitted()) {
+						loop.execute(() -> loop.execute(() -> loop.execute(this.closed::incrementAndGet)));
+					}
+				});
+				return chain.filter(exchange).doOnSuccess((done) -> exchange.getAttributes().put("done", true));
+			};
+		}
+
+	}
+
+}
