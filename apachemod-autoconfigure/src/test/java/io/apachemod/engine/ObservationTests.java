@@ -6,6 +6,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import brave.Tracing;
 import brave.context.slf4j.MDCScopeDecorator;
 import brave.propagation.ThreadLocalCurrentTraceContext;
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.observation.Observation;
@@ -20,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
 import reactor.core.publisher.Hooks;
 import reactor.core.publisher.Mono;
@@ -93,6 +98,29 @@ class ObservationTests {
 	void hooksLogWithTheTraceId() {
 		servers.plain().get("/limited/7", TRACED).awaitEnd();
 		Eventually.holds(() -> assertThat(traceIds).containsEntry("access", TRACE).containsEntry("log", TRACE));
+	}
+
+	@Test
+	void ruleLogsItsRefusalWithTheTraceId() {
+		TestServer server = servers.plain();
+		Logger logger = (Logger) LoggerFactory.getLogger("io.apachemod.mod.auth");
+		AppenderBase<ILoggingEvent> appender = new AppenderBase<>() {
+			@Override
+			protected void append(ILoggingEvent event) {
+				App.note("refusal");
+			}
+		};
+		appender.start();
+		logger.addAppender(appender);
+		logger.setLevel(Level.INFO);
+		try {
+			server.get("/denied/7", TRACED).awaitEnd();
+			assertThat(traceIds).containsEntry("refusal", TRACE);
+		}
+		finally {
+			logger.detachAppender(appender);
+			logger.setLevel(null);
+		}
 	}
 
 	@Test

@@ -1,12 +1,15 @@
 package io.apachemod.engine;
 
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -91,6 +94,22 @@ class UnnormalisedPathTests {
 	void noSpellingSlipsPastAWebFilterToAHandlerHook(String path) throws IOException {
 		for (String method : List.of("GET", "DELETE")) {
 			assertThat(send(guarded.plain(), method, path).status()).isEqualTo(401);
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "set-env-if: ['Request_URI ^/priv/ bad'], require-all: [all granted, not env bad]",
+			"locations: [{ path: /priv, set-env-if: ['Request_URI . bad'] }], require-all: [all granted, not env bad]",
+			"set-env-if: ['Request_URI ^/(pub|s.txt) good'], require: [env good]" })
+	void noSpellingOfAStaticResourceSlipsPastAVariable(String rules, @TempDir Path root) throws IOException {
+		Files.writeString(Files.createDirectory(root.resolve("priv")).resolve("s.txt"), "secret");
+		Files.writeString(root.resolve("s.txt"), "open");
+		try (TestServer server = TestServer
+			.start("spring.web.resources.static-locations: " + root.toUri() + "\napachemod: { " + rules + " }")) {
+			assertThat(send(server, "GET", "/s.txt").body()).isEqualTo("open");
+			for (String path : List.of("/priv/s.txt", "/priv%2Fs.txt", "/priv%5Cs.txt", "/pub%2F..%2Fpriv/s.txt")) {
+				assertThat(send(server, "GET", path).status()).as(path).isEqualTo(403);
+			}
 		}
 	}
 

@@ -30,6 +30,7 @@ import io.apachemod.hook.CheckUserIdHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** Finds the user by the scheme that {@code AuthType} names. */
 final class Authentication implements CheckUserIdHook {
@@ -140,9 +141,11 @@ final class Authentication implements CheckUserIdHook {
 
 	static void logRefusal(Log log, Request request, String reason) {
 		if (log.isInfoEnabled() && request.main() == null) {
-			log.info(Escapes.escape(
-					"Refused " + request + " from " + Variables.address(request.clientAddress()) + ": " + reason,
-					(c) -> c < ' ' || c == 127));
+			ObservationScope
+				.run(request,
+						() -> log.info(Escapes.escape("Refused " + request + " from "
+								+ Variables.address(request.clientAddress()) + ": " + reason,
+								(c) -> c < ' ' || c == 127)));
 		}
 	}
 

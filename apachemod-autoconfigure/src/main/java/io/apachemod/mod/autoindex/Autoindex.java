@@ -28,6 +28,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** Lists a directory: all of it that the client may read, or else none of it. */
 final class Autoindex implements HandlerHook {
@@ -92,12 +93,12 @@ final class Autoindex implements HandlerHook {
 			files = all.limit(limit + 1L).toList();
 		}
 		catch (IOException | UncheckedIOException ex) {
-			logger.warn("Cannot list " + request, ex);
+			ObservationScope.run(request, () -> logger.warn("Cannot list " + request, ex));
 			throw new ResponseStatusException(HttpStatus.FORBIDDEN);
 		}
 		if (files.size() > limit) {
-			logger.warn("Cannot list " + request + ": it has more than " + limit + " entries. Raise " + MAX_ENTRIES
-					+ " (IndexMaxEntries), or split the directory.");
+			ObservationScope.run(request, () -> logger.warn("Cannot list " + request + ": it has more than " + limit
+					+ " entries. Raise " + MAX_ENTRIES + " (IndexMaxEntries), or split the directory."));
 			throw new ResponseStatusException(HttpStatus.FORBIDDEN, "This directory has too many entries to list.");
 		}
 		return files.stream()

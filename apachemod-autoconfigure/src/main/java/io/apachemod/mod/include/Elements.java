@@ -17,6 +17,7 @@ import org.springframework.util.Assert;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.threads.FileWork;
 
 /** Carries out the tags of one page. A tag that fails leaves the error text. */
@@ -224,9 +225,9 @@ final class Elements {
 	}
 
 	private void log(Tag tag, Throwable cause) {
-		logger.warn(Escapes.escape(
+		ObservationScope.run(this.request, () -> logger.warn(Escapes.escape(
 				"The tag '" + tag.element() + "' in " + this.request.rawPath() + " failed: " + cause.getMessage(),
-				(c) -> c < ' ' || c == 127));
+				(c) -> c < ' ' || c == 127)));
 	}
 
 }

@@ -18,6 +18,7 @@ import io.apachemod.config.SetChange;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** Decides whether a response is parsed, and makes its headers fit. */
 final class Includes {
@@ -67,7 +68,8 @@ final class Includes {
 
 	private static OutputFilter refuse(Request request, String reason) {
 		if (!request.config().derive(WARNED).getAndSet(true)) {
-			logger.warn("The filter INCLUDES leaves " + request.rawPath() + " unparsed, as " + reason);
+			ObservationScope.run(request,
+					() -> logger.warn("The filter INCLUDES leaves " + request.rawPath() + " unparsed, as " + reason));
 		}
 		return OutputFilter.PASS;
 	}

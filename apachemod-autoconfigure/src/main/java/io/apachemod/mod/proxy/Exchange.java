@@ -26,6 +26,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** One request to an upstream, and the way of its response to the client. */
 final class Exchange {
@@ -181,8 +182,8 @@ final class Exchange {
 		int status = (ex instanceof ResponseStatusException stalled) ? stalled.getStatusCode().value()
 				: silent ? 504 : 502;
 		if (status >= 500) {
-			logger.warn(this.target.origin() + " failed to answer " + this.request + ": "
-					+ Escapes.escape(ex.toString(), Character::isISOControl));
+			ObservationScope.run(this.request, () -> logger.warn(this.target.origin() + " failed to answer "
+					+ this.request + ": " + Escapes.escape(ex.toString(), Character::isISOControl)));
 		}
 		// Where bytes have left, the engine breaks the connection
 		return this.begun ? Mono.error(new ResponseStatusException(HttpStatusCode.valueOf(status)))

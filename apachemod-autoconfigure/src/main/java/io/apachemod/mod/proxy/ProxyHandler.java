@@ -21,6 +21,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** Answers the requests that are claimed for an upstream. */
 final class ProxyHandler implements HandlerHook {
@@ -53,7 +54,8 @@ final class ProxyHandler implements HandlerHook {
 		Target written = Target
 			.parse((url.contains("?") || request.query() == null) ? url : url + "?" + request.query());
 		if (written == null) {
-			logger.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL");
+			ObservationScope.run(request, () -> logger
+				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL"));
 			return Outcome.status(502);
 		}
 		boolean noCanon = request.notes().containsHeader(Claim.NO_CANON);

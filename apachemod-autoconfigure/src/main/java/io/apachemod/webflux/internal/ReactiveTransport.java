@@ -144,7 +144,7 @@ final class ReactiveTransport implements Transport {
 		this.server.watchForDisconnect();
 		this.cycle = engine.begin(this);
 		if (observation != null) {
-			observation.takeFailureFrom(this.cycle.request()::error);
+			observation.attachTo(this.cycle.request());
 		}
 		Mono<Void> run = this.cycle.run(this.context);
 		if (this.server.hasServer()) {
@@ -362,11 +362,6 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public void route(String route) {
 		observationContext().ifPresent((observation) -> observation.setPathPattern(route));
-	}
-
-	@Override
-	public <T> T observed(Supplier<T> work) {
-		return (this.observation != null) ? this.observation.inScope(work) : work.get();
 	}
 
 	@Nullable RequestObservation observation() {

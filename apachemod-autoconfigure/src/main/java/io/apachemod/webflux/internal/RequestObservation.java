@@ -23,6 +23,9 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.handler.ExceptionHandlingWebHandler;
 import org.springframework.web.util.DisconnectedClientHelper;
 
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
+
 /**
  * The one {@code http.server.requests} observation of a client's request, from its first
  * hook through all its internal redirects.
@@ -78,8 +81,10 @@ final class RequestObservation extends DefaultSignalListener<Void> {
 		}
 	}
 
-	void takeFailureFrom(Supplier<@Nullable Throwable> failure) {
-		this.failure = failure;
+	/** Lets the engine log within this observation, and takes its failure at the end. */
+	void attachTo(Request request) {
+		ObservationScope.attach(request, this.observation);
+		this.failure = request::error;
 	}
 
 	/**
@@ -88,16 +93,6 @@ final class RequestObservation extends DefaultSignalListener<Void> {
 	 */
 	void caughtUp(boolean caughtUp) {
 		this.caughtUp = caughtUp;
-	}
-
-	<T> T inScope(Supplier<T> work) {
-		Observation.Scope scope = this.observation.openScope();
-		try {
-			return work.get();
-		}
-		finally {
-			scope.close();
-		}
 	}
 
 	@Override

@@ -37,6 +37,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /**
  * The way of one request, from top to bottom: the outer stage, the application's web
@@ -133,7 +134,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	}
 
 	private Outcome runOuterPhases() {
-		return this.transport.observed(() -> this.phases.prepare(this.request));
+		return ObservationScope.call(this.request, () -> this.phases.prepare(this.request));
 	}
 
 	private Context expose(Context context) {
@@ -344,7 +345,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	}
 
 	@Override
-	public Mono<Subrequest> lookUp(RequestRecord main, String uri) {
+	public Mono<Subrequest> lookUp(RequestRecord main, String uri, boolean asClients) {
 		int limit = main.config().get(RECURSION_LIMIT);
 		int depth = 0;
 		for (Request outer = main; outer != null; outer = outer.main()) {
@@ -353,7 +354,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		return DefaultSubrequest.lookUp(main, (sink) -> {
 			Transport inner = this.transport.forSubrequest(main.subrequestHead(uri), sink);
 			return new DefaultRequestCycle(inner, this.phases, this.newRequests, this.disconnectGuard,
-					(actions) -> main.subrequest(inner, actions));
+					(actions) -> main.subrequest(inner, actions, asClients));
 		});
 	}
 

@@ -17,6 +17,7 @@ import io.apachemod.engine.internal.chain.OutputChain;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /**
  * What becomes of a failure: an error page while nothing has been sent, and after that
@@ -77,10 +78,7 @@ final class FailureRecovery {
 		}
 		int status = ErrorResponder.statusOf(ex);
 		if (status >= 500) {
-			this.transport.observed(() -> {
-				logger.error("Failed to serve " + this.request, ex);
-				return ex;
-			});
+			ObservationScope.run(this.request, () -> logger.error("Failed to serve " + this.request, ex));
 		}
 		Mono<Void> page = (ErrorResponder.withStatus(ex) instanceof ResponseStatusException refusal)
 				? this.errors.send(status, refusal.getReason(), refusal.getHeaders())

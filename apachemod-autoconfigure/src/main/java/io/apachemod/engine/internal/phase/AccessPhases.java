@@ -84,7 +84,7 @@ final class AccessPhases {
 	Outcome parseHeadersAndCheckAccess(RequestRecord request) {
 		// What one path's hooks require is not carried over to another's
 		boolean required = request.isAuthenticationRequired();
-		Outcome outcome = (request.main() == null) ? this.headerParser.run(request) : Outcome.DECLINED;
+		Outcome outcome = request.meetsEveryPhase() ? this.headerParser.run(request) : Outcome.DECLINED;
 		outcome = Phase.next(outcome, () -> this.accessChecker.run(request));
 		outcome = Phase.next(outcome, () -> request.isAuthenticationRequired() ? findUser(request) : Outcome.DECLINED);
 		outcome = Phase.next(outcome, () -> required(this.authChecker, "AuthCheckerHook", request));
@@ -121,7 +121,7 @@ final class AccessPhases {
 		String spelling = (request.isGetOrHead() && request.main() == null && request.fileInfo() == null
 				&& !request.isRedirecting()) ? request.normalPath().asResource() : null;
 		return (spelling == null) ? Outcome.DECLINED
-				: Outcome.later(request.lookUp(spelling).map(Subrequest::request).map((found) -> {
+				: Outcome.later(request.lookUpAsClients(spelling).map(Subrequest::request).map((found) -> {
 					if (found.status() < 400) {
 						return Outcome.DECLINED;
 					}

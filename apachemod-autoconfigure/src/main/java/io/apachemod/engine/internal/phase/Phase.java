@@ -14,6 +14,7 @@ import io.apachemod.engine.internal.trace.TraceRecorder;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /**
  * The hooks of one phase, and how they run. While hooks answer at once, this is a plain
@@ -74,7 +75,7 @@ public final class Phase<H> {
 		if (this.sendsContent) {
 			request.onTrial(member.isUsers() && request.sentPathReaches(UnnormalisedPath.Reach.CONTROLLERS));
 		}
-		return member.isUsers() ? request.observed(() -> call(member, request)) : call(member, request);
+		return member.isUsers() ? ObservationScope.call(request, () -> call(member, request)) : call(member, request);
 	}
 
 	/** Tells whether a hook of the user's has something to do for a request. */

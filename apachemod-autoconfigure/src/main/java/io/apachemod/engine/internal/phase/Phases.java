@@ -92,7 +92,8 @@ public final class Phases {
 	 */
 	public Outcome prepare(RequestRecord request) {
 		if (request.main() != null) {
-			return admitAnew(request, 0);
+			return Phase.next(request.meetsEveryPhase() ? this.postReadRequest.run(request) : Outcome.DECLINED,
+					() -> admitAnew(request, 0));
 		}
 		Outcome outcome = Phase.next(this.postReadRequest.run(request), () -> request.matchSections(request.path()));
 		outcome = Phase.next(outcome,

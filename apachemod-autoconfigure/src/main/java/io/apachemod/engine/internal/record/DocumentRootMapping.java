@@ -19,6 +19,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
 
 /** The defaults of translate_name and map_to_storage. */
 public final class DocumentRootMapping {
@@ -56,11 +57,12 @@ public final class DocumentRootMapping {
 		mapping.found(walk);
 		Exception refusal = walk.refusal();
 		if (refusal instanceof InvalidConfigurationException) {
-			logger.error("Cannot serve " + request + ": " + refusal.getMessage());
+			ObservationScope.run(request, () -> logger.error("Cannot serve " + request + ": " + refusal.getMessage()));
 			return Outcome.status(500);
 		}
 		if (refusal != null) {
-			logger.warn("Refused " + request + ": " + Escapes.escape(refusal.toString(), Character::isISOControl));
+			ObservationScope.run(request, () -> logger
+				.warn("Refused " + request + ": " + Escapes.escape(refusal.toString(), Character::isISOControl)));
 			return Outcome.status(403);
 		}
 		BasicFileAttributes found = walk.attributes();

@@ -16,7 +16,10 @@ public interface RequestActions {
 	/** Runs the insert_filter phase. */
 	void insertFilters(RequestRecord request);
 
-	Mono<Subrequest> lookUp(RequestRecord main, String uri);
+	/**
+	 * @param asClients whether it is judged as if the client had sent it
+	 */
+	Mono<Subrequest> lookUp(RequestRecord main, String uri, boolean asClients);
 
 	void repeatInBackground(Consumer<Request> setUp);
 

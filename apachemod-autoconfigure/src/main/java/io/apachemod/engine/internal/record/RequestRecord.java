@@ -10,7 +10,6 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -88,6 +87,8 @@ public final class RequestRecord extends MappedRequest {
 
 	private boolean errorPage;
 
+	private boolean asClients;
+
 	private volatile @Nullable Throwable error;
 
 	/** Begins the record of a client's request. */
@@ -136,13 +137,16 @@ public final class RequestRecord extends MappedRequest {
 	}
 
 	/** Begins the record of a subrequest, whose transport has such a head. */
-	public RequestRecord subrequest(Transport transport, RequestActions actions) {
+	public RequestRecord subrequest(Transport transport, RequestActions actions, boolean asClients) {
 		RequestRecord subrequest = new RequestRecord(transport, this.server, this.pool.subpool(), this.startTime, this,
 				this.filters, this.clock, actions, new Table());
 		subrequest.mapping.path = UrlPath.parse(transport.head().rawPath());
 		subrequest.traceRecorder(traceRecorder());
 		subrequest.user = this.user;
-		env().forEach(subrequest.env()::addAll);
+		subrequest.asClients = asClients;
+		if (!asClients) {
+			env().forEach(subrequest.env()::addAll);
+		}
 		return subrequest;
 	}
 
@@ -268,11 +272,6 @@ public final class RequestRecord extends MappedRequest {
 		return this.transport.lookAtFiles(look);
 	}
 
-	/** Does work with the request's observation as the current one, for its logs. */
-	public <T> T observed(Supplier<T> work) {
-		return this.transport.observed(work);
-	}
-
 	/** Adds the filters of both chains to the trace. */
 	public void traceFilters() {
 		this.input.report();
@@ -297,7 +296,21 @@ public final class RequestRecord extends MappedRequest {
 
 	@Override
 	public Mono<Subrequest> lookUp(String uri) {
-		return Mono.defer(() -> this.actions.lookUp(this, uri));
+		return Mono.defer(() -> this.actions.lookUp(this, uri, false));
+	}
+
+	/**
+	 * Looks up a URL through all the phases that a client's request for it would meet.
+	 */
+	public Mono<Subrequest> lookUpAsClients(String uri) {
+		return Mono.defer(() -> this.actions.lookUp(this, uri, true));
+	}
+
+	/**
+	 * Tells whether post_read_request and header_parser run, which a subrequest skips.
+	 */
+	public boolean meetsEveryPhase() {
+		return this.main == null || this.asClients;
 	}
 
 	@Override

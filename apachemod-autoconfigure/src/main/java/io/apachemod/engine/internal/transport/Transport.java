@@ -65,11 +65,6 @@ public interface Transport {
 
 	void route(String route);
 
-	/** Does work with the request's observation as the current one, for its logs. */
-	default <T> T observed(Supplier<T> work) {
-		return work.get();
-	}
-
 	// The response
 
 	int status();

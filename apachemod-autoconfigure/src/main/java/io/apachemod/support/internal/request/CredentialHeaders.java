@@ -15,6 +15,8 @@ public final class CredentialHeaders {
 		.words("cache.credential-headers", "X-API-Key", "API-Key", "ApiKey", "X-ApiKey", "X-API-Token", "API-Token",
 				"X-Auth-Key", "X-Auth-Token", "Auth-Token", "X-Access-Key", "X-Access-Token", "Access-Token", "X-Token",
 				"X-Session-Token", "Session", "X-Authorization", "Private-Token", "X-Forwarded-Access-Token",
+				"X-Forwarded-User", "X-Forwarded-Email", "X-Auth-Request-User", "X-Auth-Request-Email", "X-Remote-User",
+				"Remote-User", "X-Amzn-Oidc-Data", "X-Goog-IAP-JWT-Assertion", "Cf-Access-Jwt-Assertion",
 				"X-Amz-Security-Token", "X-Goog-Api-Key", "Ocp-Apim-Subscription-Key")
 		.directive("CacheCredentialHeaders")
 		.help("Request headers that make a request a user's, as Authorization always does; or None.");
