@@ -17,6 +17,7 @@ import org.springframework.util.Assert;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.Strftime;
 import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.threads.FileWork;
 
@@ -79,8 +80,7 @@ final class Elements {
 				return describe(tag, (file) -> Formats.size(file.size(), this.exactSizes));
 			}
 			case "flastmod" -> {
-				return describe(tag, (file) -> Formats.time(this.timeFormat,
-						file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
+				return describe(tag, (file) -> new Strftime(this.timeFormat).format(file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
 			}
 			case "echo" -> echo(tag);
 			case "set" -> set(tag);

@@ -13,6 +13,7 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.support.internal.httpd.Strftime;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for server-side includes.
@@ -40,7 +41,7 @@ public final class IncludeAutoConfiguration {
 	OutputFilterDefinition apachemodIncludesFilter() {
 		// The first use of each reads tables from disk, which an event loop must not do
 		Codings.escapeHtml("");
-		Formats.time("%c %Z", Instant.EPOCH.atZone(ZoneId.systemDefault()));
+		new Strftime("%c %Z").format(Instant.EPOCH.atZone(ZoneId.systemDefault()));
 		return OutputFilterDefinition.resource(Includes.FILTER, Includes::begin)
 			.protocol(ProtocolFlag.CHANGE_LENGTH, ProtocolFlag.NO_VALIDATORS);
 	}

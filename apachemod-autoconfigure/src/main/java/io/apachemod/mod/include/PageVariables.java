@@ -23,6 +23,7 @@ import io.apachemod.expr.Variables;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.Strftime;
 
 /**
  * The variables of a page. They live in the request's environment, where conditions and
@@ -121,11 +122,12 @@ final class PageVariables {
 		Request root = this.request.root();
 		BasicFileAttributes file = root.fileInfo();
 		Table env = this.request.env();
-		env.set("DATE_LOCAL", Formats.time(format, root.startTime().atZone(ZoneId.systemDefault())));
-		env.set("DATE_GMT", Formats.time(format, root.startTime().atZone(ZoneId.of("GMT"))));
+		Strftime strftime = new Strftime(format);
+		env.set("DATE_LOCAL", strftime.format(root.startTime().atZone(ZoneId.systemDefault())));
+		env.set("DATE_GMT", strftime.format(root.startTime().atZone(ZoneId.of("GMT"))));
 		if (file != null) {
 			env.set("LAST_MODIFIED",
-					Formats.time(format, file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
+					strftime.format(file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
 		}
 	}
 

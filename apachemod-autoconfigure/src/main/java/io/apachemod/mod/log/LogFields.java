@@ -4,17 +4,14 @@ import java.net.InetSocketAddress;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeFormatterBuilder;
-import java.time.temporal.ChronoField;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.TreeSet;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
@@ -26,15 +23,13 @@ import org.springframework.util.StringUtils;
 import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.Strftime;
 
 /** What the format codes stand for. */
 final class LogFields {
 
-	private static final Map<String, String> STRFTIME = Stream
-		.of("a=EEE", "A=EEEE", "b=MMM", "h=MMM", "B=MMMM", "d=dd", "e=ppd", "D=MM/dd/yy", "F=yyyy-MM-dd", "H=HH",
-				"I=hh", "j=DDD", "m=MM", "M=mm", "p=a", "R=HH:mm", "S=ss", "T=HH:mm:ss", "y=yy", "Y=yyyy", "z=Z", "Z=z",
-				"%='%'")
-		.collect(Collectors.toMap((entry) -> entry.substring(0, 1), (entry) -> entry.substring(2)));
+	/** Those of strftime that a log takes, besides {@code %s}. */
+	private static final List<String> TIME_CONVERSIONS = List.of("%ABDFHIMRSTYZabdehjmpyz".split(""));
 
 	private LogFields() {
 	}
@@ -143,27 +138,19 @@ final class LogFields {
 			case "msec_frac" -> formatter("SSS")::format;
 			case "usec_frac" -> formatter("SSSSSS")::format;
 			case "" -> formatter("'['dd/MMM/yyyy:HH:mm:ss Z']'")::format;
-			default -> strftime(format)::format;
+			default -> strftime(format);
 		};
 		return (request, now) -> text.apply(argument.startsWith("end") ? now : request.startTime());
 	}
 
-	private static DateTimeFormatter strftime(String format) {
-		DateTimeFormatterBuilder builder = new DateTimeFormatterBuilder();
-		for (MatchResult part : Pattern.compile("%(.?)|[^%]+").matcher(format).results().toList()) {
-			if (part.group(1) == null) {
-				builder.appendLiteral(part.group());
-			}
-			else if (part.group(1).equals("s")) {
-				builder.appendValue(ChronoField.INSTANT_SECONDS);
-			}
-			else {
-				Assert.isTrue(STRFTIME.containsKey(part.group(1)), () -> "'" + part.group()
-						+ "' is no part of a time. Use % with one of " + new TreeSet<>(STRFTIME.keySet()) + ".");
-				builder.appendPattern(STRFTIME.getOrDefault(part.group(1), ""));
-			}
+	private static Function<Instant, Object> strftime(String format) {
+		for (MatchResult part : Pattern.compile("%(.?)").matcher(format).results().toList()) {
+			Assert.isTrue(part.group(1).equals("s") || TIME_CONVERSIONS.contains(part.group(1)),
+					() -> "'" + part.group() + "' is no part of a time. Use % with one of " + TIME_CONVERSIONS + ".");
 		}
-		return builder.toFormatter(Locale.US).withZone(ZoneId.systemDefault());
+		Strftime strftime = new Strftime(format);
+		ZoneId zone = ZoneId.systemDefault();
+		return (time) -> strftime.format(time.atZone(zone));
 	}
 
 	private static DateTimeFormatter formatter(String pattern) {
