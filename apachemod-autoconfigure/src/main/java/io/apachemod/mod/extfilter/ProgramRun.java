@@ -78,7 +78,7 @@ final class ProgramRun implements Streams.Work {
 		this.running = running;
 		this.config = request.config();
 		this.options = ProgramOptions.of(this.config);
-		this.variables = CgiVariables.of(request);
+		this.variables = ProgramEnvironment.of(request);
 	}
 
 	void markType() {

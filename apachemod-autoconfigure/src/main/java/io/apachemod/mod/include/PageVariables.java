@@ -5,7 +5,6 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
@@ -19,10 +18,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 
 import io.apachemod.expr.Escapes;
-import io.apachemod.expr.Variables;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.CgiVariables;
 import io.apachemod.support.internal.httpd.Strftime;
 
 /**
@@ -39,14 +38,7 @@ final class PageVariables {
 
 	private static final Pattern REFERENCE = Pattern.compile("\\\\\\$|\\$(?:\\{([^}$]*+)}|(\\w++))");
 
-	/** A name with an underscore could pose as a header that a proxy vouches for. */
-	private static final Pattern SHOWN_HEADER = Pattern.compile("(?i)(?!(proxy-)?authorization$)[a-z0-9-]+");
-
 	private static final Pattern SHELL_SPECIAL = Pattern.compile("[&;`'\"|*?~<>^()\\[\\]{}$\\\\\n]");
-
-	private static final List<String> FROM_RULES = List.of("REQUEST_METHOD", "REQUEST_SCHEME", "SERVER_NAME",
-			"SERVER_PORT", "SERVER_ADDR", "SERVER_PROTOCOL", "SERVER_SOFTWARE", "REMOTE_ADDR", "REMOTE_PORT",
-			"REMOTE_USER", "AUTH_TYPE", "DOCUMENT_ROOT", "SCRIPT_FILENAME", "PATH_INFO");
 
 	private final Request request;
 
@@ -79,17 +71,12 @@ final class PageVariables {
 
 	private void describeRequest() {
 		Request request = this.request;
-		for (String header : request.headersIn().headerNames()) {
-			if (SHOWN_HEADER.matcher(header).matches()) {
-				put("HTTP_" + Escapes.upperCase(header).replace('-', '_'), Variables.header(request, header));
-			}
-		}
-		for (String name : FROM_RULES) {
-			String value = Variables.named(name).apply(request);
+		CgiVariables.ofHeaders(request, this::put);
+		CgiVariables.ofRequest(request, (name, value) -> {
 			if (!value.isEmpty()) {
 				put(name, value);
 			}
-		}
+		});
 		String query = Objects.requireNonNullElse(request.query(), "");
 		put("QUERY_STRING", query);
 		put("DOCUMENT_ARGS", query);
