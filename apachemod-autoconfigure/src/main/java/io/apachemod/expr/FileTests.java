@@ -3,24 +3,21 @@ package io.apachemod.expr;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Map;
 import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
-import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.request.BlockingSubrequest;
 
 /**
  * The tests, such as {@code -f}, that look at a file or make a subrequest. They block.
  */
 public final class FileTests {
-
-	private static final Duration LONGEST_LOOKUP = Duration.ofSeconds(10);
 
 	private static final Map<String, BiPredicate<Request, String>> TESTS = Map.of("-d", onPath(Files::isDirectory),
 			"-e", onPath(Files::exists), "-f", onPath(Files::isRegularFile), "-s",
@@ -84,10 +81,7 @@ public final class FileTests {
 		if (url.isEmpty() || (main != null && main.path().equals(request.path()))) {
 			return null;
 		}
-		return request.lookUp(url)
-			.map(Subrequest::request)
-			.timeout(LONGEST_LOOKUP, Mono.error(() -> new IllegalStateException("A subrequest took too long")))
-			.block();
+		return BlockingSubrequest.lookUp(request, url, Function.identity());
 	}
 
 }

@@ -1,6 +1,5 @@
 package io.apachemod.mod.rewrite;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -10,7 +9,6 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatus;
@@ -21,7 +19,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
-import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.request.BlockingSubrequest;
 import io.apachemod.support.internal.request.Variance;
 
 /** One run of a rule set over a request. */
@@ -35,8 +33,6 @@ final class Rewriting {
 	private static final int MOST_TRIES = 200_000;
 
 	private static final int LONGEST_URL = 16_380;
-
-	private static final Duration LONGEST_LOOKUP = Duration.ofSeconds(10);
 
 	final Request request;
 
@@ -229,11 +225,7 @@ final class Rewriting {
 
 	String lookAhead(Function<Request, String> variable) {
 		return (this.request.main() != null) ? ""
-				: Objects.toString(this.request.lookUp(Escapes.path(this.request.path()))
-					.map(Subrequest::request)
-					.map(variable)
-					.timeout(LONGEST_LOOKUP, Mono.error(() -> new IllegalStateException("A subrequest took too long")))
-					.block(), "");
+				: Objects.toString(BlockingSubrequest.lookUp(this.request, Escapes.path(this.request.path()), variable), "");
 	}
 
 }
