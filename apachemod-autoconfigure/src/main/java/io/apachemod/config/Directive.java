@@ -62,24 +62,6 @@ public record Directive(String name, List<String> arguments, String raw, List<Di
 		return expect(min, Integer.MAX_VALUE, syntax);
 	}
 
-	/**
-	 * Checks an argument that is compared with a path as it stands. If it looks like one
-	 * of Spring's patterns, it would match nothing: in properties that is refused, and in
-	 * a file, where httpd takes it, it is named in the start-up message.
-	 * @param remedy what to tell the user
-	 * @return the path
-	 */
-	public String plainPath(String path, String remedy) {
-		if (path.contains("*") || (path.contains("{") && path.contains("}"))) {
-			if (this.context.isProperty()) {
-				throw new IllegalArgumentException(
-						"'" + path + "' is read as a prefix, and not as a pattern. " + remedy);
-			}
-			this.context.skip("the pattern in " + this.name + " " + path + " (it matches only itself, as in httpd)");
-		}
-		return path;
-	}
-
 	/** Where a line stands. Not for implementing. */
 	public interface Context {
 

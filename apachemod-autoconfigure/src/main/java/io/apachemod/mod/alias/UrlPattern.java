@@ -9,6 +9,7 @@ import org.springframework.util.Assert;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.Regex;
+import io.apachemod.support.internal.httpd.PathPrefixes;
 
 /**
  * What an Alias or a Redirect is for: a prefix that ends at a segment, or a regular
@@ -18,7 +19,7 @@ record UrlPattern(String prefix, @Nullable Regex regex) {
 
 	static UrlPattern of(String text, boolean regex, Directive line) {
 		if (!regex) {
-			line.plainPath(text, "Write the start that the paths share, or use AliasMatch or RedirectMatch.");
+			PathPrefixes.check(line, text, "Write the start that the paths share, or use AliasMatch or RedirectMatch.");
 		}
 		Assert.isTrue(regex || text.startsWith("/"), () -> "A path starts with a slash, as in '/" + text + "'.");
 		return regex ? new UrlPattern("", Regex.of(text, false)) : new UrlPattern(text.replaceAll("//+", "/"), null);

@@ -25,6 +25,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.PathPrefixes;
 
 /**
  * One ProxyPass or ProxyPassMatch line.
@@ -82,7 +83,7 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");
-		String prefix = line.plainPath(path, "Write the start that the paths share, or use ProxyPassMatch.")
+		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(Claim.ROUTE, Target.join(prefix, "**"));
 		return new Pass(byPrefix(prefix, url), notes, inLocation);

@@ -16,6 +16,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.expr.Escapes;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.PathPrefixes;
 
 /**
  * One line of the ProxyPassReverse family: what the upstream calls a thing, and what the
@@ -51,7 +52,7 @@ record Reverse(String inner, String outer) {
 		Assert.isTrue(url.startsWith("/") || ORIGIN.matcher(url).lookingAt(),
 				() -> "'" + url + "' is neither an http or https URL nor a path. Write the URL of its ProxyPass.");
 		return new Reverse(Escapes.unsafe(url),
-				Escapes.unsafe(line.plainPath(path, "Write the path of its ProxyPass.")));
+				Escapes.unsafe(PathPrefixes.check(line, path, "Write the path of its ProxyPass.")));
 	}
 
 	private static Reverse parsePair(Directive line) {
