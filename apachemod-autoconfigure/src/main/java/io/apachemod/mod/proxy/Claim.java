@@ -7,16 +7,13 @@ import org.jspecify.annotations.Nullable;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.ProxyHandover;
 
 /**
  * Marks a request for the proxy: the handler's name is {@code proxy:} and the URL, and
  * notes say the rest. Both outlast the adoption of a subrequest, which a pool does not.
  */
 final class Claim {
-
-	static final String HANDLER = "proxy:";
-
-	static final String NO_CANON = "proxy-nocanon";
 
 	static final String TIMEOUT = "proxy-timeout";
 
@@ -32,14 +29,14 @@ final class Claim {
 	/** Returns the URL that a request is to be passed to, or {@code null}. */
 	static @Nullable String url(Request request) {
 		String handler = request.handler();
-		return (handler != null && handler.startsWith(HANDLER)) ? handler.substring(HANDLER.length()) : null;
+		return (handler != null && handler.startsWith(ProxyHandover.HANDLER_PREFIX)) ? handler.substring(ProxyHandover.HANDLER_PREFIX.length()) : null;
 	}
 
 	/** When the phases run again for another path, the old path's upstream is void. */
 	static Outcome drop(Request request) {
 		if (url(request) != null) {
 			request.handler(null);
-			List.of(NO_CANON, TIMEOUT, CONNECTION_TIMEOUT, ROUTE, PATH).forEach(request.notes()::unset);
+			List.of(ProxyHandover.NO_CANON, TIMEOUT, CONNECTION_TIMEOUT, ROUTE, PATH).forEach(request.notes()::unset);
 		}
 		return Outcome.DECLINED;
 	}

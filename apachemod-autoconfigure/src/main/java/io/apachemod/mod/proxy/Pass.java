@@ -26,6 +26,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.httpd.PathPrefixes;
+import io.apachemod.support.internal.httpd.ProxyHandover;
 
 /**
  * One ProxyPass or ProxyPassMatch line.
@@ -78,7 +79,7 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(Claim.ROUTE, path);
-			return new Pass(byPattern(Regex.of(path, false), url, notes.containsKey(Claim.NO_CANON)), notes,
+			return new Pass(byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
 					inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
@@ -97,7 +98,7 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 		String[] parts = parameter.split("=", 2);
 		String key = parts[0].toLowerCase(Locale.ROOT);
 		if (parameter.equalsIgnoreCase("nocanon")) {
-			notes.put(Claim.NO_CANON, "1");
+			notes.put(ProxyHandover.NO_CANON, "1");
 		}
 		else if (key.equals("timeout") || key.equals("connectiontimeout")) {
 			Assert.isTrue(parts.length == 2, () -> "Give it a time, as in " + key + "=5.");
@@ -161,7 +162,7 @@ record Pass(Function<Request, @Nullable String> target, Map<String, String> note
 						|| (request.method().equals(HttpMethod.OPTIONS) && request.unparsedUri().matches("/?\\*"))) {
 					break;
 				}
-				request.handler(Claim.HANDLER + url);
+				request.handler(ProxyHandover.HANDLER_PREFIX + url);
 				request.notes().setAll(pass.notes);
 				return Outcome.OK;
 			}

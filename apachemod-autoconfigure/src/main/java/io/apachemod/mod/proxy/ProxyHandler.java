@@ -21,6 +21,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.ProxyHandover;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /** Answers the requests that are claimed for an upstream. */
@@ -58,7 +59,7 @@ final class ProxyHandler implements HandlerHook {
 				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL"));
 			return Outcome.status(502);
 		}
-		boolean noCanon = request.notes().containsHeader(Claim.NO_CANON);
+		boolean noCanon = request.notes().containsHeader(ProxyHandover.NO_CANON);
 		Target target = noCanon ? written : written.canonical();
 		if (target.leadsUp()) {
 			return Outcome.status(403);

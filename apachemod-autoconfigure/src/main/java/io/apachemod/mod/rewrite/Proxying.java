@@ -12,11 +12,10 @@ import org.springframework.util.StringUtils;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.httpd.ProxyHandover;
 
 /** The flag P, which hands a URL to the proxy in the handler's name, as httpd does. */
 final class Proxying {
-
-	private static final String HANDLER = "proxy:";
 
 	private static final Pattern ORIGIN = Pattern.compile("(?i)https?://[^/]+");
 
@@ -29,7 +28,7 @@ final class Proxying {
 	}
 
 	static boolean isHandler(@Nullable String name) {
-		return StringUtils.startsWithIgnoreCase(name, HANDLER);
+		return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX);
 	}
 
 	/** Refuses what could never name an upstream of the operator's choosing. */
@@ -53,10 +52,10 @@ final class Proxying {
 		String url = origin.group() + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
 		// The request keeps its own query, by which the cache tells responses apart
 		request.handler(
-				HANDLER + Escapes.unsafe(Objects.equals(rewriting.query, request.query()) ? url : url + "?" + query));
+				ProxyHandover.HANDLER_PREFIX + Escapes.unsafe(Objects.equals(rewriting.query, request.query()) ? url : url + "?" + query));
 		request.filename(null);
 		if (!escapes) {
-			request.notes().set("proxy-nocanon", "1");
+			request.notes().set(ProxyHandover.NO_CANON, "1");
 		}
 		return Outcome.OK;
 	}
