@@ -44,10 +44,6 @@ final class Codings implements StatusHook, AutoCloseable {
 
 	private final MemoryBudget budget = new MemoryBudget();
 
-	private final Recompression recompression = new Recompression(this.budget);
-
-	private final Validators validators;
-
 	Codings(List<ContentCoding> beans) {
 		Map<String, Supplier<ContentCoding>> all = new LinkedHashMap<>();
 		all.put("br", BrotliCoding::new);
@@ -56,7 +52,6 @@ final class Codings implements StatusHook, AutoCloseable {
 		beans.forEach((bean) -> all.put(bean.name(), () -> bean));
 		all.forEach(this::load);
 		this.decoders.putIfAbsent("deflate", DeflateDecoder::new);
-		this.validators = new Validators(this.known);
 	}
 
 	static String canonical(String token) {
@@ -123,14 +118,6 @@ final class Codings implements StatusHook, AutoCloseable {
 		return this.budget;
 	}
 
-	Validators validators() {
-		return this.validators;
-	}
-
-	Recompression recompression() {
-		return this.recompression;
-	}
-
 	Scheduler workers() {
 		return this.workers;
 	}
@@ -138,7 +125,6 @@ final class Codings implements StatusHook, AutoCloseable {
 	@Override
 	public void close() {
 		this.workers.dispose();
-		this.recompression.close();
 	}
 
 }

@@ -38,8 +38,23 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
+	Validators apachemodETagTranslation(Codings codings) {
+		return new Validators(codings.names());
+	}
+
+	@Bean
+	Recompression apachemodRecompression(Codings codings) {
+		return new Recompression(codings.budget());
+	}
+
+	@Bean
+	Negotiation apachemodCodingNegotiation(Codings codings, Validators validators, Recompression recompression) {
+		return new Negotiation(codings, validators, recompression);
+	}
+
+	@Bean
 	ModuleSettings apachemodCompressionSettings(Codings codings) {
-		return CompressionSettings.all(codings);
+		return CompressionSettings.all(codings::requireKnown);
 	}
 
 	@Bean
@@ -63,48 +78,47 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCompressFilter(Codings codings) {
-		return codingFilter(Negotiation.ALL_CODINGS, codings);
+	OutputFilterDefinition apachemodCompressFilter(Negotiation negotiation, Validators validators) {
+		return codingFilter(Negotiation.ALL_CODINGS, negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodDeflateFilter(Codings codings) {
-		return codingFilter("DEFLATE", codings);
+	OutputFilterDefinition apachemodDeflateFilter(Negotiation negotiation, Validators validators) {
+		return codingFilter("DEFLATE", negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodBrotliFilter(Codings codings) {
-		return codingFilter("BROTLI_COMPRESS", codings);
+	OutputFilterDefinition apachemodBrotliFilter(Negotiation negotiation, Validators validators) {
+		return codingFilter("BROTLI_COMPRESS", negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodZstdFilter(Codings codings) {
-		return codingFilter("ZSTD_COMPRESS", codings);
+	OutputFilterDefinition apachemodZstdFilter(Negotiation negotiation, Validators validators) {
+		return codingFilter("ZSTD_COMPRESS", negotiation, validators);
 	}
 
-	private static OutputFilterDefinition codingFilter(String name, Codings codings) {
-		Negotiation negotiation = new Negotiation(codings);
+	private static OutputFilterDefinition codingFilter(String name, Negotiation negotiation, Validators validators) {
 		return OutputFilterDefinition
 			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
 			.order(OutputFilterDefinition.CODING_ORDER)
-			.onInit(codings.validators()::translateRequest);
+			.onInit(validators::translateRequest);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCodingNotModifiedFilter(Codings codings) {
+	OutputFilterDefinition apachemodCodingNotModifiedFilter(Validators validators) {
 		return OutputFilterDefinition
-			.of(Validators.FILTER, FilterType.CONTENT_SET, codings.validators()::completeResponse)
+			.of(Validators.FILTER, FilterType.CONTENT_SET, validators::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
 			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodInflateFilter(Codings codings) {
+	OutputFilterDefinition apachemodInflateFilter(Codings codings, Validators validators) {
 		return OutputFilterDefinition
 			.resource(InflateFilter.NAME, (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
 			.order(-1)
 			.when((request) -> InflateFilter.canDecode(request, codings))
-			.onInit(codings.validators()::translateRequest);
+			.onInit(validators::translateRequest);
 	}
 
 	@Bean

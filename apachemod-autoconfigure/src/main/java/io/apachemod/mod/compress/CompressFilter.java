@@ -43,6 +43,8 @@ final class CompressFilter implements OutputFilter {
 
 	private final Codings codings;
 
+	private final Recompression recompression;
+
 	private final Brigade held = Brigade.of();
 
 	private long heldBytes;
@@ -53,11 +55,12 @@ final class CompressFilter implements OutputFilter {
 
 	private @Nullable OutputFilter decided;
 
-	CompressFilter(Request request, List<ContentCoding> acceptable, long minSize, Codings codings) {
+	CompressFilter(Request request, List<ContentCoding> acceptable, long minSize, Codings codings, Recompression recompression) {
 		this.request = request;
 		this.acceptable = acceptable;
 		this.minSize = minSize;
 		this.codings = codings;
+		this.recompression = recompression;
 	}
 
 	@Override
@@ -91,7 +94,7 @@ final class CompressFilter implements OutputFilter {
 			return passWhole(Bucket.immortal(kept), coding, (best != null) ? Recompression.SUFFIX : "", next);
 		}
 		return this.held.load(this.heldBytes).flatMap((plain) -> {
-			this.codings.recompression()
+			this.recompression
 				.offer(plain.flatten(), kept.remaining(), renditions, coding, this.request.config());
 			return passWhole(Bucket.immortal(kept), coding, "", next);
 		});

@@ -2,16 +2,39 @@ package io.apachemod.mod.compress;
 
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 import org.springframework.util.unit.DataSize;
 
 import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.filter.MediaTypePatterns;
 
 /** The settings of this module. */
 final class CompressionSettings {
+
+	static final Setting<Boolean> PRECOMPRESSED = Setting.flag("compression.precompressed", false)
+		.directive("CompressionPrecompressed")
+		.override(OverrideClass.FILE_INFO)
+		.help("Whether a file's .br, .zst or .gz sibling is sent in its place.");
+
+	static final Setting<Integer> RECOMPRESS_AFTER = Setting
+		.integer("compression.recompress-after", 100, 0, Integer.MAX_VALUE)
+		.directive("CompressionRecompressAfter")
+		.help("After how many hits in a coding a cached body is encoded again at top quality; 0 for never.");
+
+	static final Setting<Integer> RECOMPRESS_CPU_PERCENT = Setting.integer("compression.recompress-cpu-percent", 10, 1, 100)
+		.directive("CompressionRecompressCpuPercent")
+		.in(Scope.SERVER)
+		.help("How much of one processor that may take, over time.");
+
+	static final Setting<DataSize> MEMORY_LIMIT = Setting.size("compression.memory-limit", "64MB", "0", "1TB")
+		.directive("CompressionMemoryLimit")
+		.in(Scope.SERVER)
+		.help("Most memory for all live encoders. Near it, a response gets a smaller window, a cheaper coding or none.");
 
 	static final Setting<Boolean> AUTO = Setting.flag("compression.auto", true)
 		.help("Whether the types in compression.types are compressed where no coding filter is placed.");
@@ -86,9 +109,12 @@ final class CompressionSettings {
 	private CompressionSettings() {
 	}
 
-	static ModuleSettings all(Codings codings) {
-		Stream<Setting<?>> plain = Stream.of(Precompressed.ENABLED, Recompression.AFTER_HITS, Recompression.CPU_PERCENT,
-				MemoryBudget.LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW,
+	/**
+	 * @param codingCheck refuses the name of a coding that there is not
+	 */
+	static ModuleSettings all(Consumer<String> codingCheck) {
+		Stream<Setting<?>> plain = Stream.of(PRECOMPRESSED, RECOMPRESS_AFTER, RECOMPRESS_CPU_PERCENT,
+				MEMORY_LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW,
 				GZIP_MEMORY, INFLATE_LIMIT, RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK,
 				ZSTD_LEVEL);
 		Stream<Setting<?>> marks = MARKS.values()
@@ -96,7 +122,7 @@ final class CompressionSettings {
 			.flatMap((coding) -> Stream.of(coding.alterETag(), coding.notes()));
 		return ModuleSettings.of(Stream.concat(plain, marks).toArray(Setting<?>[]::new))
 			.named("deflate", "brotli")
-			.checking(CODINGS, (names) -> names.forEach(codings::requireKnown))
+			.checking(CODINGS, (names) -> names.forEach(codingCheck))
 			.checking(TYPES, MediaTypePatterns::of);
 	}
 

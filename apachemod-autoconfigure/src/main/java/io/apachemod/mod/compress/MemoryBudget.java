@@ -7,22 +7,13 @@ import java.util.concurrent.atomic.LongAdder;
 
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.util.unit.DataSize;
-
 import io.apachemod.config.Config;
-import io.apachemod.config.Scope;
-import io.apachemod.config.Setting;
 
 /**
  * The memory that all live encoders and decoders share. Most of it is native, so no limit
  * of the JVM bounds it.
  */
 final class MemoryBudget {
-
-	static final Setting<DataSize> LIMIT = Setting.size("compression.memory-limit", "64MB", "0", "1TB")
-		.directive("CompressionMemoryLimit")
-		.in(Scope.SERVER)
-		.help("Most memory for all live encoders. Near it, a response gets a smaller window, a cheaper coding or none.");
 
 	/** Responses that got a lesser encoder than they would have, for want of room. */
 	final LongAdder reduced = new LongAdder();
@@ -37,12 +28,12 @@ final class MemoryBudget {
 	 * narrows its window to fit, or it would never find room.
 	 */
 	static long largestEncoder(Config config) {
-		return config.get(LIMIT).toBytes() / 4;
+		return config.get(CompressionSettings.MEMORY_LIMIT).toBytes() / 4;
 	}
 
 	/** Returns {@code null} if that would fill more than a share of the budget. */
 	@Nullable Reservation reserve(long bytes, double share, Config config) {
-		long ceiling = (long) (config.get(LIMIT).toBytes() * share);
+		long ceiling = (long) (config.get(CompressionSettings.MEMORY_LIMIT).toBytes() * share);
 		long before;
 		do {
 			before = this.reserved.get();

@@ -35,10 +35,16 @@ final class Negotiation {
 
 	private final Codings codings;
 
+	private final Validators validators;
+
+	private final Recompression recompression;
+
 	private final Function<Config, List<ContentCoding>> preferred;
 
-	Negotiation(Codings codings) {
+	Negotiation(Codings codings, Validators validators, Recompression recompression) {
 		this.codings = codings;
+		this.validators = validators;
+		this.recompression = recompression;
 		this.preferred = (config) -> codings.named(Stream.concat(config.get(CompressionSettings.CODINGS).stream(),
 				config.isSet(CompressionSettings.CODINGS) ? Stream.empty() : codings.names().stream()));
 	}
@@ -118,7 +124,7 @@ final class Negotiation {
 	}
 
 	OutputFilter filterFor(String name, Request request) {
-		this.codings.validators().reviewResponse(request);
+		this.validators.reviewResponse(request);
 		Table headers = request.headersOut();
 		int status = request.status();
 		List<String> placed = applicable(request, name);
@@ -150,7 +156,7 @@ final class Negotiation {
 		}
 		long minSize = accepted.refusesIdentity() ? 1
 				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
-		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings)
+		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings, this.recompression)
 				: OutputFilter.PASS;
 	}
 

@@ -14,8 +14,6 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 
-import io.apachemod.config.OverrideClass;
-import io.apachemod.config.Setting;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
@@ -26,18 +24,13 @@ import io.apachemod.request.Request;
  */
 final class Precompressed implements HandlerHook {
 
-	static final Setting<Boolean> ENABLED = Setting.flag("compression.precompressed", false)
-		.directive("CompressionPrecompressed")
-		.override(OverrideClass.FILE_INFO)
-		.help("Whether a file's .br, .zst or .gz sibling is sent in its place.");
-
 	private static final Map<String, String> SUFFIXES = Map.of("br", ".br", "zstd", ".zst", "gzip", ".gz");
 
 	@Override
 	public Outcome handle(Request request) {
 		Path file = request.filename();
 		BasicFileAttributes plain = request.fileInfo();
-		if (file == null || plain == null || !plain.isRegularFile() || !request.config().get(ENABLED)
+		if (file == null || plain == null || !plain.isRegularFile() || !request.config().get(CompressionSettings.PRECOMPRESSED)
 				|| !request.pathInfo().isEmpty() || !Negotiation.isOpenToCoding(request.fileHeaders())) {
 			return Outcome.DECLINED;
 		}

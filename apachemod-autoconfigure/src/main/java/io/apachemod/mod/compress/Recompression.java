@@ -12,8 +12,6 @@ import reactor.core.scheduler.Schedulers;
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.config.Config;
-import io.apachemod.config.Scope;
-import io.apachemod.config.Setting;
 import io.apachemod.filter.Renditions;
 import io.apachemod.request.Request;
 
@@ -25,16 +23,6 @@ final class Recompression implements AutoCloseable {
 
 	/** These are other bytes, so they have a name and an entity tag of their own. */
 	static final String SUFFIX = ".best";
-
-	static final Setting<Integer> AFTER_HITS = Setting
-		.integer("compression.recompress-after", 100, 0, Integer.MAX_VALUE)
-		.directive("CompressionRecompressAfter")
-		.help("After how many hits in a coding a cached body is encoded again at top quality; 0 for never.");
-
-	static final Setting<Integer> CPU_PERCENT = Setting.integer("compression.recompress-cpu-percent", 10, 1, 100)
-		.directive("CompressionRecompressCpuPercent")
-		.in(Scope.SERVER)
-		.help("How much of one processor that may take, over time.");
 
 	private static final Log logger = LogFactory.getLog(Recompression.class);
 
@@ -56,7 +44,7 @@ final class Recompression implements AutoCloseable {
 	 * as many hits more.
 	 */
 	static boolean isDue(Renditions renditions, ContentCoding coding, long length, Request request) {
-		int hits = request.config().get(AFTER_HITS);
+		int hits = request.config().get(CompressionSettings.RECOMPRESS_AFTER);
 		if (hits == 0 || length > LARGEST_BODY || renditions.countUse(coding.name()) % hits != 0
 				|| renditions.get(triedName(coding)) != null) {
 			return false;
@@ -97,7 +85,7 @@ final class Recompression implements AutoCloseable {
 				logger.warn("Failed to recompress a cached body in " + coding.name(), ex);
 			}
 			finally {
-				int percent = config.get(CPU_PERCENT);
+				int percent = config.get(CompressionSettings.RECOMPRESS_CPU_PERCENT);
 				Schedulers.parallel()
 					.schedule(() -> this.busy.set(false), (System.nanoTime() - begun) * (100 - percent) / percent,
 							TimeUnit.NANOSECONDS);
