@@ -19,6 +19,7 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.ProxyHandover;
 
 /** The hooks of this module. */
 final class Mime {
@@ -64,7 +65,7 @@ final class Mime {
 	}
 
 	static Outcome checkType(Request request) {
-		if (StringUtils.startsWithIgnoreCase(request.handler(), "proxy:")) {
+		if (StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)) {
 			// Another handler's name would take the request from its upstream
 			return Outcome.DECLINED;
 		}
