@@ -102,6 +102,11 @@ class ArchitectureTests {
 			.check(MAIN);
 	}
 
+	@Test
+	void roomsOfCompressionImportOneWay() {
+		assertRooms("io.apachemod.mod.compress.internal", "response", "request", "coding", "settings");
+	}
+
 	/**
 	 * The root of a module holds both its public types, which its rooms use, and its
 	 * auto-configuration, which uses its rooms. That is no cycle, nor is the like in

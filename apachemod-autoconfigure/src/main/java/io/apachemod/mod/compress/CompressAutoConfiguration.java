@@ -24,6 +24,17 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.mod.compress.internal.coding.BodyDecoder;
+import io.apachemod.mod.compress.internal.coding.CodingRegistry;
+import io.apachemod.mod.compress.internal.coding.CompressionMetrics;
+import io.apachemod.mod.compress.internal.request.DecodeRequestFilter;
+import io.apachemod.mod.compress.internal.response.CodingNegotiation;
+import io.apachemod.mod.compress.internal.response.ETagTranslation;
+import io.apachemod.mod.compress.internal.response.InflateFilter;
+import io.apachemod.mod.compress.internal.response.PrecompressedFiles;
+import io.apachemod.mod.compress.internal.response.Recompression;
+import io.apachemod.mod.compress.internal.response.ServerCompressionSwitch;
+import io.apachemod.mod.compress.internal.settings.CompressionSettings;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.
@@ -33,27 +44,27 @@ import io.apachemod.hook.OnlyWhereSet;
 public final class CompressAutoConfiguration {
 
 	@Bean
-	Codings apachemodCodings(Modules modules) {
-		return new Codings(List.copyOf(modules.providers(ContentCoding.class).values()));
+	CodingRegistry apachemodCodings(Modules modules) {
+		return new CodingRegistry(List.copyOf(modules.providers(ContentCoding.class).values()));
 	}
 
 	@Bean
-	Validators apachemodETagTranslation(Codings codings) {
-		return new Validators(codings.names());
+	ETagTranslation apachemodETagTranslation(CodingRegistry codings) {
+		return new ETagTranslation(codings.names());
 	}
 
 	@Bean
-	Recompression apachemodRecompression(Codings codings) {
+	Recompression apachemodRecompression(CodingRegistry codings) {
 		return new Recompression(codings.budget());
 	}
 
 	@Bean
-	Negotiation apachemodCodingNegotiation(Codings codings, Validators validators, Recompression recompression) {
-		return new Negotiation(codings, validators, recompression);
+	CodingNegotiation apachemodCodingNegotiation(CodingRegistry codings, ETagTranslation validators, Recompression recompression) {
+		return new CodingNegotiation(codings, validators, recompression);
 	}
 
 	@Bean
-	ModuleSettings apachemodCompressionSettings(Codings codings) {
+	ModuleSettings apachemodCompressionSettings(CodingRegistry codings) {
 		return CompressionSettings.all(codings::requireKnown);
 	}
 
@@ -66,7 +77,7 @@ public final class CompressAutoConfiguration {
 	@HookOrder(module = "compress", after = "defaultInsertFilterHook")
 	@Order(HookOrder.REALLY_LAST)
 	InsertFilterHook apachemodAutoCompressionHook() {
-		return Negotiation::placeAutomatically;
+		return CodingNegotiation::placeAutomatically;
 	}
 
 	@Bean
@@ -74,30 +85,30 @@ public final class CompressAutoConfiguration {
 	@Order(HookOrder.REALLY_LAST)
 	@OnlyWhereSet("compression.precompressed")
 	HandlerHook apachemodPrecompressedHook() {
-		return new Precompressed();
+		return new PrecompressedFiles();
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCompressFilter(Negotiation negotiation, Validators validators) {
-		return codingFilter(Negotiation.ALL_CODINGS, negotiation, validators);
+	OutputFilterDefinition apachemodCompressFilter(CodingNegotiation negotiation, ETagTranslation validators) {
+		return codingFilter(CodingNegotiation.ALL_CODINGS, negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodDeflateFilter(Negotiation negotiation, Validators validators) {
+	OutputFilterDefinition apachemodDeflateFilter(CodingNegotiation negotiation, ETagTranslation validators) {
 		return codingFilter("DEFLATE", negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodBrotliFilter(Negotiation negotiation, Validators validators) {
+	OutputFilterDefinition apachemodBrotliFilter(CodingNegotiation negotiation, ETagTranslation validators) {
 		return codingFilter("BROTLI_COMPRESS", negotiation, validators);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodZstdFilter(Negotiation negotiation, Validators validators) {
+	OutputFilterDefinition apachemodZstdFilter(CodingNegotiation negotiation, ETagTranslation validators) {
 		return codingFilter("ZSTD_COMPRESS", negotiation, validators);
 	}
 
-	private static OutputFilterDefinition codingFilter(String name, Negotiation negotiation, Validators validators) {
+	private static OutputFilterDefinition codingFilter(String name, CodingNegotiation negotiation, ETagTranslation validators) {
 		return OutputFilterDefinition
 			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
 			.order(OutputFilterDefinition.CODING_ORDER)
@@ -105,15 +116,15 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCodingNotModifiedFilter(Validators validators) {
+	OutputFilterDefinition apachemodCodingNotModifiedFilter(ETagTranslation validators) {
 		return OutputFilterDefinition
-			.of(Validators.FILTER, FilterType.CONTENT_SET, validators::completeResponse)
+			.of(ETagTranslation.FILTER, FilterType.CONTENT_SET, validators::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
 			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodInflateFilter(Codings codings, Validators validators) {
+	OutputFilterDefinition apachemodInflateFilter(CodingRegistry codings, ETagTranslation validators) {
 		return OutputFilterDefinition
 			.resource(InflateFilter.NAME, (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
 			.order(-1)
@@ -122,10 +133,10 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	InputFilterDefinition apachemodDeflateInputFilter(Codings codings) {
+	InputFilterDefinition apachemodDeflateInputFilter(CodingRegistry codings) {
 		return InputFilterDefinition
 			.of("DEFLATE", FilterType.CONTENT_SET, (request) -> new DecodeRequestFilter(request, codings))
-			.when((request) -> !Inflation.codingsOf(request.headersIn()).isEmpty());
+			.when((request) -> !BodyDecoder.codingsOf(request.headersIn()).isEmpty());
 	}
 
 	@Configuration(proxyBeanMethods = false)
@@ -134,7 +145,7 @@ public final class CompressAutoConfiguration {
 	static class MetricsConfiguration {
 
 		@Bean
-		MeterBinder apachemodCompressionMetrics(Codings codings) {
+		MeterBinder apachemodCompressionMetrics(CodingRegistry codings) {
 			return new CompressionMetrics(codings);
 		}
 

@@ -39,9 +39,9 @@ import io.apachemod.testing.Coded;
  * response header.
  */
 @RestController
-class CompressionApp {
+public class CompressionApp {
 
-	static final String PAGE = Bodies.text(20_000);
+	public static final String PAGE = Bodies.text(20_000);
 
 	static final byte[] FILE_CONTENT = Bodies.bytes(1_500_000);
 
