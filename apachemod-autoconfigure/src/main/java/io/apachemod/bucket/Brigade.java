@@ -24,7 +24,7 @@ import org.springframework.util.Assert;
  */
 public final class Brigade implements Iterable<Bucket> {
 
-	private final Bucket sentinel = new Marker("SENTINEL");
+	private final Bucket sentinel = new MarkerBucket("SENTINEL");
 
 	private Brigade() {
 	}
@@ -312,7 +312,7 @@ public final class Brigade implements Iterable<Bucket> {
 					throw new NoSuchElementException();
 				}
 				Bucket bucket = this.upcoming;
-				if (bucket.next == bucket || (bucket instanceof Marker && bucket.kind().equals("SENTINEL"))) {
+				if (bucket.next == bucket || (bucket instanceof MarkerBucket && bucket.kind().equals("SENTINEL"))) {
 					throw new ConcurrentModificationException(
 							"A bucket other than the current one has left the brigade");
 				}

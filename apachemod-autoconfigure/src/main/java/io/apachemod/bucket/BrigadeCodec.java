@@ -32,20 +32,20 @@ public final class BrigadeCodec {
 	 */
 	public static Brigade decode(DataBuffer buffer, Pool loan) {
 		Brigade brigade = Brigade.of();
-		List<Block> blocks = new ArrayList<>(1);
+		List<MemoryBlock> blocks = new ArrayList<>(1);
 		int index = buffer.readPosition();
 		try (DataBuffer.ByteBufferIterator parts = buffer.readableByteBuffers()) {
 			while (parts.hasNext()) {
 				ByteBuffer part = parts.next().slice();
-				Block block = (buffer instanceof DefaultDataBuffer) ? Block.owned(part, "HEAP")
-						: Block.lent(part, buffer, index);
+				MemoryBlock block = (buffer instanceof DefaultDataBuffer) ? MemoryBlock.owned(part, "HEAP")
+						: MemoryBlock.lent(part, buffer, index);
 				index += part.limit();
 				blocks.add(block);
 				brigade.add(new MemoryBucket(block));
 			}
 		}
 		loan.onEnd(() -> {
-			blocks.forEach(Block::endLoan);
+			blocks.forEach(MemoryBlock::endLoan);
 			DataBufferUtils.release(buffer);
 		});
 		return brigade;

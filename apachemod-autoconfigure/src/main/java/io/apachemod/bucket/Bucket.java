@@ -40,7 +40,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * afterwards.
 	 */
 	public static Bucket of(byte[] bytes) {
-		return new MemoryBucket(Block.owned(ByteBuffer.wrap(bytes), "HEAP"));
+		return new MemoryBucket(MemoryBlock.owned(ByteBuffer.wrap(bytes), "HEAP"));
 	}
 
 	/**
@@ -48,7 +48,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * share them.
 	 */
 	public static Bucket immortal(ByteBuffer bytes) {
-		return new MemoryBucket(Block.owned(bytes.slice(), "IMMORTAL"));
+		return new MemoryBucket(MemoryBlock.owned(bytes.slice(), "IMMORTAL"));
 	}
 
 	/**
@@ -56,7 +56,7 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 	 * that sets aside what is still held.
 	 */
 	public static Bucket transientOf(ByteBuffer bytes, Pool loan) {
-		Block block = Block.lent(bytes.slice(), null, 0);
+		MemoryBlock block = MemoryBlock.lent(bytes.slice(), null, 0);
 		MemoryBucket bucket = new MemoryBucket(block);
 		loan.onEnd(block::endLoan);
 		return bucket;
@@ -91,12 +91,12 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 
 	/** Creates the marker that asks every filter to pass on what it holds. */
 	public static Bucket flush() {
-		return new Marker("FLUSH");
+		return new MarkerBucket("FLUSH");
 	}
 
 	/** Creates the marker that ends a stream. */
 	public static Bucket eos() {
-		return new Marker("EOS");
+		return new MarkerBucket("EOS");
 	}
 
 	/**
@@ -129,12 +129,12 @@ public abstract sealed class Bucket permits MemoryBucket, LazyBucket, MetadataBu
 
 	/** Tells whether this is the FLUSH marker. */
 	public final boolean isFlush() {
-		return this instanceof Marker marker && marker.kind().equals("FLUSH");
+		return this instanceof MarkerBucket marker && marker.kind().equals("FLUSH");
 	}
 
 	/** Tells whether this is the EOS marker. */
 	public final boolean isEos() {
-		return this instanceof Marker marker && marker.kind().equals("EOS");
+		return this instanceof MarkerBucket marker && marker.kind().equals("EOS");
 	}
 
 	/**

@@ -11,7 +11,7 @@ import org.springframework.util.Assert;
  */
 final class MemoryBucket extends Bucket {
 
-	private final Block block;
+	private final MemoryBlock block;
 
 	private final int offset;
 
@@ -19,11 +19,11 @@ final class MemoryBucket extends Bucket {
 
 	private boolean discarded;
 
-	MemoryBucket(Block block) {
+	MemoryBucket(MemoryBlock block) {
 		this(block, 0, block.size());
 	}
 
-	private MemoryBucket(Block block, int offset, int length) {
+	private MemoryBucket(MemoryBlock block, int offset, int length) {
 		this.block = block;
 		this.offset = offset;
 		this.length = length;
@@ -83,7 +83,7 @@ final class MemoryBucket extends Bucket {
 		}
 	}
 
-	private Block block() {
+	private MemoryBlock block() {
 		Assert.state(!this.discarded, "This bucket has been sent or cleared; keep a copy() to use its bytes again");
 		return this.block;
 	}

@@ -37,7 +37,7 @@ public record Directive(String name, List<String> arguments, String raw, List<Di
 	 * Reads an argument as one of an enum's constants, as {@link Setting#choice} does.
 	 */
 	public <E extends Enum<E>> E choice(int index, Class<E> type) {
-		return Values.choice(get(index), type);
+		return ValueParsers.choice(get(index), type);
 	}
 
 	/** Returns the arguments from an index on. */

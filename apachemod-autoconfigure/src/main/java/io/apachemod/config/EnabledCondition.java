@@ -17,7 +17,7 @@ final class EnabledCondition extends SpringBootCondition {
 	public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
 		String value = context.getEnvironment().getProperty(ENABLED.toString(), "true");
 		try {
-			return new ConditionOutcome(Values.flag(value), ENABLED + " is " + value);
+			return new ConditionOutcome(ValueParsers.flag(value), ENABLED + " is " + value);
 		}
 		catch (IllegalArgumentException ex) {
 			return ConditionOutcome.match(ENABLED + " is not false");

@@ -64,7 +64,7 @@ public final class Regex {
 	 * @param path whether a slash is matched only by itself and by {@code **}
 	 */
 	public static Regex ofWildcards(String glob, boolean path, boolean ignoreCase) {
-		return new Regex(glob, Wildcards.translate(bounded(glob), path), Map.of(), ignoreCase);
+		return new Regex(glob, WildcardTranslator.translate(bounded(glob), path), Map.of(), ignoreCase);
 	}
 
 	private static String bounded(String source) {

@@ -28,7 +28,7 @@ public record SetChange<E extends Enum<E>>(boolean replaces, Set<E> added, Set<E
 			String name = word.replaceFirst("^[+-]", "");
 			replaces |= name.equals(word);
 			Set<E> meant = name.equalsIgnoreCase("All") ? all
-					: name.equalsIgnoreCase("None") ? Set.of() : Set.of(Values.choice(name, type));
+					: name.equalsIgnoreCase("None") ? Set.of() : Set.of(ValueParsers.choice(name, type));
 			(word.startsWith("-") ? removed : added).addAll(meant);
 			(word.startsWith("-") ? added : removed).removeAll(meant);
 		}

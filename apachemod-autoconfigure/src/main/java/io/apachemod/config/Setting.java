@@ -78,12 +78,12 @@ public final class Setting<T> {
 
 	/** Declares a switch. */
 	public static Setting<Boolean> flag(String property, boolean defaultValue) {
-		return of(property, defaultValue, Values::flag);
+		return of(property, defaultValue, ValueParsers::flag);
 	}
 
 	/** Declares a whole number; both ends of the range are allowed. */
 	public static Setting<Integer> integer(String property, int defaultValue, int min, int max) {
-		return of(property, defaultValue, (text) -> Values.integer(text, min, max)).ranging(min, max);
+		return of(property, defaultValue, (text) -> ValueParsers.integer(text, min, max)).ranging(min, max);
 	}
 
 	/** Declares a size, written as {@code 8KB} or as a number of bytes. */
@@ -93,13 +93,13 @@ public final class Setting<T> {
 
 	/** Declares a size whose bare number is not in bytes. */
 	public static Setting<DataSize> size(String property, String defaultValue, String min, String max, DataUnit bare) {
-		return of(property, DataSize.parse(defaultValue), (text) -> Values.size(text, min, max, bare)).ranging(min,
+		return of(property, DataSize.parse(defaultValue), (text) -> ValueParsers.size(text, min, max, bare)).ranging(min,
 				max);
 	}
 
 	/** Declares a time, written as {@code 1h} or as a number of seconds. */
 	public static Setting<Duration> duration(String property, Duration defaultValue) {
-		return of(property, defaultValue, Values::duration);
+		return of(property, defaultValue, ValueParsers::duration);
 	}
 
 	/**
@@ -107,7 +107,7 @@ public final class Setting<T> {
 	 * not count.
 	 */
 	public static <E extends Enum<E>> Setting<E> choice(String property, E defaultValue) {
-		return of(property, defaultValue, (text) -> Values.choice(text, defaultValue.getDeclaringClass()));
+		return of(property, defaultValue, (text) -> ValueParsers.choice(text, defaultValue.getDeclaringClass()));
 	}
 
 	/**
@@ -147,7 +147,7 @@ public final class Setting<T> {
 
 	private static <R> Setting<List<R>> list(String property, Form form, Function<Directive, R> parser) {
 		return new Setting<List<R>>(property, form, List.of(), (line) -> List.of(parser.apply(line)))
-			.merging(Values::concat);
+			.merging(ValueParsers::concat);
 	}
 
 	/**

@@ -24,7 +24,7 @@ public final class Table extends HttpHeaders {
 
 	/** Creates an empty table. */
 	public Table() {
-		super(new MultiValueMapAdapter<>(new NameList()));
+		super(new MultiValueMapAdapter<>(new TableEntries()));
 	}
 
 	/** Creates a view that reads and changes the given headers. */

@@ -19,9 +19,9 @@ public final class ModuleTester implements AutoCloseable {
 
 	private static final int BYTES_SHOWN = 30;
 
-	private final Rig rig;
+	private final ModuleApplication rig;
 
-	private ModuleTester(Rig rig) {
+	private ModuleTester(ModuleApplication rig) {
 		this.rig = rig;
 	}
 
@@ -31,12 +31,12 @@ public final class ModuleTester implements AutoCloseable {
 	 * @param properties each {@code name=value}, as in {@code application.properties}
 	 */
 	public static ModuleTester start(Class<?> module, String... properties) {
-		return new ModuleTester(new Rig(module, properties));
+		return new ModuleTester(new ModuleApplication(module, properties));
 	}
 
 	/** Runs one request through all phases. */
 	public Answer exchange(MockServerHttpRequest request) {
-		return this.rig.run(new Trial("The request"), request);
+		return this.rig.run(new TestedRequest("The request"), request);
 	}
 
 	/** As {@link #filterOutput(String, String, byte[])}, for text in UTF-8. */
@@ -50,8 +50,8 @@ public final class ModuleTester implements AutoCloseable {
 	 * @throws AssertionError unless status and body are the same each time
 	 */
 	public Answer filterOutput(String filter, String contentType, byte[] body) {
-		return sameForAll(Fragmenting.ofResponse(body), (fragmenting) -> {
-			Trial trial = new Trial(filter + ", fed " + fragmenting.name() + ",");
+		return sameForAll(BodyFragmentation.ofResponse(body), (fragmenting) -> {
+			TestedRequest trial = new TestedRequest(filter + ", fed " + fragmenting.name() + ",");
 			trial.placing = (request) -> request.outputFilters().add(filter);
 			trial.handling = (request) -> {
 				request.headersOut().set(HttpHeaders.CONTENT_TYPE, contentType);
@@ -73,8 +73,8 @@ public final class ModuleTester implements AutoCloseable {
 	 * @throws AssertionError unless status and body are the same each time
 	 */
 	public Answer filterInput(String filter, String contentType, byte[] body) {
-		return sameForAll(Fragmenting.ofRequest(body), (fragmenting) -> {
-			Trial trial = new Trial(filter + ", fed " + fragmenting.name() + ",");
+		return sameForAll(BodyFragmentation.ofRequest(body), (fragmenting) -> {
+			TestedRequest trial = new TestedRequest(filter + ", fed " + fragmenting.name() + ",");
 			trial.placing = (request) -> request.inputFilters().add(filter);
 			trial.handling = (request) -> request.input().readAll(Integer.MAX_VALUE).flatMap(request.output()::pass);
 			return this.rig.run(trial,
@@ -85,9 +85,9 @@ public final class ModuleTester implements AutoCloseable {
 		});
 	}
 
-	private static Answer sameForAll(List<Fragmenting> fragmentings, Function<Fragmenting, Answer> run) {
+	private static Answer sameForAll(List<BodyFragmentation> fragmentings, Function<BodyFragmentation, Answer> run) {
 		Answer whole = run.apply(fragmentings.get(0));
-		for (Fragmenting fragmenting : fragmentings.subList(1, fragmentings.size())) {
+		for (BodyFragmentation fragmenting : fragmentings.subList(1, fragmentings.size())) {
 			Answer other = run.apply(fragmenting);
 			int difference = Arrays.mismatch(whole.bytes(), other.bytes());
 			if (difference >= 0 || other.status() != whole.status()) {

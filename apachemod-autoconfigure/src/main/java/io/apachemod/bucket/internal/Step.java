@@ -82,7 +82,7 @@ public abstract class Step<T> extends Mono<T> {
 	 * does.
 	 */
 	public static Mono<Void> begin(Mono<Void> work, Context context) {
-		Begun begun = new Begun(context);
+		StepSubscriber begun = new StepSubscriber(context);
 		work.subscribe(begun);
 		return begun.rest();
 	}

@@ -32,15 +32,15 @@ import io.apachemod.request.Request;
 public final class AuthAutoConfiguration {
 
 	@Bean
-	RequireRules apachemodRequireRules(Modules modules) {
-		return new RequireRules(modules);
+	RequireDirectives apachemodRequireRules(Modules modules) {
+		return new RequireDirectives(modules);
 	}
 
 	@Bean
-	ModuleSettings apachemodAuthSettings(RequireRules rules, Modules modules) {
+	ModuleSettings apachemodAuthSettings(RequireDirectives rules, Modules modules) {
 		return ModuleSettings
-			.of(rules.lines, rules.containers, RequireRules.MERGING, HostAccess.ORDER, HostAccess.ALLOW,
-					HostAccess.DENY, HostAccess.SATISFY, Authorization.FORBIDDEN_ON_FAILURE, Authentication.TYPE,
+			.of(rules.lines, rules.containers, RequireDirectives.MERGING, OrderAllowDeny.ORDER, OrderAllowDeny.ALLOW,
+					OrderAllowDeny.DENY, OrderAllowDeny.SATISFY, Authorization.FORBIDDEN_ON_FAILURE, Authentication.TYPE,
 					Authentication.REALM, UserFiles.USERS, UserFiles.GROUPS, BasicScheme.PROVIDERS,
 					BasicScheme.AUTHORITATIVE, DigestScheme.PROVIDERS, DigestScheme.DOMAIN, DigestScheme.NONCE_LIFETIME)
 			.named("authz_core", "authz_host", "authz_user", "authz_groupfile", "access_compat", "authn_core",
@@ -57,7 +57,7 @@ public final class AuthAutoConfiguration {
 	 * list where any one is enough.
 	 */
 	@Bean
-	ModuleSettings apachemodRequireAllSettings(RequireRules rules) {
+	ModuleSettings apachemodRequireAllSettings(RequireDirectives rules) {
 		return ModuleSettings.of(rules.allOf);
 	}
 
@@ -79,7 +79,7 @@ public final class AuthAutoConfiguration {
 	}
 
 	@Bean
-	Authorization apachemodAuthorization(RequireRules rules, Authentication authentication) {
+	Authorization apachemodAuthorization(RequireDirectives rules, Authentication authentication) {
 		return new Authorization(rules, authentication);
 	}
 
@@ -102,12 +102,12 @@ public final class AuthAutoConfiguration {
 	 * request's method, or -1.
 	 */
 	@Bean
-	ToIntFunction<Request> apachemodAccessScope(RequireRules rules) {
+	ToIntFunction<Request> apachemodAccessScope(RequireDirectives rules) {
 		return (request) -> {
 			List<? extends Config.Layer> layers = request.config().layers();
 			return IntStream.range(0, layers.size())
 				.filter((index) -> Stream
-					.of(rules.lines, rules.containers, rules.allOf, HostAccess.ALLOW, HostAccess.DENY)
+					.of(rules.lines, rules.containers, rules.allOf, OrderAllowDeny.ALLOW, OrderAllowDeny.DENY)
 					.flatMap((setting) -> Stream.ofNullable(layers.get(index).own(setting)).flatMap(List::stream))
 					.anyMatch((rule) -> rule.methods().test(request.method())))
 				.max()

@@ -22,17 +22,17 @@ final class Authorization {
 
 	private static final Log logger = LogFactory.getLog(Authorization.class);
 
-	private final RequireRules rules;
+	private final RequireDirectives rules;
 
 	private final Authentication authentication;
 
-	Authorization(RequireRules rules, Authentication authentication) {
+	Authorization(RequireDirectives rules, Authentication authentication) {
 		this.rules = rules;
 		this.authentication = authentication;
 	}
 
 	Outcome checkAccess(Request request) {
-		HostAccess hosts = HostAccess.of(request.config()).orElse(null);
+		OrderAllowDeny hosts = OrderAllowDeny.of(request.config()).orElse(null);
 		if (hosts == null) {
 			return checkWithoutUser(request);
 		}
@@ -46,7 +46,7 @@ final class Authorization {
 	}
 
 	private Outcome checkWithoutUser(Request request) {
-		Rule rule = this.rules.of(request.config()).orElse(null);
+		RequireRule rule = this.rules.of(request.config()).orElse(null);
 		if (rule == null) {
 			Assert.state(!Authentication.isSetInASection(request.config()),
 					"This section has an AuthType and no Require. Add one, such as 'Require valid-user'");
@@ -68,7 +68,7 @@ final class Authorization {
 
 	/** It declines a user whom the rules let in, so that other hooks can still refuse. */
 	Outcome checkAuth(Request request) {
-		Rule rule = this.rules.of(request.config()).orElse(null);
+		RequireRule rule = this.rules.of(request.config()).orElse(null);
 		if (rule == null) {
 			return Outcome.DECLINED;
 		}
@@ -87,7 +87,7 @@ final class Authorization {
 
 	private static boolean isRefusal(Outcome verdict) {
 		return verdict.equals(Requirement.DENIED) || verdict.equals(Requirement.UNKNOWN)
-				|| verdict.equals(Rule.NEUTRAL);
+				|| verdict.equals(RequireRule.NEUTRAL);
 	}
 
 	private static Outcome deny(Request request, String rules) {

@@ -61,14 +61,14 @@ final class DigestScheme implements Authentication.Scheme {
 
 	private final Function<Config, List<DigestProvider>> providers;
 
-	private final Nonces nonces;
+	private final DigestNonces nonces;
 
 	DigestScheme(Modules modules, Clock clock) {
 		this.providers = (config) -> config.get(PROVIDERS)
 			.stream()
 			.map((name) -> modules.provider(DigestProvider.class, name))
 			.toList();
-		this.nonces = new Nonces(clock);
+		this.nonces = new DigestNonces(clock);
 	}
 
 	@Override
@@ -96,7 +96,7 @@ final class DigestScheme implements Authentication.Scheme {
 				// Anyone could make the proof for a placeholder, such as that of a locked
 				// account
 				if (!hash.matches("\\p{XDigit}{32}")
-						|| !Signer.areEqual(proof.apply(main.requestLine().split(" ", 2)[0]),
+						|| !HmacSigner.areEqual(proof.apply(main.requestLine().split(" ", 2)[0]),
 								field.apply("response").toLowerCase(Locale.ROOT))) {
 					Authentication.logFailure(request, user);
 					return challenge(request, realm);

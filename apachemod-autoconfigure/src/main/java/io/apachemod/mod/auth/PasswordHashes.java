@@ -46,7 +46,7 @@ final class PasswordHashes implements Passwords, AutoCloseable {
 			Math.max(1, Runtime.getRuntime().availableProcessors() / 2), MOST_WAITING_PER_THREAD, "apachemod-passwords",
 			60, true);
 
-	private final Signer signer = new Signer();
+	private final HmacSigner signer = new HmacSigner();
 
 	/**
 	 * By a signature of hash and password, so that it holds no password and a changed
@@ -89,7 +89,7 @@ final class PasswordHashes implements Passwords, AutoCloseable {
 	private static boolean compare(byte[] password, String hash) {
 		try {
 			return hash.startsWith("$2") ? BCrypt.checkpw(password, hash)
-					: Signer.areEqual(hashLike(password, hash), hash);
+					: HmacSigner.areEqual(hashLike(password, hash), hash);
 		}
 		catch (IllegalArgumentException | IndexOutOfBoundsException ex) {
 			// An account is locked by such a hash

@@ -19,20 +19,20 @@ public final class AutoindexAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodAutoindexSettings() {
-		return ModuleSettings.of(Autoindex.IGNORE, Autoindex.MAX_ENTRIES, Autoindex.FANCY).named("autoindex");
+		return ModuleSettings.of(AutoindexHandler.IGNORE, AutoindexHandler.MAX_ENTRIES, AutoindexHandler.FANCY).named("autoindex");
 	}
 
 	@Bean
 	@HookOrder(module = "autoindex")
 	@Order(HookOrder.LAST)
 	HandlerHook apachemodAutoindexHook() {
-		return new Autoindex();
+		return new AutoindexHandler();
 	}
 
 	@Bean
 	@Order(HookOrder.REALLY_FIRST)
 	HandlerHook apachemodAutoindexProbeHook() {
-		return Probe::handle;
+		return EntryAccessCheck::handle;
 	}
 
 }

@@ -9,7 +9,7 @@ import io.apachemod.request.Request;
 /** Ties connections to requests. */
 final class R2dbcDatabase implements Database, InsertFilterHook {
 
-	private static final PoolKey<LentConnection> SHARED = PoolKey.of("the request's database connection");
+	private static final PoolKey<RequestConnection> SHARED = PoolKey.of("the request's database connection");
 
 	private static final PoolKey<Boolean> HANDED_OUT = PoolKey.of("a module has the request's database connection");
 
@@ -25,14 +25,14 @@ final class R2dbcDatabase implements Database, InsertFilterHook {
 		return shared(request);
 	}
 
-	LentConnection shared(Request request) {
+	RequestConnection shared(Request request) {
 		Request main = request.root();
 		return main.pool().computeIfAbsent(SHARED, () -> open(main));
 	}
 
 	@Override
-	public LentConnection open(Request request) {
-		return new LentConnection(this.connections, request.server().config(), request.pool());
+	public RequestConnection open(Request request) {
+		return new RequestConnection(this.connections, request.server().config(), request.pool());
 	}
 
 	/**
@@ -42,7 +42,7 @@ final class R2dbcDatabase implements Database, InsertFilterHook {
 	 */
 	@Override
 	public void insertFilters(Request request) {
-		LentConnection shared = request.pool().get(SHARED);
+		RequestConnection shared = request.pool().get(SHARED);
 		if (shared != null && request.pool().get(HANDED_OUT) == null) {
 			shared.releaseQuietly();
 		}

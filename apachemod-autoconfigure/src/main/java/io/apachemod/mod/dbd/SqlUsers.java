@@ -55,7 +55,7 @@ final class SqlUsers implements PasswordProvider, DigestProvider {
 			.map(Found::hash);
 	}
 
-	private Mono<Found> find(Request request, Setting<Optional<Sql>> query, Object... arguments) {
+	private Mono<Found> find(Request request, Setting<Optional<SqlStatement>> query, Object... arguments) {
 		return this.database.shared(request)
 			.select(DbdSettings.required(request, query), SqlUsers::read, arguments)
 			.flatMap((rows) -> Mono.justOrEmpty(rows.stream().filter((found) -> !found.hash().isEmpty()).findFirst()));

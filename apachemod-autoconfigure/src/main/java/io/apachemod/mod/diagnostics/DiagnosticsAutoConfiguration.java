@@ -16,7 +16,7 @@ public final class DiagnosticsAutoConfiguration {
 
 	@Bean
 	FilterSource apachemodTaps() {
-		return new Taps();
+		return new TapFilters();
 	}
 
 }

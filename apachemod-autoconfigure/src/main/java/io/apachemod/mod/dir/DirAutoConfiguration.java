@@ -19,14 +19,14 @@ public final class DirAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodDirSettings() {
-		return ModuleSettings.of(Dir.INDEX, Dir.INDEX_REDIRECT, Dir.SLASH, Dir.FALLBACK).named("dir");
+		return ModuleSettings.of(DirectoryFixups.INDEX, DirectoryFixups.INDEX_REDIRECT, DirectoryFixups.SLASH, DirectoryFixups.FALLBACK).named("dir");
 	}
 
 	@Bean
 	@HookOrder(module = "dir")
 	@Order(HookOrder.REALLY_LAST)
 	FixupsHook apachemodDirHook() {
-		return new Dir();
+		return new DirectoryFixups();
 	}
 
 }

@@ -21,14 +21,14 @@ public final class EnvAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodEnvSettings() {
-		return ModuleSettings.of(Env.RULES, SetEnvIf.RULES).named("env", "setenvif");
+		return ModuleSettings.of(EnvRules.RULES, SetEnvIf.RULES).named("env", "setenvif");
 	}
 
 	@Bean
 	@HookOrder(module = "env")
 	@OnlyWhereSet("set-env")
 	FixupsHook apachemodEnvHook() {
-		return Env::fixUp;
+		return EnvRules::fixUp;
 	}
 
 	@Bean

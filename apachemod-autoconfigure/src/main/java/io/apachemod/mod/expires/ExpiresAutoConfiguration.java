@@ -21,19 +21,19 @@ public final class ExpiresAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodExpiresSettings() {
-		return ModuleSettings.of(Expires.ACTIVE, Expires.DEFAULT, Expires.BY_TYPE).named("expires");
+		return ModuleSettings.of(ExpiresRules.ACTIVE, ExpiresRules.DEFAULT, ExpiresRules.BY_TYPE).named("expires");
 	}
 
 	@Bean
 	@HookOrder(module = "expires")
 	@OnlyWhereSet("expires")
 	InsertFilterHook apachemodExpiresHook() {
-		return Expires::insertFilter;
+		return ExpiresRules::insertFilter;
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodExpiresFilter() {
-		return OutputFilterDefinition.of(Expires.FILTER, FilterType.CONTENT_SET, Expires::apply)
+		return OutputFilterDefinition.of(ExpiresRules.FILTER, FilterType.CONTENT_SET, ExpiresRules::apply)
 			.order(OutputFilterDefinition.CODING_ORDER - 3);
 	}
 

@@ -18,7 +18,7 @@ public final class ExtFilterAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodExtFilterSettings() {
 		return ModuleSettings
-			.of(Program.DEFINITIONS, ProgramOptions.LINES, ProgramRun.TIMEOUT, ExternalFilters.MAX_PROCESSES)
+			.of(FilterProgram.DEFINITIONS, ProgramOptions.LINES, ProgramRun.TIMEOUT, ExternalFilters.MAX_PROCESSES)
 			.named("ext_filter");
 	}
 

@@ -38,7 +38,7 @@ final class ExternalFilters implements FilterSource {
 
 	@Override
 	public List<OutputFilterDefinition> outputFilters(Config config) {
-		return config.get(Program.DEFINITIONS)
+		return config.get(FilterProgram.DEFINITIONS)
 			.stream()
 			.filter((program) -> !program.input())
 			.map(this::outputFilter)
@@ -47,10 +47,10 @@ final class ExternalFilters implements FilterSource {
 
 	@Override
 	public List<InputFilterDefinition> inputFilters(Config config) {
-		return config.get(Program.DEFINITIONS).stream().filter(Program::input).map(this::inputFilter).toList();
+		return config.get(FilterProgram.DEFINITIONS).stream().filter(FilterProgram::input).map(this::inputFilter).toList();
 	}
 
-	private OutputFilterDefinition outputFilter(Program program) {
+	private OutputFilterDefinition outputFilter(FilterProgram program) {
 		return OutputFilterDefinition.of(program.name(), program.type(), (request) -> {
 			Table headers = request.headersOut();
 			headers.dropChecksums();
@@ -76,7 +76,7 @@ final class ExternalFilters implements FilterSource {
 		return brigade.hasError() ? brigade : markers;
 	}
 
-	private InputFilterDefinition inputFilter(Program program) {
+	private InputFilterDefinition inputFilter(FilterProgram program) {
 		InputFilterDefinition definition = InputFilterDefinition.of(program.name(), program.type(), (request) -> {
 			ProgramRun run = new ProgramRun(program, request, new Table(), this.running);
 			if (program.outType() != null) {
@@ -88,7 +88,7 @@ final class ExternalFilters implements FilterSource {
 		return program.preservesLength() ? definition.keepingLength() : definition;
 	}
 
-	private static boolean applies(Program program, Request request, Table headers) {
+	private static boolean applies(FilterProgram program, Request request, Table headers) {
 		boolean applies = program.appliesTo(request, headers);
 		if (!applies && ProgramOptions.of(request.config()).debugLevel() > 0) {
 			logger.info(program.name() + " is skipped for " + request + ", by its intype, enableenv or disableenv");

@@ -52,7 +52,7 @@ final class ProgramRun implements Streams.Work {
 
 	private final Sinks.Empty<Void> runOut = Sinks.empty();
 
-	private final Program program;
+	private final FilterProgram program;
 
 	private final Request request;
 
@@ -71,7 +71,7 @@ final class ProgramRun implements Streams.Work {
 	/**
 	 * @param headers those that get the program's type
 	 */
-	ProgramRun(Program program, Request request, Table headers, AtomicInteger running) {
+	ProgramRun(FilterProgram program, Request request, Table headers, AtomicInteger running) {
 		this.program = program;
 		this.request = request;
 		this.headers = headers;
@@ -144,7 +144,7 @@ final class ProgramRun implements Streams.Work {
 	private void filter(Process process, Cleanup kill, Pool pool, InputStream in, OutputStream out)
 			throws IOException, InterruptedException {
 		markType();
-		Stopwatch watch = new Stopwatch(this.config.get(TIMEOUT), () -> {
+		ProgramStopwatch watch = new ProgramStopwatch(this.config.get(TIMEOUT), () -> {
 			kill.run();
 			this.runOut.tryEmitEmpty();
 		}, pool);
@@ -176,7 +176,7 @@ final class ProgramRun implements Streams.Work {
 	 * A failure of the source leaves the program's input open, so that it cannot take the
 	 * body for whole.
 	 */
-	private @Nullable Object feed(InputStream in, OutputStream program, Stopwatch watch) throws IOException {
+	private @Nullable Object feed(InputStream in, OutputStream program, ProgramStopwatch watch) throws IOException {
 		byte[] block = new byte[BLOCK];
 		while (true) {
 			int count = watch.waiting(() -> in.read(block));
@@ -197,7 +197,7 @@ final class ProgramRun implements Streams.Work {
 		}
 	}
 
-	private long deliver(InputStream program, OutputStream out, Stopwatch watch) throws IOException {
+	private long deliver(InputStream program, OutputStream out, ProgramStopwatch watch) throws IOException {
 		byte[] block = new byte[BLOCK];
 		long written = 0;
 		for (int count = program.read(block); count >= 0; count = program.read(block)) {

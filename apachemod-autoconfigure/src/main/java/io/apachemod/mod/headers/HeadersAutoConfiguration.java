@@ -26,12 +26,12 @@ import io.apachemod.hook.PostReadRequestHook;
 public final class HeadersAutoConfiguration {
 
 	@Bean
-	Headers apachemodHeaders(ObjectProvider<Clock> clock) {
-		return new Headers(clock.getIfUnique(Clock::systemUTC));
+	HeaderRules apachemodHeaders(ObjectProvider<Clock> clock) {
+		return new HeaderRules(clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
-	ModuleSettings apachemodHeadersSettings(Headers headers) {
+	ModuleSettings apachemodHeadersSettings(HeaderRules headers) {
 		return ModuleSettings.of(headers.response, headers.request).named("headers");
 	}
 
@@ -39,7 +39,7 @@ public final class HeadersAutoConfiguration {
 	@HookOrder(module = "headers")
 	@Order(HookOrder.FIRST)
 	@OnlyWhereSet({ "header", "request-header" })
-	PostReadRequestHook apachemodEarlyHeadersHook(Headers headers) {
+	PostReadRequestHook apachemodEarlyHeadersHook(HeaderRules headers) {
 		return headers::early;
 	}
 
@@ -47,7 +47,7 @@ public final class HeadersAutoConfiguration {
 	@HookOrder(module = "headers")
 	@Order(HookOrder.LAST)
 	@OnlyWhereSet("request-header")
-	FixupsHook apachemodRequestHeadersHook(Headers headers) {
+	FixupsHook apachemodRequestHeadersHook(HeaderRules headers) {
 		return (request) -> headers.applyToRequest(request, HeaderRule.Stage.LATE);
 	}
 
@@ -55,19 +55,19 @@ public final class HeadersAutoConfiguration {
 	@HookOrder(module = "headers")
 	@Order(HookOrder.LAST)
 	@OnlyWhereSet("header")
-	InsertFilterHook apachemodHeadersFilterHook(Headers headers) {
+	InsertFilterHook apachemodHeadersFilterHook(HeaderRules headers) {
 		return headers::insertFilters;
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodContentHeadersFilter(Headers headers) {
-		return OutputFilterDefinition.of(Headers.CONTENT_FILTER, FilterType.CONTENT_SET, headers::beforeCache)
+	OutputFilterDefinition apachemodContentHeadersFilter(HeaderRules headers) {
+		return OutputFilterDefinition.of(HeaderRules.CONTENT_FILTER, FilterType.CONTENT_SET, headers::beforeCache)
 			.order(OutputFilterDefinition.CODING_ORDER - 2);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodHeadersFilter(Headers headers) {
-		return OutputFilterDefinition.of(Headers.FILTER, FilterType.PROTOCOL, headers::afterCoding);
+	OutputFilterDefinition apachemodHeadersFilter(HeaderRules headers) {
+		return OutputFilterDefinition.of(HeaderRules.FILTER, FilterType.PROTOCOL, headers::afterCoding);
 	}
 
 }

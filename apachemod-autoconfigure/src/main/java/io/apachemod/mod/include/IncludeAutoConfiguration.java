@@ -34,15 +34,15 @@ public final class IncludeAutoConfiguration {
 	@Bean
 	@HookOrder(module = "include", after = "mime")
 	InsertFilterHook apachemodIncludeHook() {
-		return Includes::insertForHandler;
+		return IncludePolicy::insertForHandler;
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodIncludesFilter() {
 		// The first use of each reads tables from disk, which an event loop must not do
-		Codings.escapeHtml("");
+		VariableEncodings.escapeHtml("");
 		new Strftime("%c %Z").format(Instant.EPOCH.atZone(ZoneId.systemDefault()));
-		return OutputFilterDefinition.resource(Includes.FILTER, Includes::begin)
+		return OutputFilterDefinition.resource(IncludePolicy.FILTER, IncludePolicy::begin)
 			.protocol(ProtocolFlag.CHANGE_LENGTH, ProtocolFlag.NO_VALIDATORS);
 	}
 

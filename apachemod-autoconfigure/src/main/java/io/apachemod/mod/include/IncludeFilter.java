@@ -20,15 +20,15 @@ final class IncludeFilter implements OutputFilter {
 
 	private final TagScanner scanner;
 
-	private final Elements elements;
+	private final TagInterpreter elements;
 
 	/** How much of the first bucket has been scanned. */
 	private int position;
 
 	IncludeFilter(Request request, boolean textPartsOnly) {
 		Config config = request.config();
-		Branches branches = new Branches();
-		this.elements = new Elements(request, textPartsOnly, branches, this.output);
+		IfElseStack branches = new IfElseStack();
+		this.elements = new TagInterpreter(request, textPartsOnly, branches, this.output);
 		this.scanner = new TagScanner(config.get(IncludeSettings.START_TAG), config.get(IncludeSettings.END_TAG),
 				(int) config.get(IncludeSettings.MAX_TAG_LENGTH).toBytes(), (bytes, offset, length) -> {
 					if (branches.isShown()) {

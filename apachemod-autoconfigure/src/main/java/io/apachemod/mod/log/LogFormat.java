@@ -45,7 +45,7 @@ final class LogFormat {
 		String modifiers = part.group(1) + part.group(3);
 		List<String> statuses = List.of(StringUtils.tokenizeToStringArray(modifiers, "!,<>"));
 		boolean original = modifiers.contains("<") || (!modifiers.contains(">") && "sUTDr".contains(code));
-		BiFunction<Request, Instant, @Nullable Object> field = LogFields.of(code,
+		BiFunction<Request, Instant, @Nullable Object> field = LogFormatCodes.of(code,
 				Objects.requireNonNullElse(part.group(2), ""));
 		return (last, now) -> {
 			Request request = original ? first(last) : last;

@@ -32,38 +32,38 @@ public final class MimeAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodMimeSettings(FilterCatalog filters) {
 		return ModuleSettings
-			.of(Extensions.RULES, Extensions.TYPES_FILE, Mime.FORCE_TYPE, Mime.HANDLER, Mime.DEFAULT_CHARSET,
-					Mime.DEFAULT_LANGUAGE)
+			.of(ExtensionMappings.RULES, ExtensionMappings.TYPES_FILE, MimeHooks.FORCE_TYPE, MimeHooks.HANDLER, MimeHooks.DEFAULT_CHARSET,
+					MimeHooks.DEFAULT_LANGUAGE)
 			.named("mime")
-			.checkingWithServer(Extensions.RULES, (rules, server) -> {
-				filterNames(rules, Extensions.Aspect.INPUT_FILTER).forEach((name) -> filters.input(name, server));
-				filterNames(rules, Extensions.Aspect.OUTPUT_FILTER).forEach((name) -> filters.output(name, server));
+			.checkingWithServer(ExtensionMappings.RULES, (rules, server) -> {
+				filterNames(rules, ExtensionMappings.Aspect.INPUT_FILTER).forEach((name) -> filters.input(name, server));
+				filterNames(rules, ExtensionMappings.Aspect.OUTPUT_FILTER).forEach((name) -> filters.output(name, server));
 			});
 	}
 
-	private static Stream<String> filterNames(List<Extensions.Rule> rules, Extensions.Aspect aspect) {
+	private static Stream<String> filterNames(List<ExtensionMappings.Rule> rules, ExtensionMappings.Aspect aspect) {
 		return rules.stream()
 			.filter((rule) -> rule.aspect() == aspect)
-			.flatMap((rule) -> Mime.filterNames(rule.value()));
+			.flatMap((rule) -> MimeHooks.filterNames(rule.value()));
 	}
 
 	@Bean
 	@HookOrder(module = "mime")
 	@Order(HookOrder.LAST)
 	TypeCheckerHook apachemodMimeHook() {
-		return Mime::checkType;
+		return MimeHooks::checkType;
 	}
 
 	@Bean
 	@HookOrder(module = "mime")
 	@OnlyWhereSet({ "add-type", "add-default-charset" })
 	InsertFilterHook apachemodMimeFilterHook() {
-		return Mime::insertFilters;
+		return MimeHooks::insertFilters;
 	}
 
 	@Bean
 	OutputFilterDefinition apachemodDefaultCharsetFilter() {
-		return OutputFilterDefinition.of(Mime.CHARSET_FILTER, FilterType.PROTOCOL, Mime::addDefaultCharset).order(1);
+		return OutputFilterDefinition.of(MimeHooks.CHARSET_FILTER, FilterType.PROTOCOL, MimeHooks::addDefaultCharset).order(1);
 	}
 
 	/** An optional function: the index of the layer whose SetHandler holds, or -1. */
@@ -71,9 +71,9 @@ public final class MimeAutoConfiguration {
 	ToIntFunction<Request> apachemodHandlerScope() {
 		return (request) -> {
 			List<? extends Config.Layer> layers = request.config().layers();
-			return !request.config().get(Mime.HANDLER).equalsIgnoreCase(request.handler()) ? -1
+			return !request.config().get(MimeHooks.HANDLER).equalsIgnoreCase(request.handler()) ? -1
 					: IntStream.range(0, layers.size())
-						.filter((index) -> layers.get(index).own(Mime.HANDLER) != null)
+						.filter((index) -> layers.get(index).own(MimeHooks.HANDLER) != null)
 						.max()
 						.orElse(-1);
 		};

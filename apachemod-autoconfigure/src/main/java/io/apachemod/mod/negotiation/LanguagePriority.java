@@ -69,7 +69,7 @@ record LanguagePriority(List<String> languages, boolean prefers, boolean fallsBa
 	/** Returns the earliest place of any of the tags, or {@link #UNRANKED}. */
 	int rank(List<String> tags) {
 		return IntStream.range(0, this.languages.size())
-			.filter((index) -> tags.stream().anyMatch((tag) -> Wishes.covers(this.languages.get(index), tag)))
+			.filter((index) -> tags.stream().anyMatch((tag) -> AcceptHeaders.covers(this.languages.get(index), tag)))
 			.findFirst()
 			.orElse(UNRANKED);
 	}

@@ -93,7 +93,7 @@ final class MultiViews implements TypeCheckerHook {
 		vary(request, "accept-language", variants, Variant::languages);
 		vary(request, "accept-charset", variants, Variant::charset);
 		vary(request, "accept-encoding", variants, Variant::coding);
-		Variant best = new Choice(request).among(variants).orElse(null);
+		Variant best = new VariantSelector(request).among(variants).orElse(null);
 		if (best == null) {
 			return Outcome.status(406);
 		}

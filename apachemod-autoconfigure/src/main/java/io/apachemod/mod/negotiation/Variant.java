@@ -30,7 +30,7 @@ record Variant(Subrequest lookup, String link, String type, String charset, List
 				headers.elements(HttpHeaders.CONTENT_LANGUAGE).stream().map(Variant::lowerCase).toList(),
 				headers.elements(HttpHeaders.CONTENT_ENCODING)
 					.stream()
-					.map((coding) -> Wishes.plainCoding(lowerCase(coding)))
+					.map((coding) -> AcceptHeaders.plainCoding(lowerCase(coding)))
 					.filter((coding) -> !coding.equals("identity"))
 					.collect(Collectors.joining(",")),
 				Objects.requireNonNull(lookup.request().fileInfo()).size());

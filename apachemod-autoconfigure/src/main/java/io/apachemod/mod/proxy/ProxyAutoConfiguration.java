@@ -27,7 +27,7 @@ public final class ProxyAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodProxySettings() {
 		return ModuleSettings
-			.of(Pass.RULES, Reverse.URLS, Reverse.COOKIE_DOMAINS, Reverse.COOKIE_PATHS, ProxySettings.PRESERVE_HOST,
+			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS, ProxySettings.PRESERVE_HOST,
 					ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT, ProxySettings.AUTHORITIES, ProxySettings.REQUESTS)
 			.named("proxy", "proxy_http");
 	}
@@ -35,7 +35,7 @@ public final class ProxyAutoConfiguration {
 	@Bean
 	@Order(HookOrder.REALLY_FIRST)
 	TranslateNameHook apachemodProxyResetHook() {
-		return Claim::drop;
+		return ProxyMapping::drop;
 	}
 
 	@Bean
@@ -43,14 +43,14 @@ public final class ProxyAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	@OnlyWhereSet("proxy.pass")
 	TranslateNameHook apachemodProxyPassHook() {
-		return Pass::translate;
+		return ProxyPass::translate;
 	}
 
 	@Bean
 	@HookOrder(module = "proxy")
 	@Order(HookOrder.FIRST)
 	MapToStorageHook apachemodProxyStorageHook() {
-		return Claim::settle;
+		return ProxyMapping::settle;
 	}
 
 	/** For the rewrite rules of a directory, which run after map_to_storage. */
@@ -58,7 +58,7 @@ public final class ProxyAutoConfiguration {
 	@HookOrder(module = "proxy", after = "rewrite")
 	@Order(HookOrder.FIRST)
 	FixupsHook apachemodProxyFixupsHook() {
-		return Claim::settle;
+		return ProxyMapping::settle;
 	}
 
 	@Bean
@@ -70,7 +70,7 @@ public final class ProxyAutoConfiguration {
 
 	@Bean
 	InputFilterDefinition apachemodProxyFormFilter() {
-		return InputFilterDefinition.resource(FormCopy.FILTER, FormCopy::new);
+		return InputFilterDefinition.resource(FormBodyCopy.FILTER, FormBodyCopy::new);
 	}
 
 }

@@ -21,8 +21,8 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
-import io.apachemod.support.internal.httpd.ProxyHandover;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /** Answers the requests that are claimed for an upstream. */
 final class ProxyHandler implements HandlerHook {
@@ -44,15 +44,15 @@ final class ProxyHandler implements HandlerHook {
 
 	@Override
 	public Outcome handle(Request request) {
-		String url = Claim.url(request);
-		if (url == null || !Claim.holds(request)) {
+		String url = ProxyMapping.url(request);
+		if (url == null || !ProxyMapping.holds(request)) {
 			return Outcome.DECLINED;
 		}
-		request.route(Objects.requireNonNullElse(request.notes().getFirst(Claim.ROUTE), "/**"));
+		request.route(Objects.requireNonNullElse(request.notes().getFirst(ProxyMapping.ROUTE), "/**"));
 		if (request.method().name().equalsIgnoreCase("CONNECT")) {
 			return Outcome.status(501);
 		}
-		Target written = Target
+		UpstreamUrl written = UpstreamUrl
 			.parse((url.contains("?") || request.query() == null) ? url : url + "?" + request.query());
 		if (written == null) {
 			ObservationScope.run(request, () -> logger
@@ -60,7 +60,7 @@ final class ProxyHandler implements HandlerHook {
 			return Outcome.status(502);
 		}
 		boolean noCanon = request.notes().containsHeader(ProxyHandover.NO_CANON);
-		Target target = noCanon ? written : written.canonical();
+		UpstreamUrl target = noCanon ? written : written.canonical();
 		if (target.leadsUp()) {
 			return Outcome.status(403);
 		}
@@ -68,7 +68,7 @@ final class ProxyHandler implements HandlerHook {
 		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F")) {
 			return Outcome.status(404);
 		}
-		return Outcome.later(client(request).flatMap((client) -> new Exchange(request, target).run(client)));
+		return Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target).run(client)));
 	}
 
 	/** Making a client reads files, and is not worth it where nothing is proxied. */

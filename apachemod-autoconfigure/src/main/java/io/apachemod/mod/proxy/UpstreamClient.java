@@ -42,7 +42,7 @@ final class UpstreamClient implements AutoCloseable {
 			.pendingAcquireMaxCount(MOST_WAITING)
 			// Each exchange bounds its own wait
 			.pendingAcquireTimeout(Duration.ZERO)
-			.evictionPredicate((connection, metadata) -> !ResponseWatcher.isFit(connection, LONGEST_IDLE))
+			.evictionPredicate((connection, metadata) -> !UpstreamChannelHandler.isFit(connection, LONGEST_IDLE))
 			.evictInBackground(LONGEST_IDLE)
 			.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
 			.lifo()
@@ -52,12 +52,12 @@ final class UpstreamClient implements AutoCloseable {
 			.resolver(this.resolver)
 			.secure((spec) -> spec.sslContext(tls))
 			.httpResponseDecoder((decoder) -> decoder.maxHeaderSize(LARGEST_HEAD))
-			.doOnChannelInit((observer, channel, address) -> ResponseWatcher.addTo(channel.pipeline()));
+			.doOnChannelInit((observer, channel, address) -> UpstreamChannelHandler.addTo(channel.pipeline()));
 		this.client = (resources != null) ? client.runOn(resources.getLoopResources()) : client;
 		this.client.warmup().block();
 	}
 
-	HttpClient.RequestSender request(String method, Target target, Duration connectionTimeout) {
+	HttpClient.RequestSender request(String method, UpstreamUrl target, Duration connectionTimeout) {
 		return this.client.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
 			.request(io.netty.handler.codec.http.HttpMethod.valueOf(method))
 			.uri(target.url());

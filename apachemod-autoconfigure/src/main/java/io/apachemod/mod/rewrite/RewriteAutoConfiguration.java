@@ -22,12 +22,12 @@ import io.apachemod.hook.TranslateNameHook;
 public final class RewriteAutoConfiguration {
 
 	@Bean
-	Rewrite apachemodRewrite(ListableBeanFactory beans) {
-		return new Rewrite(SingletonSupplier.of(() -> beans.getBeansOfType(RewriteMap.class))::obtain);
+	RewriteHooks apachemodRewrite(ListableBeanFactory beans) {
+		return new RewriteHooks(SingletonSupplier.of(() -> beans.getBeansOfType(RewriteMap.class))::obtain);
 	}
 
 	@Bean
-	ModuleSettings apachemodRewriteSettings(Rewrite rewrite) {
+	ModuleSettings apachemodRewriteSettings(RewriteHooks rewrite) {
 		return ModuleSettings.of(RuleSet.RULES, RuleSet.ENGINE, RuleSet.BASE, RuleSet.OPTIONS, rewrite.maps)
 			.named("rewrite");
 	}
@@ -36,7 +36,7 @@ public final class RewriteAutoConfiguration {
 	@HookOrder(module = "rewrite")
 	@Order(HookOrder.FIRST)
 	@OnlyWhereSet("rewrite.rule")
-	TranslateNameHook apachemodServerRewriteHook(Rewrite rewrite) {
+	TranslateNameHook apachemodServerRewriteHook(RewriteHooks rewrite) {
 		return rewrite::translate;
 	}
 
@@ -44,7 +44,7 @@ public final class RewriteAutoConfiguration {
 	@HookOrder(module = "rewrite")
 	@Order(HookOrder.FIRST)
 	@OnlyWhereSet("rewrite.rule")
-	FixupsHook apachemodDirectoryRewriteHook(Rewrite rewrite) {
+	FixupsHook apachemodDirectoryRewriteHook(RewriteHooks rewrite) {
 		return rewrite::fixUp;
 	}
 
@@ -53,7 +53,7 @@ public final class RewriteAutoConfiguration {
 	@Order(HookOrder.LAST)
 	@OnlyWhereSet("rewrite.rule")
 	FixupsHook apachemodRewriteTypeHook() {
-		return SideEffects::force;
+		return SideEffectFlags::force;
 	}
 
 }

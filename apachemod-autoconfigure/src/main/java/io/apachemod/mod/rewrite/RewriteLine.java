@@ -34,7 +34,7 @@ sealed interface RewriteLine {
 	 */
 	Pattern WORD = Pattern.compile("\"([^\"]*+)\"?|'([^']*+)'?|((?:\\\\\\s|\\S)++)");
 
-	Stream<Template> templates();
+	Stream<RewriteTemplate> templates();
 
 	boolean blocks();
 
@@ -49,8 +49,8 @@ sealed interface RewriteLine {
 		Assert.isTrue(words.size() >= 2,
 				() -> "Write it as: " + line.name() + (rule ? " pattern substitution" : " text pattern") + " [flags]");
 		String flags = (words.size() > 2) ? words.get(2) : null;
-		RewriteLine parsed = rule ? Rule.parse(words.get(0), words.get(1), new Flags(flags), line)
-				: Cond.parse(words.get(0), words.get(1), Flags.split(flags), line);
+		RewriteLine parsed = rule ? Rule.parse(words.get(0), words.get(1), new RuleFlags(flags), line)
+				: Cond.parse(words.get(0), words.get(1), RuleFlags.split(flags), line);
 		parsed.templates()
 			.flatMap((template) -> template.unknownVariables().stream())
 			.forEach((name) -> line.context().skip("%{" + name + "} (no such variable, so it is empty)"));
@@ -60,13 +60,13 @@ sealed interface RewriteLine {
 	/**
 	 * A rule, whose substitution is {@code null} for a dash.
 	 */
-	record Rule(Regex pattern, boolean negated, @Nullable Template substitution, Flags flags, boolean namesDirectory,
+	record Rule(Regex pattern, boolean negated, @Nullable RewriteTemplate substitution, RuleFlags flags, boolean namesDirectory,
 			Directive line) implements RewriteLine {
 
 		/** As in the pattern of a controller's route. */
 		private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
 
-		static Rule parse(String pattern, String substitution, Flags flags, Directive line) {
+		static Rule parse(String pattern, String substitution, RuleFlags flags, Directive line) {
 			boolean negated = pattern.startsWith("!");
 			if (VARIABLE_SEGMENT.matcher(pattern).find()) {
 				Assert.isTrue(!line.context().isProperty(), () -> "'" + pattern
@@ -77,9 +77,9 @@ sealed interface RewriteLine {
 			flags.templates("E")
 				.forEach((change) -> SpecialVariables.check(change.fixedStart().split(":", 2)[0], phase, line));
 			boolean answers = flags.status != 0 && flags.status / 100 != 3;
-			Template template = (answers || substitution.equals("-")) ? null : new Template(substitution);
+			RewriteTemplate template = (answers || substitution.equals("-")) ? null : new RewriteTemplate(substitution);
 			if (flags.has("P") && !answers) {
-				Proxying.requireUpstream(substitution, flags);
+				ProxyFlag.requireUpstream(substitution, flags);
 			}
 			String fixed = (template != null) ? template.fixedStart().replaceFirst("(?s)(?<![^/])[^/?]*+(\\?.*)?$", "")
 					: "";
@@ -88,7 +88,7 @@ sealed interface RewriteLine {
 		}
 
 		@Override
-		public Stream<Template> templates() {
+		public Stream<RewriteTemplate> templates() {
 			return Stream.concat(Stream.ofNullable(this.substitution), this.flags.templates());
 		}
 
@@ -99,7 +99,7 @@ sealed interface RewriteLine {
 
 	}
 
-	record Cond(Template input, BiPredicate<Rewriting, String> test, boolean or, boolean vary, boolean blocks,
+	record Cond(RewriteTemplate input, BiPredicate<RuleSetRun, String> test, boolean or, boolean vary, boolean blocks,
 			Directive line) implements RewriteLine {
 
 		private static final Pattern COMPARISON = Pattern.compile("(<=|>=|[<>=]|-(?:eq|ne|lt|le|gt|ge))(.+)",
@@ -112,14 +112,14 @@ sealed interface RewriteLine {
 			boolean vary = !has.test("NV|novary");
 			if (input.equalsIgnoreCase("expr")) {
 				Expression expression = Expression.condition(written, line);
-				return new Cond(new Template(""),
+				return new Cond(new RewriteTemplate(""),
 						(rewriting, text) -> rewriting.keep(expression.match(rewriting.request, vary)),
 						has.test("OR|ornext"), vary, expression.blocks(), line);
 			}
 			boolean negated = written.startsWith("!");
 			String pattern = written.substring(negated ? 1 : 0).replaceFirst("^-l$", "-L");
-			BiPredicate<Rewriting, String> test = test(pattern, has.test("NC|nocase"), negated);
-			return new Cond(new Template(input), negated ? test.negate() : test, has.test("OR|ornext"), vary,
+			BiPredicate<RuleSetRun, String> test = test(pattern, has.test("NC|nocase"), negated);
+			return new Cond(new RewriteTemplate(input), negated ? test.negate() : test, has.test("OR|ornext"), vary,
 					isFileTest(pattern), line);
 		}
 
@@ -127,7 +127,7 @@ sealed interface RewriteLine {
 			return FileTests.isOne(pattern) && !pattern.matches("-[eA]");
 		}
 
-		private static BiPredicate<Rewriting, String> test(String pattern, boolean ignoreCase, boolean negated) {
+		private static BiPredicate<RuleSetRun, String> test(String pattern, boolean ignoreCase, boolean negated) {
 			if (isFileTest(pattern)) {
 				BiPredicate<Request, String> test = FileTests.named(pattern);
 				return (rewriting, text) -> test.test(rewriting.request, text);
@@ -151,7 +151,7 @@ sealed interface RewriteLine {
 		}
 
 		@Override
-		public Stream<Template> templates() {
+		public Stream<RewriteTemplate> templates() {
 			return Stream.of(this.input);
 		}
 

@@ -124,7 +124,7 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 				? Stream.concat(outer.stream(), own.stream()).toList() : own;
 	}
 
-	private static boolean blocks(Template template, RewriteLine line, Map<String, RewriteMap> maps) {
+	private static boolean blocks(RewriteTemplate template, RewriteLine line, Map<String, RewriteMap> maps) {
 		for (String name : template.maps()) {
 			if (!maps.containsKey(name)) {
 				throw new InvalidConfigurationException(line.line().context().place(),

@@ -22,7 +22,7 @@ record ServerInfo(Inspector inspector) {
 	}
 
 	private String page(String host, String url, Inspector.Settings settings) {
-		Page page = new Page("Configuration of " + host).form("url", url, "Show its settings");
+		HtmlPage page = new HtmlPage("Configuration of " + host).form("url", url, "Show its settings");
 		page.element("h2", "Sections for " + settings.path())
 			.table(List.of(), settings.sections().stream().map(List::of));
 		page.element("h2", "Settings")

@@ -15,7 +15,7 @@ import io.apachemod.engine.Inspector;
 import io.apachemod.request.Request;
 
 /** What the server has done: as a page, and as the text that httpd's monitors read. */
-record ServerStatus(Inspector inspector, Traffic traffic) {
+record ServerStatus(Inspector inspector, RequestStatistics traffic) {
 
 	private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("EEEE, dd-MMM-yyyy HH:mm:ss z", Locale.US)
 		.withZone(ZoneId.of("UTC"));
@@ -26,7 +26,7 @@ record ServerStatus(Inspector inspector, Traffic traffic) {
 		long requests = this.traffic.requests.get();
 		long bytes = this.traffic.bytes.sum();
 		long millis = this.traffic.millis.sum();
-		String version = Page.class.getPackage().getImplementationVersion();
+		String version = HtmlPage.class.getPackage().getImplementationVersion();
 		Map<String, Object> totals = new LinkedHashMap<>();
 		totals.put("ServerVersion", (version != null) ? "apachemod/" + version : "apachemod");
 		totals.put("CurrentTime", TIME.format(now));
@@ -57,7 +57,7 @@ record ServerStatus(Inspector inspector, Traffic traffic) {
 	}
 
 	String page(Request request) {
-		Page page = new Page("Status of " + request.host());
+		HtmlPage page = new HtmlPage("Status of " + request.host());
 		page.table(List.of(),
 				totals().entrySet()
 					.stream()

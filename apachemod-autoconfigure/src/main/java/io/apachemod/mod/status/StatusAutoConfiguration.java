@@ -28,13 +28,13 @@ public final class StatusAutoConfiguration {
 
 	@Bean
 	@HookOrder(module = "status")
-	Traffic apachemodTrafficHook(ObjectProvider<Clock> clock) {
-		return new Traffic(clock.getIfUnique(Clock::systemUTC));
+	RequestStatistics apachemodTrafficHook(ObjectProvider<Clock> clock) {
+		return new RequestStatistics(clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
 	@HookOrder(module = "status", before = "cache")
-	HandlerHook apachemodStatusHook(Inspector inspector, Traffic traffic, Modules modules) {
+	HandlerHook apachemodStatusHook(Inspector inspector, RequestStatistics traffic, Modules modules) {
 		return new StatusHandler(new ServerStatus(inspector, traffic), new ServerInfo(inspector), modules);
 	}
 

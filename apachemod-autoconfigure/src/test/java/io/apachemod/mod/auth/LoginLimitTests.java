@@ -33,7 +33,7 @@ class LoginLimitTests {
 
 	private final PasswordHashes passwords = new PasswordHashes(this.clock);
 
-	private final Nonces nonces = new Nonces(this.clock);
+	private final DigestNonces nonces = new DigestNonces(this.clock);
 
 	@AfterEach
 	void close() {

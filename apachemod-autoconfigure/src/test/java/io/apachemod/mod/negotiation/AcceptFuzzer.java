@@ -23,7 +23,7 @@ final class AcceptFuzzer implements FuzzTarget {
 		Request request = Stubs.request();
 		Stream.of("Accept", "Accept-Language", "Accept-Charset", "Accept-Encoding")
 			.forEach((name) -> request.headersIn().set(name, FuzzTarget.headerValue(input)));
-		Wishes wishes = new Wishes(request);
+		AcceptHeaders wishes = new AcceptHeaders(request);
 		for (double weight : List.of(wishes.ofType("text/html"), wishes.ofLanguages(List.of("en-us", "de")),
 				wishes.ofCharset("utf-8", "text/html"), wishes.ofCharset("", "text/html"), wishes.ofCoding("gzip"),
 				wishes.ofCoding(""))) {

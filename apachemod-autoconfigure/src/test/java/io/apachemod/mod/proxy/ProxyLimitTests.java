@@ -65,7 +65,7 @@ class ProxyLimitTests {
 		try (Upstream silent = new Upstream(); UpstreamClient client = new UpstreamClient(List.of(), null)) {
 			silent.does(Upstream.Peer::awaitClose);
 			Queue<Throwable> refusals = new ConcurrentLinkedQueue<>();
-			Mono<?> call = client.request("GET", Target.parse(silent.url()), Duration.ofSeconds(30)).response();
+			Mono<?> call = client.request("GET", UpstreamUrl.parse(silent.url()), Duration.ofSeconds(30)).response();
 			for (int i = 1; i <= 1501; i++) {
 				calls.add(call.subscribe(null, refusals::add));
 				int open = i;
@@ -85,7 +85,7 @@ class ProxyLimitTests {
 				UpstreamClient client = new UpstreamClient(List.of(), null);
 				Timers timers = new Timers()) {
 			// On the connection's own loop, which has given it back by the next task
-			Mono<?> call = client.request("GET", Target.parse(counting.url()), Duration.ofSeconds(30))
+			Mono<?> call = client.request("GET", UpstreamUrl.parse(counting.url()), Duration.ofSeconds(30))
 				.responseConnection((response, connection) -> {
 					Scheduler loop = Schedulers.fromExecutor(connection.channel().eventLoop());
 					return connection.inbound().receive().then().publishOn(loop);
@@ -103,7 +103,7 @@ class ProxyLimitTests {
 	@CsvSource({ "1, 60", "90, 90" })
 	void clientThatStallsHasTheUpstreamsTimeOrAMinute(int timeout, int seconds) {
 		StepVerifier.withVirtualTime(() -> {
-			Watchdog watchdog = new Watchdog(Duration.ofSeconds(timeout));
+			IdleTimeout watchdog = new IdleTimeout(Duration.ofSeconds(timeout));
 			return Mono.firstWithSignal(watchdog.onClient(Mono.never()), watchdog.alarm());
 		})
 			.expectSubscription()

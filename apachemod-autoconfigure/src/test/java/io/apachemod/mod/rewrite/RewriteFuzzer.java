@@ -50,7 +50,7 @@ final class RewriteFuzzer implements FuzzTarget {
 	private static void run(RuleSet.Step step, String path) {
 		Request request = Stubs.request();
 		RewriteMap map = (key) -> key.isEmpty() ? null : key;
-		Rewriting rewriting = new Rewriting(request,
+		RuleSetRun rewriting = new RuleSetRun(request,
 				new RuleSet(List.of(step), null, false, null, false, Map.of("m", map), false), path);
 		try {
 			rewriting.run();
@@ -59,7 +59,7 @@ final class RewriteFuzzer implements FuzzTarget {
 			assertThat(ex).isNotInstanceOf(NumberFormatException.class).message().isNotBlank();
 			return;
 		}
-		if (!step.rule().flags().has("P") && !Rewriting.ABSOLUTE_URL.matcher(rewriting.target).lookingAt()) {
+		if (!step.rule().flags().has("P") && !RuleSetRun.ABSOLUTE_URL.matcher(rewriting.target).lookingAt()) {
 			assertThat(rewriting.target).startsWith("/");
 			if (rewriting.lastChange != null && !step.rule().substitution().hasLiteral("..")) {
 				assertThat(rewriting.target + "/").doesNotContain("/../");

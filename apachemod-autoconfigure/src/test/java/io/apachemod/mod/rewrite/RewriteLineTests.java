@@ -22,7 +22,7 @@ class RewriteLineTests {
 	void timeIsLinearInASegmentOfTheSubstitution() {
 		String substitution = "/" + "a".repeat(200_000) + "/b";
 		assertThat(RewriteLine.parse(Stubs.line("RewriteRule", "a " + substitution)).templates())
-			.extracting(Template::fixedStart)
+			.extracting(RewriteTemplate::fixedStart)
 			.containsExactly(substitution);
 	}
 
@@ -31,22 +31,22 @@ class RewriteLineTests {
 	@CsvSource({ "%{, ''", "${, ''", "${, }", "{, }" })
 	void bracesThatAreNoReferenceStayTextInALineOfAnyLength(String open, String close) {
 		String text = open.repeat(340_000) + close.repeat(340_000);
-		assertThat(new Template(text).fixedStart()).isEqualTo(text);
+		assertThat(new RewriteTemplate(text).fixedStart()).isEqualTo(text);
 	}
 
 	@ParameterizedTest
 	@CsvSource({ "'${m:a}', A", "'${m:|b}', b", "'${m:{a|b}|c}', '{A|B}'", "'${m:${m:|a:b}|c}d', A:Bd",
 			"'${{a:b}}', '${{a:b}}'", "'}%{${m:a}', '}%{A'", "'\\${m:a}', '${m:a}'", "'${a${m:b}}', '${aB}'" })
 	void separatorsCountOnlyOutsideInnerBraces(String template, String result) {
-		assertThat(new Template(template).expand(rewriting(""))).isEqualTo(result);
+		assertThat(new RewriteTemplate(template).expand(rewriting(""))).isEqualTo(result);
 	}
 
 	@Test
 	void textIsFilledInUpTo1Mb() {
-		Rewriting rewriting = rewriting("a".repeat(1024));
+		RuleSetRun rewriting = rewriting("a".repeat(1024));
 		String template = "%{REQUEST_FILENAME}".repeat(1024);
-		assertThat(new Template(template).expand(rewriting)).hasSize(1 << 20);
-		assertThatIllegalStateException().isThrownBy(() -> new Template(template + "a").expand(rewriting))
+		assertThat(new RewriteTemplate(template).expand(rewriting)).hasSize(1 << 20);
+		assertThatIllegalStateException().isThrownBy(() -> new RewriteTemplate(template + "a").expand(rewriting))
 			.withMessageContaining("1 MB");
 	}
 
@@ -58,13 +58,13 @@ class RewriteLineTests {
 		RuleSet.Step step = new RuleSet.Step(List.of(),
 				(RewriteLine.Rule) RewriteLine.parse(Stubs.line("RewriteRule", "^ ${m:a} [" + flag + "]")));
 		RuleSet rules = new RuleSet(List.of(step), null, false, null, false, Map.of("m", counting), false);
-		assertThatIllegalStateException().isThrownBy(new Rewriting(Stubs.request(), rules, "/")::run);
+		assertThatIllegalStateException().isThrownBy(new RuleSetRun(Stubs.request(), rules, "/")::run);
 		assertThat(applied).hasValue(limit);
 	}
 
-	private static Rewriting rewriting(String target) {
+	private static RuleSetRun rewriting(String target) {
 		RewriteMap upper = (key) -> key.toUpperCase(Locale.ROOT);
-		return new Rewriting(Stubs.request(),
+		return new RuleSetRun(Stubs.request(),
 				new RuleSet(List.of(), null, false, null, false, Map.of("m", upper), false), target);
 	}
 

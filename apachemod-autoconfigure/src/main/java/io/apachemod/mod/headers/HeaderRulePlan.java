@@ -1,0 +1,37 @@
+package io.apachemod.mod.headers;
+
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/** The rules of one merged configuration, sorted by when they run. */
+final class HeaderRulePlan {
+
+	private final Map<HeaderRule.Stage, List<HeaderRule>> always = new EnumMap<>(HeaderRule.Stage.class);
+
+	private final Map<HeaderRule.Stage, List<HeaderRule>> others = new EnumMap<>(HeaderRule.Stage.class);
+
+	private final boolean blocks;
+
+	HeaderRulePlan(List<HeaderRule> rules) {
+		rules.forEach((rule) -> (rule.always() ? this.always : this.others)
+			.computeIfAbsent(rule.stage(), (absent) -> new ArrayList<>())
+			.add(rule));
+		this.blocks = rules.stream().anyMatch(HeaderRule::blocks);
+	}
+
+	boolean blocks() {
+		return this.blocks;
+	}
+
+	void apply(HeaderRule.Stage stage, boolean always, Request request, Table headers) {
+		for (HeaderRule rule : (always ? this.always : this.others).getOrDefault(stage, List.of())) {
+			rule.apply(request, headers);
+		}
+	}
+
+}

@@ -1,0 +1,132 @@
+package io.apachemod.mod.headers;
+
+import java.time.Clock;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Setting;
+import io.apachemod.filter.OutputFilter;
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+
+/**
+ * Applies the rules. Those on headers that the cache and compression go by run before
+ * them, and are stored with the response. All others run afterwards, for each request
+ * anew.
+ */
+final class HeaderRules {
+
+	static final String CONTENT_FILTER = "HEADERS_CONTENT";
+
+	static final String FILTER = "HEADERS";
+
+	private static final PoolKey<AtomicBoolean> CONTENT_RULES_RAN = PoolKey.of("content header rules ran");
+
+	final Setting<List<HeaderRule>> response;
+
+	final Setting<List<HeaderRule>> request;
+
+	private final Function<Config, HeaderRulePlan> responsePlan;
+
+	private final Function<Config, HeaderRulePlan> requestPlan;
+
+	HeaderRules(Clock clock) {
+		this.response = Setting.rules("header", (line) -> HeaderRule.parse(line, clock))
+			.directive("Header")
+			.override(OverrideClass.FILE_INFO)
+			.help("Rules for response headers, such as 'always set X-Frame-Options DENY'.");
+		this.request = Setting.rules("request-header", (line) -> HeaderRule.parse(line, clock))
+			.directive("RequestHeader")
+			.override(OverrideClass.FILE_INFO)
+			.help("Rules for request headers, such as 'unset X-User'.");
+		this.responsePlan = (config) -> new HeaderRulePlan(config.get(this.response));
+		this.requestPlan = (config) -> new HeaderRulePlan(config.get(this.request));
+	}
+
+	Outcome early(Request request) {
+		Outcome outcome = applyToRequest(request, HeaderRule.Stage.EARLY);
+		return !request.config().isSet(this.response) ? outcome
+				: outcome.then((done) -> run(request.config().derive(this.responsePlan), () -> {
+					applyToResponse(request, HeaderRule.Stage.EARLY, true);
+					applyToResponse(request, HeaderRule.Stage.EARLY, false);
+				}));
+	}
+
+	Outcome applyToRequest(Request request, HeaderRule.Stage stage) {
+
+		HeaderRulePlan plan = request.config().derive(this.requestPlan);
+		return run(plan, () -> plan.apply(stage, false, request, request.headersIn()));
+	}
+
+	void insertFilters(Request request) {
+		if (!request.config().get(this.response).isEmpty()) {
+			request.outputFilters().add(CONTENT_FILTER);
+			request.outputFilters().add(FILTER);
+		}
+	}
+
+	OutputFilter beforeCache(Request request) {
+		return filter(request, () -> {
+			request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).set(true);
+			Table headers = request.headersOut();
+			String before = headers.joined(HttpHeaders.CACHE_CONTROL);
+			applyToResponse(request, HeaderRule.Stage.CONTENT, true);
+			applyToResponse(request, HeaderRule.Stage.CONTENT, false);
+			if (before != null && before.contains("no-store")
+					&& !headers.hasElement(HttpHeaders.CACHE_CONTROL, "no-store")) {
+				// Spring Security's ban on caching has two more headers
+				Table own = request.handlerHeaders();
+				Stream.of(HttpHeaders.PRAGMA, HttpHeaders.EXPIRES)
+					.filter(Predicate.not(own::containsHeader))
+					.forEach(headers::unset);
+			}
+		});
+	}
+
+	OutputFilter afterCoding(Request request) {
+		return filter(request, () -> {
+			// A hit skips the first filter, and errHeadersOut is not stored
+			if (!request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).getAndSet(false)) {
+				applyToResponse(request, HeaderRule.Stage.CONTENT, true);
+			}
+			applyToResponse(request, HeaderRule.Stage.LATE, true);
+			applyToResponse(request, HeaderRule.Stage.LATE, false);
+		});
+	}
+
+	private OutputFilter filter(Request request, Runnable work) {
+		Outcome outcome = run(request.config().derive(this.responsePlan), work);
+		if (!(outcome instanceof Outcome.Later)) {
+			return OutputFilter.PASS;
+		}
+		Mono<Outcome> done = outcome.resolve().cache();
+		return (brigade, next) -> done.then(next.pass(brigade));
+	}
+
+	private void applyToResponse(Request request, HeaderRule.Stage stage, boolean always) {
+		if (always || !request.isErrorPage()) {
+			request.config()
+				.derive(this.responsePlan)
+				.apply(stage, always, request, always ? request.errHeadersOut() : request.headersOut());
+		}
+	}
+
+	private static Outcome run(HeaderRulePlan plan, Runnable work) {
+		return Outcome.blockingIf(plan.blocks(), () -> {
+			work.run();
+			return Outcome.DECLINED;
+		});
+	}
+
+}

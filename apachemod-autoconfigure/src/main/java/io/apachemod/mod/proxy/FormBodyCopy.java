@@ -1,0 +1,89 @@
+package io.apachemod.mod.proxy;
+
+import java.io.ByteArrayOutputStream;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.MediaType;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.BrigadeReader;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.filter.InputFilter;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Request;
+
+/**
+ * Keeps a form that is read before the proxy's turn, as by Spring Security's CSRF check,
+ * so that the upstream still gets it. One that nobody reads is streamed.
+ */
+final class FormBodyCopy implements InputFilter {
+
+	static final String FILTER = "PROXY_FORM";
+
+	private static final PoolKey<FormBodyCopy> KEY = PoolKey.of("copy of the form for the upstream");
+
+	private static final int LARGEST = 8 * 1024 * 1024;
+
+	/** The engine removes the header wherever an input filter runs. */
+	private final long declaredLength;
+
+	private @Nullable ByteArrayOutputStream copy = new ByteArrayOutputStream();
+
+	private boolean whole;
+
+	FormBodyCopy(Request request) {
+		this.declaredLength = request.headersIn().declaredLength();
+		request.pool().set(KEY, this);
+	}
+
+	static void place(Request request) {
+		if (request.headersIn().mediaType().equals(MediaType.APPLICATION_FORM_URLENCODED_VALUE)
+				&& !request.inputFilters().names().contains(FILTER)) {
+			request.inputFilters().add(FILTER);
+		}
+	}
+
+	@Override
+	public Mono<Brigade> read(BrigadeReader upstream) {
+		return upstream.read().doOnNext(this::keep);
+	}
+
+	private synchronized void keep(Brigade piece) {
+		if (this.copy == null || this.copy.size() + piece.length() > LARGEST) {
+			this.copy = null;
+			return;
+		}
+		this.copy.writeBytes(piece.flatten());
+		this.whole = piece.hasEos();
+	}
+
+	/** Returns the body to send, and ends the copying. */
+	static Body bodyOf(Request request) {
+		FormBodyCopy form = request.pool().get(KEY);
+		Body own = new Body(request.input(), request.headersIn().declaredLength());
+		if (form == null) {
+			return own;
+		}
+		Body copied = form.finish(request.input());
+		// A filter nearer to the handler has made another body of it
+		return (request.inputFilters().names().indexOf(FILTER) == 0) ? copied : own;
+	}
+
+	private synchronized Body finish(BrigadeReader unread) {
+		byte[] bytes = (this.copy != null && this.whole) ? this.copy.toByteArray() : null;
+		this.copy = null;
+		return (bytes == null) ? new Body(unread, this.declaredLength) : new Body(
+				new BrigadeReader(() -> Mono.just(Brigade.of(Bucket.of(bytes), Bucket.eos()))), bytes.length);
+	}
+
+	/**
+	 * A request's body.
+	 *
+	 * @param length negative where it is unknown
+	 */
+	record Body(BrigadeReader reader, long length) {
+	}
+
+}

@@ -1,0 +1,68 @@
+package io.apachemod.mod.proxy;
+
+import java.time.Duration;
+import java.util.List;
+
+import org.jspecify.annotations.Nullable;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ProxyHandover;
+
+/**
+ * Marks a request for the proxy: the handler's name is {@code proxy:} and the URL, and
+ * notes say the rest. Both outlast the adoption of a subrequest, which a pool does not.
+ */
+final class ProxyMapping {
+
+	static final String TIMEOUT = "proxy-timeout";
+
+	static final String CONNECTION_TIMEOUT = "proxy-connectiontimeout";
+
+	static final String ROUTE = "proxy-route";
+
+	private static final String PATH = "proxy-path";
+
+	private ProxyMapping() {
+	}
+
+	/** Returns the URL that a request is to be passed to, or {@code null}. */
+	static @Nullable String url(Request request) {
+		String handler = request.handler();
+		return (handler != null && handler.startsWith(ProxyHandover.HANDLER_PREFIX)) ? handler.substring(ProxyHandover.HANDLER_PREFIX.length()) : null;
+	}
+
+	/** When the phases run again for another path, the old path's upstream is void. */
+	static Outcome drop(Request request) {
+		if (url(request) != null) {
+			request.handler(null);
+			List.of(ProxyHandover.NO_CANON, TIMEOUT, CONNECTION_TIMEOUT, ROUTE, PATH).forEach(request.notes()::unset);
+		}
+		return Outcome.DECLINED;
+	}
+
+	/** Keeps a claimed request away from files, and readies its headers, once. */
+	static Outcome settle(Request request) {
+		if (url(request) == null) {
+			return Outcome.DECLINED;
+		}
+		request.filename(null);
+		if (!request.notes().containsHeader(PATH)) {
+			request.notes().set(PATH, request.rawPath());
+			ProxyHeaders.prepare(request);
+			FormBodyCopy.place(request);
+		}
+		return Outcome.OK;
+	}
+
+	/** A web filter that changes the path takes the request from its upstream. */
+	static boolean holds(Request request) {
+		return settle(request) == Outcome.OK && request.rawPath().equals(request.notes().getFirst(PATH));
+	}
+
+	static Duration time(Request request, String note, Duration otherwise) {
+		String millis = request.notes().getFirst(note);
+		return (millis != null) ? Duration.ofMillis(Long.parseLong(millis)) : otherwise;
+	}
+
+}

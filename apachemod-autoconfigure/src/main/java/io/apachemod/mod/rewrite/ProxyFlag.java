@@ -1,0 +1,63 @@
+package io.apachemod.mod.rewrite;
+
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.expr.Escapes;
+import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ProxyHandover;
+
+/** The flag P, which hands a URL to the proxy in the handler's name, as httpd does. */
+final class ProxyFlag {
+
+	private static final Pattern ORIGIN = Pattern.compile("(?i)https?://[^/]+");
+
+	/** A whole host, or a start that a map goes on with. */
+	private static final Pattern WRITTEN = Pattern
+		.compile("(?i)https?://([\\w.-]*\\w\\.?(?=/)|[\\w.-]*[a-z0-9]|\\[[0-9a-f:.]+])(:\\d+)?([/?$%].*)?"
+				+ "|(https?://[\\w.:-]*)?\\$\\{.*");
+
+	private ProxyFlag() {
+	}
+
+	static boolean isHandler(@Nullable String name) {
+		return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX);
+	}
+
+	/** Refuses what could never name an upstream of the operator's choosing. */
+	static void requireUpstream(String substitution, RuleFlags flags) {
+		Assert.isTrue(!flags.has("R") && !flags.has("PT"), "[P] does not go with [R] or [PT]. Remove one of them.");
+		Assert.isTrue(WRITTEN.matcher(substitution).matches(),
+				"[P] needs an http or https URL whose host and port are written out or come from a RewriteMap, "
+						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
+	}
+
+	static Outcome handOver(RuleSetRun rewriting, boolean escapes) {
+		Request request = rewriting.request;
+		Matcher origin = ORIGIN.matcher(rewriting.target);
+		String query = Objects.toString(rewriting.query, "");
+		if (!origin.lookingAt() || origin.end() > rewriting.fixedLength
+				|| query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
+			return Outcome.status(403);
+		}
+		// A semicolon in the decoded path was escaped, and must not start a parameter
+		String path = rewriting.target.substring(origin.end());
+		String url = origin.group() + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
+		// The request keeps its own query, by which the cache tells responses apart
+		request.handler(
+				ProxyHandover.HANDLER_PREFIX + Escapes.unsafe(Objects.equals(rewriting.query, request.query()) ? url : url + "?" + query));
+		request.filename(null);
+		if (!escapes) {
+			request.notes().set(ProxyHandover.NO_CANON, "1");
+		}
+		return Outcome.OK;
+	}
+
+}

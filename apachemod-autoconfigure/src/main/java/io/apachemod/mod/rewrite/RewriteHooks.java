@@ -1,0 +1,206 @@
+package io.apachemod.mod.rewrite;
+
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.config.Names;
+import io.apachemod.config.Option;
+import io.apachemod.config.Scope;
+import io.apachemod.config.Setting;
+import io.apachemod.expr.Escapes;
+import io.apachemod.expr.Variables;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.PostConfigHook;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.FileNames;
+import io.apachemod.request.Request;
+import io.apachemod.request.Server;
+
+/**
+ * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
+ * result.
+ */
+final class RewriteHooks implements PostConfigHook {
+
+	private static final PoolKey<Boolean> ENDED = PoolKey.of("rewriting has ended");
+
+	final Setting<List<Map.Entry<String, RewriteMap>>> maps;
+
+	private final Supplier<Map<String, RewriteMap>> beans;
+
+	private final Function<Config, RuleSet> serverRules;
+
+	private final Function<Config, RuleSet> directoryRules;
+
+	RewriteHooks(Supplier<Map<String, RewriteMap>> beans) {
+		this.beans = beans;
+		this.maps = Setting.rules("rewrite.map", (line) -> RewriteMaps.parse(line, this::bean), "name", "source")
+			.directive("RewriteMap")
+			.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+			.help("Maps, each 'name txt:file', 'name rnd:file', 'name int:function' or 'name bean:name'.");
+		this.serverRules = (config) -> RuleSet.of(config, true, maps(config));
+		this.directoryRules = (config) -> RuleSet.of(config, false, maps(config));
+	}
+
+	private RewriteMap bean(String name) {
+		Map<String, RewriteMap> beans = this.beans.get();
+		Assert.isTrue(beans.containsKey(name), () -> Names.unknown("RewriteMap bean", name, beans.keySet()));
+		return Objects.requireNonNull(beans.get(name));
+	}
+
+	private Map<String, RewriteMap> maps(Config config) {
+		Map<String, RewriteMap> maps = new HashMap<>(this.beans.get());
+		config.get(this.maps).forEach((map) -> maps.put(map.getKey(), map.getValue()));
+		return maps;
+	}
+
+	@Override
+	public void postConfig(List<Server> servers) {
+		servers.forEach((server) -> server.config().derive(this.serverRules));
+	}
+
+	Outcome translate(Request request) {
+		RuleSet rules = request.server().config().derive(this.serverRules);
+		if (!rules.steps().isEmpty()) {
+			String url = Objects.requireNonNullElse(request.env().getFirst("REDIRECT_SCRIPT_URL"), request.path());
+			request.env().set("SCRIPT_URL", url);
+			request.env().set("SCRIPT_URI", request.url(url));
+		}
+		return run(request, rules, request.path(), (rewriting) -> {
+			if (rewriting.passThrough) {
+				request.path(rewriting.target);
+				return Outcome.DECLINED;
+			}
+			mapToFile(request, rewriting);
+			return Outcome.OK;
+		});
+	}
+
+	/**
+	 * A substitution names a file only where it is written as one, so that /home/$1 or
+	 * /etc/$1 stays a URL.
+	 */
+	private static void mapToFile(Request request, RuleSetRun rewriting) {
+		RewriteLine.Rule rule = Objects.requireNonNull(rewriting.lastChange);
+		String root = Variables.named("DOCUMENT_ROOT").apply(request);
+		boolean underRoot = !root.isEmpty() && rewriting.target.startsWith(root + "/");
+		if (!underRoot && (rule.namesDirectory() || rule.flags().has("UnsafePrefixStat"))) {
+			request.filename(FileNames.within(Path.of("/"), request.rewrite(rewriting.target)));
+			return;
+		}
+		String path = request.rewrite(underRoot ? rewriting.target.substring(root.length()) : rewriting.target);
+		request.filename(root.isEmpty() ? null : FileNames.within(Path.of(root), path));
+	}
+
+	Outcome fixUp(Request request) {
+
+		RuleSet rules = request.config().derive(this.directoryRules);
+		String file = Variables.named("REQUEST_FILENAME").apply(request);
+		if (rules.steps().isEmpty()
+				|| (!rules.allowNoSlash() && request.fileInfo() != null && (file + "/").equals(rules.directory()))) {
+			return Outcome.DECLINED;
+		}
+		if (request.filename() != null && Collections.disjoint(Option.in(request.config()),
+				List.of(Option.FOLLOW_SYM_LINKS, Option.SYM_LINKS_IF_OWNER_MATCH))) {
+			// As in httpd: a rule could stand in for the link that is forbidden
+			return Outcome.status(403);
+		}
+		String query = request.query();
+		return run(request, rules, file, (rewriting) -> {
+			String url = toUrl(rewriting.target, rewriting);
+			if (request.prev() != null && request.fileInfo() == null && url.equals(request.path())) {
+				// A front controller of the application's is no file, so the usual !-f
+				// does not stop the rule that led here
+				request.query(query);
+			}
+			else if (!rewriting.target.equals(file)) {
+				request.internalRedirect(url.replace(";", "%3B").replace("?", "%3F")
+						+ ((request.query() != null) ? "?" + request.query() : ""));
+			}
+			return Outcome.OK;
+		});
+	}
+
+	private static String toUrl(String file, RuleSetRun rewriting) {
+		if (rewriting.rules.base() != null) {
+			return rebase(file, rewriting.rules.directory(), rewriting.rules.base());
+		}
+		Request request = rewriting.request;
+		String url = rebase(file, Variables.named("DOCUMENT_ROOT").apply(request), "/");
+		return url.equals(file) ? rebase(file, request.notes().getFirst(Variables.CONTEXT_DOCUMENT_ROOT),
+				request.notes().getFirst(Variables.CONTEXT_PREFIX)) : url;
+	}
+
+	private static String rebase(String path, @Nullable String from, @Nullable String to) {
+		String prefix = StringUtils.trimTrailingCharacter(Objects.toString(from, ""), '/') + "/";
+		return (StringUtils.hasLength(from) && to != null && path.startsWith(prefix))
+				? StringUtils.trimTrailingCharacter(to, '/') + "/" + path.substring(prefix.length()) : path;
+	}
+
+	private static Outcome run(Request request, RuleSet rules, String start, Function<RuleSetRun, Outcome> local) {
+		if (rules.steps().isEmpty() || request.pool().get(ENDED) != null) {
+			return Outcome.DECLINED;
+		}
+		return Outcome.blockingIf(rules.blocks(), () -> {
+			RuleSetRun rewriting = new RuleSetRun(request, rules, start);
+
+			rewriting.run();
+			if (rewriting.ended) {
+				request.pool().set(ENDED, true);
+			}
+			if (rewriting.isRefused() || rewriting.lastChange == null) {
+				return rewriting.isRefused() ? Outcome.status(rewriting.status) : Outcome.DECLINED;
+			}
+			if (rewriting.lastChange.flags().has("P")) {
+				return ProxyFlag.handOver(rewriting, !rewriting.lastChange.flags().has("NE"));
+			}
+			Matcher origin = RuleSetRun.ABSOLUTE_URL.matcher(rewriting.target);
+			boolean redirects = origin.lookingAt();
+			String originalQuery = request.query();
+			if (!Objects.equals(rewriting.query, originalQuery)) {
+				request.query(rewriting.query);
+			}
+			boolean escapes = redirects && !rewriting.lastChange.flags().has("NE");
+			if (!escapes && rewriting.query != null && rewriting.query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
+				return Outcome.status(403);
+			}
+			return redirects ? redirect(rewriting, origin.end(), escapes, originalQuery) : local.apply(rewriting);
+		});
+	}
+
+	private static Outcome redirect(RuleSetRun rewriting, int pathStart, boolean escapes,
+			@Nullable String originalQuery) {
+		String path = rebase(rewriting.target.substring(pathStart), rewriting.rules.directory(),
+				rewriting.rules.base());
+		String query = rewriting.query;
+		if (query != null && escapes) {
+			// What the client sent is escaped already
+			query = !StringUtils.hasLength(originalQuery) ? Escapes.path(query)
+					: Stream.of(query.split(Pattern.quote(originalQuery), -1))
+						.map(Escapes::path)
+						.collect(Collectors.joining(originalQuery));
+		}
+		String url = rewriting.target.substring(0, pathStart) + (escapes ? Escapes.path(path) : path)
+				+ ((query != null) ? "?" + query : "");
+		rewriting.request.headersOut().set(HttpHeaders.LOCATION, Escapes.unsafe(url));
+		return Outcome.status(rewriting.status);
+	}
+
+}

@@ -1,0 +1,130 @@
+package io.apachemod.test;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfigurations;
+import org.springframework.boot.context.annotation.Configurations;
+import org.springframework.boot.context.annotation.ImportCandidates;
+import org.springframework.boot.convert.ApplicationConversionService;
+import org.springframework.boot.web.context.reactive.AnnotationConfigReactiveWebApplicationContext;
+import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.MapPropertySource;
+import org.springframework.http.server.reactive.HttpHandler;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+import org.springframework.web.server.WebHandler;
+import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
+
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.InsertFilterHook;
+import io.apachemod.hook.Outcome;
+import io.apachemod.hook.PostReadRequestHook;
+import io.apachemod.request.Request;
+
+/** An application of a module and the built-in ones, which runs one trial at a time. */
+final class ModuleApplication {
+
+	private final AnnotationConfigReactiveWebApplicationContext context = new AnnotationConfigReactiveWebApplicationContext();
+
+	private final Hooks hooks = new Hooks();
+
+	private final HttpHandler application;
+
+	ModuleApplication(Class<?> module, String... properties) {
+		this.context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("test", parse(properties)));
+		// As SpringApplication does, so that 5s is a Duration
+		this.context.getEnvironment().setConversionService(new ApplicationConversionService());
+		this.context.getBeanFactory().setConversionService(ApplicationConversionService.getSharedInstance());
+		this.context.register(module);
+		this.context.register(builtInModules());
+		this.context.registerBean("moduleTesterHooks", Hooks.class, () -> this.hooks);
+		this.context.registerBean(WebHttpHandlerBuilder.WEB_HANDLER_BEAN_NAME, WebHandler.class,
+				() -> (exchange) -> exchange.getResponse().setComplete());
+		this.context.refresh();
+		WebHttpHandlerBuilder builder = WebHttpHandlerBuilder.applicationContext(this.context);
+		this.context.getBeanProvider(WebHttpHandlerBuilderCustomizer.class)
+			.orderedStream()
+			.forEach((customizer) -> customizer.customize(builder));
+		this.application = builder.build();
+	}
+
+	private static Map<String, Object> parse(String... properties) {
+		Map<String, Object> parsed = new LinkedHashMap<>();
+		Arrays.stream(properties).map((property) -> property.split("=", 2)).forEach((parts) -> {
+			Assert.isTrue(parts.length == 2, () -> "Write the property '" + parts[0] + "' as name=value");
+			parsed.put(parts[0].strip(), parts[1].strip());
+		});
+		return parsed;
+	}
+
+	private static Class<?>[] builtInModules() {
+		return Configurations.getClasses(AutoConfigurations.of(ImportCandidates.load(AutoConfiguration.class, null)
+			.getCandidates()
+			.stream()
+			.filter((name) -> name.startsWith("io.apachemod."))
+			.map((name) -> ClassUtils.resolveClassName(name, null))
+			.toArray(Class<?>[]::new)));
+	}
+
+	synchronized Answer run(TestedRequest trial, ServerHttpRequest request) {
+		this.hooks.trial = trial;
+		try {
+			return trial.run(this.application, request);
+		}
+		finally {
+			this.hooks.trial = null;
+		}
+	}
+
+	void close() {
+		this.context.close();
+	}
+
+	/** Gives the trial its request. Subrequests and redirects are left to the module. */
+	private static final class Hooks implements PostReadRequestHook, InsertFilterHook, HandlerHook, Ordered {
+
+		private volatile @Nullable TestedRequest trial;
+
+		@Override
+		public int getOrder() {
+			return Ordered.HIGHEST_PRECEDENCE;
+		}
+
+		@Override
+		public Outcome postReadRequest(Request request) {
+			TestedRequest trial = trialOf(request);
+			if (trial != null) {
+				trial.watch(request);
+			}
+			return Outcome.DECLINED;
+		}
+
+		@Override
+		public void insertFilters(Request request) {
+			TestedRequest trial = trialOf(request);
+			if (trial != null) {
+				trial.placing.accept(request);
+			}
+		}
+
+		@Override
+		public Outcome handle(Request request) {
+			TestedRequest trial = trialOf(request);
+			return (trial != null && trial.handling != null) ? Outcome.after(trial.handling.apply(request))
+					: Outcome.DECLINED;
+		}
+
+		private @Nullable TestedRequest trialOf(Request request) {
+			return (request.main() == null && request.prev() == null) ? this.trial : null;
+		}
+
+	}
+
+}
