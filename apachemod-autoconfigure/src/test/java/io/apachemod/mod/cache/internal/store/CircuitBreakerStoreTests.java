@@ -20,16 +20,16 @@ class CircuitBreakerStoreTests {
 		Pool pool = Pool.create();
 		try {
 			CustomStoreTests.MapStore store = new CustomStoreTests.MapStore();
-			CircuitBreakerStore guarded = CircuitBreakerStore.open("map", store, new StoreStatistics(), pool);
+			CircuitBreakerStore breaker = CircuitBreakerStore.open("map", store, new StoreStatistics(), pool);
 			AtomicInteger asked = new AtomicInteger();
 			Sinks.Empty<Void> reconnected = Sinks.empty();
 			store.trouble = reconnected.asMono().doOnSubscribe((subscription) -> asked.incrementAndGet());
-			guarded.find("http://a:80/").subscribe();
+			breaker.find("http://a:80/").subscribe();
 			time.advanceTimeBy(Duration.ofHours(1));
 			assertThat(asked).hasValueBetween(60, 70);
 			reconnected.tryEmitEmpty();
 			time.advanceTime();
-			assertThat(guarded.state()).isEqualTo(CircuitBreakerStore.IN_USE);
+			assertThat(breaker.state()).isEqualTo(CircuitBreakerStore.IN_USE);
 		}
 		finally {
 			pool.destroy();

@@ -66,7 +66,7 @@ class StoreLimitTests {
 
 	};
 
-	private final CircuitBreakerStore guarded = CircuitBreakerStore.open("map", this.store, new StoreStatistics(),
+	private final CircuitBreakerStore breaker = CircuitBreakerStore.open("map", this.store, new StoreStatistics(),
 			this.pool);
 
 	@AfterEach
@@ -161,10 +161,10 @@ class StoreLimitTests {
 			.map((store) -> store.timeout().toMillis())).containsExactly(500L, 10_000L, 2000L);
 		this.store.trouble = Mono.never();
 		try (Timers timers = new Timers()) {
-			CompletableFuture<CacheStore.Found> found = this.guarded.find(KEY).toFuture();
+			CompletableFuture<CacheStore.Found> found = this.breaker.find(KEY).toFuture();
 			timers.runOut(this.store.timeout());
 			assertThat(found.join()).isNull();
-			assertThat(this.guarded.state()).isEqualTo("left out");
+			assertThat(this.breaker.state()).isEqualTo("left out");
 		}
 	}
 
@@ -207,9 +207,9 @@ class StoreLimitTests {
 			}
 
 		};
-		CircuitBreakerStore guarded = CircuitBreakerStore.open("stuck", stuck, new StoreStatistics(), this.pool);
+		CircuitBreakerStore breaker = CircuitBreakerStore.open("stuck", stuck, new StoreStatistics(), this.pool);
 		try (Timers timers = new Timers()) {
-			CompletableFuture<Boolean> stored = guarded.update(entry(0)).toFuture();
+			CompletableFuture<Boolean> stored = breaker.update(entry(0)).toFuture();
 			timers.runOut(stuck.timeout().multipliedBy(4));
 			assertThat(stored).isCompletedWithValue(false);
 		}
@@ -219,7 +219,7 @@ class StoreLimitTests {
 	void purgeThatSearchesForTenMinutesFails() {
 		this.store.trouble = Mono.never();
 		try (Timers timers = new Timers()) {
-			CompletableFuture<Void> purge = this.guarded.remove(Purge.tag("a")).toFuture();
+			CompletableFuture<Void> purge = this.breaker.remove(Purge.tag("a")).toFuture();
 			timers.runOut(Duration.ofMinutes(10));
 			assertThat(purge).isCompletedExceptionally();
 		}
@@ -229,7 +229,7 @@ class StoreLimitTests {
 	void storeThatMissedTooManyPurgesIsEmptied() {
 		this.store.trouble = Mono.error(new IllegalStateException("expected by the test"));
 		IntStream.rangeClosed(0, 10_000)
-			.forEach((i) -> this.guarded.remove(Purge.tag("t" + i)).onErrorComplete().block());
+			.forEach((i) -> this.breaker.remove(Purge.tag("t" + i)).onErrorComplete().block());
 		this.store.trouble = Mono.empty();
 		Eventually.holds(() -> assertThat(this.purged).containsExactly("prefix /", "tag t10000"));
 	}

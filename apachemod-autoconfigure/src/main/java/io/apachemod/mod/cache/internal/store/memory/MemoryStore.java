@@ -126,8 +126,8 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	/**
 	 * Returns the encoded forms of a body.
-	 * @param own whether the body is in this store; the codings of any other have a
-	 * resource of their own
+	 * @param own whether the body is in this store; the codings of any other have a key
+	 * of their own
 	 */
 	public Map<String, Rendition> renditions(CacheEntry entry, boolean own) {
 		Variant variant = variant(own ? entry.key() : entry.bodyId(), entry);
