@@ -26,15 +26,15 @@ public final class Pool {
 
 	private static final LongAdder alive = new LongAdder();
 
-	private @Nullable Entry newestSubpool;
+	private @Nullable RegisteredCleanup newestSubpool;
 
-	private @Nullable Entry newestCleanup;
+	private @Nullable RegisteredCleanup newestCleanup;
 
-	private @Nullable Entry newestProcess;
+	private @Nullable RegisteredCleanup newestProcess;
 
 	private @Nullable Map<PoolKey<?>, Object> attributes;
 
-	private @Nullable Entry entryInParent;
+	private @Nullable RegisteredCleanup entryInParent;
 
 	private State state = State.ALIVE;
 
@@ -61,7 +61,7 @@ public final class Pool {
 	public synchronized Pool subpool() {
 		requireAlive();
 		Pool subpool = new Pool();
-		this.newestSubpool = new Entry(subpool::destroy, this.newestSubpool);
+		this.newestSubpool = new RegisteredCleanup(subpool::destroy, this.newestSubpool);
 		subpool.entryInParent = this.newestSubpool;
 		return subpool;
 	}
@@ -74,7 +74,7 @@ public final class Pool {
 	public Cleanup onEnd(AutoCloseable action) {
 		synchronized (this) {
 			if (isAlive()) {
-				this.newestCleanup = new Entry(action, this.newestCleanup);
+				this.newestCleanup = new RegisteredCleanup(action, this.newestCleanup);
 				return this.newestCleanup;
 			}
 		}
@@ -90,7 +90,7 @@ public final class Pool {
 	public Cleanup killOnEnd(Process process) {
 		synchronized (this) {
 			if (isAlive()) {
-				this.newestProcess = new Entry(() -> BlockingWork.kill(process), this.newestProcess);
+				this.newestProcess = new RegisteredCleanup(() -> BlockingWork.kill(process), this.newestProcess);
 				return this.newestProcess;
 			}
 		}
@@ -171,7 +171,7 @@ public final class Pool {
 
 	/** Ends all that is in this pool, at once, and leaves the pool usable. */
 	public void clear() {
-		for (Entry entry = newest(); entry != null; entry = newest()) {
+		for (RegisteredCleanup entry = newest(); entry != null; entry = newest()) {
 			entry.run();
 		}
 		synchronized (this) {
@@ -206,7 +206,7 @@ public final class Pool {
 		destroy();
 	}
 
-	private synchronized @Nullable Entry newest() {
+	private synchronized @Nullable RegisteredCleanup newest() {
 		return (this.newestSubpool != null) ? this.newestSubpool
 				: (this.newestCleanup != null) ? this.newestCleanup : this.newestProcess;
 	}
@@ -239,15 +239,15 @@ public final class Pool {
 	/**
 	 * A node of a doubly linked list, so that a long-lived pool forgets in constant time.
 	 */
-	private final class Entry implements Cleanup {
+	private final class RegisteredCleanup implements Cleanup {
 
 		private @Nullable AutoCloseable action;
 
-		private @Nullable Entry older;
+		private @Nullable RegisteredCleanup older;
 
-		private @Nullable Entry newer;
+		private @Nullable RegisteredCleanup newer;
 
-		Entry(AutoCloseable action, @Nullable Entry older) {
+		RegisteredCleanup(AutoCloseable action, @Nullable RegisteredCleanup older) {
 			this.action = action;
 			this.older = older;
 			if (older != null) {

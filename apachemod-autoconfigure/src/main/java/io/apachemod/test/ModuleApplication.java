@@ -28,7 +28,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PostReadRequestHook;
 import io.apachemod.request.Request;
 
-/** An application of a module and the built-in ones, which runs one trial at a time. */
+/** An application of a module and the built-in ones, which runs one request at a time. */
 final class ModuleApplication {
 
 	private final AnnotationConfigReactiveWebApplicationContext context = new AnnotationConfigReactiveWebApplicationContext();
@@ -73,13 +73,13 @@ final class ModuleApplication {
 			.toArray(Class<?>[]::new)));
 	}
 
-	synchronized Answer run(TestedRequest trial, ServerHttpRequest request) {
-		this.hooks.trial = trial;
+	synchronized Answer run(TestedRequest tested, ServerHttpRequest request) {
+		this.hooks.tested = tested;
 		try {
-			return trial.run(this.application, request);
+			return tested.run(this.application, request);
 		}
 		finally {
-			this.hooks.trial = null;
+			this.hooks.tested = null;
 		}
 	}
 
@@ -87,10 +87,10 @@ final class ModuleApplication {
 		this.context.close();
 	}
 
-	/** Gives the trial its request. Subrequests and redirects are left to the module. */
+	/** Gives the test its request. Subrequests and redirects are left to the module. */
 	private static final class Hooks implements PostReadRequestHook, InsertFilterHook, HandlerHook, Ordered {
 
-		private volatile @Nullable TestedRequest trial;
+		private volatile @Nullable TestedRequest tested;
 
 		@Override
 		public int getOrder() {
@@ -99,30 +99,30 @@ final class ModuleApplication {
 
 		@Override
 		public Outcome postReadRequest(Request request) {
-			TestedRequest trial = trialOf(request);
-			if (trial != null) {
-				trial.watch(request);
+			TestedRequest tested = testOf(request);
+			if (tested != null) {
+				tested.watch(request);
 			}
 			return Outcome.DECLINED;
 		}
 
 		@Override
 		public void insertFilters(Request request) {
-			TestedRequest trial = trialOf(request);
-			if (trial != null) {
-				trial.placing.accept(request);
+			TestedRequest tested = testOf(request);
+			if (tested != null) {
+				tested.placing.accept(request);
 			}
 		}
 
 		@Override
 		public Outcome handle(Request request) {
-			TestedRequest trial = trialOf(request);
-			return (trial != null && trial.handling != null) ? Outcome.after(trial.handling.apply(request))
+			TestedRequest tested = testOf(request);
+			return (tested != null && tested.handling != null) ? Outcome.after(tested.handling.apply(request))
 					: Outcome.DECLINED;
 		}
 
-		private @Nullable TestedRequest trialOf(Request request) {
-			return (request.main() == null && request.prev() == null) ? this.trial : null;
+		private @Nullable TestedRequest testOf(Request request) {
+			return (request.main() == null && request.prev() == null) ? this.tested : null;
 		}
 
 	}

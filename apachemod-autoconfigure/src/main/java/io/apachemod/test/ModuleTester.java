@@ -19,10 +19,10 @@ public final class ModuleTester implements AutoCloseable {
 
 	private static final int BYTES_SHOWN = 30;
 
-	private final ModuleApplication rig;
+	private final ModuleApplication application;
 
-	private ModuleTester(ModuleApplication rig) {
-		this.rig = rig;
+	private ModuleTester(ModuleApplication application) {
+		this.application = application;
 	}
 
 	/**
@@ -36,7 +36,7 @@ public final class ModuleTester implements AutoCloseable {
 
 	/** Runs one request through all phases. */
 	public Answer exchange(MockServerHttpRequest request) {
-		return this.rig.run(new TestedRequest("The request"), request);
+		return this.application.run(new TestedRequest("The request"), request);
 	}
 
 	/** As {@link #filterOutput(String, String, byte[])}, for text in UTF-8. */
@@ -50,14 +50,14 @@ public final class ModuleTester implements AutoCloseable {
 	 * @throws AssertionError unless status and body are the same each time
 	 */
 	public Answer filterOutput(String filter, String contentType, byte[] body) {
-		return sameForAll(BodyFragmentation.ofResponse(body), (fragmenting) -> {
-			TestedRequest trial = new TestedRequest(filter + ", fed " + fragmenting.name() + ",");
-			trial.placing = (request) -> request.outputFilters().add(filter);
-			trial.handling = (request) -> {
+		return sameForAll(BodyFragmentation.ofResponse(body), (fragmentation) -> {
+			TestedRequest tested = new TestedRequest(filter + ", fed " + fragmentation.name() + ",");
+			tested.placing = (request) -> request.outputFilters().add(filter);
+			tested.handling = (request) -> {
 				request.headersOut().set(HttpHeaders.CONTENT_TYPE, contentType);
-				return fragmenting.send(request, trial.buffers);
+				return fragmentation.send(request, tested.buffers);
 			};
-			return this.rig.run(trial, MockServerHttpRequest.get("/").build());
+			return this.application.run(tested, MockServerHttpRequest.get("/").build());
 		});
 	}
 
@@ -73,26 +73,26 @@ public final class ModuleTester implements AutoCloseable {
 	 * @throws AssertionError unless status and body are the same each time
 	 */
 	public Answer filterInput(String filter, String contentType, byte[] body) {
-		return sameForAll(BodyFragmentation.ofRequest(body), (fragmenting) -> {
-			TestedRequest trial = new TestedRequest(filter + ", fed " + fragmenting.name() + ",");
-			trial.placing = (request) -> request.inputFilters().add(filter);
-			trial.handling = (request) -> request.input().readAll(Integer.MAX_VALUE).flatMap(request.output()::pass);
-			return this.rig.run(trial,
+		return sameForAll(BodyFragmentation.ofRequest(body), (fragmentation) -> {
+			TestedRequest tested = new TestedRequest(filter + ", fed " + fragmentation.name() + ",");
+			tested.placing = (request) -> request.inputFilters().add(filter);
+			tested.handling = (request) -> request.input().readAll(Integer.MAX_VALUE).flatMap(request.output()::pass);
+			return this.application.run(tested,
 					MockServerHttpRequest.post("/")
 						.header(HttpHeaders.CONTENT_TYPE, contentType)
 						.contentLength(body.length)
-						.body(fragmenting.buffers(trial.buffers)));
+						.body(fragmentation.buffers(tested.buffers)));
 		});
 	}
 
-	private static Answer sameForAll(List<BodyFragmentation> fragmentings, Function<BodyFragmentation, Answer> run) {
-		Answer whole = run.apply(fragmentings.get(0));
-		for (BodyFragmentation fragmenting : fragmentings.subList(1, fragmentings.size())) {
-			Answer other = run.apply(fragmenting);
+	private static Answer sameForAll(List<BodyFragmentation> fragmentations, Function<BodyFragmentation, Answer> run) {
+		Answer whole = run.apply(fragmentations.get(0));
+		for (BodyFragmentation fragmentation : fragmentations.subList(1, fragmentations.size())) {
+			Answer other = run.apply(fragmentation);
 			int difference = Arrays.mismatch(whole.bytes(), other.bytes());
 			if (difference >= 0 || other.status() != whole.status()) {
 				throw new AssertionError(String.format("The answer depends on fragmenting.%nFed whole: %s%nFed %s: %s",
-						excerpt(whole, difference), fragmenting.name(), excerpt(other, difference)));
+						excerpt(whole, difference), fragmentation.name(), excerpt(other, difference)));
 			}
 		}
 		return whole;
@@ -109,7 +109,7 @@ public final class ModuleTester implements AutoCloseable {
 	/** Stops the engine and closes the module's beans. */
 	@Override
 	public void close() {
-		this.rig.close();
+		this.application.close();
 	}
 
 }

@@ -82,9 +82,9 @@ public abstract class Step<T> extends Mono<T> {
 	 * does.
 	 */
 	public static Mono<Void> begin(Mono<Void> work, Context context) {
-		StepSubscriber begun = new StepSubscriber(context);
-		work.subscribe(begun);
-		return begun.rest();
+		StepSubscriber subscriber = new StepSubscriber(context);
+		work.subscribe(subscriber);
+		return subscriber.rest();
 	}
 
 	public static boolean isDone(Mono<?> rest) {

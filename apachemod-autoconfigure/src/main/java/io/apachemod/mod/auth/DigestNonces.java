@@ -21,7 +21,7 @@ final class DigestNonces {
 
 	private final AtomicLong serials = new AtomicLong();
 
-	private final NavigableMap<Long, Counts> used = new TreeMap<>();
+	private final NavigableMap<Long, NonceCounts> used = new TreeMap<>();
 
 	/** Nonces up to this one are refused, since their counts may have been forgotten. */
 	private long forgotten;
@@ -54,14 +54,14 @@ final class DigestNonces {
 		if (this.used.size() >= MOST_REMEMBERED) {
 			this.forgotten = this.used.pollFirstEntry().getKey();
 		}
-		return serial > this.forgotten && this.used.computeIfAbsent(serial, (absent) -> new Counts()).use(count);
+		return serial > this.forgotten && this.used.computeIfAbsent(serial, (absent) -> new NonceCounts()).use(count);
 	}
 
 	/**
 	 * Requests on several connections overtake each other, so the last 64 counts may come
 	 * in any order.
 	 */
-	private static final class Counts {
+	private static final class NonceCounts {
 
 		private long highest;
 

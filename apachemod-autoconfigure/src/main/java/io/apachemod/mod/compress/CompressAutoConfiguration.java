@@ -59,8 +59,8 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	CodingNegotiation apachemodCodingNegotiation(CodingRegistry codings, ETagTranslation validators, Recompression recompression) {
-		return new CodingNegotiation(codings, validators, recompression);
+	CodingNegotiation apachemodCodingNegotiation(CodingRegistry codings, ETagTranslation translation, Recompression recompression) {
+		return new CodingNegotiation(codings, translation, recompression);
 	}
 
 	@Bean
@@ -89,47 +89,47 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCompressFilter(CodingNegotiation negotiation, ETagTranslation validators) {
-		return codingFilter(CodingNegotiation.ALL_CODINGS, negotiation, validators);
+	OutputFilterDefinition apachemodCompressFilter(CodingNegotiation negotiation, ETagTranslation translation) {
+		return codingFilter(CodingNegotiation.ALL_CODINGS, negotiation, translation);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodDeflateFilter(CodingNegotiation negotiation, ETagTranslation validators) {
-		return codingFilter("DEFLATE", negotiation, validators);
+	OutputFilterDefinition apachemodDeflateFilter(CodingNegotiation negotiation, ETagTranslation translation) {
+		return codingFilter("DEFLATE", negotiation, translation);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodBrotliFilter(CodingNegotiation negotiation, ETagTranslation validators) {
-		return codingFilter("BROTLI_COMPRESS", negotiation, validators);
+	OutputFilterDefinition apachemodBrotliFilter(CodingNegotiation negotiation, ETagTranslation translation) {
+		return codingFilter("BROTLI_COMPRESS", negotiation, translation);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodZstdFilter(CodingNegotiation negotiation, ETagTranslation validators) {
-		return codingFilter("ZSTD_COMPRESS", negotiation, validators);
+	OutputFilterDefinition apachemodZstdFilter(CodingNegotiation negotiation, ETagTranslation translation) {
+		return codingFilter("ZSTD_COMPRESS", negotiation, translation);
 	}
 
-	private static OutputFilterDefinition codingFilter(String name, CodingNegotiation negotiation, ETagTranslation validators) {
+	private static OutputFilterDefinition codingFilter(String name, CodingNegotiation negotiation, ETagTranslation translation) {
 		return OutputFilterDefinition
 			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
 			.order(OutputFilterDefinition.CODING_ORDER)
-			.onInit(validators::translateRequest);
+			.onInit(translation::translateRequest);
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodCodingNotModifiedFilter(ETagTranslation validators) {
+	OutputFilterDefinition apachemodCodingNotModifiedFilter(ETagTranslation translation) {
 		return OutputFilterDefinition
-			.of(ETagTranslation.FILTER, FilterType.CONTENT_SET, validators::completeResponse)
+			.of(ETagTranslation.FILTER, FilterType.CONTENT_SET, translation::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
 			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}
 
 	@Bean
-	OutputFilterDefinition apachemodInflateFilter(CodingRegistry codings, ETagTranslation validators) {
+	OutputFilterDefinition apachemodInflateFilter(CodingRegistry codings, ETagTranslation translation) {
 		return OutputFilterDefinition
 			.resource(InflateFilter.NAME, (request) -> OutputFilter.inMemory(new InflateFilter(request, codings)))
 			.order(-1)
 			.when((request) -> InflateFilter.canDecode(request, codings))
-			.onInit(validators::translateRequest);
+			.onInit(translation::translateRequest);
 	}
 
 	@Bean

@@ -52,23 +52,23 @@ final class SqlUsers implements PasswordProvider, DigestProvider {
 	public Mono<String> hash(Request request, String user, String realm) {
 		return find(request, DbdSettings.REALM_QUERY, user, realm)
 			.doOnNext((found) -> request.env().putAll(found.variables()))
-			.map(Found::hash);
+			.map(UserRow::hash);
 	}
 
-	private Mono<Found> find(Request request, Setting<Optional<SqlStatement>> query, Object... arguments) {
+	private Mono<UserRow> find(Request request, Setting<Optional<SqlStatement>> query, Object... arguments) {
 		return this.database.shared(request)
 			.select(DbdSettings.required(request, query), SqlUsers::read, arguments)
 			.flatMap((rows) -> Mono.justOrEmpty(rows.stream().filter((found) -> !found.hash().isEmpty()).findFirst()));
 	}
 
-	private static Found read(Row row) {
+	private static UserRow read(Row row) {
 		Table variables = new Table();
 		List<? extends ColumnMetadata> columns = row.getMetadata().getColumnMetadatas();
 		for (int i = 1; i < columns.size(); i++) {
 			variables.set("AUTHENTICATE_" + columns.get(i).getName().toUpperCase(Locale.ROOT).replaceAll("\\W", "_"),
 					text(row, i));
 		}
-		return new Found(text(row, 0), variables);
+		return new UserRow(text(row, 0), variables);
 	}
 
 	/** A column of fixed width is padded. */
@@ -76,7 +76,7 @@ final class SqlUsers implements PasswordProvider, DigestProvider {
 		return Objects.toString(row.get(column), "").stripTrailing();
 	}
 
-	private record Found(String hash, Table variables) {
+	private record UserRow(String hash, Table variables) {
 	}
 
 }

@@ -144,19 +144,19 @@ final class ProgramRun implements Streams.Work {
 	private void filter(Process process, Cleanup kill, Pool pool, InputStream in, OutputStream out)
 			throws IOException, InterruptedException {
 		markType();
-		ProgramStopwatch watch = new ProgramStopwatch(this.config.get(TIMEOUT), () -> {
+		ProgramStopwatch stopwatch = new ProgramStopwatch(this.config.get(TIMEOUT), () -> {
 			kill.run();
 			this.runOut.tryEmitEmpty();
 		}, pool);
 		AtomicReference<Throwable> feedFailure = new AtomicReference<>();
-		pool.blocking(() -> feed(in, process.getOutputStream(), watch)).subscribe(null, (ex) -> {
+		pool.blocking(() -> feed(in, process.getOutputStream(), stopwatch)).subscribe(null, (ex) -> {
 			feedFailure.set(ex);
 			kill.run();
 		});
 		Mono<?> errors = this.options.logStderr()
 				? pool.blocking(() -> logErrors(process.getErrorStream())).onErrorComplete().cache() : Mono.empty();
 		errors.subscribe();
-		long written = deliver(process.getInputStream(), out, watch);
+		long written = deliver(process.getInputStream(), out, stopwatch);
 		int status = process.waitFor();
 		errors.timeout(GRACE, Mono.empty()).block();
 		if (this.options.debugLevel() > 0) {
@@ -166,7 +166,7 @@ final class ProgramRun implements Streams.Work {
 		if (feedFailure.get() != null) {
 			throw Exceptions.propagate(feedFailure.get());
 		}
-		if (watch.hasRunOut()) {
+		if (stopwatch.hasRunOut()) {
 			throw tookTooLong();
 		}
 		Assert.state(status == 0, () -> "The external filter " + this.program.name() + " ended with status " + status);
@@ -176,10 +176,10 @@ final class ProgramRun implements Streams.Work {
 	 * A failure of the source leaves the program's input open, so that it cannot take the
 	 * body for whole.
 	 */
-	private @Nullable Object feed(InputStream in, OutputStream program, ProgramStopwatch watch) throws IOException {
+	private @Nullable Object feed(InputStream in, OutputStream program, ProgramStopwatch stopwatch) throws IOException {
 		byte[] block = new byte[BLOCK];
 		while (true) {
-			int count = watch.waiting(() -> in.read(block));
+			int count = stopwatch.waiting(() -> in.read(block));
 			this.fed = count < 0;
 			try {
 				if (count < 0) {
@@ -197,12 +197,12 @@ final class ProgramRun implements Streams.Work {
 		}
 	}
 
-	private long deliver(InputStream program, OutputStream out, ProgramStopwatch watch) throws IOException {
+	private long deliver(InputStream program, OutputStream out, ProgramStopwatch stopwatch) throws IOException {
 		byte[] block = new byte[BLOCK];
 		long written = 0;
 		for (int count = program.read(block); count >= 0; count = program.read(block)) {
 			int length = count;
-			written += watch.waiting(() -> {
+			written += stopwatch.waiting(() -> {
 				out.write(block, 0, length);
 				// The program may now be waiting for a handler that sends events
 				if (!this.fed && program.available() == 0) {

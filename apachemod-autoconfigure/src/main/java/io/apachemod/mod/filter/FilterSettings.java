@@ -29,8 +29,8 @@ final class FilterSettings {
 		.override(OverrideClass.OPTIONS)
 		.help("Smart filters, each 'name [type]'. A provider of a later type keeps its own.");
 
-	static final Setting<List<Choice>> PROVIDERS = Setting
-		.rules("filter.provider", Choice::parse, "name", "filter", "condition")
+	static final Setting<List<Provider>> PROVIDERS = Setting
+		.rules("filter.provider", Provider::parse, "name", "filter", "condition")
 		.directive("FilterProvider")
 		.override(OverrideClass.OPTIONS)
 		.help("What a smart filter may run, each 'name FILTER \"condition\"'. The last whose condition holds runs.");
@@ -64,12 +64,12 @@ final class FilterSettings {
 
 	}
 
-	record Choice(String name, String filter, Expression condition, Directive line) {
+	record Provider(String name, String filter, Expression condition, Directive line) {
 
-		static Choice parse(Directive line) {
+		static Provider parse(Directive line) {
 			Expression condition = Expression.condition(line.expect(3, 3, "name FILTER \"condition\"").get(2), line);
 			Assert.isTrue(!condition.blocks(), "Its condition cannot look at files.");
-			return new Choice(line.get(0), line.get(1), condition, line);
+			return new Provider(line.get(0), line.get(1), condition, line);
 		}
 
 	}

@@ -82,7 +82,7 @@ final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigH
 		List<String> names = new ArrayList<>();
 		List<String> known = Stream
 			.concat(config.get(FilterSettings.DECLARATIONS).stream().map(FilterSettings.Declaration::name),
-					config.get(FilterSettings.PROVIDERS).stream().map(FilterSettings.Choice::name))
+					config.get(FilterSettings.PROVIDERS).stream().map(FilterSettings.Provider::name))
 			.toList();
 		for (FilterSettings.Chain line : config.get(FilterSettings.CHAIN)) {
 			line.requireAmong(known);
@@ -110,17 +110,17 @@ final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigH
 			.map(FilterSettings.Declaration::type)
 			.reduce(FilterType.RESOURCE, (earlier, later) -> later);
 		List<Candidate> candidates = new ArrayList<>();
-		for (FilterSettings.Choice choice : config.get(FilterSettings.PROVIDERS)) {
-			if (choice.name().equalsIgnoreCase(name)) {
-				OutputFilterDefinition filter = this.catalog.output(choice.filter(), config);
+		for (FilterSettings.Provider provider : config.get(FilterSettings.PROVIDERS)) {
+			if (provider.name().equalsIgnoreCase(name)) {
+				OutputFilterDefinition filter = this.catalog.output(provider.filter(), config);
 				Stream<ProtocolFlag> declared = config.get(FilterSettings.PROTOCOLS)
 					.stream()
 					.filter((line) -> line.name().equalsIgnoreCase(name)
-							&& (line.filter() == null || choice.filter().equalsIgnoreCase(line.filter())))
+							&& (line.filter() == null || provider.filter().equalsIgnoreCase(line.filter())))
 					.flatMap((line) -> line.flags().stream());
 				// As in httpd, the last is asked first
 				candidates.add(0,
-						new Candidate(filter, choice.condition(), Collections.max(List.of(type, filter.type())),
+						new Candidate(filter, provider.condition(), Collections.max(List.of(type, filter.type())),
 								Stream.concat(filter.flags().stream(), declared).toList()));
 			}
 		}

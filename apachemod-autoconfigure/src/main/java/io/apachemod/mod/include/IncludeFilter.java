@@ -20,7 +20,7 @@ final class IncludeFilter implements OutputFilter {
 
 	private final TagScanner scanner;
 
-	private final TagInterpreter elements;
+	private final TagInterpreter interpreter;
 
 	/** How much of the first bucket has been scanned. */
 	private int position;
@@ -28,7 +28,7 @@ final class IncludeFilter implements OutputFilter {
 	IncludeFilter(Request request, boolean textPartsOnly) {
 		Config config = request.config();
 		IfElseStack branches = new IfElseStack();
-		this.elements = new TagInterpreter(request, textPartsOnly, branches, this.output);
+		this.interpreter = new TagInterpreter(request, textPartsOnly, branches, this.output);
 		this.scanner = new TagScanner(config.get(IncludeSettings.START_TAG), config.get(IncludeSettings.END_TAG),
 				(int) config.get(IncludeSettings.MAX_TAG_LENGTH).toBytes(), (bytes, offset, length) -> {
 					if (branches.isShown()) {
@@ -49,7 +49,7 @@ final class IncludeFilter implements OutputFilter {
 		for (Bucket bucket = input.first(); bucket != null; bucket = input.first()) {
 			Tag tag = bucket.isEos() ? this.scanner.end() : bucket.isMetadata() ? null : scan(bucket);
 			if (tag != null) {
-				Mono<Void> waiting = this.elements.run(tag);
+				Mono<Void> waiting = this.interpreter.run(tag);
 				if (waiting != null) {
 					return waiting;
 				}

@@ -34,7 +34,7 @@ final class TagInterpreter {
 
 	private final PageVariables variables;
 
-	private final PageSubrequests parts;
+	private final PageSubrequests subrequests;
 
 	private String errorText;
 
@@ -52,7 +52,7 @@ final class TagInterpreter {
 		this.undefinedText = request.config().get(IncludeSettings.UNDEFINED_ECHO);
 		this.timeFormat = request.config().get(IncludeSettings.TIME_FORMAT);
 		this.variables = new PageVariables(request, this.timeFormat);
-		this.parts = new PageSubrequests(request, textPartsOnly, this.variables, output);
+		this.subrequests = new PageSubrequests(request, textPartsOnly, this.variables, output);
 	}
 
 	/** Returns what is left to wait for, or {@code null} if the tag is done. */
@@ -106,7 +106,7 @@ final class TagInterpreter {
 			decide.run();
 			return null;
 		}
-		this.parts.countSubrequest();
+		this.subrequests.countSubrequest();
 		return orErrorText(tag, Mono.<Void>fromRunnable(decide).subscribeOn(FileWork.SCHEDULER));
 	}
 
@@ -185,7 +185,7 @@ final class TagInterpreter {
 
 	private Mono<Void> describe(Tag tag, Function<BasicFileAttributes, String> format) {
 		return orErrorText(tag, Flux.fromIterable(tag.required())
-			.concatMap((attribute) -> this.parts.describe(attribute).map(format).flatMap((text) -> {
+			.concatMap((attribute) -> this.subrequests.describe(attribute).map(format).flatMap((text) -> {
 				this.output.print(text);
 				return this.output.isFull() ? this.output.pass() : Mono.empty();
 			}), 0)
@@ -197,14 +197,14 @@ final class TagInterpreter {
 		List<Tag.Attribute> attributes = tag.required();
 		return Flux.range(0, attributes.size())
 			.filter((index) -> !isFallback(attributes.get(index)))
-			.concatMap((index) -> this.parts.include(attributes.get(index))
+			.concatMap((index) -> this.subrequests.include(attributes.get(index))
 				.onErrorResume(PageSubrequests.MissingException.class,
 						(missing) -> Flux.fromIterable(attributes.subList(index, attributes.size()))
 							.filter(TagInterpreter::isFallback)
 							.next()
 							.switchIfEmpty(Mono.error(missing))
 							.doOnNext((fallback) -> log(tag, missing))
-							.flatMap(this.parts::include)),
+							.flatMap(this.subrequests::include)),
 					0)
 			.onErrorResume(PageSubrequests.MissingException.class, (missing) -> Mono.fromRunnable(() -> fail(tag, missing)))
 			.then();

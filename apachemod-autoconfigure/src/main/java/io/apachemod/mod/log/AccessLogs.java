@@ -39,7 +39,7 @@ import io.apachemod.request.Server;
 /** Opens each server's logs, and gives them a line for each request. */
 final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoCloseable {
 
-	static final Setting<List<Named>> FORMATS = Setting.rules("log-format", AccessLogs::parseFormat, "format", "name")
+	static final Setting<List<NamedFormat>> FORMATS = Setting.rules("log-format", AccessLogs::parseFormat, "format", "name")
 		.directive("LogFormat")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.help("Formats, each '\"format\" name'. The names common and combined are built in.");
@@ -64,10 +64,10 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		this.clock = clock;
 	}
 
-	private static Named parseFormat(Directive line) {
+	private static NamedFormat parseFormat(Directive line) {
 		// A wrong code is refused at its own line
 		new LogFormat(line.expect(1, 2, "\"format\" [name]").get(0));
-		return new Named((line.size() == 2) ? line.get(1) : "", line.get(0));
+		return new NamedFormat((line.size() == 2) ? line.get(1) : "", line.get(0));
 	}
 
 	private static CustomLog parseLog(Directive line) {
@@ -120,7 +120,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 			return new LogWriter(log.target(), (lines) -> lines.forEach(logger::info), this.writing::schedule);
 		}
 		Path file = log.context().resolve(log.target());
-		LogWriter.Target target = (lines) -> Files.write(file, lines, StandardOpenOption.CREATE,
+		LogWriter.Destination target = (lines) -> Files.write(file, lines, StandardOpenOption.CREATE,
 				StandardOpenOption.APPEND);
 		try {
 			target.write(List.of());
@@ -152,7 +152,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		this.writing.dispose();
 	}
 
-	record Named(String name, String format) {
+	record NamedFormat(String name, String format) {
 	}
 
 	record CustomLog(String target, String format, RuleCondition condition, Directive.Context context) {

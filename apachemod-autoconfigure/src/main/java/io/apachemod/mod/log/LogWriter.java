@@ -39,13 +39,13 @@ final class LogWriter {
 
 	private final String name;
 
-	private final Target target;
+	private final Destination destination;
 
 	private final Executor executor;
 
-	LogWriter(String name, Target target, Executor executor) {
+	LogWriter(String name, Destination destination, Executor executor) {
 		this.name = name;
-		this.target = target;
+		this.destination = destination;
 		this.executor = executor;
 	}
 
@@ -72,7 +72,7 @@ final class LogWriter {
 		List<String> batch = Stream.generate(this.lines::poll).limit(MOST_WAITING).takeWhile(Objects::nonNull).toList();
 		batch.forEach(this::countOff);
 		try {
-			this.target.write(batch);
+			this.destination.write(batch);
 		}
 		catch (IOException ex) {
 			logger.error("Lost " + batch.size() + " lines of " + this.name + ": " + ex);
@@ -83,7 +83,7 @@ final class LogWriter {
 		}
 	}
 
-	interface Target {
+	interface Destination {
 
 		void write(List<String> lines) throws IOException;
 

@@ -23,7 +23,7 @@ final class VariantSelector {
 		.thenComparingLong((rating) -> rating.variant().size())
 		.thenComparing((rating) -> rating.variant().link());
 
-	private final AcceptHeaders wishes;
+	private final AcceptHeaders accepted;
 
 	private final LanguagePriority priority;
 
@@ -32,7 +32,7 @@ final class VariantSelector {
 	private final Table env;
 
 	VariantSelector(Request request) {
-		this.wishes = new AcceptHeaders(request);
+		this.accepted = new AcceptHeaders(request);
 		this.env = request.env();
 		this.priority = LanguagePriority.of(request.config());
 		this.preferred = Objects.toString(request.env().getFirst("prefer-language"), "").toLowerCase(Locale.ROOT);
@@ -54,7 +54,7 @@ final class VariantSelector {
 		if (variant.languages().isEmpty()) {
 			return rate(variant, AcceptHeaders.LAST_RESORT, LanguagePriority.UNRANKED);
 		}
-		double language = this.wishes.ofLanguages(variant.languages());
+		double language = this.accepted.ofLanguages(variant.languages());
 		int rank = this.priority.rank(variant.languages());
 		if (language == 0 && this.priority.fallsBack() && rank != LanguagePriority.UNRANKED) {
 			return rate(variant, AcceptHeaders.LAST_RESORT, rank);
@@ -63,9 +63,9 @@ final class VariantSelector {
 	}
 
 	private Rating rate(Variant variant, double language, int rank) {
-		return new Rating(variant, this.wishes.ofType(variant.type()), language, rank,
-				this.wishes.ofCharset(variant.charset(), variant.type()),
-				isSwitchedOff(variant) ? 0 : this.wishes.ofCoding(variant.coding()));
+		return new Rating(variant, this.accepted.ofType(variant.type()), language, rank,
+				this.accepted.ofCharset(variant.charset(), variant.type()),
+				isSwitchedOff(variant) ? 0 : this.accepted.ofCoding(variant.coding()));
 	}
 
 	/** As in httpd, these variables hold for a variant in any coding. */

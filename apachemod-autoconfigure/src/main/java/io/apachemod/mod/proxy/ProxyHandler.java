@@ -24,7 +24,7 @@ import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.request.ProxyHandover;
 
-/** Answers the requests that are claimed for an upstream. */
+/** Answers the requests that are mapped to an upstream. */
 final class ProxyHandler implements HandlerHook {
 
 	private static final Log logger = LogFactory.getLog(ProxyHandler.class);

@@ -41,7 +41,7 @@ final class ProxyMapping {
 		return Outcome.DECLINED;
 	}
 
-	/** Keeps a claimed request away from files, and readies its headers, once. */
+	/** Keeps a proxied request away from files, and readies its headers, once. */
 	static Outcome settle(Request request) {
 		if (url(request) == null) {
 			return Outcome.DECLINED;

@@ -44,7 +44,7 @@ final class UpstreamExchange {
 
 	private final Duration timeout;
 
-	private final IdleTimeout watchdog;
+	private final IdleTimeout idleTimeout;
 
 	/** The piece that completes a body; it waits until the connection is given back. */
 	private final Brigade last = Brigade.of();
@@ -65,13 +65,13 @@ final class UpstreamExchange {
 		this.target = target;
 		this.body = FormBodyCopy.bodyOf(request);
 		this.timeout = ProxyMapping.time(request, ProxyMapping.TIMEOUT, request.config().get(ProxySettings.TIMEOUT));
-		this.watchdog = new IdleTimeout(this.timeout);
+		this.idleTimeout = new IdleTimeout(this.timeout);
 	}
 
 	Mono<Outcome> run(UpstreamClient client) {
 		Mono<Void> exchange = bodyLength().flatMap((length) -> call(client, length))
 			.then(Mono.defer(() -> pass(this.last.add(Bucket.eos()))));
-		return Mono.firstWithSignal(exchange, this.watchdog.alarm()).thenReturn(Outcome.OK).onErrorResume(this::fail);
+		return Mono.firstWithSignal(exchange, this.idleTimeout.alarm()).thenReturn(Outcome.OK).onErrorResume(this::fail);
 	}
 
 	/** Returns -1 for a body of unknown length. */
@@ -101,9 +101,9 @@ final class UpstreamExchange {
 			sent.setContentLength(length);
 		}
 		Duration connectionTimeout = ProxyMapping.time(this.request, ProxyMapping.CONNECTION_TIMEOUT, this.timeout);
-		this.watchdog.allow(connectionTimeout.minus(this.timeout));
+		this.idleTimeout.allow(connectionTimeout.minus(this.timeout));
 		return client.request(this.request.method().name(), this.target, connectionTimeout).send((head, outbound) -> {
-			this.watchdog.moved();
+			this.idleTimeout.moved();
 			// Reactor's client has put in a User-Agent and an Accept of its own
 			head.requestHeaders().clear();
 			sent.forEach(head.requestHeaders()::add);
@@ -113,7 +113,7 @@ final class UpstreamExchange {
 			// send(..) would look ahead into the body of a GET, to choose its framing
 			return (length == 0) ? outbound : outbound.sendObject(upload(length));
 		}).response((response, content) -> {
-			this.watchdog.moved();
+			this.idleTimeout.moved();
 			this.status = response.status().code();
 			this.headers = ProxyHeaders.fromUpstream(this.request, response.responseHeaders());
 			this.missing = this.headers.declaredLength();
@@ -169,7 +169,7 @@ final class UpstreamExchange {
 	}
 
 	private <T> Mono<T> onClient(Mono<T> work) {
-		return this.watchdog.onClient(work).doOnError((ex) -> this.ownFailure = ex);
+		return this.idleTimeout.onClient(work).doOnError((ex) -> this.ownFailure = ex);
 	}
 
 	private Mono<Outcome> fail(Throwable ex) {

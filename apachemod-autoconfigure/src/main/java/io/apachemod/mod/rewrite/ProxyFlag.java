@@ -39,20 +39,20 @@ final class ProxyFlag {
 						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
 	}
 
-	static Outcome handOver(RuleSetRun rewriting, boolean escapes) {
-		Request request = rewriting.request;
-		Matcher origin = ORIGIN.matcher(rewriting.target);
-		String query = Objects.toString(rewriting.query, "");
-		if (!origin.lookingAt() || origin.end() > rewriting.fixedLength
+	static Outcome handOver(RuleSetRun run, boolean escapes) {
+		Request request = run.request;
+		Matcher origin = ORIGIN.matcher(run.target);
+		String query = Objects.toString(run.query, "");
+		if (!origin.lookingAt() || origin.end() > run.fixedLength
 				|| query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
 			return Outcome.status(403);
 		}
 		// A semicolon in the decoded path was escaped, and must not start a parameter
-		String path = rewriting.target.substring(origin.end());
+		String path = run.target.substring(origin.end());
 		String url = origin.group() + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
 		// The request keeps its own query, by which the cache tells responses apart
 		request.handler(
-				ProxyHandover.HANDLER_PREFIX + Escapes.unsafe(Objects.equals(rewriting.query, request.query()) ? url : url + "?" + query));
+				ProxyHandover.HANDLER_PREFIX + Escapes.unsafe(Objects.equals(run.query, request.query()) ? url : url + "?" + query));
 		request.filename(null);
 		if (!escapes) {
 			request.notes().set(ProxyHandover.NO_CANON, "1");

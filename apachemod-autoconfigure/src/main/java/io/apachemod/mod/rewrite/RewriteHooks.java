@@ -83,12 +83,12 @@ final class RewriteHooks implements PostConfigHook {
 			request.env().set("SCRIPT_URL", url);
 			request.env().set("SCRIPT_URI", request.url(url));
 		}
-		return run(request, rules, request.path(), (rewriting) -> {
-			if (rewriting.passThrough) {
-				request.path(rewriting.target);
+		return run(request, rules, request.path(), (run) -> {
+			if (run.passThrough) {
+				request.path(run.target);
 				return Outcome.DECLINED;
 			}
-			mapToFile(request, rewriting);
+			mapToFile(request, run);
 			return Outcome.OK;
 		});
 	}
@@ -97,15 +97,15 @@ final class RewriteHooks implements PostConfigHook {
 	 * A substitution names a file only where it is written as one, so that /home/$1 or
 	 * /etc/$1 stays a URL.
 	 */
-	private static void mapToFile(Request request, RuleSetRun rewriting) {
-		RewriteLine.Rule rule = Objects.requireNonNull(rewriting.lastChange);
+	private static void mapToFile(Request request, RuleSetRun run) {
+		RewriteLine.Rule rule = Objects.requireNonNull(run.lastChange);
 		String root = Variables.named("DOCUMENT_ROOT").apply(request);
-		boolean underRoot = !root.isEmpty() && rewriting.target.startsWith(root + "/");
+		boolean underRoot = !root.isEmpty() && run.target.startsWith(root + "/");
 		if (!underRoot && (rule.namesDirectory() || rule.flags().has("UnsafePrefixStat"))) {
-			request.filename(FileNames.within(Path.of("/"), request.rewrite(rewriting.target)));
+			request.filename(FileNames.within(Path.of("/"), request.rewrite(run.target)));
 			return;
 		}
-		String path = request.rewrite(underRoot ? rewriting.target.substring(root.length()) : rewriting.target);
+		String path = request.rewrite(underRoot ? run.target.substring(root.length()) : run.target);
 		request.filename(root.isEmpty() ? null : FileNames.within(Path.of(root), path));
 	}
 
@@ -123,14 +123,14 @@ final class RewriteHooks implements PostConfigHook {
 			return Outcome.status(403);
 		}
 		String query = request.query();
-		return run(request, rules, file, (rewriting) -> {
-			String url = toUrl(rewriting.target, rewriting);
+		return run(request, rules, file, (run) -> {
+			String url = toUrl(run.target, run);
 			if (request.prev() != null && request.fileInfo() == null && url.equals(request.path())) {
 				// A front controller of the application's is no file, so the usual !-f
 				// does not stop the rule that led here
 				request.query(query);
 			}
-			else if (!rewriting.target.equals(file)) {
+			else if (!run.target.equals(file)) {
 				request.internalRedirect(url.replace(";", "%3B").replace("?", "%3F")
 						+ ((request.query() != null) ? "?" + request.query() : ""));
 			}
@@ -138,11 +138,11 @@ final class RewriteHooks implements PostConfigHook {
 		});
 	}
 
-	private static String toUrl(String file, RuleSetRun rewriting) {
-		if (rewriting.rules.base() != null) {
-			return rebase(file, rewriting.rules.directory(), rewriting.rules.base());
+	private static String toUrl(String file, RuleSetRun run) {
+		if (run.rules.base() != null) {
+			return rebase(file, run.rules.directory(), run.rules.base());
 		}
-		Request request = rewriting.request;
+		Request request = run.request;
 		String url = rebase(file, Variables.named("DOCUMENT_ROOT").apply(request), "/");
 		return url.equals(file) ? rebase(file, request.notes().getFirst(Variables.CONTEXT_DOCUMENT_ROOT),
 				request.notes().getFirst(Variables.CONTEXT_PREFIX)) : url;
@@ -159,37 +159,37 @@ final class RewriteHooks implements PostConfigHook {
 			return Outcome.DECLINED;
 		}
 		return Outcome.blockingIf(rules.blocks(), () -> {
-			RuleSetRun rewriting = new RuleSetRun(request, rules, start);
+			RuleSetRun run = new RuleSetRun(request, rules, start);
 
-			rewriting.run();
-			if (rewriting.ended) {
+			run.applyRules();
+			if (run.ended) {
 				request.pool().set(ENDED, true);
 			}
-			if (rewriting.isRefused() || rewriting.lastChange == null) {
-				return rewriting.isRefused() ? Outcome.status(rewriting.status) : Outcome.DECLINED;
+			if (run.isRefused() || run.lastChange == null) {
+				return run.isRefused() ? Outcome.status(run.status) : Outcome.DECLINED;
 			}
-			if (rewriting.lastChange.flags().has("P")) {
-				return ProxyFlag.handOver(rewriting, !rewriting.lastChange.flags().has("NE"));
+			if (run.lastChange.flags().has("P")) {
+				return ProxyFlag.handOver(run, !run.lastChange.flags().has("NE"));
 			}
-			Matcher origin = RuleSetRun.ABSOLUTE_URL.matcher(rewriting.target);
+			Matcher origin = RuleSetRun.ABSOLUTE_URL.matcher(run.target);
 			boolean redirects = origin.lookingAt();
 			String originalQuery = request.query();
-			if (!Objects.equals(rewriting.query, originalQuery)) {
-				request.query(rewriting.query);
+			if (!Objects.equals(run.query, originalQuery)) {
+				request.query(run.query);
 			}
-			boolean escapes = redirects && !rewriting.lastChange.flags().has("NE");
-			if (!escapes && rewriting.query != null && rewriting.query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
+			boolean escapes = redirects && !run.lastChange.flags().has("NE");
+			if (!escapes && run.query != null && run.query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
 				return Outcome.status(403);
 			}
-			return redirects ? redirect(rewriting, origin.end(), escapes, originalQuery) : local.apply(rewriting);
+			return redirects ? redirect(run, origin.end(), escapes, originalQuery) : local.apply(run);
 		});
 	}
 
-	private static Outcome redirect(RuleSetRun rewriting, int pathStart, boolean escapes,
+	private static Outcome redirect(RuleSetRun run, int pathStart, boolean escapes,
 			@Nullable String originalQuery) {
-		String path = rebase(rewriting.target.substring(pathStart), rewriting.rules.directory(),
-				rewriting.rules.base());
-		String query = rewriting.query;
+		String path = rebase(run.target.substring(pathStart), run.rules.directory(),
+				run.rules.base());
+		String query = run.query;
 		if (query != null && escapes) {
 			// What the client sent is escaped already
 			query = !StringUtils.hasLength(originalQuery) ? Escapes.path(query)
@@ -197,10 +197,10 @@ final class RewriteHooks implements PostConfigHook {
 						.map(Escapes::path)
 						.collect(Collectors.joining(originalQuery));
 		}
-		String url = rewriting.target.substring(0, pathStart) + (escapes ? Escapes.path(path) : path)
+		String url = run.target.substring(0, pathStart) + (escapes ? Escapes.path(path) : path)
 				+ ((query != null) ? "?" + query : "");
-		rewriting.request.headersOut().set(HttpHeaders.LOCATION, Escapes.unsafe(url));
-		return Outcome.status(rewriting.status);
+		run.request.headersOut().set(HttpHeaders.LOCATION, Escapes.unsafe(url));
+		return Outcome.status(run.status);
 	}
 
 }

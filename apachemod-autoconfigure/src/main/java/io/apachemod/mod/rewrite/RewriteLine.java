@@ -113,7 +113,7 @@ sealed interface RewriteLine {
 			if (input.equalsIgnoreCase("expr")) {
 				Expression expression = Expression.condition(written, line);
 				return new Cond(new RewriteTemplate(""),
-						(rewriting, text) -> rewriting.keep(expression.match(rewriting.request, vary)),
+						(run, text) -> run.keep(expression.match(run.request, vary)),
 						has.test("OR|ornext"), vary, expression.blocks(), line);
 			}
 			boolean negated = written.startsWith("!");
@@ -130,23 +130,23 @@ sealed interface RewriteLine {
 		private static BiPredicate<RuleSetRun, String> test(String pattern, boolean ignoreCase, boolean negated) {
 			if (isFileTest(pattern)) {
 				BiPredicate<Request, String> test = FileTests.named(pattern);
-				return (rewriting, text) -> test.test(rewriting.request, text);
+				return (run, text) -> test.test(run.request, text);
 			}
 			Matcher comparison = COMPARISON.matcher(pattern);
 			if (!comparison.matches()) {
 				Regex regex = Regex.of(pattern, ignoreCase);
-				return (rewriting, text) -> {
+				return (run, text) -> {
 					MatchResult match = regex.find(text);
-					return rewriting.keep(new Expression.Result(match != null, negated ? null : match));
+					return run.keep(new Expression.Result(match != null, negated ? null : match));
 				};
 			}
 			BiPredicate<String, String> test = Objects.requireNonNull(Comparisons.named(comparison.group(1)));
 			String other = comparison.group(2).equals("\"\"") ? "" : comparison.group(2);
 			if (ignoreCase || comparison.group(1).startsWith("-")) {
-				return (rewriting, text) -> test.test(Escapes.lowerCase(text), Escapes.lowerCase(other));
+				return (run, text) -> test.test(Escapes.lowerCase(text), Escapes.lowerCase(other));
 			}
 			// httpd puts a shorter text first, unless it ignores case
-			return (rewriting, text) -> (text.length() == other.length()) ? test.test(text, other)
+			return (run, text) -> (text.length() == other.length()) ? test.test(text, other)
 					: test.test((text.length() < other.length()) ? "a" : "c", "b");
 		}
 

@@ -34,13 +34,13 @@ final class RewriteMaps {
 		String[] source = line.expect(2, 2, "name txt:file|rnd:file|int:function|bean:name").get(1).split(":", 2);
 		String argument = source[source.length - 1];
 		return Map.entry(line.get(0), switch ((source.length == 1) ? "txt" : source[0].toLowerCase(Locale.ROOT)) {
-			case "txt" -> new TextFile(line.context().resolve(argument), false);
-			case "rnd" -> new TextFile(line.context().resolve(argument), true);
+			case "txt" -> new TextFileMap(line.context().resolve(argument), false);
+			case "rnd" -> new TextFileMap(line.context().resolve(argument), true);
 			case "bean" -> beans.apply(argument);
 			case "int" -> {
 				Assert.isTrue(FUNCTIONS.containsKey(argument),
 						() -> Names.unknown("function", argument, FUNCTIONS.keySet()));
-				yield new Internal(Objects.requireNonNull(FUNCTIONS.get(argument)));
+				yield new InternalMap(Objects.requireNonNull(FUNCTIONS.get(argument)));
 			}
 			default -> throw new IllegalArgumentException(
 					Names.unknown("kind of map", source[0], List.of("txt", "rnd", "int", "bean")));
@@ -51,10 +51,10 @@ final class RewriteMaps {
 	 * Tells whether a map's values are made of its keys, and not chosen by its author.
 	 */
 	static boolean echoes(RewriteMap map) {
-		return map instanceof Internal;
+		return map instanceof InternalMap;
 	}
 
-	private record Internal(UnaryOperator<String> function) implements RewriteMap {
+	private record InternalMap(UnaryOperator<String> function) implements RewriteMap {
 
 		@Override
 		public String lookUp(String key) {
@@ -69,15 +69,15 @@ final class RewriteMaps {
 	}
 
 	/** Lines of key and value, read again when the file changes. */
-	private static final class TextFile implements RewriteMap {
+	private static final class TextFileMap implements RewriteMap {
 
 		private final WatchedFile<Map<String, String>> file;
 
 		private final boolean random;
 
-		TextFile(Path file, boolean random) {
+		TextFileMap(Path file, boolean random) {
 			Assert.isTrue(Files.isReadable(file), () -> "Cannot read " + file + ".");
-			this.file = new WatchedFile<>(file, TextFile::entries);
+			this.file = new WatchedFile<>(file, TextFileMap::entries);
 			this.random = random;
 		}
 

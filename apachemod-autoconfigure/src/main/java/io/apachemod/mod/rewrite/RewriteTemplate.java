@@ -54,7 +54,7 @@ final class RewriteTemplate {
 				value = backReference(c, next - '0');
 			}
 			else if (c == '%' && braced) {
-				value = new Reference(variable(source.substring(i + 1, closing[i])), (rewriting) -> true);
+				value = new Reference(variable(source.substring(i + 1, closing[i])), (run) -> true);
 			}
 			else if (c == '$' && braced) {
 				value = lookup(source, i, closing, depth);
@@ -67,7 +67,7 @@ final class RewriteTemplate {
 			literal.setLength(0);
 			i = (braced ? closing[i] : i) + 1;
 		}
-		this.parts.add(new Part(literal.toString(), (rewriting) -> "", (rewriting) -> false, false));
+		this.parts.add(new Part(literal.toString(), (run) -> "", (run) -> false, false));
 	}
 
 	/**
@@ -100,8 +100,8 @@ final class RewriteTemplate {
 
 	private static Reference backReference(char sign, int group) {
 		return new Reference(
-				(rewriting) -> Regex.group((sign == '$') ? rewriting.ruleMatch : rewriting.conditionMatch, group),
-				(rewriting) -> true);
+				(run) -> Regex.group((sign == '$') ? run.ruleMatch : run.conditionMatch, group),
+				(run) -> true);
 	}
 
 	private @Nullable Reference lookup(String source, int brace, int[] closing, int depth) {
@@ -116,11 +116,11 @@ final class RewriteTemplate {
 		RewriteTemplate fallback = include(new RewriteTemplate(source.substring(Math.min(bar + 1, end), end), depth + 1));
 		this.maps.add(map);
 		return new Reference(
-				(rewriting) -> Optional.ofNullable(rewriting.map(map).lookUp(key.expand(rewriting)))
+				(run) -> Optional.ofNullable(run.map(map).lookUp(key.expand(run)))
 					.filter(StringUtils::hasLength)
-					.orElseGet(() -> fallback.expand(rewriting)),
-				(rewriting) -> RewriteMaps.echoes(rewriting.map(map))
-						|| fallback.parts.stream().anyMatch((part) -> part.fromRequest().test(rewriting)));
+					.orElseGet(() -> fallback.expand(run)),
+				(run) -> RewriteMaps.echoes(run.map(map))
+						|| fallback.parts.stream().anyMatch((part) -> part.fromRequest().test(run)));
 	}
 
 	private RewriteTemplate include(RewriteTemplate inner) {
@@ -135,39 +135,39 @@ final class RewriteTemplate {
 		String header = Variables.headerOf(name);
 		if (parts.length == 2) {
 			return switch (parts[0].toUpperCase(Locale.ROOT)) {
-				case "HTTP" -> (rewriting) -> rewriting.header(parts[1]);
+				case "HTTP" -> (run) -> run.header(parts[1]);
 				case "ENV" -> notingIf(!parts[1].equalsIgnoreCase("REDIRECT_STATUS"),
-						(rewriting) -> Variables.environment(rewriting.request, parts[1]));
+						(run) -> Variables.environment(run.request, parts[1]));
 				case "LA-U" -> {
 					this.looksAhead = true;
 					Function<Request, String> variable = Variables.named(parts[1]);
-					yield notingIf(Variance.isBeyondUrl(parts[1]), (rewriting) -> rewriting.lookAhead(variable));
+					yield notingIf(Variance.isBeyondUrl(parts[1]), (run) -> run.lookAhead(variable));
 				}
 				default -> unknown(name);
 			};
 		}
 		if (name.matches("(?i)(REQUEST|SCRIPT)_FILENAME")) {
-			return (rewriting) -> rewriting.target;
+			return (run) -> run.target;
 		}
 		if (!Variables.exists(name)) {
 			return unknown(name);
 		}
 		Function<Request, String> variable = Variables.named(name);
-		return (header != null) ? (rewriting) -> rewriting.header(header)
-				: notingIf(Variance.isBeyondUrl(name), (rewriting) -> variable.apply(rewriting.request));
+		return (header != null) ? (run) -> run.header(header)
+				: notingIf(Variance.isBeyondUrl(name), (run) -> variable.apply(run.request));
 	}
 
 	private static Function<RuleSetRun, String> notingIf(boolean beyondUrl, Function<RuleSetRun, String> value) {
-		return !beyondUrl ? value : (rewriting) -> {
-			Variance.note(rewriting.request);
-			return value.apply(rewriting);
+		return !beyondUrl ? value : (run) -> {
+			Variance.note(run.request);
+			return value.apply(run);
 		};
 	}
 
 	/** httpd takes any name, and real files rely on that. */
 	private Function<RuleSetRun, String> unknown(String name) {
 		this.unknown.add(name);
-		return (rewriting) -> "";
+		return (run) -> "";
 	}
 
 	Set<String> unknownVariables() {
@@ -191,17 +191,17 @@ final class RewriteTemplate {
 		return this.parts.stream().anyMatch((part) -> part.literal().contains(text));
 	}
 
-	String expand(RuleSetRun rewriting) {
-		return expand(rewriting, UnaryOperator.identity(), (before, filledIn, fromRequest) -> {
+	String expand(RuleSetRun run) {
+		return expand(run, UnaryOperator.identity(), (before, filledIn, fromRequest) -> {
 		});
 	}
 
-	String expand(RuleSetRun rewriting, UnaryOperator<String> backReferences, Observer observer) {
+	String expand(RuleSetRun run, UnaryOperator<String> backReferences, Observer observer) {
 		StringBuilder result = new StringBuilder();
 		for (Part part : this.parts) {
-			String value = part.isBackReference() ? backReferences.apply(part.value().apply(rewriting))
-					: part.value().apply(rewriting);
-			observer.accept(result.append(part.literal()), value, part.fromRequest().test(rewriting));
+			String value = part.isBackReference() ? backReferences.apply(part.value().apply(run))
+					: part.value().apply(run);
+			observer.accept(result.append(part.literal()), value, part.fromRequest().test(run));
 			result.append(value);
 			Assert.state(result.length() <= LONGEST_RESULT, "A rewrite rule makes a text of more than 1 MB");
 		}

@@ -31,7 +31,7 @@ import io.apachemod.config.Setting;
  * @param relative whether patterns see only what follows the directory; in other sections
  * they see the file's whole name
  */
-record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @Nullable String base,
+record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean relative, @Nullable String base,
 		boolean allowNoSlash, Map<String, RewriteMap> maps, boolean blocks) {
 
 	static final Setting<Boolean> ENGINE = Setting.flag("rewrite.engine", false)
@@ -51,19 +51,19 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION)
 		.help("The URL of the directory, for relative substitutions.");
 
-	static final Setting<List<SetChange<Mode>>> OPTIONS = Setting.wordRules("rewrite.options", RuleSet::parseOptions)
+	static final Setting<List<SetChange<RewriteOption>>> OPTIONS = Setting.wordRules("rewrite.options", RuleSet::parseOptions)
 		.directive("RewriteOptions")
 		.override(OverrideClass.FILE_INFO)
 		.help("Inherit, InheritBefore, InheritDown, InheritDownBefore, IgnoreInherit, AllowNoSlash or MergeBase.");
 
-	private static SetChange<Mode> parseOptions(Directive line) {
-		Set<Mode> modes = EnumSet.noneOf(Mode.class);
+	private static SetChange<RewriteOption> parseOptions(Directive line) {
+		Set<RewriteOption> modes = EnumSet.noneOf(RewriteOption.class);
 		for (int i = 0; i < line.expect(1, "option...").size(); i++) {
 			if (line.get(i).matches("(?i)MaxRedirects=\\d+|AllowAnyURI|LongURLOptimization|LegacyPrefixDocRoot")) {
 				line.context().skip("RewriteOptions " + line.get(i));
 			}
 			else {
-				modes.add(line.choice(i, Mode.class));
+				modes.add(line.choice(i, RewriteOption.class));
 			}
 		}
 		return new SetChange<>(true, modes, Set.of());
@@ -80,7 +80,7 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 	 */
 	static RuleSet of(Config config, boolean server, Map<String, RewriteMap> maps) {
 		List<RewriteLine> lines = List.of();
-		Set<Mode> modes = Set.of();
+		Set<RewriteOption> modes = Set.of();
 		Boolean engine = null;
 		String directory = null;
 		boolean relative = false;
@@ -93,10 +93,10 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 				modes = (layer.scope().isServerWide() && !server) ? modesOf(layer, modes) : modes;
 				continue;
 			}
-			Set<Mode> outer = modes;
+			Set<RewriteOption> outer = modes;
 			modes = modesOf(layer, outer);
 			lines = inherit(lines, Objects.requireNonNullElse(layer.own(RULES), List.of()), outer, modes);
-			base = (layer.own(BASE) != null || !modes.contains(Mode.MERGE_BASE)) ? layer.own(BASE) : base;
+			base = (layer.own(BASE) != null || !modes.contains(RewriteOption.MERGE_BASE)) ? layer.own(BASE) : base;
 			relative = layer.scope() == Scope.DIRECTORY;
 			directory = server ? null
 					: StringUtils.trimTrailingCharacter(Objects.toString(layer.path(), ""), '/') + "/";
@@ -105,22 +105,22 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 		List<RewriteLine> active = on ? lines : List.of();
 		boolean blocks = active.stream()
 			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, line, maps)));
-		return new RuleSet(steps(active), directory, relative, base, modes.contains(Mode.ALLOW_NO_SLASH), maps, blocks);
+		return new RuleSet(steps(active), directory, relative, base, modes.contains(RewriteOption.ALLOW_NO_SLASH), maps, blocks);
 	}
 
-	private static Set<Mode> modesOf(Config.Layer layer, Set<Mode> outer) {
-		List<SetChange<Mode>> own = layer.own(OPTIONS);
+	private static Set<RewriteOption> modesOf(Config.Layer layer, Set<RewriteOption> outer) {
+		List<SetChange<RewriteOption>> own = layer.own(OPTIONS);
 		return (own != null) ? own.stream().flatMap((change) -> change.added().stream()).collect(Collectors.toSet())
 				: outer;
 	}
 
-	private static List<RewriteLine> inherit(List<RewriteLine> outer, List<RewriteLine> own, Set<Mode> outerModes,
-			Set<Mode> modes) {
-		boolean down = !modes.contains(Mode.IGNORE_INHERIT);
-		if (modes.contains(Mode.INHERIT) || (down && outerModes.contains(Mode.INHERIT_DOWN))) {
+	private static List<RewriteLine> inherit(List<RewriteLine> outer, List<RewriteLine> own, Set<RewriteOption> outerModes,
+			Set<RewriteOption> modes) {
+		boolean down = !modes.contains(RewriteOption.IGNORE_INHERIT);
+		if (modes.contains(RewriteOption.INHERIT) || (down && outerModes.contains(RewriteOption.INHERIT_DOWN))) {
 			return Stream.concat(own.stream(), outer.stream()).toList();
 		}
-		return (modes.contains(Mode.INHERIT_BEFORE) || (down && outerModes.contains(Mode.INHERIT_DOWN_BEFORE)))
+		return (modes.contains(RewriteOption.INHERIT_BEFORE) || (down && outerModes.contains(RewriteOption.INHERIT_DOWN_BEFORE)))
 				? Stream.concat(outer.stream(), own.stream()).toList() : own;
 	}
 
@@ -134,12 +134,12 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 		return template.looksAhead() || template.maps().stream().map(maps::get).anyMatch(RewriteMap::blocks);
 	}
 
-	private static List<Step> steps(List<RewriteLine> lines) {
-		List<Step> steps = new ArrayList<>();
+	private static List<ConditionalRule> steps(List<RewriteLine> lines) {
+		List<ConditionalRule> steps = new ArrayList<>();
 		List<RewriteLine.Cond> conditions = new ArrayList<>();
 		for (RewriteLine line : lines) {
 			if (line instanceof RewriteLine.Rule rule) {
-				steps.add(new Step(List.copyOf(conditions), rule));
+				steps.add(new ConditionalRule(List.copyOf(conditions), rule));
 				conditions.clear();
 			}
 			else {
@@ -149,10 +149,10 @@ record RuleSet(List<Step> steps, @Nullable String directory, boolean relative, @
 		return steps;
 	}
 
-	record Step(List<RewriteLine.Cond> conditions, RewriteLine.Rule rule) {
+	record ConditionalRule(List<RewriteLine.Cond> conditions, RewriteLine.Rule rule) {
 	}
 
-	enum Mode {
+	enum RewriteOption {
 
 		INHERIT, INHERIT_BEFORE, INHERIT_DOWN, INHERIT_DOWN_BEFORE, IGNORE_INHERIT, ALLOW_NO_SLASH, MERGE_BASE
 

@@ -71,13 +71,13 @@ final class RuleSetRun {
 		this.pathInfo = (rules.directory() != null) ? request.pathInfo() : "";
 	}
 
-	void run() {
-		List<RuleSet.Step> steps = this.rules.steps();
+	void applyRules() {
+		List<RuleSet.ConditionalRule> steps = this.rules.steps();
 		int rounds = 0;
 		int tries = 0;
 		int next = 0;
 		while (next < steps.size()) {
-			RuleSet.Step step = steps.get(next++);
+			RuleSet.ConditionalRule step = steps.get(next++);
 			RuleFlags flags = step.rule().flags();
 			Assert.state(++tries <= MOST_TRIES && this.target.length() <= LONGEST_URL,
 					"Rewriting does not end, or makes the URL too long");
@@ -104,7 +104,7 @@ final class RuleSetRun {
 		}
 	}
 
-	private void trace(RuleSet.Step step, boolean applied) {
+	private void trace(RuleSet.ConditionalRule step, boolean applied) {
 		if (this.request.isTraced()) {
 			String result = !applied
 					? ((this.ruleMatch != null) == step.rule().negated()) ? "does not match " + this.target
@@ -120,7 +120,7 @@ final class RuleSetRun {
 		return this.status != 0 && this.status / 100 != 3;
 	}
 
-	private boolean matches(RuleSet.Step step) {
+	private boolean matches(RuleSet.ConditionalRule step) {
 		String directory = this.rules.directory();
 		String subject = this.target.concat(this.pathInfo);
 		boolean strip = directory != null && this.rules.relative() && this.request.filename() != null

@@ -26,10 +26,10 @@ final class SideEffectFlags {
 	private SideEffectFlags() {
 	}
 
-	static void apply(RuleFlags flags, RuleSetRun rewriting) {
-		Request request = rewriting.request;
+	static void apply(RuleFlags flags, RuleSetRun run) {
+		Request request = run.request;
 		for (RewriteTemplate template : flags.templates("E")) {
-			String[] parts = template.expand(rewriting).split(":", 2);
+			String[] parts = template.expand(run).split(":", 2);
 			if (parts[0].startsWith("!")) {
 				request.env().unset(parts[0].substring(1));
 			}
@@ -37,11 +37,11 @@ final class SideEffectFlags {
 				request.env().set(parts[0], (parts.length == 2) ? parts[1] : "");
 			}
 		}
-		flags.templates("CO").forEach((template) -> setCookie(template.expand(rewriting), request));
+		flags.templates("CO").forEach((template) -> setCookie(template.expand(run), request));
 		flags.templates("T")
-			.forEach((template) -> request.notes().set(TYPE, Escapes.lowerCase(template.expand(rewriting))));
+			.forEach((template) -> request.notes().set(TYPE, Escapes.lowerCase(template.expand(run))));
 		flags.templates("H")
-			.forEach((template) -> request.notes().set(HANDLER, Escapes.lowerCase(template.expand(rewriting))));
+			.forEach((template) -> request.notes().set(HANDLER, Escapes.lowerCase(template.expand(run))));
 	}
 
 	/** Runs after type_checker, whose findings these replace. */

@@ -36,7 +36,7 @@ final class RequestStatistics implements LogTransactionHook, ChildInitHook {
 
 	final AtomicInteger generation = new AtomicInteger();
 
-	private final AtomicReferenceArray<Served> last = new AtomicReferenceArray<>(KEPT);
+	private final AtomicReferenceArray<RecentRequest> last = new AtomicReferenceArray<>(KEPT);
 
 	RequestStatistics(Clock clock) {
 		this.clock = clock;
@@ -58,21 +58,21 @@ final class RequestStatistics implements LogTransactionHook, ChildInitHook {
 		long number = this.requests.incrementAndGet();
 		this.bytes.add(request.bytesSent());
 		this.millis.add(millis);
-		this.last.lazySet((int) (number % KEPT), new Served(number, first.method(), request.host(), first.path(),
+		this.last.lazySet((int) (number % KEPT), new RecentRequest(number, first.method(), request.host(), first.path(),
 				request.status(), request.bytesSent(), millis));
 		return Outcome.DECLINED;
 	}
 
-	List<Served> last() {
+	List<RecentRequest> last() {
 		return IntStream.range(0, KEPT)
 			.mapToObj(this.last::get)
 			.filter(Objects::nonNull)
-			.sorted(Comparator.comparingLong(Served::number).reversed())
+			.sorted(Comparator.comparingLong(RecentRequest::number).reversed())
 			.toList();
 	}
 
 	/** With no query and no path parameters, which may hold credentials. */
-	record Served(long number, HttpMethod method, String host, String path, int status, long bytes, long millis) {
+	record RecentRequest(long number, HttpMethod method, String host, String path, int status, long bytes, long millis) {
 	}
 
 }

@@ -15,23 +15,23 @@ import io.apachemod.engine.Inspector;
 import io.apachemod.request.Request;
 
 /** What the server has done: as a page, and as the text that httpd's monitors read. */
-record ServerStatus(Inspector inspector, RequestStatistics traffic) {
+record ServerStatus(Inspector inspector, RequestStatistics statistics) {
 
 	private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("EEEE, dd-MMM-yyyy HH:mm:ss z", Locale.US)
 		.withZone(ZoneId.of("UTC"));
 
 	private Map<String, Object> totals() {
-		Instant now = this.traffic.clock.instant();
-		long uptime = Duration.between(this.traffic.started, now).toSeconds();
-		long requests = this.traffic.requests.get();
-		long bytes = this.traffic.bytes.sum();
-		long millis = this.traffic.millis.sum();
+		Instant now = this.statistics.clock.instant();
+		long uptime = Duration.between(this.statistics.started, now).toSeconds();
+		long requests = this.statistics.requests.get();
+		long bytes = this.statistics.bytes.sum();
+		long millis = this.statistics.millis.sum();
 		String version = HtmlPage.class.getPackage().getImplementationVersion();
 		Map<String, Object> totals = new LinkedHashMap<>();
 		totals.put("ServerVersion", (version != null) ? "apachemod/" + version : "apachemod");
 		totals.put("CurrentTime", TIME.format(now));
-		totals.put("RestartTime", TIME.format(this.traffic.started));
-		totals.put("ParentServerConfigGeneration", this.traffic.generation);
+		totals.put("RestartTime", TIME.format(this.statistics.started));
+		totals.put("ParentServerConfigGeneration", this.statistics.generation);
 		totals.put("ServerUptimeSeconds", uptime);
 		totals.put("Total Accesses", requests);
 		totals.put("Total kBytes", bytes / 1024);
@@ -76,7 +76,7 @@ record ServerStatus(Inspector inspector, RequestStatistics traffic) {
 									.collect(Collectors.joining(", ")))));
 		page.element("h2", "Last requests")
 			.table(List.of("Method", "Host", "Path", "Status", "Bytes", "ms"),
-					this.traffic.last()
+					this.statistics.last()
 						.stream()
 						.map((served) -> List.of(served.method(), served.host(), served.path(), served.status(),
 								served.bytes(), served.millis())));

@@ -34,8 +34,8 @@ public final class StatusAutoConfiguration {
 
 	@Bean
 	@HookOrder(module = "status", before = "cache")
-	HandlerHook apachemodStatusHook(Inspector inspector, RequestStatistics traffic, Modules modules) {
-		return new StatusHandler(new ServerStatus(inspector, traffic), new ServerInfo(inspector), modules);
+	HandlerHook apachemodStatusHook(Inspector inspector, RequestStatistics statistics, Modules modules) {
+		return new StatusHandler(new ServerStatus(inspector, statistics), new ServerInfo(inspector), modules);
 	}
 
 }

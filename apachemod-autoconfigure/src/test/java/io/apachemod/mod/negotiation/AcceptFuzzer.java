@@ -23,10 +23,10 @@ final class AcceptFuzzer implements FuzzTarget {
 		Request request = Stubs.request();
 		Stream.of("Accept", "Accept-Language", "Accept-Charset", "Accept-Encoding")
 			.forEach((name) -> request.headersIn().set(name, FuzzTarget.headerValue(input)));
-		AcceptHeaders wishes = new AcceptHeaders(request);
-		for (double weight : List.of(wishes.ofType("text/html"), wishes.ofLanguages(List.of("en-us", "de")),
-				wishes.ofCharset("utf-8", "text/html"), wishes.ofCharset("", "text/html"), wishes.ofCoding("gzip"),
-				wishes.ofCoding(""))) {
+		AcceptHeaders accepted = new AcceptHeaders(request);
+		for (double weight : List.of(accepted.ofType("text/html"), accepted.ofLanguages(List.of("en-us", "de")),
+				accepted.ofCharset("utf-8", "text/html"), accepted.ofCharset("", "text/html"), accepted.ofCoding("gzip"),
+				accepted.ofCoding(""))) {
 			assertThat(weight).isBetween(0.0, 1.0);
 		}
 	}

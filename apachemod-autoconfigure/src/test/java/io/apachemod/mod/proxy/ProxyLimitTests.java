@@ -103,8 +103,8 @@ class ProxyLimitTests {
 	@CsvSource({ "1, 60", "90, 90" })
 	void clientThatStallsHasTheUpstreamsTimeOrAMinute(int timeout, int seconds) {
 		StepVerifier.withVirtualTime(() -> {
-			IdleTimeout watchdog = new IdleTimeout(Duration.ofSeconds(timeout));
-			return Mono.firstWithSignal(watchdog.onClient(Mono.never()), watchdog.alarm());
+			IdleTimeout idleTimeout = new IdleTimeout(Duration.ofSeconds(timeout));
+			return Mono.firstWithSignal(idleTimeout.onClient(Mono.never()), idleTimeout.alarm());
 		})
 			.expectSubscription()
 			.expectNoEvent(Duration.ofSeconds(seconds - 1))

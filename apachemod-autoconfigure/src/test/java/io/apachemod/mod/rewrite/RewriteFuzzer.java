@@ -43,26 +43,26 @@ final class RewriteFuzzer implements FuzzTarget {
 		// A rule that loops is allowed thousands of rounds, which is too slow to fuzz
 		if (!parsed.isEmpty() && parsed.remove(parsed.size() - 1) instanceof RewriteLine.Rule rule
 				&& (!rule.flags().has("N") || rule.flags().number("N", 10) < 10)) {
-			run(new RuleSet.Step(parsed.stream().map(RewriteLine.Cond.class::cast).toList(), rule), "/" + lines.get(0));
+			run(new RuleSet.ConditionalRule(parsed.stream().map(RewriteLine.Cond.class::cast).toList(), rule), "/" + lines.get(0));
 		}
 	}
 
-	private static void run(RuleSet.Step step, String path) {
+	private static void run(RuleSet.ConditionalRule step, String path) {
 		Request request = Stubs.request();
 		RewriteMap map = (key) -> key.isEmpty() ? null : key;
-		RuleSetRun rewriting = new RuleSetRun(request,
+		RuleSetRun run = new RuleSetRun(request,
 				new RuleSet(List.of(step), null, false, null, false, Map.of("m", map), false), path);
 		try {
-			rewriting.run();
+			run.applyRules();
 		}
 		catch (ResponseStatusException | IllegalStateException | IllegalArgumentException ex) {
 			assertThat(ex).isNotInstanceOf(NumberFormatException.class).message().isNotBlank();
 			return;
 		}
-		if (!step.rule().flags().has("P") && !RuleSetRun.ABSOLUTE_URL.matcher(rewriting.target).lookingAt()) {
-			assertThat(rewriting.target).startsWith("/");
-			if (rewriting.lastChange != null && !step.rule().substitution().hasLiteral("..")) {
-				assertThat(rewriting.target + "/").doesNotContain("/../");
+		if (!step.rule().flags().has("P") && !RuleSetRun.ABSOLUTE_URL.matcher(run.target).lookingAt()) {
+			assertThat(run.target).startsWith("/");
+			if (run.lastChange != null && !step.rule().substitution().hasLiteral("..")) {
+				assertThat(run.target + "/").doesNotContain("/../");
 			}
 		}
 		request.errHeadersOut()

@@ -38,15 +38,15 @@ class RewriteLineTests {
 	@CsvSource({ "'${m:a}', A", "'${m:|b}', b", "'${m:{a|b}|c}', '{A|B}'", "'${m:${m:|a:b}|c}d', A:Bd",
 			"'${{a:b}}', '${{a:b}}'", "'}%{${m:a}', '}%{A'", "'\\${m:a}', '${m:a}'", "'${a${m:b}}', '${aB}'" })
 	void separatorsCountOnlyOutsideInnerBraces(String template, String result) {
-		assertThat(new RewriteTemplate(template).expand(rewriting(""))).isEqualTo(result);
+		assertThat(new RewriteTemplate(template).expand(runOn(""))).isEqualTo(result);
 	}
 
 	@Test
 	void textIsFilledInUpTo1Mb() {
-		RuleSetRun rewriting = rewriting("a".repeat(1024));
+		RuleSetRun run = runOn("a".repeat(1024));
 		String template = "%{REQUEST_FILENAME}".repeat(1024);
-		assertThat(new RewriteTemplate(template).expand(rewriting)).hasSize(1 << 20);
-		assertThatIllegalStateException().isThrownBy(() -> new RewriteTemplate(template + "a").expand(rewriting))
+		assertThat(new RewriteTemplate(template).expand(run)).hasSize(1 << 20);
+		assertThatIllegalStateException().isThrownBy(() -> new RewriteTemplate(template + "a").expand(run))
 			.withMessageContaining("1 MB");
 	}
 
@@ -55,14 +55,14 @@ class RewriteLineTests {
 	void roundsAndRulesThatAreTried(String flag, int limit) {
 		AtomicInteger applied = new AtomicInteger();
 		RewriteMap counting = (key) -> "/" + applied.incrementAndGet();
-		RuleSet.Step step = new RuleSet.Step(List.of(),
+		RuleSet.ConditionalRule step = new RuleSet.ConditionalRule(List.of(),
 				(RewriteLine.Rule) RewriteLine.parse(Stubs.line("RewriteRule", "^ ${m:a} [" + flag + "]")));
 		RuleSet rules = new RuleSet(List.of(step), null, false, null, false, Map.of("m", counting), false);
-		assertThatIllegalStateException().isThrownBy(new RuleSetRun(Stubs.request(), rules, "/")::run);
+		assertThatIllegalStateException().isThrownBy(new RuleSetRun(Stubs.request(), rules, "/")::applyRules);
 		assertThat(applied).hasValue(limit);
 	}
 
-	private static RuleSetRun rewriting(String target) {
+	private static RuleSetRun runOn(String target) {
 		RewriteMap upper = (key) -> key.toUpperCase(Locale.ROOT);
 		return new RuleSetRun(Stubs.request(),
 				new RuleSet(List.of(), null, false, null, false, Map.of("m", upper), false), target);

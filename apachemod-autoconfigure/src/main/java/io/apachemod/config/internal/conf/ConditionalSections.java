@@ -26,7 +26,7 @@ final class ConditionalSections {
 	private static final Pattern MODULE = Pattern
 		.compile("mod_(.+)\\.c|(.+)_module|(core|http_core|event|worker|prefork)\\.c");
 
-	private final DefinedVariables definitions;
+	private final DefinedVariables variables;
 
 	private final Declarations declarations;
 
@@ -34,8 +34,8 @@ final class ConditionalSections {
 
 	private final Set<String> loaded = new HashSet<>();
 
-	ConditionalSections(DefinedVariables definitions, Declarations declarations, ConfFiles files) {
-		this.definitions = definitions;
+	ConditionalSections(DefinedVariables variables, Declarations declarations, ConfFiles files) {
+		this.variables = variables;
 		this.declarations = declarations;
 		this.files = files;
 	}
@@ -66,7 +66,7 @@ final class ConditionalSections {
 			return false;
 		}
 		return switch (section.lowerName()) {
-			case "ifdefine" -> this.definitions.isDefined(name) != negated;
+			case "ifdefine" -> this.variables.isDefined(name) != negated;
 			case "iffile" -> Files.exists(this.files.root().resolve(name)) != negated;
 			default -> holdsForFeature(section, name, negated, skipped);
 		};

@@ -49,20 +49,20 @@ public final class ConfReader {
 
 	public void read(List<DirectiveLine> lines, DirectiveContext outer, HostDraft host) {
 		for (DirectiveLine line : lines) {
-			DirectiveContext place = outer.at(line.place());
+			DirectiveContext context = outer.at(line.place());
 			Setting<?> setting = this.declarations.byDirective(line.name());
 			if (setting != null) {
 				if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
 					throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
 							: "It is a container. Write it as <" + line.name() + " ...>.");
 				}
-				this.declarations.read(setting, readLoginLines(setting, line, place), place);
+				this.declarations.read(setting, readLoginLines(setting, line, context), context);
 			}
 			else if (line.children() != null) {
-				readContainer(line, place, host);
+				readContainer(line, context, host);
 			}
 			else {
-				readOther(line, place, host);
+				readOther(line, context, host);
 			}
 		}
 	}
@@ -71,7 +71,7 @@ public final class ConfReader {
 	 * httpd takes the likes of AuthType among a container's access rules, for the section
 	 * around it. This reads them, and returns the container without them.
 	 */
-	private DirectiveLine readLoginLines(Setting<?> container, DirectiveLine line, DirectiveContext place) {
+	private DirectiveLine readLoginLines(Setting<?> container, DirectiveLine line, DirectiveContext context) {
 		if (line.children() == null || !container.overrides().contains(OverrideClass.AUTH_CONFIG)) {
 			return line;
 		}
@@ -80,65 +80,65 @@ public final class ConfReader {
 			Setting<?> setting = this.declarations.byDirective(child.name());
 			if (setting != null && child.children() == null && setting.overrides().contains(OverrideClass.AUTH_CONFIG)
 					&& (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS)) {
-				this.declarations.read(setting, child, place.at(child.place()));
+				this.declarations.read(setting, child, context.at(child.place()));
 			}
 			else {
-				rules.add((setting == container) ? readLoginLines(container, child, place) : child);
+				rules.add((setting == container) ? readLoginLines(container, child, context) : child);
 			}
 		}
 		return new DirectiveLine(line.name(), line.arguments(), line.raw(), rules, line.place());
 	}
 
-	private void readContainer(DirectiveLine line, DirectiveContext place, HostDraft host) {
+	private void readContainer(DirectiveLine line, DirectiveContext context, HostDraft host) {
 		if (line.lowerName().equals("virtualhost")) {
-			place.requireIn(Set.of(Scope.SERVER));
+			context.requireIn(Set.of(Scope.SERVER));
 			HostDraft virtualHost = new HostDraft(Scope.VIRTUAL_HOST);
 			line.arguments()
-				.forEach((address) -> virtualHost.addresses.add(place.attempt(() -> HostAddress.parse(address))));
+				.forEach((address) -> virtualHost.addresses.add(context.attempt(() -> HostAddress.parse(address))));
 			line.arguments()
 				.stream()
 				.filter(HostAddress::isName)
-				.forEach((name) -> place.skip("the name in <VirtualHost " + name + "> (it stands for any address)"));
+				.forEach((name) -> context.skip("the name in <VirtualHost " + name + "> (it stands for any address)"));
 			if (virtualHost.addresses.isEmpty()) {
 				throw line.invalid("It needs an address, as in <VirtualHost *:80>.");
 			}
 			host.virtualHosts.add(virtualHost);
-			read(line.body(), place.in(virtualHost.section), virtualHost);
+			read(line.body(), context.in(virtualHost.section), virtualHost);
 			return;
 		}
 		boolean tilde = line.arguments().size() == 2 && line.arguments().get(0).equals("~");
 		boolean regex = tilde || line.lowerName().endsWith("match");
 		Supplier<String> argument = () -> tilde ? line.arguments().get(1) : line.only("\"pattern\"");
 		read(line.body(), switch (line.lowerName()) {
-			case "location", "locationmatch" -> SectionOpener.location(place, host, argument.get(), regex);
-			case "directory", "directorymatch" -> SectionOpener.directory(place, host, argument.get(), regex);
-			case "files", "filesmatch" -> SectionOpener.files(place, argument.get(), regex);
+			case "location", "locationmatch" -> SectionOpener.location(context, host, argument.get(), regex);
+			case "directory", "directorymatch" -> SectionOpener.directory(context, host, argument.get(), regex);
+			case "files", "filesmatch" -> SectionOpener.files(context, argument.get(), regex);
 			case "if",
 					"elseif" ->
-				SectionOpener.branch(place,
-						place.attempt(() -> this.declarations.condition(line.only("\"expression\""), place)),
+				SectionOpener.branch(context,
+						context.attempt(() -> this.declarations.condition(line.only("\"expression\""), context)),
 						line.lowerName().equals("if"));
 			case "else" -> {
 				if (!line.arguments().isEmpty()) {
 					throw line.invalid("It takes no argument. Use ElseIf.");
 				}
-				yield SectionOpener.branch(place, null, false);
+				yield SectionOpener.branch(context, null, false);
 			}
-			case "limit", "limitexcept" -> place.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
+			case "limit", "limitexcept" -> context.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
 			default -> throw unknown(line);
 		}, host);
 	}
 
-	private void readOther(DirectiveLine line, DirectiveContext place, HostDraft host) {
+	private void readOther(DirectiveLine line, DirectiveContext context, HostDraft host) {
 		switch (line.lowerName()) {
 			case "servername" -> {
-				place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
-				host.name = place.attempt(() -> HostDraft.hostName(line.only("name")));
+				context.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
+				host.name = context.attempt(() -> HostDraft.hostName(line.only("name")));
 				host.https = StringUtils.startsWithIgnoreCase(line.only("name"), "https://");
 			}
 			case "serveralias" -> {
-				place.requireIn(Set.of(Scope.VIRTUAL_HOST));
-				line.arguments().forEach((alias) -> host.aliases.add(place.attempt(() -> HostDraft.hostName(alias))));
+				context.requireIn(Set.of(Scope.VIRTUAL_HOST));
+				line.arguments().forEach((alias) -> host.aliases.add(context.attempt(() -> HostDraft.hostName(alias))));
 			}
 			default -> {
 				String skipped = ProcessDirectives.describe(line);
@@ -149,25 +149,25 @@ public final class ConfReader {
 					throw line.invalid(
 							"It restricts access, and apachemod cannot enforce it. Use server.ssl.client-auth, or an <If> on %{HTTPS}, and remove the line.");
 				}
-				place.skip(skipped);
-				readPorts(line, place, host);
+				context.skip(skipped);
+				readPorts(line, context, host);
 			}
 		}
 	}
 
 	/** These lines open no port, but tell which virtual hosts are the application's. */
-	private static void readPorts(DirectiveLine line, DirectiveContext place, HostDraft host) {
+	private static void readPorts(DirectiveLine line, DirectiveContext context, HostDraft host) {
 		List<String> words = line.arguments();
-		if (line.lowerName().equals("listen") && place.scope() == Scope.SERVER && !place.isHtaccess()
+		if (line.lowerName().equals("listen") && context.scope() == Scope.SERVER && !context.isHtaccess()
 				&& !words.isEmpty() && words.get(0).matches("(.+:)?\\d+")) {
-			HostAddress address = place
+			HostAddress address = context
 				.attempt(() -> HostAddress.parse(words.get(0).contains(":") ? words.get(0) : "*:" + words.get(0)));
 			host.addresses.add(address);
 			if (words.stream().anyMatch("https"::equalsIgnoreCase)) {
 				host.securePorts.add(address.port());
 			}
 		}
-		if (line.lowerName().equals("sslengine") && place.scope() == Scope.VIRTUAL_HOST
+		if (line.lowerName().equals("sslengine") && context.scope() == Scope.VIRTUAL_HOST
 				&& words.stream().anyMatch("on"::equalsIgnoreCase)) {
 			host.addresses.forEach((address) -> host.securePorts.add(address.port()));
 		}

@@ -38,7 +38,7 @@ public final class Preprocessor {
 
 	private static final Pattern PLAIN_NAME = Pattern.compile("[\\w.-]+");
 
-	private final DefinedVariables definitions;
+	private final DefinedVariables variables;
 
 	private final ConditionalSections conditionals;
 
@@ -53,15 +53,15 @@ public final class Preprocessor {
 	private int includes;
 
 	public Preprocessor(Environment environment, Declarations declarations, Set<String> skipped) {
-		this.definitions = new DefinedVariables(environment);
+		this.variables = new DefinedVariables(environment);
 		this.files = new ConfFiles();
-		this.conditionals = new ConditionalSections(this.definitions, declarations, this.files);
+		this.conditionals = new ConditionalSections(this.variables, declarations, this.files);
 		this.skipped = skipped;
 		this.htaccess = false;
 	}
 
 	private Preprocessor(Preprocessor main, Set<String> skipped) {
-		this.definitions = main.definitions;
+		this.variables = main.variables;
 		this.files = main.files;
 		this.conditionals = main.conditionals;
 		this.skipped = skipped;
@@ -107,7 +107,7 @@ public final class Preprocessor {
 
 	private DirectiveLine fillIn(DirectiveLine line) {
 		String raw = VARIABLE.matcher(line.raw()).replaceAll((variable) -> {
-			String value = this.definitions.value(variable.group(1), !this.htaccess);
+			String value = this.variables.value(variable.group(1), !this.htaccess);
 			if (value == null && PLAIN_NAME.matcher(variable.group(1)).matches()) {
 				// A section for the wrong place would drop its rules in silence
 				Assert.isTrue(line.children() == null,
@@ -133,10 +133,10 @@ public final class Preprocessor {
 			case "define" -> {
 				Assert.isTrue(line.arguments().size() == 1 || line.arguments().size() == 2,
 						"Write it as: Define name [value]");
-				this.definitions.define(line.arguments().get(0),
+				this.variables.define(line.arguments().get(0),
 						(line.arguments().size() == 2) ? line.arguments().get(1) : null);
 			}
-			case "undefine" -> this.definitions.undefine(line.only("name"));
+			case "undefine" -> this.variables.undefine(line.only("name"));
 			case "serverroot" -> this.files.root(line.only("directory"));
 			case "error" -> throw line.invalid(String.join(" ", line.arguments()));
 			default -> {

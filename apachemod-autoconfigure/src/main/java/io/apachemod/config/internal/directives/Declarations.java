@@ -94,39 +94,39 @@ public final class Declarations {
 		return this.modules.get(one) == this.modules.get(other);
 	}
 
-	public IfCondition condition(String expression, DirectiveContext place) {
+	public IfCondition condition(String expression, DirectiveContext context) {
 		return this.conditions.apply(expression,
-				new Directive("If", List.of(expression), expression, List.of(), place));
+				new Directive("If", List.of(expression), expression, List.of(), context));
 	}
 
 	/** Parses and checks a line, and adds its value to the section where it stands. */
-	public <T> void read(Setting<T> setting, DirectiveLine line, DirectiveContext place) {
-		place.requireAllowed(setting);
+	public <T> void read(Setting<T> setting, DirectiveLine line, DirectiveContext context) {
+		context.requireAllowed(setting);
 		String name = setting.directives()
 			.stream()
 			.filter(line.name()::equalsIgnoreCase)
 			.findFirst()
 			.orElse(line.name());
-		attempt(setting, place, () -> {
-			Directive directive = line.toDirective(name, place);
+		attempt(setting, context, () -> {
+			Directive directive = line.toDirective(name, context);
 			T value = setting.parse(directive);
-			place.section().add(setting, value);
-			place.section().remember(setting, directive);
-			place.source()
+			context.section().add(setting, value);
+			context.section().remember(setting, directive);
+			context.source()
 				.checks()
-				.add((server) -> attempt(setting, place,
+				.add((server) -> attempt(setting, context,
 						() -> Objects.requireNonNull(this.modules.get(setting)).check(setting, value, server)));
 		});
 	}
 
-	private static void attempt(Setting<?> setting, DirectiveContext place, Runnable step) {
+	private static void attempt(Setting<?> setting, DirectiveContext context, Runnable step) {
 		try {
 			step.run();
 		}
 		catch (IllegalArgumentException ex) {
 			String help = setting.help().isEmpty() ? ""
 					: System.lineSeparator() + "About this setting: " + setting.help();
-			throw new InvalidConfigurationException(place.place(), ex.getMessage() + help, ex);
+			throw new InvalidConfigurationException(context.place(), ex.getMessage() + help, ex);
 		}
 	}
 

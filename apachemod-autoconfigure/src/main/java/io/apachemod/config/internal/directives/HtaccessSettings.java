@@ -16,7 +16,7 @@ import io.apachemod.config.Setting;
 /** The settings that say which .htaccess files are read, and what they may set. */
 public final class HtaccessSettings {
 
-	public static final Setting<List<Allowed>> ALLOW_OVERRIDE = Setting
+	public static final Setting<List<AllowedOverrides>> ALLOW_OVERRIDE = Setting
 		.wordRules("allow-override", HtaccessSettings::parseOverrides)
 		.directive("AllowOverride")
 		.in(Scope.DIRECTORY)
@@ -30,7 +30,7 @@ public final class HtaccessSettings {
 	private HtaccessSettings() {
 	}
 
-	private static Allowed parseOverrides(Directive line) {
+	private static AllowedOverrides parseOverrides(Directive line) {
 		List<String> classes = new ArrayList<>();
 		Set<Option> options = Set.of(Option.values());
 		for (String word : line.arguments()) {
@@ -46,7 +46,7 @@ public final class HtaccessSettings {
 					.added();
 			}
 		}
-		return new Allowed(
+		return new AllowedOverrides(
 				SetChange.parse(words(line, classes), OverrideClass.class, Set.of(OverrideClass.values())).added(),
 				options);
 	}
@@ -55,7 +55,7 @@ public final class HtaccessSettings {
 		return new Directive(line.name(), words, line.raw(), List.of(), line.context());
 	}
 
-	public record Allowed(Set<OverrideClass> classes, Set<Option> options) {
+	public record AllowedOverrides(Set<OverrideClass> classes, Set<Option> options) {
 	}
 
 }

@@ -32,79 +32,79 @@ public final class SectionOpener {
 	private SectionOpener() {
 	}
 
-	public static DirectiveContext location(DirectiveContext place, HostDraft host, String path, boolean regex) {
-		place.requireIn(SERVER_WIDE);
+	public static DirectiveContext location(DirectiveContext context, HostDraft host, String path, boolean regex) {
+		context.requireIn(SERVER_WIDE);
 		if (!regex && !path.startsWith("/") && !path.startsWith("*")) {
-			throw place.invalid("A path starts with a slash, as in '/" + path + "'.");
+			throw context.invalid("A path starts with a slash, as in '/" + path + "'.");
 		}
 		if (!regex && (path.contains("/./") || path.contains("/../"))) {
-			throw place.invalid("No request has the path '" + path + "'. Leave out the dot segments.");
+			throw context.invalid("No request has the path '" + path + "'. Leave out the dot segments.");
 		}
 		String merged = regex ? path : path.replaceAll("//+", "/");
 		Section section = new Section(Scope.LOCATION, merged);
-		if (!regex && place.isProperty()) {
-			section.route = place.attempt(() -> LocationPathPattern.of(merged));
+		if (!regex && context.isProperty()) {
+			section.pathPattern = context.attempt(() -> LocationPathPattern.of(merged));
 		}
-		return open(place, host.locations, section, merged, regex);
+		return open(context, host.locations, section, merged, regex);
 	}
 
-	public static DirectiveContext directory(DirectiveContext place, HostDraft host, String path, boolean regex) {
-		place.requireIn(SERVER_WIDE);
+	public static DirectiveContext directory(DirectiveContext context, HostDraft host, String path, boolean regex) {
+		context.requireIn(SERVER_WIDE);
 		if (regex) {
-			return open(place, host.directories, new Section(Scope.DIRECTORY, path), path, true);
+			return open(context, host.directories, new Section(Scope.DIRECTORY, path), path, true);
 		}
 		// A wildcard is no character of a path on every system
 		String plain = PathText.beforeWildcards(path);
 		String rest = StringUtils.trimTrailingCharacter(path.substring(plain.length()), '/');
-		String absolute = PathText.ofDirectory(place.attempt(() -> place.resolve(plain)))
+		String absolute = PathText.ofDirectory(context.attempt(() -> context.resolve(plain)))
 				+ (rest.isEmpty() ? "" : rest + "/");
 		Section section = new Section(Scope.DIRECTORY, absolute);
 		section.depth = StringUtils.countOccurrencesOf(absolute, "/");
-		return open(place, host.directories, section, absolute, false);
+		return open(context, host.directories, section, absolute, false);
 	}
 
-	public static DirectiveContext files(DirectiveContext place, String name, boolean regex) {
-		place.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY));
-		return open(place, place.section().files, new Section(Scope.FILES, place.section().path()), name, regex);
+	public static DirectiveContext files(DirectiveContext context, String name, boolean regex) {
+		context.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY));
+		return open(context, context.section().files, new Section(Scope.FILES, context.section().path()), name, regex);
 	}
 
-	private static DirectiveContext open(DirectiveContext place, List<Section> siblings, Section section, String text,
+	private static DirectiveContext open(DirectiveContext context, List<Section> siblings, Section section, String text,
 			boolean regex) {
-		if (section.route == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
-			if (place.isProperty()) {
-				throw place.invalid("The braces in '" + text
+		if (section.pathPattern == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
+			if (context.isProperty()) {
+				throw context.invalid("The braces in '" + text
 						+ "' would match only themselves. Variables such as {id} belong in a location's 'path'; "
 						+ "elsewhere use 'match' with a regular expression, such as [^/]+ or (a|b), and \\{ for a brace.");
 			}
-			place.skip("the braces in " + text + " (they match only themselves, as in httpd)");
+			context.skip("the braces in " + text + " (they match only themselves, as in httpd)");
 		}
 		if (regex || Regex.hasWildcards(text)) {
-			section.pattern = place.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
+			section.pattern = context.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
 		}
 		else {
 			section.literal = text;
 		}
 		siblings.add(section);
-		return place.in(section);
+		return context.in(section);
 	}
 
 	/**
 	 * @param condition none for an Else
 	 * @param first whether this is an If
 	 */
-	public static DirectiveContext branch(DirectiveContext place, @Nullable IfCondition condition, boolean first) {
-		List<List<Section>> chains = place.section().branches;
+	public static DirectiveContext branch(DirectiveContext context, @Nullable IfCondition condition, boolean first) {
+		List<List<Section>> chains = context.section().branches;
 		if (first) {
 			chains.add(new ArrayList<>());
 		}
 		List<Section> chain = chains.isEmpty() ? null : chains.get(chains.size() - 1);
 		if (chain == null || (!chain.isEmpty() && chain.get(chain.size() - 1).condition == null)) {
-			throw place.invalid("It must follow an If or an ElseIf in the same scope.");
+			throw context.invalid("It must follow an If or an ElseIf in the same scope.");
 		}
-		Section section = new Section(Scope.CONDITION, place.section().path());
+		Section section = new Section(Scope.CONDITION, context.section().path());
 		section.condition = condition;
 		chain.add(section);
-		return place.in(section);
+		return context.in(section);
 	}
 
 }

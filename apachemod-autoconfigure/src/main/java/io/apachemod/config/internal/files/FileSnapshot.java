@@ -26,10 +26,10 @@ public final class FileSnapshot {
 
 	private final Map<Path, Optional<OpenedFile>> opened = new HashMap<>();
 
-	private final Map<Way, DirectoryWalk> walks = new HashMap<>();
+	private final Map<WalkKey, DirectoryWalk> walks = new HashMap<>();
 
 	public DirectoryWalk walk(Host host, Path target, boolean trailingSlash) {
-		return this.walks.computeIfAbsent(new Way(host, target, trailingSlash),
+		return this.walks.computeIfAbsent(new WalkKey(host, target, trailingSlash),
 				(absent) -> DirectoryWalk.of(host, target.toAbsolutePath().normalize(), trailingSlash, this));
 	}
 
@@ -59,7 +59,7 @@ public final class FileSnapshot {
 			.orElse(null);
 	}
 
-	private record Way(Host host, Path target, boolean trailingSlash) {
+	private record WalkKey(Host host, Path target, boolean trailingSlash) {
 	}
 
 }

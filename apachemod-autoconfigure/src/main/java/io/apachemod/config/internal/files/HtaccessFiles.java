@@ -29,7 +29,7 @@ import io.apachemod.config.internal.conf.Preprocessor;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
 import io.apachemod.config.internal.directives.HtaccessSettings;
-import io.apachemod.config.internal.directives.HtaccessSettings.Allowed;
+import io.apachemod.config.internal.directives.HtaccessSettings.AllowedOverrides;
 import io.apachemod.config.internal.scope.DirectoryOverrides;
 import io.apachemod.config.internal.scope.HostDraft;
 import io.apachemod.config.internal.scope.MergedConfig;
@@ -59,8 +59,8 @@ public final class HtaccessFiles implements DirectoryOverrides {
 
 	@Override
 	public MergedConfig apply(MergedConfig config, Path directory) throws IOException {
-		List<Allowed> lines = config.get(HtaccessSettings.ALLOW_OVERRIDE);
-		Allowed allowed = lines.isEmpty() ? new Allowed(Set.of(), Set.of()) : lines.get(lines.size() - 1);
+		List<AllowedOverrides> lines = config.get(HtaccessSettings.ALLOW_OVERRIDE);
+		AllowedOverrides allowed = lines.isEmpty() ? new AllowedOverrides(Set.of(), Set.of()) : lines.get(lines.size() - 1);
 		for (String name : allowed.classes().isEmpty() ? List.<String>of() : config.get(HtaccessSettings.FILE_NAMES)) {
 			Path file = directory.resolve(name);
 			if (!Files.notExists(file)) {
@@ -115,7 +115,7 @@ public final class HtaccessFiles implements DirectoryOverrides {
 		return () -> section;
 	}
 
-	private record Key(Path file, Allowed allowed) {
+	private record Key(Path file, AllowedOverrides allowed) {
 	}
 
 	private record Parsed(List<?> version, Supplier<Section> section) {

@@ -31,18 +31,18 @@ public final class PropertiesReader {
 		this.settings = new PropertySettingsReader(declarations);
 	}
 
-	public void read(PropertyNode root, DirectiveContext place, HostDraft main) {
-		readNames(root, place, main);
-		readSection(root, place, main, "virtual-hosts", "server-name");
+	public void read(PropertyNode root, DirectiveContext context, HostDraft main) {
+		readNames(root, context, main);
+		readSection(root, context, main, "virtual-hosts", "server-name");
 		for (PropertyNode item : mappings(root, "virtual-hosts")) {
 			HostDraft named = new HostDraft(Scope.VIRTUAL_HOST);
-			readNames(item, place, named);
+			readNames(item, context, named);
 			// The properties add to the file's virtual hosts of that name
 			List<HostDraft> hosts = main.virtualHosts.stream()
 				.filter((host) -> host.name != null && host.name.equals(named.name))
 				.toList();
 			for (HostDraft host : hosts.isEmpty() ? List.of(named) : hosts) {
-				readSection(item, place.in(host.section), host, "server-name", "server-alias");
+				readSection(item, context.in(host.section), host, "server-name", "server-alias");
 				host.extendedAt = item.place();
 				host.aliases.addAll((host != named) ? named.aliases : List.of());
 			}
@@ -55,31 +55,31 @@ public final class PropertiesReader {
 		}
 	}
 
-	private static void readNames(PropertyNode node, DirectiveContext place, HostDraft host) {
+	private static void readNames(PropertyNode node, DirectiveContext context, HostDraft host) {
 		PropertyNode name = node.child("server-name");
 		if (name != null && !name.isBlank()) {
-			host.name = place.at(name.place()).attempt(() -> HostDraft.hostName(name.text().trim()));
+			host.name = context.at(name.place()).attempt(() -> HostDraft.hostName(name.text().trim()));
 			host.https = StringUtils.startsWithIgnoreCase(name.text().trim(), "https://");
 		}
 		PropertyNode aliases = node.child("server-alias");
 		if (aliases != null) {
 			aliases.words()
 				.forEach((alias) -> host.aliases
-					.add(place.at(aliases.place()).attempt(() -> HostDraft.hostName(alias))));
+					.add(context.at(aliases.place()).attempt(() -> HostDraft.hostName(alias))));
 		}
 	}
 
-	private void readSection(PropertyNode node, DirectiveContext place, HostDraft host, String... ownKeys) {
-		this.settings.read(node, place, Stream.concat(Stream.of(ownKeys), IN_ANY_SECTION.stream()).toList());
-		readEach(node, "directories", place, host,
+	private void readSection(PropertyNode node, DirectiveContext context, HostDraft host, String... ownKeys) {
+		this.settings.read(node, context, Stream.concat(Stream.of(ownKeys), IN_ANY_SECTION.stream()).toList());
+		readEach(node, "directories", context, host,
 				(at, key) -> SectionOpener.directory(at, host, key.text(), key.is("match")), "path", "match");
-		readEach(node, "files", place, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")), "name",
+		readEach(node, "files", context, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")), "name",
 				"match");
-		readEach(node, "locations", place, host,
+		readEach(node, "locations", context, host,
 				(at, key) -> SectionOpener.location(at, host, key.text(), key.is("match")), "path", "match");
-		readEach(node, "limits", place, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",
+		readEach(node, "limits", context, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",
 				"except");
-		readEach(node, "conditions", place, host, (at, key) -> SectionOpener.branch(at,
+		readEach(node, "conditions", context, host, (at, key) -> SectionOpener.branch(at,
 				key.is("else") ? null : at.attempt(() -> this.declarations.condition(key.text(), at)), key.is("if")),
 				"if", "else-if", "else");
 	}
@@ -87,14 +87,14 @@ public final class PropertiesReader {
 	/**
 	 * Reads a list of sections, each of which has one of the keys to say what it is for.
 	 */
-	private void readEach(PropertyNode node, String list, DirectiveContext place, HostDraft host,
+	private void readEach(PropertyNode node, String list, DirectiveContext context, HostDraft host,
 			BiFunction<DirectiveContext, PropertyNode, DirectiveContext> open, String... keys) {
 		for (PropertyNode item : mappings(node, list)) {
 			List<PropertyNode> given = Stream.of(keys).map(item::child).filter(Objects::nonNull).toList();
 			if (given.size() != 1) {
 				throw item.invalid("It needs either a '" + String.join("' or a '", keys) + "'.");
 			}
-			readSection(item, open.apply(place.at(given.get(0).place()), given.get(0)), host, keys);
+			readSection(item, open.apply(context.at(given.get(0).place()), given.get(0)), host, keys);
 		}
 	}
 

@@ -29,19 +29,19 @@ final class PropertySettingsReader {
 	/**
 	 * @param structure the keys that are no settings, and that the caller reads
 	 */
-	void read(PropertyNode node, DirectiveContext place, List<String> structure) {
+	void read(PropertyNode node, DirectiveContext context, List<String> structure) {
 		for (PropertyNode child : node.children()) {
 			Setting<?> setting = this.declarations.byProperty(child.key());
 			if (setting != null && child.is(setting.property())) {
-				read(child, setting, place.at(child.place()));
+				read(child, setting, context.at(child.place()));
 			}
 			else if (structure.stream().noneMatch(child::is)) {
-				refuseUnknown(child, place, structure);
+				refuseUnknown(child, context, structure);
 			}
 		}
 	}
 
-	private void refuseUnknown(PropertyNode node, DirectiveContext place, List<String> structure) {
+	private void refuseUnknown(PropertyNode node, DirectiveContext context, List<String> structure) {
 		List<String> known = Stream.concat(structure.stream(), this.declarations.all().stream().map(Setting::property))
 			.toList();
 		if (known.stream().anyMatch((name) -> name.startsWith(node.key() + ".")) && node.isBlank()) {
@@ -54,24 +54,24 @@ final class PropertySettingsReader {
 			}
 		}
 		String problem = Names.unknown("setting", node.key(), known);
-		if (!node.isFromVariable() || place.scope() != Scope.SERVER) {
+		if (!node.isFromVariable() || context.scope() != Scope.SERVER) {
 			throw node.invalid(problem);
 		}
 		// Platforms make variables such as APACHEMOD_PORT from the name of a service
 		logger.warn("Ignoring " + node.place() + ". " + problem);
 	}
 
-	private void read(PropertyNode node, Setting<?> setting, DirectiveContext place) {
+	private void read(PropertyNode node, Setting<?> setting, DirectiveContext context) {
 		String name = setting.directives().isEmpty() ? setting.property() : setting.directives().get(0);
 		if (setting.form() == Setting.Form.VALUE) {
-			this.declarations.read(setting, DirectiveLine.of(name, List.of(node.text()), node.place()), place);
+			this.declarations.read(setting, DirectiveLine.of(name, List.of(node.text()), node.place()), context);
 		}
 		else if (node.isBlank()) {
-			place.requireAllowed(setting);
-			place.section().reset(setting);
+			context.requireAllowed(setting);
+			context.section().reset(setting);
 		}
 		else if (setting.form() == Setting.Form.WORD_RULES) {
-			this.declarations.read(setting, DirectiveLine.of(name, node.words(), node.place()), place);
+			this.declarations.read(setting, DirectiveLine.of(name, node.words(), node.place()), context);
 		}
 		else {
 			List<String> words = new ArrayList<>();
@@ -80,14 +80,14 @@ final class PropertySettingsReader {
 					// Reading the list as it grows puts the blame on the right item
 					words.addAll(item.words());
 					this.declarations.read(setting, DirectiveLine.of(name, words, item.place()),
-							place.at(item.place()));
+							context.at(item.place()));
 				}
 				else if (item.isScalar()) {
-					readLines(item, setting, name, place.at(item.place()));
+					readLines(item, setting, name, context.at(item.place()));
 				}
 				else {
 					this.declarations.read(setting, DirectiveLine.of(name, arguments(item, setting), item.place()),
-							place.at(item.place()));
+							context.at(item.place()));
 				}
 			}
 		}
@@ -97,7 +97,7 @@ final class PropertySettingsReader {
 	 * An item may be pasted with its directive's name, with other directives of the
 	 * module, and over several lines.
 	 */
-	private void readLines(PropertyNode item, Setting<?> setting, String defaultName, DirectiveContext place) {
+	private void readLines(PropertyNode item, Setting<?> setting, String defaultName, DirectiveContext context) {
 		String text = item.text().strip();
 		boolean bare = !text.contains("\n") && setting.form() != Setting.Form.CONTAINERS;
 		String[] parts = text.split("\\s+", 2);
@@ -107,12 +107,12 @@ final class PropertySettingsReader {
 			Setting<?> named = this.declarations.byDirective(line.name());
 			if (named != null && this.declarations.isSameModule(named, setting)
 					&& (line.children() != null || !line.raw().isEmpty())) {
-				this.declarations.read(named, line, place);
+				this.declarations.read(named, line, context);
 			}
 			else if (line.children() == null && setting.form() != Setting.Form.CONTAINERS) {
 				this.declarations.read(setting,
 						DirectiveLine.parse(defaultName, (line.name() + " " + line.raw()).strip(), null, item.place()),
-						place);
+						context);
 			}
 			else {
 				throw item.invalid(Names.unknown("container", line.name(), setting.directives()));

@@ -25,13 +25,13 @@ public final class Hosts {
 
 	private final List<Host> virtualHosts;
 
-	private final ListenAddresses listeners;
+	private final ListenAddresses listenAddresses;
 
 	private final Map<Arrival, Candidates> byArrival = new ConcurrentHashMap<>();
 
 	public Hosts(HostDraft main, DirectoryOverrides htaccess) {
 		this.main = new Host(main, main, htaccess);
-		this.listeners = new ListenAddresses(main);
+		this.listenAddresses = new ListenAddresses(main);
 		this.virtualHosts = main.virtualHosts.stream().map((draft) -> new Host(main, draft, htaccess)).toList();
 	}
 
@@ -40,7 +40,7 @@ public final class Hosts {
 	 * adds those that are not to what is skipped.
 	 */
 	public void checkAddresses(Environment environment, Set<String> skipped) {
-		this.listeners.check(environment, skipped);
+		this.listenAddresses.check(environment, skipped);
 	}
 
 	/** Returns the main server, and then the virtual hosts. */
@@ -62,7 +62,7 @@ public final class Hosts {
 		}
 		return this.byArrival
 			.computeIfAbsent(new Arrival(local.get(), https),
-					(arrival) -> new Candidates(this.listeners.arrival(arrival.local(), arrival.https())))
+					(arrival) -> new Candidates(this.listenAddresses.arrival(arrival.local(), arrival.https())))
 			.named(name);
 	}
 

@@ -48,7 +48,7 @@ public final class Section implements Config.Layer, SectionOrigin {
 	public @Nullable Regex pattern;
 
 	/** For a location in properties, what its path means to Spring. */
-	public @Nullable LocationPathPattern route;
+	public @Nullable LocationPathPattern pathPattern;
 
 	/**
 	 * For a directory that is no regular expression, the number of names in its path;

@@ -31,7 +31,7 @@ public final class SectionIndex {
 			String literal = sections.get(index).literal;
 			((literal != null) ? this.byLiteral.computeIfAbsent(literal, (absent) -> new ArrayList<>()) : this.patterns)
 				.add(index);
-			if (literal != null && sections.get(index).route != null) {
+			if (literal != null && sections.get(index).pathPattern != null) {
 				this.patterns.add(index);
 			}
 			this.longest = Math.max(this.longest, (literal != null) ? literal.length() : 0);
@@ -74,7 +74,7 @@ public final class SectionIndex {
 	}
 
 	static boolean matches(Section section, String text, BiConsumer<String, String> captures) {
-		if (section.route != null && section.route.matches(text, captures)) {
+		if (section.pathPattern != null && section.pathPattern.matches(text, captures)) {
 			return true;
 		}
 		Regex pattern = section.pattern;

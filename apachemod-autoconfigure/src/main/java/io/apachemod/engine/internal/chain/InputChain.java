@@ -21,6 +21,7 @@ import io.apachemod.filter.InputFilter;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.request.Filters;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * The way of a request body: the size limit, and then each filter with a reader before
@@ -111,7 +112,7 @@ public final class InputChain implements Filters {
 		long limit = writtenLimit();
 		// The proxy reads every body, and an upstream may answer while it arrives
 		if (limit == 0 || limit > MOST_HELD || this.asked || !isChunked()
-				|| StringUtils.startsWithIgnoreCase(this.request.handler(), "proxy:")
+				|| StringUtils.startsWithIgnoreCase(this.request.handler(), ProxyHandover.HANDLER_PREFIX)
 				|| DIALOGUE.matcher(this.request.headersIn().mediaType()).matches()) {
 			return Mono.empty();
 		}

@@ -78,7 +78,7 @@ final class BrotliCoding implements ContentCoding {
 
 	private static OutputStream encoder(OutputStream target, Encoder.Parameters parameters, Config config)
 			throws IOException {
-		return new BlockLimit(new BrotliEncoderChannel(new Target(target), parameters), blockSize(config));
+		return new BlockLimit(new BrotliEncoderChannel(new OutputChannel(target), parameters), blockSize(config));
 	}
 
 	@Override
@@ -147,7 +147,7 @@ final class BrotliCoding implements ContentCoding {
 	 * The JDK's own adapter closes when its thread is interrupted, as one is when a
 	 * client leaves.
 	 */
-	private record Target(OutputStream out) implements WritableByteChannel {
+	private record OutputChannel(OutputStream out) implements WritableByteChannel {
 
 		@Override
 		public int write(ByteBuffer source) throws IOException {

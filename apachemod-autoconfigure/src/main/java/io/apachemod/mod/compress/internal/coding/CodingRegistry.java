@@ -34,7 +34,7 @@ public final class CodingRegistry implements StatusHook, AutoCloseable {
 
 	private final Map<String, ContentCoding> loaded = new LinkedHashMap<>();
 
-	private final Map<String, CodingStatistics> figures = new LinkedHashMap<>();
+	private final Map<String, CodingStatistics> statistics = new LinkedHashMap<>();
 
 	private final Set<String> known = new LinkedHashSet<>();
 
@@ -70,7 +70,7 @@ public final class CodingRegistry implements StatusHook, AutoCloseable {
 			ContentCoding coding = source.get();
 			coding.load();
 			this.loaded.put(name, coding);
-			this.figures.put(name, new CodingStatistics());
+			this.statistics.put(name, new CodingStatistics());
 			Supplier<ContentCoding.Decoder> decoder = coding.decoders();
 			if (decoder != null) {
 				this.decoders.put(name, decoder);
@@ -99,18 +99,18 @@ public final class CodingRegistry implements StatusHook, AutoCloseable {
 		return this.decoders;
 	}
 
-	Map<String, CodingStatistics> figures() {
-		return this.figures;
+	Map<String, CodingStatistics> statistics() {
+		return this.statistics;
 	}
 
-	public CodingStatistics figuresOf(ContentCoding coding) {
-		return Objects.requireNonNull(this.figures.get(coding.name()));
+	public CodingStatistics statisticsOf(ContentCoding coding) {
+		return Objects.requireNonNull(this.statistics.get(coding.name()));
 	}
 
 	@Override
 	public Map<String, Map<String, ?>> status() {
 		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
-		this.figures.forEach((name, figures) -> status.put("coding " + name, figures.status()));
+		this.statistics.forEach((name, statistics) -> status.put("coding " + name, statistics.status()));
 		status.put("coding memory", this.budget.status());
 		return status;
 	}

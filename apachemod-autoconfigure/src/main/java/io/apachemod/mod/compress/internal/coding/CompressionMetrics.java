@@ -25,19 +25,19 @@ public record CompressionMetrics(CodingRegistry codings) implements MeterBinder 
 				.description("Responses that got a lesser encoder, or none, for want of memory")
 				.tag("result", result)
 				.register(registry));
-		this.codings.figures().forEach((coding, figures) -> {
-			FunctionCounter.builder("apachemod.compression.in", figures.bytesIn, LongAdder::sum)
+		this.codings.statistics().forEach((coding, statistics) -> {
+			FunctionCounter.builder("apachemod.compression.in", statistics.bytesIn, LongAdder::sum)
 				.baseUnit("bytes")
 				.description("Bytes that were encoded")
 				.tag("coding", coding)
 				.register(registry);
-			FunctionCounter.builder("apachemod.compression.out", figures.bytesOut, LongAdder::sum)
+			FunctionCounter.builder("apachemod.compression.out", statistics.bytesOut, LongAdder::sum)
 				.baseUnit("bytes")
 				.description("Bytes that encoding gave")
 				.tag("coding", coding)
 				.register(registry);
 			FunctionTimer
-				.builder("apachemod.compression.time", figures, (all) -> all.bodies.sum(), (all) -> all.nanos.sum(),
+				.builder("apachemod.compression.time", statistics, (all) -> all.bodies.sum(), (all) -> all.nanos.sum(),
 						TimeUnit.NANOSECONDS)
 				.description("Time in the encoder, for each body")
 				.tag("coding", coding)

@@ -20,7 +20,7 @@ import io.apachemod.request.Request;
 /** The DEFLATE input filter: decodes a request body of any coding that is known here. */
 public final class DecodeRequestFilter implements InputFilter {
 
-	private final BodyDecoder inflation;
+	private final BodyDecoder bodyDecoder;
 
 	private boolean ended;
 
@@ -29,7 +29,7 @@ public final class DecodeRequestFilter implements InputFilter {
 		if (names.size() > BodyDecoder.MOST_LAYERS || !codings.decoders().keySet().containsAll(names)) {
 			throw new UnsupportedCodingException(String.join(", ", codings.decoders().keySet()));
 		}
-		this.inflation = new BodyDecoder(request, names, codings, new InflateLimits(request.config()));
+		this.bodyDecoder = new BodyDecoder(request, names, codings, new InflateLimits(request.config()));
 		request.headersIn().unset(HttpHeaders.CONTENT_ENCODING);
 		request.headersIn().dropChecksums();
 	}
@@ -37,12 +37,12 @@ public final class DecodeRequestFilter implements InputFilter {
 	@Override
 	public Mono<Brigade> read(BrigadeReader upstream) {
 		try {
-			byte[] decoded = this.inflation.next();
+			byte[] decoded = this.bodyDecoder.next();
 			if (decoded != null) {
 				return Mono.just(Brigade.of(Bucket.of(decoded)));
 			}
 			if (this.ended) {
-				this.inflation.end();
+				this.bodyDecoder.end();
 				return Mono.just(Brigade.of(Bucket.eos()));
 			}
 		}
@@ -52,7 +52,7 @@ public final class DecodeRequestFilter implements InputFilter {
 		}
 		return upstream.read().map((encoded) -> {
 			this.ended = encoded.hasEos();
-			this.inflation.feed(encoded.flatten());
+			this.bodyDecoder.feed(encoded.flatten());
 			encoded.clear();
 			return Brigade.of();
 		});

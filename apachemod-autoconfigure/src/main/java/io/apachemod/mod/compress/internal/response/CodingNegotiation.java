@@ -38,15 +38,15 @@ public final class CodingNegotiation {
 
 	private final CodingRegistry codings;
 
-	private final ETagTranslation validators;
+	private final ETagTranslation translation;
 
 	private final Recompression recompression;
 
 	private final Function<Config, List<ContentCoding>> preferred;
 
-	public CodingNegotiation(CodingRegistry codings, ETagTranslation validators, Recompression recompression) {
+	public CodingNegotiation(CodingRegistry codings, ETagTranslation translation, Recompression recompression) {
 		this.codings = codings;
-		this.validators = validators;
+		this.translation = translation;
 		this.recompression = recompression;
 		this.preferred = (config) -> codings.named(Stream.concat(config.get(CompressionSettings.CODINGS).stream(),
 				config.isSet(CompressionSettings.CODINGS) ? Stream.empty() : codings.names().stream()));
@@ -127,7 +127,7 @@ public final class CodingNegotiation {
 	}
 
 	public OutputFilter filterFor(String name, Request request) {
-		this.validators.reviewResponse(request);
+		this.translation.reviewResponse(request);
 		Table headers = request.headersOut();
 		int status = request.status();
 		List<String> placed = applicable(request, name);

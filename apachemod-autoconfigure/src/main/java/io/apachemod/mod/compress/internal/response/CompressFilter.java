@@ -201,7 +201,7 @@ final class CompressFilter implements OutputFilter {
 		finally {
 			choice.reservation().close();
 		}
-		this.codings.figuresOf(coding).add(plain.length, bytes.length, begun, true);
+		this.codings.statisticsOf(coding).add(plain.length, bytes.length, begun, true);
 		Renditions keeper = keeperOf(choice);
 		if (keeper != null) {
 			keeper.put(coding.name(), bytes);

@@ -38,7 +38,7 @@ public final class ETagTranslation {
 
 	private final Map<String, String> codingBySuffix = new LinkedHashMap<>();
 
-	private final HandlerETags ownTags = new HandlerETags();
+	private final HandlerETags handlerTags = new HandlerETags();
 
 	public ETagTranslation(Set<String> codings) {
 		for (String coding : codings) {
@@ -90,7 +90,7 @@ public final class ETagTranslation {
 	}
 
 	private String unmarked(String tag, Predicate<String> usable, Request request) {
-		String rest = this.ownTags.contains(request, tag) ? tag : withoutCoding(tag, usable, request);
+		String rest = this.handlerTags.contains(request, tag) ? tag : withoutCoding(tag, usable, request);
 		boolean inflates = request.outputFilters().names().contains(InflateFilter.NAME)
 				&& ETagAndNoteSettings.forCoding("gzip").addsSuffix(request);
 		return inflates ? without(rest, "-" + INFLATED) : rest;
@@ -133,7 +133,7 @@ public final class ETagTranslation {
 		if (withoutCoding(tag, (coding) -> true, request).equals(tag)) {
 			return;
 		}
-		this.ownTags.add(request, tag);
+		this.handlerTags.add(request, tag);
 		Map<String, String> held = request.pool().get(HELD);
 		if (held != null && reads(request) && request.status() == 200
 				&& held.values().stream().map(Table::opaqueTag).anyMatch(Table.opaqueTag(tag)::equals)) {
@@ -146,7 +146,7 @@ public final class ETagTranslation {
 		reviewResponse(request);
 		String tag = request.headersOut().getFirst(HttpHeaders.ETAG);
 		if (tag != null && !tag.equals(request.pool().get(UNMARKED))) {
-			this.ownTags.remove(request, tag);
+			this.handlerTags.remove(request, tag);
 		}
 		if (request.status() == 304) {
 			completeNotModified(request);

@@ -25,11 +25,11 @@ public final class InflateFilter implements OutputFilter {
 
 	public static final String NAME = "INFLATE";
 
-	private final BodyDecoder inflation;
+	private final BodyDecoder bodyDecoder;
 
 	public InflateFilter(Request request, CodingRegistry codings) {
 		Table headers = request.headersOut();
-		this.inflation = new BodyDecoder(request, BodyDecoder.codingsOf(headers), codings, (consumed, produced, filled) -> {
+		this.bodyDecoder = new BodyDecoder(request, BodyDecoder.codingsOf(headers), codings, (consumed, produced, filled) -> {
 		});
 		headers.unset(HttpHeaders.CONTENT_ENCODING);
 		ETagAndNoteSettings.forCoding("gzip").alterTag(request, ETagTranslation.INFLATED);
@@ -58,7 +58,7 @@ public final class InflateFilter implements OutputFilter {
 	 */
 	private Brigade step(Brigade rest) {
 		while (true) {
-			byte[] decoded = this.inflation.next();
+			byte[] decoded = this.bodyDecoder.next();
 			if (decoded != null) {
 				return Brigade.of(Bucket.of(decoded));
 			}
@@ -68,12 +68,12 @@ public final class InflateFilter implements OutputFilter {
 			}
 			Brigade taken = Brigade.of(bucket);
 			if (bucket.isEos()) {
-				this.inflation.end();
+				this.bodyDecoder.end();
 			}
 			if (bucket.isMetadata()) {
 				return taken;
 			}
-			this.inflation.feed(taken.flatten());
+			this.bodyDecoder.feed(taken.flatten());
 			taken.clear();
 		}
 	}

@@ -39,7 +39,7 @@ final class StreamCompressor implements OutputFilter {
 
 	private final Scheduler workers;
 
-	private final CodingStatistics figures;
+	private final CodingStatistics statistics;
 
 	private final Brigade output = Brigade.of();
 
@@ -58,7 +58,7 @@ final class StreamCompressor implements OutputFilter {
 		this.coding = choice.coding();
 		this.reservation = choice.reservation();
 		this.workers = codings.workers();
-		this.figures = codings.figuresOf(this.coding);
+		this.statistics = codings.statisticsOf(this.coding);
 		this.copy = (renditions != null) ? new RenditionCopy(renditions) : null;
 		request.pool().onEnd(this::abandon);
 	}
@@ -94,7 +94,7 @@ final class StreamCompressor implements OutputFilter {
 				this.output.add(bucket);
 			}
 			brigade.clear();
-			this.figures.add(length, this.output.length(), begun, this.output.hasEos());
+			this.statistics.add(length, this.output.length(), begun, this.output.hasEos());
 			return this.output.takeAll();
 		}
 		catch (IOException ex) {
@@ -103,7 +103,7 @@ final class StreamCompressor implements OutputFilter {
 	}
 
 	private OutputStream open() throws IOException {
-		OutputStream encoder = this.coding.encoder(new Target(), this.request.config());
+		OutputStream encoder = this.coding.encoder(new EncodedOutput(), this.request.config());
 		this.encoder = encoder;
 		return encoder;
 	}
@@ -162,7 +162,7 @@ final class StreamCompressor implements OutputFilter {
 		}
 	}
 
-	private final class Target extends OutputStream {
+	private final class EncodedOutput extends OutputStream {
 
 		@Override
 		public void write(int value) {
