@@ -32,6 +32,8 @@ class ArchitectureTests {
 			List.of("support.internal.request"), List.of("request"), List.of("config"), List.of("bucket", "pool"),
 			List.of("support.internal.threads"));
 
+	private static final int MOST_FILES = 25;
+
 	private static final JavaClasses MAIN = new ClassFileImporter()
 		.withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
 		.importPackages("io.apachemod");
@@ -133,6 +135,15 @@ class ArchitectureTests {
 			assertThat(directory.resolve("package-info.java")).content()
 				.containsPattern("(?s)^/\\*\\*\\s.*\\w \\w.*\\.\\s.*\\*/\\s+@NullMarked\\s+package ");
 		}
+	}
+
+	/** {@code hook} is a list of equals, and may be longer. */
+	@Test
+	void noPackageIsCrowded() throws IOException {
+		Map<Path, Long> files = filesByPackage();
+		files.remove(Path.of("src/main/java/io/apachemod/hook"));
+		assertThat(files).allSatisfy((directory, count) -> assertThat(count).as("Files in %s", directory)
+			.isLessThanOrEqualTo(MOST_FILES));
 	}
 
 	private static Map<Path, Long> filesByPackage() throws IOException {
