@@ -142,8 +142,8 @@ class ArchitectureTests {
 	void noPackageIsCrowded() throws IOException {
 		Map<Path, Long> files = filesByPackage();
 		files.remove(Path.of("src/main/java/io/apachemod/hook"));
-		assertThat(files).allSatisfy((directory, count) -> assertThat(count).as("Files in %s", directory)
-			.isLessThanOrEqualTo(MOST_FILES));
+		assertThat(files).allSatisfy(
+				(directory, count) -> assertThat(count).as("Files in %s", directory).isLessThanOrEqualTo(MOST_FILES));
 	}
 
 	private static Map<Path, Long> filesByPackage() throws IOException {

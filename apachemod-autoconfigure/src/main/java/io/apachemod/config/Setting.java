@@ -93,8 +93,8 @@ public final class Setting<T> {
 
 	/** Declares a size whose bare number is not in bytes. */
 	public static Setting<DataSize> size(String property, String defaultValue, String min, String max, DataUnit bare) {
-		return of(property, DataSize.parse(defaultValue), (text) -> ValueParsers.size(text, min, max, bare)).ranging(min,
-				max);
+		return of(property, DataSize.parse(defaultValue), (text) -> ValueParsers.size(text, min, max, bare))
+			.ranging(min, max);
 	}
 
 	/** Declares a time, written as {@code 1h} or as a number of seconds. */

@@ -60,8 +60,8 @@ record BodyFragmentation(String name, List<ByteBuffer> pieces, Shape shape) {
 		for (int round = 1; round <= RANDOM_ROUNDS; round++) {
 			Random random = new Random(round);
 			int most = (1 + body.length / MOST_PIECES) << round;
-			all.add(new BodyFragmentation("in pieces of 0 to " + most + remark, cut(body, () -> random.nextInt(most + 1)),
-					shape));
+			all.add(new BodyFragmentation("in pieces of 0 to " + most + remark,
+					cut(body, () -> random.nextInt(most + 1)), shape));
 		}
 	}
 

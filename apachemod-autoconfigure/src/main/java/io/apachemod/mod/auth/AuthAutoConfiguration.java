@@ -40,8 +40,8 @@ public final class AuthAutoConfiguration {
 	ModuleSettings apachemodAuthSettings(RequireDirectives rules, Modules modules) {
 		return ModuleSettings
 			.of(rules.lines, rules.containers, RequireDirectives.MERGING, OrderAllowDeny.ORDER, OrderAllowDeny.ALLOW,
-					OrderAllowDeny.DENY, OrderAllowDeny.SATISFY, Authorization.FORBIDDEN_ON_FAILURE, Authentication.TYPE,
-					Authentication.REALM, UserFiles.USERS, UserFiles.GROUPS, BasicScheme.PROVIDERS,
+					OrderAllowDeny.DENY, OrderAllowDeny.SATISFY, Authorization.FORBIDDEN_ON_FAILURE,
+					Authentication.TYPE, Authentication.REALM, UserFiles.USERS, UserFiles.GROUPS, BasicScheme.PROVIDERS,
 					BasicScheme.AUTHORITATIVE, DigestScheme.PROVIDERS, DigestScheme.DOMAIN, DigestScheme.NONCE_LIFETIME)
 			.named("authz_core", "authz_host", "authz_user", "authz_groupfile", "access_compat", "authn_core",
 					"authn_file", "auth_basic", "auth_digest")

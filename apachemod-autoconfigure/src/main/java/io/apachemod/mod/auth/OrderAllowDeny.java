@@ -78,11 +78,10 @@ record OrderAllowDeny(List<Switch> allowFirst, List<Switch> satisfyAny, RequireR
 	private static RequireRule parseClients(Directive line) {
 		Assert.isTrue(line.size() > 1 && line.get(0).equalsIgnoreCase("from"),
 				() -> "Write it as: " + line.name() + " from all|address|host|env=[!]name...");
-		return RequireRule.of(false, false,
-				line.from(1)
-					.stream()
-					.map((word) -> new RequireRule(line.context()::isFor, false, parseClient(word, line), false, List.of()))
-					.toList());
+		return RequireRule.of(false, false, line.from(1)
+			.stream()
+			.map((word) -> new RequireRule(line.context()::isFor, false, parseClient(word, line), false, List.of()))
+			.toList());
 	}
 
 	private static Requirement parseClient(String word, Directive line) {

@@ -35,8 +35,8 @@ record RequireRule(Predicate<HttpMethod> methods, boolean negated, @Nullable Req
 			Requirement.NEEDS_USER, Requirement.DENIED, NEUTRAL);
 
 	static RequireRule of(boolean all, boolean negated, List<RequireRule> children) {
-		return new RequireRule((method) -> children.stream().anyMatch((child) -> child.methods.test(method)), negated, null,
-				all, children);
+		return new RequireRule((method) -> children.stream().anyMatch((child) -> child.methods.test(method)), negated,
+				null, all, children);
 	}
 
 	Outcome check(Request request, boolean inAll) {

@@ -19,7 +19,8 @@ public final class AutoindexAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodAutoindexSettings() {
-		return ModuleSettings.of(AutoindexHandler.IGNORE, AutoindexHandler.MAX_ENTRIES, AutoindexHandler.FANCY).named("autoindex");
+		return ModuleSettings.of(AutoindexHandler.IGNORE, AutoindexHandler.MAX_ENTRIES, AutoindexHandler.FANCY)
+			.named("autoindex");
 	}
 
 	@Bean

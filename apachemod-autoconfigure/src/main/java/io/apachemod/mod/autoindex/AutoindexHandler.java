@@ -80,7 +80,9 @@ final class AutoindexHandler implements HandlerHook {
 		request.route("/**");
 		boolean withParent = !request.path().equals("/") && !isIgnored(request, "..");
 		return Outcome.blocking(() -> Outcome.after(Flux.fromIterable(read(request, directory))
-			.concatMap((entry) -> EntryAccessCheck.mayRead(request, entry).filter(Boolean::booleanValue).map((may) -> entry))
+			.concatMap((entry) -> EntryAccessCheck.mayRead(request, entry)
+				.filter(Boolean::booleanValue)
+				.map((may) -> entry))
 			.collectList()
 			.timeout(LONGEST_CHECKS, Mono.error(AutoindexHandler::tooSlow))
 			.flatMap((entries) -> ListingPage.send(request, withParent, entries))));

@@ -59,7 +59,8 @@ public final class CompressAutoConfiguration {
 	}
 
 	@Bean
-	CodingNegotiation apachemodCodingNegotiation(CodingRegistry codings, ETagTranslation translation, Recompression recompression) {
+	CodingNegotiation apachemodCodingNegotiation(CodingRegistry codings, ETagTranslation translation,
+			Recompression recompression) {
 		return new CodingNegotiation(codings, translation, recompression);
 	}
 
@@ -108,7 +109,8 @@ public final class CompressAutoConfiguration {
 		return codingFilter("ZSTD_COMPRESS", negotiation, translation);
 	}
 
-	private static OutputFilterDefinition codingFilter(String name, CodingNegotiation negotiation, ETagTranslation translation) {
+	private static OutputFilterDefinition codingFilter(String name, CodingNegotiation negotiation,
+			ETagTranslation translation) {
 		return OutputFilterDefinition
 			.of(name, FilterType.CONTENT_SET, (request) -> negotiation.filterFor(name, request))
 			.order(OutputFilterDefinition.CODING_ORDER)
@@ -117,8 +119,7 @@ public final class CompressAutoConfiguration {
 
 	@Bean
 	OutputFilterDefinition apachemodCodingNotModifiedFilter(ETagTranslation translation) {
-		return OutputFilterDefinition
-			.of(ETagTranslation.FILTER, FilterType.CONTENT_SET, translation::completeResponse)
+		return OutputFilterDefinition.of(ETagTranslation.FILTER, FilterType.CONTENT_SET, translation::completeResponse)
 			.order(OutputFilterDefinition.CODING_ORDER)
 			.when((request) -> request.status() == 304 || request.headersOut().containsHeader(HttpHeaders.ETAG));
 	}

@@ -15,13 +15,14 @@ final class DbdSettings {
 
 	static final Setting<List<Map.Entry<String, SqlStatement>>> STATEMENTS = Setting
 		.rules("dbd.prepare-sql",
-				(line) -> Map.entry(line.expect(2, 2, "\"statement\" label").get(1), SqlStatement.parse(line.get(0))), "sql",
-				"label")
+				(line) -> Map.entry(line.expect(2, 2, "\"statement\" label").get(1), SqlStatement.parse(line.get(0))),
+				"sql", "label")
 		.directive("DBDPrepareSQL")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.help("Statements that modules run by their labels, with %s for each argument.");
 
-	static final Setting<Optional<SqlStatement>> PASSWORD_QUERY = query("auth.dbd-user-pw-query", 1, "one %s, for the user")
+	static final Setting<Optional<SqlStatement>> PASSWORD_QUERY = query("auth.dbd-user-pw-query", 1,
+			"one %s, for the user")
 		.directive("AuthDBDUserPWQuery")
 		.help("The query for a user's password hash. Further columns become AUTHENTICATE_ variables.");
 

@@ -19,7 +19,9 @@ public final class DirAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodDirSettings() {
-		return ModuleSettings.of(DirectoryFixups.INDEX, DirectoryFixups.INDEX_REDIRECT, DirectoryFixups.SLASH, DirectoryFixups.FALLBACK).named("dir");
+		return ModuleSettings
+			.of(DirectoryFixups.INDEX, DirectoryFixups.INDEX_REDIRECT, DirectoryFixups.SLASH, DirectoryFixups.FALLBACK)
+			.named("dir");
 	}
 
 	@Bean

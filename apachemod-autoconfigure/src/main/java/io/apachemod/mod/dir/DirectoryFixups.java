@@ -39,7 +39,8 @@ final class DirectoryFixups implements FixupsHook {
 		.override(OverrideClass.INDEXES)
 		.help("The URL that answers for whatever maps to no file, or disabled.");
 
-	static final Setting<Integer> INDEX_REDIRECT = Setting.of("directory-index-redirect", 0, DirectoryFixups::parseRedirect)
+	static final Setting<Integer> INDEX_REDIRECT = Setting
+		.of("directory-index-redirect", 0, DirectoryFixups::parseRedirect)
 		.directive("DirectoryIndexRedirect")
 		.override(OverrideClass.INDEXES)
 		.help("Whether the client is sent to a directory's index: off, on, permanent, temp, seeother or a status.");

@@ -25,8 +25,8 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
 /**
- * Adds {@code max-age} and {@code ExpiresRules} to a response that has no freshness of its
- * own.
+ * Adds {@code max-age} and {@code ExpiresRules} to a response that has no freshness of
+ * its own.
  */
 final class ExpiresRules {
 

@@ -47,7 +47,11 @@ final class ExternalFilters implements FilterSource {
 
 	@Override
 	public List<InputFilterDefinition> inputFilters(Config config) {
-		return config.get(FilterProgram.DEFINITIONS).stream().filter(FilterProgram::input).map(this::inputFilter).toList();
+		return config.get(FilterProgram.DEFINITIONS)
+			.stream()
+			.filter(FilterProgram::input)
+			.map(this::inputFilter)
+			.toList();
 	}
 
 	private OutputFilterDefinition outputFilter(FilterProgram program) {

@@ -24,8 +24,9 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
 /** One ExtFilterDefine line. */
-record FilterProgram(String name, List<String> command, boolean input, FilterType type, int order, @Nullable String inType,
-		@Nullable String outType, boolean preservesLength, @Nullable String enableEnv, @Nullable String disableEnv) {
+record FilterProgram(String name, List<String> command, boolean input, FilterType type, int order,
+		@Nullable String inType, @Nullable String outType, boolean preservesLength, @Nullable String enableEnv,
+		@Nullable String disableEnv) {
 
 	static final Setting<List<FilterProgram>> DEFINITIONS = Setting.rules("ext-filter.define", FilterProgram::parse)
 		.directive("ExtFilterDefine")

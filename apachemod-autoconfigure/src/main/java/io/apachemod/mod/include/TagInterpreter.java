@@ -80,7 +80,8 @@ final class TagInterpreter {
 				return describe(tag, (file) -> FileSizeFormat.size(file.size(), this.exactSizes));
 			}
 			case "flastmod" -> {
-				return describe(tag, (file) -> new Strftime(this.timeFormat).format(file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
+				return describe(tag, (file) -> new Strftime(this.timeFormat)
+					.format(file.lastModifiedTime().toInstant().atZone(ZoneId.systemDefault())));
 			}
 			case "echo" -> echo(tag);
 			case "set" -> set(tag);
@@ -133,7 +134,8 @@ final class TagInterpreter {
 				case "encoding" -> encoding = attribute.value();
 				case "var" -> {
 					String value = this.variables.get(this.variables.expand(attribute.text()));
-					String text = (value != null) ? VariableEncodings.recode(value, decoding, encoding) : this.undefinedText;
+					String text = (value != null) ? VariableEncodings.recode(value, decoding, encoding)
+							: this.undefinedText;
 					written += text.length();
 					PageText.requireShort(written);
 					this.output.print(text);
@@ -206,7 +208,8 @@ final class TagInterpreter {
 							.doOnNext((fallback) -> log(tag, missing))
 							.flatMap(this.subrequests::include)),
 					0)
-			.onErrorResume(PageSubrequests.MissingException.class, (missing) -> Mono.fromRunnable(() -> fail(tag, missing)))
+			.onErrorResume(PageSubrequests.MissingException.class,
+					(missing) -> Mono.fromRunnable(() -> fail(tag, missing)))
 			.then();
 	}
 

@@ -39,7 +39,8 @@ import io.apachemod.request.Server;
 /** Opens each server's logs, and gives them a line for each request. */
 final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoCloseable {
 
-	static final Setting<List<NamedFormat>> FORMATS = Setting.rules("log-format", AccessLogs::parseFormat, "format", "name")
+	static final Setting<List<NamedFormat>> FORMATS = Setting
+		.rules("log-format", AccessLogs::parseFormat, "format", "name")
 		.directive("LogFormat")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.help("Formats, each '\"format\" name'. The names common and combined are built in.");

@@ -32,12 +32,14 @@ public final class MimeAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodMimeSettings(FilterCatalog filters) {
 		return ModuleSettings
-			.of(ExtensionMappings.RULES, ExtensionMappings.TYPES_FILE, MimeHooks.FORCE_TYPE, MimeHooks.HANDLER, MimeHooks.DEFAULT_CHARSET,
-					MimeHooks.DEFAULT_LANGUAGE)
+			.of(ExtensionMappings.RULES, ExtensionMappings.TYPES_FILE, MimeHooks.FORCE_TYPE, MimeHooks.HANDLER,
+					MimeHooks.DEFAULT_CHARSET, MimeHooks.DEFAULT_LANGUAGE)
 			.named("mime")
 			.checkingWithServer(ExtensionMappings.RULES, (rules, server) -> {
-				filterNames(rules, ExtensionMappings.Aspect.INPUT_FILTER).forEach((name) -> filters.input(name, server));
-				filterNames(rules, ExtensionMappings.Aspect.OUTPUT_FILTER).forEach((name) -> filters.output(name, server));
+				filterNames(rules, ExtensionMappings.Aspect.INPUT_FILTER)
+					.forEach((name) -> filters.input(name, server));
+				filterNames(rules, ExtensionMappings.Aspect.OUTPUT_FILTER)
+					.forEach((name) -> filters.output(name, server));
 			});
 	}
 
@@ -63,7 +65,8 @@ public final class MimeAutoConfiguration {
 
 	@Bean
 	OutputFilterDefinition apachemodDefaultCharsetFilter() {
-		return OutputFilterDefinition.of(MimeHooks.CHARSET_FILTER, FilterType.PROTOCOL, MimeHooks::addDefaultCharset).order(1);
+		return OutputFilterDefinition.of(MimeHooks.CHARSET_FILTER, FilterType.PROTOCOL, MimeHooks::addDefaultCharset)
+			.order(1);
 	}
 
 	/** An optional function: the index of the layer whose SetHandler holds, or -1. */

@@ -80,7 +80,8 @@ final class MimeHooks {
 			return Outcome.DECLINED;
 		}
 		Table headers = request.fileHeaders();
-		String charset = last(extensions.find(ExtensionMappings.Aspect.CHARSET, name)).map((found) -> "; charset=" + found)
+		String charset = last(extensions.find(ExtensionMappings.Aspect.CHARSET, name))
+			.map((found) -> "; charset=" + found)
 			.orElse("");
 		last(extensions.find(ExtensionMappings.Aspect.TYPE, name))
 			.map((type) -> type.contains(";") ? type.replaceAll(";\\s*", "; ") : type)

@@ -27,8 +27,9 @@ public final class ProxyAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodProxySettings() {
 		return ModuleSettings
-			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS, ProxySettings.PRESERVE_HOST,
-					ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT, ProxySettings.AUTHORITIES, ProxySettings.REQUESTS)
+			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS,
+					ProxySettings.PRESERVE_HOST, ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT,
+					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS)
 			.named("proxy", "proxy_http");
 	}
 

@@ -81,8 +81,8 @@ final class ProxyHeaders {
 	/** Returns the upstream's headers that are meant for the client. */
 	static Table fromUpstream(Request request, Iterable<Map.Entry<String, String>> received) {
 		Table headers = new Table();
-		received
-			.forEach((field) -> headers.add(field.getKey(), ProxyPassReverse.apply(request, field.getKey(), field.getValue())));
+		received.forEach((field) -> headers.add(field.getKey(),
+				ProxyPassReverse.apply(request, field.getKey(), field.getValue())));
 		if (headers.containsHeader(HttpHeaders.TRANSFER_ENCODING)) {
 			// RFC 9112, section 6.3
 			headers.unset(HttpHeaders.CONTENT_LENGTH);

@@ -29,7 +29,8 @@ final class ProxyMapping {
 	/** Returns the URL that a request is to be passed to, or {@code null}. */
 	static @Nullable String url(Request request) {
 		String handler = request.handler();
-		return (handler != null && handler.startsWith(ProxyHandover.HANDLER_PREFIX)) ? handler.substring(ProxyHandover.HANDLER_PREFIX.length()) : null;
+		return (handler != null && handler.startsWith(ProxyHandover.HANDLER_PREFIX))
+				? handler.substring(ProxyHandover.HANDLER_PREFIX.length()) : null;
 	}
 
 	/** When the phases run again for another path, the old path's upstream is void. */

@@ -37,7 +37,8 @@ import io.apachemod.support.internal.request.ProxyHandover;
  */
 record ProxyPass(Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
 
-	static final Setting<List<ProxyPass>> RULES = Setting.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
+	static final Setting<List<ProxyPass>> RULES = Setting
+		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
 		.directive("ProxyPass", "ProxyPassMatch")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.LOCATION)
 		.merging(ProxyPass::merge)
@@ -79,8 +80,8 @@ record ProxyPass(Function<Request, @Nullable String> target, Map<String, String>
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
-					inLocation);
+			return new ProxyPass(byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
+					notes, inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");

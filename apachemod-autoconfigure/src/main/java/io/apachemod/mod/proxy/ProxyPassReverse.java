@@ -24,7 +24,8 @@ import io.apachemod.support.internal.httpd.PathPrefixes;
  */
 record ProxyPassReverse(String inner, String outer) {
 
-	static final Setting<List<ProxyPassReverse>> URLS = Setting.rules("proxy.pass-reverse", ProxyPassReverse::parseUrls, "path", "url")
+	static final Setting<List<ProxyPassReverse>> URLS = Setting
+		.rules("proxy.pass-reverse", ProxyPassReverse::parseUrls, "path", "url")
 		.directive("ProxyPassReverse")
 		.help("Upstream URLs that become this server's in Location and its kin, each '/path http://host/path'.");
 

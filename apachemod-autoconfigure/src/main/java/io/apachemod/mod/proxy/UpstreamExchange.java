@@ -71,7 +71,9 @@ final class UpstreamExchange {
 	Mono<Outcome> run(UpstreamClient client) {
 		Mono<Void> exchange = bodyLength().flatMap((length) -> call(client, length))
 			.then(Mono.defer(() -> pass(this.last.add(Bucket.eos()))));
-		return Mono.firstWithSignal(exchange, this.idleTimeout.alarm()).thenReturn(Outcome.OK).onErrorResume(this::fail);
+		return Mono.firstWithSignal(exchange, this.idleTimeout.alarm())
+			.thenReturn(Outcome.OK)
+			.onErrorResume(this::fail);
 	}
 
 	/** Returns -1 for a body of unknown length. */

@@ -51,8 +51,8 @@ final class ProxyFlag {
 		String path = run.target.substring(origin.end());
 		String url = origin.group() + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
 		// The request keeps its own query, by which the cache tells responses apart
-		request.handler(
-				ProxyHandover.HANDLER_PREFIX + Escapes.unsafe(Objects.equals(run.query, request.query()) ? url : url + "?" + query));
+		request.handler(ProxyHandover.HANDLER_PREFIX
+				+ Escapes.unsafe(Objects.equals(run.query, request.query()) ? url : url + "?" + query));
 		request.filename(null);
 		if (!escapes) {
 			request.notes().set(ProxyHandover.NO_CANON, "1");

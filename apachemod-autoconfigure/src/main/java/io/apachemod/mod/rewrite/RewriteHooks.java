@@ -185,10 +185,8 @@ final class RewriteHooks implements PostConfigHook {
 		});
 	}
 
-	private static Outcome redirect(RuleSetRun run, int pathStart, boolean escapes,
-			@Nullable String originalQuery) {
-		String path = rebase(run.target.substring(pathStart), run.rules.directory(),
-				run.rules.base());
+	private static Outcome redirect(RuleSetRun run, int pathStart, boolean escapes, @Nullable String originalQuery) {
+		String path = rebase(run.target.substring(pathStart), run.rules.directory(), run.rules.base());
 		String query = run.query;
 		if (query != null && escapes) {
 			// What the client sent is escaped already

@@ -60,8 +60,8 @@ sealed interface RewriteLine {
 	/**
 	 * A rule, whose substitution is {@code null} for a dash.
 	 */
-	record Rule(Regex pattern, boolean negated, @Nullable RewriteTemplate substitution, RuleFlags flags, boolean namesDirectory,
-			Directive line) implements RewriteLine {
+	record Rule(Regex pattern, boolean negated, @Nullable RewriteTemplate substitution, RuleFlags flags,
+			boolean namesDirectory, Directive line) implements RewriteLine {
 
 		/** As in the pattern of a controller's route. */
 		private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
@@ -112,8 +112,7 @@ sealed interface RewriteLine {
 			boolean vary = !has.test("NV|novary");
 			if (input.equalsIgnoreCase("expr")) {
 				Expression expression = Expression.condition(written, line);
-				return new Cond(new RewriteTemplate(""),
-						(run, text) -> run.keep(expression.match(run.request, vary)),
+				return new Cond(new RewriteTemplate(""), (run, text) -> run.keep(expression.match(run.request, vary)),
 						has.test("OR|ornext"), vary, expression.blocks(), line);
 			}
 			boolean negated = written.startsWith("!");

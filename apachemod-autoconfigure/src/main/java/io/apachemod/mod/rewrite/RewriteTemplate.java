@@ -99,8 +99,7 @@ final class RewriteTemplate {
 	}
 
 	private static Reference backReference(char sign, int group) {
-		return new Reference(
-				(run) -> Regex.group((sign == '$') ? run.ruleMatch : run.conditionMatch, group),
+		return new Reference((run) -> Regex.group((sign == '$') ? run.ruleMatch : run.conditionMatch, group),
 				(run) -> true);
 	}
 
@@ -113,7 +112,8 @@ final class RewriteTemplate {
 		int bar = indexOutsideBraces(source, '|', colon, end, closing);
 		String map = source.substring(brace + 1, colon);
 		RewriteTemplate key = include(new RewriteTemplate(source.substring(colon + 1, bar), depth + 1));
-		RewriteTemplate fallback = include(new RewriteTemplate(source.substring(Math.min(bar + 1, end), end), depth + 1));
+		RewriteTemplate fallback = include(
+				new RewriteTemplate(source.substring(Math.min(bar + 1, end), end), depth + 1));
 		this.maps.add(map);
 		return new Reference(
 				(run) -> Optional.ofNullable(run.map(map).lookUp(key.expand(run)))

@@ -51,7 +51,8 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION)
 		.help("The URL of the directory, for relative substitutions.");
 
-	static final Setting<List<SetChange<RewriteOption>>> OPTIONS = Setting.wordRules("rewrite.options", RuleSet::parseOptions)
+	static final Setting<List<SetChange<RewriteOption>>> OPTIONS = Setting
+		.wordRules("rewrite.options", RuleSet::parseOptions)
 		.directive("RewriteOptions")
 		.override(OverrideClass.FILE_INFO)
 		.help("Inherit, InheritBefore, InheritDown, InheritDownBefore, IgnoreInherit, AllowNoSlash or MergeBase.");
@@ -105,7 +106,8 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 		List<RewriteLine> active = on ? lines : List.of();
 		boolean blocks = active.stream()
 			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, line, maps)));
-		return new RuleSet(steps(active), directory, relative, base, modes.contains(RewriteOption.ALLOW_NO_SLASH), maps, blocks);
+		return new RuleSet(steps(active), directory, relative, base, modes.contains(RewriteOption.ALLOW_NO_SLASH), maps,
+				blocks);
 	}
 
 	private static Set<RewriteOption> modesOf(Config.Layer layer, Set<RewriteOption> outer) {
@@ -114,14 +116,15 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 				: outer;
 	}
 
-	private static List<RewriteLine> inherit(List<RewriteLine> outer, List<RewriteLine> own, Set<RewriteOption> outerModes,
-			Set<RewriteOption> modes) {
+	private static List<RewriteLine> inherit(List<RewriteLine> outer, List<RewriteLine> own,
+			Set<RewriteOption> outerModes, Set<RewriteOption> modes) {
 		boolean down = !modes.contains(RewriteOption.IGNORE_INHERIT);
 		if (modes.contains(RewriteOption.INHERIT) || (down && outerModes.contains(RewriteOption.INHERIT_DOWN))) {
 			return Stream.concat(own.stream(), outer.stream()).toList();
 		}
-		return (modes.contains(RewriteOption.INHERIT_BEFORE) || (down && outerModes.contains(RewriteOption.INHERIT_DOWN_BEFORE)))
-				? Stream.concat(outer.stream(), own.stream()).toList() : own;
+		return (modes.contains(RewriteOption.INHERIT_BEFORE)
+				|| (down && outerModes.contains(RewriteOption.INHERIT_DOWN_BEFORE)))
+						? Stream.concat(outer.stream(), own.stream()).toList() : own;
 	}
 
 	private static boolean blocks(RewriteTemplate template, RewriteLine line, Map<String, RewriteMap> maps) {

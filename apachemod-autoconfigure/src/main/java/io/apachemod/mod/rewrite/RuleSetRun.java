@@ -224,8 +224,8 @@ final class RuleSetRun {
 	}
 
 	String lookAhead(Function<Request, String> variable) {
-		return (this.request.main() != null) ? ""
-				: Objects.toString(BlockingSubrequest.lookUp(this.request, Escapes.path(this.request.path()), variable), "");
+		return (this.request.main() != null) ? "" : Objects
+			.toString(BlockingSubrequest.lookUp(this.request, Escapes.path(this.request.path()), variable), "");
 	}
 
 }

@@ -38,8 +38,7 @@ final class SideEffectFlags {
 			}
 		}
 		flags.templates("CO").forEach((template) -> setCookie(template.expand(run), request));
-		flags.templates("T")
-			.forEach((template) -> request.notes().set(TYPE, Escapes.lowerCase(template.expand(run))));
+		flags.templates("T").forEach((template) -> request.notes().set(TYPE, Escapes.lowerCase(template.expand(run))));
 		flags.templates("H")
 			.forEach((template) -> request.notes().set(HANDLER, Escapes.lowerCase(template.expand(run))));
 	}

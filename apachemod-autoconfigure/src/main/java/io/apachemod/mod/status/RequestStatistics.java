@@ -72,7 +72,8 @@ final class RequestStatistics implements LogTransactionHook, ChildInitHook {
 	}
 
 	/** With no query and no path parameters, which may hold credentials. */
-	record RecentRequest(long number, HttpMethod method, String host, String path, int status, long bytes, long millis) {
+	record RecentRequest(long number, HttpMethod method, String host, String path, int status, long bytes,
+			long millis) {
 	}
 
 }

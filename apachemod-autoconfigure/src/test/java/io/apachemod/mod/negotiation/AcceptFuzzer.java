@@ -25,8 +25,8 @@ final class AcceptFuzzer implements FuzzTarget {
 			.forEach((name) -> request.headersIn().set(name, FuzzTarget.headerValue(input)));
 		AcceptHeaders accepted = new AcceptHeaders(request);
 		for (double weight : List.of(accepted.ofType("text/html"), accepted.ofLanguages(List.of("en-us", "de")),
-				accepted.ofCharset("utf-8", "text/html"), accepted.ofCharset("", "text/html"), accepted.ofCoding("gzip"),
-				accepted.ofCoding(""))) {
+				accepted.ofCharset("utf-8", "text/html"), accepted.ofCharset("", "text/html"),
+				accepted.ofCoding("gzip"), accepted.ofCoding(""))) {
 			assertThat(weight).isBetween(0.0, 1.0);
 		}
 	}

@@ -43,7 +43,8 @@ final class RewriteFuzzer implements FuzzTarget {
 		// A rule that loops is allowed thousands of rounds, which is too slow to fuzz
 		if (!parsed.isEmpty() && parsed.remove(parsed.size() - 1) instanceof RewriteLine.Rule rule
 				&& (!rule.flags().has("N") || rule.flags().number("N", 10) < 10)) {
-			run(new RuleSet.ConditionalRule(parsed.stream().map(RewriteLine.Cond.class::cast).toList(), rule), "/" + lines.get(0));
+			run(new RuleSet.ConditionalRule(parsed.stream().map(RewriteLine.Cond.class::cast).toList(), rule),
+					"/" + lines.get(0));
 		}
 	}
 

@@ -79,7 +79,8 @@ public final class SectionOpener {
 			context.skip("the braces in " + text + " (they match only themselves, as in httpd)");
 		}
 		if (regex || Regex.hasWildcards(text)) {
-			section.pattern = context.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
+			section.pattern = context
+				.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(text, true, false));
 		}
 		else {
 			section.literal = text;

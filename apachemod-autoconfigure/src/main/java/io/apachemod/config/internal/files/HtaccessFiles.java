@@ -60,7 +60,8 @@ public final class HtaccessFiles implements DirectoryOverrides {
 	@Override
 	public MergedConfig apply(MergedConfig config, Path directory) throws IOException {
 		List<AllowedOverrides> lines = config.get(HtaccessSettings.ALLOW_OVERRIDE);
-		AllowedOverrides allowed = lines.isEmpty() ? new AllowedOverrides(Set.of(), Set.of()) : lines.get(lines.size() - 1);
+		AllowedOverrides allowed = lines.isEmpty() ? new AllowedOverrides(Set.of(), Set.of())
+				: lines.get(lines.size() - 1);
 		for (String name : allowed.classes().isEmpty() ? List.<String>of() : config.get(HtaccessSettings.FILE_NAMES)) {
 			Path file = directory.resolve(name);
 			if (!Files.notExists(file)) {

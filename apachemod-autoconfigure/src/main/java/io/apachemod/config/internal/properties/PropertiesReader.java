@@ -73,8 +73,8 @@ public final class PropertiesReader {
 		this.settings.read(node, context, Stream.concat(Stream.of(ownKeys), IN_ANY_SECTION.stream()).toList());
 		readEach(node, "directories", context, host,
 				(at, key) -> SectionOpener.directory(at, host, key.text(), key.is("match")), "path", "match");
-		readEach(node, "files", context, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")), "name",
-				"match");
+		readEach(node, "files", context, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")),
+				"name", "match");
 		readEach(node, "locations", context, host,
 				(at, key) -> SectionOpener.location(at, host, key.text(), key.is("match")), "path", "match");
 		readEach(node, "limits", context, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",

@@ -21,7 +21,8 @@ public final class PathPrefixes {
 				throw new IllegalArgumentException(
 						"'" + path + "' is read as a prefix, and not as a pattern. " + remedy);
 			}
-			line.context().skip("the pattern in " + line.name() + " " + path + " (it matches only itself, as in httpd)");
+			line.context()
+				.skip("the pattern in " + line.name() + " " + path + " (it matches only itself, as in httpd)");
 		}
 		return path;
 	}

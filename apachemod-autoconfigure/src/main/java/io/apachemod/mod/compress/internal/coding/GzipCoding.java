@@ -69,7 +69,8 @@ final class GzipCoding implements ContentCoding {
 
 	private static byte @Nullable [] encode(byte[] body, int level, boolean costly) {
 		try (LibdeflateCompressor compressor = new LibdeflateCompressor(level)) {
-			return costly ? OffHeapInput.encode(body, compressor.gzipCompressBound(body.length), compressor::gzipCompress)
+			return costly
+					? OffHeapInput.encode(body, compressor.gzipCompressBound(body.length), compressor::gzipCompress)
 					: compressor.gzipCompress(body);
 		}
 	}

@@ -50,8 +50,8 @@ final class AcceptEncoding {
 				Matcher given = WEIGHT.matcher(element).region(end + 1, element.length());
 				weight = given.matches() ? Math.min(1, Double.parseDouble(given.group(1))) : 0;
 			}
-			this.weights.merge(CodingRegistry.canonical(((end >= 0) ? element.substring(0, end) : element).trim()), weight,
-					Math::min);
+			this.weights.merge(CodingRegistry.canonical(((end >= 0) ? element.substring(0, end) : element).trim()),
+					weight, Math::min);
 		}
 	}
 

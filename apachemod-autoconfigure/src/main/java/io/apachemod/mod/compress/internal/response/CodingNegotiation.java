@@ -159,7 +159,8 @@ public final class CodingNegotiation {
 		}
 		long minSize = accepted.refusesIdentity() ? 1
 				: Math.max(1, request.config().get(CompressionSettings.MIN_SIZE).toBytes());
-		return !acceptable.isEmpty() ? new CompressFilter(request, acceptable, minSize, this.codings, this.recompression)
+		return !acceptable.isEmpty()
+				? new CompressFilter(request, acceptable, minSize, this.codings, this.recompression)
 				: OutputFilter.PASS;
 	}
 

@@ -58,7 +58,8 @@ final class CompressFilter implements OutputFilter {
 
 	private @Nullable OutputFilter decided;
 
-	CompressFilter(Request request, List<ContentCoding> acceptable, long minSize, CodingRegistry codings, Recompression recompression) {
+	CompressFilter(Request request, List<ContentCoding> acceptable, long minSize, CodingRegistry codings,
+			Recompression recompression) {
 		this.request = request;
 		this.acceptable = acceptable;
 		this.minSize = minSize;
@@ -97,8 +98,7 @@ final class CompressFilter implements OutputFilter {
 			return passWhole(Bucket.immortal(kept), coding, (best != null) ? Recompression.SUFFIX : "", next);
 		}
 		return this.held.load(this.heldBytes).flatMap((plain) -> {
-			this.recompression
-				.offer(plain.flatten(), kept.remaining(), renditions, coding, this.request.config());
+			this.recompression.offer(plain.flatten(), kept.remaining(), renditions, coding, this.request.config());
 			return passWhole(Bucket.immortal(kept), coding, "", next);
 		});
 	}

@@ -171,7 +171,8 @@ public final class ETagTranslation {
 			// Only for the test below; a 304 is sent without its type
 			headers.setContentType(MediaTypeFactory.getMediaType(request.path()).orElse(MediaType.TEXT_HTML));
 		}
-		if (encoded || (CodingNegotiation.isOpenToCoding(headers) && !CodingNegotiation.applicable(request).isEmpty())) {
+		if (encoded
+				|| (CodingNegotiation.isOpenToCoding(headers) && !CodingNegotiation.applicable(request).isEmpty())) {
 			CodingNegotiation.vary(headers);
 		}
 	}

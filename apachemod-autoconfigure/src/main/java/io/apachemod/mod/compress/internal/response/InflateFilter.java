@@ -29,8 +29,9 @@ public final class InflateFilter implements OutputFilter {
 
 	public InflateFilter(Request request, CodingRegistry codings) {
 		Table headers = request.headersOut();
-		this.bodyDecoder = new BodyDecoder(request, BodyDecoder.codingsOf(headers), codings, (consumed, produced, filled) -> {
-		});
+		this.bodyDecoder = new BodyDecoder(request, BodyDecoder.codingsOf(headers), codings,
+				(consumed, produced, filled) -> {
+				});
 		headers.unset(HttpHeaders.CONTENT_ENCODING);
 		ETagAndNoteSettings.forCoding("gzip").alterTag(request, ETagTranslation.INFLATED);
 	}

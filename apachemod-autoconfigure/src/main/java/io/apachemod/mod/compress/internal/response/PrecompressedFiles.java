@@ -32,8 +32,9 @@ public final class PrecompressedFiles implements HandlerHook {
 	public Outcome handle(Request request) {
 		Path file = request.filename();
 		BasicFileAttributes plain = request.fileInfo();
-		if (file == null || plain == null || !plain.isRegularFile() || !request.config().get(CompressionSettings.PRECOMPRESSED)
-				|| !request.pathInfo().isEmpty() || !CodingNegotiation.isOpenToCoding(request.fileHeaders())) {
+		if (file == null || plain == null || !plain.isRegularFile()
+				|| !request.config().get(CompressionSettings.PRECOMPRESSED) || !request.pathInfo().isEmpty()
+				|| !CodingNegotiation.isOpenToCoding(request.fileHeaders())) {
 			return Outcome.DECLINED;
 		}
 		// Filters are judged on the response's type

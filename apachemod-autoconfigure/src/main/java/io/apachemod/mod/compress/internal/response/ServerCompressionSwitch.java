@@ -14,7 +14,8 @@ import io.apachemod.mod.compress.internal.settings.CompressionSettings;
  * Turns the web server's own compression off where ours is on. It would encode what we
  * leave plain on purpose, such as a range.
  */
-public final class ServerCompressionSwitch implements WebServerFactoryCustomizer<ConfigurableWebServerFactory>, Ordered {
+public final class ServerCompressionSwitch
+		implements WebServerFactoryCustomizer<ConfigurableWebServerFactory>, Ordered {
 
 	private final Binder properties;
 

@@ -26,7 +26,8 @@ public final class CompressionSettings {
 		.directive("CompressionRecompressAfter")
 		.help("After how many hits in a coding a cached body is encoded again at top quality; 0 for never.");
 
-	public static final Setting<Integer> RECOMPRESS_CPU_PERCENT = Setting.integer("compression.recompress-cpu-percent", 10, 1, 100)
+	public static final Setting<Integer> RECOMPRESS_CPU_PERCENT = Setting
+		.integer("compression.recompress-cpu-percent", 10, 1, 100)
 		.directive("CompressionRecompressCpuPercent")
 		.in(Scope.SERVER)
 		.help("How much of one processor that may take, over time.");
@@ -83,7 +84,8 @@ public final class CompressionSettings {
 		.directive("DeflateInflateRatioLimit")
 		.help("How many times its own size a request body may decode to.");
 
-	public static final Setting<Integer> RATIO_BURST = Setting.integer("deflate.inflate-ratio-burst", 3, 1, Integer.MAX_VALUE)
+	public static final Setting<Integer> RATIO_BURST = Setting
+		.integer("deflate.inflate-ratio-burst", 3, 1, Integer.MAX_VALUE)
 		.directive("DeflateInflateRatioBurst")
 		.help("For how many buffers in a row the ratio limit may be passed.");
 
@@ -95,7 +97,8 @@ public final class CompressionSettings {
 		.directive("BrotliCompressionWindow")
 		.help("How far br looks back, as a power of two.");
 
-	public static final Setting<Integer> BROTLI_BLOCK = Setting.integer("brotli.compression-max-input-block", 24, 16, 24)
+	public static final Setting<Integer> BROTLI_BLOCK = Setting
+		.integer("brotli.compression-max-input-block", 24, 16, 24)
 		.directive("BrotliCompressionMaxInputBlock")
 		.help("Most input that br takes before it puts out a block, as a power of two.");
 
@@ -113,10 +116,9 @@ public final class CompressionSettings {
 	 * @param codingCheck refuses the name of a coding that there is not
 	 */
 	public static ModuleSettings all(Consumer<String> codingCheck) {
-		Stream<Setting<?>> plain = Stream.of(PRECOMPRESSED, RECOMPRESS_AFTER, RECOMPRESS_CPU_PERCENT,
-				MEMORY_LIMIT, AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW,
-				GZIP_MEMORY, INFLATE_LIMIT, RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK,
-				ZSTD_LEVEL);
+		Stream<Setting<?>> plain = Stream.of(PRECOMPRESSED, RECOMPRESS_AFTER, RECOMPRESS_CPU_PERCENT, MEMORY_LIMIT,
+				AUTO, CODINGS, TYPES, EVENT_STREAMS, MIN_SIZE, BUFFER_SIZE, GZIP_LEVEL, GZIP_WINDOW, GZIP_MEMORY,
+				INFLATE_LIMIT, RATIO_LIMIT, RATIO_BURST, BROTLI_QUALITY, BROTLI_WINDOW, BROTLI_BLOCK, ZSTD_LEVEL);
 		Stream<Setting<?>> marks = MARKS.values()
 			.stream()
 			.flatMap((coding) -> Stream.of(coding.alterETag(), coding.notes()));
