@@ -111,7 +111,7 @@ public final class CodingRegistry implements StatusHook, AutoCloseable {
 	public Map<String, Map<String, ?>> status() {
 		Map<String, Map<String, ?>> status = new LinkedHashMap<>();
 		this.statistics.forEach((name, statistics) -> status.put("coding " + name, statistics.status()));
-		status.put("coding memory", this.budget.status());
+		status.put("memory for compression", this.budget.status());
 		return status;
 	}
 
