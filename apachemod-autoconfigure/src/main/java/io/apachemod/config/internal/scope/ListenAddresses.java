@@ -79,10 +79,33 @@ final class ListenAddresses {
 	/** Returns zero if the port stands for none. */
 	private int port(int local, boolean https) {
 		List<Integer> ports = candidates(https);
-		int port = (ports.size() == 1) ? ports.get(0) : 0;
+		int port = (ports.stream().map(this::answering).distinct().count() == 1) ? ports.get(0) : 0;
 		// With no Listen line of their own, 80 and 443 name nothing but a scheme
 		boolean namesScheme = this.ofHosts.contains(port) && !this.listened.contains(port);
 		return (this.ofHosts.contains(local) || (this.listened.contains(local) && !namesScheme)) ? local : port;
+	}
+
+	/**
+	 * Returns the virtual hosts that answer on a port, at each address that a request may
+	 * arrive at. Ports for which this is equal can stand for each other.
+	 */
+	private List<List<HostDraft>> answering(int port) {
+		List<InetAddress> former = formerAddresses(port);
+		return Stream
+			.concat(Stream.of(new HostAddress(null, port)),
+					addresses().map((address) -> new HostAddress(address.ip(), port)))
+			.distinct()
+			.map((arrival) -> (former.size() == 1) ? new HostAddress(former.get(0), port) : arrival)
+			.map(this::fittingBest)
+			.toList();
+	}
+
+	private List<HostDraft> fittingBest(HostAddress arrival) {
+		int best = addresses().mapToInt((address) -> address.fit(arrival)).min().orElse(HostAddress.NO_FIT);
+		return this.main.virtualHosts.stream()
+			.filter((host) -> best != HostAddress.NO_FIT
+					&& host.addresses.stream().anyMatch((address) -> address.fit(arrival) == best))
+			.toList();
 	}
 
 	private List<Integer> candidates(boolean https) {
