@@ -1,7 +1,9 @@
 package io.apachemod.config;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -99,10 +101,33 @@ class LocationPatternTests {
 	@ExtendWith(OutputCaptureExtension.class)
 	void fileKeepsHttpdsReadingAndSaysSo(@TempDir Path root, CapturedOutput output) {
 		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, root, "", App.class)) {
-			assertThat(conf.load("<Location /text/{id}>~Require all denied~</Location>~Redirect 403 /text/*")
+			assertThat(conf.load("<Location /text/{id}>~Require all granted~Redirect 410~</Location>~Redirect 403 /text/*")
 				.get("/text/1")
 				.status()).isEqualTo(200);
 			assertThat(output).contains("the braces in /text/{id}", "the pattern in Redirect /text/*");
+		}
+	}
+
+	@Test
+	void restrictionBehindBracesInAFileIsRefusedAndItsRemediesHold(@TempDir Path root) {
+		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, root, "", App.class)) {
+			for (String section : List.of("Location /text/{id}", "LocationMatch ^/text/{id}", "Location ~ ^/text/{id}",
+					"Directory /srv/{user}", "Files *.{bak,old}")) {
+				for (String rule : List.of("Require all denied", "Deny from all", "Require valid-user",
+						"<Limit POST>~Require ip 192.0.2.1~</Limit>", "<If true>~Require all denied~</If>",
+						"<RequireAll>~Require all granted~Require not ip 192.0.2.1~</RequireAll>")) {
+					String name = section.split(" ", 2)[0];
+					String text = "<" + section + ">\n" + rule.replace('~', '\n') + "\n</" + name + ">";
+					assertThatExceptionOfType(InvalidConfigurationException.class).as(text).isThrownBy(() -> {
+						Files.writeString(root.resolve("section.conf"), text);
+						conf.load("Include section.conf");
+					}).withMessageContainingAll("section.conf", "guard nothing", name.replace("Match", "") + "Match>");
+				}
+			}
+			assertThat(conf.load("<Location /text/*>~Require all denied~</Location>").get("/text/1").status())
+				.isEqualTo(403);
+			TestServer literal = conf.load("<LocationMatch ^/text/\\{id>~Require all denied~</LocationMatch>");
+			assertThat(literal.get("/text/%7Bid%7D").status()).isEqualTo(403);
 		}
 	}
 

@@ -115,7 +115,8 @@ final class ConditionalSections {
 		skipped.add(written(section));
 	}
 
-	private static void refuse(List<DirectiveLine> lines, Predicate<DirectiveLine> test, String problem) {
+	/** Refuses the first of the lines, at any depth, that passes a test. */
+	static void refuse(List<DirectiveLine> lines, Predicate<DirectiveLine> test, String problem) {
 		for (DirectiveLine line : lines) {
 			if (test.test(line)) {
 				throw line.invalid(problem);

@@ -109,6 +109,10 @@ public final class ConfReader {
 		boolean tilde = line.arguments().size() == 2 && line.arguments().get(0).equals("~");
 		boolean regex = tilde || line.lowerName().endsWith("match");
 		Supplier<String> argument = () -> tilde ? line.arguments().get(1) : line.only("\"pattern\"");
+		if (line.lowerName().matches("(location|directory|files)(match)?") && !context.isHtaccess()
+				&& SectionOpener.hasBraces(argument.get(), regex)) {
+			refuseRestrictions(line, argument.get());
+		}
 		read(line.body(), switch (line.lowerName()) {
 			case "location", "locationmatch" -> SectionOpener.location(context, host, argument.get(), regex);
 			case "directory", "directorymatch" -> SectionOpener.directory(context, host, argument.get(), regex);
@@ -127,6 +131,15 @@ public final class ConfReader {
 			case "limit", "limitexcept" -> context.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
 			default -> throw unknown(line);
 		}, host);
+	}
+
+	/** Whoever wrote the braces meant a pattern, and would find its paths open. */
+	private static void refuseRestrictions(DirectiveLine section, String argument) {
+		ConditionalSections.refuse(section.body(), ProcessDirectives::restrictsAccess,
+				"This would guard nothing, as the braces in '" + argument + "' match only themselves. "
+						+ "Write a wildcard in their place, such as *, or use <"
+						+ section.name().replaceFirst("(?i)match$", "")
+						+ "Match> with a regular expression, such as [^/]+ or (a|b), and \\{ for a brace.");
 	}
 
 	private void readOther(DirectiveLine line, DirectiveContext context, HostDraft host) {

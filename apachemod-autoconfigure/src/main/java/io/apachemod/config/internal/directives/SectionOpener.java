@@ -68,9 +68,14 @@ public final class SectionOpener {
 		return open(context, context.section().files, new Section(Scope.FILES, context.section().path()), name, regex);
 	}
 
+	/** Tells whether a section's argument looks like a pattern of Spring's or a shell's. */
+	public static boolean hasBraces(String text, boolean regex) {
+		return (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find();
+	}
+
 	private static DirectiveContext open(DirectiveContext context, List<Section> siblings, Section section, String text,
 			boolean regex) {
-		if (section.pathPattern == null && (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find()) {
+		if (section.pathPattern == null && hasBraces(text, regex)) {
 			if (context.isProperty()) {
 				throw context.invalid("The braces in '" + text
 						+ "' would match only themselves. Variables such as {id} belong in a location's 'path'; "
