@@ -21,7 +21,7 @@ public final class CoreSettings {
 	public static final Setting<DataSize> LIMIT_REQUEST_BODY = Setting.size("limit-request-body", "1GB", "0", "1024TB")
 		.directive("LimitRequestBody")
 		.override(OverrideClass.values())
-		.help("Most bytes in a request body; 0 for no limit.");
+		.help("Most bytes in a request body; 0 for no limit. The default holds only with a config-file or a document-root, and for a body that is decoded or proxied.");
 
 	/** The directory that paths map to, if there is one. */
 	public static final Setting<Optional<Path>> DOCUMENT_ROOT = Setting

@@ -187,6 +187,13 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 				(actions) -> new RequestRecord(transport, server, pool, this.filters, this.clock, actions));
 	}
 
+	/** Tells whether the configuration sets anything, for any host or path. */
+	public boolean hasSettings() {
+		LoadedConfiguration configuration = this.configuration;
+		return configuration != null && (configuration.hasSections()
+				|| this.phases.obtain().anySet(configuration.servers().get(0).config()));
+	}
+
 	long requestsInFlight() {
 		LoadedConfiguration configuration = this.configuration;
 		return (configuration != null) ? configuration.requests() : 0;

@@ -38,6 +38,10 @@ final class LoadedConfiguration {
 		return List.copyOf(this.servers.values());
 	}
 
+	boolean hasSections() {
+		return this.servers.size() > 1 || this.hosts.main().hasSections();
+	}
+
 	ServerRecord serverFor(Transport transport) {
 		RequestHead head = transport.head();
 		return Objects.requireNonNull(this.servers.get(this.hosts.select(head.host(),

@@ -60,17 +60,21 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 			if (this.management.isAt(server::acceptedAt)) {
 				return application.handle(request, response);
 			}
+			ServerHttpRequest direct;
 			ServerHttpRequest forwarded;
 			try {
+				String target = server.absoluteTarget();
+				direct = (target != null && this.engine.hasSettings()) ? AbsoluteTarget.applyTo(request, target, server)
+						: request;
 				// Spring does this further in, which is too late for the hooks; it then
 				// finds nothing left to do
-				forwarded = (this.forwardedHeaders != null) ? this.forwardedHeaders.apply(request) : request;
+				forwarded = (this.forwardedHeaders != null) ? this.forwardedHeaders.apply(direct) : direct;
 			}
 			catch (RuntimeException ex) {
 				response.setStatusCode(HttpStatus.BAD_REQUEST);
 				return response.setComplete();
 			}
-			Function<ContextView, ReactiveTransport> transport = (seen) -> new ReactiveTransport(request, forwarded,
+			Function<ContextView, ReactiveTransport> transport = (seen) -> new ReactiveTransport(direct, forwarded,
 					response, application, Context.of(seen), server);
 			if (observer == null || observer.registry().isNoop()) {
 				return transport.apply(context).serve(this.engine, null);

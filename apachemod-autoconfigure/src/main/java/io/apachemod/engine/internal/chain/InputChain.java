@@ -22,6 +22,7 @@ import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.request.Filters;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.request.Site;
 
 /**
  * The way of a request body: the size limit, and then each filter with a reader before
@@ -53,6 +54,8 @@ public final class InputChain implements Filters {
 	private @Nullable BrigadeReader reader;
 
 	private boolean open;
+
+	private boolean decoded;
 
 	private long received;
 
@@ -102,6 +105,8 @@ public final class InputChain implements Filters {
 			this.links.get(i).install();
 		}
 		this.open = true;
+		// A decoder brings the default limit into force
+		requireWithinLimit(this.declaredLength);
 	}
 
 	/**
@@ -112,7 +117,7 @@ public final class InputChain implements Filters {
 		long limit = writtenLimit();
 		// The proxy reads every body, and an upstream may answer while it arrives
 		if (limit == 0 || limit > MOST_HELD || this.asked || !isChunked()
-				|| StringUtils.startsWithIgnoreCase(this.request.handler(), ProxyHandover.HANDLER_PREFIX)
+				|| isProxied()
 				|| DIALOGUE.matcher(this.request.headersIn().mediaType()).matches()) {
 			return Mono.empty();
 		}
@@ -197,10 +202,20 @@ public final class InputChain implements Filters {
 
 	private void requireWithinLimit(long length) {
 		long limit = this.request.config().get(CoreSettings.LIMIT_REQUEST_BODY).toBytes();
-		if (limit > 0 && length > limit) {
+		if (limit > 0 && length > limit && isLimited()) {
 			throw new ResponseStatusException(HttpStatus.CONTENT_TOO_LARGE,
 					"The request body is larger than " + limit + " bytes.");
 		}
+	}
+
+	/** The default is httpd's, and leaves an application's own uploads alone. */
+	private boolean isLimited() {
+		return this.request.config().isSet(CoreSettings.LIMIT_REQUEST_BODY) || Site.isConfiguredFor(this.request)
+				|| isProxied() || this.decoded;
+	}
+
+	private boolean isProxied() {
+		return StringUtils.startsWithIgnoreCase(this.request.handler(), ProxyHandover.HANDLER_PREFIX);
 	}
 
 	private final class Link {
@@ -218,7 +233,10 @@ public final class InputChain implements Filters {
 		void install() {
 			Request request = InputChain.this.request;
 			if (this.definition.appliesTo(request)) {
+				// A decoder takes the header away
+				boolean encoded = request.headersIn().containsHeader(HttpHeaders.CONTENT_ENCODING);
 				InputFilter filter = this.definition.create(request);
+				InputChain.this.decoded |= encoded && !request.headersIn().containsHeader(HttpHeaders.CONTENT_ENCODING);
 				BrigadeReader upstream = reader();
 				if (!this.definition.keepsLength()) {
 					request.headersIn().unset(HttpHeaders.CONTENT_LENGTH);

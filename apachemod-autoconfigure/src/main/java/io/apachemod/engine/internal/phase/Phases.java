@@ -14,6 +14,7 @@ import reactor.util.context.Context;
 
 import org.springframework.util.Assert;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.record.UrlMapping;
@@ -144,6 +145,10 @@ public final class Phases {
 					.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage,
 							this.typeChecker, this.fixups, this.insertFilter, this.handler)
 					.anyMatch((phase) -> phase.hasUsersHook(request));
+	}
+
+	public boolean anySet(Config config) {
+		return this.idleHooks.anySet(config);
 	}
 
 	public boolean hasUsersHandlers(RequestRecord request) {

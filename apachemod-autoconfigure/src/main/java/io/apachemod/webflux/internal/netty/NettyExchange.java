@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal.netty;
 
+import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -76,6 +77,19 @@ public final class NettyExchange implements NativeExchange {
 	@Override
 	public String protocol() {
 		return this.request.protocol();
+	}
+
+	@Override
+	public @Nullable String absoluteTarget() {
+		String target = this.request.uri();
+		return target.startsWith("/") ? null : target;
+	}
+
+	@Override
+	public boolean hasForwardedHost() {
+		InetSocketAddress named = this.request.hostAddress();
+		return named != null && this.request.connectionHostAddress() instanceof InetSocketAddress own
+				&& !named.getHostString().equals(own.getHostString());
 	}
 
 	/** In HTTP/2 each request has a channel of its own. */

@@ -32,6 +32,19 @@ public interface NativeExchange {
 		return "HTTP/1.1";
 	}
 
+	/**
+	 * Returns the request line's target if it does not begin with a slash. Spring keeps
+	 * only the path of such a URL.
+	 */
+	default @Nullable String absoluteTarget() {
+		return null;
+	}
+
+	/** Tells whether the server has taken the host from a forwarded header. */
+	default boolean hasForwardedHost() {
+		return false;
+	}
+
 	default @Nullable ConnectionState connectionState() {
 		return null;
 	}
