@@ -277,7 +277,8 @@ class InspectionTests {
 				App.class)) {
 			assertThat(plain.get("/actuator/apachemod").status()).isEqualTo(404);
 			assertThat(plain.get("/is-traced").text()).isEqualTo("false");
-			assertThat(output).contains("The application's hooks: none", "coding br", "memory for compression", "cache mem");
+			assertThat(output).contains("The application's hooks: none", "coding br", "memory for compression",
+					"cache mem");
 		}
 	}
 

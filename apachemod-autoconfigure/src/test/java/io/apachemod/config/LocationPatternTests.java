@@ -101,9 +101,11 @@ class LocationPatternTests {
 	@ExtendWith(OutputCaptureExtension.class)
 	void fileKeepsHttpdsReadingAndSaysSo(@TempDir Path root, CapturedOutput output) {
 		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, root, "", App.class)) {
-			assertThat(conf.load("<Location /text/{id}>~Require all granted~Redirect 410~</Location>~Redirect 403 /text/*")
-				.get("/text/1")
-				.status()).isEqualTo(200);
+			assertThat(
+					conf.load("<Location /text/{id}>~Require all granted~Redirect 410~</Location>~Redirect 403 /text/*")
+						.get("/text/1")
+						.status())
+				.isEqualTo(200);
 			assertThat(output).contains("the braces in /text/{id}", "the pattern in Redirect /text/*");
 		}
 	}

@@ -37,7 +37,8 @@ class HttpdDefaultsTests {
 	}
 
 	private static List<Integer> optionsAndUpload(TestServer server) throws IOException {
-		return List.of(ask(server, "OPTIONS * HTTP/1.1\r\nHost: a\r\n").status(), ask(server, "POST /upload" + HUGE).status());
+		return List.of(ask(server, "OPTIONS * HTTP/1.1\r\nHost: a\r\n").status(),
+				ask(server, "POST /upload" + HUGE).status());
 	}
 
 	@ParameterizedTest
@@ -64,12 +65,12 @@ class HttpdDefaultsTests {
 	void limitHoldsWhereItIsSetAndForWhatIsDecodedOrProxied() throws IOException {
 		try (TestServer upstream = TestServer.start("apachemod.enabled: false", App.class);
 				TestServer server = TestServer.start("""
-				apachemod:
-				  proxy.pass: [/proxied %s]
-				  locations:
-				    - { path: /upload, filters.input: DEFLATE }
-				    - { path: /limited, limit-request-body: 1GB }
-				""".formatted(upstream.url("/upload")), App.class)) {
+						apachemod:
+						  proxy.pass: [/proxied %s]
+						  locations:
+						    - { path: /upload, filters.input: DEFLATE }
+						    - { path: /limited, limit-request-body: 1GB }
+						""".formatted(upstream.url("/upload")), App.class)) {
 			assertThat(ask(server, "POST /upload" + HUGE).status()).isEqualTo(200);
 			assertThat(ask(server, "POST /upload" + HUGE + "Content-Encoding: gzip\r\n").status()).isEqualTo(413);
 			assertThat(ask(server, "POST /proxied" + HUGE).status()).isEqualTo(413);
@@ -80,7 +81,8 @@ class HttpdDefaultsTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "none", "native", "framework" })
 	void hostInTheRequestLineHoldsForRulesCacheAndApplication(String strategy) throws IOException {
-		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, this.root, "server.forward-headers-strategy: " + strategy, App.class)) {
+		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, this.root,
+				"server.forward-headers-strategy: " + strategy, App.class)) {
 			TestServer server = conf.load("CacheEnable mem /~<VirtualHost *>~ServerName a~</VirtualHost>~"
 					+ "<VirtualHost *>~ServerName b~<Location /secret>~Require all denied~</Location>~</VirtualHost>");
 			String rest = " HTTP/1.1\r\nHost: a\r\n";

@@ -146,6 +146,22 @@ class UnnormalisedPathTests {
 		}
 	}
 
+	@ParameterizedTest
+	@ValueSource(booleans = { false, true })
+	void cacheDoesNotTakeAForwardedPrefixForAPartOfThePath(boolean quick) {
+		try (TestServer server = TestServer.start("""
+				server.forward-headers-strategy: framework
+				server.request.header.forwarded.use-prefix: true
+				apachemod.cache: { enable: [mem /], quick-handler: %s }
+				""".formatted(quick), App.class)) {
+			assertThat(server.get("/kept/a").text()).isEqualTo("/a 1");
+			assertThat(server.get("/a", "X-Forwarded-Prefix: /kept").status()).isEqualTo(404);
+			assertThat(server.get("/kept/b", "X-Forwarded-Prefix: /kept").text()).isEqualTo("/b 2");
+			assertThat(server.get("/kept/b", "X-Forwarded-Prefix: /kept").text()).isEqualTo("/b 2");
+			assertThat(server.get("/kept/kept/b").text()).isEqualTo("/kept/b 3");
+		}
+	}
+
 	private static RawClient.Answer send(TestServer server, String method, String target) throws IOException {
 		try (RawClient client = new RawClient(server)) {
 			return client.send(method + RawClient.request(target).substring("GET".length())).read();

@@ -38,6 +38,7 @@ import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.webflux.internal.server.ConnectionState;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
@@ -143,6 +144,7 @@ final class ReactiveTransport implements Transport {
 		this.earlierRequests = this.connection.countRequest();
 		this.server.watchForDisconnect();
 		this.cycle = engine.begin(this);
+		markForwardedPrefix();
 		if (observation != null) {
 			observation.attachTo(this.cycle.request());
 		}
@@ -158,6 +160,13 @@ final class ReactiveTransport implements Transport {
 				.onErrorResume((reportedByTheRun) -> Mono.never())
 				.subscribe(null, null, sink::success);
 		});
+	}
+
+	private void markForwardedPrefix() {
+		if (this.direct != this.request
+				&& !this.direct.getPath().contextPath().equals(this.request.getPath().contextPath())) {
+			ForwardedPrefix.mark(cycle().request());
+		}
 	}
 
 	RequestCycle cycle() {
@@ -177,6 +186,8 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public Mono<Void> callApplication(RequestCycle cycle) {
 		this.cycle = cycle;
+		// A request in the background comes here without having been served
+		markForwardedPrefix();
 		ServerHttpRequest request = new ApplicationRequest(this.request, cycle, this.response.bufferFactory());
 		this.applicationRequest = request;
 		return this.server.onEventLoop(() -> this.application.handle(request,

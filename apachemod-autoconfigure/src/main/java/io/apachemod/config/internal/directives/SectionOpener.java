@@ -68,7 +68,9 @@ public final class SectionOpener {
 		return open(context, context.section().files, new Section(Scope.FILES, context.section().path()), name, regex);
 	}
 
-	/** Tells whether a section's argument looks like a pattern of Spring's or a shell's. */
+	/**
+	 * Tells whether a section's argument looks like a pattern of Spring's or a shell's.
+	 */
 	public static boolean hasBraces(String text, boolean regex) {
 		return (regex ? VARIABLE_SEGMENT : BRACES).matcher(text).find();
 	}

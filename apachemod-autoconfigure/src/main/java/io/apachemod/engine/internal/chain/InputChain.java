@@ -116,8 +116,7 @@ public final class InputChain implements Filters {
 	public Mono<Void> measure() {
 		long limit = writtenLimit();
 		// The proxy reads every body, and an upstream may answer while it arrives
-		if (limit == 0 || limit > MOST_HELD || this.asked || !isChunked()
-				|| isProxied()
+		if (limit == 0 || limit > MOST_HELD || this.asked || !isChunked() || isProxied()
 				|| DIALOGUE.matcher(this.request.headersIn().mediaType()).matches()) {
 			return Mono.empty();
 		}

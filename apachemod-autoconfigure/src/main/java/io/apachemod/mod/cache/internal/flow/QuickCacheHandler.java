@@ -14,6 +14,7 @@ import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.store.registry.ConfiguredStores;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.CredentialHeaders;
+import io.apachemod.support.internal.request.ForwardedPrefix;
 
 /**
  * Serves fresh hits before any rule or web filter. All else is left to the inner stage.
@@ -37,7 +38,7 @@ final class QuickCacheHandler implements QuickHandlerHook {
 		if (stores == null || request.prev() != null || request.user() != null || BackgroundRevalidations.isOne(request)
 				|| Bypass.reason(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
 				|| CredentialHeaders.areIn(request.headersIn(), request.config())
-				|| CacheKeys.oddSpelling(request) != null) {
+				|| CacheKeys.oddSpelling(request) != null || ForwardedPrefix.isOn(request)) {
 			return Outcome.DECLINED;
 		}
 		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);

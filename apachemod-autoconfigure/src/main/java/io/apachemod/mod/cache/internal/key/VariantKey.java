@@ -21,6 +21,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ForwardedPrefix;
 
 /**
  * Which requests a stored response fits (RFC 9111, 4.1).
@@ -82,6 +83,10 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 				break;
 			}
 			mapping.append(' ').append(filter);
+		}
+		if (ForwardedPrefix.isOn(request)) {
+			// '/a' below the prefix '/c' is not the route '/c/a', nor under its rules
+			mapping.append(SPELLING).append("below ").append(request.basePath());
 		}
 		String spelling = (request.fileInfo() == null && request.handler() == null) ? CacheKeys.oddSpelling(request)
 				: null;
