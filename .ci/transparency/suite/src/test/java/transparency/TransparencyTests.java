@@ -236,6 +236,8 @@ class TransparencyTests {
 			.valueStream()
 			.map(JsonNode::asString)
 			.filter((timer) -> timer.contains("/endless") == left)
+			// Whether an encoder's last write is on its way as the client leaves is chance
+			.filter((timer) -> !timer.contains("/records/endless"))
 			.collect(Collectors.toSet());
 	}
 

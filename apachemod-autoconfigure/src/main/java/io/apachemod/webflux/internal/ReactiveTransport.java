@@ -326,8 +326,8 @@ final class ReactiveTransport implements Transport {
 		}
 		RequestObservation observation = this.head.headers().containsHeader(HttpHeaders.UPGRADE) ? null
 				: this.observation;
-		if (observation != null && isOpen()) {
-			observation.caughtUp(brigade.hasEos() && brigade.length() == 0);
+		if (observation != null && isOpen() && (brigade.length() != 0 || brigade.hasEos())) {
+			observation.caughtUp(brigade.length() == 0);
 		}
 		Mono<Void> sent = this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
 		return (observation == null) ? sent : Step.inTurn(sent, () -> {
