@@ -97,6 +97,7 @@ public final class SectionOpener {
 	}
 
 	/**
+	 * Opens an If, an ElseIf or an Else.
 	 * @param condition none for an Else
 	 * @param first whether this is an If
 	 */

@@ -113,6 +113,7 @@ public final class CompressionSettings {
 	}
 
 	/**
+	 * Returns them all, with their checks.
 	 * @param codingCheck refuses the name of a coding that there is not
 	 */
 	public static ModuleSettings all(Consumer<String> codingCheck) {
