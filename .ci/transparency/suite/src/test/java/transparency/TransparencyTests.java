@@ -26,6 +26,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
@@ -114,6 +115,7 @@ class TransparencyTests {
 					new Case("413", Question.of("POST /keys/a").sending("x".repeat(262_145))),
 					new Case("302", Question.of("POST /login | Content-Type: application/x-www-form-urlencoded")
 						.sending("username=ann&password=secret")),
+					new Case("200", Question.of("GET http://other.example/keys/absolute")),
 					new Case("200", Question.of("GET http://shop.example/keys/absolute")))
 			.flatMap((each) -> inEachCoding(each, plain, starter));
 	}
@@ -140,6 +142,25 @@ class TransparencyTests {
 		String end = request.contains("events") ? "\n\n" : "}\n";
 		try (Wire without = new Wire(plain.port()); Wire with = new Wire(starter.port())) {
 			assertSame(question, "200", without.askUntil(question, end), with.askUntil(question, end));
+		}
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "identity", "gzip" })
+	void aStreamThatFailsLosesNoItem(String coding) throws IOException {
+		Question question = Question.of("GET /records/broken | Accept-Encoding: " + coding);
+		try (Wire without = new Wire(plain.port()); Wire with = new Wire(starter.port())) {
+			assertSame(question, "200", without.askUntil(question, "2}\n"), with.askUntil(question, "2}\n"));
+			assertThatIOException().isThrownBy(() -> without.read(1));
+			assertThatIOException().isThrownBy(() -> with.read(1));
+		}
+	}
+
+	@Test
+	void aBodyMayDeclareAnyLength() throws IOException {
+		Question question = Question.of("POST /routed/missing | Content-Length: 2000000000");
+		try (Wire without = new Wire(plain.port()); Wire with = new Wire(starter.port())) {
+			assertSame(question, "404", without.ask(question), with.ask(question));
 		}
 	}
 

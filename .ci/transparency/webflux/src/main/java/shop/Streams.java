@@ -1,16 +1,20 @@
 package shop;
 
+import java.time.Duration;
 import java.util.Map;
 
 import reactor.core.publisher.Flux;
 import reactor.netty.http.server.HttpServerResponse;
 
+import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.codec.ServerSentEvent;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
+import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Responses that come in parts. */
@@ -25,6 +29,22 @@ class Streams {
 	@GetMapping("/events/endless")
 	Flux<ServerSentEvent<String>> endlessEvents() {
 		return events().take(1).concatWith(Flux.never());
+	}
+
+	@GetMapping("/events/quiet")
+	Flux<ServerSentEvent<String>> quietEvents() {
+		return Flux.never();
+	}
+
+	@GetMapping(path = "/records/broken", produces = MediaType.APPLICATION_NDJSON_VALUE)
+	Flux<Map<String, Integer>> brokenRecords() {
+		return records(2).delayElements(Duration.ofMillis(20)).concatWith(Flux.error(new IllegalStateException()));
+	}
+
+	@DeleteMapping("/records")
+	@ResponseStatus(HttpStatus.NO_CONTENT)
+	Flux<Map<String, Integer>> deleteRecords() {
+		return records(3);
 	}
 
 	@GetMapping("/records")

@@ -1,6 +1,7 @@
 package io.apachemod.webflux.internal;
 
 import java.nio.file.Path;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 import org.reactivestreams.Publisher;
@@ -9,12 +10,14 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferUtils;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
+import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
@@ -83,24 +86,52 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 	public Mono<Void> writeBrigades(Flux<Brigade> body) {
 		return this.cycle.write((sink) -> {
 			TimedFlush timed = new TimedFlush(sink, this.cycle);
-			return body.concatWith(Mono.fromSupplier(() -> Brigade.of(Bucket.eos())))
-				.concatMap((brigade) -> brigade.hasEos() ? timed.pass(brigade).thenReturn(true)
-						: timed.pass(brigade).cast(Boolean.class), 0)
+			return inTurn(body.concatWith(Mono.fromSupplier(() -> Brigade.of(Bucket.eos()))),
+					(brigade) -> brigade.hasEos() ? timed.pass(brigade).thenReturn(true)
+							: timed.pass(brigade).cast(Boolean.class))
 				.next()
 				.doOnCancel(timed::stop)
 				.then()
-				.onErrorResume((ex) -> timed.stop().then(Mono.error(ex)));
+				.onErrorResume((ex) -> timed.stop().then(flushAndFail(sink, ex)));
 		});
 	}
 
 	@Override
 	public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> body) {
+		if (HttpMethod.HEAD.equals(this.transport.head().method())) {
+			// As in Spring, such a stream is never begun. The FLUSH tells the filters
+			// that
+			// its length is open
+			return this.cycle.write((sink) -> sink.pass(Brigade.of(Bucket.flush())).then(end(sink)));
+		}
 		Pool pool = this.cycle.request().pool();
-		return this.cycle
-			.write((sink) -> Flux.from(body)
-				.concatMap((part) -> BrigadeCodec.decode(part, pool)
-					.concatMap((brigade) -> sink.pass(brigade.hasEos() ? Brigade.of(Bucket.flush()) : brigade), 0), 0)
-				.then(Mono.defer(() -> sink.pass(Brigade.of(Bucket.eos())))));
+		return this.cycle.write((sink) -> inTurn(Flux.from(body),
+				(part) -> inTurn(BrigadeCodec.decode(part, pool),
+						(brigade) -> sink.pass(brigade.hasEos() ? Brigade.of(Bucket.flush()) : brigade)))
+			.onErrorResume((ex) -> flushAndFail(sink, ex))
+			.then(end(sink)));
+	}
+
+	/**
+	 * Makes a stream's failure wait for its turn. Left to concatMap, it would cancel the
+	 * item that is still on its way.
+	 */
+	private static <T, R> Flux<R> inTurn(Flux<T> items, Function<T, Publisher<R>> pass) {
+		return items.map(pass).onErrorResume((ex) -> Mono.just(Mono.error(ex))).concatMap(Function.identity(), 0);
+	}
+
+	private static Mono<Void> end(BrigadeSink sink) {
+		return Mono.defer(() -> sink.pass(Brigade.of(Bucket.eos())));
+	}
+
+	/**
+	 * Once it is too late for an error page, the client gets all that came before the
+	 * failure, also what the filters hold.
+	 */
+	private Mono<Void> flushAndFail(BrigadeSink sink, Throwable ex) {
+		return Mono.defer(() -> isCommitted() ? sink.pass(Brigade.of(Bucket.flush())) : Mono.<Void>empty())
+			.onErrorComplete()
+			.then(Mono.error(ex));
 	}
 
 	@Override

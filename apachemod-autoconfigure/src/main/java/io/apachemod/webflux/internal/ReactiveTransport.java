@@ -347,8 +347,9 @@ final class ReactiveTransport implements Transport {
 	}
 
 	@Override
-	public void abort() {
+	public Mono<Void> abort() {
 		this.server.resetOnClose();
+		return this.sender.breakOff();
 	}
 
 	@Override

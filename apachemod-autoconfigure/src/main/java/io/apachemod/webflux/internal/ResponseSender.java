@@ -93,6 +93,21 @@ final class ResponseSender {
 				: Mono.error(new EOFException("The request has ended")));
 	}
 
+	/**
+	 * Fails a stream behind its last piece, and completes when the server has written
+	 * what came before.
+	 */
+	Mono<Void> breakOff() {
+		return !this.server.hasServer() ? Mono.empty() : this.server.onEventLoop(() -> {
+			Stream stream = this.stream;
+			if (stream == null || !this.server.isOpen()) {
+				return Mono.empty();
+			}
+			stream.breakOff();
+			return written().onErrorComplete();
+		});
+	}
+
 	private Mono<Void> write(Brigade brigade, Pool pool, boolean lateActions) {
 		if (this.stream != null) {
 			return this.stream.send(brigade);
@@ -175,12 +190,17 @@ final class ResponseSender {
 				.subscribe();
 			Runnable end = () -> {
 				writing.dispose();
-				if (!this.complete) {
-					this.pieces.tryEmitError(new EOFException("The response was broken off"));
-				}
+				breakOff();
 			};
 			if (pool.ifAlive(() -> pool.onEnd(end::run)) == null) {
 				end.run();
+			}
+		}
+
+		void breakOff() {
+			if (!this.complete) {
+				this.complete = true;
+				this.pieces.tryEmitError(new EOFException("The response was broken off"));
 			}
 		}
 

@@ -148,7 +148,11 @@ public final class CoreOutputFilter implements BrigadeSink {
 		finishHeaders();
 		brigade.clear();
 		this.ended = true;
-		Mono<Void> sent = this.transport.send(Brigade.of(Bucket.eos()));
+		// The handler of a 204 may go on working, and its answer does not wait for that
+		Mono<Void> sent = (!whole && this.request.status() == 204)
+				? Step.inTurn(this.transport.send(Brigade.of(Bucket.flush())),
+						() -> this.transport.send(Brigade.of(Bucket.eos())))
+				: this.transport.send(Brigade.of(Bucket.eos()));
 		return whole ? sent : sent.then(Mono.error(BodyNotWantedException::new));
 	}
 

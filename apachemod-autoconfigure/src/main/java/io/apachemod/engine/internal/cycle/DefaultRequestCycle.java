@@ -152,10 +152,10 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 				? new IllegalStateException("An internal redirect came after the response had begun")
 				: this.recovery.failureAfterCommit();
 		if (failure != null) {
-			this.transport.abort();
 			// Once the client has left, nobody listens, and Reactor would log the error
 			// as dropped
-			return this.recovery.hasLostClient() ? Mono.empty() : Mono.error(failure);
+			return this.transport.abort()
+				.then(Mono.defer(() -> this.recovery.hasLostClient() ? Mono.empty() : Mono.error(failure)));
 		}
 		return (target == null) ? Mono.empty() : serve(() -> redirect(target));
 	}

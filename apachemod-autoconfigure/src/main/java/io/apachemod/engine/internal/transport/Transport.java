@@ -100,10 +100,10 @@ public interface Transport {
 	boolean isCommitted();
 
 	/**
-	 * Makes sure that a response which cannot be finished does not look whole when the
-	 * connection closes.
+	 * Lets what has been sent of a response that cannot be finished leave, and makes sure
+	 * that it does not look whole when the connection closes.
 	 */
-	void abort();
+	Mono<Void> abort();
 
 	// Threads
 
