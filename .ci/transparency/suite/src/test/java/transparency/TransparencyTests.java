@@ -115,6 +115,7 @@ class TransparencyTests {
 					new Case("413", Question.of("POST /keys/a").sending("x".repeat(262_145))),
 					new Case("302", Question.of("POST /login | Content-Type: application/x-www-form-urlencoded")
 						.sending("username=ann&password=secret")),
+					new Case("404", Question.of("OPTIONS *")),
 					new Case("200", Question.of("GET http://other.example/keys/absolute")),
 					new Case("200", Question.of("GET http://shop.example/keys/absolute")))
 			.flatMap((each) -> inEachCoding(each, plain, starter));

@@ -6,15 +6,12 @@ import java.util.Map;
 import reactor.core.publisher.Flux;
 import reactor.netty.http.server.HttpServerResponse;
 
-import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.codec.ServerSentEvent;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
-import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
-import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Responses that come in parts. */
@@ -39,12 +36,6 @@ class Streams {
 	@GetMapping(path = "/records/broken", produces = MediaType.APPLICATION_NDJSON_VALUE)
 	Flux<Map<String, Integer>> brokenRecords() {
 		return records(2).delayElements(Duration.ofMillis(20)).concatWith(Flux.error(new IllegalStateException()));
-	}
-
-	@DeleteMapping("/records")
-	@ResponseStatus(HttpStatus.NO_CONTENT)
-	Flux<Map<String, Integer>> deleteRecords() {
-		return records(3);
 	}
 
 	@GetMapping("/records")

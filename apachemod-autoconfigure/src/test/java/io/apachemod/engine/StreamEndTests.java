@@ -8,7 +8,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
@@ -23,7 +22,6 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.Eventually;
-import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -95,17 +93,24 @@ class StreamEndTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "application/x-ndjson", "application/json" })
-	void streamOfA204RunsToItsEndAndTheAnswerDoesNotWait(String type) throws IOException {
-		EMITTED.set(0);
-		goOn = Sinks.empty();
-		try (RawClient client = new RawClient(servers.plain())) {
-			client.send("DELETE /items HTTP/1.1\r\nHost: a\r\nAccept: " + type + "\r\n\r\n");
-			assertThat(client.read().status()).isEqualTo(204);
+	@EnumSource(Wire.class)
+	void streamOfA204RunsToItsEndAndHoldsUpNoRequest(Wire wire) {
+		for (String type : List.of("application/x-ndjson", "application/json")) {
+			EMITTED.set(0);
+			goOn = Sinks.empty();
+			assertThat(servers.on(wire).call("DELETE", "/items", "Accept: " + type).send().status()).isEqualTo(204);
+			assertThat(servers.on(wire).get("/whole").text()).isEqualTo("whole");
 			goOn.tryEmitEmpty();
 			Eventually.holds(() -> assertThat(EMITTED).hasValue(51));
-			assertThat(client.get("/whole").read().body()).isEqualTo("whole");
 		}
+	}
+
+	@Test
+	void connectionOfSuchA204IsNotUsedAgain() throws IOException {
+		goOn = Sinks.empty();
+		assertThat(servers.plain().raw("DELETE /items HTTP/1.1\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.1 204")
+			.containsIgnoringCase("connection: close");
+		goOn.tryEmitEmpty();
 	}
 
 	@RestController

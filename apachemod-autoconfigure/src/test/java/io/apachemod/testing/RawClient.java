@@ -65,7 +65,7 @@ public final class RawClient implements AutoCloseable {
 		int status = Integer.parseInt(head.substring(9, 12));
 		Matcher length = LENGTH.matcher(head);
 		return new Answer(status, head,
-				(status < 200 || status == 204 || status == 304) ? ""
+				(status < 200 || status == 304) ? ""
 						: length.find() ? read(Integer.parseInt(length.group(1))) : head.contains("chunked") ? chunks()
 								: new String(this.input.readAllBytes(), StandardCharsets.ISO_8859_1));
 	}

@@ -69,6 +69,15 @@ public final class CoreOutputFilter implements BrigadeSink {
 		return status >= 200 && status != 204 && status != 304;
 	}
 
+	/**
+	 * The stream of a 204 may be the very work that was asked for, such as deleting its
+	 * items, so it runs on though nothing of it is sent.
+	 */
+	public static boolean worksOnAfterAnswer(Request request) {
+		return request.status() == 204 && !HttpMethod.GET.equals(request.method())
+				&& !HttpMethod.HEAD.equals(request.method());
+	}
+
 	boolean hasEnded() {
 		return this.ended;
 	}
@@ -146,13 +155,15 @@ public final class CoreOutputFilter implements BrigadeSink {
 			declareIfWhole(brigade);
 		}
 		finishHeaders();
+		// Neither the answer nor the client's next request waits for such a handler
+		boolean worksOn = !whole && worksOnAfterAnswer(this.request);
+		if (worksOn && this.request.protocol().startsWith("HTTP/1")) {
+			this.request.headersOut().setConnection("close");
+		}
 		brigade.clear();
 		this.ended = true;
-		// The handler of a 204 may go on working, and its answer does not wait for that
-		Mono<Void> sent = (!whole && this.request.status() == 204)
-				? Step.inTurn(this.transport.send(Brigade.of(Bucket.flush())),
-						() -> this.transport.send(Brigade.of(Bucket.eos())))
-				: this.transport.send(Brigade.of(Bucket.eos()));
+		Supplier<Mono<Void>> end = () -> this.transport.send(Brigade.of(Bucket.eos()));
+		Mono<Void> sent = worksOn ? Step.inTurn(this.transport.send(Brigade.of(Bucket.flush())), end) : end.get();
 		return whole ? sent : sent.then(Mono.error(BodyNotWantedException::new));
 	}
 

@@ -11,6 +11,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.chain.BodyNotWantedException;
+import io.apachemod.engine.internal.chain.CoreOutputFilter;
 import io.apachemod.engine.internal.chain.OutputChain;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.Transport;
@@ -52,20 +53,19 @@ final class ApplicationOutput {
 			if (!this.innerStageReached && !this.request.isErrorPage() && this.request.status() / 100 != 2) {
 				output().skipContentFilters();
 			}
-			return body.apply((this.request.status() == 204 && !this.request.isGetOrHead()) ? this::passOrDiscard
-					: this.request.output());
+			if (CoreOutputFilter.worksOnAfterAnswer(this.request)) {
+				this.request.outlastClient(this.transport::isCommitted);
+				return body.apply(this::passOrDiscard);
+			}
+			return body.apply(this.request.output());
 		});
 		return Step.after(written, (rest) -> Step.isDone(rest) ? rest : this.recovery.watch(rest));
 	}
 
-	/**
-	 * The stream of a 204 may be the very work that was asked for, such as deleting its
-	 * items, so it runs to its end.
-	 */
 	private Mono<Void> passOrDiscard(Brigade brigade) {
 		return this.request.output()
 			.pass(brigade)
-			.onErrorResume(BodyNotWantedException.class, (ex) -> Mono.fromRunnable(brigade::clear));
+			.onErrorResume((ex) -> this.transport.isCommitted(), (ex) -> Mono.fromRunnable(brigade::clear));
 	}
 
 	/** Ends the application's response, unless that is done. */

@@ -17,8 +17,7 @@ public interface RequestActions {
 	void insertFilters(RequestRecord request);
 
 	/**
-	 * Looks a subrequest up, through fixups.
-	 * Runs a subrequest through fixups.
+	 * Looks a subrequest up, through fixups. Runs a subrequest through fixups.
 	 * @param asClients whether it is judged as if the client had sent it
 	 */
 	Mono<Subrequest> lookUp(RequestRecord main, String uri, boolean asClients);
