@@ -2,8 +2,11 @@ package io.apachemod.engine.internal.record;
 
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
@@ -17,19 +20,23 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
 import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.engine.internal.trace.TraceRecorder;
+import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.hook.Outcome;
+import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
 /** The part of a request's record that reads and changes its {@link UrlMapping}. */
-public abstract class MappedRequest implements Request {
+public abstract class MappedRequest extends ReceivedRequest {
 
 	UrlMapping mapping;
 
 	/** None unless the configuration traces some requests. */
 	private @Nullable TraceRecorder trace;
 
-	MappedRequest(UrlMapping mapping) {
-		this.mapping = mapping;
+	MappedRequest(Transport transport, ServerRecord server, Pool pool, Instant startTime, @Nullable Request main) {
+		super(transport, server, pool, startTime, main);
+		this.mapping = new UrlMapping(this.head, server.config());
 	}
 
 	/** Returns the mapping, to come back to it or to see whether it was replaced. */
@@ -39,6 +46,64 @@ public abstract class MappedRequest implements Request {
 
 	public void mapping(UrlMapping mapping) {
 		this.mapping = mapping;
+	}
+
+	/**
+	 * Puts the client's path in its normal form.
+	 * @throws ResponseStatusException if it has none, and leaves it as it came
+	 */
+	public void normalisePath() {
+		this.mapping.path = UrlPath.parse(this.head.rawPath());
+		this.mapping.sent = UnnormalisedPath.of(this.head.rawPath(), this.mapping.path);
+	}
+
+	/** Decides how far a path goes as it came, once the outer phases have run. */
+	public void settleSentPath(BooleanSupplier hasRules, BooleanSupplier hasUsersHandlers) {
+		UnnormalisedPath sent = this.mapping.sent;
+		if (sent != null && fileInfo() == null && handler() == null) {
+			sent.settle(this.mapping.applicationPath(), isGetOrHead(), virtualHost(), hasRules, hasUsersHandlers);
+		}
+	}
+
+	public boolean sentPathReaches(UnnormalisedPath.Reach reach) {
+		return this.mapping.sent != null && this.mapping.sent.reach() == reach;
+	}
+
+	/** Returns the path that the web filters get, still encoded. */
+	public String pathForFilters() {
+		return this.mapping.pathForFilters();
+	}
+
+	/** Says whether to start again in the normal form if the next hook sends content. */
+	public void onTrial(boolean onTrial) {
+		this.mapping.onTrial = onTrial;
+	}
+
+	public void startAgainInNormalForm() {
+		this.mapping.onTrial = false;
+		internalRedirect(Objects.requireNonNull(this.mapping.sent).normalTarget(this.head.query()));
+	}
+
+	/** Merges the sections for a path, as the request now stands. */
+	public Outcome matchSections(String path) {
+		return Outcome.blockingIf(virtualHost().blocks(this.mapping.walked), () -> {
+			mergeSections(path);
+			return Outcome.DECLINED;
+		});
+	}
+
+	private void mergeSections(String path) {
+		UrlMapping now = this.mapping;
+		Path name = (now.filename != null) ? now.filename.getFileName() : null;
+		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
+				: path.substring(path.lastIndexOf('/') + 1);
+		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
+		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
+		now.moved = false;
+		TraceRecorder trace = traceRecorder();
+		if (trace != null) {
+			trace.matched(this);
+		}
 	}
 
 	@Override

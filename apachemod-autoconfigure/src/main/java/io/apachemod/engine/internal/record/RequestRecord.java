@@ -1,15 +1,11 @@
 package io.apachemod.engine.internal.record;
 
-import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.LinkedHashSet;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -19,22 +15,16 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
-import io.apachemod.config.internal.files.FileSnapshot;
-import io.apachemod.config.internal.scope.Host;
 import io.apachemod.engine.internal.chain.BodyNotWantedException;
 import io.apachemod.engine.internal.chain.CoreOutputFilter;
 import io.apachemod.engine.internal.chain.FilterRegistry;
 import io.apachemod.engine.internal.chain.HandlerHeaderTracker;
 import io.apachemod.engine.internal.chain.InputChain;
 import io.apachemod.engine.internal.chain.OutputChain;
-import io.apachemod.engine.internal.trace.TraceRecorder;
 import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.engine.internal.transport.Transport;
-import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
-import io.apachemod.request.Connection;
 import io.apachemod.request.Request;
-import io.apachemod.request.Server;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.CredentialHeaders;
@@ -45,23 +35,11 @@ import io.apachemod.support.internal.request.CredentialHeaders;
  */
 public final class RequestRecord extends MappedRequest {
 
-	private final Transport transport;
-
-	private final ServerRecord server;
-
-	private final Pool pool;
-
-	private final Instant startTime;
-
-	private final @Nullable RequestRecord main;
-
 	private final FilterRegistry filters;
 
 	private final Clock clock;
 
 	private final RequestActions actions;
-
-	private final RequestHead head;
 
 	private final Table headersOut;
 
@@ -98,18 +76,11 @@ public final class RequestRecord extends MappedRequest {
 	}
 
 	private RequestRecord(Transport transport, ServerRecord server, Pool pool, Instant startTime,
-			@Nullable RequestRecord main, FilterRegistry filters, Clock clock, RequestActions actions,
-			Table errHeadersOut) {
-		super(new UrlMapping(transport.head(), server.config()));
-		this.transport = transport;
-		this.server = server;
-		this.pool = pool;
-		this.startTime = startTime;
-		this.main = main;
+			@Nullable Request main, FilterRegistry filters, Clock clock, RequestActions actions, Table errHeadersOut) {
+		super(transport, server, pool, startTime, main);
 		this.filters = filters;
 		this.clock = clock;
 		this.actions = actions;
-		this.head = transport.head();
 		this.basePath = this.head.basePath();
 		this.headersIn = new Table(this.head.headers());
 		this.headersOut = new Table(transport.responseHeaders());
@@ -161,37 +132,6 @@ public final class RequestRecord extends MappedRequest {
 		subrequest.errHeadersOut.forEach(this.errHeadersOut::addAll);
 	}
 
-	/**
-	 * Puts the client's path in its normal form.
-	 * @throws ResponseStatusException if it has none, and leaves it as it came
-	 */
-	public void normalisePath() {
-		this.mapping.path = UrlPath.parse(this.head.rawPath());
-		this.mapping.sent = UnnormalisedPath.of(this.head.rawPath(), this.mapping.path);
-	}
-
-	/** Decides how far a path goes as it came, once the outer phases have run. */
-	public void settleSentPath(BooleanSupplier hasRules, BooleanSupplier hasUsersHandlers) {
-		UnnormalisedPath sent = this.mapping.sent;
-		if (sent != null && fileInfo() == null && handler() == null) {
-			sent.settle(this.mapping.applicationPath(), isGetOrHead(), virtualHost(), hasRules, hasUsersHandlers);
-		}
-	}
-
-	public boolean sentPathReaches(UnnormalisedPath.Reach reach) {
-		return this.mapping.sent != null && this.mapping.sent.reach() == reach;
-	}
-
-	/** Returns the path that the web filters get, still encoded. */
-	public String pathForFilters() {
-		return this.mapping.pathForFilters();
-	}
-
-	/** Says whether to start again in the normal form if the next hook sends content. */
-	public void onTrial(boolean onTrial) {
-		this.mapping.onTrial = onTrial;
-	}
-
 	/** Takes over what the application's web filters made of the request. */
 	public void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
 		method(method);
@@ -204,11 +144,6 @@ public final class RequestRecord extends MappedRequest {
 		this.basePath = basePath;
 		this.mapping.query = query;
 		this.headersIn = new Table(headers);
-	}
-
-	public void startAgainInNormalForm() {
-		this.mapping.onTrial = false;
-		internalRedirect(Objects.requireNonNull(this.mapping.sent).normalTarget(this.head.query()));
 	}
 
 	/** Goes on with another mapping, and with no response so far. */
@@ -240,36 +175,6 @@ public final class RequestRecord extends MappedRequest {
 		this.input.carryOver();
 		this.headerTracker.reset();
 		this.transport.reset();
-	}
-
-	/** Merges the sections for a path, as the request now stands. */
-	public Outcome matchSections(String path) {
-		return Outcome.blockingIf(virtualHost().blocks(this.mapping.walked), () -> {
-			mergeSections(path);
-			return Outcome.DECLINED;
-		});
-	}
-
-	private void mergeSections(String path) {
-		UrlMapping now = this.mapping;
-		Path name = (now.filename != null) ? now.filename.getFileName() : null;
-		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
-				: path.substring(path.lastIndexOf('/') + 1);
-		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
-		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
-		now.moved = false;
-		TraceRecorder trace = traceRecorder();
-		if (trace != null) {
-			trace.matched(this);
-		}
-	}
-
-	public Host virtualHost() {
-		return this.server.host();
-	}
-
-	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
-		return this.transport.lookAtFiles(look);
 	}
 
 	/** Adds the filters of both chains to the trace. */
@@ -324,11 +229,6 @@ public final class RequestRecord extends MappedRequest {
 	}
 
 	@Override
-	public @Nullable Request main() {
-		return this.main;
-	}
-
-	@Override
 	public @Nullable Request prev() {
 		return this.prev;
 	}
@@ -339,86 +239,8 @@ public final class RequestRecord extends MappedRequest {
 	}
 
 	@Override
-	public Pool pool() {
-		return this.pool;
-	}
-
-	@Override
-	public Connection connection() {
-		return this.transport.connection();
-	}
-
-	@Override
-	public Server server() {
-		return this.server;
-	}
-
-	@Override
-	public Instant startTime() {
-		return this.startTime;
-	}
-
-	@Override
-	public String protocol() {
-		return this.head.protocol();
-	}
-
-	@Override
-	public String scheme() {
-		return this.head.scheme();
-	}
-
-	@Override
-	public String host() {
-		return this.head.host();
-	}
-
-	@Override
-	public int port() {
-		return this.head.port();
-	}
-
-	@Override
-	public @Nullable InetSocketAddress clientAddress() {
-		return this.head.clientAddress();
-	}
-
-	@Override
-	public boolean isForwarded() {
-		return this.transport.isForwarded();
-	}
-
-	@Override
-	public String unparsedUri() {
-		return this.head.basePath() + this.head.rawPath()
-				+ ((this.head.query() != null) ? "?" + this.head.query() : "");
-	}
-
-	@Override
-	public String requestLine() {
-		Request main = main();
-		return (main != null) ? main.requestLine() : this.head.method() + " " + unparsedUri() + " " + protocol();
-	}
-
-	@Override
-	public String url(String path) {
-		String port = (port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port();
-		return (virtualHost().isHttps() ? "https" : scheme()) + "://" + host() + port + basePath() + path;
-	}
-
-	@Override
 	public String basePath() {
 		return this.basePath;
-	}
-
-	@Override
-	public @Nullable String route() {
-		return this.transport.route();
-	}
-
-	@Override
-	public void route(String route) {
-		this.transport.route(route);
 	}
 
 	@Override
@@ -513,11 +335,6 @@ public final class RequestRecord extends MappedRequest {
 	@Override
 	public OutputChain outputFilters() {
 		return this.output;
-	}
-
-	@Override
-	public String toString() {
-		return this.head.method() + " " + this.head.basePath() + this.head.rawPath();
 	}
 
 }

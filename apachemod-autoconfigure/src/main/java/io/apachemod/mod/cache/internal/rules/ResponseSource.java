@@ -2,6 +2,7 @@ package io.apachemod.mod.cache.internal.rules;
 
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.Dispatch;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /** Where a response comes from. */
 public enum ResponseSource {
@@ -20,7 +21,7 @@ public enum ResponseSource {
 			return dispatch.isStaticResource() ? FILE : CODE;
 		}
 		String handler = request.handler();
-		return (handler != null && handler.startsWith("proxy:")) ? UPSTREAM
+		return (handler != null && handler.startsWith(ProxyHandover.HANDLER_PREFIX)) ? UPSTREAM
 				: (request.fileInfo() != null) ? FILE : CODE;
 	}
 
