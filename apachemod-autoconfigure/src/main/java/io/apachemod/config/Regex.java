@@ -31,14 +31,14 @@ public final class Regex {
 
 	private final Pattern pattern;
 
-	private final RequiredText required;
+	private final RegexRequiredText required;
 
 	private final Map<String, Integer> names;
 
 	private Regex(String source, String java, Map<String, Integer> names, boolean ignoreCase) {
 		this.source = source;
 		this.names = names;
-		this.required = RequiredText.of(java, ignoreCase);
+		this.required = RegexRequiredText.of(java, ignoreCase);
 		try {
 			this.pattern = Pattern.compile(java,
 					Pattern.DOTALL | Pattern.UNIX_LINES | (ignoreCase ? Pattern.CASE_INSENSITIVE : 0));

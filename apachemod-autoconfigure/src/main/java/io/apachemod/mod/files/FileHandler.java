@@ -32,7 +32,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.request.Representation;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
-import io.apachemod.support.internal.request.Site;
+import io.apachemod.support.internal.request.HttpdDefaults;
 
 /**
  * Serves the file that a request maps to. What maps to none goes on to the application.
@@ -71,7 +71,7 @@ final class FileHandler implements HandlerHook {
 	public Outcome handle(Request request) {
 		// The server puts a slash before the asterisk
 		if (request.method().equals(HttpMethod.OPTIONS) && request.unparsedUri().matches("/?\\*")) {
-			return Site.isConfiguredFor(request) ? Outcome.OK : Outcome.DECLINED;
+			return HttpdDefaults.holdFor(request) ? Outcome.OK : Outcome.DECLINED;
 		}
 		Path file = request.filename();
 		BasicFileAttributes info = request.fileInfo();

@@ -21,8 +21,8 @@ import io.apachemod.filter.InputFilter;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.request.Filters;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.HttpdDefaults;
 import io.apachemod.support.internal.request.ProxyHandover;
-import io.apachemod.support.internal.request.Site;
 
 /**
  * The way of a request body: the size limit, and then each filter with a reader before
@@ -209,7 +209,7 @@ public final class InputChain implements Filters {
 
 	/** The default is httpd's, and leaves an application's own uploads alone. */
 	private boolean isLimited() {
-		return this.request.config().isSet(CoreSettings.LIMIT_REQUEST_BODY) || Site.isConfiguredFor(this.request)
+		return this.request.config().isSet(CoreSettings.LIMIT_REQUEST_BODY) || HttpdDefaults.holdFor(this.request)
 				|| isProxied() || this.decoded;
 	}
 

@@ -27,11 +27,11 @@ final class AccessPhases {
 
 	private final Phase<AuthCheckerHook> authChecker;
 
-	AccessPhases(HookSorter hooks, IdleHooks idleHooks) {
-		this.headerParser = Phase.runAll(hooks, idleHooks, HeaderParserHook.class, HeaderParserHook::parseHeaders);
-		this.accessChecker = Phase.runAll(hooks, idleHooks, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
-		this.checkUserId = Phase.runFirst(hooks, idleHooks, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
-		this.authChecker = Phase.runFirst(hooks, idleHooks, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
+	AccessPhases(HookSorter hooks, HookConditions conditions) {
+		this.headerParser = Phase.runAll(hooks, conditions, HeaderParserHook.class, HeaderParserHook::parseHeaders);
+		this.accessChecker = Phase.runAll(hooks, conditions, AccessCheckerHook.class, AccessCheckerHook::checkAccess);
+		this.checkUserId = Phase.runFirst(hooks, conditions, CheckUserIdHook.class, CheckUserIdHook::checkUserId);
+		this.authChecker = Phase.runFirst(hooks, conditions, AuthCheckerHook.class, AuthCheckerHook::checkAuth);
 	}
 
 	boolean hasUsersHook(RequestRecord request) {

@@ -30,32 +30,32 @@ public final class Phase<H> {
 
 	private final BiFunction<Member<H>, RequestRecord, Outcome> ask = this::ask;
 
-	private final IdleHooks idleHooks;
+	private final HookConditions conditions;
 
 	private final boolean runAll;
 
 	private final boolean sendsContent;
 
-	private Phase(HookSorter hooks, IdleHooks idleHooks, Class<H> type, BiFunction<H, Request, Outcome> call,
+	private Phase(HookSorter hooks, HookConditions conditions, Class<H> type, BiFunction<H, Request, Outcome> call,
 			boolean runAll) {
 		this.name = nameOf(type);
 		hooks.sortedByName(type)
 			.forEach((bean, hook) -> this.members
-				.add(new Member<>(bean, hook, idleHooks.add(bean), HookSorter.isUsers(bean, hook))));
+				.add(new Member<>(bean, hook, conditions.add(bean), HookSorter.isUsers(bean, hook))));
 		this.sendsContent = type == HandlerHook.class;
-		this.idleHooks = idleHooks;
+		this.conditions = conditions;
 		this.call = call;
 		this.runAll = runAll;
 	}
 
-	static <H> Phase<H> runFirst(HookSorter hooks, IdleHooks idleHooks, Class<H> type,
+	static <H> Phase<H> runFirst(HookSorter hooks, HookConditions conditions, Class<H> type,
 			BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, idleHooks, type, call, false);
+		return new Phase<>(hooks, conditions, type, call, false);
 	}
 
-	static <H> Phase<H> runAll(HookSorter hooks, IdleHooks idleHooks, Class<H> type,
+	static <H> Phase<H> runAll(HookSorter hooks, HookConditions conditions, Class<H> type,
 			BiFunction<H, Request, Outcome> call) {
-		return new Phase<>(hooks, idleHooks, type, call, true);
+		return new Phase<>(hooks, conditions, type, call, true);
 	}
 
 	/** Returns httpd's name, such as check_user_id. */
@@ -69,7 +69,7 @@ public final class Phase<H> {
 	}
 
 	private Outcome ask(Member<H> member, RequestRecord request) {
-		if (this.idleHooks.isIdle(member.index(), request)) {
+		if (this.conditions.isIdle(member.index(), request)) {
 			return Outcome.DECLINED;
 		}
 		if (this.sendsContent) {
@@ -81,7 +81,7 @@ public final class Phase<H> {
 	/** Tells whether a hook of the user's has something to do for a request. */
 	boolean hasUsersHook(RequestRecord request) {
 		return this.members.stream()
-			.anyMatch((member) -> member.isUsers() && !this.idleHooks.isIdle(member.index(), request));
+			.anyMatch((member) -> member.isUsers() && !this.conditions.isIdle(member.index(), request));
 	}
 
 	private Outcome call(Member<H> member, RequestRecord request) {

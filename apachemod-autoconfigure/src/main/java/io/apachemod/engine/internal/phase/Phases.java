@@ -62,28 +62,28 @@ public final class Phases {
 
 	private final List<ErrorDocumentHook> errorDocuments;
 
-	private final IdleHooks idleHooks;
+	private final HookConditions conditions;
 
 	public Phases(HookSorter hooks, Declarations declarations) {
-		this.idleHooks = new IdleHooks(hooks, declarations);
+		this.conditions = new HookConditions(hooks, declarations);
 		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
-		this.postReadRequest = Phase.runAll(hooks, this.idleHooks, PostReadRequestHook.class,
+		this.postReadRequest = Phase.runAll(hooks, this.conditions, PostReadRequestHook.class,
 				PostReadRequestHook::postReadRequest);
-		this.quickHandler = Phase.runFirst(hooks, this.idleHooks, QuickHandlerHook.class,
+		this.quickHandler = Phase.runFirst(hooks, this.conditions, QuickHandlerHook.class,
 				QuickHandlerHook::handleQuickly);
-		this.translateName = Phase.runFirst(hooks, this.idleHooks, TranslateNameHook.class,
+		this.translateName = Phase.runFirst(hooks, this.conditions, TranslateNameHook.class,
 				TranslateNameHook::translateName);
-		this.mapToStorage = Phase.runFirst(hooks, this.idleHooks, MapToStorageHook.class,
+		this.mapToStorage = Phase.runFirst(hooks, this.conditions, MapToStorageHook.class,
 				MapToStorageHook::mapToStorage);
-		this.access = new AccessPhases(hooks, this.idleHooks);
-		this.typeChecker = Phase.runFirst(hooks, this.idleHooks, TypeCheckerHook.class, TypeCheckerHook::checkType);
-		this.fixups = Phase.runAll(hooks, this.idleHooks, FixupsHook.class, FixupsHook::fixUp);
-		this.insertFilter = Phase.runAll(hooks, this.idleHooks, InsertFilterHook.class, (hook, request) -> {
+		this.access = new AccessPhases(hooks, this.conditions);
+		this.typeChecker = Phase.runFirst(hooks, this.conditions, TypeCheckerHook.class, TypeCheckerHook::checkType);
+		this.fixups = Phase.runAll(hooks, this.conditions, FixupsHook.class, FixupsHook::fixUp);
+		this.insertFilter = Phase.runAll(hooks, this.conditions, InsertFilterHook.class, (hook, request) -> {
 			hook.insertFilters(request);
 			return Outcome.OK;
 		});
-		this.handler = Phase.runFirst(hooks, this.idleHooks, HandlerHook.class, HandlerHook::handle);
-		this.logTransaction = Phase.runAll(hooks, this.idleHooks, LogTransactionHook.class,
+		this.handler = Phase.runFirst(hooks, this.conditions, HandlerHook.class, HandlerHook::handle);
+		this.logTransaction = Phase.runAll(hooks, this.conditions, LogTransactionHook.class,
 				LogTransactionHook::logTransaction);
 	}
 
@@ -139,7 +139,7 @@ public final class Phases {
 
 	/** Tells whether any setting, or any hook of the user's, may judge a request. */
 	public boolean hasRules(RequestRecord request) {
-		return request.virtualHost().hasSections() || this.idleHooks.anySet(request.config())
+		return request.virtualHost().hasSections() || this.conditions.anySet(request.config())
 				|| this.access.hasUsersHook(request)
 				|| Stream
 					.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage,
@@ -148,7 +148,7 @@ public final class Phases {
 	}
 
 	public boolean anySet(Config config) {
-		return this.idleHooks.anySet(config);
+		return this.conditions.anySet(config);
 	}
 
 	public boolean hasUsersHandlers(RequestRecord request) {

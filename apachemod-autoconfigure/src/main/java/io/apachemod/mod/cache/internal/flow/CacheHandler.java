@@ -13,7 +13,7 @@ import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
-import io.apachemod.mod.cache.internal.store.registry.ConfiguredStores;
+import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
 import io.apachemod.request.Request;
 
 /**
@@ -41,7 +41,7 @@ final class CacheHandler implements HandlerHook {
 
 	@Override
 	public Outcome handle(Request request) {
-		ConfiguredStores stores = ConfiguredStores.of(request);
+		EnabledStores stores = EnabledStores.of(request);
 		// A status at this point is that of an error document, which is not the
 		// resource's own
 		if (stores == null || request.main() != null || request.status() != 200) {

@@ -11,7 +11,7 @@ import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.Reuse;
-import io.apachemod.mod.cache.internal.store.registry.ConfiguredStores;
+import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.CredentialHeaders;
 import io.apachemod.support.internal.request.ForwardedPrefix;
@@ -33,8 +33,7 @@ final class QuickCacheHandler implements QuickHandlerHook {
 
 	@Override
 	public Outcome handleQuickly(Request request) {
-		ConfiguredStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? ConfiguredStores.of(request)
-				: null;
+		EnabledStores stores = request.config().get(CacheSettings.QUICK_HANDLER) ? EnabledStores.of(request) : null;
 		if (stores == null || request.prev() != null || request.user() != null || BackgroundRevalidations.isOne(request)
 				|| Bypass.reason(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
 				|| CredentialHeaders.areIn(request.headersIn(), request.config())

@@ -31,7 +31,7 @@ final class BrotliCoding implements ContentCoding {
 	/** 64 KB. Up to here the tables are small, and a smaller window saves no memory. */
 	private static final int NARROW_WINDOW = 16;
 
-	private static final ContentCoding FRUGAL = new FrugalCoding("br", memory(STREAM, 3, NARROW_WINDOW),
+	private static final ContentCoding FRUGAL = new SmallWindowCoding("br", memory(STREAM, 3, NARROW_WINDOW),
 			(target, config) -> encoder(target,
 					Encoder.Parameters.create(Math.min(3, config.get(CompressionSettings.BROTLI_QUALITY)),
 							Math.min(NARROW_WINDOW, config.get(CompressionSettings.BROTLI_WINDOW))),

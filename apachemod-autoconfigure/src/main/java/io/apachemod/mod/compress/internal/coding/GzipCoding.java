@@ -33,7 +33,7 @@ final class GzipCoding implements ContentCoding {
 	private static final long JDK_MEMORY = 264 * 1024;
 
 	/** A window of 4 KB. */
-	private static final ContentCoding FRUGAL = new FrugalCoding("gzip", TunedGzipStream.memory(1024, 12, 5),
+	private static final ContentCoding FRUGAL = new SmallWindowCoding("gzip", TunedGzipStream.memory(1024, 12, 5),
 			(target, config) -> new TunedGzipStream(target, 1024, config.get(CompressionSettings.GZIP_LEVEL), 12, 5));
 
 	private volatile boolean libdeflate;

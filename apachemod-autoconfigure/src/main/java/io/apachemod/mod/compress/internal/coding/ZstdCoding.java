@@ -46,7 +46,7 @@ final class ZstdCoding implements ContentCoding {
 	private static final long OUTPUT_BUFFER = 129 * 1024;
 
 	/** A window of 16 KB. */
-	private static final ContentCoding FRUGAL = new FrugalCoding("zstd", 165 * 1024 + OUTPUT_BUFFER, (target,
+	private static final ContentCoding FRUGAL = new SmallWindowCoding("zstd", 165 * 1024 + OUTPUT_BUFFER, (target,
 			config) -> new ZstdOutputStreamNoFinalizer(target, Math.min(3, config.get(CompressionSettings.ZSTD_LEVEL)))
 				.setWindowLog(14)
 				.setHashLog(12)

@@ -56,7 +56,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 	private final Map<String, CacheSettings.Enabled> wanted = new LinkedHashMap<>();
 
 	/** More than one while requests finish on a configuration that was replaced. */
-	private final List<ConfiguredStores> live = new CopyOnWriteArrayList<>();
+	private final List<EnabledStores> live = new CopyOnWriteArrayList<>();
 
 	private final Map<String, StoreStatistics> statistics = new ConcurrentSkipListMap<>();
 
@@ -85,7 +85,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 			return;
 		}
 		Server main = servers.get(0);
-		ConfiguredStores stores = new ConfiguredStores(
+		EnabledStores stores = new EnabledStores(
 				new MemoryStore(main.config(), statisticsOf(MemoryStore.NAME).evictions()));
 		this.wanted.forEach((name, line) -> {
 			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
@@ -108,7 +108,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		}
 	}
 
-	private CacheStore open(CacheSettings.Enabled line, Server main, ConfiguredStores stores) {
+	private CacheStore open(CacheSettings.Enabled line, Server main, EnabledStores stores) {
 		CacheStore store = this.beans.get().get(line.store());
 		if (store != null) {
 			return store;
@@ -130,7 +130,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 	}
 
 	/** A host with no root of its own shares the first. */
-	private void openDisks(List<Server> servers, CacheSettings.Enabled line, ConfiguredStores stores) {
+	private void openDisks(List<Server> servers, CacheSettings.Enabled line, EnabledStores stores) {
 		Map<Path, CircuitBreakerStore> byRoot = new LinkedHashMap<>();
 		for (Server server : servers) {
 			server.config()
@@ -181,7 +181,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 	@Nullable Long bytesIn(String name) {
 		// The memory store holds the codings of all others, even where no URL is stored
 		// in it
-		Stream<CacheStore> stores = name.equals(MemoryStore.NAME) ? this.live.stream().map(ConfiguredStores::memory)
+		Stream<CacheStore> stores = name.equals(MemoryStore.NAME) ? this.live.stream().map(EnabledStores::memory)
 				: all().filter((store) -> store.name().equals(name)).map(CircuitBreakerStore::store);
 		return stores.filter(StoreStatistics.Sized.class::isInstance)
 			.map((store) -> ((StoreStatistics.Sized) store).bytes())
@@ -208,7 +208,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 	}
 
 	public Stream<CircuitBreakerStore> all() {
-		return this.live.stream().flatMap(ConfiguredStores::all);
+		return this.live.stream().flatMap(EnabledStores::all);
 	}
 
 	/** A bean where Spring Data Redis is present. */

@@ -7,14 +7,14 @@ import java.util.regex.Pattern;
  * A text that is in every match of an expression. Most rules of a long list do not match,
  * and looking for a text tells that far sooner than a matcher does.
  */
-record RequiredText(String text, boolean ignoreCase) {
+record RegexRequiredText(String text, boolean ignoreCase) {
 
 	/** What is understood; an expression with anything else requires nothing. */
 	private static final Pattern TOKEN = Pattern.compile("\\G(?:(?<literal>[\\w/=,:;@~%&!<>'\" -]|\\\\\\p{Punct})"
 			+ "|\\\\[dDwWsSbBAzZ]|\\[\\^?+(?:\\\\[^cQ]|[^\\\\\\[\\]])++]|\\{[\\d,]+}|\\((?!\\?[a-zA-Z-])|[^\\\\\\[({])");
 
 	/** Finds the longest run of literals outside all groups, in Java's dialect. */
-	static RequiredText of(String expression, boolean ignoreCase) {
+	static RegexRequiredText of(String expression, boolean ignoreCase) {
 		String longest = "";
 		StringBuilder run = new StringBuilder();
 		int depth = 0;
@@ -26,7 +26,7 @@ record RequiredText(String text, boolean ignoreCase) {
 				continue;
 			}
 			if (depth == 0 && first == '|') {
-				return new RequiredText("", ignoreCase);
+				return new RegexRequiredText("", ignoreCase);
 			}
 			int certain = run.length() - (("?*+{".indexOf(first) >= 0) ? 1 : 0);
 			longest = (certain > longest.length()) ? run.substring(0, certain) : longest;
@@ -34,7 +34,7 @@ record RequiredText(String text, boolean ignoreCase) {
 			depth += (first == '(') ? 1 : (first == ')') ? -1 : 0;
 		}
 		longest = (run.length() > longest.length()) ? run.toString() : longest;
-		return new RequiredText((end == expression.length()) ? longest : "", ignoreCase);
+		return new RegexRequiredText((end == expression.length()) ? longest : "", ignoreCase);
 	}
 
 	boolean isIn(String subject) {

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-class RequiredTextTests {
+class RegexRequiredTextTests {
 
 	private static final List<String> PIECES = List.of("a", "b", "ab", "A", "/", "\\.", ".", "?", "*", "+", "{0}",
 			"{1,2}", "|", "(", ")", "(?:", "(?!", "(?<=a)", "(?i)", "[ab]", "[^a]", "[]a]", "[(]", "[a[b]]", "\\(",
@@ -18,8 +18,8 @@ class RequiredTextTests {
 
 	@Test
 	void findsTheLongestTextOutsideGroups() {
-		assertThat(RequiredText.of("^/old/pages?/(x|y)\\.php\\z", false).text()).isEqualTo("/old/page");
-		assertThat(RequiredText.of("one|other", false).text()).isEmpty();
+		assertThat(RegexRequiredText.of("^/old/pages?/(x|y)\\.php\\z", false).text()).isEqualTo("/old/page");
+		assertThat(RegexRequiredText.of("one|other", false).text()).isEmpty();
 	}
 
 	@Test
@@ -38,7 +38,7 @@ class RequiredTextTests {
 			catch (PatternSyntaxException malformed) {
 				continue;
 			}
-			RequiredText required = RequiredText.of(source, ignoreCase);
+			RegexRequiredText required = RegexRequiredText.of(source, ignoreCase);
 			for (int i = 0; i < 20; i++) {
 				String subject = random.ints(random.nextInt(6), 0, 11)
 					.mapToObj((index) -> "aabbA/.1(|-".substring(index, index + 1))

@@ -17,7 +17,7 @@ import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.hook.OnlyWhereSet;
 
 /** Works out, once for each configuration, which hooks have nothing to do under it. */
-final class IdleHooks {
+final class HookConditions {
 
 	private final HookSorter hooks;
 
@@ -31,7 +31,7 @@ final class IdleHooks {
 
 	private final Function<Config, boolean[]> idle = this::findIdle;
 
-	IdleHooks(HookSorter hooks, Declarations declarations) {
+	HookConditions(HookSorter hooks, Declarations declarations) {
 		this.hooks = hooks;
 		this.declarations = declarations;
 	}

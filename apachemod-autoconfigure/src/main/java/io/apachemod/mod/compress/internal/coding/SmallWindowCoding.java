@@ -11,7 +11,7 @@ import io.apachemod.mod.compress.ContentCoding;
  *
  * @param memory what one of its encoders takes, whatever the body
  */
-record FrugalCoding(String name, long memory, Encoders encoders) implements ContentCoding {
+record SmallWindowCoding(String name, long memory, Encoders encoders) implements ContentCoding {
 
 	@Override
 	public OutputStream encoder(OutputStream target, Config config) throws IOException {

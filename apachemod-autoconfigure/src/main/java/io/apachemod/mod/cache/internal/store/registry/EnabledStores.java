@@ -19,20 +19,20 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 
 /** The stores of one configuration. A reload drops what the old rules put into memory. */
-public final class ConfiguredStores {
+public final class EnabledStores {
 
-	private static final PoolKey<ConfiguredStores> KEY = PoolKey.of("cache stores");
+	private static final PoolKey<EnabledStores> KEY = PoolKey.of("cache stores");
 
 	private final MemoryStore memory;
 
 	private final IdentityHashMap<Server, Map<String, CircuitBreakerStore>> byServer = new IdentityHashMap<>();
 
-	ConfiguredStores(MemoryStore memory) {
+	EnabledStores(MemoryStore memory) {
 		this.memory = memory;
 	}
 
 	/** Returns {@code null} if the configuration caches nothing. */
-	public static @Nullable ConfiguredStores of(Request request) {
+	public static @Nullable EnabledStores of(Request request) {
 		return request.server().pool().get(KEY);
 	}
 

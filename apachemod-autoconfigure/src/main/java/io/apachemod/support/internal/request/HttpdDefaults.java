@@ -9,13 +9,13 @@ import io.apachemod.request.Request;
  * Tells an application that stands in for httpd, and so gets httpd's defaults, from one
  * that only has the starter.
  */
-public final class Site {
+public final class HttpdDefaults {
 
-	private Site() {
+	private HttpdDefaults() {
 	}
 
 	/** Tells whether a request's server has a document root or a file of directives. */
-	public static boolean isConfiguredFor(Request request) {
+	public static boolean holdFor(Request request) {
 		Config config = request.server().config();
 		return config.get(CoreSettings.DOCUMENT_ROOT).isPresent() || !config.get(Declarations.CONFIG_FILE).isBlank();
 	}
