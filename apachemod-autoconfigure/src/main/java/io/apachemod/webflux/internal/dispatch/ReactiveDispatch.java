@@ -124,11 +124,13 @@ public final class ReactiveDispatch implements Dispatch {
 			return true;
 		}
 		ApplicationContext application = this.exchange.getApplicationContext();
-		if (this.reads == null || !this.reads.isComparable() || application == null) {
+		if (this.reads == null || !this.reads.isComparable()) {
 			return false;
 		}
 		if (this.conditions == null) {
-			this.conditions = MappingConditions.headersFor(this.exchange, application);
+			// A handler that was built with no context has no annotated mappings
+			this.conditions = (application != null) ? MappingConditions.headersFor(this.exchange, application)
+					: Set.of();
 		}
 		choices.headers().addAll(this.conditions);
 		choices.headers().addAll(this.reads.headers());
