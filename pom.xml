@@ -13,11 +13,12 @@
 	<artifactId>apachemod-parent</artifactId>
 	<version>0.1.0-SNAPSHOT</version>
 	<packaging>pom</packaging>
-	<description>Apache httpd's module architecture inside a Spring WebFlux application</description>
+	<description>Apache httpd's module architecture inside a Spring Boot application</description>
 
 	<modules>
 		<module>apachemod-autoconfigure</module>
 		<module>apachemod-spring-boot-starter</module>
+		<module>apachemod-spring-boot-starter-webmvc</module>
 		<module>demo-app</module>
 	</modules>
 
@@ -44,6 +45,11 @@
 			<dependency>
 				<groupId>io.apachemod</groupId>
 				<artifactId>apachemod-spring-boot-starter</artifactId>
+				<version>${project.version}</version>
+			</dependency>
+			<dependency>
+				<groupId>io.apachemod</groupId>
+				<artifactId>apachemod-spring-boot-starter-webmvc</artifactId>
 				<version>${project.version}</version>
 			</dependency>
 			<dependency>
