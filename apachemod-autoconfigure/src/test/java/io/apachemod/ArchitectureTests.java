@@ -30,7 +30,7 @@ class ArchitectureTests {
 	private static final List<List<String>> LAYERS = List.of(List.of("test"), List.of("autoconfigure"), List.of("mod"),
 			List.of("support.internal.httpd"), List.of("webflux"), List.of("engine"), List.of("hook", "filter", "expr"),
 			List.of("support.internal.request"), List.of("request"), List.of("config"), List.of("bucket", "pool"),
-			List.of("support.internal.threads"));
+			List.of("support.internal.threads", "support.internal.net"));
 
 	private static final int MOST_FILES = 25;
 
@@ -101,6 +101,17 @@ class ArchitectureTests {
 			.should()
 			.dependOnClassesThat()
 			.resideInAnyPackage("..netty..")
+			.check(MAIN);
+	}
+
+	/** A Spring MVC application has no Netty jar, unless it uses the proxy. */
+	@Test
+	void onlyItsAdapterAndTheProxyNeedNetty() {
+		noClasses().that()
+			.resideOutsideOfPackages("io.apachemod.webflux.internal.netty", "io.apachemod.mod.proxy")
+			.should()
+			.dependOnClassesThat()
+			.resideInAnyPackage("io.netty..", "reactor.netty..")
 			.check(MAIN);
 	}
 

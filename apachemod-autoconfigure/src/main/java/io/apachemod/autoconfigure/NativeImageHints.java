@@ -1,10 +1,12 @@
 package io.apachemod.autoconfigure;
 
+import java.nio.ByteBuffer;
 import java.util.List;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.aot.hint.ExecutableMode;
 import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.TypeReference;
@@ -51,6 +53,7 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 		return (generation, code) -> {
 			RuntimeHints hints = generation.getRuntimeHints();
 			addNativeLibraries(hints);
+			addDirectMemory(hints);
 			addCaffeine(hints, beans.getBeanClassLoader());
 			addConfigFile(hints, configFile);
 		};
@@ -61,6 +64,17 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 		JNI_TYPES.forEach((name) -> hints.jni()
 			.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS,
 					MemberCategory.INVOKE_DECLARED_CONSTRUCTORS));
+	}
+
+	/** Compression frees direct memory by one of these, whichever the JDK has. */
+	private static void addDirectMemory(RuntimeHints hints) {
+		hints.reflection()
+			.registerType(TypeReference.of("sun.misc.Unsafe"),
+					(type) -> type.withField("theUnsafe")
+						.withMethod("invokeCleaner", TypeReference.listOf(ByteBuffer.class), ExecutableMode.INVOKE))
+			.registerType(TypeReference.of("java.lang.foreign.Arena"), MemberCategory.INVOKE_PUBLIC_METHODS)
+			.registerType(TypeReference.of("java.lang.foreign.MemorySegment"),
+					(type) -> type.withMethod("asByteBuffer", List.of(), ExecutableMode.INVOKE));
 	}
 
 	private static void addCaffeine(RuntimeHints hints, @Nullable ClassLoader loader) {

@@ -2,12 +2,13 @@ package io.apachemod.bucket;
 
 import java.nio.ByteBuffer;
 
-import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferFactory;
 import org.springframework.core.io.buffer.NettyDataBuffer;
+
+import io.apachemod.bucket.internal.SharedBuffer;
 
 /**
  * The memory that split and copied buckets share. It is either owned, and left to the
@@ -70,10 +71,11 @@ final class MemoryBlock {
 	 * Returns a buffer that stays valid after the loan, sharing the memory wherever that
 	 * can be.
 	 */
+	@SuppressWarnings("deprecation")
 	synchronized DataBuffer share(int offset, int length, DataBufferFactory factory) {
-		if (this.source instanceof NettyDataBuffer netty) {
-			ByteBuf slice = netty.getNativeBuffer().retainedSlice(this.indexInSource + offset, length);
-			return netty.factory().wrap(slice);
+		// Spring's class for Netty's buffers loads without Netty
+		if (this.source instanceof NettyDataBuffer || this.source instanceof SharedBuffer) {
+			return this.source.retainedSlice(this.indexInSource + offset, length);
 		}
 		setAside();
 		return factory.wrap(this.bytes.slice(offset, length));

@@ -3,10 +3,11 @@ package io.apachemod.expr;
 import java.math.BigInteger;
 import java.net.InetAddress;
 
-import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.StringUtils;
+
+import io.apachemod.support.internal.net.IpAddresses;
 
 /**
  * A range of IP addresses: one address, a partial one ({@code 10.1}), or a network with a
@@ -63,7 +64,7 @@ public final class IpRange {
 	private static byte @Nullable [] bytesOf(String text) {
 		// By way of InetAddress, which makes an IPv4 address of one that is mapped into
 		// IPv6
-		InetAddress address = NetUtil.createInetAddressFromIpAddressString(text);
+		InetAddress address = IpAddresses.parse(text);
 		return (address != null) ? address.getAddress() : null;
 	}
 

@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 
-import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
@@ -22,6 +21,7 @@ import org.springframework.util.StringUtils;
 import io.apachemod.config.CoreSettings;
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.net.IpAddresses;
 import io.apachemod.support.internal.request.Variance;
 
 /**
@@ -151,7 +151,7 @@ public final class Variables {
 		if (socket == null) {
 			return "";
 		}
-		return (socket.getAddress() != null) ? NetUtil.toAddressString(socket.getAddress())
+		return (socket.getAddress() != null) ? IpAddresses.format(socket.getAddress())
 				: StringUtils.deleteAny(socket.getHostString(), "[]");
 	}
 

@@ -13,7 +13,6 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.io.buffer.DataBuffer;
-import org.springframework.core.io.buffer.DataBufferFactory;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
@@ -76,20 +75,19 @@ record BodyFragmentation(String name, List<ByteBuffer> pieces, Shape shape) {
 		return pieces;
 	}
 
-	Flux<DataBuffer> buffers(DataBufferFactory factory) {
-		return Flux.fromIterable(this.pieces)
-			.map((piece) -> factory.allocateBuffer(piece.remaining()).write(piece.duplicate()));
+	Flux<DataBuffer> buffers(WatchedBuffers lender) {
+		return Flux.fromIterable(this.pieces).map(lender::lend);
 	}
 
 	/** Writes the body as a handler does, in buffers that are only lent. */
-	Mono<Void> send(Request request, DataBufferFactory factory) {
+	Mono<Void> send(Request request, WatchedBuffers lender) {
 		Pool pool = request.pool();
 		Flux<Brigade> brigades = switch (this.shape) {
-			case BRIGADES -> BrigadeCodec.decode(buffers(factory), pool)
+			case BRIGADES -> BrigadeCodec.decode(buffers(lender), pool)
 				.map((brigade) -> (brigade.length() == 0 && !brigade.hasEos()) ? Brigade.of() : brigade);
-			case FLUSHED_BRIGADES -> BrigadeCodec.decode(buffers(factory), pool)
+			case FLUSHED_BRIGADES -> BrigadeCodec.decode(buffers(lender), pool)
 				.map((brigade) -> brigade.hasEos() ? brigade : brigade.add(Bucket.flush()));
-			case ONE_BRIGADE -> buffers(factory).map((buffer) -> BrigadeCodec.decode(buffer, pool))
+			case ONE_BRIGADE -> buffers(lender).map((buffer) -> BrigadeCodec.decode(buffer, pool))
 				.reduce(Brigade.of(), Brigade::concat)
 				.map((brigade) -> brigade.add(Bucket.eos()))
 				.flux();

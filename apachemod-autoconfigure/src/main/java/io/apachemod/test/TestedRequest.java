@@ -10,7 +10,6 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 import org.springframework.core.io.buffer.DataBufferUtils;
-import org.springframework.core.io.buffer.NettyDataBufferFactory;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -24,9 +23,7 @@ final class TestedRequest {
 
 	private static final Duration PATIENCE = Duration.ofSeconds(30);
 
-	private final WatchedAllocator allocator = new WatchedAllocator();
-
-	final NettyDataBufferFactory buffers = new NettyDataBufferFactory(this.allocator);
+	final WatchedBuffers buffers = new WatchedBuffers();
 
 	Consumer<Request> placing = (request) -> {
 	};
@@ -53,11 +50,12 @@ final class TestedRequest {
 
 	Answer run(HttpHandler application, ServerHttpRequest sent) {
 		ByteArrayOutputStream body = new ByteArrayOutputStream();
-		MockServerHttpResponse response = new MockServerHttpResponse(this.buffers);
+		MockServerHttpResponse response = new MockServerHttpResponse();
 		// A buffer that reached then() would be released again, which hides a leak
 		response.setWriteHandler((parts) -> parts.map((part) -> {
 			byte[] bytes = new byte[part.readableByteCount()];
-			DataBufferUtils.release(part.read(bytes));
+			part.read(bytes);
+			DataBufferUtils.release(part);
 			return bytes;
 		}).doOnNext(body::writeBytes).then());
 		try {
@@ -75,7 +73,7 @@ final class TestedRequest {
 		if (status == 500 && error != null && !(error instanceof ResponseStatusException)) {
 			throw new AssertionError(this.subject + " failed", error);
 		}
-		Throwable leak = this.allocator.findLeak();
+		Throwable leak = this.buffers.findLeak();
 		if (leak != null) {
 			throw new AssertionError(this.subject + " leaked a buffer", leak);
 		}

@@ -11,7 +11,6 @@ import java.util.function.Function;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpStatus;
@@ -23,6 +22,7 @@ import io.apachemod.expr.IpRange;
 import io.apachemod.expr.Variables;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.net.IpAddresses;
 import io.apachemod.support.internal.threads.FileWork;
 import io.apachemod.support.internal.threads.SharedLookups;
 
@@ -45,7 +45,7 @@ final class ClientRequirements {
 	static Requirement ip(Directive line) {
 		List<IpRange> ranges = line.expect(1, "address[/mask]...").arguments().stream().map(IpRange::parse).toList();
 		return ofClient((request, client) -> Requirement
-			.grantedIf(ranges.stream().anyMatch((range) -> range.contains(NetUtil.toAddressString(client)))));
+			.grantedIf(ranges.stream().anyMatch((range) -> range.contains(IpAddresses.format(client)))));
 	}
 
 	static Requirement local(Directive line) {
@@ -103,7 +103,7 @@ final class ClientRequirements {
 	}
 
 	private static @Nullable InetAddress addressOf(@Nullable InetSocketAddress socket) {
-		return NetUtil.createInetAddressFromIpAddressString(Variables.address(socket));
+		return IpAddresses.parse(Variables.address(socket));
 	}
 
 }

@@ -52,8 +52,11 @@ final class MimeHooks {
 
 	/** The source of a script would otherwise be served as a file. */
 	static String requireLocalHandler(String name) {
-		Assert.isTrue(!name.matches("(?i)proxy:https?:.*"),
-				"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
+		if (name.matches("(?i)proxy:https?:.*")) {
+			ProxyHandover.requireClient();
+			throw new IllegalArgumentException(
+					"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
+		}
 		Assert.isTrue(!name.matches("(?i)proxy:.*|f?cgid?-script|.*php.*"),
 				() -> "apachemod runs no scripts, and would serve their source. Remove the handler '" + name
 						+ "' and deny its files.");

@@ -48,6 +48,8 @@ final class ProxyHandler implements HandlerHook {
 		if (url == null || !ProxyMapping.holds(request)) {
 			return Outcome.DECLINED;
 		}
+		// A hook may name this handler where no setting does
+		ProxyHandover.requireClient();
 		request.route(Objects.requireNonNullElse(request.notes().getFirst(ProxyMapping.ROUTE), "/**"));
 		if (request.method().name().equalsIgnoreCase("CONNECT")) {
 			return Outcome.status(501);

@@ -77,6 +77,7 @@ record ProxyPass(Function<Request, @Nullable String> target, Map<String, String>
 		}
 		if (!url.equals(EXCLUDED)) {
 			UpstreamUrl.requireWritten(url);
+			ProxyHandover.requireClient();
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);

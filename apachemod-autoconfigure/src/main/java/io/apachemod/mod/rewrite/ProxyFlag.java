@@ -37,6 +37,7 @@ final class ProxyFlag {
 		Assert.isTrue(WRITTEN.matcher(substitution).matches(),
 				"[P] needs an http or https URL whose host and port are written out or come from a RewriteMap, "
 						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
+		ProxyHandover.requireClient();
 	}
 
 	static Outcome handOver(RuleSetRun run, boolean escapes) {

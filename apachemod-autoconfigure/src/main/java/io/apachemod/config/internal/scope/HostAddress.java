@@ -4,10 +4,11 @@ import java.net.InetAddress;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-import io.netty.util.NetUtil;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
+
+import io.apachemod.support.internal.net.IpAddresses;
 
 /**
  * An address in a VirtualHost or a Listen line.
@@ -29,7 +30,7 @@ public record HostAddress(@Nullable InetAddress ip, int port) {
 		Assert.isTrue(anyPort || (port > 0 && port <= 65535), () -> "'" + text + "' has no port from 1 to 65535.");
 		// Any other name is not looked up: it stood for the machine that httpd ran on
 		InetAddress ip = parts.group(1).equalsIgnoreCase("localhost") ? InetAddress.getLoopbackAddress()
-				: NetUtil.createInetAddressFromIpAddressString(parts.group(1));
+				: IpAddresses.parse(parts.group(1));
 		return new HostAddress((ip != null && !ip.isAnyLocalAddress()) ? ip : null, port);
 	}
 

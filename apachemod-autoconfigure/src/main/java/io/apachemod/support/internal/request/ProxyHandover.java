@@ -1,5 +1,8 @@
 package io.apachemod.support.internal.request;
 
+import org.springframework.util.Assert;
+import org.springframework.util.ClassUtils;
+
 /** How a module hands a request to the proxy, as in httpd. */
 public final class ProxyHandover {
 
@@ -9,7 +12,19 @@ public final class ProxyHandover {
 	/** The note that says to pass the URL on as it stands. */
 	public static final String NO_CANON = "proxy-nocanon";
 
+	private static final boolean HAS_CLIENT = ClassUtils.isPresent("reactor.netty.http.client.HttpClient",
+			ProxyHandover.class.getClassLoader());
+
 	private ProxyHandover() {
+	}
+
+	/**
+	 * Refuses a use of the proxy where its client is missing, as it is from a Spring MVC
+	 * application that has not asked for it.
+	 */
+	public static void requireClient() {
+		Assert.isTrue(HAS_CLIENT, "The proxy needs Reactor Netty's client. "
+				+ "Add the dependency io.projectreactor.netty:reactor-netty-http.");
 	}
 
 }

@@ -4,9 +4,6 @@ import java.nio.ByteBuffer;
 import java.util.concurrent.Semaphore;
 import java.util.function.ToIntBiFunction;
 
-import io.netty.buffer.ByteBuf;
-import io.netty.buffer.UnpooledByteBufAllocator;
-import io.netty.util.internal.PlatformDependent;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +19,7 @@ final class OffHeapInput {
 	/**
 	 * The server needs direct memory to answer at all, and may have as little as 10 MB.
 	 */
-	private static final int ALLOWANCE = (int) Math.min(Integer.MAX_VALUE, PlatformDependent.maxDirectMemory() / 16);
+	private static final int ALLOWANCE = (int) Math.min(Integer.MAX_VALUE, DirectMemory.limit() / 16);
 
 	private static final Semaphore room = new Semaphore(ALLOWANCE);
 
@@ -53,17 +50,11 @@ final class OffHeapInput {
 	}
 
 	private static byte[] encodeDirect(byte[] body, int bound, ToIntBiFunction<ByteBuffer, ByteBuffer> encoder) {
-		// Netty's, as the JDK's is freed only by a collection
-		ByteBuf both = UnpooledByteBufAllocator.DEFAULT.directBuffer(body.length + bound);
-		try {
-			both.setBytes(0, body);
-			byte[] encoded = new byte[encoder.applyAsInt(both.nioBuffer(0, body.length),
-					both.nioBuffer(body.length, bound))];
-			both.getBytes(body.length, encoded);
+		try (DirectMemory memory = DirectMemory.allocate(body.length + bound)) {
+			ByteBuffer both = memory.buffer().put(0, body);
+			byte[] encoded = new byte[encoder.applyAsInt(both.slice(0, body.length), both.slice(body.length, bound))];
+			both.get(body.length, encoded);
 			return encoded;
-		}
-		finally {
-			both.release();
 		}
 	}
 

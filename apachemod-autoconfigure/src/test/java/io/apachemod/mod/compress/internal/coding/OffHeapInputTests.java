@@ -1,14 +1,16 @@
 package io.apachemod.mod.compress.internal.coding;
 
+import java.lang.management.BufferPoolMXBean;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 
-import io.netty.buffer.UnpooledByteBufAllocator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.web.bind.annotation.GetMapping;
@@ -45,12 +47,27 @@ class OffHeapInputTests {
 
 	@Test
 	void encoderGetsNoArrayAndItsFailureLeavesNoMemoryBehind() {
-		long before = UnpooledByteBufAllocator.DEFAULT.metric().usedDirectMemory();
-		assertThatIllegalStateException().isThrownBy(() -> OffHeapInput.encode(noise(10), 20, (input, output) -> {
+		long before = directMemory();
+		assertThatIllegalStateException().isThrownBy(() -> OffHeapInput.encode(noise(10), 3 << 20, (input, output) -> {
 			assertThat(List.of(input, output)).allMatch(ByteBuffer::isDirect);
 			throw new IllegalStateException();
 		}));
-		assertThat(UnpooledByteBufAllocator.DEFAULT.metric().usedDirectMemory()).isLessThanOrEqualTo(before);
+		assertThat(directMemory()).isLessThan(before + (1 << 20));
+	}
+
+	private static long directMemory() {
+		return ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class)
+			.stream()
+			.filter((pool) -> pool.getName().equals("direct"))
+			.mapToLong(BufferPoolMXBean::getMemoryUsed)
+			.sum();
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "10M, 10485760", "4096, 4096", "2g, 2147483648", "0x10k, 16384", "010k, 10240" })
+	void lastLimitOfTheJvmHolds(String option, long bytes) {
+		assertThat(DirectMemory.limit(List.of("-XX:MaxDirectMemorySize=1m", "-XX:MaxDirectMemorySize=" + option)))
+			.isEqualTo(bytes);
 	}
 
 	@RestController
