@@ -220,6 +220,7 @@
 							<includes>
 								<include>io/apachemod/testing/**</include>
 								<include>META-INF/services/org.junit.*</include>
+								<include>META-INF/spring.factories</include>
 								<include>junit-platform.properties</include>
 								<include>logback-test.xml</include>
 							</includes>

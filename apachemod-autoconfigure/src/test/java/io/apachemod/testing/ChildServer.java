@@ -21,13 +21,17 @@ public final class ChildServer implements AutoCloseable {
 
 	/** Runs a class with a main method, in 96 MB of heap and as much direct memory. */
 	public static ChildServer start(Class<?> main, String yaml, String... options) {
+		return start(WebStack.current(), main, yaml, options);
+	}
+
+	public static ChildServer start(WebStack stack, Class<?> main, String yaml, String... options) {
 		Path settings = Bodies.file(".yml", yaml.getBytes(StandardCharsets.UTF_8));
 		return new ChildServer(Daemon.start((port) -> Stream
 			.of(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx96m",
 					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), List.of(options),
 					List.of("-cp", System.getProperty("java.class.path"), main.getName(), "--server.address=127.0.0.1",
 							"--server.port=" + port, "--spring.config.additional-location=file:" + settings,
-							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)))
+							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)), stack.arguments())
 			.flatMap(List::stream)
 			.toList()));
 	}

@@ -14,8 +14,12 @@ import io.apachemod.engine.Reloader;
 public record ConfServer(TestServer server, Path root) implements AutoCloseable {
 
 	public static ConfServer start(Wire wire, Path root, String yaml, Class<?>... sources) {
+		return start(WebStack.current(), wire, root, yaml, sources);
+	}
+
+	public static ConfServer start(WebStack stack, Wire wire, Path root, String yaml, Class<?>... sources) {
 		return new ConfServer(
-				TestServer.start(wire,
+				TestServer.start(stack, wire,
 						"apachemod.config-file: '" + write(root.resolve("httpd.conf"), "") + "'\n" + yaml, sources),
 				root);
 	}

@@ -14,7 +14,6 @@ import io.netty.channel.ChannelOption;
 import reactor.netty.resources.LoopResources;
 
 import org.springframework.boot.Banner;
-import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.boot.env.YamlPropertySourceLoader;
@@ -42,7 +41,10 @@ public final class TestServer implements AutoCloseable {
 
 	private static final String SECURITY = Stream
 		.of("ReactiveUserDetailsServiceAutoConfiguration", "web.reactive.ReactiveWebSecurityAutoConfiguration",
-				"actuate.web.reactive.ReactiveManagementWebSecurityAutoConfiguration")
+				"actuate.web.reactive.ReactiveManagementWebSecurityAutoConfiguration",
+				"UserDetailsServiceAutoConfiguration", "web.servlet.ServletWebSecurityAutoConfiguration",
+				"web.servlet.SecurityFilterAutoConfiguration",
+				"actuate.web.servlet.ManagementWebSecurityAutoConfiguration")
 		.map((name) -> "org.springframework.boot.security.autoconfigure." + name)
 		.collect(Collectors.joining(","));
 
@@ -67,8 +69,17 @@ public final class TestServer implements AutoCloseable {
 	}
 
 	public static TestServer start(Wire wire, String yaml, Class<?>... sources) {
+		return start(WebStack.current(), wire, yaml, sources);
+	}
+
+	/** Starts on this stack, whichever the run is for. */
+	public static TestServer start(WebStack stack, String yaml, Class<?>... sources) {
+		return start(stack, Wire.HTTP_1_1, yaml, sources);
+	}
+
+	public static TestServer start(WebStack stack, Wire wire, String yaml, Class<?>... sources) {
 		SpringApplicationBuilder application = new SpringApplicationBuilder(sources).sources(Base.class)
-			.web(WebApplicationType.REACTIVE)
+			.web(stack.applicationType())
 			.bannerMode(Banner.Mode.OFF)
 			.logStartupInfo(false)
 			.registerShutdownHook(false)
@@ -79,7 +90,10 @@ public final class TestServer implements AutoCloseable {
 			application.properties("server.http2.enabled=true", "server.ssl.key-store=" + TestCertificate.STORE.toUri(),
 					"server.ssl.key-store-password=" + TestCertificate.PASSWORD);
 		}
-		return new TestServer(application.run("--server.address=127.0.0.1", "--server.port=0"), wire);
+		String[] arguments = Stream
+			.concat(Stream.of("--server.address=127.0.0.1", "--server.port=0"), stack.arguments().stream())
+			.toArray(String[]::new);
+		return new TestServer(application.run(arguments), wire);
 	}
 
 	static String excluded(String yaml) {

@@ -1,6 +1,6 @@
 package io.apachemod.testing;
 
-import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.Map;
 
 import org.junit.jupiter.api.extension.AfterAllCallback;
@@ -9,7 +9,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 /** One application on each wire, started on first use and stopped with the test class. */
 public final class TestServers implements AfterAllCallback {
 
-	private final Map<Wire, TestServer> servers = new EnumMap<>(Wire.class);
+	private final Map<Key, TestServer> servers = new HashMap<>();
 
 	private final String yaml;
 
@@ -21,7 +21,17 @@ public final class TestServers implements AfterAllCallback {
 	}
 
 	public TestServer on(Wire wire) {
-		return this.servers.computeIfAbsent(wire, (absent) -> TestServer.start(wire, this.yaml, this.sources));
+		return on(WebStack.current(), wire);
+	}
+
+	/** Returns the application on this stack, whichever the run is for. */
+	public TestServer on(WebStack stack) {
+		return on(stack, Wire.HTTP_1_1);
+	}
+
+	public TestServer on(WebStack stack, Wire wire) {
+		return this.servers.computeIfAbsent(new Key(stack, wire),
+				(absent) -> TestServer.start(stack, wire, this.yaml, this.sources));
 	}
 
 	public TestServer plain() {
@@ -32,6 +42,9 @@ public final class TestServers implements AfterAllCallback {
 	public void afterAll(ExtensionContext context) {
 		this.servers.values().forEach(TestServer::close);
 		this.servers.clear();
+	}
+
+	private record Key(WebStack stack, Wire wire) {
 	}
 
 }
