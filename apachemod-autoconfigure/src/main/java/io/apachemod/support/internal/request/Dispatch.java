@@ -16,6 +16,13 @@ public interface Dispatch {
 	/** Where the request's pool has it. */
 	PoolKey<Dispatch> KEY = PoolKey.of("how the application chooses the response");
 
+	/**
+	 * Says that {@link #valueOf} may be asked, in any thread. A handler hook calls it
+	 * before it waits for anything.
+	 */
+	default void prepare() {
+	}
+
 	/** Starts keeping track. A handler hook calls it before it declines. */
 	void watch();
 
@@ -24,6 +31,12 @@ public interface Dispatch {
 
 	/** Tells whether the handler that was chosen is the one for static resources. */
 	boolean isStaticResource();
+
+	/**
+	 * Tells whether the response so far is its client's alone, whatever its headers say,
+	 * as when it starts a session.
+	 */
+	boolean isForOneClient();
 
 	/**
 	 * Returns what the response and its subrequests have been chosen by so far, or

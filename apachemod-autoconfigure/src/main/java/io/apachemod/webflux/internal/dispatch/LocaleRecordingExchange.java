@@ -2,19 +2,18 @@ package io.apachemod.webflux.internal.dispatch;
 
 import java.util.Locale;
 import java.util.Set;
-import java.util.TimeZone;
 import java.util.concurrent.ConcurrentHashMap;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.i18n.LocaleContext;
 import org.springframework.context.i18n.SimpleLocaleContext;
-import org.springframework.context.i18n.TimeZoneAwareLocaleContext;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.ServerWebExchangeDecorator;
 
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
+import io.apachemod.support.internal.request.ChoiceRecord;
 
 /**
  * An exchange that notes the locales which are used. What a resolver goes by need not be
@@ -38,9 +37,8 @@ public final class LocaleRecordingExchange extends ServerWebExchangeDecorator {
 
 	/** Describes a locale, which does not count as using it. */
 	static String describe(LocaleContext context) {
-		TimeZone zone = (context instanceof TimeZoneAwareLocaleContext zoned) ? zoned.getTimeZone() : null;
-		return ((context instanceof Watched watched) ? watched.locale : context.getLocale())
-				+ ((zone != null) ? " " + zone.getID() : "");
+		return (context instanceof Watched watched) ? String.valueOf(watched.locale)
+				: ChoiceRecord.describeLocale(context);
 	}
 
 	static boolean isWatched(LocaleContext context) {

@@ -2,9 +2,6 @@ package io.apachemod.webflux.internal.dispatch;
 
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Consumer;
 
 import org.springframework.web.cors.reactive.CorsProcessor;
 import org.springframework.web.reactive.DispatcherHandler;
@@ -17,6 +14,8 @@ import org.springframework.web.reactive.result.condition.ProducesRequestConditio
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.i18n.LocaleContextResolver;
 
+import io.apachemod.support.internal.request.ChoiceRecord;
+
 /**
  * Picks out the reads of a request by which Spring chooses: all until the handler is
  * mapped, and then those of its strategies. What a handler reads is for its author's
@@ -26,8 +25,6 @@ final class RequestReadRecorder {
 
 	static final String COOKIE = "cookie:";
 
-	static final String ATTRIBUTE = "attribute:";
-
 	private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
 	/** Enough to get past the views of the headers, and a strategy's own helpers. */
@@ -36,33 +33,18 @@ final class RequestReadRecorder {
 	private static final List<Class<?>> STRATEGIES = List.of(CorsProcessor.class, LocaleContextResolver.class,
 			RequestedContentTypeResolver.class, RequestedContentTypeResolverBuilder.class);
 
-	private final Set<String> headers = ConcurrentHashMap.newKeySet();
-
-	private final Consumer<String> others;
+	private final ChoiceRecord seen;
 
 	private volatile boolean mapping = true;
 
 	private volatile boolean listed;
 
-	private volatile boolean incomparable;
-
-	/**
-	 * @param others is told at once of a cookie or an attribute, as that may change
-	 */
-	RequestReadRecorder(Consumer<String> others) {
-		this.others = others;
-	}
-
-	Set<String> headers() {
-		return this.headers;
+	RequestReadRecorder(ChoiceRecord seen) {
+		this.seen = seen;
 	}
 
 	boolean isMapping() {
 		return this.mapping;
-	}
-
-	boolean isComparable() {
-		return !this.incomparable;
 	}
 
 	/** The dispatcher looks at the response just before it calls the handler. */
@@ -75,12 +57,12 @@ final class RequestReadRecorder {
 
 	void header(String spelling) {
 		String name = spelling.toLowerCase(Locale.ROOT);
-		if (!this.headers.contains(name) && (this.mapping ? !isForAnyMapping(name) : countsAfterMapping(name))) {
-			this.headers.add(name);
+		if (!this.seen.hasHeader(name) && (this.mapping ? !isForAnyMapping(name) : countsAfterMapping(name))) {
+			this.seen.header(name);
 		}
 	}
 
-	/** These are left to {@link MappingConditions}. */
+	/** These are left to {@link AnnotatedMappings}. */
 	private static boolean isForAnyMapping(String name) {
 		return isCalledBy(name.equals("accept") ? List.of(ProducesRequestCondition.class)
 				: List.of(HeadersRequestCondition.class, ConsumesRequestCondition.class), NEAREST_CALLERS);
@@ -94,26 +76,26 @@ final class RequestReadRecorder {
 
 	void allHeaders() {
 		this.listed = true;
-		this.incomparable |= this.mapping;
+		incomparable();
 	}
 
 	void cookie(String name) {
 		if (this.mapping || isCalledBy(STRATEGIES, NEAREST_CALLERS)) {
-			this.others.accept(COOKIE + name);
+			this.seen.other(COOKIE + name);
 		}
 	}
 
 	/** Spring's own hold what it has worked out from the rest. */
 	void attribute(String name) {
 		if (this.mapping && !name.startsWith("org.springframework.")) {
-			this.others.accept(ATTRIBUTE + name);
+			this.seen.other(ChoiceRecord.ATTRIBUTE + name);
 		}
 	}
 
 	/** Notes a read of something that hardly two clients have in common. */
 	void incomparable() {
 		if (this.mapping) {
-			this.incomparable = true;
+			this.seen.incomparable();
 		}
 	}
 

@@ -19,6 +19,7 @@ import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.mod.cache.internal.rules.Suitability;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.Dispatch;
 
 /**
  * A GET or a HEAD as the cache sees it: its key, and what else picks and judges a
@@ -126,6 +127,12 @@ final class CacheRequest {
 	/** Has the application keep track of what it chooses the response by. */
 	void watchChoices() {
 		this.choices.watch();
+	}
+
+	/** Tells whether the application has made the response for this client alone. */
+	boolean isAnsweredForOneClient() {
+		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
+		return dispatch != null && dispatch.isForOneClient();
 	}
 
 	/**

@@ -61,18 +61,19 @@ final class StorageDecision {
 		Freshness freshness = Freshness.of(status, judged, directives, policy, requested, received);
 		this.storability = new Storability(status, judged, directives, freshness, policy,
 				ResponseSource.of(this.request));
-		NotStoredReason refusal = refusalByHeaders();
+		NotStoredReason refusal = refusalButForChoices();
 		Map<String, String> choices = (refusal == null) ? cacheRequest.choicesMade() : null;
 		this.choices = (choices != null) ? choices : Map.of();
 		this.refusal = (refusal == null && choices == null) ? NotStoredReason.UNKNOWN_CHOICE : refusal;
 	}
 
-	private @Nullable NotStoredReason refusalByHeaders() {
+	private @Nullable NotStoredReason refusalButForChoices() {
 		if (this.request.isErrorPage() || this.request.error() != null) {
 			return NotStoredReason.ERROR;
 		}
-		return this.request.env().containsHeader("no-cache") ? NotStoredReason.BYPASS
+		NotStoredReason refusal = this.request.env().containsHeader("no-cache") ? NotStoredReason.BYPASS
 				: this.storability.refusal(this.client, this.cacheRequest.key().contains("?"));
+		return (refusal == null && this.cacheRequest.isAnsweredForOneClient()) ? NotStoredReason.SESSION : refusal;
 	}
 
 	/** RFC 9110, 6.6.1: what is stored has a date. */

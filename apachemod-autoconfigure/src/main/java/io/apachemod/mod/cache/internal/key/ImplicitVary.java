@@ -29,6 +29,10 @@ public final class ImplicitVary {
 	public ImplicitVary(Request request, boolean mapped) {
 		this.request = request;
 		this.mapped = mapped;
+		Dispatch dispatch = mapped ? request.pool().get(Dispatch.KEY) : null;
+		if (dispatch != null) {
+			dispatch.prepare();
+		}
 	}
 
 	/** Has the application keep track, for a request that may go to it. */

@@ -29,6 +29,9 @@ public enum NotStoredReason {
 	/** It was made for a user, and does not say that it is for everyone. */
 	USER,
 
+	/** It starts a session, or shows what is one client's, such as a CSRF token. */
+	SESSION,
+
 	/** It states no lifetime, and none may be guessed. */
 	NO_FRESHNESS,
 

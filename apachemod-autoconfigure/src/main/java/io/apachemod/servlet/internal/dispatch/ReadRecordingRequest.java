@@ -1,0 +1,196 @@
+package io.apachemod.servlet.internal.dispatch;
+
+import java.io.IOException;
+import java.security.Principal;
+import java.util.Enumeration;
+import java.util.Locale;
+
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.Cookie;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletRequestWrapper;
+import jakarta.servlet.http.HttpServletResponse;
+import jakarta.servlet.http.HttpSession;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+/** A request that reports what is read of it, but for the URL. */
+final class ReadRecordingRequest extends HttpServletRequestWrapper {
+
+	private final RequestReadRecorder reads;
+
+	ReadRecordingRequest(HttpServletRequest request, RequestReadRecorder reads) {
+		super(request);
+		this.reads = reads;
+	}
+
+	private void header(String name) {
+		this.reads.header(name, (HttpServletRequest) getRequest());
+	}
+
+	@Override
+	public @Nullable String getHeader(String name) {
+		header(name);
+		return super.getHeader(name);
+	}
+
+	@Override
+	public Enumeration<String> getHeaders(String name) {
+		header(name);
+		return super.getHeaders(name);
+	}
+
+	@Override
+	public int getIntHeader(String name) {
+		header(name);
+		return super.getIntHeader(name);
+	}
+
+	@Override
+	public long getDateHeader(String name) {
+		header(name);
+		return super.getDateHeader(name);
+	}
+
+	@Override
+	public @Nullable String getContentType() {
+		header(HttpHeaders.CONTENT_TYPE);
+		return super.getContentType();
+	}
+
+	/** There is no telling which of them is looked for. */
+	@Override
+	public Cookie @Nullable [] getCookies() {
+		header(HttpHeaders.COOKIE);
+		return super.getCookies();
+	}
+
+	@Override
+	public @Nullable String getRequestedSessionId() {
+		header(HttpHeaders.COOKIE);
+		return super.getRequestedSessionId();
+	}
+
+	@Override
+	public Enumeration<String> getHeaderNames() {
+		this.reads.allHeaders();
+		return super.getHeaderNames();
+	}
+
+	@Override
+	public Locale getLocale() {
+		this.reads.locale();
+		return super.getLocale();
+	}
+
+	@Override
+	public Enumeration<Locale> getLocales() {
+		this.reads.locale();
+		return super.getLocales();
+	}
+
+	@Override
+	public @Nullable Object getAttribute(String name) {
+		Object value = super.getAttribute(name);
+		this.reads.attribute(name, value);
+		return value;
+	}
+
+	@Override
+	public void setAttribute(String name, @Nullable Object value) {
+		// After an include, the dispatcher puts back what was there
+		if (value != super.getAttribute(name) || RequestReadRecorder.isOfDispatcher(name)) {
+			this.reads.attributeSet(name, value);
+		}
+		super.setAttribute(name, value);
+	}
+
+	@Override
+	public @Nullable HttpSession getSession() {
+		return getSession(true);
+	}
+
+	@Override
+	public @Nullable HttpSession getSession(boolean create) {
+		this.reads.user();
+		// It may have been ended again by the time that the response is judged
+		if (create && super.getSession(false) == null) {
+			this.reads.forOneClient();
+		}
+		return super.getSession(create);
+	}
+
+	@Override
+	public boolean isRequestedSessionIdValid() {
+		this.reads.user();
+		return super.isRequestedSessionIdValid();
+	}
+
+	@Override
+	public @Nullable Principal getUserPrincipal() {
+		this.reads.user();
+		return super.getUserPrincipal();
+	}
+
+	@Override
+	public @Nullable String getRemoteUser() {
+		this.reads.user();
+		return super.getRemoteUser();
+	}
+
+	@Override
+	public @Nullable String getAuthType() {
+		this.reads.user();
+		return super.getAuthType();
+	}
+
+	@Override
+	public boolean isUserInRole(String role) {
+		this.reads.user();
+		return super.isUserInRole(role);
+	}
+
+	@Override
+	public void login(String name, String password) throws ServletException {
+		this.reads.forOneClient();
+		super.login(name, password);
+	}
+
+	@Override
+	public boolean authenticate(HttpServletResponse response) throws IOException, ServletException {
+		this.reads.forOneClient();
+		return super.authenticate(response);
+	}
+
+	@Override
+	public String getRemoteAddr() {
+		this.reads.clientAddress();
+		return super.getRemoteAddr();
+	}
+
+	@Override
+	public String getRemoteHost() {
+		this.reads.clientAddress();
+		return super.getRemoteHost();
+	}
+
+	@Override
+	public int getRemotePort() {
+		this.reads.incomparable();
+		return super.getRemotePort();
+	}
+
+	@Override
+	public String getLocalAddr() {
+		this.reads.incomparable();
+		return super.getLocalAddr();
+	}
+
+	@Override
+	public int getLocalPort() {
+		this.reads.incomparable();
+		return super.getLocalPort();
+	}
+
+}

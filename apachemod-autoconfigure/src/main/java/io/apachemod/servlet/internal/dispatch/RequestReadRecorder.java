@@ -1,0 +1,248 @@
+package io.apachemod.servlet.internal.dispatch;
+
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+import jakarta.servlet.http.HttpServletRequest;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.i18n.LocaleContext;
+import org.springframework.util.ClassUtils;
+
+import io.apachemod.support.internal.request.ChoiceRecord;
+
+/**
+ * Picks out the reads of a request by which Spring MVC chooses: those of its mappings and
+ * strategies, and those of interceptors, which a hit skips. What a handler or another
+ * servlet reads is for its author's {@code Vary}.
+ * <p>
+ * It needs no class of Spring MVC's until a dispatcher has made itself known.
+ */
+final class RequestReadRecorder {
+
+	private static final String MVC = "org.springframework.web.servlet.";
+
+	/** A dispatcher sets this for each dispatch, before it maps. */
+	private static final String LOCALE_RESOLVER = MVC + "DispatcherServlet.LOCALE_RESOLVER";
+
+	private static final String FLASH = MVC + "DispatcherServlet.INPUT_FLASH_MAP";
+
+	private static final String HANDLER = MVC + "HandlerMapping.bestMatchingHandler";
+
+	private static final String COOKIE_LOCALE = MVC + "i18n.CookieLocaleResolver.";
+
+	private static final Set<String> RESOURCE_HANDLERS = Set.of(MVC + "resource.ResourceHttpRequestHandler",
+			MVC + "function.ResourceHandlerFunction");
+
+	private static final Set<String> SECRETS = Set.of("org.springframework.security.web.csrf.CsrfToken",
+			"org.springframework.security.web.csrf.DeferredCsrfToken",
+			"org.springframework.security.web.header.ContentSecurityPolicyNonce");
+
+	private static final ClassValue<Boolean> IS_SECRET = new ClassValue<>() {
+		@Override
+		protected Boolean computeValue(Class<?> type) {
+			return ClassUtils.getAllInterfacesForClassAsSet(type).stream().map(Class::getName).anyMatch(SECRETS::contains);
+		}
+	};
+
+	/** A GET with a body passes the cache by. */
+	private static final Set<String> FRAMING = Set.of("content-length", "transfer-encoding");
+
+	private final ChoiceRecord seen;
+
+	private final @Nullable ResolvedLocale locale;
+
+	/** The attributes that were worked out from the rest since the web filters. */
+	private final Set<String> derived = ConcurrentHashMap.newKeySet();
+
+	/** That of the latest dispatcher. */
+	private volatile @Nullable Object resolver;
+
+	private volatile boolean dispatchedFirst;
+
+	private volatile boolean conditionsKnown;
+
+	private volatile boolean handling;
+
+	private volatile boolean listed;
+
+	private volatile boolean resource;
+
+	private volatile boolean code;
+
+	private volatile boolean forOneClient;
+
+	RequestReadRecorder(ChoiceRecord seen, @Nullable ResolvedLocale locale) {
+		this.seen = seen;
+		this.locale = locale;
+	}
+
+	/** Tells whether the request went straight to a dispatcher servlet. */
+	boolean isDispatchedFirst() {
+		return this.dispatchedFirst;
+	}
+
+	/** A resource that some code has forwarded to is that code's answer. */
+	boolean isStaticResource() {
+		return this.dispatchedFirst && this.resource && !this.code;
+	}
+
+	boolean isForOneClient() {
+		return this.forOneClient;
+	}
+
+	void forOneClient() {
+		this.forOneClient = true;
+	}
+
+	static boolean isOfDispatcher(String attribute) {
+		return attribute.startsWith(MVC);
+	}
+
+	void attributeSet(String name, @Nullable Object value) {
+		this.derived.add(name);
+		if (value == null) {
+			return;
+		}
+		switch (name) {
+			case LOCALE_RESOLVER -> {
+				if (this.resolver == null) {
+					this.dispatchedFirst = !CallStack.isDispatchedTo();
+				}
+				this.resolver = value;
+				this.conditionsKnown = false;
+				this.handling = false;
+			}
+			case HANDLER -> handlerChosen(value);
+			case FLASH -> this.forOneClient |= value instanceof Map<?, ?> flash && !flash.isEmpty();
+			default -> {
+			}
+		}
+	}
+
+	private void handlerChosen(Object handler) {
+		for (Class<?> type = handler.getClass(); type != null; type = type.getSuperclass()) {
+			if (RESOURCE_HANDLERS.contains(type.getName())) {
+				this.resource = true;
+				return;
+			}
+		}
+		this.code = true;
+		Object resolver = this.resolver;
+		if (resolver != null && ResolvedLocale.mayBeUsedUnseen(resolver)) {
+			localeUsed();
+		}
+	}
+
+	private void localeUsed() {
+		Object resolver = this.resolver;
+		if (this.locale != null && resolver != null) {
+			this.locale.noteUse(resolver, this.seen);
+		}
+	}
+
+	/** Finds out who reads. A resolver's read counts as the locale that comes of it. */
+	private Caller caller() {
+		if (this.resolver == null) {
+			return Caller.HANDLER;
+		}
+		Caller caller = CallStack.caller();
+		if (caller == Caller.LOCALE_RESOLVER) {
+			localeUsed();
+		}
+		this.handling |= caller == Caller.HANDLER;
+		return caller;
+	}
+
+	void header(String spelling, HttpServletRequest request) {
+		String name = spelling.toLowerCase(Locale.ROOT);
+		Caller caller = caller();
+		if (caller == Caller.CONDITION || caller == Caller.PRODUCES) {
+			conditionTested(request);
+		}
+		boolean counts = switch (name) {
+			// The cache holds it against the type of every response by itself
+			case "accept" -> caller == Caller.MAPPING || caller == Caller.INTERCEPTOR;
+			case "accept-language" -> caller.chooses() || (caller == Caller.HANDLER && !this.listed);
+			default -> caller.chooses() && !FRAMING.contains(name);
+		};
+		if (counts) {
+			this.seen.header(name);
+		}
+	}
+
+	private void conditionTested(HttpServletRequest request) {
+		if (!this.conditionsKnown) {
+			this.conditionsKnown = true;
+			this.seen.mappings(AnnotatedMappings.of(request));
+		}
+	}
+
+	void locale() {
+		Caller caller = caller();
+		if (caller.chooses() || caller == Caller.HANDLER) {
+			this.seen.header("accept-language");
+		}
+	}
+
+	void allHeaders() {
+		Caller caller = caller();
+		this.listed |= caller == Caller.HANDLER;
+		if (caller.chooses()) {
+			this.seen.incomparable();
+		}
+	}
+
+	void attribute(String name, @Nullable Object value) {
+		if (this.derived.contains(name)) {
+			if (name.startsWith(COOKIE_LOCALE) && caller() != Caller.ROUTINE) {
+				localeUsed();
+			}
+		}
+		else if (value != null && IS_SECRET.get(value.getClass())) {
+			this.forOneClient |= caller() != Caller.ROUTINE;
+		}
+		else if (value instanceof Locale || value instanceof LocaleContext) {
+			// A web filter has taken the locale, and hands it to the handler
+			if (caller() != Caller.ROUTINE) {
+				this.seen.other(ChoiceRecord.ATTRIBUTE + name);
+			}
+		}
+		else if (!this.handling && !isOfTheUrlOrSpring(name) && caller().chooses()) {
+			this.seen.other(ChoiceRecord.ATTRIBUTE + name);
+		}
+	}
+
+	private static boolean isOfTheUrlOrSpring(String name) {
+		return name.startsWith("org.springframework.")
+				|| (name.startsWith("jakarta.servlet.") && !name.startsWith("jakarta.servlet.request."));
+	}
+
+	/** Notes a look at the principal or the session. */
+	void user() {
+		if (caller().chooses()) {
+			this.seen.other(ServletDispatch.USER);
+		}
+	}
+
+	/** Many an interceptor only logs it, so its client may still have hits. */
+	void clientAddress() {
+		Caller caller = caller();
+		if (caller == Caller.INTERCEPTOR) {
+			this.seen.other(ServletDispatch.ADDRESS);
+		}
+		else if (caller.chooses()) {
+			this.seen.incomparable();
+		}
+	}
+
+	/** Notes a read of something that hardly two clients have in common. */
+	void incomparable() {
+		if (caller().chooses()) {
+			this.seen.incomparable();
+		}
+	}
+
+}

@@ -1,0 +1,166 @@
+package io.apachemod.servlet.internal.dispatch;
+
+import java.io.IOException;
+
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpSession;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.context.i18n.LocaleContext;
+import org.springframework.context.i18n.LocaleContextHolder;
+import org.springframework.util.ClassUtils;
+import org.springframework.web.util.WebUtils;
+
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.AbstractDispatch;
+import io.apachemod.support.internal.request.ChoiceRecord;
+import io.apachemod.support.internal.request.Dispatch;
+
+/** What Spring MVC, or another servlet, chooses one request's response by. */
+public final class ServletDispatch extends AbstractDispatch {
+
+	/** It can be compared only between requests that have none. */
+	static final String USER = "user:any";
+
+	static final String ADDRESS = "address:client";
+
+	private static final String HELD_LOCALE = "locale:holder";
+
+	private static final boolean MVC = ClassUtils.isPresent("org.springframework.web.servlet.DispatcherServlet",
+			ServletDispatch.class.getClassLoader());
+
+	/** As the web filters have passed it on. */
+	private final HttpServletRequest request;
+
+	private final Thread thread = Thread.currentThread();
+
+	private volatile @Nullable Arrival arrival;
+
+	private volatile @Nullable RequestReadRecorder reads;
+
+	/** That of the client's own request, for a subrequest. */
+	private @Nullable ServletDispatch whole;
+
+	private ServletDispatch(Request request, HttpServletRequest servletRequest) {
+		super(request);
+		this.request = servletRequest;
+	}
+
+	/** Makes one in the thread of the web filters, and puts it in the request's pool. */
+	public static ServletDispatch of(Request request, HttpServletRequest servletRequest) {
+		ServletDispatch dispatch = new ServletDispatch(request, servletRequest);
+		dispatch.whole = (ServletDispatch) dispatch.attach();
+		return dispatch;
+	}
+
+	/** Returns what the servlets get in a later dispatch of an asynchronous request. */
+	public static HttpServletRequest resume(Request request, HttpServletRequest servletRequest) {
+		RequestReadRecorder reads = (request.pool().get(Dispatch.KEY) instanceof ServletDispatch dispatch)
+				? dispatch.reads : null;
+		return (reads == null || WebUtils.getNativeRequest(servletRequest, ReadRecordingRequest.class) != null)
+				? servletRequest : new ReadRecordingRequest(servletRequest, reads);
+	}
+
+	@Override
+	public void prepare() {
+		// Resolvers and Spring Security go by thread-locals, and a session may be fetched
+		if (this.arrival == null && Thread.currentThread() == this.thread) {
+			LocaleContext held = LocaleContextHolder.getLocaleContext();
+			this.arrival = new Arrival(MVC ? new ResolvedLocale(this.request) : null,
+					(held != null) ? ChoiceRecord.describeLocale(held) : "",
+					this.request.getSession(false) != null || this.request.getUserPrincipal() != null);
+		}
+	}
+
+	/** Calls the servlet, in the thread of the web filters. */
+	public void callServlet(ServletResponse response, FilterChain chain) throws IOException, ServletException {
+		ChoiceRecord seen = begin();
+		chain.doFilter((seen != null) ? watched(seen) : this.request, response);
+	}
+
+	private HttpServletRequest watched(ChoiceRecord seen) {
+		prepare();
+		Arrival arrival = this.arrival;
+		RequestReadRecorder reads = new RequestReadRecorder(seen, (arrival != null) ? arrival.locale() : null);
+		this.reads = reads;
+		// The web filters of a subrequest may know a user where its request's knew none
+		if (this.whole != null && (givesSessionAway() || (valueOf(USER) == null && this.whole.valueOf(USER) != null))) {
+			reads.forOneClient();
+		}
+		return new ReadRecordingRequest(this.request, reads);
+	}
+
+	@Override
+	public boolean isStaticResource() {
+		RequestReadRecorder reads = this.reads;
+		return reads != null && reads.isStaticResource();
+	}
+
+	@Override
+	public boolean isForOneClient() {
+		return hasUsedSecret() || givesSessionAway()
+				|| parts().stream().anyMatch((part) -> ((ServletDispatch) part).hasUsedSecret());
+	}
+
+	private boolean hasUsedSecret() {
+		RequestReadRecorder reads = this.reads;
+		return reads != null && reads.isForOneClient();
+	}
+
+	/** With no cookie to go by, the container writes the id into the page's links. */
+	private boolean givesSessionAway() {
+		try {
+			HttpSession session = this.request.getSession(false);
+			if (session == null) {
+				return false;
+			}
+			// Jetty's ids travel with the name of their node behind them
+			String requested = this.request.getRequestedSessionId();
+			return requested == null || !requested.startsWith(session.getId())
+					|| this.request.isRequestedSessionIdFromURL();
+		}
+		catch (RuntimeException requestHasEnded) {
+			return true;
+		}
+	}
+
+	@Override
+	protected void complete(ChoiceRecord seen) {
+		RequestReadRecorder reads = this.reads;
+		// A dispatcher replaces the thread's locale. Other servlets use it unseen
+		if (reads == null || !reads.isDispatchedFirst()) {
+			seen.other(HELD_LOCALE);
+		}
+	}
+
+	@Override
+	public @Nullable String valueOf(String name) {
+		Arrival arrival = this.arrival;
+		if (arrival == null) {
+			return null;
+		}
+		try {
+			return switch (name) {
+				case ResolvedLocale.NAME -> (arrival.locale() != null) ? arrival.locale().value() : null;
+				case HELD_LOCALE -> arrival.heldLocale();
+				case USER -> arrival.user() ? null : "";
+				case ADDRESS -> this.request.getRemoteAddr();
+				default -> name.startsWith(ChoiceRecord.ATTRIBUTE) ? ChoiceRecord
+					.describe(this.request.getAttribute(name.substring(ChoiceRecord.ATTRIBUTE.length()))) : null;
+			};
+		}
+		catch (RuntimeException requestHasEnded) {
+			return null;
+		}
+	}
+
+	/**
+	 * What only the thread of the web filters can find out, as it was before any handler.
+	 */
+	private record Arrival(@Nullable ResolvedLocale locale, String heldLocale, boolean user) {
+	}
+
+}
