@@ -193,6 +193,11 @@
 			<scope>test</scope>
 		</dependency>
 		<dependency>
+			<groupId>org.junit.platform</groupId>
+			<artifactId>junit-platform-launcher</artifactId>
+			<scope>test</scope>
+		</dependency>
+		<dependency>
 			<groupId>net.jqwik</groupId>
 			<artifactId>jqwik</artifactId>
 			<scope>test</scope>
@@ -219,7 +224,7 @@
 						<configuration>
 							<includes>
 								<include>io/apachemod/testing/**</include>
-								<include>META-INF/services/org.junit.*</include>
+								<include>META-INF/services/org.junit.jupiter.*</include>
 								<include>META-INF/spring.factories</include>
 								<include>junit-platform.properties</include>
 								<include>logback-test.xml</include>
@@ -277,6 +282,51 @@
 	</build>
 
 	<profiles>
+		<profile>
+			<!-- Runs the tests that depend on the stack again, on Tomcat and on Jetty -->
+			<id>containers</id>
+			<properties>
+				<jetty.tests>**/*Tests.java</jetty.tests>
+			</properties>
+			<build>
+				<plugins>
+					<plugin>
+						<artifactId>maven-surefire-plugin</artifactId>
+						<executions>
+							<execution>
+								<id>tomcat</id>
+								<goals>
+									<goal>test</goal>
+								</goals>
+								<configuration>
+									<reportsDirectory>${project.build.directory}/surefire-reports/tomcat</reportsDirectory>
+									<systemPropertyVariables>
+										<test.stack>tomcat</test.stack>
+										<test.rerun>true</test.rerun>
+									</systemPropertyVariables>
+								</configuration>
+							</execution>
+							<execution>
+								<id>jetty</id>
+								<goals>
+									<goal>test</goal>
+								</goals>
+								<configuration>
+									<includes>
+										<include>${jetty.tests}</include>
+									</includes>
+									<reportsDirectory>${project.build.directory}/surefire-reports/jetty</reportsDirectory>
+									<systemPropertyVariables>
+										<test.stack>jetty</test.stack>
+										<test.rerun>true</test.rerun>
+									</systemPropertyVariables>
+								</configuration>
+							</execution>
+						</executions>
+					</plugin>
+				</plugins>
+			</build>
+		</profile>
 		<profile>
 			<!-- For .ci/fuzz; the targets compile without it -->
 			<id>fuzz</id>

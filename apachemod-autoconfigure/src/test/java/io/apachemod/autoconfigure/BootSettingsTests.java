@@ -48,6 +48,7 @@ class BootSettingsTests {
 	void pathsOfTheConfigurationAreBelowTheBasePath() {
 		try (TestServer origin = TestServer.start("", App.class); TestServer server = TestServer.start("""
 				spring.webflux.base-path: /base
+				server.servlet.context-path: /base
 				apachemod:
 				  cache.enable: [{ type: mem, url: /counted }]
 				  redirect: [/old /new]
@@ -79,7 +80,7 @@ class BootSettingsTests {
 				""", App.class)) {
 			ListableBeanFactory beans = server.context();
 			assertThat(beans.getBeanDefinitionNames()).extracting((name) -> name + " " + beans.getType(name))
-				.filteredOn((bean) -> !bean.contains("BootSettingsTests") && !bean.contains("TestServer")
+				.filteredOn((bean) -> !bean.contains("BootSettingsTests") && !bean.contains("io.apachemod.testing")
 						&& !bean.startsWith("apachemodTrackPools"))
 				.noneMatch((bean) -> bean.contains("apachemod"));
 			assertThat(server.get("/path").text()).isEqualTo("/path");

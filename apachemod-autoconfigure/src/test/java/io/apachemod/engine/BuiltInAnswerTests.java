@@ -11,20 +11,20 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import reactor.core.publisher.Mono;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.json.JsonParserFactory;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.reactive.socket.server.support.HandshakeWebSocketService;
 import org.springframework.web.server.ResponseStatusException;
-import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.testing.EchoSocket;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServers;
@@ -112,6 +112,7 @@ class BuiltInAnswerTests {
 	}
 
 	@RestController
+	@Import(EchoSocket.class)
 	static class App {
 
 		@Bean
@@ -141,11 +142,6 @@ class BuiltInAnswerTests {
 		@GetMapping("/dated")
 		ResponseEntity<String> dated() {
 			return ResponseEntity.ok().header("Date", "Thu, 01 Jan 2026 00:00:00 GMT").body("dated");
-		}
-
-		@GetMapping("/socket")
-		Mono<Void> socket(ServerWebExchange exchange) {
-			return new HandshakeWebSocketService().handleRequest(exchange, (session) -> session.receive().then());
 		}
 
 	}

@@ -30,8 +30,10 @@ import io.apachemod.request.ConnectionFilter;
 import io.apachemod.request.Request;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -60,6 +62,7 @@ class ConnectionTests {
 
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
+	@OnlyOn(stacks = WebStack.NETTY, because = "A container does not show the bytes of a connection")
 	void filtersSeeTheWireAndThePoolAndNotesLastAsLongAsTheConnection(boolean h2c) throws IOException {
 		try (TestServer server = TestServer.start(SETTINGS.formatted(h2c), App.class)) {
 			App app = server.bean(App.class);
@@ -75,6 +78,7 @@ class ConnectionTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "A container does not show the bytes of a connection")
 	void filtersAreInsideTlsAndLeaveHttp2Alone() throws Exception {
 		try (TestServer server = TestServer.start(Wire.HTTP_2_TLS, SETTINGS.formatted(true), App.class)) {
 			String file = file();
@@ -90,6 +94,7 @@ class ConnectionTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "A container has no pre_connection")
 	void hookMayAnswerLaterOrCloseTheConnection() {
 		try (TestServer server = TestServer.start("", App.class)) {
 			App app = server.bean(App.class);

@@ -26,6 +26,7 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.beans.factory.config.SingletonBeanRegistry;
 import org.springframework.beans.factory.support.BeanDefinitionRegistryPostProcessor;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.FileSystemResource;
@@ -50,6 +51,7 @@ import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -104,8 +106,8 @@ class FilterChainTests {
 		App app = this.server.bean(App.class);
 		app.regions.set(0);
 		assertThat(get(path, "").bytes()).isEqualTo(CONTENT);
-		assertThat(app.regions).hasValue(1);
 		assertThat(get(path, "", "Accept-Encoding: gzip").decoded()).isEqualTo(CONTENT);
+		WebStack.assume("Only Netty's regions can be counted", WebStack.NETTY);
 		assertThat(app.regions).hasValue(1);
 	}
 

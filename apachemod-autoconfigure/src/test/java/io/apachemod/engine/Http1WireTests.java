@@ -43,6 +43,7 @@ import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 import org.springframework.boot.web.server.GracefulShutdownResult;
 import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.Ordered;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
@@ -58,8 +59,6 @@ import org.springframework.http.server.reactive.ServerHttpResponseDecorator;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.reactive.socket.server.support.HandshakeWebSocketService;
-import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
@@ -70,11 +69,14 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.request.ConnectionFilter;
 import io.apachemod.testing.Bodies;
+import io.apachemod.testing.EchoSocket;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -114,6 +116,9 @@ class Http1WireTests {
 	}
 
 	private static TestServer server(Mode mode) {
+		if (mode == Mode.NIO || mode == Mode.FILTERED) {
+			WebStack.assume("The choice of transport and connection filters are Netty's", WebStack.NETTY);
+		}
 		return servers.computeIfAbsent(mode, (absent) -> start((mode == Mode.TLS) ? Wire.HTTP_2_TLS : Wire.HTTP_1_1,
 				"test.mode: " + mode + "\nserver.http2.enabled: " + (mode == Mode.H2C || mode == Mode.TLS)));
 	}
@@ -152,6 +157,7 @@ class Http1WireTests {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "/quick", "/small.txt" })
+	@OnlyOn(stacks = WebStack.NETTY, because = "It counts the exchanges of Reactor Netty")
 	void serverEndsEachPipelinedExchange(String path) throws Exception {
 		try (RawClient client = connect(Mode.NATIVE)) {
 			AtomicInteger ended = server(Mode.NATIVE).bean(App.class).ended;
@@ -241,14 +247,20 @@ class Http1WireTests {
 	}
 
 	@Test
-	void limitsOfBootEndAConnection() throws Exception {
-		try (TestServer server = start(Wire.HTTP_1_1, "server.netty.max-keep-alive-requests: 2");
+	@OnlyOn(stacks = { WebStack.NETTY, WebStack.TOMCAT }, because = "Boot has no such limit for Jetty")
+	void limitOfRequestsEndsAConnection() throws Exception {
+		try (TestServer server = start(Wire.HTTP_1_1, "server.netty.max-keep-alive-requests: 2\nserver.tomcat.max-keep-alive-requests: 2");
 				RawClient client = new RawClient(server)) {
 			assertThat(client.get("/quick").read().head()).doesNotContain("connection: close");
 			assertThat(client.get("/small.txt").read().body()).isEqualTo(SMALL);
 			assertThat(client.isClosed()).isTrue();
 		}
-		try (TestServer server = start(Wire.HTTP_1_1, "server.netty.idle-timeout: 1s");
+	}
+
+	@Test
+	void idleTimeEndsAConnection() throws Exception {
+		try (TestServer server = start(Wire.HTTP_1_1,
+				"server: { netty.idle-timeout: 1s, tomcat.keep-alive-timeout: 1s, jetty.connection-idle-timeout: 1s }");
 				RawClient client = new RawClient(server)) {
 			assertThat(client.get("/quick").read().body()).isEqualTo("quick");
 			assertThat(client.isClosed()).isTrue();
@@ -290,6 +302,7 @@ class Http1WireTests {
 
 	@ParameterizedTest
 	@ValueSource(strings = { "/quick", "/small.txt", "/large.txt", "/stream" })
+	@OnlyOn(stacks = WebStack.NETTY, because = "Nothing stands outside the first servlet filter")
 	void outerDecoratorKeepsItsActionsAndContext(String path) {
 		Reply reply = server(Mode.NATIVE).get(path, "X-Outer: 1");
 		assertThat(reply.text()).isEqualTo(BODIES.get(path));
@@ -297,6 +310,7 @@ class Http1WireTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "Nothing stands outside the first servlet filter")
 	void outerDecoratorOfTheResponseSeesEveryBody() {
 		BODIES.forEach((path, body) -> {
 			Reply reply = server(Mode.NATIVE).get(path, "X-Decorate: 1");
@@ -323,6 +337,7 @@ class Http1WireTests {
 	}
 
 	@RestController
+	@Import(EchoSocket.class)
 	static class App {
 
 		private static final LoopResources NIO = LoopResources.create("test-nio", 1, true);
@@ -403,12 +418,6 @@ class Http1WireTests {
 				DataBufferUtils.release(buffer);
 				return "[" + text + "]";
 			}).defaultIfEmpty("[]");
-		}
-
-		@GetMapping("/socket")
-		Mono<Void> socket(ServerWebExchange exchange) {
-			return new HandshakeWebSocketService().handleRequest(exchange, (session) -> session
-				.send(session.receive().map((message) -> session.textMessage(message.getPayloadAsText()))));
 		}
 
 	}

@@ -24,11 +24,14 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
 
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+@OnlyOn(stacks = WebStack.NETTY, because = "Boot serves HTTP/3 only with Reactor Netty")
 class Http3Tests {
 
 	private static final Duration PATIENCE = Duration.ofSeconds(20);

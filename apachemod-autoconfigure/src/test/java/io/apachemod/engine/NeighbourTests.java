@@ -23,9 +23,11 @@ import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -33,6 +35,7 @@ import static org.assertj.core.api.Assertions.assertThat;
  * Each handler first queues a neighbour on its event loop, which keeps the loop until the
  * client has what the handler wrote.
  */
+@OnlyOn(stacks = WebStack.NETTY, because = "A container has no event loop that requests share")
 class NeighbourTests {
 
 	private static final String TEXT = Bodies.text(2000);

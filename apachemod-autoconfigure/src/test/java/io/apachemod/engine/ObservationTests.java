@@ -34,6 +34,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.http.server.reactive.observation.ServerRequestObservationContext;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.filter.ServerHttpObservationFilter;
 import org.springframework.web.server.ServerWebExchange;
 
 import io.apachemod.hook.AccessCheckerHook;
@@ -43,6 +44,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -214,11 +216,15 @@ class ObservationTests {
 			throw new IllegalArgumentException("Expected");
 		}
 
+		private static Observation.Context observed(ServerWebExchange exchange) {
+			return WebStack.current().isServlet()
+					? exchange.getRequiredAttribute(ServerHttpObservationFilter.CURRENT_OBSERVATION_CONTEXT_ATTRIBUTE)
+					: ServerRequestObservationContext.findCurrent(exchange.getAttributes()).orElseThrow();
+		}
+
 		@GetMapping("/noted")
 		String noted(ServerWebExchange exchange) {
-			ServerRequestObservationContext.findCurrent(exchange.getAttributes())
-				.orElseThrow()
-				.setError(new ArithmeticException());
+			observed(exchange).setError(new ArithmeticException());
 			return "noted";
 		}
 
@@ -227,7 +233,7 @@ class ObservationTests {
 			return Mono.deferContextual((context) -> {
 				Observation.Context current = context.<Observation>get(ObservationThreadLocalAccessor.KEY).getContext();
 				return Mono.just(current.getName() + " "
-						+ (current == ServerRequestObservationContext.findCurrent(exchange.getAttributes()).get()));
+						+ (current == observed(exchange)));
 			});
 		}
 

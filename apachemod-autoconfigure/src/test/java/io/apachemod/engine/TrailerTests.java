@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 
 import org.junit.jupiter.api.Test;
@@ -30,12 +31,14 @@ import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
+import io.apachemod.request.Request;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Coded;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServers;
 import io.apachemod.testing.Wire;
+import io.apachemod.testing.mvc.BlockingResponse;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -124,7 +127,7 @@ class TrailerTests {
 
 		@GetMapping("/*/{kind}")
 		Mono<Void> body(@PathVariable String kind, @RequestParam int size, @RequestParam String trailers,
-				@RequestParam(defaultValue = "X-Sum") String name, ServerHttpResponse response) {
+				@RequestParam(defaultValue = "X-Sum") String name, Request request, ServerHttpResponse response) {
 			HttpHeaders headers = response.getHeaders();
 			headers.setContentType(MediaType.TEXT_PLAIN);
 			headers.setCacheControl("max-age=60");
@@ -141,9 +144,18 @@ class TrailerTests {
 				case "file" -> ((ZeroCopyHttpOutputMessage) response).writeWith(this.files.get(size), 0, size);
 				default -> response.writeWith(Mono.just(response.bufferFactory().wrap(Bodies.bytes(size))));
 			});
-			Mono<Void> set = Mono
-				.fromRunnable(() -> ServerHttpResponseDecorator.<HttpServerResponse>getNativeResponse(response)
-					.trailerHeaders((fields) -> fields.set(name, "42")));
+			Map<String, String> fields = new ConcurrentHashMap<>();
+			Mono<Void> set = Mono.fromRunnable(() -> fields.put(name, "42"));
+			if (response instanceof BlockingResponse blocking) {
+				// A servlet names its supplier before the body, and only in HTTP/1.1 or later
+				if (!request.protocol().equals("HTTP/1.0")) {
+					blocking.servletResponse().setTrailerFields(() -> fields);
+				}
+			}
+			else {
+				set = Mono.fromRunnable(() -> ServerHttpResponseDecorator.<HttpServerResponse>getNativeResponse(response)
+					.trailerHeaders((netty) -> netty.set(name, "42")));
+			}
 			return trailers.equals("late") ? write.then(set) : set.then(write);
 		}
 

@@ -18,14 +18,14 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.reactive.config.ResourceHandlerRegistry;
-import org.springframework.web.reactive.config.WebFluxConfigurer;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -34,6 +34,10 @@ class WebFilterInterplayTests {
 
 	@RegisterExtension
 	static final TestServers servers = new TestServers("""
+			spring:
+			  web.resources.static-locations: classpath:/parity/
+			  webflux.static-path-pattern: /static/**
+			  mvc.static-path-pattern: /static/**
 			apachemod:
 			  cache.enable: [mem /]
 			  locations: [{ path: /admin, require: [all denied] }]
@@ -62,6 +66,7 @@ class WebFilterInterplayTests {
 
 	@ParameterizedTest
 	@CsvSource({ "fallback,504,gave up", "nothing,500,500" })
+	@OnlyOn(stacks = WebStack.NETTY, because = "A servlet filter cannot cancel the rest of its chain")
 	void bodyThatIsGivenUpIsNeitherContinuedNorStored(String then, int status, String text) {
 		Reply reply = this.server.get("/stalls?" + then, "Accept-Encoding: gzip");
 		assertThat(reply.status()).isEqualTo(status);
@@ -78,12 +83,7 @@ class WebFilterInterplayTests {
 	}
 
 	@RestController
-	static class App implements WebFluxConfigurer {
-
-		@Override
-		public void addResourceHandlers(ResourceHandlerRegistry registry) {
-			registry.addResourceHandler("/static/**").addResourceLocations("classpath:/parity/");
-		}
+	static class App {
 
 		@GetMapping("/who")
 		ResponseEntity<String> who(ServerHttpRequest request) {

@@ -10,6 +10,8 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
+import jakarta.servlet.Filter;
+import jakarta.servlet.http.HttpServletRequest;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -20,14 +22,22 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
+import org.springframework.http.HttpStatus;
 import org.springframework.security.authentication.ReactiveAuthenticationManager;
 import org.springframework.security.authentication.TestingAuthenticationToken;
 import org.springframework.security.config.Customizer;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.web.server.SecurityWebFiltersOrder;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
+import org.springframework.security.core.context.SecurityContextHolder;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.authentication.AnonymousAuthenticationFilter;
+import org.springframework.security.web.authentication.HttpStatusEntryPoint;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.security.web.server.authentication.AuthenticationWebFilter;
 
@@ -205,6 +215,29 @@ class LoginTests {
 	static class Security {
 
 		@Bean
+		@ConditionalOnWebApplication(type = Type.SERVLET)
+		SecurityFilterChain chainOnMvc(HttpSecurity http) {
+			Filter tokens = (request, response, chain) -> {
+				String token = ((HttpServletRequest) request).getHeader("X-Token");
+				if (token != null) {
+					SecurityContextHolder.getContext()
+						.setAuthentication(new TestingAuthenticationToken("token-holder", token, "USER"));
+				}
+				chain.doFilter(request, response);
+			};
+			return http
+				.authorizeHttpRequests((rules) -> rules.requestMatchers("/basic/secured/**")
+					.hasAuthority("USER")
+					.anyRequest()
+					.permitAll())
+				.addFilterBefore(tokens, AnonymousAuthenticationFilter.class)
+				.exceptionHandling(
+						(failures) -> failures.authenticationEntryPoint(new HttpStatusEntryPoint(HttpStatus.UNAUTHORIZED)))
+				.build();
+		}
+
+		@Bean
+		@ConditionalOnWebApplication(type = Type.REACTIVE)
 		SecurityWebFilterChain chain(ServerHttpSecurity http) {
 			ReactiveAuthenticationManager manager = Mono::just;
 			AuthenticationWebFilter tokens = new AuthenticationWebFilter(manager);

@@ -12,13 +12,15 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
 import org.springframework.security.config.Customizer;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
-import org.springframework.security.core.userdetails.MapReactiveUserDetailsService;
-import org.springframework.security.core.userdetails.User;
+import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
@@ -141,6 +143,7 @@ class ListingTests {
 	void springSecurityDecidesWhatIsShown() {
 		try (TestServer secured = TestServer.start("""
 				spring.autoconfigure.exclude: org.springframework.boot.r2dbc.autoconfigure.R2dbcAutoConfiguration
+				spring.security.user: { name: ann, password: pw }
 				apachemod: { document-root: '%s', options: +Indexes }
 				""".formatted(root), Secured.class)) {
 			assertThat(links(secured.get("/plain/"))).contains("a.txt").doesNotContain("secret.txt");
@@ -176,18 +179,23 @@ class ListingTests {
 	static class Secured {
 
 		@Bean
+		@ConditionalOnWebApplication(type = Type.SERVLET)
+		SecurityFilterChain chainOnMvc(HttpSecurity http) {
+			return http
+				.authorizeHttpRequests(
+						(rules) -> rules.requestMatchers("/*/secret.txt").authenticated().anyRequest().permitAll())
+				.httpBasic(Customizer.withDefaults())
+				.build();
+		}
+
+		@Bean
+		@ConditionalOnWebApplication(type = Type.REACTIVE)
 		SecurityWebFilterChain chain(ServerHttpSecurity http) {
 			return http
 				.authorizeExchange(
 						(rules) -> rules.pathMatchers("/*/secret.txt").authenticated().anyExchange().permitAll())
 				.httpBasic(Customizer.withDefaults())
 				.build();
-		}
-
-		@Bean
-		MapReactiveUserDetailsService users() {
-			return new MapReactiveUserDetailsService(
-					User.withUsername("ann").password("{noop}pw").roles("USER").build());
 		}
 
 	}

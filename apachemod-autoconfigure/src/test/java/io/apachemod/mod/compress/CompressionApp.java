@@ -13,6 +13,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.buffer.DataBuffer;
@@ -27,18 +28,18 @@ import org.springframework.web.bind.annotation.PutMapping;
 import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.reactive.handler.SimpleUrlHandlerMapping;
-import org.springframework.web.reactive.socket.WebSocketHandler;
 import org.springframework.web.server.WebFilter;
 
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Coded;
+import io.apachemod.testing.EchoSocket;
 
 /**
  * The responses that the compression tests ask for. Any query parameter {@code h} is a
  * response header.
  */
 @RestController
+@Import(EchoSocket.class)
 public class CompressionApp {
 
 	public static final String PAGE = Bodies.text(20_000);
@@ -162,13 +163,6 @@ public class CompressionApp {
 			response.getHeaders().setContentType(MediaType.TEXT_PLAIN);
 			return response.writeWith(buffers(List.of(Bodies.bytes(2000)), response));
 		};
-	}
-
-	@Bean
-	SimpleUrlHandlerMapping sockets() {
-		WebSocketHandler echo = (session) -> session
-			.send(session.receive().map((message) -> session.textMessage("echo " + message.getPayloadAsText())));
-		return new SimpleUrlHandlerMapping(Map.of("/socket", echo), -1);
 	}
 
 }

@@ -13,10 +13,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.ResponseEntity;
-import org.springframework.http.codec.multipart.FormFieldPart;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
@@ -188,8 +188,8 @@ class RequestBodyWireTests {
 		}
 
 		@PostMapping("/parts")
-		String parts(@RequestPart FormFieldPart name) {
-			return name.value();
+		String parts(@RequestPart String name) {
+			return name;
 		}
 
 	}

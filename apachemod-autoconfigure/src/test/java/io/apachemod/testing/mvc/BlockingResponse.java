@@ -33,7 +33,7 @@ import org.springframework.util.StreamUtils;
  * A servlet's response. A {@code Mono} is written with its length, and a {@code Flux} is
  * flushed whenever it makes the writer wait.
  */
-final class BlockingResponse implements ServerHttpResponse, ZeroCopyHttpOutputMessage {
+public final class BlockingResponse implements ServerHttpResponse, ZeroCopyHttpOutputMessage {
 
 	private final HttpServletResponse response;
 
@@ -41,6 +41,10 @@ final class BlockingResponse implements ServerHttpResponse, ZeroCopyHttpOutputMe
 
 	BlockingResponse(HttpServletResponse response) {
 		this.response = response;
+	}
+
+	public HttpServletResponse servletResponse() {
+		return this.response;
 	}
 
 	@Override

@@ -215,8 +215,8 @@ class MemoryBudgetTests {
 		}
 
 		@PostMapping(path = "/upload", produces = "text/plain")
-		Flux<String> upload(@RequestBody Mono<byte[]> body) {
-			return body.map((bytes) -> String.valueOf(bytes.length)).concatWith(Mono.never());
+		Flux<String> upload(@RequestBody byte[] body) {
+			return Mono.just(String.valueOf(body.length)).concatWith(Mono.never());
 		}
 
 	}

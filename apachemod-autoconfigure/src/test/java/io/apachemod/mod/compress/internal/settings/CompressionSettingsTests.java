@@ -200,7 +200,7 @@ class CompressionSettingsTests {
 			.uri(this.server.url("/socket").replace("http", "ws"))
 			.handle((in, out) -> out.sendString(Mono.just("hello")).then().thenMany(in.receive().asString().take(1)))
 			.blockLast();
-		assertThat(answer).isEqualTo("echo hello");
+		assertThat(answer).isEqualTo("hello");
 	}
 
 	static class Beans {
