@@ -28,9 +28,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 class ArchitectureTests {
 
 	private static final List<List<String>> LAYERS = List.of(List.of("test"), List.of("autoconfigure"), List.of("mod"),
-			List.of("support.internal.httpd"), List.of("webflux"), List.of("engine"), List.of("hook", "filter", "expr"),
-			List.of("support.internal.request"), List.of("request"), List.of("config"), List.of("bucket", "pool"),
-			List.of("support.internal.threads", "support.internal.net"));
+			List.of("support.internal.httpd"), List.of("webflux", "servlet"), List.of("engine"),
+			List.of("hook", "filter", "expr"), List.of("support.internal.request"), List.of("request"),
+			List.of("config"), List.of("bucket", "pool"), List.of("support.internal.threads", "support.internal.net"));
 
 	private static final int MOST_FILES = 25;
 
@@ -87,7 +87,7 @@ class ArchitectureTests {
 	@Test
 	void adapterSeesOnlyTheEngineAndItsTransport() {
 		noClasses().that()
-			.resideInAPackage("io.apachemod.webflux..")
+			.resideInAnyPackage("io.apachemod.webflux..", "io.apachemod.servlet..")
 			.should()
 			.dependOnClassesThat(
 					resideInAPackage("io.apachemod.engine.internal.*..").and(resideOutsideOfPackages("..transport")))

@@ -23,25 +23,24 @@ import io.apachemod.engine.internal.chain.FilterRegistry;
 import io.apachemod.engine.internal.cycle.DefaultRequestCycle;
 import io.apachemod.engine.internal.phase.BeanModules;
 import io.apachemod.engine.internal.trace.RecentTraces;
+import io.apachemod.engine.internal.transport.FlushInterval;
 import io.apachemod.filter.FilterSource;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.Modules;
-import io.apachemod.webflux.internal.InspectionRequest;
-import io.apachemod.webflux.internal.TimedFlush;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the engine.
  */
 @AutoConfiguration
 @ConditionalOnApachemod
-@Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class })
+@Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class, ServletConfiguration.class })
 public final class ApachemodAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodCoreSettings() {
 		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, CoreSettings.DOCUMENT_ROOT,
-				Option.SETTING, Engine.MONITOR_INTERVAL, DefaultRequestCycle.RECURSION_LIMIT, TimedFlush.INTERVAL);
+				Option.SETTING, Engine.MONITOR_INTERVAL, DefaultRequestCycle.RECURSION_LIMIT, FlushInterval.SETTING);
 	}
 
 	@Bean
@@ -81,7 +80,7 @@ public final class ApachemodAutoConfiguration {
 	@Bean
 	EngineInspector apachemodInspector(Engine engine, RecentTraces traces, List<ModuleSettings> settings,
 			ConfigurableListableBeanFactory beans) {
-		return new EngineInspector(engine, traces, settings, InspectionRequest::to, beans);
+		return new EngineInspector(engine, traces, settings, beans);
 	}
 
 }

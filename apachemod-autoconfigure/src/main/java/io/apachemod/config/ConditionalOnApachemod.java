@@ -10,13 +10,13 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplicat
 import org.springframework.context.annotation.Conditional;
 
 /**
- * Matches where apachemod runs: in a reactive web application, unless
+ * Matches where apachemod runs: in a web application of either kind, unless
  * {@code apachemod.enabled} is false. Put it on a module's auto-configuration.
  */
 @Target({ ElementType.TYPE, ElementType.METHOD })
 @Retention(RetentionPolicy.RUNTIME)
 @Documented
-@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+@ConditionalOnWebApplication
 @Conditional(EnabledCondition.class)
 public @interface ConditionalOnApachemod {
 

@@ -83,8 +83,8 @@ class FileLookupTests {
 	}
 
 	/**
-	 * Sends requests while the only event loop is kept busy, so that they share a round. A
-	 * container has no rounds, and just gets them at the same time.
+	 * Sends requests while the only event loop is kept busy, so that they share a round.
+	 * A container has no rounds, and just gets them at the same time.
 	 */
 	private static List<String> inOneRound(String... requests) throws IOException {
 		List<RawClient> clients = new ArrayList<>();

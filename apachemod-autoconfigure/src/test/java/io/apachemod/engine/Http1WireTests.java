@@ -249,7 +249,8 @@ class Http1WireTests {
 	@Test
 	@OnlyOn(stacks = { WebStack.NETTY, WebStack.TOMCAT }, because = "Boot has no such limit for Jetty")
 	void limitOfRequestsEndsAConnection() throws Exception {
-		try (TestServer server = start(Wire.HTTP_1_1, "server.netty.max-keep-alive-requests: 2\nserver.tomcat.max-keep-alive-requests: 2");
+		try (TestServer server = start(Wire.HTTP_1_1,
+				"server.netty.max-keep-alive-requests: 2\nserver.tomcat.max-keep-alive-requests: 2");
 				RawClient client = new RawClient(server)) {
 			assertThat(client.get("/quick").read().head()).doesNotContain("connection: close");
 			assertThat(client.get("/small.txt").read().body()).isEqualTo(SMALL);

@@ -232,8 +232,7 @@ class ObservationTests {
 		Mono<String> current(ServerWebExchange exchange) {
 			return Mono.deferContextual((context) -> {
 				Observation.Context current = context.<Observation>get(ObservationThreadLocalAccessor.KEY).getContext();
-				return Mono.just(current.getName() + " "
-						+ (current == observed(exchange)));
+				return Mono.just(current.getName() + " " + (current == observed(exchange)));
 			});
 		}
 

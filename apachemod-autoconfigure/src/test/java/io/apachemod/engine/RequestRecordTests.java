@@ -41,7 +41,8 @@ class RequestRecordTests {
 	@ParameterizedTest
 	@CsvSource({ "HTTP_1_1,HTTP/1.1 false", "HTTP_2_TLS,HTTP/2.0 true" })
 	void recordDescribesTheRequestBelowTheBasePath(Wire wire, String connection) {
-		try (TestServer server = TestServer.start(wire, "{ spring.webflux.base-path: /base, server.servlet.context-path: /base }", App.class)) {
+		try (TestServer server = TestServer.start(wire,
+				"{ spring.webflux.base-path: /base, server.servlet.context-path: /base }", App.class)) {
 			assertThat(server.get("/base/about/x/../%C3%A9;p=1?a=%20").text()).isEqualTo(connection
 					+ " /base /about/é /about/%C3%A9;p=1 a=%20 /base/about/x/../%C3%A9;p=1?a=%20 2026-01-01T00:00:00Z 1");
 		}

@@ -147,14 +147,16 @@ class TrailerTests {
 			Map<String, String> fields = new ConcurrentHashMap<>();
 			Mono<Void> set = Mono.fromRunnable(() -> fields.put(name, "42"));
 			if (response instanceof BlockingResponse blocking) {
-				// A servlet names its supplier before the body, and only in HTTP/1.1 or later
+				// A servlet names its supplier before the body, and only in HTTP/1.1 or
+				// later
 				if (!request.protocol().equals("HTTP/1.0")) {
 					blocking.servletResponse().setTrailerFields(() -> fields);
 				}
 			}
 			else {
-				set = Mono.fromRunnable(() -> ServerHttpResponseDecorator.<HttpServerResponse>getNativeResponse(response)
-					.trailerHeaders((netty) -> netty.set(name, "42")));
+				set = Mono
+					.fromRunnable(() -> ServerHttpResponseDecorator.<HttpServerResponse>getNativeResponse(response)
+						.trailerHeaders((netty) -> netty.set(name, "42")));
 			}
 			return trailers.equals("late") ? write.then(set) : set.then(write);
 		}

@@ -25,9 +25,9 @@ public final class RerunFilter implements PostDiscoveryFilter {
 
 	@Override
 	public FilterResult apply(TestDescriptor test) {
-		return FilterResult
-			.includedIf(!Boolean.getBoolean("test.rerun") || !(test.getSource().orElse(null) instanceof MethodSource source)
-					|| dependsOnTheStack(source.getJavaClass(), source.getJavaMethod()));
+		return FilterResult.includedIf(
+				!Boolean.getBoolean("test.rerun") || !(test.getSource().orElse(null) instanceof MethodSource source)
+						|| dependsOnTheStack(source.getJavaClass(), source.getJavaMethod()));
 	}
 
 	boolean dependsOnTheStack(Class<?> type, Method test) {

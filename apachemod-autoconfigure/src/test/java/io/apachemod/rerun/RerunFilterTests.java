@@ -20,7 +20,8 @@ class RerunFilterTests {
 			""")
 	void keepsWhatStartsAServerOnTheStackOfTheRun(String name, String method, boolean kept) throws Exception {
 		Class<?> type = Class.forName("io.apachemod." + name, false, getClass().getClassLoader());
-		assertThat(new RerunFilter().dependsOnTheStack(type, ReflectionUtils.findMethod(type, method, (Class<?>[]) null)))
+		assertThat(
+				new RerunFilter().dependsOnTheStack(type, ReflectionUtils.findMethod(type, method, (Class<?>[]) null)))
 			.isEqualTo(kept);
 	}
 

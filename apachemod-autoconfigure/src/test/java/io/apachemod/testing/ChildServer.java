@@ -31,7 +31,8 @@ public final class ChildServer implements AutoCloseable {
 					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), List.of(options),
 					List.of("-cp", System.getProperty("java.class.path"), main.getName(), "--server.address=127.0.0.1",
 							"--server.port=" + port, "--spring.config.additional-location=file:" + settings,
-							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)), stack.arguments())
+							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)),
+					stack.arguments())
 			.flatMap(List::stream)
 			.toList()));
 	}

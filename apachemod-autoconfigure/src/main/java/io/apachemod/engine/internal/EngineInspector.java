@@ -6,7 +6,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 
 import org.apache.commons.logging.Log;
@@ -26,7 +25,6 @@ import io.apachemod.engine.internal.phase.HookSorter;
 import io.apachemod.engine.internal.phase.Phase;
 import io.apachemod.engine.internal.trace.RecentTraces;
 import io.apachemod.engine.internal.trace.SecretMasking;
-import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
@@ -69,15 +67,12 @@ public final class EngineInspector implements Inspector, ChildInitHook {
 
 	private final HookSorter sorter;
 
-	private final Function<String, Transport> transports;
-
 	private volatile List<StatusHook> reporters = List.of();
 
 	private volatile Map<String, Map<String, String>> filters = Map.of();
 
 	public EngineInspector(Engine engine, RecentTraces traces, List<ModuleSettings> settings,
-			Function<String, Transport> transports, ConfigurableListableBeanFactory beans) {
-		this.transports = transports;
+			ConfigurableListableBeanFactory beans) {
 		this.engine = engine;
 		this.traces = traces;
 		this.settings = settings;
@@ -126,9 +121,11 @@ public final class EngineInspector implements Inspector, ChildInitHook {
 	@Override
 	public Mono<Settings> settings(String url) {
 		return Mono
-			.defer(() -> this.engine.locate(this.transports.apply(url),
-					(request) -> new Settings(request.rawPath(), SecretMasking.inSections(request.config()),
-							valuesOf(request.config()))))
+			.using(Pool::create,
+					(pool) -> this.engine.locate(new InspectionTransport(url, pool),
+							(request) -> new Settings(request.rawPath(), SecretMasking.inSections(request.config()),
+									valuesOf(request.config()))),
+					Pool::destroy)
 			.onErrorMap(ResponseStatusException.class,
 					(ex) -> new IllegalArgumentException("The URL is refused with " + ex.getMessage(), ex));
 	}

@@ -1,7 +1,6 @@
 package io.apachemod.webflux.internal;
 
 import java.nio.file.FileSystems;
-import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -32,22 +31,18 @@ import io.apachemod.bucket.FileBucket;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
-import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ForwardedPrefix;
-import io.apachemod.webflux.internal.server.ConnectionState;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
 
 /** One WebFlux exchange, as the engine needs it. */
 final class ReactiveTransport implements Transport {
-
-	private static final List<String> PROXY_HEADERS = List.of("X-Forwarded-For", "X-Forwarded-Host",
-			"X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via");
 
 	private final ServerHttpRequest direct;
 
@@ -112,11 +107,13 @@ final class ReactiveTransport implements Transport {
 		this.application = application;
 		this.context = context;
 		this.server = server;
-		this.head = (subrequest != null) ? subrequest : RequestHeads.of(request, server);
+		this.head = (subrequest != null) ? subrequest
+				: RequestHead.of(request.getMethod(), server.protocol(), request.getURI(),
+						request.getPath().contextPath().value(), request.getPath().pathWithinApplication().value(),
+						server.headersOf(request), request.getRemoteAddress());
 		this.nativeResponse = server.responseOf(response);
 		this.forwarded = direct != request
-				|| new Table((subrequest != null) ? direct.getHeaders() : this.head.headers())
-					.containsAny(PROXY_HEADERS);
+				|| RequestHead.showProxy((subrequest != null) ? direct.getHeaders() : this.head.headers());
 		// With no server, a request is all that there is of its connection
 		this.connection = Objects.requireNonNullElseGet(this.server.connectionState(),
 				() -> new ConnectionState((pool) -> {

@@ -14,7 +14,7 @@ import reactor.util.context.ContextView;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
-import io.apachemod.config.Setting;
+import io.apachemod.engine.internal.transport.FlushInterval;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.pool.Cleanup;
 import io.apachemod.pool.Pool;
@@ -23,10 +23,7 @@ import io.apachemod.pool.Pool;
  * Flushes a stream that never does so itself. Without filters each of its buffers would
  * leave at once, so with them its bytes must not wait for ever either.
  */
-public final class TimedFlush implements BrigadeSink {
-
-	public static final Setting<Duration> INTERVAL = Setting.duration("filters.flush-interval", Duration.ofMillis(200))
-		.help("Longest time that filters may hold back bytes of a controller's stream of unknown length; 0 for no limit.");
+final class TimedFlush implements BrigadeSink {
 
 	private final BrigadeSink sink;
 
@@ -59,7 +56,7 @@ public final class TimedFlush implements BrigadeSink {
 	}
 
 	private Mono<Void> passed(ContextView context) {
-		Duration interval = this.cycle.request().config().get(INTERVAL);
+		Duration interval = this.cycle.request().config().get(FlushInterval.SETTING);
 		synchronized (this) {
 			if (this.due) {
 				this.due = false;

@@ -225,14 +225,11 @@ class LoginTests {
 				}
 				chain.doFilter(request, response);
 			};
-			return http
-				.authorizeHttpRequests((rules) -> rules.requestMatchers("/basic/secured/**")
-					.hasAuthority("USER")
-					.anyRequest()
-					.permitAll())
+			return http.authorizeHttpRequests(
+					(rules) -> rules.requestMatchers("/basic/secured/**").hasAuthority("USER").anyRequest().permitAll())
 				.addFilterBefore(tokens, AnonymousAuthenticationFilter.class)
-				.exceptionHandling(
-						(failures) -> failures.authenticationEntryPoint(new HttpStatusEntryPoint(HttpStatus.UNAUTHORIZED)))
+				.exceptionHandling((failures) -> failures
+					.authenticationEntryPoint(new HttpStatusEntryPoint(HttpStatus.UNAUTHORIZED)))
 				.build();
 		}
 

@@ -23,7 +23,8 @@ final class BlockingRequest extends AbstractServerHttpRequest {
 	private final HttpServletRequest request;
 
 	BlockingRequest(ServletServerHttpRequest request) {
-		super(request.getMethod(), request.getURI(), request.getServletRequest().getContextPath(), request.getHeaders());
+		super(request.getMethod(), request.getURI(), request.getServletRequest().getContextPath(),
+				request.getHeaders());
 		this.request = request.getServletRequest();
 	}
 

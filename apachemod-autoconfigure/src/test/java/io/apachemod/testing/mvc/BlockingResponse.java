@@ -156,7 +156,8 @@ public final class BlockingResponse implements ServerHttpResponse, ZeroCopyHttpO
 			io.run();
 			return null;
 		});
-		return Mono.defer(() -> Schedulers.isInNonBlockingThread() ? call.subscribeOn(Schedulers.boundedElastic()) : call);
+		return Mono
+			.defer(() -> Schedulers.isInNonBlockingThread() ? call.subscribeOn(Schedulers.boundedElastic()) : call);
 	}
 
 	interface Io {

@@ -24,9 +24,9 @@ import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandl
 import org.springframework.web.servlet.mvc.method.annotation.ServletInvocableHandlerMethod;
 
 /**
- * Lets one test application run on every stack. On Spring MVC, a controller may still take
- * a {@code ServerWebExchange} or its request or response and return a {@code Flux} of
- * bytes, and a {@code WebFilter} bean is a servlet filter. All of it comes down to the
+ * Lets one test application run on every stack. On Spring MVC, a controller may still
+ * take a {@code ServerWebExchange} or its request or response and return a {@code Flux}
+ * of bytes, and a {@code WebFilter} bean is a servlet filter. All of it comes down to the
  * plain, blocking calls of the Servlet API that an application would make.
  */
 public final class ExchangesOnMvc implements WebMvcConfigurer, WebMvcRegistrations {

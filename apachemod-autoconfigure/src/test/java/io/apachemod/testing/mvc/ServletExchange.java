@@ -30,8 +30,8 @@ final class ServletExchange extends ServerWebExchangeDecorator {
 	ServletExchange(HttpServletRequest request, HttpServletResponse response) {
 		super(new DefaultServerWebExchange(new BlockingRequest(new ServletServerHttpRequest(request)),
 				new BlockingResponse(response),
-				(exchange) -> Mono.error(() -> new UnsupportedOperationException("A servlet has an HttpSession")), CODECS,
-				new AcceptHeaderLocaleContextResolver()));
+				(exchange) -> Mono.error(() -> new UnsupportedOperationException("A servlet has an HttpSession")),
+				CODECS, new AcceptHeaderLocaleContextResolver()));
 		this.request = request;
 	}
 

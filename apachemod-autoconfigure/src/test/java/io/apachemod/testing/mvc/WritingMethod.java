@@ -35,7 +35,8 @@ final class WritingMethod extends ServletInvocableHandlerMethod {
 		ResolvableType body = (result instanceof HttpEntity) ? type.getGeneric() : type;
 		Class<?> element = body.getGeneric().toClass();
 		if (body.toClass() == Flux.class && (element == byte[].class || element == DataBuffer.class)) {
-			return run(write(result, new BlockingResponse(request.getNativeResponse(HttpServletResponse.class))), model);
+			return run(write(result, new BlockingResponse(request.getNativeResponse(HttpServletResponse.class))),
+					model);
 		}
 		return (result instanceof Mono<?> work && element == Void.class) ? run(work, model) : result;
 	}

@@ -169,7 +169,8 @@ public final class InputChain implements Filters {
 	 * it, and it cannot outgrow its limit.
 	 */
 	public boolean isUntouched() {
-		return this.reader == null && this.declaredLength >= 0;
+		return this.reader == null && (this.declaredLength >= 0 || !isLimited()
+				|| (!isChunked() && this.request.protocol().startsWith("HTTP/1")));
 	}
 
 	/** Adds the filters to the request's trace. */

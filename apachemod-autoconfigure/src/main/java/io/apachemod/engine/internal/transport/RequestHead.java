@@ -1,12 +1,18 @@
 package io.apachemod.engine.internal.transport;
 
 import java.net.InetSocketAddress;
+import java.net.URI;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
+import org.springframework.util.StringUtils;
+import org.springframework.web.util.UriComponents;
+import org.springframework.web.util.UriComponentsBuilder;
 
 import io.apachemod.request.Table;
 
@@ -17,6 +23,37 @@ import io.apachemod.request.Table;
  */
 public record RequestHead(HttpMethod method, String protocol, String scheme, String host, int port, String basePath,
 		String rawPath, @Nullable String query, HttpHeaders headers, @Nullable InetSocketAddress clientAddress) {
+
+	private static final List<String> PROXY_HEADERS = List.of("X-Forwarded-For", "X-Forwarded-Host",
+			"X-Forwarded-Proto", "X-Real-IP", "Forwarded", "Via");
+
+	public RequestHead {
+		scheme = scheme.toLowerCase(Locale.ROOT);
+		host = StringUtils.trimTrailingCharacter(host, '.').toLowerCase(Locale.ROOT);
+		port = (port >= 0) ? port : scheme.equals("https") ? 443 : 80;
+	}
+
+	/** Takes the scheme, the host, the port and the query from a URI. */
+	public static RequestHead of(HttpMethod method, String protocol, URI uri, String basePath, String rawPath,
+			HttpHeaders headers, @Nullable InetSocketAddress clientAddress) {
+		String host = uri.getHost();
+		int port = uri.getPort();
+		if (host == null) {
+			// URI knows no host in a name with an underscore
+			UriComponents parts = UriComponentsBuilder
+				.fromUriString("//" + Objects.requireNonNullElse(uri.getRawAuthority(), "localhost"))
+				.build();
+			host = Objects.requireNonNullElse(parts.getHost(), "");
+			port = parts.getPort();
+		}
+		return new RequestHead(method, protocol, Objects.requireNonNullElse(uri.getScheme(), "http"), host, port,
+				basePath, rawPath, uri.getRawQuery(), headers, clientAddress);
+	}
+
+	public static boolean showProxy(HttpHeaders headers) {
+		return new Table(headers).containsAny(PROXY_HEADERS);
+	}
+
 	public static void makeUnconditional(Table headers) {
 		List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
 				HttpHeaders.IF_UNMODIFIED_SINCE, HttpHeaders.IF_RANGE, HttpHeaders.RANGE)

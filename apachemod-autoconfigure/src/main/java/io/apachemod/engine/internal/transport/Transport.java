@@ -11,6 +11,7 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
@@ -108,9 +109,13 @@ public interface Transport {
 	// Threads
 
 	/** Goes on in the connection's own thread, which a hook that waited may have left. */
-	Mono<Void> onEventLoop(Supplier<Mono<Void>> work);
+	default Mono<Void> onEventLoop(Supplier<Mono<Void>> work) {
+		return Step.of(work);
+	}
 
 	/** Answers with the result of a short look at files, which blocks. */
-	Outcome lookAtFiles(Function<FileSnapshot, Outcome> look);
+	default Outcome lookAtFiles(Function<FileSnapshot, Outcome> look) {
+		return Outcome.blocking(() -> look.apply(new FileSnapshot()));
+	}
 
 }

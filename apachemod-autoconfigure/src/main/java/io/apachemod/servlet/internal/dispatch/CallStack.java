@@ -50,7 +50,8 @@ final class CallStack {
 			Caller caller = of(frame);
 			if (caller != null) {
 				return locale ? Caller.LOCALE_RESOLVER
-						: (negotiation && (caller == Caller.HANDLER || caller == Caller.ROUTINE)) ? Caller.NEGOTIATION : caller;
+						: (negotiation && (caller == Caller.HANDLER || caller == Caller.ROUTINE)) ? Caller.NEGOTIATION
+								: caller;
 			}
 		}
 		return locale ? Caller.LOCALE_RESOLVER : negotiation ? Caller.NEGOTIATION : Caller.HANDLER;

@@ -43,7 +43,10 @@ final class RequestReadRecorder {
 	private static final ClassValue<Boolean> IS_SECRET = new ClassValue<>() {
 		@Override
 		protected Boolean computeValue(Class<?> type) {
-			return ClassUtils.getAllInterfacesForClassAsSet(type).stream().map(Class::getName).anyMatch(SECRETS::contains);
+			return ClassUtils.getAllInterfacesForClassAsSet(type)
+				.stream()
+				.map(Class::getName)
+				.anyMatch(SECRETS::contains);
 		}
 	};
 

@@ -50,8 +50,9 @@ final class ResolvedLocale {
 
 	private static @Nullable String ask(LocaleResolver resolver, HttpServletRequest request) {
 		try {
-			return ChoiceRecord.describeLocale((resolver instanceof LocaleContextResolver withZone)
-					? withZone.resolveLocaleContext(request) : new SimpleLocaleContext(resolver.resolveLocale(request)));
+			return ChoiceRecord.describeLocale(
+					(resolver instanceof LocaleContextResolver withZone) ? withZone.resolveLocaleContext(request)
+							: new SimpleLocaleContext(resolver.resolveLocale(request)));
 		}
 		catch (RuntimeException ex) {
 			// The dispatcher meets it too, and the application's error handlers answer

@@ -3,6 +3,8 @@ package io.apachemod.support.internal.request;
 import java.util.function.Supplier;
 
 import io.micrometer.observation.Observation;
+import io.micrometer.observation.contextpropagation.ObservationThreadLocalAccessor;
+import reactor.util.context.Context;
 
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
@@ -21,6 +23,12 @@ public final class ObservationScope {
 	/** An adapter calls this before it runs a client's request. */
 	public static void attach(Request request, Observation observation) {
 		request.pool().set(OBSERVATION, observation);
+	}
+
+	/** Puts the observation where Reactor's users look for it. */
+	public static Context addTo(Context context, Request request) {
+		Observation observation = request.root().pool().get(OBSERVATION);
+		return (observation != null) ? context.put(ObservationThreadLocalAccessor.KEY, observation) : context;
 	}
 
 	public static <T> T call(Request request, Supplier<T> work) {

@@ -34,7 +34,8 @@ final class AnnotatedMappings {
 			.map((info) -> new MappingConditions(
 					info.getHeadersCondition().getExpressions().stream().map(NameValueExpression::getName).toList(),
 					!info.getConsumesCondition().isEmpty(),
-					info.getProducesCondition().isEmpty() ? null : info.getProducesCondition().getProducibleMediaTypes()))
+					info.getProducesCondition().isEmpty() ? null
+							: info.getProducesCondition().getProducibleMediaTypes()))
 			.toList();
 	}
 

@@ -25,11 +25,11 @@ import reactor.netty.http.server.HttpServerConfig;
 
 import org.springframework.boot.reactor.netty.NettyServerCustomizer;
 
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.request.Connection;
-import io.apachemod.webflux.internal.server.ConnectionState;
 import io.apachemod.webflux.internal.server.ManagementPort;
 
 /** Runs pre_connection. Without such hooks it leaves the server's pipeline as it is. */

@@ -23,8 +23,8 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.hook.Outcome;
-import io.apachemod.webflux.internal.server.ConnectionState;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
 

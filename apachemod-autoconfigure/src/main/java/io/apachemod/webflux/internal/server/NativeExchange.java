@@ -12,6 +12,7 @@ import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 
 import io.apachemod.config.internal.files.FileSnapshot;
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.hook.Outcome;
 
 /**

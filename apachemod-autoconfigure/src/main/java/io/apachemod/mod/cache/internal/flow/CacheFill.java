@@ -160,7 +160,8 @@ final class CacheFill implements OutputFilter {
 
 	private void publish() {
 		Map<String, String> choices = this.cacheRequest.choicesMade();
-		if (choices == null || this.cacheRequest.isAnsweredForOneClient() || (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
+		if (choices == null || this.cacheRequest.isAnsweredForOneClient()
+				|| (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
 			abort();
 			return;
 		}

@@ -1,4 +1,4 @@
-package io.apachemod.webflux.internal.server;
+package io.apachemod.engine.internal.transport;
 
 import java.net.InetSocketAddress;
 import java.util.ArrayList;

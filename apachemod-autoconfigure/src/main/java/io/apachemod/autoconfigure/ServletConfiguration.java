@@ -1,0 +1,79 @@
+package io.apachemod.autoconfigure;
+
+import jakarta.servlet.DispatcherType;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.boot.web.server.servlet.ConfigurableServletWebServerFactory;
+import org.springframework.boot.web.servlet.FilterRegistrationBean;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.Ordered;
+import org.springframework.core.PriorityOrdered;
+import org.springframework.web.servlet.DispatcherServlet;
+import org.springframework.web.servlet.handler.MappedInterceptor;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.servlet.internal.FallbackServlet;
+import io.apachemod.servlet.internal.InnerStage;
+import io.apachemod.servlet.internal.OuterStage;
+import io.apachemod.servlet.internal.TrailingFlushAdvice;
+
+/** Puts the two stages in place in a servlet application. */
+@Configuration(proxyBeanMethods = false)
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+class ServletConfiguration {
+
+	@Bean
+	FilterRegistrationBean<OuterStage> apachemodOuterStageFilter(ListableBeanFactory beans) {
+		FilterRegistrationBean<OuterStage> registration = new FirstRegistration(new OuterStage(beans));
+		registration.setOrder(Ordered.HIGHEST_PRECEDENCE);
+		registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC, DispatcherType.ERROR);
+		return registration;
+	}
+
+	/** A container runs the filters of a servlet's name after all those of a path. */
+	@Bean
+	FilterRegistrationBean<InnerStage> apachemodInnerStageFilter() {
+		FilterRegistrationBean<InnerStage> registration = new FilterRegistrationBean<>(new InnerStage());
+		registration.addServletNames("*");
+		registration.setMatchAfter(true);
+		return registration;
+	}
+
+	/** A factory's initializers run after those that are beans. */
+	@Bean
+	WebServerFactoryCustomizer<ConfigurableServletWebServerFactory> apachemodFallbackServlet() {
+		return (factory) -> factory.addInitializers(FallbackServlet::addIfNeeded);
+	}
+
+	/** An order alone cannot say "before every other". */
+	private static final class FirstRegistration extends FilterRegistrationBean<OuterStage> implements PriorityOrdered {
+
+		FirstRegistration(OuterStage filter) {
+			super(filter);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(DispatcherServlet.class)
+	@ConditionalOnApachemod
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	static class MvcConfiguration {
+
+		@Bean
+		TrailingFlushAdvice apachemodTrailingFlushAdvice() {
+			return new TrailingFlushAdvice();
+		}
+
+		@Bean
+		MappedInterceptor apachemodTrailingFlushInterceptor(TrailingFlushAdvice advice) {
+			return new MappedInterceptor(null, advice);
+		}
+
+	}
+
+}

@@ -1,0 +1,357 @@
+package io.apachemod.servlet.internal;
+
+import java.io.IOException;
+import java.util.Objects;
+
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.request.Request;
+import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.request.ApplicationAsyncContext;
+import io.apachemod.servlet.internal.request.ApplicationRequest;
+import io.apachemod.servlet.internal.request.DispatchedRequest;
+import io.apachemod.servlet.internal.request.PrincipalRequest;
+import io.apachemod.servlet.internal.request.QueryRequest;
+import io.apachemod.servlet.internal.response.ApplicationResponse;
+import io.apachemod.servlet.internal.response.ResponseBody;
+
+/**
+ * One call of the application, from its first filter until its response is complete,
+ * which may be several dispatches later. An internal redirect and an error page are
+ * further calls.
+ */
+final class ApplicationCall implements ApplicationResponse.Owner, ApplicationRequest.AsyncStarter {
+
+	private final ServletTransport transport;
+
+	private final RequestCycle cycle;
+
+	private final boolean errorPage;
+
+	private final ApplicationResponse response;
+
+	private final HttpHeaders hookHeaders;
+
+	private final ApplicationFailure failure;
+
+	private @Nullable HttpServletRequest request;
+
+	private boolean bodyFiltered;
+
+	/** As the web filters have wrapped them, while the inner stage has them. */
+	private volatile @Nullable HttpServletRequest innerRequest;
+
+	private volatile @Nullable HttpServletResponse hooksResponse;
+
+	private volatile boolean userAsked;
+
+	private volatile boolean userFound;
+
+	private boolean inDispatch;
+
+	private boolean asyncStarted;
+
+	private boolean asyncOriginal;
+
+	private @Nullable Runnable completion;
+
+	private volatile boolean concluding;
+
+	private volatile State state = State.RUNNING;
+
+	ApplicationCall(ServletTransport transport, boolean errorPage) {
+		this.transport = transport;
+		this.cycle = transport.cycle();
+		this.errorPage = errorPage;
+		this.response = new ApplicationResponse(this.cycle, transport.thread, transport.server,
+				transport.containerHeaders, transport.sender, this);
+		Table headers = this.cycle.request().headersOut();
+		this.hookHeaders = (errorPage || headers.isEmpty()) ? HttpHeaders.EMPTY : HttpHeaders.copyOf(headers);
+		this.failure = new ApplicationFailure(transport);
+	}
+
+	State state() {
+		return this.state;
+	}
+
+	ApplicationResponse response() {
+		return this.response;
+	}
+
+	ApplicationFailure failure() {
+		return this.failure;
+	}
+
+	/** Runs the first dispatch, with the request as the hooks have left it. */
+	void begin(HttpServletRequest dispatched, FilterChain chain) {
+		Request record = this.cycle.request();
+		this.bodyFiltered = this.cycle.input() != null;
+		String method = (this.errorPage || record.method().matches(dispatched.getMethod())) ? null
+				: record.method().name();
+		HttpServletRequest request = dispatched;
+		if (this.bodyFiltered || !Objects.equals(record.query(), dispatched.getQueryString())) {
+			request = new QueryRequest(request, record.query(),
+					this.bodyFiltered ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
+		}
+		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
+		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record.headersIn(),
+				this.transport.headerNames, method, this);
+		request = this.bodyFiltered ? this.transport.withFilteredBody(request) : request;
+		this.request = changed ? this.transport.application.container().seal(request) : request;
+		dispatch(this.request, this.response, chain);
+	}
+
+	/** Runs a dispatch, and ends the response unless another is to follow. */
+	void dispatch(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
+		synchronized (this) {
+			this.inDispatch = true;
+			this.asyncStarted = false;
+		}
+		this.response.body().async(false);
+		Throwable thrown = null;
+		this.transport.thread.leave();
+		try {
+			chain.doFilter(request, response);
+		}
+		catch (Throwable ex) {
+			thrown = ex;
+		}
+		finally {
+			this.transport.thread.enter();
+		}
+		boolean goesOn;
+		Runnable completion;
+		synchronized (this) {
+			this.inDispatch = false;
+			goesOn = this.asyncStarted;
+			completion = this.completion;
+			this.completion = null;
+		}
+		if (goesOn && (thrown != null || (completion == null && this.response.error() == null))) {
+			// The container tells the application's listeners of an exception
+			this.failure.leaveToContainer(thrown);
+			return;
+		}
+		if (completion != null) {
+			complete(completion);
+		}
+		else {
+			conclude(thrown);
+		}
+	}
+
+	/** Tells whether the application has returned for good. */
+	boolean isConcluding() {
+		return this.concluding;
+	}
+
+	private synchronized boolean beginConcluding() {
+		boolean first = !this.concluding;
+		this.concluding = true;
+		return first;
+	}
+
+	private void conclude(@Nullable Throwable thrown) {
+		if (!beginConcluding()) {
+			this.failure.leaveToContainer(thrown);
+			return;
+		}
+		ResponseBody body = this.response.body();
+		ApplicationResponse.SentError error = this.response.error();
+		Throwable own = body.failure();
+		if (thrown == null && own == null && (error == null || this.errorPage)) {
+			own = finish(body);
+			if (own == null) {
+				this.state = State.DONE;
+				return;
+			}
+		}
+		body.abandon();
+		this.state = this.failure.answer(thrown, own, error, this.bodyFiltered) ? State.DONE : State.LEFT_TO_CONTAINER;
+	}
+
+	private @Nullable Throwable finish(ResponseBody body) {
+		try {
+			if (!isCommitted() && this.transport.server.isUpgraded()) {
+				this.cycle.request().status(this.transport.server.response().getStatus());
+			}
+			// An error page may have no body, as where Spring Security refuses it
+			body.finish(this.errorPage);
+			this.transport.thread.await(Step.of(this.cycle::complete));
+			return null;
+		}
+		catch (IOException | RuntimeException ex) {
+			return Objects.requireNonNullElse(body.failure(), ex);
+		}
+	}
+
+	/** Ends a call that the container has given up on, as after a time-out. */
+	void giveUp(int status, @Nullable Throwable cause) {
+		if (beginConcluding()) {
+			this.response.body().abandon();
+			this.state = this.failure.answerForContainer(status, cause) ? State.DONE : State.LEFT_TO_CONTAINER;
+		}
+	}
+
+	// What the response and the request ask
+
+	@Override
+	public HttpServletRequest request() {
+		return Objects.requireNonNull(this.request);
+	}
+
+	@Override
+	public boolean isCommitted() {
+		return this.transport.isCommitted();
+	}
+
+	@Override
+	public void resetHeaders() {
+		this.cycle.endHandlerHeaders();
+		Table headers = this.cycle.request().headersOut();
+		headers.clear();
+		headers.putAll(HttpHeaders.copyOf(this.hookHeaders));
+	}
+
+	@Override
+	public void errorSent() {
+		synchronized (this) {
+			if (this.inDispatch) {
+				return;
+			}
+		}
+		concludeOutsideDispatch();
+	}
+
+	@Override
+	public AsyncContext start() {
+		return start(request(), this.response, true);
+	}
+
+	@Override
+	public AsyncContext start(ServletRequest request, ServletResponse response) {
+		return start(request, response, request == this.request && response == this.response);
+	}
+
+	private AsyncContext start(ServletRequest request, ServletResponse response, boolean original) {
+		AsyncContext context = this.transport.server.request().startAsync(request, response);
+		synchronized (this) {
+			this.asyncStarted = true;
+			this.asyncOriginal = original;
+		}
+		this.response.body().async(true);
+		return wrap(context);
+	}
+
+	@Override
+	public synchronized AsyncContext wrap(AsyncContext context) {
+		return new ApplicationAsyncContext(context, this::complete, this.asyncOriginal);
+	}
+
+	/** As in a container, this takes effect only once the dispatch has returned. */
+	private void complete(Runnable completion) {
+		synchronized (this) {
+			if (this.inDispatch) {
+				this.completion = completion;
+				return;
+			}
+		}
+		this.response.body().whenWritten(() -> {
+			try {
+				concludeOutsideDispatch();
+			}
+			finally {
+				completion.run();
+			}
+		});
+	}
+
+	private void concludeOutsideDispatch() {
+		this.transport.thread.enter();
+		try {
+			conclude(null);
+			this.transport.afterCall();
+		}
+		catch (IOException | ServletException | RuntimeException ex) {
+			this.failure.reportOutsideDispatch(ex);
+		}
+		finally {
+			this.transport.thread.leave();
+		}
+	}
+
+	// What the inner stage tells
+
+	boolean isBodyFiltered() {
+		return this.bodyFiltered;
+	}
+
+	/**
+	 * @param response {@code null} once no handler hook is going to write
+	 */
+	void inInnerStage(HttpServletRequest request, @Nullable HttpServletResponse response) {
+		this.innerRequest = request;
+		this.hooksResponse = response;
+	}
+
+	/**
+	 * The handler may have logged someone in, and Spring Security is about to forget it.
+	 */
+	void leaveInnerStage() {
+		if (this.userAsked) {
+			findUser();
+		}
+		this.innerRequest = null;
+		this.hooksResponse = null;
+	}
+
+	/**
+	 * A handler hook writes below the wrappers of the web filters, which would miss it.
+	 */
+	Mono<Void> announceCommit() {
+		HttpServletResponse wrapped = this.hooksResponse;
+		return (wrapped == null) ? Mono.empty() : this.transport.thread.run(() -> {
+			this.response.announceCommit(wrapped);
+			return Mono.empty();
+		});
+	}
+
+	/** Asks in the application's thread, where Spring Security has the principal. */
+	Mono<Boolean> hasUser() {
+		this.userAsked = true;
+		return this.userFound ? Mono.just(true) : this.transport.thread.run(() -> Mono.just(findUser()));
+	}
+
+	private boolean findUser() {
+		HttpServletRequest request = Objects.requireNonNullElse(this.innerRequest, this.transport.server.request());
+		if (request.getUserPrincipal() != null || request.getSession(false) != null) {
+			this.userFound = true;
+		}
+		return this.userFound;
+	}
+
+	enum State {
+
+		/** In a dispatch, or waiting for the next. */
+		RUNNING,
+
+		/** It has failed, and the container sees to an error page. */
+		LEFT_TO_CONTAINER,
+
+		DONE
+
+	}
+
+}

@@ -1,0 +1,329 @@
+package io.apachemod.servlet.internal;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.util.Collections;
+import java.util.List;
+
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.RequestDispatcher;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+import reactor.core.Disposable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
+import reactor.util.context.Context;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.support.internal.request.ForwardedPrefix;
+import io.apachemod.support.internal.request.ObservationScope;
+
+/**
+ * A client's request, through all its dispatches. The cycle runs once, and waits for the
+ * application while the container has the request back.
+ */
+final class ClientTransport extends ServletTransport {
+
+	private final @Nullable ServletObservation observation;
+
+	private final ClientRequest client;
+
+	private final RequestBodySource bodySource;
+
+	/** What the container has chosen for the client's URL; it can run only once. */
+	private @Nullable FilterChain chain;
+
+	private @Nullable List<String> ownAttributes;
+
+	private volatile Sinks.@Nullable Empty<Void> suspended;
+
+	private @Nullable Disposable running;
+
+	private volatile boolean ended;
+
+	private volatile boolean closed;
+
+	private volatile @Nullable Throwable thrown;
+
+	private boolean watchesForEnd;
+
+	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client, FilterChain chain) {
+		super(application, server, client.head(), client.connection(), client.forwarded());
+		this.chain = chain;
+		this.client = client;
+		this.observation = ServletObservation.of(server.request());
+		this.bodySource = new RequestBodySource(server, this.thread);
+	}
+
+	/** Takes the first dispatch. */
+	void serve() throws IOException, ServletException {
+		RequestCycle cycle = this.application.engine().begin(this);
+		cycle(cycle);
+		register();
+		this.client.pool().set(cycle.request().pool());
+		if (!head().basePath().equals(this.server.request().getContextPath())) {
+			ForwardedPrefix.mark(cycle.request());
+		}
+		if (this.observation != null) {
+			this.observation.attachTo(cycle.request());
+		}
+		this.thread.enter();
+		try {
+			Mono<Void> run = cycle.run(ObservationScope.addTo(Context.empty(), cycle.request()));
+			if (Step.isDone(run)) {
+				this.ended = true;
+			}
+			else {
+				this.running = run.subscribe(null, this::end, () -> end(null));
+			}
+			settle();
+		}
+		finally {
+			this.thread.leave();
+		}
+	}
+
+	private void end(@Nullable Throwable failure) {
+		if (this.thrown == null) {
+			this.thrown = failure;
+		}
+		this.ended = true;
+		this.thread.wake();
+	}
+
+	@Override
+	public Mono<Void> callApplication(RequestCycle cycle) {
+		return this.thread.run(() -> {
+			FilterChain chain = this.chain;
+			this.chain = null;
+			forgetAttributes();
+			ApplicationCall call;
+			if (chain != null && cycle.applicationPath().equals(head().rawPath())) {
+				call = newCall(false);
+				call.begin(this.server.request(), chain);
+			}
+			else {
+				call = dispatchAnew();
+			}
+			return waitFor(call);
+		});
+	}
+
+	/** A call after an internal redirect finds nothing of the one before it. */
+	private void forgetAttributes() {
+		HttpServletRequest request = this.server.request();
+		List<String> names = Collections.list(request.getAttributeNames());
+		if (this.ownAttributes == null) {
+			this.ownAttributes = names;
+			return;
+		}
+		names.removeAll(this.ownAttributes);
+		names.removeIf((name) -> name.startsWith("org.apache.") || name.startsWith("org.eclipse.jetty."));
+		names.forEach(request::removeAttribute);
+	}
+
+	private synchronized Mono<Void> waitFor(ApplicationCall call) {
+		takeFailure(call);
+		if (call.state() == ApplicationCall.State.DONE) {
+			return Mono.empty();
+		}
+		Sinks.Empty<Void> done = Sinks.empty();
+		this.suspended = done;
+		return done.asMono();
+	}
+
+	private void takeFailure(ApplicationCall call) {
+		Throwable thrown = call.failure().takeForContainer();
+		if (thrown != null) {
+			this.thrown = thrown;
+		}
+		if (this.observation != null) {
+			this.observation.failed(call.failure().documented());
+		}
+	}
+
+	@Override
+	void resume(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+			throws IOException, ServletException {
+		ApplicationCall call = call();
+		if (this.ended || call == null) {
+			chain.doFilter(request, response);
+			return;
+		}
+		this.thread.enter();
+		try {
+			if (request.getDispatcherType() == DispatcherType.ERROR) {
+				dispatchError(call, request, chain);
+			}
+			else {
+				call.dispatch(request, response, chain);
+			}
+			afterCall();
+		}
+		finally {
+			this.thread.leave();
+		}
+	}
+
+	private void dispatchError(ApplicationCall failed, HttpServletRequest request, FilterChain chain) {
+		int status = (request.getAttribute(RequestDispatcher.ERROR_STATUS_CODE) instanceof Integer code) ? code
+				: this.server.response().getStatus();
+		if (failed.state() == ApplicationCall.State.RUNNING) {
+			failed.giveUp(status, (Throwable) request.getAttribute(RequestDispatcher.ERROR_EXCEPTION));
+			if (failed.state() == ApplicationCall.State.DONE) {
+				return;
+			}
+		}
+		else {
+			this.containerHeaders.takeBack();
+		}
+		cycle().request().status(status);
+		newCall(true).begin(request, chain);
+	}
+
+	@Override
+	void afterCall() throws IOException, ServletException {
+		ApplicationCall call = call();
+		Sinks.Empty<Void> done = null;
+		synchronized (this) {
+			if (call != null) {
+				takeFailure(call);
+			}
+			if (this.suspended == null) {
+				// It is still in its first dispatch, which sees to the rest
+				return;
+			}
+			if (call != null && call.state() == ApplicationCall.State.DONE) {
+				done = this.suspended;
+				this.suspended = null;
+			}
+		}
+		if (done != null) {
+			done.tryEmitEmpty();
+		}
+		settle();
+	}
+
+	/** Waits until the request has ended, or is the container's again. */
+	private void settle() throws IOException, ServletException {
+		try {
+			this.thread.workUntil(() -> this.ended || this.suspended != null);
+		}
+		catch (IOException ex) {
+			close();
+			throw ex;
+		}
+		if (this.ended) {
+			close();
+			this.thread.awaitReads();
+		}
+		else if (!this.watchesForEnd) {
+			this.watchesForEnd = true;
+			this.server.onEnd(this::close);
+		}
+		Throwable thrown = this.thrown;
+		this.thrown = null;
+		if (thrown != null) {
+			rethrow(thrown);
+		}
+	}
+
+	private static void rethrow(Throwable ex) throws IOException, ServletException {
+		if (ex instanceof IOException io) {
+			throw io;
+		}
+		if (ex instanceof RuntimeException runtime) {
+			throw runtime;
+		}
+		if (ex instanceof Error error) {
+			throw error;
+		}
+		throw (ex instanceof ServletException servlet) ? servlet : new ServletException(ex);
+	}
+
+	/** From here on the container may use its request and response for another client. */
+	private void close() {
+		if (this.closed) {
+			return;
+		}
+		this.closed = true;
+		this.thread.close();
+		if (this.observation != null) {
+			this.observation.restoreRoute();
+		}
+		if (this.ended) {
+			return;
+		}
+		Sinks.Empty<Void> waiting = this.suspended;
+		if (waiting != null) {
+			waiting.tryEmitError(new EOFException("The container has ended the request"));
+		}
+		else if (this.running != null) {
+			this.running.dispose();
+		}
+	}
+
+	@Override
+	boolean leavesToContainer(int status, @Nullable Throwable ex) {
+		// The container's own page would pass by the filters and the rules
+		return this.server.hasErrorPage(status, ex) || !this.application.engine().hasSettings();
+	}
+
+	@Override
+	public Mono<Brigade> receive() {
+		return this.bodySource.next();
+	}
+
+	@Override
+	public boolean isOpen() {
+		return !this.closed && !this.sender.hasLostClient();
+	}
+
+	@Override
+	public void reset() {
+		if (this.observation != null) {
+			this.observation.redirected(status());
+		}
+		super.reset();
+	}
+
+	@Override
+	public @Nullable String route() {
+		return (this.observation != null) ? this.observation.route() : null;
+	}
+
+	@Override
+	public void route(String route) {
+		if (this.observation != null) {
+			this.observation.route(route);
+		}
+	}
+
+	@Override
+	public boolean expectsTrailers() {
+		return isOpen() && this.server.response().getTrailerFields() != null;
+	}
+
+	@Override
+	public Mono<Void> send(Brigade brigade) {
+		ApplicationCall call = call();
+		return this.sender.send(brigade, status(), call == null || call.isConcluding());
+	}
+
+	@Override
+	public boolean isCommitted() {
+		return this.sender.hasBegun();
+	}
+
+	@Override
+	public Mono<Void> abort() {
+		return this.sender.abort();
+	}
+
+}

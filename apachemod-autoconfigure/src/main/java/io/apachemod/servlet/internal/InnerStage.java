@@ -1,0 +1,134 @@
+package io.apachemod.servlet.internal;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletRequestWrapper;
+import jakarta.servlet.http.HttpServletResponse;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpMethod;
+import org.springframework.util.ClassUtils;
+import org.springframework.web.server.ResponseStatusException;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
+import io.apachemod.servlet.internal.request.PrincipalRequest;
+import io.apachemod.servlet.internal.request.QueryRequest;
+
+/**
+ * The last filter. Content comes from here, so it has passed all the others, Spring
+ * Security among them.
+ */
+public final class InnerStage implements Filter {
+
+	/**
+	 * Spring's wrappers add no header, and Security's firewall refuses a request for any
+	 * odd one that is read.
+	 */
+	private static final ClassValue<Boolean> CHANGES_HEADERS = new ClassValue<>() {
+
+		@Override
+		protected Boolean computeValue(Class<?> wrapper) {
+			return Stream.of("getHeader", "getHeaders")
+				.map((name) -> ClassUtils.getMethod(wrapper, name, String.class).getDeclaringClass().getName())
+				.anyMatch((type) -> !type.startsWith("jakarta.servlet.") && !type.startsWith("org.springframework.")
+						&& !type.startsWith(InnerStage.class.getPackageName() + ".request."));
+		}
+
+	};
+
+	@Override
+	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+			throws IOException, ServletException {
+		ServletTransport transport = (request.getDispatcherType() == DispatcherType.REQUEST)
+				? ServletTransport.of(request) : null;
+		ApplicationCall call = (transport != null) ? transport.call() : null;
+		if (transport == null || call == null) {
+			chain.doFilter(request, response);
+			return;
+		}
+		HttpServletResponse wrapped = (HttpServletResponse) response;
+		HttpServletRequest seen;
+		try {
+			seen = adopt((HttpServletRequest) request, call, transport.cycle());
+		}
+		catch (ResponseStatusException noNormalForm) {
+			wrapped.sendError(noNormalForm.getStatusCode().value(), noNormalForm.getReason());
+			return;
+		}
+		call.inInnerStage(seen, wrapped);
+		try {
+			if (isLeftToServlet(transport)) {
+				call.inInnerStage(seen, null);
+				chain.doFilter(forServlet(seen, call, transport), call.response().forHandler(wrapped));
+			}
+			else {
+				call.response().body().abandon();
+			}
+		}
+		finally {
+			call.leaveInnerStage();
+		}
+	}
+
+	/** Has the engine take over what the web filters have changed in the request. */
+	private static HttpServletRequest adopt(HttpServletRequest seen, ApplicationCall call, RequestCycle cycle) {
+		if (seen == call.request()) {
+			return seen;
+		}
+		String uri = seen.getRequestURI();
+		String base = uri.startsWith(seen.getContextPath()) ? seen.getContextPath() : "";
+		boolean ownHeaders = changesHeaders(seen, call.request());
+		Table headers = ownHeaders ? HeaderOverlayRequest.headersOf(seen) : cycle.request().headersIn();
+		cycle.adopt(HttpMethod.valueOf(seen.getMethod()), base, uri.substring(base.length()), seen.getQueryString(),
+				headers);
+		return ownHeaders ? new HeaderOverlayRequest(seen, headers, new ArrayList<>(headers.headerNames())) : seen;
+	}
+
+	private static boolean changesHeaders(ServletRequest seen, ServletRequest ours) {
+		ServletRequest layer = seen;
+		while (layer != ours) {
+			if (!(layer instanceof HttpServletRequestWrapper wrapper) || CHANGES_HEADERS.get(layer.getClass())) {
+				return true;
+			}
+			layer = wrapper.getRequest();
+		}
+		return false;
+	}
+
+	/** Runs the handler hooks. The servlet runs after them, in this very thread. */
+	private static boolean isLeftToServlet(ServletTransport transport) throws IOException {
+		AtomicBoolean declined = new AtomicBoolean();
+		transport.thread.await(Step.of(() -> transport.cycle().handle(() -> {
+			declined.set(true);
+			return Mono.empty();
+		})));
+		return declined.get();
+	}
+
+	private static HttpServletRequest forServlet(HttpServletRequest seen, ApplicationCall call,
+			ServletTransport transport) {
+		// Spring Security hides any principal that was there before it
+		HttpServletRequest request = PrincipalRequest.over(seen, transport.cycle().request().user());
+		if (call.isBodyFiltered() || transport.cycle().input() == null) {
+			return request;
+		}
+		// A handler hook has looked at the body, and declined
+		return transport.application.container()
+			.seal(transport
+				.withFilteredBody(new QueryRequest(request, request.getQueryString(), QueryRequest.Inherit.NOTHING)));
+	}
+
+}

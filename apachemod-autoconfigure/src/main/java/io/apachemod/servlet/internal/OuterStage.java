@@ -1,0 +1,90 @@
+package io.apachemod.servlet.internal;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.FilterConfig;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.beans.factory.ListableBeanFactory;
+
+import io.apachemod.servlet.internal.container.NativeExchange;
+
+/**
+ * The first filter of every dispatch that the container makes by itself, so that it sees
+ * every request and every body, those of error pages too.
+ */
+public final class OuterStage implements Filter {
+
+	private final ListableBeanFactory beans;
+
+	private volatile @Nullable ServletApplication application;
+
+	public OuterStage(ListableBeanFactory beans) {
+		this.beans = beans;
+	}
+
+	@Override
+	public void init(FilterConfig config) {
+		this.application = ServletApplication.of(config.getServletContext(), this.beans);
+	}
+
+	@Override
+	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+			throws IOException, ServletException {
+		ServletApplication application = Objects.requireNonNull(this.application, "The filter was not initialised");
+		ServletTransport transport = ServletTransport.of(request);
+		DispatcherType type = request.getDispatcherType();
+		// Either a dispatch of our own, or the error page of what the container refused
+		if ((transport != null) == (type == DispatcherType.REQUEST)) {
+			chain.doFilter(request, response);
+			return;
+		}
+		HttpServletRequest httpRequest = (HttpServletRequest) request;
+		HttpServletResponse httpResponse = (HttpServletResponse) response;
+		FilterChain stage = (transport != null) ? (same, also) -> transport.resume(httpRequest, httpResponse, chain)
+				: (same, also) -> serve(application, httpRequest, httpResponse, chain);
+		// It then passes itself by in its own place, as it runs once for a dispatch
+		Filter observation = (type != DispatcherType.ERROR) ? application.observation() : null;
+		if (observation != null) {
+			observation.doFilter(request, response, stage);
+		}
+		else {
+			stage.doFilter(request, response);
+		}
+	}
+
+	private static void serve(ServletApplication application, HttpServletRequest request, HttpServletResponse response,
+			FilterChain chain) throws IOException, ServletException {
+		if (!request.getRequestURI().startsWith(request.getContextPath())) {
+			// No rule could tell what such a path is below the context path
+			response.sendError(HttpServletResponse.SC_BAD_REQUEST, "The path does not begin with the context path.");
+			return;
+		}
+		NativeExchange server = application.container().exchange(request, response, chain);
+		List<ClientRequest> client = new ArrayList<>(1);
+		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(request, (HttpServletRequest) seen));
+		Filter forwardedHeaders = application.forwardedHeaders();
+		if (forwardedHeaders != null) {
+			forwardedHeaders.doFilter(request, response, read);
+		}
+		else {
+			read.doFilter(request, response);
+		}
+		// That filter has answered malformed headers
+		if (!client.isEmpty()) {
+			new ClientTransport(application, server, client.get(0), chain).serve();
+		}
+	}
+
+}

@@ -1,0 +1,203 @@
+package io.apachemod.servlet.internal;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+
+import jakarta.servlet.DispatcherType;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.bucket.BrigadeSink;
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.engine.internal.transport.RequestHead;
+import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.request.Connection;
+import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.body.FilteredBodyRequest;
+import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.servlet.internal.container.ServletTarget;
+import io.apachemod.servlet.internal.request.DispatchedRequest;
+import io.apachemod.servlet.internal.response.ContainerHeaders;
+import io.apachemod.servlet.internal.response.ResponseSender;
+import io.apachemod.servlet.internal.thread.ContainerThread;
+
+/**
+ * What the transports of a client's request and of a detached one have in common: the
+ * response's status and headers, and the current call of the application.
+ */
+abstract class ServletTransport implements Transport {
+
+	private static final String ATTRIBUTE = ServletTransport.class.getName();
+
+	final ServletApplication application;
+
+	final NativeExchange server;
+
+	final ContainerThread thread = new ContainerThread(() -> cycle().request());
+
+	final ContainerHeaders containerHeaders;
+
+	final ResponseSender sender;
+
+	/** The names of the request's headers before any hook. */
+	final List<String> headerNames;
+
+	private final RequestHead head;
+
+	private final Connection connection;
+
+	private final boolean forwarded;
+
+	private final Table responseHeaders = new Table();
+
+	private volatile int status = HttpServletResponse.SC_OK;
+
+	private @Nullable RequestCycle cycle;
+
+	private volatile @Nullable ApplicationCall call;
+
+	/** It outlasts an internal redirect, as the body does. */
+	private @Nullable FilteredBodyRequest filteredBody;
+
+	ServletTransport(ServletApplication application, NativeExchange server, RequestHead head, Connection connection,
+			boolean forwarded) {
+		this.application = application;
+		this.server = server;
+		this.head = head;
+		this.connection = connection;
+		this.forwarded = forwarded;
+		this.headerNames = new ArrayList<>(head.headers().headerNames());
+		this.containerHeaders = new ContainerHeaders(server, this.responseHeaders);
+		this.sender = new ResponseSender(server, this.containerHeaders, this.thread);
+	}
+
+	/** Lets the stages find this transport. */
+	final void register() {
+		this.server.request().setAttribute(ATTRIBUTE, this);
+	}
+
+	static @Nullable ServletTransport of(ServletRequest request) {
+		return (ServletTransport) request.getAttribute(ATTRIBUTE);
+	}
+
+	final RequestCycle cycle() {
+		return Objects.requireNonNull(this.cycle);
+	}
+
+	final void cycle(RequestCycle cycle) {
+		this.cycle = cycle;
+	}
+
+	final @Nullable ApplicationCall call() {
+		return this.call;
+	}
+
+	final ApplicationCall newCall(boolean errorPage) {
+		ApplicationCall call = new ApplicationCall(this, errorPage);
+		this.call = call;
+		return call;
+	}
+
+	/** Dispatches as the container would a client's request for the present URL. */
+	final ApplicationCall dispatchAnew() {
+		String path = cycle().applicationPath();
+		ServletTarget target = this.application.container().map(DispatchedRequest.decode(path)).forClients();
+		this.server.retarget(target);
+		ApplicationCall call = newCall(false);
+		call.begin(new DispatchedRequest(this.server.request(), path, target, DispatcherType.REQUEST), target.chain());
+		return call;
+	}
+
+	/** Gives a request the body as it comes from the input filters. */
+	final HttpServletRequest withFilteredBody(HttpServletRequest request) {
+		if (this.filteredBody == null) {
+			this.filteredBody = new FilteredBodyRequest(request, cycle(), this.thread, this.application.container());
+		}
+		else {
+			this.filteredBody.setRequest(request);
+		}
+		return this.filteredBody;
+	}
+
+	/** Takes an asynchronous dispatch or an error dispatch. */
+	abstract void resume(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
+			throws IOException, ServletException;
+
+	/** Goes on after a call has come to its end outside any dispatch. */
+	abstract void afterCall() throws IOException, ServletException;
+
+	/** Tells whether the container is to answer an error that has no error document. */
+	abstract boolean leavesToContainer(int status, @Nullable Throwable ex);
+
+	@Override
+	public final Connection connection() {
+		return this.connection;
+	}
+
+	@Override
+	public final RequestHead head() {
+		return this.head;
+	}
+
+	@Override
+	public final boolean isForwarded() {
+		return this.forwarded;
+	}
+
+	@Override
+	public final Mono<Void> beforeOutput() {
+		ApplicationCall call = this.call;
+		return Step.inTurn((call != null) ? call.announceCommit() : Mono.empty(), () -> {
+			if (isOpen()) {
+				if (this.cycle != null) {
+					this.cycle.endHandlerHeaders();
+				}
+				this.containerHeaders.collect();
+			}
+			return Mono.empty();
+		});
+	}
+
+	@Override
+	public void reset() {
+		this.call = null;
+		this.containerHeaders.forget(status() >= HttpServletResponse.SC_BAD_REQUEST);
+	}
+
+	@Override
+	public final Transport forSubrequest(RequestHead head, BrigadeSink sink) {
+		return DetachedTransport.of(this, head, sink);
+	}
+
+	@Override
+	public final Mono<Boolean> hasApplicationUser() {
+		ApplicationCall call = this.call;
+		return (call != null) ? call.hasUser() : Mono.just(false);
+	}
+
+	@Override
+	public final int status() {
+		return this.status;
+	}
+
+	@Override
+	public final void status(int status) {
+		this.status = status;
+	}
+
+	@Override
+	public final HttpHeaders responseHeaders() {
+		return this.responseHeaders;
+	}
+
+}

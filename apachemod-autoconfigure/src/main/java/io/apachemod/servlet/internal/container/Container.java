@@ -1,0 +1,61 @@
+package io.apachemod.servlet.internal.container;
+
+import java.util.Objects;
+import java.util.stream.Stream;
+
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+
+import io.apachemod.config.InvalidConfigurationException;
+
+/** What the adapter asks of a servlet container, for a whole application. */
+public interface Container {
+
+	/**
+	 * Finds the container of a context, and joins it.
+	 * @throws InvalidConfigurationException if it is neither Tomcat nor Jetty
+	 */
+	static Container of(ServletContext context) {
+		// By name, as at most one of them need be there
+		String type = context.getClass().getName();
+		if (type.startsWith("org.apache.catalina.")) {
+			return TomcatContainer.of(context);
+		}
+		if (type.startsWith("org.eclipse.jetty.ee11.")) {
+			return JettyContainer.of(context);
+		}
+		if (Stream.<Class<?>>iterate(context.getClass(), Objects::nonNull, Class::getSuperclass)
+			.anyMatch((known) -> known.getName().equals("org.springframework.mock.web.MockServletContext"))) {
+			return new MockContainer(context);
+		}
+		throw new InvalidConfigurationException("The servlet container, " + context.getServerInfo(),
+				"apachemod serves servlet applications on Tomcat and Jetty only. Use one of them, "
+						+ "or set apachemod.enabled=false.",
+				null);
+	}
+
+	ServletContext servletContext();
+
+	/**
+	 * Finds the servlet and the filters of a path, as for a client's request.
+	 * @param path below the context path, decoded and with no parameters
+	 */
+	ServletTarget map(String path);
+
+	/**
+	 * Takes a client's request.
+	 * @param chain what the container has chosen for it, from the outer stage on
+	 */
+	NativeExchange exchange(HttpServletRequest request, HttpServletResponse response, FilterChain chain);
+
+	/**
+	 * Returns a request in a form that the container's forwards and includes wrap from
+	 * the outside, so that their paths and parameters outrank its own.
+	 */
+	default HttpServletRequest seal(HttpServletRequest request) {
+		return request;
+	}
+
+}

@@ -1,0 +1,57 @@
+package io.apachemod.servlet.internal.container;
+
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.ee11.servlet.ServletHandler;
+import org.eclipse.jetty.ee11.servlet.ServletPathMapping;
+import org.eclipse.jetty.http.pathmap.MatchedResource;
+
+import org.springframework.util.ClassUtils;
+
+/** Maps paths and builds filter chains as Jetty does for a client's request. */
+final class JettyContainer implements Container {
+
+	private final ServletContextHandler context;
+
+	private JettyContainer(ServletContextHandler context) {
+		this.context = context;
+	}
+
+	static Container of(ServletContext servletContext) {
+		return new JettyContainer(ServletContextHandler.getServletContextHandler(servletContext));
+	}
+
+	@Override
+	public ServletContext servletContext() {
+		return this.context.getServletContext();
+	}
+
+	@Override
+	public ServletTarget map(String path) {
+		ServletHandler handler = this.context.getServletHandler();
+		MatchedResource<ServletHandler.MappedServlet> found = handler.getMatchedServlet(path);
+		if (found == null) {
+			return ServletTarget.notFound(path);
+		}
+		ServletHandler.MappedServlet servlet = found.getResource();
+		ServletPathMapping mapping = servlet.getServletPathMapping(path, found.getMatchedPath());
+		return new ServletTarget(mapping.getServletPath(), mapping.getPathInfo(), mapping, (request, response) -> {
+			ClassLoader loader = ClassUtils.overrideThreadContextClassLoader(this.context.getClassLoader());
+			try {
+				servlet.handle(handler, path, (HttpServletRequest) request, (HttpServletResponse) response);
+			}
+			finally {
+				ClassUtils.overrideThreadContextClassLoader(loader);
+			}
+		}, servlet.getServletHolder().getMultipartConfigElement());
+	}
+
+	@Override
+	public NativeExchange exchange(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
+		return new JettyExchange(request, response);
+	}
+
+}

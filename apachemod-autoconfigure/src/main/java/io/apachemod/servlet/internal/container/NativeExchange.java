@@ -1,0 +1,148 @@
+package io.apachemod.servlet.internal.container;
+
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.StringUtils;
+
+/**
+ * One request and its response, as the container has them. The defaults need nothing
+ * beyond the Servlet API.
+ */
+public class NativeExchange {
+
+	private final HttpServletRequest request;
+
+	private final HttpServletResponse response;
+
+	private final boolean upgradable;
+
+	public NativeExchange(HttpServletRequest request, HttpServletResponse response) {
+		this.request = request;
+		this.response = response;
+		this.upgradable = request.getHeader(HttpHeaders.UPGRADE) != null || "CONNECT".equals(request.getMethod());
+	}
+
+	public final HttpServletRequest request() {
+		return this.request;
+	}
+
+	public final HttpServletResponse response() {
+		return this.response;
+	}
+
+	/** Lets the container parse the request's body for another servlet than it chose. */
+	public void retarget(ServletTarget target) {
+	}
+
+	/** Tells whether this may be the handshake of a WebSocket. */
+	public final boolean mayBeUpgraded() {
+		return this.upgradable;
+	}
+
+	/** Tells whether the container has answered a handshake by itself. */
+	public final boolean isUpgraded() {
+		return this.upgradable && (this.response.getStatus() == HttpServletResponse.SC_SWITCHING_PROTOCOLS
+				|| (this.response.isCommitted() && !isSuspended()));
+	}
+
+	/** Tells whether the container drops what is written, as after a forward. */
+	public boolean isSuspended() {
+		return false;
+	}
+
+	/** Lets the response take headers and bytes again. */
+	public void resume() {
+	}
+
+	/** Tells whether a response leaves as soon as it has its declared length. */
+	public boolean endsAtDeclaredLength() {
+		return false;
+	}
+
+	/** Sets the type as it is spelt. */
+	public void setContentType(String type) {
+		this.response.setContentType(type);
+	}
+
+	/** Returns the {@code Location} that the container's {@code sendRedirect} makes. */
+	public String redirectLocation(String location, HttpServletRequest from) {
+		return location;
+	}
+
+	/** Returns the status that the container answers an exception with. */
+	public int statusOf(Throwable ex) {
+		return HttpServletResponse.SC_INTERNAL_SERVER_ERROR;
+	}
+
+	/** Tells whether the container would dispatch an error to a page. */
+	public boolean hasErrorPage(int status, @Nullable Throwable ex) {
+		return false;
+	}
+
+	/** Closes the connection so that the response does not look whole. */
+	public void abort() {
+	}
+
+	/** Runs an action, the only one, when no dispatch can follow any more. */
+	public void onEnd(Runnable action) {
+		if (this.request.isAsyncStarted()) {
+			this.request.getAsyncContext().addListener(new CompletionListener(action));
+		}
+		else {
+			action.run();
+		}
+	}
+
+	/** Resolves a location that has no scheme against a request's URL. */
+	static String resolve(String location, HttpServletRequest from, boolean withOrigin) {
+		if (location.matches("(?s)[a-zA-Z][a-zA-Z0-9+.-]*:.*")) {
+			return location;
+		}
+		if (location.startsWith("//")) {
+			return withOrigin ? from.getScheme() + ":" + location : location;
+		}
+		String uri = from.getRequestURI();
+		String[] parts = location.split("(?=[?#])", 2);
+		boolean noPath = location.startsWith("?") || location.startsWith("#");
+		String path = noPath ? "" : parts[0];
+		String rest = noPath ? location : (parts.length > 1) ? parts[1] : "";
+		path = path.startsWith("/") ? path : uri.substring(0, uri.lastIndexOf('/') + 1) + path;
+		path = StringUtils.cleanPath((path.endsWith("/.") || path.endsWith("/..")) ? path + "/" : path);
+		return (withOrigin ? origin(from) : "") + path + rest;
+	}
+
+	/** Returns the scheme, the host and the port of a request, as a URL has them. */
+	public static String origin(HttpServletRequest request) {
+		int port = request.getServerPort();
+		boolean usual = port == (request.getScheme().equals("https") ? 443 : 80);
+		return request.getScheme() + "://" + request.getServerName() + (usual ? "" : ":" + port);
+	}
+
+	private record CompletionListener(Runnable action) implements AsyncListener {
+
+		@Override
+		public void onComplete(AsyncEvent event) {
+			this.action.run();
+		}
+
+		@Override
+		public void onStartAsync(AsyncEvent event) {
+			event.getAsyncContext().addListener(this);
+		}
+
+		@Override
+		public void onTimeout(AsyncEvent event) {
+		}
+
+		@Override
+		public void onError(AsyncEvent event) {
+		}
+
+	}
+
+}

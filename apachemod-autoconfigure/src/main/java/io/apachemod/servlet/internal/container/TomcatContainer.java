@@ -1,0 +1,112 @@
+package io.apachemod.servlet.internal.container;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Proxy;
+
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.Servlet;
+import jakarta.servlet.ServletContext;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.apache.catalina.Context;
+import org.apache.catalina.Globals;
+import org.apache.catalina.WebResourceRoot;
+import org.apache.catalina.Wrapper;
+import org.apache.catalina.core.ApplicationFilterChain;
+import org.apache.catalina.core.ApplicationFilterFactory;
+import org.apache.catalina.core.ApplicationMapping;
+import org.apache.catalina.core.StandardContext;
+import org.apache.catalina.mapper.MappingData;
+import org.apache.tomcat.util.buf.MessageBytes;
+
+/** Maps paths and builds filter chains as Tomcat does for a client's request. */
+final class TomcatContainer implements Container {
+
+	private final Context context;
+
+	private TomcatContainer(Context context) {
+		this.context = context;
+	}
+
+	static Container of(ServletContext servletContext) {
+		Context context = ((WebResourceRoot) servletContext.getAttribute(Globals.RESOURCES_ATTR)).getContext();
+		TomcatExchange.join((StandardContext) context);
+		return new TomcatContainer(context);
+	}
+
+	@Override
+	public ServletContext servletContext() {
+		return this.context.getServletContext();
+	}
+
+	@Override
+	public ServletTarget map(String path) {
+		MappingData found = new MappingData();
+		MessageBytes uri = MessageBytes.newInstance();
+		uri.setString(this.context.getPath() + path);
+		try {
+			org.apache.catalina.Container.getService(this.context).getMapper().map(this.context, uri, found);
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
+		}
+		Wrapper servlet = found.wrapper;
+		return (servlet == null) ? ServletTarget.notFound(path)
+				: new ServletTarget(found.wrapperPath.toString(), found.pathInfo.toString(),
+						new ApplicationMapping(found).getHttpServletMapping(),
+						(request, response) -> dispatch(servlet, found.requestPath.toString(), request, response),
+						servlet.getMultipartConfigElement());
+	}
+
+	private void dispatch(Wrapper wrapper, String path, ServletRequest request, ServletResponse response)
+			throws IOException, ServletException {
+		// Tomcat chooses the filters by these two, and its dispatchers need them as well
+		Object type = request.getAttribute(Globals.DISPATCHER_TYPE_ATTR);
+		Object earlierPath = request.getAttribute(Globals.DISPATCHER_REQUEST_PATH_ATTR);
+		request.setAttribute(Globals.DISPATCHER_TYPE_ATTR, request.getDispatcherType());
+		request.setAttribute(Globals.DISPATCHER_REQUEST_PATH_ATTR, path);
+		ClassLoader loader = this.context.bind(null);
+		Servlet servlet = null;
+		try {
+			servlet = wrapper.allocate();
+			ApplicationFilterChain chain = ApplicationFilterFactory.createFilterChain(request, wrapper, servlet);
+			chain.doFilter(request, response);
+		}
+		finally {
+			if (servlet != null) {
+				wrapper.deallocate(servlet);
+			}
+			this.context.unbind(loader);
+			if (type != null) {
+				request.setAttribute(Globals.DISPATCHER_TYPE_ATTR, type);
+				request.setAttribute(Globals.DISPATCHER_REQUEST_PATH_ATTR, earlierPath);
+			}
+		}
+	}
+
+	@Override
+	public NativeExchange exchange(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
+		return new TomcatExchange(request, response);
+	}
+
+	/** Tomcat slips its own wrapper in below all that it can tell for wrappers. */
+	@Override
+	public HttpServletRequest seal(HttpServletRequest request) {
+		return (HttpServletRequest) Proxy.newProxyInstance(HttpServletRequest.class.getClassLoader(),
+				new Class<?>[] { HttpServletRequest.class }, (proxy, method, arguments) -> {
+					try {
+						return method.getName().equals("equals") ? proxy == arguments[0]
+								: method.invoke(request, arguments);
+					}
+					catch (InvocationTargetException ex) {
+						throw ex.getTargetException();
+					}
+				});
+	}
+
+}

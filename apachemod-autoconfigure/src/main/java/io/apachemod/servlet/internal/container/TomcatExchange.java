@@ -1,0 +1,140 @@
+package io.apachemod.servlet.internal.container;
+
+import java.io.IOException;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequestEvent;
+import jakarta.servlet.ServletRequestListener;
+import jakarta.servlet.http.HttpServletMapping;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.apache.catalina.Context;
+import org.apache.catalina.Wrapper;
+import org.apache.catalina.connector.Request;
+import org.apache.catalina.connector.Response;
+import org.apache.catalina.core.StandardContext;
+import org.apache.catalina.valves.ValveBase;
+import org.apache.coyote.ActionCode;
+import org.apache.coyote.BadRequestException;
+import org.apache.tomcat.util.http.InvalidParameterException;
+import org.jspecify.annotations.Nullable;
+
+/** A request and its response as Tomcat has them, behind its facades. */
+final class TomcatExchange extends NativeExchange {
+
+	private static final String HANDLE = TomcatExchange.class.getName();
+
+	private final Handle handle;
+
+	private final Request own;
+
+	TomcatExchange(HttpServletRequest request, HttpServletResponse response) {
+		super(request, response);
+		this.handle = (Handle) request.getAttribute(HANDLE);
+		this.own = this.handle.request;
+	}
+
+	/** Has a context show its requests, and tell of their end. */
+	static void join(StandardContext context) {
+		context.getPipeline().addValve(new HandleValve());
+		context.addApplicationEventListener(new ServletRequestListener() {
+
+			@Override
+			public void requestDestroyed(ServletRequestEvent event) {
+				if (event.getServletRequest().getAttribute(HANDLE) instanceof Handle handle) {
+					handle.onEnd.run();
+				}
+			}
+
+		});
+	}
+
+	@Override
+	public void retarget(ServletTarget target) {
+		HttpServletMapping mapping = target.mapping();
+		if (mapping != null && this.own.getContext().findChild(mapping.getServletName()) instanceof Wrapper servlet) {
+			this.own.getMappingData().wrapper = servlet;
+		}
+	}
+
+	@Override
+	public boolean isSuspended() {
+		return this.own.getResponse().isSuspended();
+	}
+
+	@Override
+	public void resume() {
+		this.own.getResponse().setSuspended(false);
+	}
+
+	@Override
+	public void setContentType(String type) {
+		this.own.getResponse().getCoyoteResponse().setContentTypeNoCharset(type);
+	}
+
+	@Override
+	public String redirectLocation(String location, HttpServletRequest from) {
+		return (this.own.getCoyoteRequest().getSupportsRelativeRedirects()
+				&& this.own.getContext().getUseRelativeRedirects()) ? location : resolve(location, from, true);
+	}
+
+	@Override
+	public int statusOf(Throwable ex) {
+		return (ex instanceof BadRequestException) ? HttpServletResponse.SC_BAD_REQUEST
+				: (ex instanceof InvalidParameterException invalid) ? invalid.getErrorCode()
+						: (ex.getCause() instanceof InvalidParameterException cause) ? cause.getErrorCode()
+								: super.statusOf(ex);
+	}
+
+	@Override
+	public boolean hasErrorPage(int status, @Nullable Throwable ex) {
+		Context context = this.own.getContext();
+		return context.findErrorPage(0) != null || context.findErrorPage(status) != null || Stream
+			.iterate(ex, Objects::nonNull, (last) -> (last instanceof ServletException) ? last.getCause() : null)
+			.limit(2)
+			.anyMatch((failure) -> context.findErrorPage(failure) != null);
+	}
+
+	@Override
+	public void abort() {
+		this.own.getResponse().getCoyoteResponse().action(ActionCode.CLOSE_NOW, null);
+	}
+
+	@Override
+	public void onEnd(Runnable action) {
+		this.handle.onEnd = action;
+	}
+
+	/** Keeps Tomcat's own request out of the hands of whoever lists the attributes. */
+	private static final class Handle {
+
+		private final Request request;
+
+		private volatile Runnable onEnd = () -> {
+		};
+
+		Handle(Request request) {
+			this.request = request;
+		}
+
+	}
+
+	private static final class HandleValve extends ValveBase {
+
+		HandleValve() {
+			super(true);
+		}
+
+		@Override
+		public void invoke(Request request, Response response) throws IOException, ServletException {
+			if (request.getAttribute(HANDLE) == null) {
+				request.setAttribute(HANDLE, new Handle(request));
+			}
+			getNext().invoke(request, response);
+		}
+
+	}
+
+}

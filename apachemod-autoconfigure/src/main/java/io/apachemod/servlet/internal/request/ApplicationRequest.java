@@ -1,0 +1,59 @@
+package io.apachemod.servlet.internal.request;
+
+import java.util.List;
+
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.http.HttpServletRequest;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+
+/** The request as the application's first filter gets it: as the hooks left it. */
+public final class ApplicationRequest extends HeaderOverlayRequest {
+
+	/** Only for a request whose hooks have changed it. */
+	private final @Nullable String method;
+
+	private final AsyncStarter async;
+
+	public ApplicationRequest(HttpServletRequest request, HttpHeaders headers, List<String> shown,
+			@Nullable String method, AsyncStarter async) {
+		super(request, headers, shown);
+		this.method = method;
+		this.async = async;
+	}
+
+	@Override
+	public String getMethod() {
+		return (this.method != null) ? this.method : super.getMethod();
+	}
+
+	@Override
+	public AsyncContext startAsync() {
+		return this.async.start();
+	}
+
+	@Override
+	public AsyncContext startAsync(ServletRequest request, ServletResponse response) {
+		return this.async.start(request, response);
+	}
+
+	@Override
+	public AsyncContext getAsyncContext() {
+		return this.async.wrap(super.getAsyncContext());
+	}
+
+	/** Begins asynchronous processing so that the filters hear of its end. */
+	public interface AsyncStarter {
+
+		AsyncContext start();
+
+		AsyncContext start(ServletRequest request, ServletResponse response);
+
+		AsyncContext wrap(AsyncContext context);
+
+	}
+
+}

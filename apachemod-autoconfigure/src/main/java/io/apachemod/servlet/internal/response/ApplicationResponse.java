@@ -1,0 +1,223 @@
+package io.apachemod.servlet.internal.response;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+
+import jakarta.servlet.ServletOutputStream;
+import jakarta.servlet.ServletResponse;
+import jakarta.servlet.ServletResponseWrapper;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.Assert;
+
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.servlet.internal.thread.ContainerThread;
+
+/**
+ * The response as the application's first filter gets it: whatever is written goes
+ * through the output filters.
+ */
+public final class ApplicationResponse extends HeaderTableResponse {
+
+	private static final int EARLY_HINTS = 103;
+
+	private final ResponseBody body;
+
+	private final Owner owner;
+
+	private @Nullable PrintWriter writer;
+
+	private volatile @Nullable SentError error;
+
+	private boolean ignoresFlush;
+
+	public ApplicationResponse(RequestCycle cycle, ContainerThread thread, NativeExchange server,
+			ContainerHeaders containerHeaders, ResponseSender sender, Owner owner) {
+		super(cycle, server, containerHeaders);
+		this.body = new ResponseBody(cycle, thread, server, sender);
+		this.owner = owner;
+	}
+
+	public ResponseBody body() {
+		return this.body;
+	}
+
+	public @Nullable SentError error() {
+		return this.error;
+	}
+
+	/** Returns the response for the servlet, over the wrappers of the web filters. */
+	public HttpServletResponse forHandler(HttpServletResponse wrapped) {
+		handlerReached();
+		return new HandlerResponse(wrapped, this);
+	}
+
+	/**
+	 * Has the wrappers of web filters set their headers, as Spring Security does when it
+	 * sees a flush. Each is told, since a wrapper that buffers passes no flush on.
+	 */
+	public void announceCommit(HttpServletResponse wrapped) throws IOException {
+		this.ignoresFlush = true;
+		try {
+			ServletResponse layer = wrapped;
+			while (layer != this && layer instanceof ServletResponseWrapper wrapper) {
+				wrapper.flushBuffer();
+				layer = wrapper.getResponse();
+			}
+		}
+		finally {
+			this.ignoresFlush = false;
+		}
+	}
+
+	@Override
+	void declareLength(long length) {
+		this.body.declare(length);
+	}
+
+	@Override
+	public boolean isCommitted() {
+		return this.body.isCommitted() || this.owner.isCommitted() || super.isCommitted();
+	}
+
+	@Override
+	public ServletOutputStream getOutputStream() throws IOException {
+		if (!this.owner.isCommitted()) {
+			// It refuses where the writer is in use
+			super.getOutputStream();
+		}
+		return this.body;
+	}
+
+	@Override
+	public PrintWriter getWriter() throws IOException {
+		if (!this.owner.isCommitted()) {
+			this.containerHeaders.takeWriter();
+			copyContentType();
+		}
+		if (this.writer == null) {
+			this.writer = new PrintWriter(new ResponseWriter(this.body, getCharacterEncoding()));
+		}
+		return this.writer;
+	}
+
+	/** The container has forgotten the charset once it has been given the headers. */
+	@Override
+	public String getCharacterEncoding() {
+		String[] parts = this.owner.isCommitted() ? String.valueOf(getContentType()).split("(?i);\\s*charset=\"?", 2)
+				: new String[0];
+		return (parts.length == 2) ? parts[1].replaceFirst("[\";].*", "") : super.getCharacterEncoding();
+	}
+
+	@Override
+	public int getBufferSize() {
+		return this.body.bufferSize();
+	}
+
+	@Override
+	public void setBufferSize(int size) {
+		requireUncommitted();
+		this.body.bufferSize(size);
+	}
+
+	@Override
+	public void flushBuffer() throws IOException {
+		if (!this.ignoresFlush) {
+			this.body.flush();
+		}
+	}
+
+	@Override
+	public void resetBuffer() {
+		requireUncommitted();
+		this.body.reset();
+	}
+
+	@Override
+	public void reset() {
+		resetBuffer();
+		super.reset();
+		this.writer = null;
+		this.body.declare(-1);
+		this.owner.resetHeaders();
+		setStatus(SC_OK);
+	}
+
+	@Override
+	public void sendError(int status) throws IOException {
+		sendError(status, null);
+	}
+
+	@Override
+	public void sendError(int status, @Nullable String message) throws IOException {
+		requireUncommitted();
+		if (status == EARLY_HINTS || status == SC_CONTINUE + 2) {
+			this.containerHeaders.lend();
+			super.sendError(status, message);
+			return;
+		}
+		setStatus(status);
+		this.body.reset();
+		this.body.suspend();
+		this.error = new SentError(status, message);
+		this.owner.errorSent();
+	}
+
+	@Override
+	public void sendRedirect(String location) throws IOException {
+		sendRedirect(location, SC_FOUND, true);
+	}
+
+	@Override
+	public void sendRedirect(String location, int status) throws IOException {
+		sendRedirect(location, status, true);
+	}
+
+	@Override
+	public void sendRedirect(String location, boolean clearBuffer) throws IOException {
+		sendRedirect(location, SC_FOUND, clearBuffer);
+	}
+
+	@Override
+	public void sendRedirect(String location, int status, boolean clearBuffer) throws IOException {
+		requireUncommitted();
+		if (clearBuffer) {
+			this.body.reset();
+			setContentLengthLong(-1);
+		}
+		setStatus(status);
+		asHandler(() -> setHeader(HttpHeaders.LOCATION, this.server.redirectLocation(location, this.owner.request())));
+		if (this.server.endsAtDeclaredLength()) {
+			this.body.close();
+		}
+		this.body.suspend();
+	}
+
+	private void requireUncommitted() {
+		Assert.state(!isCommitted(), "The response has been committed");
+	}
+
+	/** What the application has said with {@code sendError}. */
+	public record SentError(int status, @Nullable String message) {
+	}
+
+	/** The call of the application that a response belongs to. */
+	public interface Owner {
+
+		HttpServletRequest request();
+
+		/** Tells whether anything has left the output filters. */
+		boolean isCommitted();
+
+		/** Goes back to the headers that the hooks have set. */
+		void resetHeaders();
+
+		void errorSent() throws IOException;
+
+	}
+
+}

@@ -1,0 +1,70 @@
+package io.apachemod.servlet.internal.response;
+
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * Tells a body that its bytes have waited long enough. Nearly every timer is stopped
+ * within microseconds, so they share one round of checks, which runs while there are any.
+ */
+final class FlushTimer {
+
+	private static final long ROUND_MILLIS = 10;
+
+	private static final Set<FlushTimer> running = ConcurrentHashMap.newKeySet();
+
+	private static final AtomicBoolean roundScheduled = new AtomicBoolean();
+
+	private final Runnable action;
+
+	private volatile long due;
+
+	private volatile boolean started;
+
+	FlushTimer(Runnable action) {
+		this.action = action;
+	}
+
+	boolean isRunning() {
+		return this.started;
+	}
+
+	void start(Duration interval) {
+		this.started = true;
+		this.due = System.nanoTime() + interval.toNanos();
+		running.add(this);
+		scheduleRound();
+	}
+
+	void stop() {
+		if (this.started) {
+			this.started = false;
+			running.remove(this);
+		}
+	}
+
+	private static void scheduleRound() {
+		if (!roundScheduled.get() && roundScheduled.compareAndSet(false, true)) {
+			CompletableFuture.delayedExecutor(ROUND_MILLIS, TimeUnit.MILLISECONDS, Runnable::run)
+				.execute(FlushTimer::round);
+		}
+	}
+
+	private static void round() {
+		roundScheduled.set(false);
+		long now = System.nanoTime();
+		for (FlushTimer timer : running) {
+			if (now - timer.due >= 0 && running.remove(timer)) {
+				timer.action.run();
+			}
+		}
+		if (!running.isEmpty()) {
+			scheduleRound();
+		}
+	}
+
+}

@@ -1,0 +1,288 @@
+package io.apachemod.servlet.internal.response;
+
+import java.nio.charset.Charset;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+
+import jakarta.servlet.http.Cookie;
+import jakarta.servlet.http.HttpServletResponseWrapper;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.http.HttpHeaders;
+import org.springframework.util.StringUtils;
+
+import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.container.NativeExchange;
+
+/**
+ * The half of the application's response that has its status and headers, which are the
+ * engine's own.
+ */
+abstract class HeaderTableResponse extends HttpServletResponseWrapper {
+
+	/** A web filter that sets one of these describes the body that a cache stores. */
+	private static final Set<String> REPRESENTATION = caseless(HttpHeaders.CONTENT_TYPE, HttpHeaders.CONTENT_LENGTH,
+			HttpHeaders.CONTENT_ENCODING, HttpHeaders.CONTENT_LANGUAGE, HttpHeaders.ETAG, HttpHeaders.LAST_MODIFIED);
+
+	final RequestCycle cycle;
+
+	final NativeExchange server;
+
+	final ContainerHeaders containerHeaders;
+
+	final Table headers;
+
+	/** A container answers a handshake by itself, with the headers that it has. */
+	private final boolean handshake;
+
+	private boolean handlerReached;
+
+	private boolean handlerCalling;
+
+	HeaderTableResponse(RequestCycle cycle, NativeExchange server, ContainerHeaders containerHeaders) {
+		super(server.response());
+		this.cycle = cycle;
+		this.server = server;
+		this.containerHeaders = containerHeaders;
+		this.headers = cycle.request().headersOut();
+		this.handshake = server.mayBeUpgraded();
+	}
+
+	private static Set<String> caseless(String... names) {
+		Set<String> set = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+		set.addAll(List.of(names));
+		return set;
+	}
+
+	abstract void declareLength(long length);
+
+	void handlerReached() {
+		this.handlerReached = true;
+	}
+
+	/** Counts the headers that a call sets as the handler's. */
+	void asHandler(Runnable call) {
+		boolean before = this.handlerCalling;
+		this.handlerCalling = true;
+		try {
+			call.run();
+		}
+		finally {
+			this.handlerCalling = before;
+		}
+	}
+
+	/**
+	 * Gives the turn with the headers to whoever is calling, if they can still change.
+	 */
+	private boolean mayChange(@Nullable String name) {
+		if (!StringUtils.hasLength(name) || isCommitted()) {
+			return false;
+		}
+		if (this.handlerCalling || (this.handlerReached && REPRESENTATION.contains(name))) {
+			this.cycle.beginHandlerHeaders();
+		}
+		else {
+			this.cycle.endHandlerHeaders();
+		}
+		return true;
+	}
+
+	@Override
+	public int getStatus() {
+		return this.cycle.request().status();
+	}
+
+	@Override
+	public void setStatus(int status) {
+		if (!isCommitted()) {
+			this.cycle.request().status(status);
+		}
+	}
+
+	@Override
+	public void setHeader(String name, @Nullable String value) {
+		if (!mayChange(name) || setSpecial(name, value)) {
+			return;
+		}
+		if (value == null) {
+			this.headers.unset(name);
+		}
+		else {
+			this.headers.set(name, value);
+		}
+		if (this.handshake) {
+			super.setHeader(name, name.equalsIgnoreCase(HttpHeaders.SET_COOKIE) ? null : value);
+		}
+		else if (!ContainerHeaders.isContainers(name) && super.containsHeader(name)) {
+			super.setHeader(name, null);
+		}
+	}
+
+	@Override
+	public void addHeader(String name, @Nullable String value) {
+		if (value == null || !mayChange(name) || setSpecial(name, value)) {
+			return;
+		}
+		boolean cookie = name.equalsIgnoreCase(HttpHeaders.SET_COOKIE);
+		if (this.handshake) {
+			super.addHeader(name, value);
+		}
+		else if (cookie) {
+			// The order of cookies counts
+			this.containerHeaders.collectCookies();
+		}
+		if (!this.handshake || !cookie) {
+			this.headers.add(name, value);
+		}
+	}
+
+	private boolean setSpecial(String name, @Nullable String value) {
+		if (name.equalsIgnoreCase(HttpHeaders.CONTENT_TYPE)) {
+			setContentType(value);
+			return true;
+		}
+		if (name.equalsIgnoreCase(HttpHeaders.CONTENT_LENGTH)) {
+			try {
+				setContentLengthLong((value != null) ? Long.parseLong(value) : -1);
+			}
+			catch (NumberFormatException ex) {
+				setContentLengthLong(-1);
+			}
+			return true;
+		}
+		return false;
+	}
+
+	@Override
+	public void setIntHeader(String name, int value) {
+		setHeader(name, Integer.toString(value));
+	}
+
+	@Override
+	public void addIntHeader(String name, int value) {
+		addHeader(name, Integer.toString(value));
+	}
+
+	@Override
+	public void setDateHeader(String name, long date) {
+		setHeader(name, format(date));
+	}
+
+	@Override
+	public void addDateHeader(String name, long date) {
+		addHeader(name, format(date));
+	}
+
+	private static @Nullable String format(long date) {
+		Table one = new Table();
+		one.setInstant(HttpHeaders.DATE, Instant.ofEpochMilli(date));
+		return one.getFirst(HttpHeaders.DATE);
+	}
+
+	@Override
+	public void addCookie(Cookie cookie) {
+		if (!isCommitted()) {
+			super.addCookie(cookie);
+		}
+	}
+
+	@Override
+	public void setContentLength(int length) {
+		setContentLengthLong(length);
+	}
+
+	@Override
+	public void setContentLengthLong(long length) {
+		if (mayChange(HttpHeaders.CONTENT_LENGTH)) {
+			if (length >= 0) {
+				this.headers.setContentLength(length);
+			}
+			else {
+				this.headers.unset(HttpHeaders.CONTENT_LENGTH);
+			}
+			declareLength(length);
+		}
+	}
+
+	@Override
+	public void setContentType(@Nullable String type) {
+		if (mayChange(HttpHeaders.CONTENT_TYPE)) {
+			super.setContentType(type);
+			if (type == null) {
+				this.headers.unset(HttpHeaders.CONTENT_TYPE);
+			}
+			copyContentType();
+		}
+	}
+
+	@Override
+	public void setCharacterEncoding(@Nullable String charset) {
+		if (!isCommitted()) {
+			super.setCharacterEncoding(charset);
+			copyContentType();
+		}
+	}
+
+	@Override
+	public void setCharacterEncoding(@Nullable Charset charset) {
+		setCharacterEncoding((charset != null) ? charset.name() : null);
+	}
+
+	@Override
+	public void setLocale(@Nullable Locale locale) {
+		if (!isCommitted()) {
+			super.setLocale(locale);
+			setHeader(HttpHeaders.CONTENT_LANGUAGE, (locale != null) ? locale.toLanguageTag() : null);
+			copyContentType();
+		}
+	}
+
+	/** The container works out the type's charset. */
+	final void copyContentType() {
+		String type = super.getContentType();
+		if (type != null && mayChange(HttpHeaders.CONTENT_TYPE)) {
+			this.headers.set(HttpHeaders.CONTENT_TYPE, type);
+		}
+	}
+
+	@Override
+	public @Nullable String getContentType() {
+		return this.headers.getFirst(HttpHeaders.CONTENT_TYPE);
+	}
+
+	@Override
+	public boolean containsHeader(String name) {
+		return this.headers.containsHeader(name) || super.containsHeader(name);
+	}
+
+	@Override
+	public @Nullable String getHeader(String name) {
+		String value = this.headers.getFirst(name);
+		return (value != null) ? value : super.getHeader(name);
+	}
+
+	@Override
+	public Collection<String> getHeaders(String name) {
+		List<String> values = new ArrayList<>(this.headers.getOrEmpty(name));
+		if (values.isEmpty() || name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)) {
+			super.getHeaders(name).stream().filter((value) -> !values.contains(value)).forEach(values::add);
+		}
+		return values;
+	}
+
+	@Override
+	public Collection<String> getHeaderNames() {
+		Set<String> names = new LinkedHashSet<>(this.headers.headerNames());
+		super.getHeaderNames().stream().filter((name) -> !this.headers.containsHeader(name)).forEach(names::add);
+		return names;
+	}
+
+}

@@ -1,0 +1,212 @@
+package io.apachemod.servlet.internal.response;
+
+import java.io.IOException;
+import java.util.Objects;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+
+import jakarta.servlet.ServletOutputStream;
+import jakarta.servlet.WriteListener;
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+import reactor.core.publisher.MonoSink;
+
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.servlet.internal.thread.ContainerThread;
+
+/** Writes what has passed the output filters to the container's response. */
+public final class ResponseSender {
+
+	private static final int LARGEST_PIECE = 64 * 1024;
+
+	private final NativeExchange server;
+
+	private final ContainerHeaders headers;
+
+	private final ContainerThread thread;
+
+	private volatile boolean begun;
+
+	private volatile boolean lost;
+
+	private volatile boolean nonBlocking;
+
+	private @Nullable ServletOutputStream out;
+
+	private boolean hasLength;
+
+	private boolean hasData;
+
+	private @Nullable Pending pending;
+
+	private final Lock lock = new ReentrantLock();
+
+	public ResponseSender(NativeExchange server, ContainerHeaders headers, ContainerThread thread) {
+		this.server = server;
+		this.headers = headers;
+		this.thread = thread;
+	}
+
+	public boolean hasBegun() {
+		return this.begun;
+	}
+
+	public boolean hasLostClient() {
+		return this.lost;
+	}
+
+	/**
+	 * The bytes are written only on subscription, when the engine holds no monitor.
+	 * @param last whether the container is about to end the response anyway
+	 */
+	public Mono<Void> send(Brigade brigade, int status, boolean last) {
+		this.begun = true;
+		if (this.nonBlocking) {
+			return Mono.create((sink) -> {
+				this.pending = new Pending(brigade, status, sink);
+				proceed();
+			});
+		}
+		return this.thread.run(() -> {
+			try {
+				write(brigade, status, last);
+				return Mono.empty();
+			}
+			catch (IOException ex) {
+				this.lost = true;
+				throw ex;
+			}
+		});
+	}
+
+	private void write(Brigade brigade, int status, boolean last) throws IOException {
+		if (this.out == null && this.server.isUpgraded()) {
+			this.headers.lend();
+			return;
+		}
+		ServletOutputStream out = open(status);
+		boolean ends = brigade.hasEos();
+		while (!brigade.isEmpty()) {
+			writePiece(brigade, out);
+		}
+		if (!ends || (this.hasLength ? !last : !this.hasData)) {
+			out.flush();
+		}
+		if (ends && !this.hasLength && !last) {
+			out.close();
+		}
+	}
+
+	private ServletOutputStream open(int status) throws IOException {
+		this.server.resume();
+		if (this.out == null) {
+			this.headers.apply(status);
+			this.hasLength = this.server.response().containsHeader(HttpHeaders.CONTENT_LENGTH) || status == 204
+					|| status == 304;
+			this.out = this.server.response().getOutputStream();
+		}
+		return this.out;
+	}
+
+	private void writePiece(Brigade brigade, ServletOutputStream out) throws IOException {
+		byte[] piece = brigade.take(Math.min(LARGEST_PIECE, Math.max(1, brigade.length()))).flatten();
+		if (piece.length == 0) {
+			brigade.clear();
+			return;
+		}
+		this.hasData = true;
+		out.write(piece);
+	}
+
+	/** Writes from now on only when the container says that it would not block. */
+	void stopBlocking(WriteListener listener) throws IOException {
+		this.nonBlocking = true;
+		this.server.response().getOutputStream().setWriteListener(listener);
+	}
+
+	/** Writes as much as the container takes without blocking. */
+	void proceed() {
+		Pending work;
+		Exception failure = null;
+		this.lock.lock();
+		try {
+			work = this.pending;
+			try {
+				if (work == null || !writeWhileReady(work)) {
+					return;
+				}
+			}
+			catch (IOException | RuntimeException ex) {
+				failure = ex;
+			}
+			this.pending = null;
+		}
+		finally {
+			this.lock.unlock();
+		}
+		if (failure != null) {
+			this.lost = true;
+			Objects.requireNonNull(work).sink.error(failure);
+		}
+		else {
+			Objects.requireNonNull(work).sink.success();
+		}
+	}
+
+	private boolean writeWhileReady(Pending work) throws IOException {
+		ServletOutputStream out = open(work.status);
+		while (out.isReady()) {
+			if (!work.brigade.isEmpty()) {
+				writePiece(work.brigade, out);
+			}
+			else if (work.flushes) {
+				work.flushes = false;
+				out.flush();
+			}
+			else {
+				return true;
+			}
+		}
+		return false;
+	}
+
+	void fail(Throwable ex) {
+		this.lost = true;
+		Pending work = this.pending;
+		this.pending = null;
+		if (work != null) {
+			work.sink.error(ex);
+		}
+	}
+
+	/** Breaks the connection, behind what has been written. */
+	public Mono<Void> abort() {
+		return this.thread.<Void>run(() -> {
+			this.server.abort();
+			return Mono.empty();
+		}).onErrorComplete();
+	}
+
+	private static final class Pending {
+
+		private final Brigade brigade;
+
+		private final int status;
+
+		private final MonoSink<Void> sink;
+
+		private boolean flushes;
+
+		Pending(Brigade brigade, int status, MonoSink<Void> sink) {
+			this.brigade = brigade;
+			this.status = status;
+			this.sink = sink;
+			this.flushes = !brigade.hasEos();
+		}
+
+	}
+
+}

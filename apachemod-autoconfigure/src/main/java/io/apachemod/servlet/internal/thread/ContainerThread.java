@@ -1,0 +1,261 @@
+package io.apachemod.servlet.internal.thread;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.Exceptions;
+import reactor.core.publisher.Mono;
+import reactor.util.context.Context;
+
+import io.apachemod.bucket.internal.Step;
+import io.apachemod.pool.Pool;
+import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ObservationScope;
+
+/**
+ * The engine goes on in whichever thread ended its wait, often an event loop, while a
+ * container's streams block and an application needs its own thread. So the thread that
+ * waits for the engine does that work meanwhile.
+ */
+public final class ContainerThread {
+
+	private final Lock lock = new ReentrantLock();
+
+	private final Condition changed = this.lock.newCondition();
+
+	/** A request has at most a read, a write and a dispatch under way. */
+	private final Deque<Runnable> tasks = new ArrayDeque<>(2);
+
+	/** The threads that are in the engine or wait for it, and so will take a task. */
+	private final List<Thread> waiting = new ArrayList<>(2);
+
+	private final Supplier<Request> request;
+
+	private int readsElsewhere;
+
+	private volatile boolean closed;
+
+	public ContainerThread(Supplier<Request> request) {
+		this.request = request;
+	}
+
+	/** Returns the context that the engine's hooks and filters are subscribed to with. */
+	public Context context() {
+		Request request = this.request.get();
+		return ObservationScope.addTo(Context.of(Request.class, request, Pool.class, request.pool()), request);
+	}
+
+	/**
+	 * Blocks until some work of the engine's is done.
+	 * @throws IOException what the work failed with, or if the request ends first
+	 */
+	public <T> @Nullable T await(Mono<T> work) throws IOException {
+		enter();
+		try {
+			Mono<T> rest = Step.take(work);
+			if (Step.isDone(rest)) {
+				return null;
+			}
+			T known = Step.valueOf(rest);
+			return (known != null) ? known : subscribeAndWait(rest);
+		}
+		finally {
+			leave();
+		}
+	}
+
+	private <T> @Nullable T subscribeAndWait(Mono<T> work) throws IOException {
+		CompletableFuture<@Nullable T> result = work.contextWrite(context()).toFuture();
+		try {
+			if (!result.isDone()) {
+				CompletableFuture<?> ignored = result.whenComplete((value, ex) -> wake());
+				workUntil(result::isDone);
+			}
+			return result.get();
+		}
+		catch (ExecutionException ex) {
+			if (ex.getCause() instanceof IOException failure) {
+				throw failure;
+			}
+			throw Exceptions.propagate(Objects.requireNonNull(ex.getCause()));
+		}
+		catch (InterruptedException ex) {
+			throw interrupted();
+		}
+		finally {
+			result.cancel(false);
+		}
+	}
+
+	/**
+	 * Takes tasks until something holds. Whoever makes it hold calls {@link #wake()}.
+	 */
+	public void workUntil(BooleanSupplier done) throws IOException {
+		for (Runnable task = nextTask(done); task != null; task = nextTask(done)) {
+			task.run();
+		}
+	}
+
+	private @Nullable Runnable nextTask(BooleanSupplier done) throws IOException {
+		this.lock.lock();
+		try {
+			while (this.tasks.isEmpty() && !done.getAsBoolean()) {
+				if (this.closed) {
+					throw ended();
+				}
+				this.changed.await();
+			}
+			return this.tasks.poll();
+		}
+		catch (InterruptedException ex) {
+			throw interrupted();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	public void wake() {
+		locked(this.changed::signalAll);
+	}
+
+	/** Says that this thread takes tasks from now on, until it calls {@link #leave()}. */
+	public void enter() {
+		locked(() -> this.waiting.add(Thread.currentThread()));
+	}
+
+	/** Does the tasks that counted on this thread, and takes no more. */
+	public void leave() {
+		for (Runnable task = lastTask(); task != null; task = lastTask()) {
+			task.run();
+		}
+	}
+
+	private @Nullable Runnable lastTask() {
+		this.lock.lock();
+		try {
+			Runnable task = (this.waiting.size() == 1) ? this.tasks.poll() : null;
+			if (task == null) {
+				this.waiting.remove(Thread.currentThread());
+			}
+			return task;
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	/** Does blocking work in the waiting thread, or in one of its own if none waits. */
+	public <T> Mono<T> run(Callable<Mono<T>> work) {
+		return Step.of(() -> isCurrent() ? call(work) : Mono.<Mono<T>>create((sink) -> {
+			if (!offer(() -> sink.success(call(work)))) {
+				sink.success(elsewhere(() -> call(work)));
+			}
+		}).flatMap(Function.identity()));
+	}
+
+	/**
+	 * Reads from the client. That does not take up the waiting thread for another's sake,
+	 * since a client may wait for the response before it sends more.
+	 */
+	public <T> Mono<T> read(Callable<Mono<T>> work) {
+		return Step.of(() -> isCurrent() ? call(work) : elsewhere(() -> {
+			locked(() -> this.readsElsewhere++);
+			try {
+				return call(work);
+			}
+			finally {
+				locked(() -> this.readsElsewhere--);
+				wake();
+			}
+		}));
+	}
+
+	private <T> Mono<T> elsewhere(Callable<Mono<T>> work) {
+		return this.request.get().pool().blocking(work::call).flatMap(Function.identity());
+	}
+
+	private <T> Mono<T> call(Callable<Mono<T>> work) {
+		try {
+			return this.closed ? Mono.error(ended()) : work.call();
+		}
+		catch (Exception ex) {
+			return Mono.error(ex);
+		}
+	}
+
+	private boolean offer(Runnable task) {
+		this.lock.lock();
+		try {
+			this.changed.signalAll();
+			return !this.waiting.isEmpty() && this.tasks.add(task);
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	private boolean isCurrent() {
+		this.lock.lock();
+		try {
+			return this.waiting.contains(Thread.currentThread());
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	/** Fails whoever waits, and all further work. */
+	public void close() {
+		this.closed = true;
+		wake();
+	}
+
+	/**
+	 * Waits for the reads of other threads, which would otherwise take bytes of the
+	 * connection's next request. The container's own time-out ends them.
+	 */
+	public void awaitReads() {
+		locked(() -> {
+			while (this.readsElsewhere > 0) {
+				this.changed.awaitUninterruptibly();
+			}
+		});
+	}
+
+	private void locked(Runnable work) {
+		this.lock.lock();
+		try {
+			work.run();
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
+	private static IOException ended() {
+		return new EOFException("The request has ended");
+	}
+
+	private static IOException interrupted() {
+		Thread.currentThread().interrupt();
+		return new InterruptedIOException("Interrupted while waiting for hooks and filters");
+	}
+
+}
