@@ -95,6 +95,19 @@ class ArchitectureTests {
 	}
 
 	@Test
+	void onlyOneRoomOfTheServletAdapterKnowsTomcatAndJetty() {
+		assertOrder("io.apachemod.servlet.internal", List.of(List.of("detached", "dispatch"), List.of("body"),
+				List.of("request", "response"), List.of("container"), List.of("thread")));
+		noClasses().that()
+			.resideOutsideOfPackage("io.apachemod.servlet.internal.container..")
+			.should()
+			.dependOnClassesThat()
+			.resideInAnyPackage("org.apache.catalina..", "org.apache.coyote..", "org.apache.tomcat..",
+					"org.eclipse.jetty..")
+			.check(MAIN);
+	}
+
+	@Test
 	void onlyOneRoomOfTheAdapterKnowsReactorNetty() {
 		assertRooms("io.apachemod.webflux.internal", "netty", "dispatch", "codec", "server");
 		noClasses().that(resideInAPackage("io.apachemod.webflux..").and(resideOutsideOfPackages("..netty")))
@@ -195,7 +208,7 @@ class ArchitectureTests {
 	@Test
 	void onlyTheAdapterKnowsTheWebServer() {
 		noClasses().that()
-			.resideOutsideOfPackages("io.apachemod.webflux..", "io.apachemod.test..")
+			.resideOutsideOfPackages("io.apachemod.webflux..", "io.apachemod.servlet..", "io.apachemod.test..")
 			.should()
 			.dependOnClassesThat()
 			.haveNameMatching(

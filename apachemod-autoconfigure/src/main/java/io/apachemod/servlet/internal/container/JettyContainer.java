@@ -4,6 +4,7 @@ import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import org.eclipse.jetty.ee11.servlet.ServletChannel;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHandler;
 import org.eclipse.jetty.ee11.servlet.ServletPathMapping;
@@ -41,7 +42,13 @@ final class JettyContainer implements Container {
 		return new ServletTarget(mapping.getServletPath(), mapping.getPathInfo(), mapping, (request, response) -> {
 			ClassLoader loader = ClassUtils.overrideThreadContextClassLoader(this.context.getClassLoader());
 			try {
-				servlet.handle(handler, path, (HttpServletRequest) request, (HttpServletResponse) response);
+				if (request.getAttribute(ServletChannel.class.getName()) != null) {
+					servlet.handle(handler, path, (HttpServletRequest) request, (HttpServletResponse) response);
+				}
+				else {
+					JettyFilterChain.of(handler, servlet.getServletHolder(), path, request.getDispatcherType())
+						.doFilter(request, response);
+				}
 			}
 			finally {
 				ClassUtils.overrideThreadContextClassLoader(loader);
