@@ -2,17 +2,22 @@ package io.apachemod.mod.cache;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.security.Principal;
 import java.time.Clock;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.zip.GZIPOutputStream;
 
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpSession;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.annotation.Order;
 import org.springframework.core.io.ByteArrayResource;
@@ -31,6 +36,7 @@ import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebSession;
+import org.springframework.web.util.WebUtils;
 
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
@@ -91,24 +97,12 @@ class CachedApp {
 	}
 
 	@GetMapping("/api/stream/{name}")
-	Flux<String> stream(ServerWebExchange exchange) {
+	Flux<byte[]> stream(ServerWebExchange exchange) {
 		addHeaders(exchange);
-		return Flux.just(Bodies.text(100_000), "more").concatWith(this.gate.getAndSet(Mono.empty()).thenReturn("end"));
-	}
-
-	@GetMapping("/api/me/{name}")
-	Mono<String> me(ServerWebExchange exchange) {
-		addHeaders(exchange);
-		return exchange.getPrincipal()
-			.map(Principal::getName)
-			.switchIfEmpty(exchange.getSession().map((session) -> session.getAttributeOrDefault("user", "nobody")));
-	}
-
-	@GetMapping("/api/login/{name}")
-	String login(@PathVariable String name, WebSession session, ServerWebExchange exchange) {
-		addHeaders(exchange);
-		session.getAttributes().put("user", name);
-		return name;
+		exchange.getResponse().getHeaders().setContentType(MediaType.TEXT_PLAIN);
+		return Flux.just(Bodies.text(100_000), "more")
+			.concatWith(this.gate.getAndSet(Mono.empty()).thenReturn("end"))
+			.map((part) -> part.getBytes(StandardCharsets.UTF_8));
 	}
 
 	@Bean
@@ -164,6 +158,47 @@ class CachedApp {
 			}
 
 		};
+	}
+
+	@RestController
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+	static class WebFluxUsers {
+
+		@GetMapping("/api/me/{name}")
+		Mono<String> me(ServerWebExchange exchange) {
+			addHeaders(exchange);
+			return exchange.getPrincipal()
+				.map(Principal::getName)
+				.switchIfEmpty(exchange.getSession().map((session) -> session.getAttributeOrDefault("user", "nobody")));
+		}
+
+		@GetMapping("/api/login/{name}")
+		String login(@PathVariable String name, WebSession session, ServerWebExchange exchange) {
+			addHeaders(exchange);
+			session.getAttributes().put("user", name);
+			return name;
+		}
+
+	}
+
+	@RestController
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	static class MvcUsers {
+
+		@GetMapping("/api/me/{name}")
+		String me(Principal principal, HttpServletRequest request, ServerWebExchange exchange) {
+			addHeaders(exchange);
+			return (principal != null) ? principal.getName()
+					: Objects.toString(WebUtils.getSessionAttribute(request, "user"), "nobody");
+		}
+
+		@GetMapping("/api/login/{name}")
+		String login(@PathVariable String name, HttpSession session, ServerWebExchange exchange) {
+			addHeaders(exchange);
+			session.setAttribute("user", name);
+			return name;
+		}
+
 	}
 
 }

@@ -12,8 +12,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
+import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
+import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.csrf.CookieCsrfTokenRepository;
+import org.springframework.security.web.csrf.CsrfTokenRequestAttributeHandler;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.security.web.server.csrf.CookieServerCsrfTokenRepository;
 import org.springframework.security.web.server.csrf.ServerCsrfTokenRequestAttributeHandler;
@@ -86,6 +91,17 @@ class ProxyFormTests {
 	static class Csrf {
 
 		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+		SecurityFilterChain servletChain(HttpSecurity http) {
+			return http.authorizeHttpRequests((rules) -> rules.anyRequest().permitAll())
+				.csrf((csrf) -> csrf.csrfTokenRepository(new CookieCsrfTokenRepository())
+					.csrfTokenRequestHandler(new CsrfTokenRequestAttributeHandler())
+					.requireCsrfProtectionMatcher((request) -> request.getRequestURI().equals("/checked")))
+				.build();
+		}
+
+		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 		SecurityWebFilterChain chain(ServerHttpSecurity http) {
 			return http.authorizeExchange((rules) -> rules.anyExchange().permitAll())
 				.csrf((csrf) -> csrf.csrfTokenRepository(new CookieServerCsrfTokenRepository())

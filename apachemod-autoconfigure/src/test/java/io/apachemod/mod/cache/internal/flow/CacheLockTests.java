@@ -1,10 +1,13 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 import io.netty.channel.EventLoop;
+import jakarta.servlet.Filter;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -13,6 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.server.reactive.ServerHttpRequestDecorator;
 import org.springframework.web.server.WebFilter;
@@ -23,6 +27,7 @@ import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -45,10 +50,19 @@ class CacheLockTests {
 
 	/** Returns once they have all been through the cache's hook. */
 	private List<Reply> herd(Origin.Page page, int count, String... headers) {
-		int before = this.arrivals.count.get();
+		int before = this.arrivals.count();
 		List<Reply> replies = Stream.generate(() -> page.start(headers)).limit(count).toList();
-		Eventually.holds(() -> assertThat(this.arrivals.count).hasValue(before + count));
+		Eventually.holds(() -> assertThat(this.arrivals.count()).isEqualTo(before + count));
 		return replies;
+	}
+
+	/** A container hears of it only at a later write. */
+	private void leave(Reply reply) {
+		int closed = this.arrivals.closed.get();
+		reply.close();
+		if (!WebStack.current().isServlet()) {
+			Eventually.holds(() -> assertThat(this.arrivals.closed).hasValueGreaterThan(closed));
+		}
 	}
 
 	private static List<String> texts(List<Reply> replies) {
@@ -121,9 +135,7 @@ class CacheLockTests {
 		Sinks.Empty<Void> gate = page.holdNext();
 		Reply first = herd(page, 1).get(0);
 		List<Reply> waiters = herd(page, 10);
-		int closed = this.arrivals.closed.get();
-		first.close();
-		Eventually.holds(() -> assertThat(this.arrivals.closed).hasValueGreaterThan(closed));
+		leave(first);
 		gate.tryEmitEmpty();
 		assertThat(texts(waiters)).containsOnly("abc");
 		assertThat(page.calls).hasValue(1);
@@ -171,13 +183,14 @@ class CacheLockTests {
 	@ParameterizedTest
 	@CsvSource({ "59, fwd=uri-miss", "60, hit" })
 	void bodyPastThePercentageIsStoredThoughTheClientLeft(int sent, String status) {
+		if (sent < 60) {
+			WebStack.assume("A container hears that a client has left only at some later write", WebStack.NETTY);
+		}
 		Sinks.Empty<Void> rest = Sinks.empty();
 		Origin.Page page = Origin.page(this.server, FRESH, "Content-Length: 100")
 			.sends(Flux.just("x".repeat(sent)).concatWith(rest.asMono().thenMany(Flux.just("y").repeat(99 - sent))));
 		Reply reply = page.start().awaitHeaders();
-		int closed = this.arrivals.closed.get();
-		reply.close();
-		Eventually.holds(() -> assertThat(this.arrivals.closed).hasValueGreaterThan(closed));
+		leave(reply);
 		rest.tryEmitEmpty();
 		Safeguards.check();
 		Reply next = page.get();
@@ -194,7 +207,34 @@ class CacheLockTests {
 
 		final AtomicInteger closed = new AtomicInteger();
 
+		private final Set<Thread> inside = ConcurrentHashMap.newKeySet();
+
+		/** A container's thread waits for the lock, unless it has been given back. */
+		synchronized int count() {
+			return this.count.get() + (int) this.inside.stream()
+				.filter((thread) -> Set.of(Thread.State.WAITING, Thread.State.TIMED_WAITING).contains(thread.getState()))
+				.count();
+		}
+
 		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+		Filter countServletArrivals() {
+			return (request, response, chain) -> {
+				this.inside.add(Thread.currentThread());
+				try {
+					chain.doFilter(request, response);
+				}
+				finally {
+					synchronized (this) {
+						this.inside.remove(Thread.currentThread());
+						this.count.incrementAndGet();
+					}
+				}
+			};
+		}
+
+		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 		WebFilter countArrivals() {
 			return (exchange, chain) -> {
 				reactor.netty.Connection connection = ServerHttpRequestDecorator

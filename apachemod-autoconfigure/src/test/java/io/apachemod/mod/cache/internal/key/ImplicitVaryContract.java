@@ -20,8 +20,10 @@ import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.Origin;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -117,7 +119,7 @@ abstract class ImplicitVaryContract {
 	@CsvSource(delimiter = '|', textBlock = """
 			plain     | Accept-Language: en | Accept-Language: de & Origin: https://any.test & X-Beta: 1
 			plain     | X-Request-Id: 1     | X-Request-Id: 2 & HX-Request: true & Cookie: lang=de
-			versioned | Cookie: version=2   | Cookie: a=b; version=2 & Accept-Language: de
+			versioned | Cookie: version=2   | Cookie: version=2 & Accept-Language: de
 			locale    | Accept-Language: de | Accept-Language: de, en;q=0.5
 			view      | Accept-Language: de | Accept-Language: en & Cookie: lang=de
 			""")
@@ -125,6 +127,12 @@ abstract class ImplicitVaryContract {
 		String path = path(kind);
 		assertThat(text(path, first)).isEqualTo(text(path, second));
 		assertThat(this.app.calls).hasValue(1);
+	}
+
+	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "A servlet gets all cookies at once, so none is known not to count")
+	void cookieThatDidNotCountLeavesOneEntry() {
+		whatDidNotCountLeavesOneEntry("versioned", "Cookie: version=2", "Cookie: a=b; version=2");
 	}
 
 	@Test

@@ -28,6 +28,7 @@ class QuickImplicitVaryTests extends ImplicitVaryContract {
 		try (TestServer server = TestServer.start(settings(null) + """
 
 				spring.webflux.apiversion: { use.header: API-Version, supported: [1, 2] }
+				spring.mvc.apiversion: { use.header: API-Version, supported: [1, 2] }
 				""", Origin.class, Counter.class)) {
 			Origin.Page page = Origin.page(server, "Cache-Control: max-age=60");
 			assertThat(Stream.of(1, 2, 1, 2).map((version) -> page.get("API-Version: " + version).text()))

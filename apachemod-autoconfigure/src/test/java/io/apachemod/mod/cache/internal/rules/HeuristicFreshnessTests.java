@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.beans.factory.annotation.Value;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.FileSystemResource;
 import org.springframework.web.reactive.function.server.RouterFunction;
@@ -130,6 +131,14 @@ class HeuristicFreshnessTests {
 	static class Extras {
 
 		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+		org.springframework.web.servlet.function.RouterFunction<?> routedByMvc(@Value("${root}") String root) {
+			return org.springframework.web.servlet.function.RouterFunctions.resources("/routed/**",
+					new FileSystemResource(root + "/routed/"), (file, headers) -> headers.setLastModified(9000));
+		}
+
+		@Bean
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 		RouterFunction<ServerResponse> routed(@Value("${root}") String root) {
 			return RouterFunctions.resources("/routed/**", new FileSystemResource(root + "/routed/"),
 					(file, headers) -> headers.setLastModified(9000));
