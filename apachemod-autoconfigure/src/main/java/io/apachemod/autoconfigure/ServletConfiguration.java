@@ -40,6 +40,7 @@ class ServletConfiguration {
 		FilterRegistrationBean<InnerStage> registration = new FilterRegistrationBean<>(new InnerStage());
 		registration.addServletNames("*");
 		registration.setMatchAfter(true);
+		registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC);
 		return registration;
 	}
 

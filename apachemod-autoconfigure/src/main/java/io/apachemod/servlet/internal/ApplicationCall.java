@@ -24,6 +24,7 @@ import io.apachemod.servlet.internal.request.ApplicationRequest;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
+import io.apachemod.servlet.internal.request.Users;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
 import io.apachemod.servlet.internal.response.ResponseBody;
 
@@ -336,7 +337,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private boolean findUser() {
 		HttpServletRequest request = Objects.requireNonNullElse(this.innerRequest, this.transport.server.request());
-		if (request.getUserPrincipal() != null || request.getSession(false) != null) {
+		if (Users.isKnown(request)) {
 			this.userFound = true;
 		}
 		return this.userFound;

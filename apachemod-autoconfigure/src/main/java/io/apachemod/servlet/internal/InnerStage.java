@@ -23,6 +23,7 @@ import org.springframework.web.server.ResponseStatusException;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.dispatch.ServletDispatch;
 import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
@@ -52,14 +53,19 @@ public final class InnerStage implements Filter {
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
 			throws IOException, ServletException {
-		ServletTransport transport = (request.getDispatcherType() == DispatcherType.REQUEST)
-				? ServletTransport.of(request) : null;
+		ServletTransport transport = ServletTransport.of(request);
 		ApplicationCall call = (transport != null) ? transport.call() : null;
 		if (transport == null || call == null) {
 			chain.doFilter(request, response);
 			return;
 		}
 		HttpServletResponse wrapped = (HttpServletResponse) response;
+		if (request.getDispatcherType() == DispatcherType.ASYNC) {
+			// A plain startAsync() has dropped the wrappers of the first dispatch
+			chain.doFilter(ServletDispatch.resume(transport.cycle().request(), (HttpServletRequest) request),
+					call.response().forHandler(wrapped));
+			return;
+		}
 		HttpServletRequest seen;
 		try {
 			seen = adopt((HttpServletRequest) request, call, transport.cycle());
@@ -69,10 +75,11 @@ public final class InnerStage implements Filter {
 			return;
 		}
 		call.inInnerStage(seen, wrapped);
+		ServletDispatch dispatch = ServletDispatch.of(transport.cycle().request(), seen);
 		try {
 			if (isLeftToServlet(transport)) {
 				call.inInnerStage(seen, null);
-				chain.doFilter(forServlet(seen, call, transport), call.response().forHandler(wrapped));
+				dispatch.callServlet(forServlet(seen, call, transport), call.response().forHandler(wrapped), chain);
 			}
 			else {
 				call.response().body().abandon();

@@ -3,7 +3,9 @@ package io.apachemod.servlet.internal.dispatch;
 import java.lang.StackWalker.StackFrame;
 import java.util.Iterator;
 
+import jakarta.servlet.Filter;
 import jakarta.servlet.RequestDispatcher;
+import jakarta.servlet.Servlet;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.web.accept.ContentNegotiationStrategy;
@@ -47,6 +49,10 @@ final class CallStack {
 			locale |= LocaleResolver.class.isAssignableFrom(type.getNestHost())
 					|| LocaleResolver.class.isAssignableFrom(type);
 			negotiation |= ContentNegotiationStrategy.class.isAssignableFrom(type);
+			if (Filter.class.isAssignableFrom(type) && frame.getMethodName().startsWith("doFilter")) {
+				// Those of an asynchronous dispatch have been passed once already
+				return isDispatchedTo() ? Caller.FILTER : Caller.ROUTINE;
+			}
 			Caller caller = of(frame);
 			if (caller != null) {
 				return locale ? Caller.LOCALE_RESOLVER
@@ -72,17 +78,19 @@ final class CallStack {
 			return frame.getMethodName().endsWith("Handle") ? Caller.INTERCEPTOR : Caller.ROUTINE;
 		}
 		if (HandlerAdapter.class.isAssignableFrom(type) || View.class.isAssignableFrom(type)
-				|| HandlerExceptionResolver.class.isAssignableFrom(type) || type == ServletDispatch.class) {
+				|| HandlerExceptionResolver.class.isAssignableFrom(type)) {
 			return Caller.HANDLER;
 		}
-		return FrameworkServlet.class.isAssignableFrom(type) ? Caller.ROUTINE : null;
+		return FrameworkServlet.class.isAssignableFrom(type) ? Caller.ROUTINE
+				: Servlet.class.isAssignableFrom(type) ? Caller.HANDLER : null;
 	}
 
 	/** Tells whether another servlet or handler has sent the request here. */
 	static boolean isDispatchedTo() {
-		return STACK.walk((frames) -> frames.map(StackFrame::getDeclaringClass)
-			.takeWhile((type) -> type != ServletDispatch.class)
-			.anyMatch(RequestDispatcher.class::isAssignableFrom));
+		return STACK.walk((frames) -> frames.takeWhile((frame) -> frame.getDeclaringClass() != ServletDispatch.class)
+			.filter((frame) -> RequestDispatcher.class.isAssignableFrom(frame.getDeclaringClass()))
+			.map(StackFrame::getMethodName)
+			.anyMatch((method) -> method.equals("forward") || method.equals("include")));
 	}
 
 }

@@ -15,6 +15,9 @@ enum Caller {
 	/** An interceptor, before or after the handler. One of them does CORS. */
 	INTERCEPTOR,
 
+	/** A filter on the way of a forward or an include, which a hit does not pass. */
+	FILTER,
+
 	/** Content negotiation, for a handler's result. */
 	NEGOTIATION,
 
@@ -29,7 +32,7 @@ enum Caller {
 
 	/** Tells whether it decides which handler runs, or whether one does. */
 	boolean chooses() {
-		return this == MAPPING || this == PRODUCES || this == INTERCEPTOR || this == NEGOTIATION;
+		return this == MAPPING || this == PRODUCES || this == INTERCEPTOR || this == FILTER || this == NEGOTIATION;
 	}
 
 }

@@ -5,6 +5,7 @@ import java.security.Principal;
 import java.util.Enumeration;
 import java.util.Locale;
 
+import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.Cookie;
 import jakarta.servlet.http.HttpServletRequest;
@@ -104,6 +105,12 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 			this.reads.attributeSet(name, value);
 		}
 		super.setAttribute(name, value);
+	}
+
+	@Override
+	public @Nullable RequestDispatcher getRequestDispatcher(String path) {
+		this.reads.sentOn();
+		return super.getRequestDispatcher(path);
 	}
 
 	@Override

@@ -17,8 +17,6 @@ import io.apachemod.support.internal.request.ChoiceRecord;
  * Picks out the reads of a request by which Spring MVC chooses: those of its mappings and
  * strategies, and those of interceptors, which a hit skips. What a handler or another
  * servlet reads is for its author's {@code Vary}.
- * <p>
- * It needs no class of Spring MVC's until a dispatcher has made itself known.
  */
 final class RequestReadRecorder {
 
@@ -65,6 +63,8 @@ final class RequestReadRecorder {
 
 	private volatile boolean dispatchedFirst;
 
+	private volatile boolean sentOn;
+
 	private volatile boolean conditionsKnown;
 
 	private volatile boolean handling;
@@ -92,6 +92,15 @@ final class RequestReadRecorder {
 		return this.dispatchedFirst && this.resource && !this.code;
 	}
 
+	/** Tells whether it has been dispatched to another path. */
+	boolean isSentOn() {
+		return this.sentOn;
+	}
+
+	void sentOn() {
+		this.sentOn = true;
+	}
+
 	boolean isForOneClient() {
 		return this.forOneClient;
 	}
@@ -111,9 +120,8 @@ final class RequestReadRecorder {
 		}
 		switch (name) {
 			case LOCALE_RESOLVER -> {
-				if (this.resolver == null) {
-					this.dispatchedFirst = !CallStack.isDispatchedTo();
-				}
+				this.sentOn |= CallStack.isDispatchedTo();
+				this.dispatchedFirst |= this.resolver == null && !this.sentOn;
 				this.resolver = value;
 				this.conditionsKnown = false;
 				this.handling = false;
@@ -148,13 +156,14 @@ final class RequestReadRecorder {
 
 	/** Finds out who reads. A resolver's read counts as the locale that comes of it. */
 	private Caller caller() {
-		if (this.resolver == null) {
+		if (!ServletDispatch.MVC) {
 			return Caller.HANDLER;
 		}
 		Caller caller = CallStack.caller();
 		if (caller == Caller.LOCALE_RESOLVER) {
 			localeUsed();
 		}
+		this.sentOn |= caller == Caller.FILTER;
 		this.handling |= caller == Caller.HANDLER;
 		return caller;
 	}
@@ -213,13 +222,18 @@ final class RequestReadRecorder {
 				this.seen.other(ChoiceRecord.ATTRIBUTE + name);
 			}
 		}
-		else if (!this.handling && !isOfTheUrlOrSpring(name) && caller().chooses()) {
-			this.seen.other(ChoiceRecord.ATTRIBUTE + name);
+		else if (!this.handling && !isFrameworks(name)) {
+			Caller caller = caller();
+			// Filters mark in attributes that they have run
+			if (caller.chooses() && caller != Caller.FILTER) {
+				this.seen.other(ChoiceRecord.ATTRIBUTE + name);
+			}
 		}
 	}
 
-	private static boolean isOfTheUrlOrSpring(String name) {
-		return name.startsWith("org.springframework.")
+	/** These hold what has been worked out from the rest. */
+	private static boolean isFrameworks(String name) {
+		return name.startsWith("org.springframework.") || name.startsWith("io.apachemod.servlet.")
 				|| (name.startsWith("jakarta.servlet.") && !name.startsWith("jakarta.servlet.request."));
 	}
 
@@ -233,7 +247,7 @@ final class RequestReadRecorder {
 	/** Many an interceptor only logs it, so its client may still have hits. */
 	void clientAddress() {
 		Caller caller = caller();
-		if (caller == Caller.INTERCEPTOR) {
+		if (caller == Caller.INTERCEPTOR || caller == Caller.FILTER) {
 			this.seen.other(ServletDispatch.ADDRESS);
 		}
 		else if (caller.chooses()) {

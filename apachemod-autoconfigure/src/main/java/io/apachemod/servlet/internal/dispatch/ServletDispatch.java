@@ -15,9 +15,9 @@ import org.springframework.util.ClassUtils;
 import org.springframework.web.util.WebUtils;
 
 import io.apachemod.request.Request;
+import io.apachemod.servlet.internal.request.Users;
 import io.apachemod.support.internal.request.AbstractDispatch;
 import io.apachemod.support.internal.request.ChoiceRecord;
-import io.apachemod.support.internal.request.Dispatch;
 
 /** What Spring MVC, or another servlet, chooses one request's response by. */
 public final class ServletDispatch extends AbstractDispatch {
@@ -29,7 +29,7 @@ public final class ServletDispatch extends AbstractDispatch {
 
 	private static final String HELD_LOCALE = "locale:holder";
 
-	private static final boolean MVC = ClassUtils.isPresent("org.springframework.web.servlet.DispatcherServlet",
+	static final boolean MVC = ClassUtils.isPresent("org.springframework.web.servlet.DispatcherServlet",
 			ServletDispatch.class.getClassLoader());
 
 	/** As the web filters have passed it on. */
@@ -40,6 +40,8 @@ public final class ServletDispatch extends AbstractDispatch {
 	private volatile @Nullable Arrival arrival;
 
 	private volatile @Nullable RequestReadRecorder reads;
+
+	private volatile @Nullable String uri;
 
 	/** That of the client's own request, for a subrequest. */
 	private @Nullable ServletDispatch whole;
@@ -58,10 +60,18 @@ public final class ServletDispatch extends AbstractDispatch {
 
 	/** Returns what the servlets get in a later dispatch of an asynchronous request. */
 	public static HttpServletRequest resume(Request request, HttpServletRequest servletRequest) {
-		RequestReadRecorder reads = (request.pool().get(Dispatch.KEY) instanceof ServletDispatch dispatch)
-				? dispatch.reads : null;
-		return (reads == null || WebUtils.getNativeRequest(servletRequest, ReadRecordingRequest.class) != null)
-				? servletRequest : new ReadRecordingRequest(servletRequest, reads);
+		if (!(request.pool().get(KEY) instanceof ServletDispatch dispatch)) {
+			return servletRequest;
+		}
+		RequestReadRecorder reads = dispatch.reads;
+		if (reads == null) {
+			return servletRequest;
+		}
+		if (!servletRequest.getRequestURI().equals(dispatch.uri)) {
+			reads.sentOn();
+		}
+		return (WebUtils.getNativeRequest(servletRequest, ReadRecordingRequest.class) != null) ? servletRequest
+				: new ReadRecordingRequest(servletRequest, reads);
 	}
 
 	@Override
@@ -71,17 +81,17 @@ public final class ServletDispatch extends AbstractDispatch {
 			LocaleContext held = LocaleContextHolder.getLocaleContext();
 			this.arrival = new Arrival(MVC ? new ResolvedLocale(this.request) : null,
 					(held != null) ? ChoiceRecord.describeLocale(held) : "",
-					this.request.getSession(false) != null || this.request.getUserPrincipal() != null);
+					Users.isKnown(this.request));
 		}
 	}
 
 	/** Calls the servlet, in the thread of the web filters. */
-	public void callServlet(ServletResponse response, FilterChain chain) throws IOException, ServletException {
+	public void callServlet(HttpServletRequest request, ServletResponse response, FilterChain chain) throws IOException, ServletException {
 		ChoiceRecord seen = begin();
-		chain.doFilter((seen != null) ? watched(seen) : this.request, response);
+		chain.doFilter((seen != null) ? watched(request, seen) : request, response);
 	}
 
-	private HttpServletRequest watched(ChoiceRecord seen) {
+	private HttpServletRequest watched(HttpServletRequest request, ChoiceRecord seen) {
 		prepare();
 		Arrival arrival = this.arrival;
 		RequestReadRecorder reads = new RequestReadRecorder(seen, (arrival != null) ? arrival.locale() : null);
@@ -90,7 +100,8 @@ public final class ServletDispatch extends AbstractDispatch {
 		if (this.whole != null && (givesSessionAway() || (valueOf(USER) == null && this.whole.valueOf(USER) != null))) {
 			reads.forOneClient();
 		}
-		return new ReadRecordingRequest(this.request, reads);
+		this.uri = request.getRequestURI();
+		return new ReadRecordingRequest(request, reads);
 	}
 
 	@Override
@@ -133,6 +144,10 @@ public final class ServletDispatch extends AbstractDispatch {
 		// A dispatcher replaces the thread's locale. Other servlets use it unseen
 		if (reads == null || !reads.isDispatchedFirst()) {
 			seen.other(HELD_LOCALE);
+		}
+		// Spring Security has judged the other path too, and would not for a hit
+		if (reads != null && reads.isSentOn() && valueOf(USER) == null) {
+			seen.incomparable();
 		}
 	}
 

@@ -27,6 +27,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.ResponseEntity;
+import org.springframework.security.authorization.AuthorizationDecision;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.core.userdetails.User;
@@ -34,6 +35,7 @@ import org.springframework.security.provisioning.InMemoryUserDetailsManager;
 import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.stereotype.Controller;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.ResponseBody;
 import org.springframework.web.context.request.async.DeferredResult;
@@ -133,15 +135,35 @@ class AsyncTests {
 
 	@Test
 	void revalidationInTheBackgroundHasItsClientsLogin() {
-		String ann = Pages.cookie(this.server.call("POST", "/login", "Content-Type: application/x-www-form-urlencoded")
-			.body("username=ann&password=pw".getBytes(StandardCharsets.UTF_8))
-			.send());
+		String ann = login();
 		String path = Pages.path("secret") + "?and=public,stale-while-revalidate=60";
 		this.server.get(path, ann);
 		this.pages.clock.advanceSeconds(61);
 		assertThat(this.server.get(path, ann).text()).isEqualTo("call 1");
 		Eventually.holds(() -> assertThat(this.server.get(path, ann).text()).isEqualTo("call 2"));
 		assertThat(this.server.get(path).status()).isEqualTo(302);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "forward", "include", "dispatch" })
+	void hitDoesNotPassByTheRulesOfThePathThatItWasSentOnTo(String how) {
+		String path = Pages.path("detour/" + how) + "?and=public";
+		assertThat(this.server.get(path, login()).text()).isEqualTo("call 1");
+		assertThat(this.server.get(path, "Cache-Control: only-if-cached").status()).isEqualTo(504);
+	}
+
+	@Test
+	void norByARuleThereThatGoesByAHeader() {
+		String path = Pages.path("detour/badge");
+		this.server.get(path, "X-Badge: 1");
+		assertThat(Origin.status(this.server.get(path, "X-Badge: 1"))).startsWith("hit");
+		assertThat(this.server.get(path).status()).isEqualTo(302);
+	}
+
+	private String login() {
+		return Pages.cookie(this.server.call("POST", "/login", "Content-Type: application/x-www-form-urlencoded")
+			.body("username=ann&password=pw".getBytes(StandardCharsets.UTF_8))
+			.send());
 	}
 
 	@Test
@@ -223,7 +245,18 @@ class AsyncTests {
 			}
 		}
 
-		@GetMapping({ "/plain/*", "/secret/*" })
+		@GetMapping("/detour/{how}/*")
+		void detour(@PathVariable String how, HttpServletRequest request, HttpServletResponse response) throws Exception {
+			response.setHeader("Cache-Control", "public, max-age=60");
+			switch (how) {
+				case "forward" -> request.getRequestDispatcher("/secret/1").forward(request, response);
+				case "include" -> request.getRequestDispatcher("/secret/1").include(request, response);
+				case "badge" -> request.getRequestDispatcher("/badge/1").forward(request, response);
+				default -> request.startAsync().dispatch("/secret/1");
+			}
+		}
+
+		@GetMapping({ "/plain/*", "/secret/*", "/badge/*" })
 		@ResponseBody
 		String plain(HttpServletRequest request, HttpServletResponse response) throws IOException {
 			String failure = this.failure.getAndSet(null);
@@ -321,7 +354,8 @@ class AsyncTests {
 		SecurityFilterChain chain(HttpSecurity http) {
 			return http
 				.authorizeHttpRequests(
-						(rules) -> rules.requestMatchers("/secret/**").authenticated().anyRequest().permitAll())
+						(rules) -> rules.requestMatchers("/secret/**").authenticated()
+				.requestMatchers("/badge/**").access((user, context) -> new AuthorizationDecision(context.getRequest().getHeader("X-Badge") != null)).anyRequest().permitAll())
 				.formLogin(Customizer.withDefaults())
 				.userDetailsService(new InMemoryUserDetailsManager(User.withUsername("ann").password("{noop}pw").build()))
 				.csrf((csrf) -> csrf.disable())

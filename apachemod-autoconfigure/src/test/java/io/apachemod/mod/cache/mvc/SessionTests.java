@@ -232,9 +232,16 @@ class SessionTests {
 					: Objects.toString(WebUtils.getSessionAttribute(request, "user"), "nobody"));
 		}
 
-		@GetMapping({ "/public/*", "/before/*", "/after/*" })
+		@GetMapping({ "/public/*", "/before/*" })
 		ResponseEntity<String> forAll() {
 			return answer(PUBLIC, "all");
+		}
+
+		/** A container starts no session once the response is committed. */
+		@GetMapping("/after/*")
+		void uncommitted(HttpServletResponse response) throws IOException {
+			this.pages.fresh(response, PUBLIC);
+			response.getWriter().print("all");
 		}
 
 		@GetMapping("/links/*")
