@@ -34,7 +34,8 @@ import io.apachemod.hook.Modules;
  */
 @AutoConfiguration
 @ConditionalOnApachemod
-@Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class, ServletConfiguration.class })
+@Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class, ServletConfiguration.class,
+		MvcControllerConfiguration.class })
 public final class ApachemodAutoConfiguration {
 
 	@Bean

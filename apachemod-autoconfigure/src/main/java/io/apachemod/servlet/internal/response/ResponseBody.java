@@ -209,6 +209,19 @@ public final class ResponseBody extends ServletOutputStream {
 		});
 	}
 
+	/** Has what is gathered leave after the flush interval at the latest. */
+	public void flushSoon() {
+		this.lock.lock();
+		try {
+			if (!this.ended) {
+				startTimer();
+			}
+		}
+		finally {
+			this.lock.unlock();
+		}
+	}
+
 	private void startTimer() {
 		if (!this.timer.isRunning()) {
 			Duration interval = this.cycle.request().config().get(FlushInterval.SETTING);
