@@ -11,6 +11,7 @@ import java.util.Enumeration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 
@@ -60,9 +61,13 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 
 	private volatile @Nullable HttpServletRequest main;
 
+	/** That of the client, for the background, where its request is gone. */
+	private final @Nullable HttpSession session;
+
 	private @Nullable String charset;
 
-	public DetachedRequest(RequestHead head, Connection connection, Container container) {
+	public DetachedRequest(RequestHead head, Connection connection, Container container, @Nullable HttpSession session) {
+		this.session = session;
 		this.head = head;
 		this.connection = connection;
 		this.container = container;
@@ -119,8 +124,8 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 	@Override
 	public @Nullable HttpSession getSession(boolean create) {
 		HttpServletRequest main = this.main;
-		Assert.state(main != null || !create, "A revalidation in the background has no client to start a session with");
-		return (main != null) ? main.getSession(create) : null;
+		Assert.state(main != null || this.session != null || !create, "A revalidation in the background has no client to start a session with");
+		return (main != null) ? main.getSession(create) : this.session;
 	}
 
 	@Override
@@ -394,12 +399,12 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 
 	@Override
 	public @Nullable String getRequestedSessionId() {
-		return ofMain(HttpServletRequest::getRequestedSessionId);
+		return (this.main == null && this.session != null) ? this.session.getId() : ofMain(HttpServletRequest::getRequestedSessionId);
 	}
 
 	@Override
 	public boolean isRequestedSessionIdValid() {
-		return Boolean.TRUE.equals(ofMain(HttpServletRequest::isRequestedSessionIdValid));
+		return Objects.requireNonNullElse(ofMain(HttpServletRequest::isRequestedSessionIdValid), this.session != null);
 	}
 
 	@Override

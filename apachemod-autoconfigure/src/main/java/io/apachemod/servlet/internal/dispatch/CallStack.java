@@ -9,6 +9,8 @@ import jakarta.servlet.Servlet;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.web.accept.ContentNegotiationStrategy;
+import org.springframework.web.cors.DefaultCorsProcessor;
+import org.springframework.web.servlet.DispatcherServlet;
 import org.springframework.web.servlet.FrameworkServlet;
 import org.springframework.web.servlet.HandlerAdapter;
 import org.springframework.web.servlet.HandlerExceptionResolver;
@@ -25,7 +27,7 @@ final class CallStack {
 
 	private static final StackWalker STACK = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
-	private static final String ATTRIBUTE_MAP = "org.springframework.web.servlet.function.DefaultServerRequest$ServletAttributesMap$";
+	private static final String ATTRIBUTE_MAP = "org.springframework.web.servlet.function.DefaultServerRequest$ServletAttributesMap";
 
 	private CallStack() {
 	}
@@ -40,10 +42,7 @@ final class CallStack {
 		while (frames.hasNext()) {
 			StackFrame frame = frames.next();
 			Class<?> type = frame.getDeclaringClass();
-			// The dispatcher has the locale ready whether or not anybody wants it, and
-			// functional routes copy all attributes whatever they go by
-			if ((FrameworkServlet.class.isAssignableFrom(type) && frame.getMethodName().equals("buildLocaleContext"))
-					|| type.getName().startsWith(ATTRIBUTE_MAP)) {
+			if (isRoutine(frame)) {
 				return Caller.ROUTINE;
 			}
 			locale |= LocaleResolver.class.isAssignableFrom(type.getNestHost())
@@ -61,6 +60,23 @@ final class CallStack {
 			}
 		}
 		return locale ? Caller.LOCALE_RESOLVER : negotiation ? Caller.NEGOTIATION : Caller.HANDLER;
+	}
+
+	/**
+	 * The dispatcher has the locale ready whether or not anybody wants it, functional
+	 * routes copy all attributes whatever they go by, and CORS lists the headers though
+	 * only a preflight is judged by them.
+	 */
+	private static boolean isRoutine(StackFrame frame) {
+		Class<?> type = frame.getDeclaringClass();
+		if (FrameworkServlet.class.isAssignableFrom(type)) {
+			return frame.getMethodName().equals("buildLocaleContext");
+		}
+		if (type == DefaultCorsProcessor.class) {
+			return frame.getMethodName().equals("getHeadersToUse");
+		}
+		return type.getName().startsWith(ATTRIBUTE_MAP) && !frame.getMethodName().equals("get")
+				&& !frame.getMethodName().equals("containsKey");
 	}
 
 	private static @Nullable Caller of(StackFrame frame) {
@@ -83,6 +99,12 @@ final class CallStack {
 		}
 		return FrameworkServlet.class.isAssignableFrom(type) ? Caller.ROUTINE
 				: Servlet.class.isAssignableFrom(type) ? Caller.HANDLER : null;
+	}
+
+	/** Tells whether the dispatcher is about to resolve an exception. */
+	static boolean isResolvingException() {
+		return STACK.walk((frames) -> frames.anyMatch((frame) -> frame.getDeclaringClass() == DispatcherServlet.class
+				&& frame.getMethodName().equals("processHandlerException")));
 	}
 
 	/** Tells whether another servlet or handler has sent the request here. */

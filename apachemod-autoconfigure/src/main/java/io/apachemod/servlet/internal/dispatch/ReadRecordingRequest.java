@@ -5,8 +5,13 @@ import java.security.Principal;
 import java.util.Enumeration;
 import java.util.Locale;
 
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
 import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.Cookie;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
@@ -100,11 +105,35 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 
 	@Override
 	public void setAttribute(String name, @Nullable Object value) {
-		// After an include, the dispatcher puts back what was there
-		if (value != super.getAttribute(name) || RequestReadRecorder.isOfDispatcher(name)) {
-			this.reads.attributeSet(name, value);
-		}
+		this.reads.attributeSet(name, value);
 		super.setAttribute(name, value);
+	}
+
+	@Override
+	public void removeAttribute(String name) {
+		this.reads.attributeRemoved(name);
+		super.removeAttribute(name);
+	}
+
+	@Override
+	public AsyncContext startAsync() {
+		return watch(super.startAsync());
+	}
+
+	@Override
+	public AsyncContext startAsync(ServletRequest request, ServletResponse response) {
+		return watch(super.startAsync(request, response));
+	}
+
+	private AsyncContext watch(AsyncContext context) {
+		context.addListener(new Interruption(this.reads));
+		return context;
+	}
+
+	@Override
+	public String changeSessionId() {
+		this.reads.forOneClient();
+		return super.changeSessionId();
 	}
 
 	@Override
@@ -198,6 +227,29 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 	public int getLocalPort() {
 		this.reads.incomparable();
 		return super.getLocalPort();
+	}
+
+	/** After a time-out or an error, a listener may end half a body as if it were whole. */
+	private record Interruption(RequestReadRecorder reads) implements AsyncListener {
+
+		@Override
+		public void onTimeout(AsyncEvent event) {
+			this.reads.cutShort();
+		}
+
+		@Override
+		public void onError(AsyncEvent event) {
+			this.reads.cutShort();
+		}
+
+		@Override
+		public void onComplete(AsyncEvent event) {
+		}
+
+		@Override
+		public void onStartAsync(AsyncEvent event) {
+		}
+
 	}
 
 }

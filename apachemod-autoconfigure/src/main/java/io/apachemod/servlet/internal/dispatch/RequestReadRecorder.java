@@ -1,9 +1,11 @@
 package io.apachemod.servlet.internal.dispatch;
 
+import java.util.Collection;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 
 import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,9 @@ final class RequestReadRecorder {
 	private static final String FLASH = MVC + "DispatcherServlet.INPUT_FLASH_MAP";
 
 	private static final String HANDLER = MVC + "HandlerMapping.bestMatchingHandler";
+
+	/** A dispatcher removes this before it resolves an exception. */
+	private static final String PRODUCIBLE_TYPES = MVC + "HandlerMapping.producibleMediaTypes";
 
 	private static final String COOKIE_LOCALE = MVC + "i18n.CookieLocaleResolver.";
 
@@ -55,7 +60,12 @@ final class RequestReadRecorder {
 
 	private final @Nullable ResolvedLocale locale;
 
-	/** The attributes that were worked out from the rest since the web filters. */
+	private final BooleanSupplier committed;
+
+	/** The attributes that the web filters have set. */
+	private final Set<String> given;
+
+	/** The others, which have been worked out from the rest. */
 	private final Set<String> derived = ConcurrentHashMap.newKeySet();
 
 	/** That of the latest dispatcher. */
@@ -77,7 +87,9 @@ final class RequestReadRecorder {
 
 	private volatile boolean forOneClient;
 
-	RequestReadRecorder(ChoiceRecord seen, @Nullable ResolvedLocale locale) {
+	RequestReadRecorder(ChoiceRecord seen, @Nullable ResolvedLocale locale, Collection<String> attributes, BooleanSupplier committed) {
+		this.given = Set.copyOf(attributes);
+		this.committed = committed;
 		this.seen = seen;
 		this.locale = locale;
 	}
@@ -109,12 +121,10 @@ final class RequestReadRecorder {
 		this.forOneClient = true;
 	}
 
-	static boolean isOfDispatcher(String attribute) {
-		return attribute.startsWith(MVC);
-	}
-
 	void attributeSet(String name, @Nullable Object value) {
-		this.derived.add(name);
+		if (!this.given.contains(name)) {
+			this.derived.add(name);
+		}
 		if (value == null) {
 			return;
 		}
@@ -131,6 +141,18 @@ final class RequestReadRecorder {
 			default -> {
 			}
 		}
+	}
+
+	/** The dispatcher ends a body that has failed halfway as if it were whole. */
+	void attributeRemoved(String name) {
+		if (name.equals(PRODUCIBLE_TYPES) && this.committed.getAsBoolean() && CallStack.isResolvingException()) {
+			cutShort();
+		}
+	}
+
+	/** Notes that the handler has not had its full say. */
+	void cutShort() {
+		this.seen.incomparable();
 	}
 
 	private void handlerChosen(Object handler) {
@@ -208,15 +230,23 @@ final class RequestReadRecorder {
 	}
 
 	void attribute(String name, @Nullable Object value) {
-		if (this.derived.contains(name)) {
-			if (name.startsWith(COOKIE_LOCALE) && caller() != Caller.ROUTINE) {
+		if (value != null && IS_SECRET.get(value.getClass())) {
+			if (caller() != Caller.ROUTINE) {
+				forOneClient();
+			}
+		}
+		else if (name.startsWith(COOKIE_LOCALE)) {
+			if (caller() != Caller.ROUTINE) {
 				localeUsed();
 			}
 		}
-		else if (value != null && IS_SECRET.get(value.getClass())) {
-			this.forOneClient |= caller() != Caller.ROUTINE;
+		else if (!this.derived.contains(name)) {
+			givenAttribute(name, value);
 		}
-		else if (value instanceof Locale || value instanceof LocaleContext) {
+	}
+
+	private void givenAttribute(String name, @Nullable Object value) {
+		if (value instanceof Locale || value instanceof LocaleContext) {
 			// A web filter has taken the locale, and hands it to the handler
 			if (caller() != Caller.ROUTINE) {
 				this.seen.other(ChoiceRecord.ATTRIBUTE + name);

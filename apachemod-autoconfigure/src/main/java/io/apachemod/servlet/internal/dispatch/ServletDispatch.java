@@ -1,6 +1,7 @@
 package io.apachemod.servlet.internal.dispatch;
 
 import java.io.IOException;
+import java.util.Collections;
 
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -88,13 +89,14 @@ public final class ServletDispatch extends AbstractDispatch {
 	/** Calls the servlet, in the thread of the web filters. */
 	public void callServlet(HttpServletRequest request, ServletResponse response, FilterChain chain) throws IOException, ServletException {
 		ChoiceRecord seen = begin();
-		chain.doFilter((seen != null) ? watched(request, seen) : request, response);
+		chain.doFilter((seen != null) ? watched(request, response, seen) : request, response);
 	}
 
-	private HttpServletRequest watched(HttpServletRequest request, ChoiceRecord seen) {
+	private HttpServletRequest watched(HttpServletRequest request, ServletResponse response, ChoiceRecord seen) {
 		prepare();
 		Arrival arrival = this.arrival;
-		RequestReadRecorder reads = new RequestReadRecorder(seen, (arrival != null) ? arrival.locale() : null);
+		RequestReadRecorder reads = new RequestReadRecorder(seen, (arrival != null) ? arrival.locale() : null,
+ Collections.list(request.getAttributeNames()), response::isCommitted);
 		this.reads = reads;
 		// The web filters of a subrequest may know a user where its request's knew none
 		if (this.whole != null && (givesSessionAway() || (valueOf(USER) == null && this.whole.valueOf(USER) != null))) {

@@ -18,32 +18,32 @@ final class HandlerResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public void setHeader(String name, String value) {
-		this.table.asHandler(() -> super.setHeader(name, value));
+		this.table.asHandler(name, () -> super.setHeader(name, value));
 	}
 
 	@Override
 	public void addHeader(String name, String value) {
-		this.table.asHandler(() -> super.addHeader(name, value));
+		this.table.asHandler(name, () -> super.addHeader(name, value));
 	}
 
 	@Override
 	public void setIntHeader(String name, int value) {
-		this.table.asHandler(() -> super.setIntHeader(name, value));
+		this.table.asHandler(name, () -> super.setIntHeader(name, value));
 	}
 
 	@Override
 	public void addIntHeader(String name, int value) {
-		this.table.asHandler(() -> super.addIntHeader(name, value));
+		this.table.asHandler(name, () -> super.addIntHeader(name, value));
 	}
 
 	@Override
 	public void setDateHeader(String name, long date) {
-		this.table.asHandler(() -> super.setDateHeader(name, date));
+		this.table.asHandler(name, () -> super.setDateHeader(name, date));
 	}
 
 	@Override
 	public void addDateHeader(String name, long date) {
-		this.table.asHandler(() -> super.addDateHeader(name, date));
+		this.table.asHandler(name, () -> super.addDateHeader(name, date));
 	}
 
 }

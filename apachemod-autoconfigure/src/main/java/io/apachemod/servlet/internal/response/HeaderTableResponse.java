@@ -44,7 +44,11 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	private boolean handlerReached;
 
-	private boolean handlerCalling;
+	/**
+	 * Guarded by this, since a {@code Callable} sets headers while Spring Security sets
+	 * its own in the thread of the first dispatch.
+	 */
+	private @Nullable String setByHandler;
 
 	HeaderTableResponse(RequestCycle cycle, NativeExchange server, ContainerHeaders containerHeaders) {
 		super(server.response());
@@ -67,15 +71,15 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 		this.handlerReached = true;
 	}
 
-	/** Counts the headers that a call sets as the handler's. */
-	void asHandler(Runnable call) {
-		boolean before = this.handlerCalling;
-		this.handlerCalling = true;
+	/** Counts a header as the handler's, but none that a wrapper sets on that occasion. */
+	synchronized void asHandler(String name, Runnable call) {
+		String before = this.setByHandler;
+		this.setByHandler = name;
 		try {
 			call.run();
 		}
 		finally {
-			this.handlerCalling = before;
+			this.setByHandler = before;
 		}
 	}
 
@@ -86,7 +90,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 		if (!StringUtils.hasLength(name) || isCommitted()) {
 			return false;
 		}
-		if (this.handlerCalling || (this.handlerReached && REPRESENTATION.contains(name))) {
+		if (name.equalsIgnoreCase(this.setByHandler) || (this.handlerReached && REPRESENTATION.contains(name))) {
 			this.cycle.beginHandlerHeaders();
 		}
 		else {
@@ -108,7 +112,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public void setHeader(String name, @Nullable String value) {
+	public synchronized void setHeader(String name, @Nullable String value) {
 		if (!mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
@@ -127,7 +131,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public void addHeader(String name, @Nullable String value) {
+	public synchronized void addHeader(String name, @Nullable String value) {
 		if (value == null || !mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
@@ -200,7 +204,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public void setContentLengthLong(long length) {
+	public synchronized void setContentLengthLong(long length) {
 		if (mayChange(HttpHeaders.CONTENT_LENGTH)) {
 			if (length >= 0) {
 				this.headers.setContentLength(length);
@@ -213,7 +217,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public void setContentType(@Nullable String type) {
+	public synchronized void setContentType(@Nullable String type) {
 		if (mayChange(HttpHeaders.CONTENT_TYPE)) {
 			super.setContentType(type);
 			if (type == null) {
@@ -246,7 +250,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	/** The container works out the type's charset. */
-	final void copyContentType() {
+	final synchronized void copyContentType() {
 		String type = super.getContentType();
 		if (type != null && mayChange(HttpHeaders.CONTENT_TYPE)) {
 			this.headers.set(HttpHeaders.CONTENT_TYPE, type);
@@ -259,18 +263,18 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public boolean containsHeader(String name) {
+	public synchronized boolean containsHeader(String name) {
 		return this.headers.containsHeader(name) || super.containsHeader(name);
 	}
 
 	@Override
-	public @Nullable String getHeader(String name) {
+	public synchronized @Nullable String getHeader(String name) {
 		String value = this.headers.getFirst(name);
 		return (value != null) ? value : super.getHeader(name);
 	}
 
 	@Override
-	public Collection<String> getHeaders(String name) {
+	public synchronized Collection<String> getHeaders(String name) {
 		List<String> values = new ArrayList<>(this.headers.getOrEmpty(name));
 		if (values.isEmpty() || name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)) {
 			super.getHeaders(name).stream().filter((value) -> !values.contains(value)).forEach(values::add);
@@ -279,7 +283,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	@Override
-	public Collection<String> getHeaderNames() {
+	public synchronized Collection<String> getHeaderNames() {
 		Set<String> names = new LinkedHashSet<>(this.headers.headerNames());
 		super.getHeaderNames().stream().filter((name) -> !this.headers.containsHeader(name)).forEach(names::add);
 		return names;

@@ -151,7 +151,7 @@ class SessionTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "stateless/form", "stateless/token", "stateless/nonce" })
+	@ValueSource(strings = { "stateless/form", "stateless/token", "stateless/routed-token", "stateless/nonce" })
 	void pageWithATokenOrANonceIsNotShared(String kind) {
 		String path = Pages.path(kind);
 		Reply first = this.server.get(path, "Cookie: XSRF-TOKEN=anns");
@@ -362,7 +362,7 @@ class SessionTests {
 		RouterFunction<ServerResponse> routes() {
 			return RouterFunctions.route()
 				.path("/stateless", (nested) -> nested.GET("/route/{id}",
-						(request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body("routed")))
+						(request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body("routed")).GET("/routed-token/{id}", (request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body(((CsrfToken) request.attribute("_csrf").orElseThrow()).getToken())))
 				.build();
 		}
 
