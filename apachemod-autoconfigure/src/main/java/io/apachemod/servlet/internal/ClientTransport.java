@@ -34,8 +34,6 @@ final class ClientTransport extends ServletTransport {
 
 	private final ClientRequest client;
 
-	private final RequestBodySource bodySource;
-
 	/** What the container has chosen for the client's URL; it can run only once. */
 	private @Nullable FilterChain chain;
 
@@ -58,7 +56,6 @@ final class ClientTransport extends ServletTransport {
 		this.chain = chain;
 		this.client = client;
 		this.observation = ServletObservation.of(server.request());
-		this.bodySource = new RequestBodySource(server, this.thread);
 	}
 
 	/** Takes the first dispatch. */

@@ -24,6 +24,7 @@ import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.body.FilteredBodyRequest;
+import io.apachemod.servlet.internal.body.RequestBodySource;
 import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.container.ServletTarget;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
@@ -48,6 +49,8 @@ abstract class ServletTransport implements Transport {
 	final ContainerHeaders containerHeaders;
 
 	final ResponseSender sender;
+
+	final RequestBodySource bodySource;
 
 	/** The names of the request's headers before any hook. */
 	final List<String> headerNames;
@@ -79,6 +82,7 @@ abstract class ServletTransport implements Transport {
 		this.headerNames = new ArrayList<>(head.headers().headerNames());
 		this.containerHeaders = new ContainerHeaders(server, this.responseHeaders);
 		this.sender = new ResponseSender(server, this.containerHeaders, this.thread);
+		this.bodySource = new RequestBodySource(server.request(), this.thread, this::isOpen);
 	}
 
 	/** Lets the stages find this transport. */
@@ -121,7 +125,7 @@ abstract class ServletTransport implements Transport {
 	/** Gives a request the body as it comes from the input filters. */
 	final HttpServletRequest withFilteredBody(HttpServletRequest request) {
 		if (this.filteredBody == null) {
-			this.filteredBody = new FilteredBodyRequest(request, cycle(), this.thread, this.application.container());
+			this.filteredBody = new FilteredBodyRequest(request, cycle(), this.thread, this.server, this.bodySource);
 		}
 		else {
 			this.filteredBody.setRequest(request);

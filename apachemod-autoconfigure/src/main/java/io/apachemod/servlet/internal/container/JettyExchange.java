@@ -1,5 +1,6 @@
 package io.apachemod.servlet.internal.container;
 
+import java.io.InputStream;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -10,6 +11,8 @@ import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
+
+import io.apachemod.pool.Pool;
 
 /** A request and its response as Jetty has them. */
 final class JettyExchange extends NativeExchange {
@@ -27,6 +30,11 @@ final class JettyExchange extends NativeExchange {
 	@Override
 	public void retarget(ServletTarget target) {
 		request().setAttribute(ServletContextRequest.MULTIPART_CONFIG_ELEMENT, target.multipart());
+	}
+
+	@Override
+	public Form form(HttpServletRequest request, InputStream body, Pool pool) {
+		return new JettyForm(this.own, request, body, pool);
 	}
 
 	@Override

@@ -1,5 +1,7 @@
 package io.apachemod.servlet.internal.container;
 
+import java.io.InputStream;
+
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.http.HttpServletRequest;
@@ -8,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
+
+import io.apachemod.pool.Pool;
 
 /**
  * One request and its response, as the container has them. The defaults need nothing
@@ -37,6 +41,14 @@ public class NativeExchange {
 
 	/** Lets the container parse the request's body for another servlet than it chose. */
 	public void retarget(ServletTarget target) {
+	}
+
+	/**
+	 * Returns the form in a body that the container does not read by itself.
+	 * @param request has the method, the type and the charset that go with that body
+	 */
+	public Form form(HttpServletRequest request, InputStream body, Pool pool) {
+		return new MockForm(this.request, request, body);
 	}
 
 	/** Tells whether this may be the handshake of a WebSocket. */

@@ -1,6 +1,7 @@
 package io.apachemod.servlet.internal.container;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -20,6 +21,8 @@ import org.apache.coyote.ActionCode;
 import org.apache.coyote.BadRequestException;
 import org.apache.tomcat.util.http.InvalidParameterException;
 import org.jspecify.annotations.Nullable;
+
+import io.apachemod.pool.Pool;
 
 /** A request and its response as Tomcat has them, behind its facades. */
 final class TomcatExchange extends NativeExchange {
@@ -57,6 +60,11 @@ final class TomcatExchange extends NativeExchange {
 		if (mapping != null && this.own.getContext().findChild(mapping.getServletName()) instanceof Wrapper servlet) {
 			this.own.getMappingData().wrapper = servlet;
 		}
+	}
+
+	@Override
+	public Form form(HttpServletRequest request, InputStream body, Pool pool) {
+		return new TomcatForm(this.own, request, body, pool);
 	}
 
 	@Override
