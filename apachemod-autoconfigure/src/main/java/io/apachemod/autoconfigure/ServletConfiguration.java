@@ -38,6 +38,7 @@ class ServletConfiguration {
 	@Bean
 	FilterRegistrationBean<InnerStage> apachemodInnerStageFilter() {
 		FilterRegistrationBean<InnerStage> registration = new FilterRegistrationBean<>(new InnerStage());
+		registration.setName(InnerStage.NAME);
 		registration.addServletNames("*");
 		registration.setMatchAfter(true);
 		registration.setDispatcherTypes(DispatcherType.REQUEST, DispatcherType.ASYNC);

@@ -34,6 +34,8 @@ import io.apachemod.servlet.internal.request.QueryRequest;
  */
 public final class InnerStage implements Filter {
 
+	public static final String NAME = "apachemodInnerStage";
+
 	/**
 	 * Spring's wrappers add no header, and Security's firewall refuses a request for any
 	 * odd one that is read.

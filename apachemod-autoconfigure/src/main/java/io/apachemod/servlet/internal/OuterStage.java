@@ -36,7 +36,9 @@ public final class OuterStage implements Filter {
 
 	@Override
 	public void init(FilterConfig config) {
-		this.application = ServletApplication.of(config.getServletContext(), this.beans);
+		ServletApplication application = ServletApplication.of(config.getServletContext(), this.beans);
+		application.container().placeFilters(config.getFilterName(), InnerStage.NAME);
+		this.application = application;
 	}
 
 	@Override

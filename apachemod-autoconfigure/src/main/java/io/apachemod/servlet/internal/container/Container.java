@@ -38,6 +38,10 @@ public interface Container {
 
 	ServletContext servletContext();
 
+	/** Has one filter run before all others, and one after them. */
+	default void placeFilters(String first, String last) {
+	}
+
 	/**
 	 * Finds the servlet and the filters of a path, as for a client's request.
 	 * @param path below the context path, decoded and with no parameters

@@ -1,9 +1,14 @@
 package io.apachemod.servlet.internal.container;
 
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import org.eclipse.jetty.ee11.servlet.FilterMapping;
 import org.eclipse.jetty.ee11.servlet.ServletChannel;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHandler;
@@ -28,6 +33,15 @@ final class JettyContainer implements Container {
 	@Override
 	public ServletContext servletContext() {
 		return this.context.getServletContext();
+	}
+
+	/** Jetty runs the filters of all servlet names last, and those from back to front. */
+	@Override
+	public void placeFilters(String first, String last) {
+		ServletHandler handler = this.context.getServletHandler();
+		handler.setFilterMappings(Stream.of(handler.getFilterMappings())
+			.sorted(Comparator.comparing((mapping) -> !List.of(first, last).contains(mapping.getFilterName())))
+			.toArray(FilterMapping[]::new));
 	}
 
 	@Override

@@ -1,6 +1,8 @@
 package io.apachemod.servlet.internal.container;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -30,11 +32,13 @@ record JettyFilterChain(List<FilterHolder> filters, ServletHolder servlet) imple
 		List<FilterMapping> mappings = Stream.of(handler.getFilterMappings())
 			.filter((mapping) -> mapping.appliesTo(type))
 			.toList();
-		// Those of a path come before those of a name
+		List<FilterMapping> reversed = new ArrayList<>(mappings);
+		Collections.reverse(reversed);
+		// The order is Jetty's
 		return new JettyFilterChain(Stream
 			.of(select(mappings, FilterMapping::getPathSpecs, (spec) -> ServletPathSpec.match(spec, path, true)),
 					select(mappings, FilterMapping::getServletNames, servlet.getName()::equals),
-					select(mappings, FilterMapping::getServletNames, "*"::equals))
+					select(reversed, FilterMapping::getServletNames, "*"::equals))
 			.flatMap(Function.identity())
 			.map((mapping) -> handler.getFilter(mapping.getFilterName()))
 			.filter((filter) -> !filter.getClassName().endsWith(".websocket.servlet.WebSocketUpgradeFilter"))

@@ -4,6 +4,9 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.Servlet;
@@ -23,6 +26,7 @@ import org.apache.catalina.core.ApplicationMapping;
 import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.mapper.MappingData;
 import org.apache.tomcat.util.buf.MessageBytes;
+import org.apache.tomcat.util.descriptor.web.FilterMap;
 
 /** Maps paths and builds filter chains as Tomcat does for a client's request. */
 final class TomcatContainer implements Container {
@@ -42,6 +46,15 @@ final class TomcatContainer implements Container {
 	@Override
 	public ServletContext servletContext() {
 		return this.context.getServletContext();
+	}
+
+	@Override
+	public void placeFilters(String first, String last) {
+		List<FilterMap> maps = new ArrayList<>(List.of(this.context.findFilterMaps()));
+		maps.forEach(this.context::removeFilterMap);
+		maps.sort(Comparator
+			.comparingInt((map) -> map.getFilterName().equals(first) ? 0 : map.getFilterName().equals(last) ? 2 : 1));
+		maps.forEach(this.context::addFilterMap);
 	}
 
 	@Override

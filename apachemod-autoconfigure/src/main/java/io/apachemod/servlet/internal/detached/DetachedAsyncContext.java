@@ -50,7 +50,7 @@ final class DetachedAsyncContext implements AsyncContext {
 	private volatile long timeout = DEFAULT_TIMEOUT_MILLIS;
 
 	/** Whether the last dispatch has left the request asynchronous. */
-	private boolean open;
+	private volatile boolean open;
 
 	DetachedAsyncContext(Container container) {
 		this.container = container;
@@ -66,8 +66,9 @@ final class DetachedAsyncContext implements AsyncContext {
 		tell(earlier, AsyncListener::onStartAsync, null);
 	}
 
+	/** As in a container, a result that comes early counts only after the dispatch. */
 	boolean isStarted() {
-		return this.started;
+		return this.open;
 	}
 
 	void callBack(Event event) {
@@ -97,6 +98,7 @@ final class DetachedAsyncContext implements AsyncContext {
 		}
 		finally {
 			this.started = false;
+			this.open = false;
 			tell(this.listeners, AsyncListener::onComplete, null);
 			this.listeners.clear();
 			this.events.clear();

@@ -67,6 +67,9 @@ public final class ContainerHeaders {
 
 	/** Makes the table all that the container sends. */
 	void apply(int status) {
+		// A subrequest of an output filter's may have started a session
+		this.server.resume();
+		collectCookies();
 		clear();
 		this.response.setStatus(status);
 		this.table.forEach((name, values) -> {
@@ -124,7 +127,6 @@ public final class ContainerHeaders {
 	}
 
 	private void clear() {
-		this.server.resume();
 		if (this.writerTaken) {
 			// Only this frees the stream
 			Supplier<Map<String, String>> trailers = this.response.getTrailerFields();
