@@ -13,10 +13,14 @@
 	<artifactId>outside-app</artifactId>
 	<version>1</version>
 
+	<properties>
+		<starter>apachemod-spring-boot-starter</starter>
+	</properties>
+
 	<dependencies>
 		<dependency>
 			<groupId>io.apachemod</groupId>
-			<artifactId>apachemod-spring-boot-starter</artifactId>
+			<artifactId>${starter}</artifactId>
 			<version>0.1.0-SNAPSHOT</version>
 		</dependency>
 	</dependencies>
@@ -50,6 +54,35 @@
 					</plugin>
 				</plugins>
 			</build>
+		</profile>
+		<profile>
+			<id>tomcat</id>
+			<properties>
+				<starter>apachemod-spring-boot-starter-webmvc</starter>
+			</properties>
+		</profile>
+		<profile>
+			<id>jetty</id>
+			<properties>
+				<starter>apachemod-spring-boot-starter-webmvc</starter>
+			</properties>
+			<dependencies>
+				<dependency>
+					<groupId>io.apachemod</groupId>
+					<artifactId>${starter}</artifactId>
+					<version>0.1.0-SNAPSHOT</version>
+					<exclusions>
+						<exclusion>
+							<groupId>org.springframework.boot</groupId>
+							<artifactId>spring-boot-starter-tomcat</artifactId>
+						</exclusion>
+					</exclusions>
+				</dependency>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-jetty</artifactId>
+				</dependency>
+			</dependencies>
 		</profile>
 		<profile>
 			<id>gateway</id>

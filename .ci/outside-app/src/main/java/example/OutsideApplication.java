@@ -24,6 +24,11 @@ public class OutsideApplication {
 		return ResponseEntity.ok().header("Cache-Control", "max-age=600").body(line.repeat(500));
 	}
 
+	@GetMapping("/greeting")
+	String greeting() {
+		return "Hello";
+	}
+
 	public static void main(String[] args) {
 		SpringApplication.run(OutsideApplication.class, args);
 	}
