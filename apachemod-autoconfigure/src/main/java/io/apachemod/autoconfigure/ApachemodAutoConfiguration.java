@@ -35,7 +35,7 @@ import io.apachemod.hook.Modules;
 @AutoConfiguration
 @ConditionalOnApachemod
 @Import({ DefaultHooksConfiguration.class, WebFluxConfiguration.class, ServletConfiguration.class,
-		MvcControllerConfiguration.class })
+		ServletCheckConfiguration.class, MvcControllerConfiguration.class })
 public final class ApachemodAutoConfiguration {
 
 	@Bean

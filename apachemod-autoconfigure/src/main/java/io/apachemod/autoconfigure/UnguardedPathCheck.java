@@ -31,15 +31,28 @@ final class UnguardedPathCheck implements PostConfigHook {
 
 	private final ApplicationContext context;
 
-	UnguardedPathCheck(ApplicationContext context) {
+	private final boolean reactive;
+
+	private UnguardedPathCheck(ApplicationContext context, boolean reactive) {
 		this.context = context;
+		this.reactive = reactive;
+	}
+
+	static PostConfigHook forWebFlux(ApplicationContext context) {
+		return new UnguardedPathCheck(context, true);
+	}
+
+	static PostConfigHook forServlets(ApplicationContext context) {
+		return new UnguardedPathCheck(context, false);
 	}
 
 	@Override
 	public void postConfig(List<Server> servers) {
-		checkOwnHandler(servers);
-		checkBasePath(servers);
-		checkNettyRoutes(servers);
+		checkBasePath(servers, this.reactive ? "spring.webflux.base-path" : "server.servlet.context-path");
+		if (this.reactive) {
+			checkOwnHandler(servers);
+			checkNettyRoutes(servers);
+		}
 		if (ClassUtils.isPresent("org.springframework.boot.actuate.autoconfigure.web.server.ManagementPortType",
 				this.context.getClassLoader())) {
 			Actuator.check(this.context, servers);
@@ -60,9 +73,10 @@ final class UnguardedPathCheck implements PostConfigHook {
 		logger.warn("apachemod is off, and none of its rules apply. " + problem);
 	}
 
-	private void checkBasePath(List<Server> servers) {
-		String base = StringUtils.trimTrailingCharacter(StringUtils.trimLeadingCharacter(
-				this.context.getEnvironment().getProperty("spring.webflux.base-path", "").strip(), '/'), '/');
+	private void checkBasePath(List<Server> servers, String property) {
+		String base = StringUtils.trimTrailingCharacter(
+				StringUtils.trimLeadingCharacter(this.context.getEnvironment().getProperty(property, "").strip(), '/'),
+				'/');
 		if (base.isEmpty()) {
 			return;
 		}
@@ -70,7 +84,7 @@ final class UnguardedPathCheck implements PostConfigHook {
 			.stream()
 			.filter((rule) -> rule.location() != null
 					&& (StringUtils.trimLeadingCharacter(rule.location(), '^') + "/").startsWith("/" + base + "/")),
-				"A location is matched below spring.webflux.base-path, so leave /" + base + " out of its path. "
+				"A location is matched below " + property + ", so leave /" + base + " out of its path. "
 						+ "If the application's own paths begin with it again, write a match such as ^(/" + base
 						+ ")(/|$).");
 	}

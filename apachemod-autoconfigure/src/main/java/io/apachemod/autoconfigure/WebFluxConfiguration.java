@@ -65,7 +65,7 @@ class WebFluxConfiguration {
 
 	@Bean
 	PostConfigHook apachemodUnguardedPathCheck(ApplicationContext context) {
-		return new UnguardedPathCheck(context);
+		return UnguardedPathCheck.forWebFlux(context);
 	}
 
 	/** By name, as Reactor Netty may be missing. */

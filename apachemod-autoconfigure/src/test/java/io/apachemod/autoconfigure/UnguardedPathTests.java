@@ -1,12 +1,12 @@
 package io.apachemod.autoconfigure;
 
+import java.io.IOException;
+
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.reactor.netty.NettyRouteProvider;
-import org.springframework.boot.test.context.runner.WebApplicationContextRunner;
 import org.springframework.boot.web.server.WebServer;
 import org.springframework.boot.web.server.reactive.ReactiveWebServerFactory;
 import org.springframework.context.ApplicationContext;
@@ -14,9 +14,9 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 
-import io.apachemod.hook.AccessCheckerHook;
-import io.apachemod.hook.Outcome;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
@@ -28,42 +28,15 @@ class UnguardedPathTests {
 
 	private static final String OWN_PORT = "management.server: { port: 0, address: 127.0.0.1 }\n";
 
-	private final WebApplicationContextRunner servlet = new WebApplicationContextRunner()
-		.withConfiguration(AutoConfigurations.of(ServletNoticeAutoConfiguration.class));
-
-	@ParameterizedTest
-	@ValueSource(
-			strings = { "require=all denied", "locations[0].require[0]=valid-user", "locations[1].requireAll=ip ::1",
-					"virtual-hosts[0].locations[0].limits[0].deny[0]=from all", "order=allow,deny",
-					"config-file=httpd.conf", "directories[0].allow-override=All", "rewrite.rule[0]=^/admin - [NC,F]" })
-	void servletApplicationWithAnAccessRule(String rule) {
-		this.servlet.withPropertyValues("apachemod." + rule)
-			.run((context) -> assertThat(context).getFailure()
-				.rootCause()
-				.hasMessageContainingAll("apachemod." + rule.replaceAll("\\W.*", ""), "servlet application"));
-		this.servlet.withPropertyValues("apachemod." + rule, "apachemod.enabled=false")
-			.run((context) -> assertThat(context).hasNotFailed());
-	}
-
 	@Test
-	void servletApplicationWithAnAccessHook() {
-		this.servlet.withBean("guard", AccessCheckerHook.class, () -> (request) -> Outcome.status(403))
-			.run((context) -> assertThat(context).getFailure().rootCause().hasMessageContaining("'guard'"));
-	}
-
-	@Test
-	void servletApplicationWithOtherSettingsStarts() {
-		this.servlet.withPropertyValues("apachemod.cache.enable[0]=mem /", "apachemod.require=all granted")
-			.run((context) -> assertThat(context).hasNotFailed());
-	}
-
-	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "It is about a bean of WebFlux's")
 	void handlerThatLeavesTheStagesOut() {
 		assertRefused(DENIED.formatted("/admin"), "own HttpHandler", BareHandler.class);
 		TestServer.start("", BareHandler.class).close();
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "It is about a bean of WebFlux's")
 	void handlerThatIsBuiltFromTheContextKeepsTheRules() {
 		try (TestServer server = TestServer.start(DENIED.formatted("/admin"), BuiltHandler.class)) {
 			assertThat(server.get("/admin").status()).isEqualTo(403);
@@ -78,22 +51,25 @@ class UnguardedPathTests {
 	}
 
 	@Test
-	void ruleForTheWholeSiteIsNotOneForTheManagementPort() {
+	void ruleForTheWholeSiteIsNotOneForTheManagementPort() throws IOException {
 		try (TestServer server = TestServer.start(OWN_PORT + DENIED.formatted("/"))) {
 			assertThat(server.get("/").status()).isEqualTo(403);
+			int port = server.context().getEnvironment().getRequiredProperty("local.management.port", Integer.class);
+			assertThat(TestServer.raw(port, "GET /actuator/health HTTP/1.0\r\n\r\n")).contains(" 200", "UP");
 		}
 	}
 
 	@Test
 	void locationThatRepeatsTheBasePath() {
-		assertRefused("spring.webflux.base-path: /shop\n" + DENIED.formatted("/shop/admin"), "leave /shop out");
-		try (TestServer server = TestServer
-			.start("spring.webflux.base-path: /shop\n" + DENIED.formatted("/shopping"))) {
+		String property = WebStack.current().isServlet() ? "server.servlet.context-path" : "spring.webflux.base-path";
+		assertRefused(property + ": /shop\n" + DENIED.formatted("/shop/admin"), property + ", so leave /shop out");
+		try (TestServer server = TestServer.start(property + ": /shop\n" + DENIED.formatted("/shopping"))) {
 			assertThat(server.get("/shop/shopping").status()).isEqualTo(403);
 		}
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "It is about a bean of WebFlux's")
 	void ruleThatCoversRoutesOfReactorNetty() {
 		assertRefused(DENIED.formatted("/"), "Reactor Netty serves", NettyRoutes.class);
 		assertRefused("spring.rsocket.server.mapping-path: /rsocket\n" + DENIED.formatted("/rsocket"),
@@ -102,6 +78,7 @@ class UnguardedPathTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "It is about a bean of WebFlux's")
 	void webFluxOnAnotherServer() {
 		assertThatException().isThrownBy(() -> TestServer.start("", OtherServer.class))
 			.havingRootCause()

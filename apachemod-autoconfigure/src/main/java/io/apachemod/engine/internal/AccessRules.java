@@ -31,7 +31,7 @@ public final class AccessRules {
 	}
 
 	/** Tells whether a line says who may have a resource, other than everybody. */
-	public static boolean mayKeepOut(String property, String value) {
+	private static boolean mayKeepOut(String property, String value) {
 		return PROPERTIES.contains(property) && !(property + " " + value.strip())
 			.matches("(?i)require (Require )?all granted|allow (Allow )?from all|order deny\\W+allow");
 	}

@@ -54,9 +54,9 @@ final class DetachedTransport extends ServletTransport {
 	}
 
 	static Transport of(ServletTransport parent, RequestHead head, BrigadeSink sink) {
-		return new DetachedTransport(parent,
-				new DetachedRequest(head, parent.connection(), parent.application.container(),
- parent.isOpen() ? parent.server.request().getSession(false) : null), head, sink);
+		return new DetachedTransport(parent, new DetachedRequest(head, parent.connection(),
+				parent.application.container(), parent.isOpen() ? parent.server.request().getSession(false) : null),
+				head, sink);
 	}
 
 	@Override

@@ -148,7 +148,8 @@ class CacheWithSecurityTests {
 						(rules) -> rules.requestMatchers("/secret/**").authenticated().anyRequest().permitAll())
 				.httpBasic(Customizer.withDefaults())
 				.formLogin(Customizer.withDefaults())
-				.userDetailsService(new InMemoryUserDetailsManager(User.withUsername("ann").password("{noop}pw").build()))
+				.userDetailsService(
+						new InMemoryUserDetailsManager(User.withUsername("ann").password("{noop}pw").build()))
 				.csrf((csrf) -> csrf.disable())
 				.build();
 		}

@@ -144,8 +144,7 @@ final class FilteredInputStream extends ServletInputStream {
 		Objects.requireNonNull(listener, "listener");
 		Assert.state(this.nonBlocking == null, "A ReadListener has been set already");
 		Assert.state(this.request.isAsyncStarted(), "A ReadListener needs a request that is asynchronous");
-		NonBlockingInput input = new NonBlockingInput(listener, this, this.source, this.request,
-				this.thread.context());
+		NonBlockingInput input = new NonBlockingInput(listener, this, this.source, this.request, this.thread.context());
 		this.nonBlocking = input;
 		try {
 			input.start();

@@ -141,7 +141,9 @@ final class NonBlockingInput implements ReadListener {
 		}
 	}
 
-	/** As in a container, the request ends after this unless the application sees to it. */
+	/**
+	 * As in a container, the request ends after this unless the application sees to it.
+	 */
 	private void fail(Throwable ex) {
 		this.ended = true;
 		try {

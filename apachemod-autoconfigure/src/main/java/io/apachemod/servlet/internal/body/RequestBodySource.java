@@ -62,7 +62,8 @@ public final class RequestBodySource {
 	private static Brigade read(ServletInputStream in) throws IOException {
 		byte[] piece = new byte[PIECE];
 		int count = in.read(piece);
-		return Brigade.of((count < 0) ? Bucket.eos() : Bucket.of((count == PIECE) ? piece : Arrays.copyOf(piece, count)));
+		return Brigade
+			.of((count < 0) ? Bucket.eos() : Bucket.of((count == PIECE) ? piece : Arrays.copyOf(piece, count)));
 	}
 
 	/** Tells whether the filters may hold bytes that the container knows nothing of. */

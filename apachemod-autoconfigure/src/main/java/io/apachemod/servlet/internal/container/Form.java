@@ -16,7 +16,8 @@ public interface Form {
 
 	/**
 	 * Returns the fields of an encoded or a multipart form, and none for any other body.
-	 * @param queryParameters how many values the query has, which may count toward a limit
+	 * @param queryParameters how many values the query has, which may count toward a
+	 * limit
 	 * @param streamTaken whether the application has asked for the body itself
 	 */
 	MultiValueMap<String, String> fields(int queryParameters, boolean streamTaken);

@@ -142,8 +142,8 @@ final class JettyForm implements Form {
 		for (Part part : parts.getParts()) {
 			if (isField(part)) {
 				String type = part.getContentType();
-				this.fields.add(part.getName(),
-						text(part, charset((type != null) ? MimeTypes.getCharsetFromContentType(type) : null, charset)));
+				this.fields.add(part.getName(), text(part,
+						charset((type != null) ? MimeTypes.getCharsetFromContentType(type) : null, charset)));
 			}
 		}
 	}
@@ -175,7 +175,9 @@ final class JettyForm implements Form {
 				: new HttpException.IllegalStateException(400, reason, cause);
 	}
 
-	/** What Jetty's parser reads of a request. It keeps its result out of the real one. */
+	/**
+	 * What Jetty's parser reads of a request. It keeps its result out of the real one.
+	 */
 	private final class FilteredRequest extends Request.Wrapper {
 
 		private final Content.Source content = new InputStreamContentSource(JettyForm.this.body);

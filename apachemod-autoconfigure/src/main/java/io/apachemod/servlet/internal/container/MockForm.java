@@ -40,8 +40,10 @@ final class MockForm implements Form {
 		if (!streamTaken && this.request.getMethod().equals("POST") && StringUtils
 			.startsWithIgnoreCase(this.request.getContentType(), MediaType.APPLICATION_FORM_URLENCODED_VALUE)) {
 			try {
-				Charset charset = Charset.forName(Objects.requireNonNullElse(this.request.getCharacterEncoding(), "UTF-8"));
-				for (String pair : StringUtils.tokenizeToStringArray(StreamUtils.copyToString(this.body, charset), "&")) {
+				Charset charset = Charset
+					.forName(Objects.requireNonNullElse(this.request.getCharacterEncoding(), "UTF-8"));
+				for (String pair : StringUtils.tokenizeToStringArray(StreamUtils.copyToString(this.body, charset),
+						"&")) {
 					String[] field = pair.split("=", 2);
 					this.fields.add(URLDecoder.decode(field[0], charset),
 							(field.length == 2) ? URLDecoder.decode(field[1], charset) : "");

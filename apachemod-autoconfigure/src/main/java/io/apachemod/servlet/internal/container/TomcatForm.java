@@ -101,9 +101,9 @@ final class TomcatForm implements Form {
 		if ("multipart/form-data".equals(type) && multipartConfig() != null) {
 			parts();
 		}
-		else if ("application/x-www-form-urlencoded".equals(type)
-				&& StringUtils.commaDelimitedListToSet(StringUtils.trimAllWhitespace(this.connector.getParseBodyMethods()))
-					.contains(this.request.getMethod())) {
+		else if ("application/x-www-form-urlencoded".equals(type) && StringUtils
+			.commaDelimitedListToSet(StringUtils.trimAllWhitespace(this.connector.getParseBodyMethods()))
+			.contains(this.request.getMethod())) {
 			byte[] form = readEncoded();
 			Parameters parsed = new Parameters();
 			parsed.setURLDecoder(new UDecoder());
@@ -209,7 +209,8 @@ final class TomcatForm implements Form {
 		upload.setPartHeaderSizeMax(this.connector.getMaxPartHeaderSize());
 		int parameters = parametersLeft();
 		int parts = this.connector.getMaxPartCount();
-		upload.setFileCountMax((parameters < 0 || parts < 0) ? Math.max(parameters, parts) : Math.min(parameters, parts));
+		upload
+			.setFileCountMax((parameters < 0 || parts < 0) ? Math.max(parameters, parts) : Math.min(parameters, parts));
 		return upload;
 	}
 

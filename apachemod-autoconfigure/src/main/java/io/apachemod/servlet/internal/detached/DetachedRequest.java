@@ -66,7 +66,8 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 
 	private @Nullable String charset;
 
-	public DetachedRequest(RequestHead head, Connection connection, Container container, @Nullable HttpSession session) {
+	public DetachedRequest(RequestHead head, Connection connection, Container container,
+			@Nullable HttpSession session) {
 		this.session = session;
 		this.head = head;
 		this.connection = connection;
@@ -124,7 +125,8 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 	@Override
 	public @Nullable HttpSession getSession(boolean create) {
 		HttpServletRequest main = this.main;
-		Assert.state(main != null || this.session != null || !create, "A revalidation in the background has no client to start a session with");
+		Assert.state(main != null || this.session != null || !create,
+				"A revalidation in the background has no client to start a session with");
 		return (main != null) ? main.getSession(create) : this.session;
 	}
 
@@ -399,7 +401,8 @@ public final class DetachedRequest implements HttpServletRequest, ServletConnect
 
 	@Override
 	public @Nullable String getRequestedSessionId() {
-		return (this.main == null && this.session != null) ? this.session.getId() : ofMain(HttpServletRequest::getRequestedSessionId);
+		return (this.main == null && this.session != null) ? this.session.getId()
+				: ofMain(HttpServletRequest::getRequestedSessionId);
 	}
 
 	@Override

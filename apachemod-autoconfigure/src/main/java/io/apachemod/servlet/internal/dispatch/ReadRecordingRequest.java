@@ -229,7 +229,9 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 		return super.getLocalPort();
 	}
 
-	/** After a time-out or an error, a listener may end half a body as if it were whole. */
+	/**
+	 * After a time-out or an error, a listener may end half a body as if it were whole.
+	 */
 	private record Interruption(RequestReadRecorder reads) implements AsyncListener {
 
 		@Override

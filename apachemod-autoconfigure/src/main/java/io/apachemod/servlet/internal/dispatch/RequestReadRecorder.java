@@ -87,7 +87,8 @@ final class RequestReadRecorder {
 
 	private volatile boolean forOneClient;
 
-	RequestReadRecorder(ChoiceRecord seen, @Nullable ResolvedLocale locale, Collection<String> attributes, BooleanSupplier committed) {
+	RequestReadRecorder(ChoiceRecord seen, @Nullable ResolvedLocale locale, Collection<String> attributes,
+			BooleanSupplier committed) {
 		this.given = Set.copyOf(attributes);
 		this.committed = committed;
 		this.seen = seen;

@@ -81,13 +81,13 @@ public final class ServletDispatch extends AbstractDispatch {
 		if (this.arrival == null && Thread.currentThread() == this.thread) {
 			LocaleContext held = LocaleContextHolder.getLocaleContext();
 			this.arrival = new Arrival(MVC ? new ResolvedLocale(this.request) : null,
-					(held != null) ? ChoiceRecord.describeLocale(held) : "",
-					Users.isKnown(this.request));
+					(held != null) ? ChoiceRecord.describeLocale(held) : "", Users.isKnown(this.request));
 		}
 	}
 
 	/** Calls the servlet, in the thread of the web filters. */
-	public void callServlet(HttpServletRequest request, ServletResponse response, FilterChain chain) throws IOException, ServletException {
+	public void callServlet(HttpServletRequest request, ServletResponse response, FilterChain chain)
+			throws IOException, ServletException {
 		ChoiceRecord seen = begin();
 		chain.doFilter((seen != null) ? watched(request, response, seen) : request, response);
 	}
@@ -96,7 +96,7 @@ public final class ServletDispatch extends AbstractDispatch {
 		prepare();
 		Arrival arrival = this.arrival;
 		RequestReadRecorder reads = new RequestReadRecorder(seen, (arrival != null) ? arrival.locale() : null,
- Collections.list(request.getAttributeNames()), response::isCommitted);
+				Collections.list(request.getAttributeNames()), response::isCommitted);
 		this.reads = reads;
 		// The web filters of a subrequest may know a user where its request's knew none
 		if (this.whole != null && (givesSessionAway() || (valueOf(USER) == null && this.whole.valueOf(USER) != null))) {

@@ -190,7 +190,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 			setContentLengthLong(-1);
 		}
 		setStatus(status);
-		asHandler(HttpHeaders.LOCATION, () -> setHeader(HttpHeaders.LOCATION, this.server.redirectLocation(location, this.owner.request())));
+		asHandler(HttpHeaders.LOCATION,
+				() -> setHeader(HttpHeaders.LOCATION, this.server.redirectLocation(location, this.owner.request())));
 		if (this.server.endsAtDeclaredLength()) {
 			this.body.close();
 		}

@@ -71,7 +71,9 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 		this.handlerReached = true;
 	}
 
-	/** Counts a header as the handler's, but none that a wrapper sets on that occasion. */
+	/**
+	 * Counts a header as the handler's, but none that a wrapper sets on that occasion.
+	 */
 	synchronized void asHandler(String name, Runnable call) {
 		String before = this.setByHandler;
 		this.setByHandler = name;

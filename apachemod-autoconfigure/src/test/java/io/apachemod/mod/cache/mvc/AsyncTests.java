@@ -92,8 +92,8 @@ class AsyncTests {
 		String path = Pages.path(kind);
 		assertThat(Origin.status(this.server.get(path))).isEqualTo("fwd=uri-miss; stored");
 		Reply hit = this.server.get(path);
-		assertThat(List.of(Origin.status(hit), hit.text(), hit.header("X-Frame-Options"))).containsExactly("hit; ttl=60",
-				"call 1", "DENY");
+		assertThat(List.of(Origin.status(hit), hit.text(), hit.header("X-Frame-Options")))
+			.containsExactly("hit; ttl=60", "call 1", "DENY");
 		Eventually.holds(() -> assertThat(meters.find("http.server.requests").tag("uri", "/" + kind + "/*").timers())
 			.singleElement()
 			.matches((timer) -> timer.count() == 2));
@@ -271,7 +271,8 @@ class AsyncTests {
 		}
 
 		@GetMapping("/detour/{how}/*")
-		void detour(@PathVariable String how, HttpServletRequest request, HttpServletResponse response) throws Exception {
+		void detour(@PathVariable String how, HttpServletRequest request, HttpServletResponse response)
+				throws Exception {
 			response.setHeader("Cache-Control", "public, max-age=60");
 			switch (how) {
 				case "forward" -> request.getRequestDispatcher("/secret/1").forward(request, response);
@@ -318,8 +319,9 @@ class AsyncTests {
 			DeferredResult<ResponseEntity<String>> result = new DeferredResult<>();
 			new Thread(new FutureTask<>(() -> {
 				pass(gate);
-				return (failure != null) ? result.setErrorResult(new IllegalStateException("expected by the test")) : result
-					.setResult(ResponseEntity.ok().header("Cache-Control", "max-age=60, " + and).body("call " + call));
+				return (failure != null) ? result.setErrorResult(new IllegalStateException("expected by the test"))
+						: result.setResult(
+								ResponseEntity.ok().header("Cache-Control", "max-age=60, " + and).body("call " + call));
 			})).start();
 			return result;
 		}
@@ -335,7 +337,8 @@ class AsyncTests {
 		}
 
 		@GetMapping("/context/*")
-		void context(HttpServletRequest request, HttpServletResponse response, @RequestParam(defaultValue = "a") String and) {
+		void context(HttpServletRequest request, HttpServletResponse response,
+				@RequestParam(defaultValue = "a") String and) {
 			CountDownLatch gate = this.gate.getAndSet(null);
 			int call = this.pages.fresh(response, "max-age=60, " + and);
 			AsyncContext async = request.startAsync();
@@ -424,11 +427,16 @@ class AsyncTests {
 		@Bean
 		SecurityFilterChain chain(HttpSecurity http) {
 			return http
-				.authorizeHttpRequests(
-						(rules) -> rules.requestMatchers("/secret/**").authenticated()
-				.requestMatchers("/badge/**").access((user, context) -> new AuthorizationDecision(context.getRequest().getHeader("X-Badge") != null)).anyRequest().permitAll())
+				.authorizeHttpRequests((rules) -> rules.requestMatchers("/secret/**")
+					.authenticated()
+					.requestMatchers("/badge/**")
+					.access((user,
+							context) -> new AuthorizationDecision(context.getRequest().getHeader("X-Badge") != null))
+					.anyRequest()
+					.permitAll())
 				.formLogin(Customizer.withDefaults())
-				.userDetailsService(new InMemoryUserDetailsManager(User.withUsername("ann").password("{noop}pw").build()))
+				.userDetailsService(
+						new InMemoryUserDetailsManager(User.withUsername("ann").password("{noop}pw").build()))
 				.csrf((csrf) -> csrf.disable())
 				.build();
 		}

@@ -239,8 +239,8 @@ class DispatchTests {
 				@Override
 				public void afterCompletion(HttpServletRequest request, HttpServletResponse response, Object handler,
 						Exception ex) {
-					request.setAttribute("log", request.getRemoteAddr() + request.getHeader("User-Agent")
-							+ request.getAttribute("begun"));
+					request.setAttribute("log",
+							request.getRemoteAddr() + request.getHeader("User-Agent") + request.getAttribute("begun"));
 				}
 			}).addPathPatterns("/tenant/*", "/logged/*");
 		}

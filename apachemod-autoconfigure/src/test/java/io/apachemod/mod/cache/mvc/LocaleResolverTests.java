@@ -43,7 +43,8 @@ class LocaleResolverTests {
 	private static final ThreadLocal<String> LANGUAGE = new ThreadLocal<>();
 
 	private static TestServer start(String resolver) {
-		return TestServer.start("{ resolver: " + resolver + ", apachemod.cache.enable: [mem /] }", Pages.class, App.class);
+		return TestServer.start("{ resolver: " + resolver + ", apachemod.cache.enable: [mem /] }", Pages.class,
+				App.class);
 	}
 
 	@ParameterizedTest
@@ -83,7 +84,8 @@ class LocaleResolverTests {
 	@Test
 	void timeZoneCountsAndABadCookieIsNoHit() {
 		try (TestServer server = start("cookie")) {
-			assertThat(Stream.of("UTC", "CET", "UTC").map((zone) -> server.get("/zone/1", "Cookie: lang=de/" + zone).text()))
+			assertThat(Stream.of("UTC", "CET", "UTC")
+				.map((zone) -> server.get("/zone/1", "Cookie: lang=de/" + zone).text()))
 				.containsExactly("UTC", "CET", "UTC");
 			assertThat(server.bean(Pages.class).calls).hasValue(2);
 			assertThat(server.get("/zone/1", "Cookie: lang=de/Nowhere").status()).isEqualTo(500);

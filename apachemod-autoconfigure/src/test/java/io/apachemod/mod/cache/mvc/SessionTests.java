@@ -361,14 +361,22 @@ class SessionTests {
 		@Bean
 		RouterFunction<ServerResponse> routes() {
 			return RouterFunctions.route()
-				.path("/stateless", (nested) -> nested.GET("/route/{id}",
-						(request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body("routed")).GET("/routed-token/{id}", (request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body(((CsrfToken) request.attribute("_csrf").orElseThrow()).getToken())))
+				.path("/stateless",
+						(nested) -> nested
+							.GET("/route/{id}",
+									(request) -> ServerResponse.ok().header("Cache-Control", PUBLIC).body("routed"))
+							.GET("/routed-token/{id}",
+									(request) -> ServerResponse.ok()
+										.header("Cache-Control", PUBLIC)
+										.body(((CsrfToken) request.attribute("_csrf").orElseThrow()).getToken())))
 				.build();
 		}
 
 	}
 
-	/** Below /bare there is no Spring Security, whose firewall refuses an id in the URL. */
+	/**
+	 * Below /bare there is no Spring Security, whose firewall refuses an id in the URL.
+	 */
 	static class Filters {
 
 		private final Map<String, HttpSession> sessions = new ConcurrentHashMap<>();
@@ -417,7 +425,8 @@ class SessionTests {
 					request.getSession();
 				}
 				if (name != null && path.contains("/context/")) {
-					SecurityContextHolder.getContext().setAuthentication(new TestingAuthenticationToken(name, "", "USER"));
+					SecurityContextHolder.getContext()
+						.setAuthentication(new TestingAuthenticationToken(name, "", "USER"));
 				}
 				chain.doFilter((name == null || !path.contains("/container/")) ? request
 						: new HttpServletRequestWrapper(request) {

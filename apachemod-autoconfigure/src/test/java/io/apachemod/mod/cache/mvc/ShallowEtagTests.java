@@ -80,8 +80,8 @@ class ShallowEtagTests {
 		assertThat(List.of(Origin.status(confirmed), confirmed.status(), confirmed.header("ETag"), confirmed.text()))
 			.containsExactly("fwd=stale; fwd-status=304; stored", 200, tag, Bodies.text(5000));
 		Reply hit = this.server.get(path, coding);
-		assertThat(List.of(Origin.status(hit), hit.header("ETag"), hit.header("Content-Type"))).containsExactly("hit; ttl=60",
-				tag, confirmed.header("Content-Type"));
+		assertThat(List.of(Origin.status(hit), hit.header("ETag"), hit.header("Content-Type")))
+			.containsExactly("hit; ttl=60", tag, confirmed.header("Content-Type"));
 		this.pages.clock.advanceSeconds(61);
 		assertThat(this.server.get(path, coding, "If-None-Match: " + tag).status()).isEqualTo(304);
 	}

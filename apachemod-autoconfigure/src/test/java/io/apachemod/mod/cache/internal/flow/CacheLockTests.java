@@ -212,7 +212,8 @@ class CacheLockTests {
 		/** A container's thread waits for the lock, unless it has been given back. */
 		synchronized int count() {
 			return this.count.get() + (int) this.inside.stream()
-				.filter((thread) -> Set.of(Thread.State.WAITING, Thread.State.TIMED_WAITING).contains(thread.getState()))
+				.filter((thread) -> Set.of(Thread.State.WAITING, Thread.State.TIMED_WAITING)
+					.contains(thread.getState()))
 				.count();
 		}
 

@@ -61,7 +61,8 @@ class MvcChoices implements WebMvcConfigurer {
 	}
 
 	private static String versionCookie(HttpServletRequest request) {
-		Cookie cookie = request.getRequestURI().startsWith("/versioned") ? WebUtils.getCookie(request, "version") : null;
+		Cookie cookie = request.getRequestURI().startsWith("/versioned") ? WebUtils.getCookie(request, "version")
+				: null;
 		return (cookie != null) ? cookie.getValue() : null;
 	}
 
@@ -131,11 +132,14 @@ class MvcChoices implements WebMvcConfigurer {
 	@GetMapping("/late/{id}")
 	ResponseEntity<StreamingResponseBody> late() {
 		this.app.calls.incrementAndGet();
-		return ResponseEntity.ok().cacheControl(ImplicitVaryApp.MINUTE).contentType(MediaType.TEXT_PLAIN).body((out) -> {
-			out.write("in ".getBytes(StandardCharsets.UTF_8));
-			out.flush();
-			out.write(LocaleContextHolder.getLocale().toString().getBytes(StandardCharsets.UTF_8));
-		});
+		return ResponseEntity.ok()
+			.cacheControl(ImplicitVaryApp.MINUTE)
+			.contentType(MediaType.TEXT_PLAIN)
+			.body((out) -> {
+				out.write("in ".getBytes(StandardCharsets.UTF_8));
+				out.flush();
+				out.write(LocaleContextHolder.getLocale().toString().getBytes(StandardCharsets.UTF_8));
+			});
 	}
 
 	@Bean
@@ -152,7 +156,11 @@ class MvcChoices implements WebMvcConfigurer {
 	private HandlerFunction<ServerResponse> text(String text) {
 		return (request) -> {
 			this.app.calls.incrementAndGet();
-			return ServerResponse.ok().cacheControl(ImplicitVaryApp.MINUTE).eTag("7").contentType(MediaType.TEXT_PLAIN).body(text);
+			return ServerResponse.ok()
+				.cacheControl(ImplicitVaryApp.MINUTE)
+				.eTag("7")
+				.contentType(MediaType.TEXT_PLAIN)
+				.body(text);
 		};
 	}
 

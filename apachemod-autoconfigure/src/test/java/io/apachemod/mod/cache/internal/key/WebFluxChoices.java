@@ -157,7 +157,11 @@ class WebFluxChoices implements WebFluxConfigurer {
 	private HandlerFunction<ServerResponse> text(String text) {
 		return (request) -> {
 			this.app.calls.incrementAndGet();
-			return ServerResponse.ok().cacheControl(ImplicitVaryApp.MINUTE).eTag("7").contentType(MediaType.TEXT_PLAIN).bodyValue(text);
+			return ServerResponse.ok()
+				.cacheControl(ImplicitVaryApp.MINUTE)
+				.eTag("7")
+				.contentType(MediaType.TEXT_PLAIN)
+				.bodyValue(text);
 		};
 	}
 
