@@ -128,6 +128,27 @@ class ArchitectureTests {
 			.check(MAIN);
 	}
 
+	/** An application has the jars of one stack only. */
+	@Test
+	void eachStackIsKnownOnlyToItsAdapterAndItsWiring() {
+		assertOnly(
+				"io\\.apachemod\\.(servlet\\..*|autoconfigure\\.(Servlet|Mvc).*|test\\.(ServletStack|FragmentedRequest).*)",
+				"jakarta.servlet..", "org.springframework.web.servlet..", "org.springframework.boot..servlet..",
+				"org.springframework.boot.webmvc..", "io.apachemod.servlet..");
+		assertOnly("io\\.apachemod\\.(webflux\\..*|autoconfigure\\.WebFlux.*|test\\.ReactiveStack)",
+				"org.springframework.web.reactive..", "org.springframework.boot.webflux..",
+				"org.springframework.boot.reactor..");
+	}
+
+	private static void assertOnly(String users, String... packages) {
+		noClasses().that()
+			.haveNameNotMatching(users)
+			.should()
+			.dependOnClassesThat()
+			.resideInAnyPackage(packages)
+			.check(MAIN);
+	}
+
 	@Test
 	void roomsOfCompressionImportOneWay() {
 		assertRooms("io.apachemod.mod.compress.internal", "response", "request", "coding", "settings");

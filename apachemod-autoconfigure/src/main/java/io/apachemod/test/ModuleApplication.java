@@ -11,16 +11,14 @@ import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.context.annotation.Configurations;
 import org.springframework.boot.context.annotation.ImportCandidates;
 import org.springframework.boot.convert.ApplicationConversionService;
-import org.springframework.boot.web.context.reactive.AnnotationConfigReactiveWebApplicationContext;
-import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCustomizer;
+import org.springframework.context.annotation.AnnotatedBeanDefinitionReader;
+import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.Ordered;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.http.server.reactive.HttpHandler;
 import org.springframework.http.server.reactive.ServerHttpRequest;
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
-import org.springframework.web.server.WebHandler;
-import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.InsertFilterHook;
@@ -31,28 +29,26 @@ import io.apachemod.request.Request;
 /** An application of a module and the built-in ones, which runs one request at a time. */
 final class ModuleApplication {
 
-	private final AnnotationConfigReactiveWebApplicationContext context = new AnnotationConfigReactiveWebApplicationContext();
+	private final GenericApplicationContext context;
 
 	private final Hooks hooks = new Hooks();
 
 	private final HttpHandler application;
 
 	ModuleApplication(Class<?> module, String... properties) {
-		this.context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("test", parse(properties)));
+		Map<String, Object> settings = parse(properties);
+		WebStack stack = WebStack.choose(settings.get("spring.main.web-application-type"));
+		this.context = stack.createContext();
+		this.context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("test", settings));
 		// As SpringApplication does, so that 5s is a Duration
 		this.context.getEnvironment().setConversionService(new ApplicationConversionService());
 		this.context.getBeanFactory().setConversionService(ApplicationConversionService.getSharedInstance());
-		this.context.register(module);
-		this.context.register(builtInModules());
+		AnnotatedBeanDefinitionReader configurations = new AnnotatedBeanDefinitionReader(this.context);
+		configurations.register(module);
+		configurations.register(builtInModules());
 		this.context.registerBean("moduleTesterHooks", Hooks.class, () -> this.hooks);
-		this.context.registerBean(WebHttpHandlerBuilder.WEB_HANDLER_BEAN_NAME, WebHandler.class,
-				() -> (exchange) -> exchange.getResponse().setComplete());
 		this.context.refresh();
-		WebHttpHandlerBuilder builder = WebHttpHandlerBuilder.applicationContext(this.context);
-		this.context.getBeanProvider(WebHttpHandlerBuilderCustomizer.class)
-			.orderedStream()
-			.forEach((customizer) -> customizer.customize(builder));
-		this.application = builder.build();
+		this.application = stack.connect(this.context);
 	}
 
 	private static Map<String, Object> parse(String... properties) {

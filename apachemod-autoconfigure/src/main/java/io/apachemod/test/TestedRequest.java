@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.http.HttpStatusCode;
 import org.springframework.http.server.reactive.HttpHandler;
@@ -48,16 +49,19 @@ final class TestedRequest {
 		}
 	}
 
+	/** Returns the bytes of a buffer, and releases it. */
+	static byte[] consume(DataBuffer buffer) {
+		byte[] bytes = new byte[buffer.readableByteCount()];
+		buffer.read(bytes);
+		DataBufferUtils.release(buffer);
+		return bytes;
+	}
+
 	Answer run(HttpHandler application, ServerHttpRequest sent) {
 		ByteArrayOutputStream body = new ByteArrayOutputStream();
 		MockServerHttpResponse response = new MockServerHttpResponse();
 		// A buffer that reached then() would be released again, which hides a leak
-		response.setWriteHandler((parts) -> parts.map((part) -> {
-			byte[] bytes = new byte[part.readableByteCount()];
-			part.read(bytes);
-			DataBufferUtils.release(part);
-			return bytes;
-		}).doOnNext(body::writeBytes).then());
+		response.setWriteHandler((parts) -> parts.map(TestedRequest::consume).doOnNext(body::writeBytes).then());
 		try {
 			application.handle(sent, response)
 				.then(Mono.defer(() -> (this.request != null) ? this.ended.asMono() : Mono.empty()))

@@ -1,5 +1,7 @@
 package io.apachemod.test;
 
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -7,8 +9,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-import org.junit.jupiter.api.AutoClose;
+import jakarta.servlet.Filter;
+import jakarta.servlet.http.HttpServletResponse;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.AfterParameterizedClassInvocation;
+import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
@@ -19,6 +26,7 @@ import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.HttpStatus;
 import org.springframework.mock.http.server.reactive.MockServerHttpRequest;
 import org.springframework.web.server.ResponseStatusException;
+import org.springframework.web.server.WebFilter;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
@@ -28,16 +36,49 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.Streams;
 import io.apachemod.hook.AccessCheckerHook;
+import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.testing.Bodies;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
+@ParameterizedClass
+@ValueSource(strings = { "reactive", "servlet" })
 class ModuleTesterTests {
 
-	@AutoClose
-	private static final ModuleTester tester = ModuleTester.start(Samples.class);
+	private static String stack;
+
+	private static ModuleTester tester;
+
+	@Parameter
+	private String applicationType;
+
+	@BeforeParameterizedClassInvocation
+	static void start(String applicationType) {
+		stack = "spring.main.web-application-type=" + applicationType;
+		tester = ModuleTester.start(Samples.class, stack);
+	}
+
+	@AfterParameterizedClassInvocation
+	static void stop() {
+		tester.close();
+	}
+
+	@Test
+	void passesTheRequestOnAsItWasBuilt() {
+		Answer answer = tester.exchange(MockServerHttpRequest.put("https://shop.example/echo/a b?q={q}", "1 2")
+			.header("X-Sent", "yes")
+			.remoteAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 7))
+			.body("sent"));
+		assertThat(answer.text()).isEqualTo("PUT https://shop.example/ /echo/a b q=1%202 yes 7 sent");
+	}
+
+	@Test
+	void runsTheModulesOwnFilterOfThatStack() {
+		assertThat(tester.exchange(MockServerHttpRequest.get("/").build()).headers().get("X-Filter"))
+			.containsExactly(this.applicationType);
+	}
 
 	@Test
 	void runsAHook() {
@@ -47,7 +88,8 @@ class ModuleTesterTests {
 
 	@Test
 	void takesSettings() {
-		try (ModuleTester configured = ModuleTester.start(Samples.class, "apachemod.redirect[0]=/old /new?a=b")) {
+		try (ModuleTester configured = ModuleTester.start(Samples.class, stack,
+				"apachemod.redirect[0]=/old /new?a=b")) {
 			assertThat(configured.exchange(MockServerHttpRequest.get("/old").build()).headers().getLocation())
 				.hasToString("http://localhost/new?a=b");
 		}
@@ -55,7 +97,7 @@ class ModuleTesterTests {
 
 	@Test
 	void convertsValuesAsBootDoes() {
-		try (ModuleTester configured = ModuleTester.start(Patient.class, "patience=2m")) {
+		try (ModuleTester configured = ModuleTester.start(Patient.class, stack, "patience=2m")) {
 			assertThat(configured.exchange(MockServerHttpRequest.get("/").build()).headers().getFirst("Retry-After"))
 				.isEqualTo("120");
 		}
@@ -129,6 +171,33 @@ class ModuleTesterTests {
 		private static final Streams.Work UPPER = (in, out) -> out
 			.write(new String(in.readAllBytes(), StandardCharsets.UTF_8).toUpperCase(Locale.ROOT)
 				.getBytes(StandardCharsets.UTF_8));
+
+		@Bean
+		WebFilter webFilter() {
+			return (exchange, chain) -> {
+				exchange.getResponse().getHeaders().add("X-Filter", "reactive");
+				return chain.filter(exchange);
+			};
+		}
+
+		@Bean
+		Filter servletFilter() {
+			return (request, response, chain) -> {
+				((HttpServletResponse) response).addHeader("X-Filter", "servlet");
+				chain.doFilter(request, response);
+			};
+		}
+
+		@Bean
+		HandlerHook echo() {
+			return (request) -> !request.path().startsWith("/echo") ? Outcome.DECLINED
+					: Outcome.after(request.input()
+						.readAll(100)
+						.flatMap((body) -> request.output()
+							.print(String.join(" ", request.method().name(), request.url("/"), request.path(),
+									request.query(), request.headersIn().getFirst("X-Sent"),
+									"" + request.clientAddress().getPort(), body.text()))));
+		}
 
 		@Bean
 		AccessCheckerHook closed() {

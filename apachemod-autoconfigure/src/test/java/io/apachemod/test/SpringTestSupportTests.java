@@ -19,6 +19,7 @@ import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.boot.test.context.SpringBootTest.WebEnvironment;
 import org.springframework.boot.webflux.test.autoconfigure.AutoConfigureWebFlux;
 import org.springframework.boot.webflux.test.autoconfigure.WebFluxTest;
+import org.springframework.boot.webmvc.test.autoconfigure.AutoConfigureWebMvc;
 import org.springframework.boot.webtestclient.autoconfigure.AutoConfigureWebTestClient;
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.MediaType;
@@ -44,6 +45,7 @@ class SpringTestSupportTests {
 	@Test
 	void sliceHasEveryAutoConfiguration() {
 		assertThat(ours(AutoConfigureWebFlux.class)).containsExactlyInAnyOrderElementsOf(ours(AutoConfiguration.class));
+		assertThat(ours(AutoConfigureWebMvc.class)).containsExactlyInAnyOrderElementsOf(ours(AutoConfiguration.class));
 	}
 
 	private static List<String> ours(Class<?> annotation) {
@@ -76,8 +78,9 @@ class SpringTestSupportTests {
 
 	@DirtiesContext
 	@ContextConfiguration(classes = App.class)
-	@TestPropertySource(properties = { "server.address=127.0.0.1", "server.shutdown=immediate",
-			"spring.reactor.netty.shutdown-quiet-period=0", "spring.data.redis.repositories.enabled=false",
+	@TestPropertySource(properties = { "spring.main.web-application-type=reactive", "server.address=127.0.0.1",
+			"server.shutdown=immediate", "spring.reactor.netty.shutdown-quiet-period=0",
+			"spring.data.redis.repositories.enabled=false",
 			"spring.autoconfigure.exclude=org.springframework.boot.security.autoconfigure.ReactiveUserDetailsServiceAutoConfiguration,"
 					+ "org.springframework.boot.security.autoconfigure.web.reactive.ReactiveWebSecurityAutoConfiguration,"
 					+ "org.springframework.boot.security.autoconfigure.actuate.web.reactive.ReactiveManagementWebSecurityAutoConfiguration,"

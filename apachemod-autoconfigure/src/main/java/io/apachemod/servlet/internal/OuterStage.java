@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
 
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.Filter;
@@ -17,7 +19,10 @@ import jakarta.servlet.http.HttpServletResponse;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.util.function.SingletonSupplier;
 
+import io.apachemod.servlet.internal.container.Container;
+import io.apachemod.servlet.internal.container.MockContainer;
 import io.apachemod.servlet.internal.container.NativeExchange;
 
 /**
@@ -26,25 +31,50 @@ import io.apachemod.servlet.internal.container.NativeExchange;
  */
 public final class OuterStage implements Filter {
 
-	private final ListableBeanFactory beans;
+	/** Late, as MockMvc starts its filters before its servlet is a bean. */
+	private final Supplier<Function<Container, ServletApplication>> applications;
 
+	/** On the real container, if there is one. */
 	private volatile @Nullable ServletApplication application;
 
 	public OuterStage(ListableBeanFactory beans) {
-		this.beans = beans;
+		this.applications = SingletonSupplier.of(() -> ServletApplication.of(beans));
 	}
 
 	@Override
 	public void init(FilterConfig config) {
-		ServletApplication application = ServletApplication.of(config.getServletContext(), this.beans);
-		application.container().placeFilters(config.getFilterName(), InnerStage.NAME);
-		this.application = application;
+		// MockMvc does this again where a container has
+		Container container = (this.application == null) ? Container.of(config.getServletContext()) : null;
+		if (container != null) {
+			container.placeFilters(config.getFilterName(), InnerStage.NAME);
+			this.application = this.applications.get().apply(container);
+		}
+	}
+
+	@Override
+	public void destroy() {
+		this.application = null;
 	}
 
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
 			throws IOException, ServletException {
-		ServletApplication application = Objects.requireNonNull(this.application, "The filter was not initialised");
+		if (Container.isMock(chain)) {
+			MockContainer mock = new MockContainer((HttpServletRequest) request, chain, InnerStage.class::isInstance);
+			ServletApplication application = this.applications.get().apply(mock);
+			mock.dispatch((HttpServletResponse) response, this,
+					(mocked, answer, rest) -> dispatch(application, mocked, answer, rest));
+			return;
+		}
+		ServletTransport transport = ServletTransport.of(request);
+		dispatch(
+				(transport != null) ? transport.application
+						: Objects.requireNonNull(this.application, "The filter was not initialised"),
+				request, response, chain);
+	}
+
+	private static void dispatch(ServletApplication application, ServletRequest request, ServletResponse response,
+			FilterChain chain) throws IOException, ServletException {
 		ServletTransport transport = ServletTransport.of(request);
 		DispatcherType type = request.getDispatcherType();
 		// Either a dispatch of our own, or the error page of what the container refused

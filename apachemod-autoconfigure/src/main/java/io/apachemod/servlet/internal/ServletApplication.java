@@ -3,10 +3,10 @@ package io.apachemod.servlet.internal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 import jakarta.servlet.Filter;
-import jakarta.servlet.ServletContext;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -29,7 +29,10 @@ import io.apachemod.servlet.internal.container.Container;
 record ServletApplication(Supplier<Engine> engines, Container container, @Nullable Filter forwardedHeaders,
 		@Nullable Filter observation, @Nullable String observationName) {
 
-	static ServletApplication of(ServletContext context, ListableBeanFactory beans) {
+	/**
+	 * Returns the application on any container, as MockMvc may stand beside the real one.
+	 */
+	static Function<Container, ServletApplication> of(ListableBeanFactory beans) {
 		List<FilterRegistrationBean<?>> everywhere = new ArrayList<>();
 		for (Object initializer : new ServletContextInitializerBeans(beans)) {
 			if (initializer instanceof FilterRegistrationBean<?> filter && filter.isEnabled()
@@ -38,9 +41,11 @@ record ServletApplication(Supplier<Engine> engines, Container container, @Nullab
 			}
 		}
 		Optional<FilterRegistrationBean<?>> observation = find(everywhere, ServerHttpObservationFilter.class);
+		Optional<FilterRegistrationBean<?>> forwardedHeaders = find(everywhere, ForwardedHeaderFilter.class);
 		// Late, as filters are made before the application's other beans
-		return new ServletApplication(SingletonSupplier.of(() -> beans.getBean(Engine.class)), Container.of(context),
-				find(everywhere, ForwardedHeaderFilter.class).map(FilterRegistrationBean::getFilter).orElse(null),
+		Supplier<Engine> engine = SingletonSupplier.of(() -> beans.getBean(Engine.class));
+		return (container) -> new ServletApplication(engine, container,
+				forwardedHeaders.map(FilterRegistrationBean::getFilter).orElse(null),
 				observation.map(FilterRegistrationBean::getFilter).orElse(null),
 				observation.map(AbstractFilterRegistrationBean::getFilterName).orElse(null));
 	}

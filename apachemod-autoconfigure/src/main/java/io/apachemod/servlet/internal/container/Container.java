@@ -7,6 +7,7 @@ import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.InvalidConfigurationException;
 
@@ -15,9 +16,10 @@ public interface Container {
 
 	/**
 	 * Finds the container of a context, and joins it.
+	 * @return {@code null} for the context of a test, which has none
 	 * @throws InvalidConfigurationException if it is neither Tomcat nor Jetty
 	 */
-	static Container of(ServletContext context) {
+	static @Nullable Container of(ServletContext context) {
 		// By name, as at most one of them need be there
 		String type = context.getClass().getName();
 		if (type.startsWith("org.apache.catalina.")) {
@@ -28,12 +30,17 @@ public interface Container {
 		}
 		if (Stream.<Class<?>>iterate(context.getClass(), Objects::nonNull, Class::getSuperclass)
 			.anyMatch((known) -> known.getName().equals("org.springframework.mock.web.MockServletContext"))) {
-			return new MockContainer(context);
+			return null;
 		}
 		throw new InvalidConfigurationException("The servlet container, " + context.getServerInfo(),
 				"apachemod serves servlet applications on Tomcat and Jetty only. Use one of them, "
 						+ "or set apachemod.enabled=false.",
 				null);
+	}
+
+	/** Tells whether a request comes from MockMvc, and not from the container. */
+	static boolean isMock(FilterChain chain) {
+		return chain.getClass().getName().equals("org.springframework.mock.web.MockFilterChain");
 	}
 
 	ServletContext servletContext();

@@ -41,8 +41,10 @@ public final class ApplicationRequest extends HeaderOverlayRequest {
 	}
 
 	@Override
-	public AsyncContext getAsyncContext() {
-		return this.async.wrap(super.getAsyncContext());
+	public @Nullable AsyncContext getAsyncContext() {
+		// Where a container would refuse, MockMvc has none
+		AsyncContext context = super.getAsyncContext();
+		return (context != null) ? this.async.wrap(context) : null;
 	}
 
 	/** Begins asynchronous processing so that the filters hear of its end. */
