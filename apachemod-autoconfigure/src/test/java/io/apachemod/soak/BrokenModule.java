@@ -3,6 +3,7 @@ package io.apachemod.soak;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import reactor.core.publisher.Flux;
@@ -88,7 +89,8 @@ class BrokenModule implements PostReadRequestHook, FixupsHook, HandlerHook, LogT
 		response.getHeaders().setCacheControl("max-age=60");
 		// On another thread, nothing of the server's is on the stack to catch what is
 		// thrown
-		return upload.thenMany(Flux.range(0, CONTENT.blocks()))
+		return Objects.requireNonNullElse(upload, Flux.empty())
+			.thenMany(Flux.range(0, CONTENT.blocks()))
 			.publishOn(Schedulers.parallel())
 			.map((index) -> Brigade.of(Bucket.of(CONTENT.block(index))));
 	}

@@ -153,6 +153,11 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		}
 	}
 
+	/** Tells whether a thread of the application's may read the container's stream. */
+	boolean mayReadBody() {
+		return !this.bodyFiltered && this.hooksResponse == null;
+	}
+
 	/** Tells whether the application has returned for good. */
 	boolean isConcluding() {
 		return this.concluding;

@@ -71,7 +71,7 @@ final class ApplicationFailure {
 	 */
 	boolean answer(@Nullable Throwable thrown, @Nullable Throwable own, ApplicationResponse.@Nullable SentError sent,
 			boolean bodyFiltered) {
-		if (this.transport.isCommitted()) {
+		if (this.transport.isCommitted() || !this.transport.isOpen()) {
 			this.forContainer = thrown;
 			tellEngine((own != null) ? own : Objects.requireNonNullElseGet(thrown, EOFException::new));
 			return true;

@@ -4,6 +4,8 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterChain;
@@ -15,11 +17,13 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.pool.Pool;
 import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
@@ -29,6 +33,8 @@ import io.apachemod.support.internal.request.ObservationScope;
  * application while the container has the request back.
  */
 final class ClientTransport extends ServletTransport {
+
+	private static final long IDLE_PROBE_SECONDS = 2;
 
 	private final @Nullable ServletObservation observation;
 
@@ -46,6 +52,8 @@ final class ClientTransport extends ServletTransport {
 	private volatile boolean ended;
 
 	private volatile boolean closed;
+
+	private volatile boolean abandoned;
 
 	private volatile @Nullable Throwable thrown;
 
@@ -213,8 +221,14 @@ final class ClientTransport extends ServletTransport {
 			this.thread.workUntil(() -> this.ended || this.suspended != null);
 		}
 		catch (IOException ex) {
-			close();
-			throw ex;
+			if (!this.abandoned) {
+				close();
+				throw ex;
+			}
+		}
+		if (this.abandoned && this.suspended == null) {
+			breakOff();
+			return;
 		}
 		if (this.ended) {
 			close();
@@ -223,11 +237,53 @@ final class ClientTransport extends ServletTransport {
 		else if (!this.watchesForEnd) {
 			this.watchesForEnd = true;
 			this.server.onEnd(this::close);
+			watchIdleStream();
 		}
 		Throwable thrown = this.thrown;
 		this.thrown = null;
 		if (thrown != null) {
 			rethrow(thrown);
+		}
+	}
+
+	/** Between dispatches no thread waits, and a stream may have nothing to write. */
+	private void watchIdleStream() {
+		Pool pool = cycle().request().pool();
+		Runnable probe = () -> {
+			if (isCommitted()) {
+				pool.blocking(Executors.callable(this.thread::probe)).onErrorComplete().subscribe();
+			}
+		};
+		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
+			.schedulePeriodically(probe, IDLE_PROBE_SECONDS, IDLE_PROBE_SECONDS, TimeUnit.SECONDS)::dispose));
+	}
+
+	@Override
+	public boolean hasLeft(boolean reading) {
+		ApplicationCall call = call();
+		boolean onlyReader = !reading && this.suspended == null && (call == null || !call.mayReadBody());
+		return this.sender.hasLostClient() || this.server.hasClientLeft(onlyReader);
+	}
+
+	@Override
+	public void left() {
+		if (cycle().goesOnWithoutClient()) {
+			return;
+		}
+		this.abandoned = true;
+		this.thread.close(() -> {
+			if (this.suspended != null) {
+				this.server.failAsync();
+			}
+		});
+	}
+
+	/** A client that has only stopped sending must not be told that all went well. */
+	private void breakOff() {
+		if (!this.closed) {
+			close();
+			this.server.abort();
+			this.thread.awaitReads();
 		}
 	}
 
@@ -279,7 +335,7 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public boolean isOpen() {
-		return !this.closed && !this.sender.hasLostClient();
+		return !this.closed && !this.abandoned && !this.sender.hasLostClient();
 	}
 
 	@Override

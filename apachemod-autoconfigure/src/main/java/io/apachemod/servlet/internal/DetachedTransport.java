@@ -129,6 +129,16 @@ final class DetachedTransport extends ServletTransport {
 	}
 
 	@Override
+	public boolean hasLeft(boolean reading) {
+		return !cycle().request().pool().isAlive();
+	}
+
+	@Override
+	public void left() {
+		this.thread.close();
+	}
+
+	@Override
 	public boolean isOpen() {
 		return !this.subrequest || this.parent.isOpen();
 	}

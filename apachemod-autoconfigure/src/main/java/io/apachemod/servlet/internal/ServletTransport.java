@@ -36,7 +36,7 @@ import io.apachemod.servlet.internal.thread.ContainerThread;
  * What the transports of a client's request and of a detached one have in common: the
  * response's status and headers, and the current call of the application.
  */
-abstract class ServletTransport implements Transport {
+abstract class ServletTransport implements Transport, ContainerThread.Client {
 
 	private static final String ATTRIBUTE = ServletTransport.class.getName();
 
@@ -44,7 +44,7 @@ abstract class ServletTransport implements Transport {
 
 	final NativeExchange server;
 
-	final ContainerThread thread = new ContainerThread(() -> cycle().request());
+	final ContainerThread thread = new ContainerThread(() -> cycle().request(), this);
 
 	final ContainerHeaders containerHeaders;
 

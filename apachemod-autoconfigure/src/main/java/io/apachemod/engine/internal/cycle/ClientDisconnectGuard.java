@@ -1,6 +1,7 @@
 package io.apachemod.engine.internal.cycle;
 
 import java.time.Duration;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
@@ -26,6 +27,9 @@ final class ClientDisconnectGuard {
 	private volatile @Nullable BooleanSupplier stillWanted;
 
 	private volatile boolean left;
+
+	/** By {@link System#nanoTime()}. */
+	private volatile @Nullable Long aloneSince;
 
 	void outlast(BooleanSupplier wanted) {
 		BooleanSupplier earlier = this.stillWanted;
@@ -67,10 +71,17 @@ final class ClientDisconnectGuard {
 		return Mono.error(new ModuleErrorException(ex));
 	}
 
+	/** The time without a client counts from the first call. */
+	boolean goesOnAlone() {
+		long since = Objects.requireNonNullElseGet(this.aloneSince, System::nanoTime);
+		this.aloneSince = since;
+		BooleanSupplier wanted = this.stillWanted;
+		return wanted != null && System.nanoTime() - since < LONGEST_ALONE.toNanos() && wanted.getAsBoolean();
+	}
+
 	private void leave(Disposable running, Pool pool) {
 		this.left = true;
-		BooleanSupplier wanted = this.stillWanted;
-		if (wanted == null || !wanted.getAsBoolean()) {
+		if (!goesOnAlone()) {
 			running.dispose();
 			return;
 		}

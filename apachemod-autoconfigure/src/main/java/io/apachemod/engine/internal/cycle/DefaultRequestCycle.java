@@ -317,6 +317,11 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	}
 
 	@Override
+	public boolean goesOnWithoutClient() {
+		return this.disconnectGuard.goesOnAlone();
+	}
+
+	@Override
 	public void insertFilters(RequestRecord request) {
 		this.phases.insertFilters(request);
 	}

@@ -63,6 +63,12 @@ public interface RequestCycle {
 	boolean mayHoldBack();
 
 	/**
+	 * Tells an adapter whose client has left whether a module still wants the request,
+	 * which it may for a limited time.
+	 */
+	boolean goesOnWithoutClient();
+
+	/**
 	 * Answers an exception of the application's with an error document, or fails with
 	 * what its own error handlers are to get.
 	 */

@@ -7,8 +7,13 @@ import java.util.stream.Stream;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.eclipse.jetty.ee11.servlet.ErrorHandler;
+import org.eclipse.jetty.ee11.servlet.HttpInput;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
@@ -22,9 +27,20 @@ final class JettyExchange extends NativeExchange {
 
 	private final ServletContextRequest own;
 
+	/** Whether the connection is shared, and so is read by Jetty all the time. */
+	private final boolean multiplexed;
+
+	private volatile boolean reset;
+
+	private @Nullable JettyReadAhead readAhead;
+
 	JettyExchange(HttpServletRequest request, HttpServletResponse response) {
 		super(request, response);
 		this.own = ServletContextRequest.getServletContextRequest(request);
+		this.multiplexed = this.own.getConnectionMetaData().getHttpVersion().getVersion() >= HttpVersion.HTTP_2.getVersion();
+		if (this.multiplexed) {
+			this.own.addFailureListener((failure) -> this.reset = true);
+		}
 	}
 
 	@Override
@@ -62,6 +78,39 @@ final class JettyExchange extends NativeExchange {
 	public boolean hasErrorPage(int status, @Nullable Throwable ex) {
 		return this.own.getServletContextHandler().getErrorHandler() instanceof ErrorHandler.ErrorPageMapper pages
 				&& pages.getErrorPage(status, ex) != null;
+	}
+
+	@Override
+	public boolean hasClientLeft(boolean onlyReader) {
+		EndPoint endPoint = this.own.getConnectionMetaData().getConnection().getEndPoint();
+		if (this.reset || !endPoint.isOpen()) {
+			return true;
+		}
+		if (this.multiplexed) {
+			return false;
+		}
+		if (hasUnreadBody()) {
+			if (!onlyReader) {
+				return false;
+			}
+			if (this.readAhead == null) {
+				this.own.addHttpStreamWrapper((stream) -> this.readAhead = new JettyReadAhead(stream));
+			}
+			Objects.requireNonNull(this.readAhead).fill();
+		}
+		return JettyReadAhead.isAtEnd(endPoint);
+	}
+
+	private boolean hasUnreadBody() {
+		long length = this.own.getLength();
+		HttpInput input = this.own.getHttpInput();
+		return this.own.getHeaders().contains(HttpHeader.TRANSFER_ENCODING) ? !input.isFinished()
+				: input.getContentReceived() < length;
+	}
+
+	@Override
+	public void failAsync() {
+		this.own.getServletChannel().getServletRequestState().asyncError(new EofException("The client has left"));
 	}
 
 	@Override

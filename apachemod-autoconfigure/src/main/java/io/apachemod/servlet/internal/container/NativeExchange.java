@@ -19,6 +19,9 @@ import io.apachemod.pool.Pool;
  */
 public class NativeExchange {
 
+	/** The end of a connection is not seen behind more unread bytes than this. */
+	static final int MOST_READ_AHEAD = 128 * 1024;
+
 	private final HttpServletRequest request;
 
 	private final HttpServletResponse response;
@@ -94,6 +97,19 @@ public class NativeExchange {
 	/** Tells whether the container would dispatch an error to a page. */
 	public boolean hasErrorPage(int status, @Nullable Throwable ex) {
 		return false;
+	}
+
+	/**
+	 * Tells whether the client is known to have left, without blocking and without losing
+	 * a byte that it has sent.
+	 * @param onlyReader whether no other thread can be reading the body
+	 */
+	public boolean hasClientLeft(boolean onlyReader) {
+		return false;
+	}
+
+	/** Has the container tell an asynchronous request's listeners that its client has left. */
+	public void failAsync() {
 	}
 
 	/** Closes the connection so that the response does not look whole. */

@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.util.Objects;
 import java.util.stream.Stream;
 
+import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequestEvent;
 import jakarta.servlet.ServletRequestListener;
@@ -13,12 +14,14 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.apache.catalina.Context;
 import org.apache.catalina.Wrapper;
+import org.apache.catalina.connector.ClientAbortException;
 import org.apache.catalina.connector.Request;
 import org.apache.catalina.connector.Response;
 import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.valves.ValveBase;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.BadRequestException;
+import org.apache.coyote.http11.Http11InputBuffer;
 import org.apache.tomcat.util.http.InvalidParameterException;
 import org.jspecify.annotations.Nullable;
 
@@ -103,6 +106,31 @@ final class TomcatExchange extends NativeExchange {
 			.iterate(ex, Objects::nonNull, (last) -> (last instanceof ServletException) ? last.getCause() : null)
 			.limit(2)
 			.anyMatch((failure) -> context.findErrorPage(failure) != null);
+	}
+
+	@Override
+	public boolean hasClientLeft(boolean onlyReader) {
+		if (isRecycled()) {
+			return true;
+		}
+		org.apache.coyote.Request coyote = this.own.getCoyoteRequest();
+		if (coyote.getInputBuffer() instanceof Http11InputBuffer input) {
+			return coyote.getReadListener() == null && (onlyReader || coyote.isFinished())
+					&& TomcatReadAhead.findsEnd(input);
+		}
+		// That is how Tomcat notes the reset of an HTTP/2 stream
+		return coyote.getAttribute(RequestDispatcher.ERROR_EXCEPTION) instanceof IOException;
+	}
+
+	@Override
+	public void failAsync() {
+		if (!isRecycled()) {
+			this.own.getCoyoteRequest().action(ActionCode.CLOSE_NOW, new ClientAbortException("The client has left"));
+		}
+	}
+
+	private boolean isRecycled() {
+		return this.own.getAttribute(HANDLE) != this.handle;
 	}
 
 	@Override

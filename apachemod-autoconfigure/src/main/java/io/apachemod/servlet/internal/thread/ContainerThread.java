@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -35,6 +36,9 @@ import io.apachemod.support.internal.request.ObservationScope;
  */
 public final class ContainerThread {
 
+	/** A container tells a busy thread nothing of its client, so a long wait asks. */
+	private static final long PROBE_MILLIS = 500;
+
 	private final Lock lock = new ReentrantLock();
 
 	private final Condition changed = this.lock.newCondition();
@@ -47,12 +51,15 @@ public final class ContainerThread {
 
 	private final Supplier<Request> request;
 
-	private int readsElsewhere;
+	private final Client client;
+
+	private int reads;
 
 	private volatile boolean closed;
 
-	public ContainerThread(Supplier<Request> request) {
+	public ContainerThread(Supplier<Request> request, Client client) {
 		this.request = request;
+		this.client = client;
 	}
 
 	/** Returns the context that the engine's hooks and filters are subscribed to with. */
@@ -119,7 +126,9 @@ public final class ContainerThread {
 				if (this.closed) {
 					throw ended();
 				}
-				this.changed.await();
+				if (!this.changed.await(PROBE_MILLIS, TimeUnit.MILLISECONDS)) {
+					return this::probe;
+				}
 			}
 			return this.tasks.poll();
 		}
@@ -128,6 +137,22 @@ public final class ContainerThread {
 		}
 		finally {
 			this.lock.unlock();
+		}
+	}
+
+	/** Finds out whether the client has left. Any thread may do that. */
+	public void probe() {
+		boolean left;
+		// That holds back new reads, and the container's reuse of the request
+		this.lock.lock();
+		try {
+			left = !this.closed && this.client.hasLeft(this.reads > 0);
+		}
+		finally {
+			this.lock.unlock();
+		}
+		if (left) {
+			this.client.left();
 		}
 	}
 
@@ -175,16 +200,17 @@ public final class ContainerThread {
 	 * since a client may wait for the response before it sends more.
 	 */
 	public <T> Mono<T> read(Callable<Mono<T>> work) {
-		return Step.of(() -> isCurrent() ? call(work) : elsewhere(() -> {
-			locked(() -> this.readsElsewhere++);
+		Callable<Mono<T>> counted = () -> {
+			locked(() -> this.reads++);
 			try {
 				return call(work);
 			}
 			finally {
-				locked(() -> this.readsElsewhere--);
+				locked(() -> this.reads--);
 				wake();
 			}
-		}));
+		};
+		return Step.of(() -> isCurrent() ? call(counted) : elsewhere(counted));
 	}
 
 	private <T> Mono<T> elsewhere(Callable<Mono<T>> work) {
@@ -223,8 +249,21 @@ public final class ContainerThread {
 
 	/** Fails whoever waits, and all further work. */
 	public void close() {
-		this.closed = true;
-		wake();
+		close(() -> {
+		});
+	}
+
+	/**
+	 * @param last runs unless it is closed already, so the container still has the request
+	 */
+	public void close(Runnable last) {
+		locked(() -> {
+			if (!this.closed) {
+				this.closed = true;
+				this.changed.signalAll();
+				last.run();
+			}
+		});
 	}
 
 	/**
@@ -233,7 +272,7 @@ public final class ContainerThread {
 	 */
 	public void awaitReads() {
 		locked(() -> {
-			while (this.readsElsewhere > 0) {
+			while (this.reads > 0) {
 				this.changed.awaitUninterruptibly();
 			}
 		});
@@ -256,6 +295,20 @@ public final class ContainerThread {
 	private static IOException interrupted() {
 		Thread.currentThread().interrupt();
 		return new InterruptedIOException("Interrupted while waiting for hooks and filters");
+	}
+
+	/** Whom the work is for. */
+	public interface Client {
+
+		/**
+		 * Must not block.
+		 * @param reading whether a read from the client is under way
+		 */
+		boolean hasLeft(boolean reading);
+
+		/** Is told that it has, again and again until the request is closed. */
+		void left();
+
 	}
 
 }
