@@ -1,12 +1,9 @@
-// Uses the demo as a visitor does, and leaves screenshots in the working directory. Arguments: the demo's URL, and Chromium.
+// Uses the demo as a visitor does, and leaves screenshots in the working directory.
 import assert from 'node:assert/strict';
-import { chromium } from 'playwright-core';
 
-const [base, executablePath] = process.argv.slice(2);
 const MARKUP = '<img src=x onerror=alert(1)><b>bold';
 
-const browser = await chromium.launch({ executablePath, args: ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--no-proxy-server'] });
-try {
+export default async (browser, base) => {
 	const page = await browser.newPage({ viewport: { width: 1060, height: 700 } });
 	const problems = [];
 	const codings = new Set();
@@ -47,7 +44,4 @@ try {
 	await page.getByText('brotli.compression-quality').first().waitFor();
 	await page.screenshot({ path: 'info.png', fullPage: true });
 	assert.deepEqual(problems, []);
-}
-finally {
-	await browser.close();
-}
+};
