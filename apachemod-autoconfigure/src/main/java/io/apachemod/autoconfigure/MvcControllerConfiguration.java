@@ -16,14 +16,26 @@ import org.springframework.web.servlet.DispatcherServlet;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 
 import io.apachemod.servlet.internal.RequestArgumentResolver;
+import io.apachemod.servlet.internal.RequestContextHandler;
 import io.apachemod.servlet.internal.codec.BrigadeMessageConverter;
 import io.apachemod.servlet.internal.codec.BrigadeStreamHandler;
+import io.apachemod.servlet.internal.codec.EmptyBrigadeAdvice;
 
 /** Lets Spring MVC's controllers take the request, and take and return brigades. */
 @Configuration(proxyBeanMethods = false)
 @ConditionalOnClass(DispatcherServlet.class)
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 class MvcControllerConfiguration {
+
+	@Bean
+	static RequestContextHandler.Installer apachemodRequestContextInstaller() {
+		return new RequestContextHandler.Installer();
+	}
+
+	@Bean
+	EmptyBrigadeAdvice apachemodEmptyBrigadeAdvice() {
+		return new EmptyBrigadeAdvice();
+	}
 
 	@Bean
 	WebMvcConfigurer apachemodWebMvcConfigurer(Environment environment) {

@@ -4,17 +4,23 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 
 import io.netty.handler.ssl.util.InsecureTrustManagerFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 import reactor.netty.http.Http11SslContextSpec;
+import reactor.netty.http.Http2SslContextSpec;
+import reactor.netty.http.HttpProtocol;
 import reactor.netty.http.client.HttpClient;
+import reactor.netty.resources.ConnectionProvider;
 import reactor.netty.tcp.SslProvider;
 
 import org.springframework.context.annotation.Bean;
@@ -32,6 +38,7 @@ import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
@@ -111,6 +118,51 @@ class ConnectionTests {
 			}
 			Eventually.holds(() -> assertThat(app.ended).hasValue(3));
 		}
+	}
+
+	@ParameterizedTest
+	@EnumSource
+	void recordLastsAsLongAsTheConnection(Wire wire) {
+		try (TestServer server = TestServer.start(wire, "", Counting.class)) {
+			AtomicInteger ended = server.bean(Counting.class).ended;
+			Set<String> ids = new HashSet<>();
+			for (int round = 0; round < 2; round++) {
+				ConnectionProvider one = ConnectionProvider.create("one", 1);
+				HttpClient client = HttpClient.create(one);
+				if (wire == Wire.HTTP_2_TLS) {
+					client = client.protocol(HttpProtocol.H2)
+						.secure((spec) -> spec.sslContext((SslProvider.GenericSslContextSpec<?>) Http2SslContextSpec.forClient()
+							.configure((builder) -> builder.trustManager(TestCertificate.certificate()))));
+				}
+				for (int earlier = 0; earlier < 3; earlier++) {
+					String[] answer = client.get().uri(server.url("/")).responseContent().aggregate().asString().block().split("\\|", 2);
+					ids.add(answer[0]);
+					assertThat(answer[1]).isEqualTo(earlier + " " + (earlier + 1));
+				}
+				int closed = round + 1;
+				assertThat(ids).hasSize(closed);
+				assertThat(ended).hasValue(round);
+				one.disposeLater().block();
+				Eventually.holds(() -> assertThat(ended).hasValue(closed));
+			}
+		}
+	}
+
+	@RestController
+	static class Counting {
+
+		final AtomicInteger ended = new AtomicInteger();
+
+		@GetMapping("/")
+		String count(Request request) {
+			Connection connection = request.connection();
+			if (connection.earlierRequests() == 0) {
+				connection.pool().onEnd(this.ended::incrementAndGet);
+			}
+			connection.notes().add("seen", "x");
+			return connection.id() + "|" + connection.earlierRequests() + " " + connection.notes().get("seen").size();
+		}
+
 	}
 
 	@RestController

@@ -48,6 +48,7 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.testing.Bodies;
+import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -55,6 +56,7 @@ import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 /**
@@ -158,7 +160,7 @@ class FilterChainTests {
 		for (String path : List.of("/text", "/hook")) {
 			Reply reply = get(path, filter + ", HOLD");
 			assertThat(reply.status()).as(path).isEqualTo(status);
-			assertThat(reply.text()).contains(String.valueOf(status));
+			assertThat(reply.text()).as(() -> path + " " + reply.headers()).contains(String.valueOf(status));
 		}
 	}
 
@@ -166,6 +168,8 @@ class FilterChainTests {
 	void failureAfterTheFirstByteResetsAConnectionThatHasNoFraming() {
 		assertThatExceptionOfType(SocketException.class)
 			.isThrownBy(() -> this.server.raw("GET /breaks HTTP/1.0\r\n\r\n"));
+		assertThat(catchThrowable(() -> assertThat(this.server.raw(RawClient.request("/breaks", "Connection: close"))).contains("chunked").doesNotEndWith("0\r\n\r\n")))
+			.satisfiesAnyOf((ex) -> assertThat(ex).isNull(), (ex) -> assertThat(ex).isInstanceOf(SocketException.class));
 		assertThat(this.server.call("GET", "/breaks").start().isBrokenOff()).isTrue();
 	}
 
@@ -234,7 +238,7 @@ class FilterChainTests {
 		}
 
 		@GetMapping("/changing")
-		Flux<String> changing(Request request) {
+		Flux<Brigade> changing(Request request) {
 			return words().hide().doOnNext((word) -> {
 				if (word.equals("two ")) {
 					request.outputFilters().remove("hold");
@@ -243,7 +247,7 @@ class FilterChainTests {
 				if (word.equals("three")) {
 					request.outputFilters().remove("SHOUT");
 				}
-			});
+			}).map((word) -> Brigade.of(Bucket.of(word)));
 		}
 
 		@GetMapping("/breaks")

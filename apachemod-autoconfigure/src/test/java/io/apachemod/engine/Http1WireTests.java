@@ -120,7 +120,7 @@ class Http1WireTests {
 			WebStack.assume("The choice of transport and connection filters are Netty's", WebStack.NETTY);
 		}
 		return servers.computeIfAbsent(mode, (absent) -> start((mode == Mode.TLS) ? Wire.HTTP_2_TLS : Wire.HTTP_1_1,
-				"test.mode: " + mode + "\nserver.http2.enabled: " + (mode == Mode.H2C || mode == Mode.TLS)));
+				"server.tomcat.max-keep-alive-requests: -1\ntest.mode: " + mode + "\nserver.http2.enabled: " + (mode == Mode.H2C || mode == Mode.TLS)));
 	}
 
 	private static RawClient connect(Mode mode) throws Exception {
@@ -187,6 +187,9 @@ class Http1WireTests {
 	@ParameterizedTest
 	@EnumSource
 	void clientThatHasClosedItsHalfGetsWhatNeedsNoWaiting(Mode mode) throws Exception {
+		if (mode == Mode.TLS) {
+			WebStack.assume("Tomcat ends a connection at the client's close_notify", WebStack.NETTY, WebStack.JETTY);
+		}
 		for (int i = 0; i < 30; i++) {
 			try (RawClient client = connect(mode)) {
 				assertThat(client.get("/quick").closeOutput().read().body()).isEqualTo("quick");
@@ -294,9 +297,10 @@ class Http1WireTests {
 				.map((path) -> RawClient.request(path, "Accept-Encoding: gzip"))
 				.collect(Collectors.joining()));
 			for (String path : paths) {
-				InputStream coded = new ByteArrayInputStream(
-						client.read().body().getBytes(StandardCharsets.ISO_8859_1));
-				assertThat(new GZIPInputStream(coded)).hasContent(BODIES.get(path));
+				InputStream body = new ByteArrayInputStream(client.read().body().getBytes(StandardCharsets.ISO_8859_1));
+				// Tomcat leaves alone what has a strong ETag
+				boolean plain = WebStack.current() == WebStack.TOMCAT && path.endsWith(".txt");
+				assertThat(plain ? body : new GZIPInputStream(body)).hasContent(BODIES.get(path));
 			}
 		}
 	}

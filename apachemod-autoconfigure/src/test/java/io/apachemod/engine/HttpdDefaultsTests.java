@@ -18,6 +18,7 @@ import org.springframework.web.bind.annotation.RestController;
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -26,6 +27,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 class HttpdDefaultsTests {
 
 	private static final String HUGE = " HTTP/1.1\r\nHost: a\r\nContent-Length: 2000000000\r\n";
+
+	private static final String TWO_HOSTS = "A container refuses a request that names two hosts";
 
 	@TempDir
 	Path root;
@@ -45,7 +48,8 @@ class HttpdDefaultsTests {
 	@ValueSource(strings = { "apachemod.enabled: false", "" })
 	void applicationWithNoSettingsAnswersForItself(String yaml) throws IOException {
 		try (TestServer server = TestServer.start(yaml, App.class)) {
-			assertThat(optionsAndUpload(server)).containsExactly(404, 200);
+			assertThat(optionsAndUpload(server)).containsExactly((WebStack.current() == WebStack.NETTY) ? 404 : 200, 200);
+			WebStack.assume(TWO_HOSTS, WebStack.NETTY);
 			assertThat(ask(server, "GET http://b/host HTTP/1.1\r\nHost: a\r\n").body()).isEqualTo("a http://a/host");
 		}
 	}
@@ -85,11 +89,16 @@ class HttpdDefaultsTests {
 				"server.forward-headers-strategy: " + strategy, App.class)) {
 			TestServer server = conf.load("CacheEnable mem /~<VirtualHost *>~ServerName a~</VirtualHost>~"
 					+ "<VirtualHost *>~ServerName b~<Location /secret>~Require all denied~</Location>~</VirtualHost>");
+			assertThat(ask(server, "GET http://b/secret HTTP/1.0\r\n").status()).isEqualTo(403);
+			assertThat(ask(server, "GET http://b/secret HTTP/1.1\r\nHost: b\r\n").status()).isEqualTo(403);
 			String rest = " HTTP/1.1\r\nHost: a\r\n";
+			if (WebStack.current().isServlet()) {
+				assertThat(ask(server, "GET http://b/secret" + rest).status()).as(TWO_HOSTS).isEqualTo(400);
+				return;
+			}
 			for (String target : List.of("http://b/secret", "HTTP://B.:81/secret", "https://a@b/secret")) {
 				assertThat(ask(server, "GET " + target + rest).status()).as(target).isEqualTo(403);
 			}
-			assertThat(ask(server, "GET http://b/secret HTTP/1.0\r\n").status()).isEqualTo(403);
 			assertThat(ask(server, "GET http://a/secret HTTP/1.1\r\nHost: b\r\n").status()).isEqualTo(404);
 			assertThat(ask(server, "GET http:///host" + rest).status()).isEqualTo(400);
 			assertThat(ask(server, "GET http://b/host?x=%2F" + rest).body()).isEqualTo("b http://b/host?x=%2F");

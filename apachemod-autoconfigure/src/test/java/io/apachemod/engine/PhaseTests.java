@@ -21,6 +21,7 @@ import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.annotation.Order;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.HttpStatus;
@@ -47,9 +48,11 @@ import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -169,7 +172,9 @@ class PhaseTests {
 	@CsvSource({ "/closed/open,200", "/closedx,200", "/open%2Fx,200", "/closed%2Fx,403", "/..,400", "/a/../../x,400",
 			"/a%00,400" })
 	void otherPathsAreOpenOrBad(String target, int status) throws IOException {
-		assertThat(this.server.raw("GET " + target + " HTTP/1.1\r\nHost: under_score:81\r\nConnection: close\r\n\r\n"))
+		// Tomcat refuses such a name
+		String host = (WebStack.current() == WebStack.TOMCAT) ? "a:81" : "under_score:81";
+		assertThat(this.server.raw("GET " + target + " HTTP/1.1\r\nHost: " + host + "\r\nConnection: close\r\n\r\n"))
 			.startsWith("HTTP/1.1 " + status);
 	}
 
@@ -180,6 +185,7 @@ class PhaseTests {
 	}
 
 	@RestController
+	@Import(AnyPath.class)
 	static class Echo {
 
 		@RequestMapping("/**")

@@ -20,7 +20,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
 import reactor.core.scheduler.Schedulers;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -33,10 +35,12 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.rewrite.RewriteMap;
 import io.apachemod.request.Request;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.Coded;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -214,6 +218,7 @@ class RulesWireTests {
 	}
 
 	@RestController
+	@Import(AnyPath.class)
 	static class App {
 
 		@Bean
@@ -229,7 +234,11 @@ class RulesWireTests {
 							+ request.notes().getFirst("mark"));
 			}
 			return ResponseEntity.ok("app " + seen.getMethod() + " " + seen.getPath() + " "
-					+ seen.getURI().getRawQuery() + " " + Schedulers.isInNonBlockingThread());
+					+ seen.getURI().getRawQuery() + " " + isInTheStacksOwnThread());
+		}
+
+		private static boolean isInTheStacksOwnThread() {
+			return Schedulers.isInNonBlockingThread() != WebStack.current().isServlet();
 		}
 
 		@RequestMapping("/fails/{status}/**")

@@ -35,8 +35,10 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.testing.Coded;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatRuntimeException;
@@ -109,19 +111,28 @@ class SizeLimitTests {
 	@ParameterizedTest
 	@CsvSource({ "3274, 410", "3275, 500", "4096, 414" })
 	void urlAsSentAndAsRewritten(int length, int status) {
-		assertThat(server.get("/grow/" + "a".repeat(length)).status()).isEqualTo(status);
+		// A container allows the line as much as the headers
+		int sent = (status == 414 && WebStack.current().isServlet()) ? 8192 : length;
+		assertThat(server.get("/grow/" + "a".repeat(sent)).status()).isEqualTo(onThisStack(status));
 	}
 
 	@ParameterizedTest
 	@CsvSource({ "8000, 200", "8192, 431" })
 	void headers(int length, int status) {
-		assertThat(server.get("/ok", "X-Long: " + "a".repeat(length)).status()).isEqualTo(status);
+		assertThat(server.get("/ok", "X-Long: " + "a".repeat(length)).status()).isEqualTo(onThisStack(status));
+	}
+
+	/** Tomcat has one answer for a head that is too long. */
+	private static int onThisStack(int status) {
+		return (WebStack.current() == WebStack.TOMCAT && (status == 414 || status == 431)) ? 400 : status;
 	}
 
 	@Test
 	void bodyThatDeclaresOverAGigabyte() throws IOException {
-		assertThat(server.raw("POST /ok HTTP/1.0\r\nHost: a\r\nContent-Length: " + ((1 << 30) + 1) + "\r\n\r\n"))
-			.startsWith("HTTP/1.0 413");
+		try (RawClient client = new RawClient(server)) {
+			client.send("POST /ok HTTP/1.0\r\nHost: a\r\nContent-Length: " + ((1 << 30) + 1) + "\r\n\r\n");
+			assertThat(client.read().status()).isEqualTo(413);
+		}
 	}
 
 	@ParameterizedTest

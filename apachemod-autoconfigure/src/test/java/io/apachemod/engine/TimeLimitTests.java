@@ -14,6 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Mono;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.context.annotation.Bean;
 
 import io.apachemod.hook.FixupsHook;
@@ -24,9 +26,11 @@ import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.mod.auth.PasswordProvider;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Logins;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.Timers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -85,6 +89,7 @@ class TimeLimitTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "A container has no pre_connection")
 	void connectionIsClosed() {
 		this.app.holdsConnections = true;
 		try (Timers timers = new Timers()) {
@@ -109,6 +114,7 @@ class TimeLimitTests {
 		}
 
 		@Bean
+		@ConditionalOnWebApplication(type = Type.REACTIVE)
 		PreConnectionHook connections() {
 			return (connection) -> neverIf(this.holdsConnections);
 		}

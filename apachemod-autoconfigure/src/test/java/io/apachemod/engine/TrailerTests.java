@@ -37,6 +37,7 @@ import io.apachemod.testing.Coded;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 import io.apachemod.testing.mvc.BlockingResponse;
 
@@ -76,6 +77,9 @@ class TrailerTests {
 	@ParameterizedTest
 	@CsvSource({ "HTTP_1_1,", "HTTP_2_TLS,42" })
 	void lengthOfTheApplicationStays(Wire wire, String trailer) {
+		if (wire == Wire.HTTP_1_1) {
+			WebStack.assume("A container gives the length up for the trailers", WebStack.NETTY);
+		}
 		Reply reply = servers.on(wire).get("/plain/declared?size=2000&trailers=announced");
 		assertThat(reply.header("Content-Length")).isEqualTo("2000");
 		assertThat(reply.trailer("X-Sum")).isEqualTo(trailer);

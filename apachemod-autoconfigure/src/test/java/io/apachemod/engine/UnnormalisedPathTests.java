@@ -16,6 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.http.server.reactive.ServerHttpRequest;
@@ -34,9 +35,11 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.hook.AccessCheckerHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -61,6 +64,9 @@ class UnnormalisedPathTests {
 	@ValueSource(strings = { "/https://example.org/a", "/a//b", "//a", "/a/../b", "/a/./b", "/a/%2e%2e/b", "/a//",
 			"/a/.", "/../../a", "/a%00b", "/a%2Fb" })
 	void withNoRulesAControllerGetsThePathAsItCame(String rest) throws IOException {
+		if (rest.equals("/../../a") || rest.equals("/a%00b")) {
+			WebStack.assume("No container lets such a path through", WebStack.NETTY);
+		}
 		for (String method : List.of("GET", "DELETE")) {
 			assertThat(send(noRules.plain(), method, "/uri" + rest).body()).isEqualTo("/uri" + rest);
 		}
@@ -109,7 +115,7 @@ class UnnormalisedPathTests {
 		Files.writeString(Files.createDirectory(root.resolve("priv")).resolve("s.txt"), "secret");
 		Files.writeString(root.resolve("s.txt"), "open");
 		try (TestServer server = TestServer
-			.start("spring.web.resources.static-locations: " + root.toUri() + "\napachemod: { " + rules + " }")) {
+			.start("spring.web.resources.static-locations: " + root.toUri() + "\napachemod: { " + rules + " }", AnyPath.class)) {
 			assertThat(send(server, "GET", "/s.txt").body()).isEqualTo("open");
 			for (String path : List.of("/priv/s.txt", "/priv%2Fs.txt", "/priv%5Cs.txt", "/pub%2F..%2Fpriv/s.txt")) {
 				assertThat(send(server, "GET", path).status()).as(path).isEqualTo(403);
@@ -173,6 +179,7 @@ class UnnormalisedPathTests {
 	}
 
 	@RestController
+	@Import(AnyPath.class)
 	static class App {
 
 		private final AtomicInteger calls = new AtomicInteger();

@@ -23,6 +23,7 @@ import io.apachemod.testing.Coded;
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -97,8 +98,12 @@ class UnreadBodyTests {
 				assertThat(client.send("POST /ignores" + head + "\r\n").read().status()).isEqualTo(200);
 			}
 			try (RawClient client = new RawClient(conf.load(SITE + "LimitRequestBody 10"))) {
-				assertThat(client.send("POST /denied" + head + "Expect: 100-continue\r\n\r\n").read().status())
-					.isEqualTo(403);
+				client.send("POST /denied" + head + "Expect: 100-continue\r\n\r\n");
+				if (WebStack.current() == WebStack.TOMCAT) {
+					// It says so before any filter
+					assertThat(client.read().status()).isEqualTo(100);
+				}
+				assertThat(client.read().status()).isEqualTo(403);
 			}
 		}
 	}

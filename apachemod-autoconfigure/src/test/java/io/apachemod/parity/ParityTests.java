@@ -3,10 +3,12 @@ package io.apachemod.parity;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -14,11 +16,18 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 /** We answer as httpd did when {@link HttpdInteropTests} recorded it. */
 class ParityTests {
+
+	/** What a container answers by itself before any filter, and why. */
+	private static final Map<WebStack, Map<String, String>> BEFORE_FILTERS = Map.of(WebStack.NETTY, Map.of(),
+			WebStack.TOMCAT,
+			Map.of("alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *", "200 with its own Allow"),
+			WebStack.JETTY, Map.of());
 
 	@TempDir
 	static Path root;
@@ -47,7 +56,13 @@ class ParityTests {
 	@ParameterizedTest(name = "{0}")
 	@MethodSource("recording")
 	void answersAsHttpd(String request, String answer) throws IOException {
-		assertThat(Site.ask(server.port(), request, root)).as(request).isEqualTo(answer);
+		String ours = Site.ask(server.port(), request, root);
+		String containers = BEFORE_FILTERS.get(WebStack.current()).get(request);
+		if (containers != null) {
+			assertThat(ours).as(request).isNotEqualTo(answer).startsWith(containers.substring(0, "400 ".length()));
+			Assumptions.abort("The container answers " + containers);
+		}
+		assertThat(ours).as(request).isEqualTo(answer);
 	}
 
 }

@@ -93,7 +93,8 @@ final class Site {
 		}
 		if (status >= 300 && (body.isEmpty() || body.contains("<!DOCTYPE") || body.contains("\"timestamp\"")
 				|| body.contains("\"about:blank\""))) {
-			List.of("content-type", "content-length").forEach(headers::remove);
+			// Spring MVC names its error page f.txt if the path has an extension
+			List.of("content-type", "content-length", "content-disposition").forEach(headers::remove);
 			body = "";
 		}
 		if (body.contains("<title>Index of ")) {
