@@ -77,7 +77,7 @@ final class JettyForm implements Form {
 				}
 			}
 			catch (ServletException ex) {
-				throw badRequest("Unable to parse form content", ex.getCause());
+				throw badRequest("bad multipart", ex);
 			}
 			catch (IOException | IllegalArgumentException | IllegalStateException | CompletionException ex) {
 				throw badRequest("Unable to parse form content", ex);
@@ -171,8 +171,7 @@ final class JettyForm implements Form {
 	}
 
 	private static RuntimeException badRequest(String reason, @Nullable Throwable cause) {
-		return (cause instanceof HttpException && cause instanceof RuntimeException known) ? known
-				: new HttpException.IllegalStateException(400, reason, cause);
+		return new HttpException.IllegalStateException(400, reason, cause);
 	}
 
 	/**

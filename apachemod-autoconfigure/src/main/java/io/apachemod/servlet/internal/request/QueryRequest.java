@@ -1,16 +1,20 @@
 package io.apachemod.servlet.internal.request;
 
+import java.io.IOException;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Enumeration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
+import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
+import jakarta.servlet.http.Part;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpStatus;
@@ -74,6 +78,16 @@ public final class QueryRequest extends HttpServletRequestWrapper {
 		return this.parameters;
 	}
 
+	@Override
+	public Collection<Part> getParts() throws IOException, ServletException {
+		return (this.inherit != Inherit.NOTHING) ? super.getParts() : List.of();
+	}
+
+	@Override
+	public @Nullable Part getPart(String name) throws IOException, ServletException {
+		return (this.inherit != Inherit.NOTHING) ? super.getPart(name) : null;
+	}
+
 	private static MultiValueMap<String, String> parse(@Nullable String query) {
 		MultiValueMap<String, String> parameters = new LinkedMultiValueMap<>();
 		for (String pair : StringUtils.tokenizeToStringArray(query, "&", false, true)) {
@@ -92,7 +106,7 @@ public final class QueryRequest extends HttpServletRequestWrapper {
 	/** Which parameters of the wrapped request follow those of the query. */
 	public enum Inherit {
 
-		/** The container must not read a body that goes through the input filters. */
+		/** The container must not read a body that is filtered, or that may have failed. */
 		NOTHING,
 
 		/** Those of the body, as after a rewrite. */

@@ -120,6 +120,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public void setBufferSize(int size) {
+		if (isIncluded()) {
+			return;
+		}
 		requireUncommitted();
 		this.body.bufferSize(size);
 	}
@@ -139,6 +142,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public void reset() {
+		if (isIncluded() && !isCommitted()) {
+			return;
+		}
 		resetBuffer();
 		super.reset();
 		this.writer = null;
@@ -154,6 +160,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public void sendError(int status, @Nullable String message) throws IOException {
+		if (isIncluded()) {
+			return;
+		}
 		requireUncommitted();
 		if (status == EARLY_HINTS || status == SC_CONTINUE + 2) {
 			this.containerHeaders.lend();
@@ -184,6 +193,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public void sendRedirect(String location, int status, boolean clearBuffer) throws IOException {
+		if (isIncluded()) {
+			return;
+		}
 		requireUncommitted();
 		if (clearBuffer) {
 			this.body.reset();

@@ -42,6 +42,8 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	/** A container answers a handshake by itself, with the headers that it has. */
 	private final boolean handshake;
 
+	private Locale locale;
+
 	private boolean handlerReached;
 
 	/**
@@ -57,6 +59,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 		this.containerHeaders = containerHeaders;
 		this.headers = cycle.request().headersOut();
 		this.handshake = server.mayBeUpgraded();
+		this.locale = server.response().getLocale();
 	}
 
 	private static Set<String> caseless(String... names) {
@@ -86,6 +89,19 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	}
 
 	/**
+	 * Tells whether an included servlet is calling. Tomcat puts the wrapper that ignores
+	 * such a servlet's headers below all others, where this response would pass it by.
+	 */
+	final boolean isIncluded() {
+		return getResponse() != this.server.response();
+	}
+
+	/** Tells whether a change of the status or the headers has no effect. */
+	private boolean isFixed() {
+		return isIncluded() || isCommitted();
+	}
+
+	/**
 	 * Gives the turn with the headers to whoever is calling, if they can still change.
 	 */
 	private boolean mayChange(@Nullable String name) {
@@ -103,19 +119,19 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public int getStatus() {
-		return this.cycle.request().status();
+		return this.server.isUpgraded() ? super.getStatus() : this.cycle.request().status();
 	}
 
 	@Override
 	public void setStatus(int status) {
-		if (!isCommitted()) {
+		if (!isFixed()) {
 			this.cycle.request().status(status);
 		}
 	}
 
 	@Override
 	public synchronized void setHeader(String name, @Nullable String value) {
-		if (!mayChange(name) || setSpecial(name, value)) {
+		if (isIncluded() || !mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
 		if (value == null) {
@@ -134,7 +150,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized void addHeader(String name, @Nullable String value) {
-		if (value == null || !mayChange(name) || setSpecial(name, value)) {
+		if (value == null || isIncluded() || !mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
 		boolean cookie = name.equalsIgnoreCase(HttpHeaders.SET_COOKIE);
@@ -207,7 +223,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized void setContentLengthLong(long length) {
-		if (mayChange(HttpHeaders.CONTENT_LENGTH)) {
+		if (!isIncluded() && mayChange(HttpHeaders.CONTENT_LENGTH)) {
 			if (length >= 0) {
 				this.headers.setContentLength(length);
 			}
@@ -220,7 +236,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized void setContentType(@Nullable String type) {
-		if (mayChange(HttpHeaders.CONTENT_TYPE)) {
+		if (!isIncluded() && mayChange(HttpHeaders.CONTENT_TYPE)) {
 			super.setContentType(type);
 			if (type == null) {
 				this.headers.unset(HttpHeaders.CONTENT_TYPE);
@@ -244,11 +260,24 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public void setLocale(@Nullable Locale locale) {
-		if (!isCommitted()) {
+		if (!isFixed()) {
 			super.setLocale(locale);
+			this.locale = super.getLocale();
 			setHeader(HttpHeaders.CONTENT_LANGUAGE, (locale != null) ? locale.toLanguageTag() : null);
 			copyContentType();
 		}
+	}
+
+	/** The container has forgotten the locale once it has been given the headers. */
+	@Override
+	public Locale getLocale() {
+		return this.locale;
+	}
+
+	@Override
+	public void reset() {
+		super.reset();
+		this.locale = super.getLocale();
 	}
 
 	/** The container works out the type's charset. */

@@ -3,7 +3,10 @@ package io.apachemod.servlet.internal.response;
 import java.io.IOException;
 import java.util.function.Function;
 
+import jakarta.servlet.AsyncContext;
 import jakarta.servlet.WriteListener;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
@@ -17,7 +20,11 @@ import io.apachemod.bucket.Brigade;
  */
 final class NonBlockingOutput implements WriteListener {
 
+	private static final Log logger = LogFactory.getLog(NonBlockingOutput.class);
+
 	private final WriteListener application;
+
+	private final AsyncContext async;
 
 	private final ResponseSender sender;
 
@@ -38,7 +45,12 @@ final class NonBlockingOutput implements WriteListener {
 
 	private @Nullable Runnable whenIdle;
 
-	NonBlockingOutput(WriteListener application, ResponseSender sender, Function<Brigade, Mono<Void>> filters) {
+	/** The thread that the container is calling in, where the application may run too. */
+	private volatile @Nullable Thread containerThread;
+
+	NonBlockingOutput(WriteListener application, AsyncContext async, ResponseSender sender,
+			Function<Brigade, Mono<Void>> filters) {
+		this.async = async;
 		this.application = application;
 		this.sender = sender;
 		this.filters = filters;
@@ -68,20 +80,46 @@ final class NonBlockingOutput implements WriteListener {
 	}
 
 	private void start(Brigade brigade) {
-		this.filters.apply(brigade).subscribe(null, this::failed, this::passed);
+		this.filters.apply(brigade).subscribe(null, (ex) -> inContainer(() -> failed(ex)), this::passed);
 	}
 
 	private void passed() {
 		Brigade next;
+		boolean awaited;
 		synchronized (this) {
 			next = this.queued.takeAll();
 			this.passing = !next.isEmpty();
+			awaited = this.callbackDue || this.whenIdle != null;
 		}
-		if (next.isEmpty()) {
-			notifyIdle();
-		}
-		else {
+		if (!next.isEmpty()) {
 			start(next);
+		}
+		else if (awaited) {
+			inContainer(this::notifyIdle);
+		}
+	}
+
+	/** A filter may go on in an event loop, where the application must not run. */
+	private void inContainer(Runnable work) {
+		if (Thread.currentThread().equals(this.containerThread)) {
+			work.run();
+			return;
+		}
+		try {
+			this.async.start(() -> asContainer(work));
+		}
+		catch (RuntimeException ex) {
+			logger.debug("The request has ended before its response", ex);
+		}
+	}
+
+	private void asContainer(Runnable work) {
+		this.containerThread = Thread.currentThread();
+		try {
+			work.run();
+		}
+		finally {
+			this.containerThread = null;
 		}
 	}
 
@@ -147,14 +185,18 @@ final class NonBlockingOutput implements WriteListener {
 
 	@Override
 	public void onWritePossible() {
-		this.sender.proceed();
-		notifyIdle();
+		asContainer(() -> {
+			this.sender.proceed();
+			notifyIdle();
+		});
 	}
 
 	@Override
 	public void onError(Throwable ex) {
-		this.sender.fail(ex);
-		failed(ex);
+		asContainer(() -> {
+			this.sender.fail(ex);
+			failed(ex);
+		});
 	}
 
 }

@@ -357,7 +357,7 @@ public final class ResponseBody extends ServletOutputStream {
 		Objects.requireNonNull(listener, "listener");
 		Assert.state(this.nonBlocking == null, "A WriteListener has been set already");
 		Assert.state(this.async, "A WriteListener needs a request that is asynchronous");
-		this.nonBlocking = new NonBlockingOutput(listener, this.sender,
+		this.nonBlocking = new NonBlockingOutput(listener, this.server.request().getAsyncContext(), this.sender,
 				(brigade) -> toFilters(brigade).doOnError((ex) -> this.failure = ex)
 					.contextWrite(this.thread.context()));
 		try {
