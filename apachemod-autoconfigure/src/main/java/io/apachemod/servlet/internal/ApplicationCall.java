@@ -102,9 +102,12 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		String method = (this.errorPage || record.method().matches(dispatched.getMethod())) ? null
 				: record.method().name();
 		HttpServletRequest request = dispatched;
-		if (this.bodyFiltered || !Objects.equals(record.query(), dispatched.getQueryString())) {
+		// An error document may be answering for a form that the container cannot read
+		boolean noForm = this.bodyFiltered || (!this.errorPage && record.status() >= HttpServletResponse.SC_BAD_REQUEST
+				&& dispatched.getContentType() != null);
+		if (noForm || !Objects.equals(record.query(), dispatched.getQueryString())) {
 			request = new QueryRequest(request, record.query(),
-					this.bodyFiltered ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
+					noForm ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
 		}
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
 		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record.headersIn(),
@@ -263,7 +266,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	@Override
 	public synchronized AsyncContext wrap(AsyncContext context) {
-		return new ApplicationAsyncContext(context, this::complete, this.asyncOriginal);
+		return new ApplicationAsyncContext(context, this.transport.server, this::complete, this.asyncOriginal);
 	}
 
 	/** As in a container, this takes effect only once the dispatch has returned. */

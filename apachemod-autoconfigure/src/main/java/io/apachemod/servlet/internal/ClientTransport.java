@@ -7,6 +7,8 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
+import jakarta.servlet.AsyncEvent;
+import jakarta.servlet.AsyncListener;
 import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.RequestDispatcher;
@@ -58,6 +60,8 @@ final class ClientTransport extends ServletTransport {
 	private volatile @Nullable Throwable thrown;
 
 	private boolean watchesForEnd;
+
+	private volatile boolean headersLent;
 
 	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client, FilterChain chain) {
 		super(application, server, client.head(), client.connection(), client.forwarded());
@@ -163,6 +167,12 @@ final class ClientTransport extends ServletTransport {
 		}
 		this.thread.enter();
 		try {
+			if (this.headersLent) {
+				this.headersLent = false;
+				this.containerHeaders.takeBack();
+				cycle().endHandlerHeaders();
+				this.containerHeaders.collect();
+			}
 			if (request.getDispatcherType() == DispatcherType.ERROR) {
 				dispatchError(call, request, chain);
 			}
@@ -238,6 +248,9 @@ final class ClientTransport extends ServletTransport {
 			this.watchesForEnd = true;
 			this.server.onEnd(this::close);
 			watchIdleStream();
+			if (this.server.request().isAsyncStarted()) {
+				this.server.request().getAsyncContext().addListener(new HeaderLender());
+			}
 		}
 		Throwable thrown = this.thrown;
 		this.thrown = null;
@@ -282,7 +295,7 @@ final class ClientTransport extends ServletTransport {
 	private void breakOff() {
 		if (!this.closed) {
 			close();
-			this.server.abort();
+			this.server.abort(false);
 			this.thread.awaitReads();
 		}
 	}
@@ -360,7 +373,7 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public boolean expectsTrailers() {
-		return isOpen() && this.server.response().getTrailerFields() != null;
+		return isOpen() && head().protocol().startsWith("HTTP/1") && this.server.response().getTrailerFields() != null;
 	}
 
 	@Override
@@ -377,6 +390,32 @@ final class ClientTransport extends ServletTransport {
 	@Override
 	public Mono<Void> abort() {
 		return this.sender.abort();
+	}
+
+	/** What a container makes of a time-out by itself keeps the application's headers. */
+	private final class HeaderLender implements AsyncListener {
+
+		@Override
+		public void onTimeout(AsyncEvent event) {
+			if (isOpen() && !isCommitted()) {
+				ClientTransport.this.containerHeaders.lend();
+				ClientTransport.this.headersLent = true;
+			}
+		}
+
+		@Override
+		public void onStartAsync(AsyncEvent event) {
+			event.getAsyncContext().addListener(this);
+		}
+
+		@Override
+		public void onError(AsyncEvent event) {
+		}
+
+		@Override
+		public void onComplete(AsyncEvent event) {
+		}
+
 	}
 
 }

@@ -13,6 +13,7 @@ import jakarta.servlet.ServletRequest;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
+import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
@@ -35,7 +36,7 @@ public final class RequestBodySource {
 
 	private volatile boolean nonBlocking;
 
-	private @Nullable MonoSink<Brigade> reader;
+	private volatile @Nullable MonoSink<Brigade> reader;
 
 	/**
 	 * @param open tells whether the container's request is still this client's
@@ -52,10 +53,14 @@ public final class RequestBodySource {
 			return this.thread.read(() -> Mono.just(read(this.request.getInputStream())));
 		}
 		return Mono.create((sink) -> {
-			this.lock.lock();
 			this.reader = sink;
-			this.lock.unlock();
-			proceed();
+			// Even a read that does not wait for the client takes the container's locks
+			if (Schedulers.isInNonBlockingThread() && this.open.getAsBoolean()) {
+				this.request.getAsyncContext().start(this::proceed);
+			}
+			else {
+				proceed();
+			}
 		});
 	}
 

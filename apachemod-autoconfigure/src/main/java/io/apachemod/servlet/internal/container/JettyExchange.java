@@ -4,6 +4,8 @@ import java.io.InputStream;
 import java.util.Objects;
 import java.util.stream.Stream;
 
+import jakarta.servlet.AsyncContext;
+import jakarta.servlet.ServletRequestWrapper;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.eclipse.jetty.ee11.servlet.ErrorHandler;
@@ -56,6 +58,31 @@ final class JettyExchange extends NativeExchange {
 	@Override
 	public boolean endsAtDeclaredLength() {
 		return true;
+	}
+
+	@Override
+	public boolean takesHeadersAfterError() {
+		return true;
+	}
+
+	@Override
+	public boolean isOutputReset() {
+		return !this.own.getServletContextResponse().isWritingOrStreaming();
+	}
+
+	/** Under any wrapper, even one of ours, Jetty would add the query's parameters again. */
+	@Override
+	public void dispatchAgain(AsyncContext async) {
+		boolean onlyOurs = Stream
+			.iterate(async.getRequest(), ServletRequestWrapper.class::isInstance,
+					(wrapper) -> ((ServletRequestWrapper) wrapper).getRequest())
+			.allMatch((wrapper) -> wrapper.getClass().getName().startsWith("io.apachemod."));
+		if (onlyOurs && async.getRequest() instanceof HttpServletRequest request && request.getQueryString() != null) {
+			async.dispatch(request.getRequestURI().substring(request.getContextPath().length()));
+		}
+		else {
+			async.dispatch();
+		}
 	}
 
 	@Override
@@ -113,9 +140,15 @@ final class JettyExchange extends NativeExchange {
 		this.own.getServletChannel().getServletRequestState().asyncError(new EofException("The client has left"));
 	}
 
+	/**
+	 * The exception does it, if it can. An aborted request looks asynchronous, so that
+	 * Spring would never end its observation.
+	 */
 	@Override
-	public void abort() {
-		this.own.getServletChannel().abort(new Request.Handler.AbortException("The response was broken off"));
+	public void abort(boolean throwing) {
+		if (!throwing || !response().isCommitted() || request().isAsyncStarted()) {
+			this.own.getServletChannel().abort(new Request.Handler.AbortException("The response was broken off"));
+		}
 	}
 
 	@Override

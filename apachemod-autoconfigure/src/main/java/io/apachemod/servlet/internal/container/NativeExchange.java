@@ -2,6 +2,7 @@ package io.apachemod.servlet.internal.container;
 
 import java.io.InputStream;
 
+import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.http.HttpServletRequest;
@@ -79,6 +80,24 @@ public class NativeExchange {
 		return false;
 	}
 
+	/** Tells whether headers that are set after {@code sendError} still count. */
+	public boolean takesHeadersAfterError() {
+		return false;
+	}
+
+	/**
+	 * Tells whether neither the container's stream nor its writer is in use. Where one was,
+	 * a forward has reset its response, past all wrappers.
+	 */
+	public boolean isOutputReset() {
+		return false;
+	}
+
+	/** Dispatches to the URL that asynchronous processing began with. */
+	public void dispatchAgain(AsyncContext async) {
+		async.dispatch();
+	}
+
 	/** Sets the type as it is spelt. */
 	public void setContentType(String type) {
 		this.response.setContentType(type);
@@ -112,8 +131,11 @@ public class NativeExchange {
 	public void failAsync() {
 	}
 
-	/** Closes the connection so that the response does not look whole. */
-	public void abort() {
+	/**
+	 * Sees to it that the response does not look whole.
+	 * @param throwing whether the dispatch under way is going to end in an exception
+	 */
+	public void abort(boolean throwing) {
 	}
 
 	/** Runs an action, the only one, when no dispatch can follow any more. */

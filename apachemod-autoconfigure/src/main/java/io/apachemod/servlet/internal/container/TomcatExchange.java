@@ -13,6 +13,9 @@ import jakarta.servlet.http.HttpServletMapping;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.apache.catalina.Context;
+import org.apache.catalina.Lifecycle;
+import org.apache.catalina.Pipeline;
+import org.apache.catalina.Valve;
 import org.apache.catalina.Wrapper;
 import org.apache.catalina.connector.ClientAbortException;
 import org.apache.catalina.connector.Request;
@@ -44,13 +47,21 @@ final class TomcatExchange extends NativeExchange {
 
 	/** Has a context show its requests, and tell of their end. */
 	static void join(StandardContext context) {
-		context.getPipeline().addValve(new HandleValve());
+		Pipeline host = context.getParent().getPipeline();
+		Valve valve = new HandleValve(context);
+		host.addValve(valve);
+		context.addLifecycleListener((event) -> {
+			if (event.getType().equals(Lifecycle.AFTER_STOP_EVENT)) {
+				host.removeValve(valve);
+			}
+		});
 		context.addApplicationEventListener(new ServletRequestListener() {
 
 			@Override
 			public void requestDestroyed(ServletRequestEvent event) {
 				if (event.getServletRequest().getAttribute(HANDLE) instanceof Handle handle) {
-					handle.onEnd.run();
+					handle.destroyed = true;
+					handle.endIfDue();
 				}
 			}
 
@@ -134,8 +145,14 @@ final class TomcatExchange extends NativeExchange {
 	}
 
 	@Override
-	public void abort() {
-		this.own.getResponse().getCoyoteResponse().action(ActionCode.CLOSE_NOW, null);
+	public void abort(boolean throwing) {
+		org.apache.coyote.Response coyote = this.own.getResponse().getCoyoteResponse();
+		int status = coyote.getStatus();
+		coyote.action(ActionCode.CLOSE_NOW, null);
+		if (coyote.isCommitted()) {
+			// Tomcat has made it a 500, which the client never got
+			coyote.setStatus(status);
+		}
 	}
 
 	@Override
@@ -151,24 +168,51 @@ final class TomcatExchange extends NativeExchange {
 		private volatile Runnable onEnd = () -> {
 		};
 
+		private volatile boolean inHost;
+
+		private volatile boolean destroyed;
+
 		Handle(Request request) {
 			this.request = request;
+		}
+
+		/** After an asynchronous dispatch, the error page comes later than the request's end. */
+		void endIfDue() {
+			if (this.destroyed && !this.inHost) {
+				this.onEnd.run();
+			}
 		}
 
 	}
 
 	private static final class HandleValve extends ValveBase {
 
-		HandleValve() {
+		private final Context context;
+
+		HandleValve(Context context) {
 			super(true);
+			this.context = context;
 		}
 
 		@Override
 		public void invoke(Request request, Response response) throws IOException, ServletException {
-			if (request.getAttribute(HANDLE) == null) {
-				request.setAttribute(HANDLE, new Handle(request));
+			if (request.getContext() != this.context) {
+				getNext().invoke(request, response);
+				return;
 			}
-			getNext().invoke(request, response);
+			Handle handle = (Handle) request.getAttribute(HANDLE);
+			if (handle == null) {
+				handle = new Handle(request);
+				request.setAttribute(HANDLE, handle);
+			}
+			handle.inHost = true;
+			try {
+				getNext().invoke(request, response);
+			}
+			finally {
+				handle.inHost = false;
+				handle.endIfDue();
+			}
 		}
 
 	}

@@ -11,10 +11,14 @@ import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.ServletResponse;
 
+import io.apachemod.servlet.internal.container.NativeExchange;
+
 /** Ends the body for the output filters before the container ends the response. */
 public final class ApplicationAsyncContext implements AsyncContext {
 
 	private final AsyncContext delegate;
+
+	private final NativeExchange server;
 
 	private final Consumer<Runnable> completion;
 
@@ -24,8 +28,9 @@ public final class ApplicationAsyncContext implements AsyncContext {
 	 * @param completion ends the body, and then runs what it is given
 	 * @param original whether the application has named no request and response
 	 */
-	public ApplicationAsyncContext(AsyncContext delegate, Consumer<Runnable> completion, boolean original) {
+	public ApplicationAsyncContext(AsyncContext delegate, NativeExchange server, Consumer<Runnable> completion, boolean original) {
 		this.delegate = delegate;
+		this.server = server;
 		this.completion = completion;
 		this.original = original;
 	}
@@ -62,7 +67,7 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 	@Override
 	public void dispatch() {
-		this.delegate.dispatch();
+		this.server.dispatchAgain(this.delegate);
 	}
 
 	@Override
@@ -107,7 +112,7 @@ public final class ApplicationAsyncContext implements AsyncContext {
 		private AsyncEvent ours(AsyncEvent event) {
 			ApplicationAsyncContext outer = ApplicationAsyncContext.this;
 			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer
-					: new ApplicationAsyncContext(event.getAsyncContext(), outer.completion, outer.original);
+					: new ApplicationAsyncContext(event.getAsyncContext(), outer.server, outer.completion, outer.original);
 			return new AsyncEvent(context, event.getSuppliedRequest(), event.getSuppliedResponse(),
 					event.getThrowable());
 		}

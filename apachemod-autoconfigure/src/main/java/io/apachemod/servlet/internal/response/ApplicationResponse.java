@@ -33,6 +33,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	private volatile @Nullable SentError error;
 
+	private boolean outputTaken;
+
 	private boolean ignoresFlush;
 
 	public ApplicationResponse(RequestCycle cycle, ContainerThread thread, NativeExchange server,
@@ -85,10 +87,27 @@ public final class ApplicationResponse extends HeaderTableResponse {
 	}
 
 	@Override
+	boolean takesHeaders() {
+		return !isCommitted()
+				|| (this.error != null && this.server.takesHeadersAfterError() && !this.owner.isCommitted());
+	}
+
+	/** Jetty asks for the stream at the end of a forward, if nobody has by then. */
+	private void followForward() {
+		if (this.outputTaken && this.server.isOutputReset()) {
+			this.outputTaken = false;
+			this.writer = null;
+			resetBuffer();
+		}
+	}
+
+	@Override
 	public ServletOutputStream getOutputStream() throws IOException {
 		if (!this.owner.isCommitted()) {
+			followForward();
 			// It refuses where the writer is in use
 			super.getOutputStream();
+			this.outputTaken = true;
 		}
 		return this.body;
 	}
@@ -96,7 +115,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 	@Override
 	public PrintWriter getWriter() throws IOException {
 		if (!this.owner.isCommitted()) {
+			followForward();
 			this.containerHeaders.takeWriter();
+			this.outputTaken = true;
 			copyContentType();
 		}
 		if (this.writer == null) {
@@ -147,6 +168,7 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		}
 		resetBuffer();
 		super.reset();
+		this.outputTaken = false;
 		this.writer = null;
 		this.body.declare(-1);
 		this.owner.resetHeaders();

@@ -131,7 +131,9 @@ public final class ContainerHeaders {
 			// Only this frees the stream
 			Supplier<Map<String, String>> trailers = this.response.getTrailerFields();
 			this.response.reset();
+			// Jetty has set these anew for a session
 			this.response.setHeader(HttpHeaders.SET_COOKIE, null);
+			this.response.setHeader(HttpHeaders.EXPIRES, null);
 			if (trailers != null) {
 				this.response.setTrailerFields(trailers);
 			}

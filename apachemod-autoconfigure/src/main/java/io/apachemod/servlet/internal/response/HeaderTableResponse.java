@@ -70,6 +70,8 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	abstract void declareLength(long length);
 
+	abstract boolean takesHeaders();
+
 	void handlerReached() {
 		this.handlerReached = true;
 	}
@@ -105,7 +107,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	 * Gives the turn with the headers to whoever is calling, if they can still change.
 	 */
 	private boolean mayChange(@Nullable String name) {
-		if (!StringUtils.hasLength(name) || isCommitted()) {
+		if (!StringUtils.hasLength(name) || !takesHeaders()) {
 			return false;
 		}
 		if (name.equalsIgnoreCase(this.setByHandler) || (this.handlerReached && REPRESENTATION.contains(name))) {
@@ -211,7 +213,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public void addCookie(Cookie cookie) {
-		if (!isCommitted()) {
+		if (takesHeaders()) {
 			super.addCookie(cookie);
 		}
 	}

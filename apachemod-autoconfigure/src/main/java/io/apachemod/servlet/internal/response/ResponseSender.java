@@ -10,6 +10,7 @@ import jakarta.servlet.WriteListener;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.http.HttpHeaders;
 
@@ -40,7 +41,7 @@ public final class ResponseSender {
 
 	private boolean hasData;
 
-	private @Nullable Pending pending;
+	private volatile @Nullable Pending pending;
 
 	private final Lock lock = new ReentrantLock();
 
@@ -67,7 +68,13 @@ public final class ResponseSender {
 		if (this.nonBlocking) {
 			return Mono.create((sink) -> {
 				this.pending = new Pending(brigade, status, sink);
-				proceed();
+				// Even a write that does not wait for the client takes the container's locks
+				if (Schedulers.isInNonBlockingThread()) {
+					this.server.request().getAsyncContext().start(this::proceed);
+				}
+				else {
+					proceed();
+				}
 			});
 		}
 		return this.thread.run(() -> {
@@ -185,7 +192,7 @@ public final class ResponseSender {
 	/** Breaks the connection, behind what has been written. */
 	public Mono<Void> abort() {
 		return this.thread.<Void>run(() -> {
-			this.server.abort();
+			this.server.abort(!this.lost);
 			return Mono.empty();
 		}).onErrorComplete();
 	}
