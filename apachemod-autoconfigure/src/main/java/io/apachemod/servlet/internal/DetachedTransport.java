@@ -59,6 +59,10 @@ final class DetachedTransport extends ServletTransport {
 				head, sink);
 	}
 
+	ServletTransport parent() {
+		return this.parent;
+	}
+
 	@Override
 	public Mono<Void> callApplication(RequestCycle cycle) {
 		cycle(cycle);

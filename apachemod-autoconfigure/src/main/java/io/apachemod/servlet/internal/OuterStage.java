@@ -77,8 +77,13 @@ public final class OuterStage implements Filter {
 			FilterChain chain) throws IOException, ServletException {
 		ServletTransport transport = ServletTransport.of(request);
 		DispatcherType type = request.getDispatcherType();
-		// Either a dispatch of our own, or the error page of what the container refused
-		if ((transport != null) == (type == DispatcherType.REQUEST)) {
+		if (transport != null && type == DispatcherType.REQUEST) {
+			// A dispatch of our own
+			ConstraintGuard.around(chain).doFilter(request, response);
+			return;
+		}
+		if (transport == null && type != DispatcherType.REQUEST) {
+			// The error page of what the container refused
 			chain.doFilter(request, response);
 			return;
 		}
@@ -115,7 +120,7 @@ public final class OuterStage implements Filter {
 		}
 		// That filter has answered malformed headers
 		if (!client.isEmpty()) {
-			new ClientTransport(application, server, client.get(0), chain).serve();
+			new ClientTransport(application, server, client.get(0), ConstraintGuard.around(chain)).serve();
 		}
 	}
 

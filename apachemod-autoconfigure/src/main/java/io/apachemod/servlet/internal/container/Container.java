@@ -1,5 +1,6 @@
 package io.apachemod.servlet.internal.container;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -54,6 +55,14 @@ public interface Container {
 	 * @param path below the context path, decoded and with no parameters
 	 */
 	ServletTarget map(String path);
+
+	/**
+	 * Returns the security constraints whose patterns match a path, always in one order.
+	 * @param path as for {@link #map}
+	 */
+	default List<PathConstraint> constraints(String method, String path) {
+		return List.of();
+	}
 
 	/**
 	 * Takes a client's request.

@@ -13,7 +13,10 @@ import org.eclipse.jetty.ee11.servlet.ServletChannel;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHandler;
 import org.eclipse.jetty.ee11.servlet.ServletPathMapping;
+import org.eclipse.jetty.ee11.servlet.security.ConstraintAware;
 import org.eclipse.jetty.http.pathmap.MatchedResource;
+import org.eclipse.jetty.http.pathmap.PathSpec;
+import org.eclipse.jetty.security.SecurityHandler;
 
 import org.springframework.util.ClassUtils;
 
@@ -68,6 +71,22 @@ final class JettyContainer implements Container {
 				ClassUtils.overrideThreadContextClassLoader(loader);
 			}
 		}, servlet.getServletHolder().getMultipartConfigElement());
+	}
+
+	@Override
+	public List<PathConstraint> constraints(String method, String path) {
+		SecurityHandler security = this.context.getSecurityHandler();
+		if (!(security instanceof ConstraintAware constraints)) {
+			// A handler that does not show its rules may have one for any path
+			return (security != null) ? List.of(new PathConstraint(path, true)) : List.of();
+		}
+		return constraints.getConstraintMappings()
+			.stream()
+			.filter((mapping) -> PathSpec.from(mapping.getPathSpec()).matched(path) != null)
+			.map((mapping) -> PathConstraint.of(mapping.getPathSpec(), method,
+					Stream.ofNullable(mapping.getMethod()).filter((name) -> !name.equals("*")).toList(),
+					mapping.hasMethodOmissions() ? List.of(mapping.getMethodOmissions()) : List.of()))
+			.toList();
 	}
 
 	@Override

@@ -7,6 +7,7 @@ import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Stream;
 
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.Servlet;
@@ -27,6 +28,8 @@ import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.mapper.MappingData;
 import org.apache.tomcat.util.buf.MessageBytes;
 import org.apache.tomcat.util.descriptor.web.FilterMap;
+import org.apache.tomcat.util.descriptor.web.SecurityCollection;
+import org.apache.tomcat.util.descriptor.web.SecurityConstraint;
 
 /** Maps paths and builds filter chains as Tomcat does for a client's request. */
 final class TomcatContainer implements Container {
@@ -100,6 +103,28 @@ final class TomcatContainer implements Container {
 				request.setAttribute(Globals.DISPATCHER_REQUEST_PATH_ATTR, earlierPath);
 			}
 		}
+	}
+
+	@Override
+	public List<PathConstraint> constraints(String method, String path) {
+		List<PathConstraint> found = new ArrayList<>();
+		for (SecurityConstraint constraint : this.context.findConstraints()) {
+			for (SecurityCollection resources : constraint.findCollections()) {
+				Stream.of(resources.findPatterns())
+					.filter((pattern) -> matches(pattern, path))
+					.forEach((pattern) -> found.add(PathConstraint.of(pattern, method, List.of(resources.findMethods()),
+							List.of(resources.findOmittedMethods()))));
+			}
+		}
+		return found;
+	}
+
+	private static boolean matches(String pattern, String path) {
+		if (pattern.endsWith("/*")) {
+			return (path + "/").startsWith(pattern.substring(0, pattern.length() - 1));
+		}
+		return pattern.startsWith("*.") ? path.endsWith(pattern.substring(1))
+				: pattern.equals("/") || pattern.equals(path) || (pattern.isEmpty() && path.equals("/"));
 	}
 
 	@Override
