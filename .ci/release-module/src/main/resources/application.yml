@@ -6,5 +6,5 @@ spring.reactor.netty.shutdown-quiet-period: 0
 apachemod:
   stamp.text: outer
   locations:
-    - { path: /shout, stamp.text: inner, set-output-filter: SHOUT }
-    - { path: /quiet, set-input-filter: QUIET }
+    - { path: /shout, stamp.text: inner, filters.output: SHOUT }
+    - { path: /quiet, filters.input: QUIET }

@@ -27,7 +27,7 @@ class ServletCheckConfiguration {
 			String[] hooks = beans.getBeanNamesForType(PreConnectionHook.class);
 			if (hooks.length > 0) {
 				throw new InvalidConfigurationException("The bean '" + hooks[0] + "'",
-						"A servlet container shows an application no connections, so a PreConnectionHook and its "
+						"A servlet container lets nobody act on a new connection or its bytes, so a PreConnectionHook and its "
 								+ "connection filters would never run. Use a PostReadRequestHook, or keep the bean to "
 								+ "WebFlux with @ConditionalOnWebApplication(type = REACTIVE).",
 						null);

@@ -89,7 +89,7 @@ class ApachemodAutoConfigurationTests {
 			.withBean("snoop", PreConnectionHook.class, () -> (connection) -> Outcome.DECLINED)
 			.run((context) -> assertThat(context).getFailure()
 				.hasStackTraceContaining("The bean 'snoop'")
-				.hasStackTraceContaining("shows an application no connections"));
+				.hasStackTraceContaining("A servlet container lets nobody act on a new connection"));
 	}
 
 	@Test

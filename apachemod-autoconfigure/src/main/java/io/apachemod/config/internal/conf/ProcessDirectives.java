@@ -21,10 +21,12 @@ final class ProcessDirectives {
 
 	private static final Map<String, String> PROPERTIES = Map.ofEntries(
 			Map.entry("listen", "server.address, server.port"), Map.entry("protocols", "server.http2.enabled"),
-			Map.entry("timeout", "server.netty.connection-timeout"),
-			Map.entry("keepalivetimeout", "server.netty.idle-timeout"),
-			Map.entry("maxkeepaliverequests", "server.netty.max-keep-alive-requests"),
-			Map.entry("limitrequestline", "server.netty.max-initial-line-length"),
+			Map.entry("timeout", "server.netty.connection-timeout, server.tomcat.connection-timeout"),
+			Map.entry("keepalivetimeout",
+					"server.netty.idle-timeout, server.tomcat.keep-alive-timeout, server.jetty.connection-idle-timeout"),
+			Map.entry("maxkeepaliverequests",
+					"server.netty.max-keep-alive-requests, server.tomcat.max-keep-alive-requests"),
+			Map.entry("limitrequestline", "server.netty.max-initial-line-length, server.max-http-request-header-size"),
 			Map.entry("limitrequestfieldsize", "server.max-http-request-header-size"),
 			Map.entry("errorlog", "logging.file.name"), Map.entry("errorlogformat", "logging.pattern.file"),
 			Map.entry("loglevel", "logging.level"), Map.entry("dbdriver", "spring.r2dbc.url"),
