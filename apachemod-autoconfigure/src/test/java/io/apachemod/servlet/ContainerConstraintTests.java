@@ -12,6 +12,9 @@ import jakarta.servlet.annotation.ServletSecurity.EmptyRoleSemantic;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
+import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.ee11.servlet.security.ConstraintAware;
+import org.eclipse.jetty.ee11.servlet.security.ConstraintSecurityHandler;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -108,6 +111,15 @@ class ContainerConstraintTests {
 			ServletRegistration.Dynamic servlet = context.addServlet(patterns[0], new PathServlet());
 			servlet.addMapping(patterns);
 			servlet.setServletSecurity(security);
+			if (WebStack.current() == WebStack.JETTY) {
+				// Boot's Jetty makes no constraints of that
+				ConstraintAware handler = (ConstraintAware) ServletContextHandler.getServletContextHandler(context)
+					.getSecurityHandler();
+				for (String pattern : patterns) {
+					ConstraintSecurityHandler.createConstraintsWithMappingsForPath(pattern, pattern, security)
+						.forEach(handler::addConstraintMapping);
+				}
+			}
 		}
 
 	}
