@@ -2,6 +2,7 @@ package io.apachemod.autoconfigure;
 
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.stream.Stream;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,7 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 			RuntimeHints hints = generation.getRuntimeHints();
 			addNativeLibraries(hints);
 			addDirectMemory(hints);
+			addTomcat(hints);
 			addCaffeine(hints, beans.getBeanClassLoader());
 			addConfigFile(hints, configFile);
 		};
@@ -75,6 +77,15 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 			.registerType(TypeReference.of("java.lang.foreign.Arena"), MemberCategory.INVOKE_PUBLIC_METHODS)
 			.registerType(TypeReference.of("java.lang.foreign.MemorySegment"),
 					(type) -> type.withMethod("asByteBuffer", List.of(), ExecutableMode.INVOKE));
+	}
+
+	/** The way from a request to its connection. */
+	private static void addTomcat(RuntimeHints hints) {
+		Stream
+			.of("org.apache.coyote.Request", "org.apache.coyote.AbstractProcessor",
+					"org.apache.tomcat.util.net.SocketWrapperBase")
+			.forEach((name) -> hints.reflection()
+				.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS));
 	}
 
 	private static void addCaffeine(RuntimeHints hints, @Nullable ClassLoader loader) {

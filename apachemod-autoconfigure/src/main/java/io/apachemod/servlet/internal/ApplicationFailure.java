@@ -15,6 +15,7 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpStatusCode;
+import org.springframework.web.context.request.async.WebAsyncUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.internal.Step;
@@ -79,6 +80,13 @@ final class ApplicationFailure {
 		Throwable cause = (own != null) ? own : thrown;
 		if (cause == null) {
 			return answer(Objects.requireNonNull(sent).status(), sent.message(), null);
+		}
+		if (own != null) {
+			// Spring MVC takes this for a client that has left: it keeps the type, and
+			// would write no error page
+			this.transport.server.request().removeAttribute(WebAsyncUtils.WEB_ASYNC_MANAGER_ATTRIBUTE);
+			this.transport.responseHeaders().remove(HttpHeaders.CONTENT_TYPE);
+			this.transport.server.response().setContentType(null);
 		}
 		ResponseStatusException refusal = (own != null || bodyFiltered) ? refusalIn(cause) : null;
 		if (refusal != null) {

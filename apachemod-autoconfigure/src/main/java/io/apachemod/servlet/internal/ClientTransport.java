@@ -109,6 +109,7 @@ final class ClientTransport extends ServletTransport {
 	@Override
 	public Mono<Void> callApplication(RequestCycle cycle) {
 		return this.thread.run(() -> {
+			noteHooksFailure();
 			FilterChain chain = this.chain;
 			this.chain = null;
 			forgetAttributes();
@@ -122,6 +123,13 @@ final class ClientTransport extends ServletTransport {
 			}
 			return waitFor(call);
 		});
+	}
+
+	/** What fails before the application is called never comes to Spring's filter. */
+	private void noteHooksFailure() {
+		if (this.observation != null && this.chain != null) {
+			this.observation.failed(cycle().request().error());
+		}
 	}
 
 	/** A call after an internal redirect finds nothing of the one before it. */
@@ -320,6 +328,7 @@ final class ClientTransport extends ServletTransport {
 		}
 		this.closed = true;
 		this.thread.close();
+		noteHooksFailure();
 		if (this.observation != null) {
 			this.observation.restoreRoute();
 		}

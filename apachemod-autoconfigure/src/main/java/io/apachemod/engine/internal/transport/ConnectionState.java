@@ -50,7 +50,7 @@ public final class ConnectionState {
 	}
 
 	/** Counts a request, and returns how many came before it. */
-	public int countRequest() {
+	public synchronized int countRequest() {
 		return this.requests++;
 	}
 

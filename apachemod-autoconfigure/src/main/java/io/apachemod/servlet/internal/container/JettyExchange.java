@@ -14,11 +14,14 @@ import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.EofException;
+import org.eclipse.jetty.server.ConnectionMetaData;
 import org.eclipse.jetty.server.Request;
 import org.jspecify.annotations.Nullable;
 
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
 
 /** A request and its response as Jetty has them. */
@@ -26,6 +29,8 @@ final class JettyExchange extends NativeExchange {
 
 	/** A chain of causes may be a ring. */
 	private static final int MOST_CAUSES = 20;
+
+	private static final String CONNECTION = OpenConnection.class.getName();
 
 	private final ServletContextRequest own;
 
@@ -42,6 +47,32 @@ final class JettyExchange extends NativeExchange {
 		this.multiplexed = this.own.getConnectionMetaData().getHttpVersion().getVersion() >= HttpVersion.HTTP_2.getVersion();
 		if (this.multiplexed) {
 			this.own.addFailureListener((failure) -> this.reset = true);
+		}
+	}
+
+	@Override
+	public ConnectionState connection() {
+		ConnectionMetaData shared = this.own.getConnectionMetaData();
+		Connection connection = shared.getConnection();
+		// The streams of HTTP/2 come at the same time
+		synchronized (connection) {
+			if (shared.getAttribute(CONNECTION) instanceof OpenConnection known) {
+				return known.state();
+			}
+			OpenConnection open = new OpenConnection();
+			shared.setAttribute(CONNECTION, open);
+			connection.addEventListener(new Connection.Listener() {
+
+				@Override
+				public void onClosed(Connection closed) {
+					open.close();
+				}
+
+			});
+			if (!connection.getEndPoint().isOpen()) {
+				open.close();
+			}
+			return open.state();
 		}
 	}
 
@@ -146,6 +177,14 @@ final class JettyExchange extends NativeExchange {
 	 */
 	@Override
 	public void abort(boolean throwing) {
+		ConnectionMetaData connection = this.own.getConnectionMetaData();
+		HttpVersion version = connection.getHttpVersion();
+		// Jetty sends chunks only on a connection that it means to keep
+		if (!response().containsHeader(HttpHeader.CONTENT_LENGTH.asString())
+				&& (version == HttpVersion.HTTP_1_0 || (version == HttpVersion.HTTP_1_1 && !connection.isPersistent()))) {
+			EndPoint endPoint = connection.getConnection().getEndPoint();
+			resetOnClose(((endPoint instanceof EndPoint.Wrapper tls) ? tls.unwrap() : endPoint).getTransport());
+		}
 		if (!throwing || !response().isCommitted() || request().isAsyncStarted()) {
 			this.own.getServletChannel().abort(new Request.Handler.AbortException("The response was broken off"));
 		}

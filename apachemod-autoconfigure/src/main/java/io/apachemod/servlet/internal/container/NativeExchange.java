@@ -1,6 +1,9 @@
 package io.apachemod.servlet.internal.container;
 
+import java.io.IOException;
 import java.io.InputStream;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SocketChannel;
 
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
@@ -12,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
 
 /**
@@ -41,6 +45,11 @@ public class NativeExchange {
 
 	public final HttpServletResponse response() {
 		return this.response;
+	}
+
+	/** Returns what lasts as long as the connection, if the request has one. */
+	public @Nullable ConnectionState connection() {
+		return null;
 	}
 
 	/** Lets the container parse the request's body for another servlet than it chose. */
@@ -136,6 +145,18 @@ public class NativeExchange {
 	 * @param throwing whether the dispatch under way is going to end in an exception
 	 */
 	public void abort(boolean throwing) {
+	}
+
+	/** Where the end of the connection is the end of the body, only a reset tells. */
+	static void resetOnClose(@Nullable Object channel) {
+		try {
+			if (channel instanceof SocketChannel socket && socket.supportedOptions().contains(StandardSocketOptions.SO_LINGER)) {
+				socket.setOption(StandardSocketOptions.SO_LINGER, 0);
+			}
+		}
+		catch (IOException closed) {
+			// The client has left first
+		}
 	}
 
 	/** Runs an action, the only one, when no dispatch can follow any more. */

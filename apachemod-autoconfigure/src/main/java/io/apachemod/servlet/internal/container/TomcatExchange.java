@@ -26,8 +26,13 @@ import org.apache.coyote.ActionCode;
 import org.apache.coyote.BadRequestException;
 import org.apache.coyote.http11.Http11InputBuffer;
 import org.apache.tomcat.util.http.InvalidParameterException;
+import org.apache.tomcat.util.net.NioChannel;
+import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpHeaders;
+
+import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
 
 /** A request and its response as Tomcat has them, behind its facades. */
@@ -66,6 +71,11 @@ final class TomcatExchange extends NativeExchange {
 			}
 
 		});
+	}
+
+	@Override
+	public @Nullable ConnectionState connection() {
+		return TomcatConnections.of(this.own.getCoyoteRequest());
 	}
 
 	@Override
@@ -146,6 +156,12 @@ final class TomcatExchange extends NativeExchange {
 
 	@Override
 	public void abort(boolean throwing) {
+		SocketWrapperBase<?> socket = TomcatConnections.socketOf(this.own.getCoyoteRequest());
+		if (request().getProtocol().startsWith("HTTP/1") && !response().containsHeader(HttpHeaders.CONTENT_LENGTH)
+				&& !response().containsHeader(HttpHeaders.TRANSFER_ENCODING) && socket != null
+				&& socket.getSocket() instanceof NioChannel channel) {
+			resetOnClose(channel.getIOChannel());
+		}
 		org.apache.coyote.Response coyote = this.own.getResponse().getCoyoteResponse();
 		int status = coyote.getStatus();
 		coyote.action(ActionCode.CLOSE_NOW, null);

@@ -177,7 +177,8 @@ public final class ResponseBody extends ServletOutputStream {
 	}
 
 	private boolean hasDeclaredLength() {
-		return this.declared > 0 && this.bytes >= this.declared;
+		// Trailers may be given their values after the last byte
+		return this.declared > 0 && this.bytes >= this.declared && this.server.response().getTrailerFields() == null;
 	}
 
 	/** As in a container, what comes after the end is dropped. */
@@ -209,17 +210,18 @@ public final class ResponseBody extends ServletOutputStream {
 		});
 	}
 
-	/** Has what is gathered leave after the flush interval at the latest. */
-	public void flushSoon() {
-		this.lock.lock();
-		try {
-			if (!this.ended) {
+	/**
+	 * Gives the filters what is gathered. What they hold back leaves after the flush
+	 * interval at the latest.
+	 */
+	public void passOn() throws IOException {
+		locked(() -> {
+			if (isOpen() && this.gathered.size() > 0) {
+				this.committed = true;
+				pass(null);
 				startTimer();
 			}
-		}
-		finally {
-			this.lock.unlock();
-		}
+		});
 	}
 
 	private void startTimer() {

@@ -1,0 +1,113 @@
+package io.apachemod.servlet.internal.container;
+
+import java.lang.reflect.Field;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+
+import org.apache.coyote.AbstractProcessor;
+import org.apache.coyote.Request;
+import org.apache.tomcat.util.net.AbstractEndpoint;
+import org.apache.tomcat.util.net.SocketEvent;
+import org.apache.tomcat.util.net.SocketWrapperBase;
+import org.jspecify.annotations.Nullable;
+
+import org.springframework.util.ReflectionUtils;
+
+import io.apachemod.engine.internal.transport.ConnectionState;
+
+/**
+ * The connections of one of Tomcat's ports. Tomcat has no listener for their end, but
+ * tells the port's handler, so this stands before that.
+ */
+final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
+
+	private static final Field PROCESSOR = field(Request.class, "hook");
+
+	private static final Field SOCKET = field(AbstractProcessor.class, "socketWrapper");
+
+	private static final Field ENDPOINT = field(SocketWrapperBase.class, "endpoint");
+
+	private final Map<SocketWrapperBase<S>, OpenConnection> open = new ConcurrentHashMap<>();
+
+	private final AbstractEndpoint.Handler<S> tomcat;
+
+	private TomcatConnections(AbstractEndpoint.Handler<S> tomcat) {
+		this.tomcat = tomcat;
+	}
+
+	private static Field field(Class<?> type, String name) {
+		Field field = Objects.requireNonNull(ReflectionUtils.findField(type, name), name);
+		ReflectionUtils.makeAccessible(field);
+		return field;
+	}
+
+	/** Returns {@code null} for a request whose connection has closed already. */
+	static @Nullable ConnectionState of(Request request) {
+		SocketWrapperBase<?> socket = socketOf(request);
+		return (socket != null) ? of(socket) : null;
+	}
+
+	static @Nullable SocketWrapperBase<?> socketOf(Request request) {
+		return (ReflectionUtils.getField(PROCESSOR, request) instanceof AbstractProcessor processor)
+				? (SocketWrapperBase<?>) ReflectionUtils.getField(SOCKET, processor) : null;
+	}
+
+	@SuppressWarnings("unchecked")
+	private static <S> ConnectionState of(SocketWrapperBase<S> socket) {
+		AbstractEndpoint<S, ?> endpoint = (AbstractEndpoint<S, ?>) Objects
+			.requireNonNull(ReflectionUtils.getField(ENDPOINT, socket));
+		TomcatConnections<S> connections = (endpoint.getHandler() instanceof TomcatConnections<S> joined) ? joined
+				: join(endpoint);
+		OpenConnection connection = connections.open.computeIfAbsent(socket, (first) -> new OpenConnection());
+		if (socket.isClosed()) {
+			connections.end(socket);
+		}
+		return connection.state();
+	}
+
+	private static synchronized <S> TomcatConnections<S> join(AbstractEndpoint<S, ?> endpoint) {
+		if (!(endpoint.getHandler() instanceof TomcatConnections)) {
+			endpoint.setHandler(new TomcatConnections<>(endpoint.getHandler()));
+		}
+		return (TomcatConnections<S>) endpoint.getHandler();
+	}
+
+	private void end(SocketWrapperBase<S> socket) {
+		OpenConnection connection = this.open.remove(socket);
+		if (connection != null) {
+			connection.close();
+		}
+	}
+
+	@Override
+	public void release(SocketWrapperBase<S> socket) {
+		try {
+			this.tomcat.release(socket);
+		}
+		finally {
+			end(socket);
+		}
+	}
+
+	@Override
+	public SocketState process(SocketWrapperBase<S> socket, SocketEvent event) {
+		return this.tomcat.process(socket, event);
+	}
+
+	@Override
+	public Object getGlobal() {
+		return this.tomcat.getGlobal();
+	}
+
+	@Override
+	public void pause() {
+		this.tomcat.pause();
+	}
+
+	@Override
+	public void recycle() {
+		this.tomcat.recycle();
+	}
+
+}
