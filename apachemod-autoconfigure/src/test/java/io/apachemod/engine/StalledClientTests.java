@@ -22,6 +22,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -45,10 +46,17 @@ class StalledClientTests {
 				.write(("GET " + path + " HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")
 					.getBytes(StandardCharsets.US_ASCII));
 			int first = socket.getInputStream().read();
-			Channel channel = servers.plain().bean(App.class).channel;
+			App app = servers.plain().bean(App.class);
 			AtomicLong queued = new AtomicLong();
-			await().until(() -> queued.getAndSet(channel.bytesBeforeWritable()) == queued.get() && queued.get() > 0);
-			assertThat(queued).hasValueLessThan(400_000);
+			if (!WebStack.current().isServlet()) {
+				await().until(() -> queued.getAndSet(app.channel.bytesBeforeWritable()) == queued.get() && queued.get() > 0);
+				assertThat(queued).hasValueLessThan(400_000);
+			}
+			else if (path.equals("/stream")) {
+				// A container has no queue: the writer waits, once the kernel's buffer is full
+				await().until(() -> queued.getAndSet(app.produced) == queued.get());
+				assertThat(queued).hasValueLessThan(BODY.length / 2);
+			}
 			byte[] rest = socket.getInputStream().readAllBytes();
 			assertThat(first).isEqualTo('H');
 			assertThat(Arrays.equals(rest, rest.length - BODY.length, rest.length, BODY, 0, BODY.length)).isTrue();
@@ -66,6 +74,8 @@ class StalledClientTests {
 
 		volatile Channel channel;
 
+		volatile long produced;
+
 		@Bean
 		NettyServerCustomizer keepChannel() {
 			return (server) -> server.doOnChannelInit((observer, accepted, address) -> this.channel = accepted);
@@ -80,6 +90,7 @@ class StalledClientTests {
 		Flux<byte[]> stream(ServerHttpResponse response) {
 			response.getHeaders().setContentLength(BODY.length);
 			return Flux.range(0, BODY.length >> 14)
+				.doOnNext((index) -> this.produced = index << 14)
 				.map((index) -> Arrays.copyOfRange(BODY, index << 14, (index + 1) << 14));
 		}
 

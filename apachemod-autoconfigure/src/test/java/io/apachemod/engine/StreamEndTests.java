@@ -3,6 +3,7 @@ package io.apachemod.engine;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -12,6 +13,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 import org.springframework.util.StringUtils;
@@ -25,6 +27,7 @@ import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -44,7 +47,7 @@ class StreamEndTests {
 	@ParameterizedTest
 	@EnumSource(Wire.class)
 	void allThatCameBeforeAFailureArrives(Wire wire) {
-		for (String type : List.of("application/x-ndjson", "text/event-stream", "application/json")) {
+		for (String type : streamed("application/x-ndjson", "text/event-stream", "application/json")) {
 			for (String coding : CODINGS) {
 				for (int count : List.of(1, 1, 1, 500)) {
 					Reply reply = breakOff(servers.on(wire), type, coding, count);
@@ -54,6 +57,11 @@ class StreamEndTests {
 				}
 			}
 		}
+	}
+
+	/** Spring MVC gathers a JSON array before it writes any of it. */
+	private static List<String> streamed(String... types) {
+		return Stream.of(types).filter((type) -> !WebStack.current().isServlet() || !type.equals("application/json")).toList();
 	}
 
 	private static Reply breakOff(TestServer server, String type, String coding, int count) {
@@ -70,7 +78,7 @@ class StreamEndTests {
 		try (TestServer server = TestServer.start("apachemod.cache.enable: [mem /]", App.class)) {
 			for (String coding : CODINGS) {
 				for (int round = 0; round < 2; round++) {
-					assertThat(breakOff(server, "application/json", coding, 2).textSoFar()).contains("{\"n\":2,");
+					assertThat(breakOff(server, streamed("application/json", "application/x-ndjson").get(0), coding, 2).textSoFar()).contains("{\"n\":2,");
 				}
 			}
 		}
@@ -95,7 +103,7 @@ class StreamEndTests {
 	@ParameterizedTest
 	@EnumSource(Wire.class)
 	void streamOfA204RunsToItsEndAndHoldsUpNoRequest(Wire wire) {
-		for (String type : List.of("application/x-ndjson", "application/json")) {
+		for (String type : streamed("application/x-ndjson", "application/json")) {
 			EMITTED.set(0);
 			goOn = Sinks.empty();
 			assertThat(servers.on(wire).call("DELETE", "/items", "Accept: " + type).send().status()).isEqualTo(204);
