@@ -20,6 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.http.ResponseEntity;
@@ -34,6 +35,7 @@ import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -256,7 +258,8 @@ class InspectionTests {
 
 	@Test
 	void infoPageAnswersUnderAnyHost() {
-		assertThat(Stream.of("[::1]:8080", "a_b").map((host) -> this.server.get("/info", "Host: " + host).status()))
+		// Tomcat refuses an underscore
+		assertThat(Stream.of("[::1]:8080", (WebStack.current() == WebStack.TOMCAT) ? "a-b" : "a_b").map((host) -> this.server.get("/info", "Host: " + host).status()))
 			.containsOnly(200);
 	}
 
@@ -297,7 +300,7 @@ class InspectionTests {
 			Files.createFile(root);
 			split.get("/traced/page");
 			Eventually.holds(() -> assertThat(TestServer.raw(port, "GET /actuator/health HTTP/1.0\r\nHost: a\r\n\r\n"))
-				.startsWith("HTTP/1.0 200")
+				.containsPattern("^HTTP/1.[01] 200")
 				.contains("\"disk\":\"cannot store\"", "\"status\":\"DEGRADED\"")
 				.doesNotContain("Cache-Status"));
 			assertThat(split.get("/actuator/health").status()).isEqualTo(403);

@@ -233,7 +233,11 @@ class FilterChainTests {
 		}
 
 		@GetMapping("/words")
-		Flux<String> words() {
+		Flux<Brigade> wordByWord() {
+			return words().map((word) -> Brigade.of(Bucket.of(word)));
+		}
+
+		private static Flux<String> words() {
 			return Flux.just("one ", "two ", "three");
 		}
 

@@ -68,6 +68,7 @@ import io.apachemod.hook.MapToStorageHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PreConnectionHook;
 import io.apachemod.request.ConnectionFilter;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.EchoSocket;
 import io.apachemod.testing.Eventually;
@@ -298,8 +299,8 @@ class Http1WireTests {
 				.collect(Collectors.joining()));
 			for (String path : paths) {
 				InputStream body = new ByteArrayInputStream(client.read().body().getBytes(StandardCharsets.ISO_8859_1));
-				// Tomcat leaves alone what has a strong ETag
-				boolean plain = WebStack.current() == WebStack.TOMCAT && path.endsWith(".txt");
+				// Tomcat leaves alone what has a strong ETag, and Jetty a few bytes
+				boolean plain = WebStack.current() == (path.endsWith(".txt") ? WebStack.TOMCAT : WebStack.JETTY);
 				assertThat(plain ? body : new GZIPInputStream(body)).hasContent(BODIES.get(path));
 			}
 		}
@@ -342,7 +343,7 @@ class Http1WireTests {
 	}
 
 	@RestController
-	@Import(EchoSocket.class)
+	@Import({ EchoSocket.class, AnyPath.class })
 	static class App {
 
 		private static final LoopResources NIO = LoopResources.create("test-nio", 1, true);

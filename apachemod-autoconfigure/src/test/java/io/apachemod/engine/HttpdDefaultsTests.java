@@ -48,7 +48,7 @@ class HttpdDefaultsTests {
 	@ValueSource(strings = { "apachemod.enabled: false", "" })
 	void applicationWithNoSettingsAnswersForItself(String yaml) throws IOException {
 		try (TestServer server = TestServer.start(yaml, App.class)) {
-			assertThat(optionsAndUpload(server)).containsExactly((WebStack.current() == WebStack.NETTY) ? 404 : 200, 200);
+			assertThat(optionsAndUpload(server)).containsExactly((WebStack.current() == WebStack.TOMCAT) ? 200 : 404, 200);
 			WebStack.assume(TWO_HOSTS, WebStack.NETTY);
 			assertThat(ask(server, "GET http://b/host HTTP/1.1\r\nHost: a\r\n").body()).isEqualTo("a http://a/host");
 		}
@@ -56,12 +56,14 @@ class HttpdDefaultsTests {
 
 	@Test
 	void siteHasThem() throws IOException {
+		// Jetty answers OPTIONS * before any filter
+		int options = (WebStack.current() == WebStack.JETTY) ? 404 : 200;
 		try (TestServer server = TestServer.start("apachemod.document-root: " + this.root, App.class)) {
-			assertThat(optionsAndUpload(server)).containsExactly(200, 413);
+			assertThat(optionsAndUpload(server)).containsExactly(options, 413);
 		}
 		try (ConfServer conf = ConfServer.start(Wire.HTTP_1_1, this.root, "", App.class)) {
-			assertThat(optionsAndUpload(conf.load("Header set A b"))).containsExactly(200, 413);
-			assertThat(optionsAndUpload(conf.load("<VirtualHost *>~</VirtualHost>"))).containsExactly(200, 413);
+			assertThat(optionsAndUpload(conf.load("Header set A b"))).containsExactly(options, 413);
+			assertThat(optionsAndUpload(conf.load("<VirtualHost *>~</VirtualHost>"))).containsExactly(options, 413);
 		}
 	}
 

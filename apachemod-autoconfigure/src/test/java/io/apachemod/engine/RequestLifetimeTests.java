@@ -23,12 +23,14 @@ import org.springframework.web.bind.annotation.RestController;
 import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
+import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -71,6 +73,9 @@ class RequestLifetimeTests {
 	@ParameterizedTest
 	@ValueSource(strings = { "/silent", "/endless" })
 	void disconnectEndsThePoolOnce(String path) {
+		if (path.equals("/silent")) {
+			WebStack.assume("Only its time-out ends an asynchronous request that writes nothing", WebStack.NETTY);
+		}
 		Reply reply = this.server.call("GET", path).start();
 		Eventually.holds(() -> assertThat(this.app.events).containsExactly("began"));
 		reply.close();
@@ -90,14 +95,20 @@ class RequestLifetimeTests {
 	@RestController
 	static class App {
 
+		private static final PoolKey<Boolean> BEGUN = PoolKey.of("begun");
+
 		final List<String> events = new CopyOnWriteArrayList<>();
 
 		final AtomicLong produced = new AtomicLong();
 
 		@ModelAttribute
 		void begin(Pool pool) {
-			pool.onEnd(() -> this.events.add("ended"));
-			this.events.add("began");
+			// Spring MVC comes here again for an asynchronous result
+			if (pool.get(BEGUN) == null) {
+				pool.set(BEGUN, true);
+				pool.onEnd(() -> this.events.add("ended"));
+				this.events.add("began");
+			}
 		}
 
 		@GetMapping("/done")

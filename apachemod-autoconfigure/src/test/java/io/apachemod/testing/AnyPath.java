@@ -6,13 +6,14 @@ import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.Connector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.SecureRequestCustomizer;
 
 import org.springframework.boot.jetty.JettyServerCustomizer;
 import org.springframework.boot.tomcat.TomcatConnectorCustomizer;
 import org.springframework.context.annotation.Bean;
 
 /**
- * Has a container let through the odd paths that it refuses by default, as an application
+ * Has a container let through the odd paths and hosts that it refuses by default, as an application
  * may, so that a guard is tried on them.
  */
 public final class AnyPath {
@@ -31,6 +32,9 @@ public final class AnyPath {
 			for (Connector connector : server.getConnectors()) {
 				HttpConfiguration http = connector.getConnectionFactory(HttpConnectionFactory.class)
 					.getHttpConfiguration();
+				if (http.getCustomizer(SecureRequestCustomizer.class) != null) {
+					http.getCustomizer(SecureRequestCustomizer.class).setSniHostCheck(false);
+				}
 				http.setUriCompliance(UriCompliance.UNSAFE);
 				http.setHttpCompliance(HttpCompliance.RFC2616);
 			}

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
+import jakarta.servlet.DispatcherType;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletResponse;
 import org.apache.commons.logging.Log;
@@ -43,6 +44,9 @@ final class ApplicationFailure {
 	private volatile @Nullable Throwable forContainer;
 
 	private @Nullable Throwable documented;
+
+	/** The container has no second page for one that an output filter fails on. */
+	private boolean errorPageFailed;
 
 	ApplicationFailure(ServletTransport transport) {
 		this.transport = transport;
@@ -82,6 +86,7 @@ final class ApplicationFailure {
 			return answer(Objects.requireNonNull(sent).status(), sent.message(), null);
 		}
 		if (own != null) {
+			this.errorPageFailed = this.transport.server.request().getDispatcherType() == DispatcherType.ERROR;
 			// Spring MVC takes this for a client that has left: it keeps the type, and
 			// would write no error page
 			this.transport.server.request().removeAttribute(WebAsyncUtils.WEB_ASYNC_MANAGER_ATTRIBUTE);
@@ -109,7 +114,7 @@ final class ApplicationFailure {
 			return true;
 		}
 		try {
-			if (!this.transport.leavesToContainer(status, thrown)) {
+			if (this.errorPageFailed || !this.transport.leavesToContainer(status, thrown)) {
 				this.documented = thrown;
 				if (thrown != null) {
 					logger.error("Failed to serve " + this.transport.cycle().request(), thrown);

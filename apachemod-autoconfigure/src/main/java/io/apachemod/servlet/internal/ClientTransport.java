@@ -64,7 +64,7 @@ final class ClientTransport extends ServletTransport {
 	private volatile boolean headersLent;
 
 	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client, FilterChain chain) {
-		super(application, server, client.head(), client.connection(), client.forwarded());
+		super(application, server, client.head(), client.connection(), client.forwarded() || server.wasForwarded());
 		this.chain = chain;
 		this.client = client;
 		this.observation = ServletObservation.of(server.request());

@@ -52,6 +52,11 @@ public class NativeExchange {
 		return null;
 	}
 
+	/** Tells whether the container has taken a proxy's header away. */
+	public boolean wasForwarded() {
+		return false;
+	}
+
 	/** Lets the container parse the request's body for another servlet than it chose. */
 	public void retarget(ServletTarget target) {
 	}

@@ -79,6 +79,11 @@ final class TomcatExchange extends NativeExchange {
 	}
 
 	@Override
+	public boolean wasForwarded() {
+		return this.own.getNote(ForwardedValve.NOTE) != null;
+	}
+
+	@Override
 	public void retarget(ServletTarget target) {
 		HttpServletMapping mapping = target.mapping();
 		if (mapping != null && this.own.getContext().findChild(mapping.getServletName()) instanceof Wrapper servlet) {
