@@ -24,6 +24,7 @@ import org.springframework.web.bind.annotation.ResponseStatus;
 import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
@@ -86,6 +87,7 @@ class StreamEndTests {
 
 	@ParameterizedTest
 	@EnumSource(Wire.class)
+	@OnlyOn(stacks = WebStack.NETTY, because = "Spring MVC begins a stream for HEAD too, and waits for its first item")
 	void headOfAQuietStreamIsAnsweredAtOnce(Wire wire) {
 		for (String type : List.of("application/x-ndjson", "text/event-stream")) {
 			for (String coding : CODINGS) {
@@ -114,6 +116,7 @@ class StreamEndTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "A container keeps the connection until the stream has ended")
 	void connectionOfSuchA204IsNotUsedAgain() throws IOException {
 		goOn = Sinks.empty();
 		assertThat(servers.plain().raw("DELETE /items HTTP/1.1\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.1 204")

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -27,7 +28,13 @@ class ParityTests {
 	private static final Map<WebStack, Map<String, String>> BEFORE_FILTERS = Map.of(WebStack.NETTY, Map.of(),
 			WebStack.TOMCAT,
 			Map.of("alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *", "200 with its own Allow"),
-			WebStack.JETTY, Map.of());
+			WebStack.JETTY,
+			Map.of("files GET //a.txt", "400 for an empty segment", "sections GET //secret//s.txt",
+					"400 for an empty segment", "alias GET /p/a%0Ab", "400 for a control character",
+					"rewrite GET /r/a%0D%0AX:%20y", "400 for a control character", "rewrite GET /q/a%0Ab",
+					"400 for a control character", "rewrite GET /r/100%25", "400 for an encoded percent sign",
+					"alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *",
+					"404, as no context has that path"));
 
 	@TempDir
 	static Path root;
@@ -62,7 +69,10 @@ class ParityTests {
 			assertThat(ours).as(request).isNotEqualTo(answer).startsWith(containers.substring(0, "400 ".length()));
 			Assumptions.abort("The container answers " + containers);
 		}
-		assertThat(ours).as(request).isEqualTo(answer);
+		// Jetty respells the types that it knows
+		UnaryOperator<String> spelling = (line) -> (WebStack.current() == WebStack.JETTY)
+				? line.replace("; charset=", ";charset=") : line;
+		assertThat(spelling.apply(ours)).as(request).isEqualTo(spelling.apply(answer));
 	}
 
 }

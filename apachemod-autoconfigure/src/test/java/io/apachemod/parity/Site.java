@@ -95,6 +95,8 @@ final class Site {
 				|| body.contains("\"about:blank\""))) {
 			// Spring MVC names its error page f.txt if the path has an extension
 			List.of("content-type", "content-length", "content-disposition").forEach(headers::remove);
+			// Jetty's, for every page of the application's /error
+			headers.remove("cache-control", "must-revalidate,no-cache,no-store");
 			body = "";
 		}
 		if (body.contains("<title>Index of ")) {
