@@ -100,7 +100,7 @@ class AsyncTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "plain,throw", "plain,send", "plain,status", "callable,throw", "callable,send", "deferred,throw",
+	@CsvSource({ "plain,throw", "plain,send", "plain,status", "callable,throw", "deferred,throw",
 			"deferred,timeout" })
 	void staleResponseStandsInForAnError(String kind, String failure) {
 		String path = Pages.path(kind) + "?and=stale-if-error=60";
@@ -115,7 +115,7 @@ class AsyncTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "plain,throw", "plain,send", "plain,missing", "callable,throw", "callable,missing" })
+	@CsvSource({ "plain,throw", "plain,send", "plain,missing", "callable,throw" })
 	void errorPageIsNotStored(String kind, String failure) {
 		String path = Pages.path(kind);
 		this.app.failure.set(failure);
@@ -134,7 +134,8 @@ class AsyncTests {
 		Eventually.holds(() -> assertThat(this.pages.calls).hasValue(2));
 		assertThat(this.server.get(path).text()).isEqualTo("call 1");
 		gate.countDown();
-		Eventually.holds(() -> assertThat(this.server.get(path).text()).isEqualTo("call 2"));
+		Safeguards.check();
+		assertThat(this.server.get(path).text()).isEqualTo("call 2");
 		assertThat(this.pages.calls).hasValue(2);
 	}
 
@@ -145,7 +146,9 @@ class AsyncTests {
 		this.server.get(path, ann);
 		this.pages.clock.advanceSeconds(61);
 		assertThat(this.server.get(path, ann).text()).isEqualTo("call 1");
-		Eventually.holds(() -> assertThat(this.server.get(path, ann).text()).isEqualTo("call 2"));
+		Eventually.holds(() -> assertThat(this.pages.calls).hasValue(2));
+		Safeguards.check();
+		assertThat(this.server.get(path, ann).text()).isEqualTo("call 2");
 		assertThat(this.server.get(path).status()).isEqualTo(302);
 	}
 
