@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -139,7 +140,12 @@ class CacheSettingsTests {
 			"11, true, fwd" })
 	void memoryTakesBodiesWithinItsSizes(int size, boolean streamed, String status) {
 		Origin.Page page = page("sized", "Cache-Control: max-age=60");
-		(streamed ? page.sends(Flux.just("x").repeat(size - 1)) : page.sends("x".repeat(size))).get();
+		page.sends("x".repeat(size));
+		if (streamed) {
+			page.body = (call, response) -> response
+				.writeAndFlushWith(Flux.range(0, size).map((index) -> Mono.just(Origin.Page.buffer("x"))));
+		}
+		page.get();
 		assertThat(page.status()).startsWith(status);
 	}
 

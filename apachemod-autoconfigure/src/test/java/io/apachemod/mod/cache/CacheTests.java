@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -20,6 +21,7 @@ import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -196,9 +198,16 @@ class CacheTests {
 	void bodyThatFailedOrWasCutOffIsNeverStored() {
 		String target = this.page.replace("page", "stream");
 		this.app.gate.set(Mono.error(new IllegalStateException("expected by the test")));
-		assertThat(this.server.call("GET", target).start().isBrokenOff()).isTrue();
-		this.app.gate.set(Mono.never());
+		Reply failed = this.server.call("GET", target).start();
+		// What a servlet has written with no flush can still give way to an error page
+		assertThat(failed.isBrokenOff() || (WebStack.current().isServlet() && failed.status() == 500)).isTrue();
+		Sinks.Empty<Void> gate = Sinks.empty();
+		this.app.gate.set(gate.asMono());
 		this.server.call("GET", target).open().close();
+		if (WebStack.current().isServlet()) {
+			// Nobody can take its thread from a servlet that waits
+			gate.tryEmitError(new IOException("expected by the test"));
+		}
 		Safeguards.check();
 		assertThat(status(target)).startsWith("fwd=uri-miss");
 	}

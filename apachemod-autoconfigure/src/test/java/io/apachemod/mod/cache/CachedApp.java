@@ -11,7 +11,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.zip.GZIPOutputStream;
 
+import jakarta.servlet.Filter;
+import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import jakarta.servlet.http.HttpServletResponseWrapper;
 import jakarta.servlet.http.HttpSession;
 import org.reactivestreams.Publisher;
 import reactor.core.publisher.Flux;
@@ -125,6 +129,21 @@ class CachedApp {
 						.concatWith(Mono.fromSupplier(() -> bufferFactory().wrap(new byte[0]))));
 				}
 			}).build());
+		};
+	}
+
+	@Bean
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	Filter decoration() {
+		return (request, response, chain) -> {
+			String id = ((HttpServletRequest) request).getHeader("X-Id");
+			chain.doFilter(request, new HttpServletResponseWrapper((HttpServletResponse) response) {
+				@Override
+				public ServletOutputStream getOutputStream() throws IOException {
+					setHeader("X-Decorated", id);
+					return super.getOutputStream();
+				}
+			});
 		};
 	}
 

@@ -9,11 +9,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
+import java.util.function.IntConsumer;
+import java.util.function.IntFunction;
+import java.util.function.Supplier;
 
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
@@ -24,11 +29,16 @@ import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ServerWebExchange;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestClock;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -69,6 +79,24 @@ public class Origin {
 		return this.pages.get(request.path().substring(request.path().indexOf("/r/"))).answer(exchange);
 	}
 
+	/**
+	 * Answers the pages that are files from a handler hook, as a servlet can only write a
+	 * file's bytes.
+	 */
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	public static class FilesAsFiles {
+
+		@Bean
+		HandlerHook sendFiles(Origin origin) {
+			return (request) -> {
+				Page page = origin.pages.get(request.path());
+				return (page != null && page.file != null && page.file.getValue() == page.body)
+						? Outcome.after(page.answerWithFile(request)) : Outcome.DECLINED;
+			};
+		}
+
+	}
+
 	public static final class Page {
 
 		public final String path;
@@ -84,6 +112,9 @@ public class Origin {
 		/** Gives the body of a call, by its number. */
 		volatile BiFunction<Integer, ServerHttpResponse, Mono<Void>> body = (call, response) -> response
 			.writeWith(Mono.fromSupplier(() -> buffer("call " + call)));
+
+		/** The file that was last named as the body, and the body that was made of it. */
+		private volatile Map.Entry<Path, Object> file;
 
 		private volatile int status;
 
@@ -117,13 +148,15 @@ public class Origin {
 		public Page sends(Path file) {
 			long length = file.toFile().length();
 			this.body = (call, response) -> ((ZeroCopyHttpOutputMessage) response).writeWith(file, 0, length);
+			this.file = Map.entry(file, this.body);
 			return this;
 		}
 
 		/** Holds the next call up until the sink is completed. */
 		public Sinks.Empty<Void> holdNext() {
 			Sinks.Empty<Void> gate = Sinks.empty();
-			this.gate.set(gate.asMono());
+			// A servlet's writes block, and must not hold up the test that opens the gate
+			this.gate.set(WebStack.current().isServlet() ? gate.asMono().publishOn(Schedulers.boundedElastic()) : gate.asMono());
 			return gate;
 		}
 
@@ -148,16 +181,29 @@ public class Origin {
 		}
 
 		private Mono<Void> answer(ServerWebExchange exchange) {
-			this.asked = HttpHeaders.copyOf(exchange.getRequest().getHeaders());
+			ServerHttpResponse response = exchange.getResponse();
+			return answer(exchange.getRequest().getHeaders(), response::setRawStatusCode, response::getHeaders,
+					(call) -> (this.status == 304 || this.status == 204) ? response.setComplete()
+							: this.body.apply(call, response));
+		}
+
+		private Mono<Void> answerWithFile(Request request) {
+			return answer(request.headersIn(), request::status, request::headersOut, (call) -> {
+				Path path = this.file.getKey();
+				return (this.status != 200) ? Mono.empty()
+						: request.output().pass(Brigade.of(Bucket.file(path, 0, path.toFile().length()), Bucket.eos()));
+			});
+		}
+
+		private Mono<Void> answer(HttpHeaders asked, IntConsumer status, Supplier<HttpHeaders> sent,
+				IntFunction<Mono<Void>> body) {
+			this.asked = HttpHeaders.copyOf(asked);
 			Mono<Void> gate = this.gate.getAndSet(Mono.empty());
 			int call = this.calls.incrementAndGet();
 			return gate.then(Mono.defer(() -> {
-				ServerHttpResponse response = exchange.getResponse();
-				response.setRawStatusCode(this.status);
-				this.headers
-					.forEach((line) -> response.getHeaders().add(line.split(":", 2)[0], line.split(":", 2)[1].trim()));
-				return (this.status == 304 || this.status == 204) ? response.setComplete()
-						: this.body.apply(call, response);
+				status.accept(this.status);
+				this.headers.forEach((line) -> sent.get().add(line.split(":", 2)[0], line.split(":", 2)[1].trim()));
+				return body.apply(call);
 			}));
 		}
 

@@ -14,6 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
@@ -34,7 +35,11 @@ class ProxyLimitTests {
 	private static final Upstream upstream = new Upstream();
 
 	@RegisterExtension
-	static final TestServers servers = new TestServers("apachemod.proxy.pass: ['/ " + upstream.url() + "']", App.class);
+	static final TestServers servers = new TestServers("""
+			apachemod.proxy.pass: ['/ %s']
+			server.tomcat.max-http-response-header-size: 80KB
+			server.jetty.max-http-response-header-size: 80KB
+			""".formatted(upstream.url()), App.class);
 
 	@AfterAll
 	static void stop() throws IOException {
@@ -45,7 +50,7 @@ class ProxyLimitTests {
 	@CsvSource({ "65000, 200", "65536, 502" })
 	void headersOfAResponse(int length, int status) throws IOException {
 		upstream.sends("HTTP/1.1 200 OK~X-Long: " + "a".repeat(length) + "~Content-Length: 0~~");
-		assertThat(servers.plain().raw("GET / HTTP/1.0\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.0 " + status);
+		assertThat(servers.plain().raw("GET / HTTP/1.0\r\nHost: a\r\n\r\n")).containsPattern("^HTTP/1.[01] " + status);
 	}
 
 	@ParameterizedTest
@@ -57,6 +62,12 @@ class ProxyLimitTests {
 			.body(new byte[(8 << 20) + over])
 			.send()
 			.status()).isEqualTo(status);
+	}
+
+	@Test
+	void otherBodyThatAWebFilterHasReadIsNotSentAsEmpty() {
+		upstream.does((peer) -> peer.reply(peer.body()));
+		assertThat(servers.plain().call("POST", "/").body(Flux.just(new byte[10])).send().status()).isEqualTo(500);
 	}
 
 	@Test

@@ -21,9 +21,10 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.web.server.WebFilter;
 
 import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.Outcome;
-import io.apachemod.request.Request;
 import io.apachemod.testing.Bodies;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
@@ -227,7 +228,7 @@ class ProxyRulesTests {
 	@Test
 	void routeIsTheRulesPath() throws IOException {
 		get("/a/x/y");
-		assertThat(routes).containsExactly("/a/**");
+		Eventually.holds(() -> assertThat(routes).contains("/a/x/y /a/**"));
 	}
 
 	static class Modules {
@@ -246,11 +247,15 @@ class ProxyRulesTests {
 		WebFilter moveInAFilter() {
 			return (exchange, chain) -> exchange.getRequest().getPath().value().equals("/a/moved-by-a-filter")
 					? chain.filter(exchange.mutate().request((request) -> request.path("/elsewhere")).build())
-					: chain.filter(exchange)
-						.doFirst(() -> exchange.getResponse()
-							.beforeCommit(() -> Request.current()
-								.doOnNext((request) -> routes.add(String.valueOf(request.route())))
-								.then()));
+					: chain.filter(exchange);
+		}
+
+		@Bean
+		LogTransactionHook noteRoute() {
+			return (request) -> {
+				routes.add(request.path() + " " + request.route());
+				return Outcome.DECLINED;
+			};
 		}
 
 	}

@@ -65,6 +65,10 @@ public final class RequestBodySource {
 	}
 
 	private static Brigade read(ServletInputStream in) throws IOException {
+		// A web filter may have closed the stream at its end
+		if (in.isFinished()) {
+			return Brigade.of(Bucket.eos());
+		}
 		byte[] piece = new byte[PIECE];
 		int count = in.read(piece);
 		return Brigade

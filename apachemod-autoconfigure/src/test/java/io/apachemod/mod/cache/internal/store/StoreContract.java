@@ -147,7 +147,8 @@ public abstract class StoreContract {
 
 	@Test
 	void bodyThatFailsIsNeverStored() {
-		Origin.Page page = page(1, FRESH).sends(Flux.just(Bodies.text(200_000))
+		// More than a servlet's response gathers before it begins
+		Origin.Page page = page(1, FRESH).sends(Flux.just(Bodies.text(600_000))
 			.concatWith(Mono.error(new IllegalStateException("expected by the test"))));
 		assertThat(page.start().isBrokenOff()).isTrue();
 		assertThat(page.get("Cache-Control: only-if-cached").status()).isEqualTo(504);

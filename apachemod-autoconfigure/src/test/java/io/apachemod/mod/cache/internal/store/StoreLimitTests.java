@@ -132,7 +132,7 @@ class StoreLimitTests {
 	void filesThatAreKeptOpen(@TempDir Path directory) throws IOException {
 		Path file = Files.writeString(directory.resolve("a.txt"), "a");
 		try (TestServer server = TestServer.start("apachemod.cache: { enable: [fd /], mem.max-object-count: 2 }",
-				Origin.class)) {
+				Origin.class, Origin.FilesAsFiles.class)) {
 			IntStream.range(0, 5).forEach((i) -> Origin.page(server, "Cache-Control: max-age=60").sends(file).get());
 			Eventually
 				.holds(() -> assertThat(server.bean(StoreRegistry.class).status().get("cache fd").get("evictions"))

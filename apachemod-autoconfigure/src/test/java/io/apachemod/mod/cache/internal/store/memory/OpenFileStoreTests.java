@@ -22,7 +22,7 @@ class OpenFileStoreTests extends StoreContract {
 		this.root = directory;
 		return TestServer.start(
 				"apachemod: { cache.enable: [fd], document-root: '" + directory + "', expires.default: A60 }",
-				Origin.class);
+				Origin.class, Origin.FilesAsFiles.class);
 	}
 
 	@Test
