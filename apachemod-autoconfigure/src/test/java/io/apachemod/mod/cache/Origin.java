@@ -89,7 +89,7 @@ public class Origin {
 		@Bean
 		HandlerHook sendFiles(Origin origin) {
 			return (request) -> {
-				Page page = origin.pages.get(request.path());
+				Page page = origin.pages.get(request.path().substring(Math.max(0, request.path().indexOf("/r/"))));
 				return (page != null && page.file != null && page.file.getValue() == page.body)
 						? Outcome.after(page.answerWithFile(request)) : Outcome.DECLINED;
 			};
