@@ -12,6 +12,7 @@ import reactor.blockhound.BlockHound;
 import reactor.blockhound.BlockingOperationError;
 
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.thread.ContainerThread;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -37,6 +38,10 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside("org.springframework.web.reactive.resource.PathResourceResolver", "getResource")
 			.allowBlockingCallsInside("org.springframework.util.ConcurrentReferenceHashMap", "doTask")
 			.allowBlockingCallsInside("io.lettuce.core.protocol.SharedLock", "incrementWriters")
+			// The queue of a container's thread, whose lock nobody holds while waiting
+			.allowBlockingCallsInside(ContainerThread.class.getName(), "offer")
+			.allowBlockingCallsInside(ContainerThread.class.getName(), "isCurrent")
+			.allowBlockingCallsInside(ContainerThread.class.getName(), "locked")
 			.allowBlockingCallsInside(Safeguards.class.getName(), "blockUntil")
 			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
 			.install();

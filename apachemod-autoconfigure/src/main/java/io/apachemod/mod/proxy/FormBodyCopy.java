@@ -5,6 +5,7 @@ import java.io.ByteArrayOutputStream;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
 
 import io.apachemod.bucket.Brigade;
@@ -39,7 +40,9 @@ final class FormBodyCopy implements InputFilter {
 	}
 
 	static void place(Request request) {
-		if (request.headersIn().mediaType().equals(MediaType.APPLICATION_FORM_URLENCODED_VALUE)
+		// With no length to miss, a chunked body that was read would arrive as an empty one
+		if ((request.headersIn().mediaType().equals(MediaType.APPLICATION_FORM_URLENCODED_VALUE)
+				|| request.headersIn().containsHeader(HttpHeaders.TRANSFER_ENCODING))
 				&& !request.inputFilters().names().contains(FILTER)) {
 			request.inputFilters().add(FILTER);
 		}

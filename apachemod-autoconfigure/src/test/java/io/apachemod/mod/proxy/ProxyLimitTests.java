@@ -65,9 +65,9 @@ class ProxyLimitTests {
 	}
 
 	@Test
-	void otherBodyThatAWebFilterHasReadIsNotSentAsEmpty() {
-		upstream.does((peer) -> peer.reply(peer.body()));
-		assertThat(servers.plain().call("POST", "/").body(Flux.just(new byte[10])).send().status()).isEqualTo(500);
+	void chunkedBodyThatAWebFilterHasReadIsNotSentAsEmpty() {
+		upstream.does((peer) -> peer.reply("" + peer.body().length()));
+		assertThat(servers.plain().call("POST", "/").body(Flux.just(new byte[10])).send().text()).isEqualTo("10");
 	}
 
 	@Test

@@ -23,10 +23,12 @@ import org.springframework.web.server.WebFilter;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -107,7 +109,7 @@ class ProxyRulesTests {
 						""".replace("UP", upstream.url())
 					.replace("NAMED", upstream.url().replace("127.0.0.1", "localhost"))
 					.replace("ROOT", root.toString()));
-		server = TestServer.start("apachemod.config-file: " + conf, Modules.class);
+		server = TestServer.start("apachemod.config-file: " + conf, Modules.class, AnyPath.class);
 	}
 
 	@BeforeEach
@@ -158,6 +160,9 @@ class ProxyRulesTests {
 			/ht/file.txt?y            | /in/file.txt?y
 			""")
 	void pathIsMapped(String target, String expected) throws IOException {
+		if (target.contains("%FF") || target.contains("é")) {
+			WebStack.assume("A container refuses a path that is not UTF-8", WebStack.NETTY);
+		}
 		assertThat(get(target)).startsWith("HTTP/1.1 200").endsWith("\r\n\r\n" + expected);
 	}
 
@@ -191,6 +196,9 @@ class ProxyRulesTests {
 			/a/moved-by-a-filter | 404
 			""")
 	void upstreamIsNotAsked(String target, int status) throws IOException {
+		if (target.startsWith("http:")) {
+			WebStack.assume("A container refuses a target whose host is not the Host header's", WebStack.NETTY);
+		}
 		assertThat(get(target.replace("HOST", upstream.url().substring(7)), "X-Handler: proxy:" + upstream.url()))
 			.startsWith("HTTP/1.1 " + status);
 		assertThat(upstream.heads).isEmpty();
