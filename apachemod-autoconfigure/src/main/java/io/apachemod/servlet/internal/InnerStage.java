@@ -55,14 +55,17 @@ public final class InnerStage implements Filter {
 	@Override
 	public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
 			throws IOException, ServletException {
-		ServletTransport transport = ServletTransport.of(request);
+		// Jetty runs a filter of every servlet's name on every kind of dispatch
+		DispatcherType type = request.getDispatcherType();
+		ServletTransport transport = (type == DispatcherType.REQUEST || type == DispatcherType.ASYNC)
+				? ServletTransport.of(request) : null;
 		ApplicationCall call = (transport != null) ? transport.call() : null;
 		if (transport == null || call == null) {
 			chain.doFilter(request, response);
 			return;
 		}
 		HttpServletResponse wrapped = (HttpServletResponse) response;
-		if (request.getDispatcherType() == DispatcherType.ASYNC) {
+		if (type == DispatcherType.ASYNC) {
 			// A plain startAsync() has dropped the wrappers of the first dispatch
 			chain.doFilter(ServletDispatch.resume(transport.cycle().request(), (HttpServletRequest) request),
 					call.response().forHandler(wrapped));

@@ -18,6 +18,7 @@ import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -297,7 +298,9 @@ class ProtocolTests {
 	void unsafeRequestInvalidatesEverySpelling() {
 		Origin.Page page = page("Cache-Control: max-age=60");
 		page.get();
-		this.server.call("PUT", page.path.replace("/r/", "/x/..//%72/")).send();
+		// Jetty refuses an empty segment
+		String spelling = (WebStack.current() == WebStack.JETTY) ? "/x/../%72/" : "/x/..//%72/";
+		this.server.call("PUT", page.path.replace("/r/", spelling)).send();
 		assertThat(page.status()).startsWith("fwd=uri-miss");
 	}
 

@@ -31,6 +31,7 @@ import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -117,7 +118,9 @@ class ProxyWireTests {
 		String response = this.server.raw("""
 				GET /stamped HTTP/1.1~Host: front.example~Connection: close, X-Hop, X-User, X-Forwarded-Host~X-Hop: 1~\
 				TE: trailers~Upgrade: websocket~Proxy-Authorization: a~X-Forwarded-For: earlier~X-Two: 1~X-Two: 2~~\
-				""".replace("~", "\r\n"));
+				""".replace("~", "\r\n")
+			// Jetty refuses an Upgrade that Connection does not name
+			.replace("close,", (WebStack.current() == WebStack.JETTY) ? "close, Upgrade," : "close,"));
 		assertThat(response).startsWith("HTTP/1.1 200").doesNotContainIgnoringCase("X-Hop", "Keep-Alive", "Upgrade");
 		assertThat(upstream.request()).containsExactlyInAnyOrder("get /stamped http/1.1",
 				"host: " + upstream.url().substring(7), "x-two: 1", "x-two: 2", "x-user: known",
