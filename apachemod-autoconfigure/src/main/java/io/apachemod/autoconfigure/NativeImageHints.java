@@ -79,13 +79,16 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 					(type) -> type.withMethod("asByteBuffer", List.of(), ExecutableMode.INVOKE));
 	}
 
-	/** The way from a request to its connection. */
+	/** The way from a request to its connection and its stream. */
 	private static void addTomcat(RuntimeHints hints) {
 		Stream
 			.of("org.apache.coyote.Request", "org.apache.coyote.AbstractProcessor",
-					"org.apache.tomcat.util.net.SocketWrapperBase")
+					"org.apache.tomcat.util.net.SocketWrapperBase", "org.apache.coyote.http2.StreamProcessor",
+					"org.apache.coyote.http2.Http2Error")
 			.forEach((name) -> hints.reflection()
 				.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS));
+		hints.reflection()
+			.registerType(TypeReference.of("org.apache.coyote.http2.Stream"), MemberCategory.INVOKE_DECLARED_METHODS);
 	}
 
 	private static void addCaffeine(RuntimeHints hints, @Nullable ClassLoader loader) {

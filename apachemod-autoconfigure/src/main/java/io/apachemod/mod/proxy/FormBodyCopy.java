@@ -40,7 +40,8 @@ final class FormBodyCopy implements InputFilter {
 	}
 
 	static void place(Request request) {
-		// With no length to miss, a chunked body that was read would arrive as an empty one
+		// With no length to miss, a chunked body that was read would arrive as an empty
+		// one
 		if ((request.headersIn().mediaType().equals(MediaType.APPLICATION_FORM_URLENCODED_VALUE)
 				|| request.headersIn().containsHeader(HttpHeaders.TRANSFER_ENCODING))
 				&& !request.inputFilters().names().contains(FILTER)) {

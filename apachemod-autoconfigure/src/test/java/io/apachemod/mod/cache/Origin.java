@@ -156,7 +156,8 @@ public class Origin {
 		public Sinks.Empty<Void> holdNext() {
 			Sinks.Empty<Void> gate = Sinks.empty();
 			// A servlet's writes block, and must not hold up the test that opens the gate
-			this.gate.set(WebStack.current().isServlet() ? gate.asMono().publishOn(Schedulers.boundedElastic()) : gate.asMono());
+			this.gate.set(WebStack.current().isServlet() ? gate.asMono().publishOn(Schedulers.boundedElastic())
+					: gate.asMono());
 			return gate;
 		}
 

@@ -169,6 +169,9 @@ final class TomcatExchange extends NativeExchange {
 		}
 		org.apache.coyote.Response coyote = this.own.getResponse().getCoyoteResponse();
 		int status = coyote.getStatus();
+		if (coyote.isCommitted() && request().getProtocol().startsWith("HTTP/2")) {
+			TomcatStreams.cancel(this.own.getCoyoteRequest());
+		}
 		coyote.action(ActionCode.CLOSE_NOW, null);
 		if (coyote.isCommitted()) {
 			// Tomcat has made it a 500, which the client never got
@@ -197,7 +200,10 @@ final class TomcatExchange extends NativeExchange {
 			this.request = request;
 		}
 
-		/** After an asynchronous dispatch, the error page comes later than the request's end. */
+		/**
+		 * After an asynchronous dispatch, the error page comes later than the request's
+		 * end.
+		 */
 		void endIfDue() {
 			if (this.destroyed && !this.inHost) {
 				this.onEnd.run();

@@ -100,8 +100,7 @@ class AsyncTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "plain,throw", "plain,send", "plain,status", "callable,throw", "deferred,throw",
-			"deferred,timeout" })
+	@CsvSource({ "plain,throw", "plain,send", "plain,status", "callable,throw", "deferred,throw", "deferred,timeout" })
 	void staleResponseStandsInForAnError(String kind, String failure) {
 		String path = Pages.path(kind) + "?and=stale-if-error=60";
 		Reply first = this.server.get(path);

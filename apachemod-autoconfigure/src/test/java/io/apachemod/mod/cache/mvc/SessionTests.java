@@ -81,7 +81,8 @@ class SessionTests {
 		assertThat(Origin.status(this.server.get(me, ann))).endsWith("detail=user");
 		assertThat(Stream.of(null, ann, null).map((cookie) -> this.server.get(me, Pages.lines(cookie)).text()))
 			.containsExactly("nobody", "ann", "nobody");
-		assertThat(Origin.status(this.server.get(me, ann.replace("=", "=x")))).as("a session that is gone").startsWith("hit");
+		assertThat(Origin.status(this.server.get(me, ann.replace("=", "=x")))).as("a session that is gone")
+			.startsWith("hit");
 	}
 
 	@ParameterizedTest

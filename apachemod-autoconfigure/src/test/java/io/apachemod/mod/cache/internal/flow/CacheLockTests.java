@@ -56,7 +56,7 @@ class CacheLockTests {
 		return replies;
 	}
 
-	/** A container hears of it only at a later write. */
+	/** A container has no event for it. */
 	private void leave(Reply reply) {
 		int closed = this.arrivals.closed.get();
 		reply.close();
@@ -184,7 +184,8 @@ class CacheLockTests {
 	@CsvSource({ "59, fwd=uri-miss", "60, hit" })
 	void bodyPastThePercentageIsStoredThoughTheClientLeft(int sent, String status) {
 		if (sent < 60) {
-			WebStack.assume("A container hears that a client has left only at some later write", WebStack.NETTY);
+			WebStack.assume("A container has no event by which to know that it has seen the client leave",
+					WebStack.NETTY);
 		}
 		Sinks.Empty<Void> rest = Sinks.empty();
 		Origin.Page page = Origin.page(this.server, FRESH, "Content-Length: 100")
