@@ -50,9 +50,8 @@ public final class RequestContextHandler implements AsyncHandlerMethodReturnValu
 	public void handleReturnValue(@Nullable Object value, MethodParameter type, ModelAndViewContainer model,
 			NativeWebRequest web) throws Exception {
 		ServletTransport transport = ServletTransport.of((ServletRequest) web.getNativeRequest());
-		this.others.handleReturnValue(
-				(transport != null && isAsyncReturnValue(value, type)) ? within(value, transport.cycle().request()) : value,
-				type, model, web);
+		this.others.handleReturnValue((transport != null && isAsyncReturnValue(value, type))
+				? within(value, transport.cycle().request()) : value, type, model, web);
 	}
 
 	private static @Nullable Object within(@Nullable Object value, Request request) {

@@ -88,6 +88,9 @@ final class FilteredInputStream extends ServletInputStream {
 			try {
 				this.thread.await(pull());
 			}
+			catch (UnreadableBodyException ex) {
+				throw ex.original();
+			}
 			catch (RuntimeException ex) {
 				this.refusal = ex;
 				throw ex;

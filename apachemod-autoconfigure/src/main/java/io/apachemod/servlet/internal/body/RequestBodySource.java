@@ -50,7 +50,14 @@ public final class RequestBodySource {
 	public Mono<Brigade> next() {
 		this.begun = true;
 		if (!this.nonBlocking) {
-			return this.thread.read(() -> Mono.just(read(this.request.getInputStream())));
+			return this.thread.read(() -> {
+				try {
+					return Mono.just(read(this.request.getInputStream()));
+				}
+				catch (IOException ex) {
+					throw new UnreadableBodyException(ex);
+				}
+			});
 		}
 		return Mono.create((sink) -> {
 			this.reader = sink;

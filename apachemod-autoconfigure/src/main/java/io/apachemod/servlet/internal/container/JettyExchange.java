@@ -1,6 +1,7 @@
 package io.apachemod.servlet.internal.container;
 
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -14,11 +15,14 @@ import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpVersion;
+import org.eclipse.jetty.http.MetaData;
 import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.HttpStream;
 import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
@@ -44,7 +48,8 @@ final class JettyExchange extends NativeExchange {
 	JettyExchange(HttpServletRequest request, HttpServletResponse response) {
 		super(request, response);
 		this.own = ServletContextRequest.getServletContextRequest(request);
-		this.multiplexed = this.own.getConnectionMetaData().getHttpVersion().getVersion() >= HttpVersion.HTTP_2.getVersion();
+		this.multiplexed = this.own.getConnectionMetaData().getHttpVersion().getVersion() >= HttpVersion.HTTP_2
+			.getVersion();
 		if (this.multiplexed) {
 			this.own.addFailureListener((failure) -> this.reset = true);
 		}
@@ -101,7 +106,9 @@ final class JettyExchange extends NativeExchange {
 		return !this.own.getServletContextResponse().isWritingOrStreaming();
 	}
 
-	/** Under any wrapper, even one of ours, Jetty would add the query's parameters again. */
+	/**
+	 * Under any wrapper, even one of ours, Jetty would add the query's parameters again.
+	 */
 	@Override
 	public void dispatchAgain(AsyncContext async) {
 		boolean onlyOurs = Stream
@@ -172,21 +179,34 @@ final class JettyExchange extends NativeExchange {
 	}
 
 	/**
-	 * The exception does it, if it can. An aborted request looks asynchronous, so that
-	 * Spring would never end its observation.
+	 * The exception does it, if it can. Otherwise a dispatch fails its next send, as an
+	 * aborted request looks asynchronous, so that Spring would never end its observation.
 	 */
 	@Override
 	public void abort(boolean throwing) {
 		ConnectionMetaData connection = this.own.getConnectionMetaData();
 		HttpVersion version = connection.getHttpVersion();
 		// Jetty sends chunks only on a connection that it means to keep
-		if (!response().containsHeader(HttpHeader.CONTENT_LENGTH.asString())
-				&& (version == HttpVersion.HTTP_1_0 || (version == HttpVersion.HTTP_1_1 && !connection.isPersistent()))) {
+		if (!response().containsHeader(HttpHeader.CONTENT_LENGTH.asString()) && (version == HttpVersion.HTTP_1_0
+				|| (version == HttpVersion.HTTP_1_1 && !connection.isPersistent()))) {
 			EndPoint endPoint = connection.getConnection().getEndPoint();
 			resetOnClose(((endPoint instanceof EndPoint.Wrapper tls) ? tls.unwrap() : endPoint).getTransport());
 		}
-		if (!throwing || !response().isCommitted() || request().isAsyncStarted()) {
-			this.own.getServletChannel().abort(new Request.Handler.AbortException("The response was broken off"));
+		Exception reason = new Request.Handler.AbortException("The response was broken off");
+		if (request().isAsyncStarted()) {
+			this.own.getServletChannel().abort(reason);
+		}
+		else if (!throwing || !response().isCommitted()) {
+			// Jetty aborts by itself when it fails to end the response
+			this.own.addHttpStreamWrapper((stream) -> new HttpStream.Wrapper(stream) {
+
+				@Override
+				public void send(MetaData.Request request, MetaData.Response response, boolean last, ByteBuffer content,
+						Callback callback) {
+					callback.failed(reason);
+				}
+
+			});
 		}
 	}
 

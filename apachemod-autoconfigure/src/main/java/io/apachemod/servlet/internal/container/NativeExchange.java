@@ -100,8 +100,8 @@ public class NativeExchange {
 	}
 
 	/**
-	 * Tells whether neither the container's stream nor its writer is in use. Where one was,
-	 * a forward has reset its response, past all wrappers.
+	 * Tells whether neither the container's stream nor its writer is in use. Where one
+	 * was, a forward has reset its response, past all wrappers.
 	 */
 	public boolean isOutputReset() {
 		return false;
@@ -141,7 +141,10 @@ public class NativeExchange {
 		return false;
 	}
 
-	/** Has the container tell an asynchronous request's listeners that its client has left. */
+	/**
+	 * Has the container tell an asynchronous request's listeners that its client has
+	 * left.
+	 */
 	public void failAsync() {
 	}
 
@@ -155,7 +158,8 @@ public class NativeExchange {
 	/** Where the end of the connection is the end of the body, only a reset tells. */
 	static void resetOnClose(@Nullable Object channel) {
 		try {
-			if (channel instanceof SocketChannel socket && socket.supportedOptions().contains(StandardSocketOptions.SO_LINGER)) {
+			if (channel instanceof SocketChannel socket
+					&& socket.supportedOptions().contains(StandardSocketOptions.SO_LINGER)) {
 				socket.setOption(StandardSocketOptions.SO_LINGER, 0);
 			}
 		}

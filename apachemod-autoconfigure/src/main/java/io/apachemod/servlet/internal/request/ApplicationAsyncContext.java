@@ -28,7 +28,8 @@ public final class ApplicationAsyncContext implements AsyncContext {
 	 * @param completion ends the body, and then runs what it is given
 	 * @param original whether the application has named no request and response
 	 */
-	public ApplicationAsyncContext(AsyncContext delegate, NativeExchange server, Consumer<Runnable> completion, boolean original) {
+	public ApplicationAsyncContext(AsyncContext delegate, NativeExchange server, Consumer<Runnable> completion,
+			boolean original) {
 		this.delegate = delegate;
 		this.server = server;
 		this.completion = completion;
@@ -111,8 +112,8 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 		private AsyncEvent ours(AsyncEvent event) {
 			ApplicationAsyncContext outer = ApplicationAsyncContext.this;
-			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer
-					: new ApplicationAsyncContext(event.getAsyncContext(), outer.server, outer.completion, outer.original);
+			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer : new ApplicationAsyncContext(
+					event.getAsyncContext(), outer.server, outer.completion, outer.original);
 			return new AsyncEvent(context, event.getSuppliedRequest(), event.getSuppliedResponse(),
 					event.getThrowable());
 		}

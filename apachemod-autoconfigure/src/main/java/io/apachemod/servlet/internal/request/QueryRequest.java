@@ -106,7 +106,9 @@ public final class QueryRequest extends HttpServletRequestWrapper {
 	/** Which parameters of the wrapped request follow those of the query. */
 	public enum Inherit {
 
-		/** The container must not read a body that is filtered, or that may have failed. */
+		/**
+		 * The container must not read a body that is filtered, or that may have failed.
+		 */
 		NOTHING,
 
 		/** Those of the body, as after a rewrite. */

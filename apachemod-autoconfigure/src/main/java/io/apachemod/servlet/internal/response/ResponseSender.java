@@ -68,7 +68,8 @@ public final class ResponseSender {
 		if (this.nonBlocking) {
 			return Mono.create((sink) -> {
 				this.pending = new Pending(brigade, status, sink);
-				// Even a write that does not wait for the client takes the container's locks
+				// Even a write that does not wait for the client takes the container's
+				// locks
 				if (Schedulers.isInNonBlockingThread()) {
 					this.server.request().getAsyncContext().start(this::proceed);
 				}

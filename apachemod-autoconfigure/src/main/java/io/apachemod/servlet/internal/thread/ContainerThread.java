@@ -254,7 +254,8 @@ public final class ContainerThread {
 	}
 
 	/**
-	 * @param last runs unless it is closed already, so the container still has the request
+	 * @param last runs unless it is closed already, so the container still has the
+	 * request
 	 */
 	public void close(Runnable last) {
 		locked(() -> {
