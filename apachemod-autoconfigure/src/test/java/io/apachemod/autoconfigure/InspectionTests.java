@@ -259,8 +259,8 @@ class InspectionTests {
 	@Test
 	void infoPageAnswersUnderAnyHost() {
 		// Tomcat refuses an underscore
-		assertThat(Stream.of("[::1]:8080", (WebStack.current() == WebStack.TOMCAT) ? "a-b" : "a_b").map((host) -> this.server.get("/info", "Host: " + host).status()))
-			.containsOnly(200);
+		assertThat(Stream.of("[::1]:8080", (WebStack.current() == WebStack.TOMCAT) ? "a-b" : "a_b")
+			.map((host) -> this.server.get("/info", "Host: " + host).status())).containsOnly(200);
 	}
 
 	@ParameterizedTest

@@ -131,11 +131,18 @@ class ConnectionTests {
 				HttpClient client = HttpClient.create(one);
 				if (wire == Wire.HTTP_2_TLS) {
 					client = client.protocol(HttpProtocol.H2)
-						.secure((spec) -> spec.sslContext((SslProvider.GenericSslContextSpec<?>) Http2SslContextSpec.forClient()
-							.configure((builder) -> builder.trustManager(TestCertificate.certificate()))));
+						.secure((spec) -> spec
+							.sslContext((SslProvider.GenericSslContextSpec<?>) Http2SslContextSpec.forClient()
+								.configure((builder) -> builder.trustManager(TestCertificate.certificate()))));
 				}
 				for (int earlier = 0; earlier < 3; earlier++) {
-					String[] answer = client.get().uri(server.url("/")).responseContent().aggregate().asString().block().split("\\|", 2);
+					String[] answer = client.get()
+						.uri(server.url("/"))
+						.responseContent()
+						.aggregate()
+						.asString()
+						.block()
+						.split("\\|", 2);
 					ids.add(answer[0]);
 					assertThat(answer[1]).isEqualTo(earlier + " " + (earlier + 1));
 				}

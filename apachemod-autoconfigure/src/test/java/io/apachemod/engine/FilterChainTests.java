@@ -168,8 +168,11 @@ class FilterChainTests {
 	void failureAfterTheFirstByteResetsAConnectionThatHasNoFraming() {
 		assertThatExceptionOfType(SocketException.class)
 			.isThrownBy(() -> this.server.raw("GET /breaks HTTP/1.0\r\n\r\n"));
-		assertThat(catchThrowable(() -> assertThat(this.server.raw(RawClient.request("/breaks", "Connection: close"))).contains("chunked").doesNotEndWith("0\r\n\r\n")))
-			.satisfiesAnyOf((ex) -> assertThat(ex).isNull(), (ex) -> assertThat(ex).isInstanceOf(SocketException.class));
+		assertThat(catchThrowable(
+				() -> assertThat(this.server.raw(RawClient.request("/breaks", "Connection: close"))).contains("chunked")
+					.doesNotEndWith("0\r\n\r\n")))
+			.satisfiesAnyOf((ex) -> assertThat(ex).isNull(),
+					(ex) -> assertThat(ex).isInstanceOf(SocketException.class));
 		assertThat(this.server.call("GET", "/breaks").start().isBrokenOff()).isTrue();
 	}
 

@@ -120,8 +120,10 @@ class Http1WireTests {
 		if (mode == Mode.NIO || mode == Mode.FILTERED) {
 			WebStack.assume("The choice of transport and connection filters are Netty's", WebStack.NETTY);
 		}
-		return servers.computeIfAbsent(mode, (absent) -> start((mode == Mode.TLS) ? Wire.HTTP_2_TLS : Wire.HTTP_1_1,
-				"server.tomcat.max-keep-alive-requests: -1\ntest.mode: " + mode + "\nserver.http2.enabled: " + (mode == Mode.H2C || mode == Mode.TLS)));
+		return servers.computeIfAbsent(mode,
+				(absent) -> start((mode == Mode.TLS) ? Wire.HTTP_2_TLS : Wire.HTTP_1_1,
+						"server.tomcat.max-keep-alive-requests: -1\ntest.mode: " + mode + "\nserver.http2.enabled: "
+								+ (mode == Mode.H2C || mode == Mode.TLS)));
 	}
 
 	private static RawClient connect(Mode mode) throws Exception {

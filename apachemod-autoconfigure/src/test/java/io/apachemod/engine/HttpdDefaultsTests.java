@@ -48,7 +48,8 @@ class HttpdDefaultsTests {
 	@ValueSource(strings = { "apachemod.enabled: false", "" })
 	void applicationWithNoSettingsAnswersForItself(String yaml) throws IOException {
 		try (TestServer server = TestServer.start(yaml, App.class)) {
-			assertThat(optionsAndUpload(server)).containsExactly((WebStack.current() == WebStack.TOMCAT) ? 200 : 404, 200);
+			assertThat(optionsAndUpload(server)).containsExactly((WebStack.current() == WebStack.TOMCAT) ? 200 : 404,
+					200);
 			WebStack.assume(TWO_HOSTS, WebStack.NETTY);
 			assertThat(ask(server, "GET http://b/host HTTP/1.1\r\nHost: a\r\n").body()).isEqualTo("a http://a/host");
 		}

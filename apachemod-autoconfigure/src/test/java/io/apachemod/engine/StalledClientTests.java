@@ -49,11 +49,13 @@ class StalledClientTests {
 			App app = servers.plain().bean(App.class);
 			AtomicLong queued = new AtomicLong();
 			if (!WebStack.current().isServlet()) {
-				await().until(() -> queued.getAndSet(app.channel.bytesBeforeWritable()) == queued.get() && queued.get() > 0);
+				await().until(
+						() -> queued.getAndSet(app.channel.bytesBeforeWritable()) == queued.get() && queued.get() > 0);
 				assertThat(queued).hasValueLessThan(400_000);
 			}
 			else if (path.equals("/stream")) {
-				// A container has no queue: the writer waits, once the kernel's buffer is full
+				// A container has no queue: the writer waits, once the kernel's buffer is
+				// full
 				await().until(() -> queued.getAndSet(app.produced) == queued.get());
 				assertThat(queued).hasValueLessThan(BODY.length / 2);
 			}

@@ -62,7 +62,9 @@ class StreamEndTests {
 
 	/** Spring MVC gathers a JSON array before it writes any of it. */
 	private static List<String> streamed(String... types) {
-		return Stream.of(types).filter((type) -> !WebStack.current().isServlet() || !type.equals("application/json")).toList();
+		return Stream.of(types)
+			.filter((type) -> !WebStack.current().isServlet() || !type.equals("application/json"))
+			.toList();
 	}
 
 	private static Reply breakOff(TestServer server, String type, String coding, int count) {
@@ -79,7 +81,8 @@ class StreamEndTests {
 		try (TestServer server = TestServer.start("apachemod.cache.enable: [mem /]", App.class)) {
 			for (String coding : CODINGS) {
 				for (int round = 0; round < 2; round++) {
-					assertThat(breakOff(server, streamed("application/json", "application/x-ndjson").get(0), coding, 2).textSoFar()).contains("{\"n\":2,");
+					assertThat(breakOff(server, streamed("application/json", "application/x-ndjson").get(0), coding, 2)
+						.textSoFar()).contains("{\"n\":2,");
 				}
 			}
 		}

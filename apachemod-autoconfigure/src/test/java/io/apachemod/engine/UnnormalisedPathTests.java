@@ -114,8 +114,9 @@ class UnnormalisedPathTests {
 	void noSpellingOfAStaticResourceSlipsPastAVariable(String rules, @TempDir Path root) throws IOException {
 		Files.writeString(Files.createDirectory(root.resolve("priv")).resolve("s.txt"), "secret");
 		Files.writeString(root.resolve("s.txt"), "open");
-		try (TestServer server = TestServer
-			.start("spring.web.resources.static-locations: " + root.toUri() + "\napachemod: { " + rules + " }", AnyPath.class)) {
+		try (TestServer server = TestServer.start(
+				"spring.web.resources.static-locations: " + root.toUri() + "\napachemod: { " + rules + " }",
+				AnyPath.class)) {
 			assertThat(send(server, "GET", "/s.txt").body()).isEqualTo("open");
 			for (String path : List.of("/priv/s.txt", "/priv%2Fs.txt", "/priv%5Cs.txt", "/pub%2F..%2Fpriv/s.txt")) {
 				assertThat(send(server, "GET", path).status()).as(path).isEqualTo(403);

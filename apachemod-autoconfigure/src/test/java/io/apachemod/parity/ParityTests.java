@@ -27,7 +27,8 @@ class ParityTests {
 	/** What a container answers by itself before any filter, and why. */
 	private static final Map<WebStack, Map<String, String>> BEFORE_FILTERS = Map.of(WebStack.NETTY, Map.of(),
 			WebStack.TOMCAT,
-			Map.of("alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *", "200 with its own Allow"),
+			Map.of("alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *",
+					"200 with its own Allow"),
 			WebStack.JETTY,
 			Map.of("files GET //a.txt", "400 for an empty segment", "sections GET //secret//s.txt",
 					"400 for an empty segment", "alias GET /p/a%0Ab", "400 for a control character",

@@ -65,8 +65,8 @@ class FormLoginInteropTests {
 		/** Every page carelessly says that it stays fresh. */
 		private static ModelAndView page(String name, Principal user, HttpServletResponse response) {
 			response.setHeader("Cache-Control", "max-age=600");
-			return new ModelAndView("browser/page.html",
-					Map.of("page", name, "user", (user != null) ? user.getName() : "guest", "text", Bodies.text(50_000)));
+			return new ModelAndView("browser/page.html", Map.of("page", name, "user",
+					(user != null) ? user.getName() : "guest", "text", Bodies.text(50_000)));
 		}
 
 		@Bean

@@ -79,7 +79,7 @@ class Client implements AutoCloseable {
 	}
 
 	Client send(String method, String target, String... lines) throws IOException {
-		String head = method + " " + target + " HTTP/1.1\r\nHost: soak.test\r\n"
+		String head = method + " " + target + " HTTP/1.1\r\nHost: 127.0.0.1\r\n"
 				+ Stream.of(lines).map((line) -> line + "\r\n").collect(Collectors.joining()) + "\r\n";
 		out().write(head.getBytes(StandardCharsets.US_ASCII));
 		return this;

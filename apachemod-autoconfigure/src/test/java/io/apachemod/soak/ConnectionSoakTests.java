@@ -1,6 +1,8 @@
 package io.apachemod.soak;
 
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,12 +19,18 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import io.apachemod.testing.Coded;
+import io.apachemod.testing.Eventually;
+import io.apachemod.testing.RawClient;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 /** Clients that stall or leave, on each transport. */
@@ -42,13 +50,18 @@ class ConnectionSoakTests {
 
 	static Stream<Transport> transports() {
 		return Stream.of(Transport.values())
+			.filter((transport) -> transport.isOf(WebStack.current()))
 			.filter((transport) -> transport.name().matches(System.getProperty("soak.transport", ".*")));
 	}
 
 	@BeforeParameterizedClassInvocation
 	static void start(Transport transport, @TempDir Path directory) throws IOException {
 		server = new SoakServer(directory, "lru", transport);
-		assertThat(server.control("threads")).contains(transport.isNio() ? "-http-nio-" : "-http-epoll-");
+		assertThat(server.control("threads")).contains(switch (WebStack.current()) {
+			case NETTY -> transport.isNio() ? "-http-nio-" : "-http-epoll-";
+			case TOMCAT -> "-exec-";
+			case JETTY -> "qtp";
+		});
 	}
 
 	@AfterParameterizedClassInvocation
@@ -81,7 +94,7 @@ class ConnectionSoakTests {
 				Content endless = new Content(i, 1024 * Soak.MB);
 				String coding = codings.get(i % codings.size());
 				assertThat(readers.get(i)
-					.get(SoakServer.page(routes.get(i % routes.size()), "stream", endless).target(), coding)
+					.get(SoakServer.stream(routes.get(i % routes.size()), endless).target(), coding)
 					.status()).isEqualTo(200);
 			}
 			AtomicReference<String> last = new AtomicReference<>();
@@ -98,6 +111,84 @@ class ConnectionSoakTests {
 			}
 		}
 		server.assertAtRest();
+	}
+
+	/** Nothing is written to these clients, and what they have sent is not read. */
+	@Test
+	void clientsThatLeaveAWaitEndIt() throws Exception {
+		String query = new Content(1, Soak.MB).query();
+		long expected = Long.parseLong(server.control("unanswered"));
+		List<Client> clients = new ArrayList<>();
+		try {
+			for (String path : List.of("/silent-fixups/whole", "/plain/silent-handler", "/mem/silent-handler",
+					"/proxy/silent-handler", "/include/silent-handler-page")) {
+				clients.add(server.connect().get(path + query, "gzip"));
+				expected++;
+			}
+			for (String path : List.of("/silent-fixups/drain", "/plain/silent-handler", "/proxy/silent-handler")) {
+				for (int length : new int[] { 30_000, 60_000 }) {
+					Client uploader = server.connect().send("POST", path, "Content-Length: " + length);
+					clients.add(uploader);
+					uploader.out().write(new byte[30_000]);
+					expected++;
+				}
+			}
+			List<String> idle = new ArrayList<>(List.of("/events/items?count=1", "/proxy/items?count=1"));
+			if (WebStack.current().isServlet()) {
+				idle.addAll(List.of("/plain/emitter", "/events/emitter"));
+			}
+			for (String target : idle) {
+				Client reader = server.connect()
+					.send("GET", target, "Accept: text/event-stream", "Accept-Encoding: br");
+				clients.add(reader);
+				assertThat(reader.status()).isEqualTo(200);
+				assertThat(reader.header("Content-Encoding")).isEqualTo(target.startsWith("/events") ? "br" : "");
+			}
+			String all = String.valueOf(expected);
+			Eventually.holds(() -> assertThat(server.control("unanswered")).isEqualTo(all));
+			Soak.report(this.transport + ", " + clients.size() + " waiting clients", server.census());
+		}
+		finally {
+			for (Client client : clients) {
+				client.close();
+			}
+		}
+		server.assertAtRest();
+	}
+
+	@Test
+	void clientThatOnlyStopsSendingIsNotToldOfSuccess() throws Exception {
+		assumeTrue(this.transport == Transport.PLAIN);
+		for (String path : List.of("/silent-fixups/whole?id=1", "/plain/silent-handler")) {
+			try (RawClient client = new RawClient(
+					new Socket(InetAddress.getLoopbackAddress(), server.daemon().port()))) {
+				assertThat(client.get(path).closeOutput().isClosed()).isTrue();
+			}
+		}
+		server.assertAtRest();
+	}
+
+	@ParameterizedTest
+	@ValueSource(ints = { 0, 20, 60_000, 300_000 })
+	void whatArrivesDuringAWaitIsKept(int size) throws Exception {
+		assumeFalse(this.transport.isHttp2(), "HTTP/2 has no pipelining");
+		Content upload = new Content(3, size);
+		SoakServer.Page next = SoakServer.page("late", "whole", new Content(4, 1000));
+		Soak.visits(0, 2, (number, random) -> {
+			try (Client client = server.connect()) {
+				if (number == 0) {
+					client.upload("/late/verify" + upload.query(), "identity", upload);
+				}
+				else {
+					upload
+						.writeTo(client.send("POST", "/late/verify" + upload.query(), "Content-Length: " + size).out());
+				}
+				client.get(next.target(), "identity");
+				assertThat(client.text()).isEqualTo("right");
+				client.get("/plain/whole" + next.content().query(), "gzip").expect(next.content());
+				client.expect(next.content());
+			}
+		});
 	}
 
 	@Test
@@ -141,7 +232,7 @@ class ConnectionSoakTests {
 	private static void beginUpload(Client client, String route, Content content, Random random) throws IOException {
 		String coding = Soak.pick(random, List.of("gzip", "deflate", "br", "zstd"));
 		byte[] body = Coded.encode(coding, content.bytes());
-		client.send("POST", "/" + route + (random.nextBoolean() ? "/drain" : "/verify") + content.query(),
+		client.send("POST", "/" + route + Soak.pick(random, SoakServer.READERS) + content.query(),
 				"Content-Encoding: " + coding, "Content-Length: " + body.length);
 		client.out().write(body, 0, random.nextInt(body.length));
 	}
@@ -152,7 +243,7 @@ class ConnectionSoakTests {
 		assumeTrue(this.transport.isHttp2());
 		server.assertAtRest();
 		try (Http2Client client = (Http2Client) server.connect()) {
-			SoakServer.Page plain = SoakServer.page("plain", "stream", new Content(1, Soak.MB));
+			SoakServer.Page plain = SoakServer.stream("plain", new Content(1, Soak.MB));
 			client.get(plain.target(), "gzip").expect(plain.content());
 			Census before = server.census();
 			Random random = new Random(1);

@@ -93,7 +93,7 @@ class FaultSoakTests {
 			List<Path> unfinished = temporaryFiles();
 			// One write is sure to be under way; the others are wherever they are
 			try (Client writing = server.connect()) {
-				writing.get(onDisk(first - 1).target() + "&fault=stall&after=20", "identity");
+				writing.get("/disk/stream" + onDisk(first - 1).content().query() + "&fault=stall&after=20", "identity");
 				Eventually.holds(() -> assertThat(temporaryFiles()).anyMatch((file) -> !unfinished.contains(file)));
 				Soak.visits(first, 50, (number, random) -> {
 					if (number == fatal) {
@@ -121,7 +121,7 @@ class FaultSoakTests {
 	@ParameterizedTest
 	@ValueSource(ints = { 100_000, 100 })
 	void diskThatFillsUpInABodyOrAnIndexCostsOnlyHits(int room) throws Exception {
-		IntFunction<SoakServer.Page> pages = (number) -> SoakServer.page("disk", "stream",
+		IntFunction<SoakServer.Page> pages = (number) -> SoakServer.stream("disk",
 				new Content(room + number / 2, (room > 100) ? 500_000 : 20));
 		List<Path> unfinished = temporaryFiles();
 		limitFiles(String.valueOf(room));
@@ -142,7 +142,7 @@ class FaultSoakTests {
 	}
 
 	private static SoakServer.Page onDisk(int id) {
-		return SoakServer.page("disk", "stream", new Content(id, 400_000 + id % 7 * 100_000));
+		return SoakServer.stream("disk", new Content(id, 400_000 + id % 7 * 100_000));
 	}
 
 	private static List<Path> temporaryFiles() throws IOException {

@@ -71,7 +71,7 @@ final class Http2Client extends Client {
 	Client send(String method, String target, String... lines) throws IOException {
 		Http2Headers head = new DefaultHttp2Headers().method(method)
 			.scheme(this.scheme)
-			.authority("soak.test")
+			.authority("127.0.0.1")
 			.path(target);
 		Stream.of(lines)
 			.filter((line) -> !line.startsWith("Connection:"))

@@ -10,7 +10,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+
+import io.apachemod.testing.OnlyOn;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -49,6 +53,21 @@ class MemorySoakTests {
 			assertThat(client.text()).isEqualTo("right");
 		}
 		Soak.report(LARGE.size() / Soak.MB + " MB in " + coding, server.census());
+	}
+
+	/** Each body is larger than the heap. */
+	@OnlyOn(stacks = { WebStack.TOMCAT, WebStack.JETTY }, because = "These are ways of the Servlet API")
+	@ParameterizedTest
+	@CsvSource({ "written, identity", "streaming, zstd", "printed, gzip" })
+	void bodyOfAServletGoesDownAndUp(String kind, String coding) throws IOException {
+		Content content = new Content(5, Soak.size(100, 1024) * Soak.MB);
+		try (Client client = server.connect()) {
+			client.get(SoakServer.page("quick", kind, content).target(), coding).expect(content);
+			assertThat(client.header("Content-Encoding")).isEqualTo(coding.replace("identity", ""));
+			client.upload("/quick/read" + content.query(), coding, content);
+			assertThat(client.text()).isEqualTo("right");
+		}
+		Soak.report(content.size() / Soak.MB + " MB " + kind + " in " + coding, server.census());
 	}
 
 	@Test

@@ -16,6 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 import io.apachemod.testing.ChildServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -30,6 +31,11 @@ class OpenStreamsSoakTests {
 
 	/** Of about 1 KB each. In the full run they are enough to fill every window. */
 	private static final int ITEMS = Soak.size(20, SoakApp.ITEMS.size());
+
+	private static final String HEAP = WebStack.current().isServlet() ? "256m" : "96m";
+
+	/** Tomcat keeps its own buffers for as long as a request lasts. */
+	private static final int CONTAINER_KB_A_STREAM = (WebStack.current() == WebStack.TOMCAT) ? 128 : 0;
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
@@ -52,8 +58,8 @@ class OpenStreamsSoakTests {
 		List<Client> clients = new ArrayList<>();
 		// With the heap resident from the start, any growth is native
 		try (ChildServer server = ChildServer.start(SoakApp.class,
-				"server.shutdown: immediate\napachemod.compression.event-streams: " + asked, "-Xms96m",
-				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1")) {
+				"server.shutdown: immediate\napachemod.compression.event-streams: " + asked, "-Xms" + HEAP,
+				"-Xmx" + HEAP, "-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1")) {
 			open(server, type, expected).close();
 			Census before = Census.parse(server.get("/control/census"));
 			Map<String, Integer> codings = new TreeMap<>();
@@ -66,7 +72,7 @@ class OpenStreamsSoakTests {
 			long heap = (after.heap() - before.heap()) / 1024;
 			Soak.report(count + " open streams of " + type + " " + codings,
 					resident + " MB more resident, and " + heap + " MB of heap");
-			assertThat(resident + heap).isLessThan(megabytes);
+			assertThat(resident + heap).isLessThan(megabytes + count * CONTAINER_KB_A_STREAM / 1024);
 			assertThat(codings.containsKey("br")).isEqualTo(asked || type.endsWith("ndjson"));
 		}
 		finally {

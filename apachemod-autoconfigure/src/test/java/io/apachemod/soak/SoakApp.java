@@ -3,6 +3,7 @@ package io.apachemod.soak;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -18,6 +19,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
@@ -26,9 +28,6 @@ import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestHeader;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.reactive.function.server.RouterFunction;
-import org.springframework.web.reactive.function.server.RouterFunctions;
-import org.springframework.web.reactive.function.server.ServerResponse;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
@@ -36,20 +35,34 @@ import io.apachemod.engine.Reloader;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.Streams;
+import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
 import io.apachemod.testing.Bodies;
 
 /** Serves any {@link Content} under any prefix, and tells what it holds. */
 @EnableAutoConfiguration
 @RestController
+@Import(ServletHabits.class)
 class SoakApp {
 
 	static final List<String> ITEMS = IntStream.range(700, 1300)
 		.mapToObj((length) -> Bodies.text(length).replace('\n', ' '))
 		.toList();
 
-	private final AtomicLong produced = new AtomicLong();
+	/** Long enough for a container's thread to ask after its client. */
+	private static final Duration LATE = Duration.ofMillis(800);
+
+	private static final AtomicLong produced = new AtomicLong();
+
+	private static final AtomicLong unanswered = new AtomicLong();
+
+	private final ObjectProvider<Reloader> reloader;
+
+	SoakApp(ObjectProvider<Reloader> reloader) {
+		this.reloader = reloader;
+	}
 
 	public static void main(String[] args) {
 		SpringApplication.run(SoakApp.class, args);
@@ -60,13 +73,19 @@ class SoakApp {
 	Flux<Brigade> stream(@RequestParam long id, @RequestParam int size, @RequestParam(defaultValue = "") String fault,
 			@RequestParam(defaultValue = "0") int after, ServerHttpResponse response) {
 		response.getHeaders().setCacheControl("max-age=3600");
-		Content content = new Content(id, size);
-		Flux<Brigade> blocks = Flux.range(0, content.blocks())
-			.doOnNext((index) -> this.produced.incrementAndGet())
-			.map((index) -> Brigade.of(Bucket.of(content.block(index))));
+		Flux<Brigade> blocks = Flux.fromIterable(blocks(id, size)).map((block) -> Brigade.of(Bucket.of(block)));
 		return fault.isEmpty() ? blocks : blocks.take(after)
 			.concatWith(
 					fault.equals("cut") ? Mono.error(new IllegalStateException("expected by the test")) : Mono.never());
+	}
+
+	/** Makes each block when it is asked for, and counts it. */
+	static Iterable<byte[]> blocks(long id, int size) {
+		Content content = new Content(id, size);
+		return () -> IntStream.range(0, content.blocks()).mapToObj((index) -> {
+			produced.incrementAndGet();
+			return content.block(index);
+		}).iterator();
 	}
 
 	/** It stays open after its items. */
@@ -120,20 +139,37 @@ class SoakApp {
 				(request) -> Streams.inputFilter(request, InputStream::transferTo));
 	}
 
+	/** Both hooks keep a request waiting where its path says so. */
 	@Bean
-	RouterFunction<ServerResponse> controls(ObjectProvider<Reloader> reloader) {
-		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "produced", this.produced::get, "pid",
-				ProcessHandle.current()::pid, "leak", () -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
+	FixupsHook waitBeforeTheApplication() {
+		return (request) -> request.path().startsWith("/late/")
+				? Outcome.later(Mono.delay(LATE).thenReturn(Outcome.DECLINED))
+				: neverAnswer(request, "/silent-fixups/");
+	}
+
+	@Bean
+	HandlerHook waitWithinTheApplication() {
+		return (request) -> neverAnswer(request, "/silent-handler");
+	}
+
+	private static Outcome neverAnswer(Request request, String place) {
+		if (!request.path().contains(place)) {
+			return Outcome.DECLINED;
+		}
+		unanswered.incrementAndGet();
+		return Outcome.later(Mono.never());
+	}
+
+	@GetMapping("/control/{name}")
+	Mono<String> control(@PathVariable String name) {
+		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "held", Census::explain, "produced",
+				produced::get, "unanswered", unanswered::get, "pid", ProcessHandle.current()::pid, "leak",
+				() -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
 				() -> Thread.getAllStackTraces().keySet().stream().map(Thread::getName).toList(), "reload", () -> {
-					reloader.getObject().reload();
+					this.reloader.getObject().reload();
 					return "done";
 				});
-		return RouterFunctions.route()
-			.GET("/control/{name}",
-					(request) -> Mono.fromCallable(controls.get(request.pathVariable("name")))
-						.subscribeOn(Schedulers.boundedElastic())
-						.flatMap((result) -> ServerResponse.ok().bodyValue(result.toString())))
-			.build();
+		return Mono.fromCallable(controls.get(name)).subscribeOn(Schedulers.boundedElastic()).map(String::valueOf);
 	}
 
 }

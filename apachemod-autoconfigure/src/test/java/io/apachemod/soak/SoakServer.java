@@ -8,12 +8,17 @@ import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+import org.awaitility.core.ConditionTimeoutException;
 
 import io.apachemod.testing.ChildServer;
 import io.apachemod.testing.Daemon;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestCertificate;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -28,6 +33,14 @@ final class SoakServer implements AutoCloseable {
 	static final List<String> ROUTES = List.of("plain", "substitute", "include", "external", "blocking", "proxy",
 			"inflate", "mem", "disk", "redis", "fd", "file");
 
+	/** The ways in which an application of this stack writes a long body. */
+	static final List<String> STREAMS = WebStack.current().isServlet()
+			? List.of("written", "streaming", "printed", "stream") : List.of("stream");
+
+	/** The ways in which it reads one. */
+	static final List<String> READERS = WebStack.current().isServlet() ? List.of("/drain", "/verify", "/read")
+			: List.of("/drain", "/verify");
+
 	static final int MEMORY_STORE = 16 * Soak.MB;
 
 	private static final List<Content> FILES = IntStream.range(0, 12)
@@ -38,6 +51,8 @@ final class SoakServer implements AutoCloseable {
 			test.with: Redis
 			spring.data.redis: { host: 127.0.0.1, port: %2$d, repositories.enabled: false }
 			server.shutdown: immediate
+			spring.mvc.async.request-timeout: -1
+			spring.task.execution.pool.core-size: 32
 			apachemod:
 			  document-root: '%1$s/site'
 			  limit-request-body: 0
@@ -60,6 +75,7 @@ final class SoakServer implements AutoCloseable {
 			    - { path: /include, filters.output: [INCLUDES], options: +Includes }
 			    - { path: /external, filters: { output: [cat], input: [feed, DEFLATE] } }
 			    - { path: /blocking, filters: { output: [COPY], input: [COPY, DEFLATE] } }
+			    - { path: /events, compression.event-streams: true }
 			    - { path: /inflate, filters.output: [INFLATE] }
 			    - { path: /fd, expires.default: A3600 }
 			""";
@@ -76,7 +92,7 @@ final class SoakServer implements AutoCloseable {
 		this(directory, removalAlgorithm, Transport.PLAIN);
 	}
 
-	SoakServer(Path directory, String removalAlgorithm, Transport transport) throws IOException {
+	SoakServer(Path directory, String removalAlgorithm, Transport transport, String... options) throws IOException {
 		this.transport = transport;
 		for (String route : List.of("fd", "file")) {
 			for (Content file : FILES) {
@@ -91,9 +107,12 @@ final class SoakServer implements AutoCloseable {
 		this.child = ChildServer.start(SoakApp.class,
 				SETTINGS.formatted(directory, this.redis.port(), removalAlgorithm, transport.isTls() ? "https" : "http")
 						+ (transport.isTls() ? tls(directory) : ""),
-				"-Dserver.http2.enabled=" + transport.isHttp2(), "-Dreactor.netty.native=" + !transport.isNio(),
-				"-Dio.netty.leakDetection.level=paranoid", "-Dio.netty.leakDetection.targetRecords=0", "-Xms96m",
-				"-XX:+AlwaysPreTouch", "-XX:TieredStopAtLevel=1");
+				Stream
+					.concat(Stream.of(options), Stream.of("-Dserver.http2.enabled=" + transport.isHttp2(),
+							"-Dreactor.netty.native=" + !transport.isNio(), "-Dio.netty.leakDetection.level=paranoid",
+							"-Dio.netty.leakDetection.targetRecords=0", "-Xms96m", "-XX:+AlwaysPreTouch",
+							"-XX:TieredStopAtLevel=1"))
+					.toArray(String[]::new));
 		// Start-up goes on for a moment after the port has opened
 		this.atRest = await().pollInSameThread()
 			.atMost(Duration.ofSeconds(20))
@@ -127,7 +146,13 @@ final class SoakServer implements AutoCloseable {
 			return new Page("/" + route + "/" + file.id() + ".txt?" + random.nextInt(200), file);
 		}
 		int id = random.nextInt(200);
-		return page(route, random.nextBoolean() ? "stream" : "whole", new Content(id, (1000 << (id % 11)) + id));
+		Content content = new Content(id, (1000 << (id % 11)) + id);
+		return random.nextBoolean() ? stream(route, content) : page(route, "whole", content);
+	}
+
+	/** The body's number decides how it is written. */
+	static Page stream(String route, Content content) {
+		return page(route, STREAMS.get((int) (content.id() % STREAMS.size())), content);
 	}
 
 	static Page page(String route, String kind, Content content) {
@@ -169,17 +194,32 @@ final class SoakServer implements AutoCloseable {
 	/** Checks that nothing is left. A reload first makes the fd store close its files. */
 	Census assertAtRest() throws IOException {
 		control("reload");
-		await().pollInSameThread()
-			.atMost(Duration.ofSeconds(20))
-			.untilAsserted(() -> assertThat(census().held()).isEqualTo(this.atRest.held()));
+		awaitCensus((census) -> assertThat(census.held()).isEqualTo(this.atRest.held()));
 		Census census = census();
-		assertThat(
-				daemon().output().lines().filter((line) -> line.matches(".*(LEAK:|OutOf\\w*MemoryError).*")).limit(3))
-			.isEmpty();
+		assertThat(daemon().output()
+			.lines()
+			.filter((line) -> line.matches(".*(LEAK:|OutOf\\w*MemoryError|invalid requestState).*"))
+			.limit(3)).isEmpty();
 		return census;
 	}
 
-	/** Checks the same, and then that a leak would have been seen. */
+	/** Checks that no request is left, whatever connections are. */
+	void assertIdle() throws IOException {
+		awaitCensus((census) -> assertThat(List.of(census.pools(), census.working()))
+			.isEqualTo(List.of(this.atRest.pools(), this.atRest.working())));
+	}
+
+	private void awaitCensus(Consumer<Census> assertion) throws IOException {
+		try {
+			await().pollInSameThread().atMost(Duration.ofSeconds(20)).untilAsserted(() -> assertion.accept(census()));
+		}
+		catch (ConditionTimeoutException ex) {
+			Soak.report("still held", control("held"));
+			throw ex;
+		}
+	}
+
+	/** Checks that nothing is left, and then that a leak would have been seen. */
 	Census assertAtRestAndWatched() throws IOException {
 		Census census = assertAtRest();
 		control("leak");

@@ -13,8 +13,8 @@ import org.springframework.boot.tomcat.TomcatConnectorCustomizer;
 import org.springframework.context.annotation.Bean;
 
 /**
- * Has a container let through the odd paths and hosts that it refuses by default, as an application
- * may, so that a guard is tried on them.
+ * Has a container let through the odd paths and hosts that it refuses by default, as an
+ * application may, so that a guard is tried on them.
  */
 public final class AnyPath {
 

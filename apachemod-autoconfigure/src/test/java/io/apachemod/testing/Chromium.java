@@ -35,7 +35,8 @@ public final class Chromium {
 	}
 
 	/**
-	 * @param script a resource whose default export takes the browser and the server's URL
+	 * @param script a resource whose default export takes the browser and the server's
+	 * URL
 	 */
 	public static void visit(TestServer server, String script) throws IOException, InterruptedException {
 		Files.createDirectories(WORK);
