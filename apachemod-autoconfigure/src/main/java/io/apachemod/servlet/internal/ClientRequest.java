@@ -6,6 +6,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 
+import jakarta.servlet.ServletConnection;
 import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,7 @@ import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
 import io.apachemod.support.internal.net.IpAddresses;
 
@@ -29,17 +31,19 @@ record ClientRequest(RequestHead head, Connection connection, boolean forwarded,
 	private static final Set<String> WITHOUT_BODY = Set.of("GET", "HEAD", "OPTIONS", "CONNECT", "TRACE");
 
 	/**
-	 * @param direct the request as it came
+	 * @param server has the request as it came
 	 * @param request the same, with the forwarded headers applied that Boot is told to
 	 * trust
 	 */
-	static ClientRequest of(HttpServletRequest direct, HttpServletRequest request) {
+	static ClientRequest of(NativeExchange server, HttpServletRequest request) {
 		AtomicReference<Pool> pool = new AtomicReference<>();
-		Connection connection = new ConnectionState.View(
-				new ConnectionState((own) -> Objects.requireNonNull(pool.get()).onEnd(own::destroy)),
-				direct.getServletConnection().getConnectionId(),
+		HttpServletRequest direct = server.request();
+		ConnectionState state = Objects.requireNonNullElseGet(server.connection(),
+				() -> new ConnectionState((own) -> Objects.requireNonNull(pool.get()).onEnd(own::destroy)));
+		ServletConnection socket = direct.getServletConnection();
+		Connection connection = new ConnectionState.View(state, socket.getConnectionId(),
 				address(direct.getRemoteAddr(), direct.getRemotePort()),
-				address(direct.getLocalAddr(), direct.getLocalPort()), 0, direct.getServletConnection().isSecure());
+				address(direct.getLocalAddr(), direct.getLocalPort()), state.countRequest(), socket.isSecure());
 		Table headers = HeaderOverlayRequest.headersOf(request);
 		if (!direct.getProtocol().startsWith("HTTP/1") && !WITHOUT_BODY.contains(direct.getMethod())
 				&& !headers.containsHeader(HttpHeaders.CONTENT_LENGTH)) {

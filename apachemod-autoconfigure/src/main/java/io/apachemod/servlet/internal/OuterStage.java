@@ -110,7 +110,7 @@ public final class OuterStage implements Filter {
 		}
 		NativeExchange server = application.container().exchange(request, response, chain);
 		List<ClientRequest> client = new ArrayList<>(1);
-		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(request, (HttpServletRequest) seen));
+		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(server, (HttpServletRequest) seen));
 		Filter forwardedHeaders = application.forwardedHeaders();
 		if (forwardedHeaders != null) {
 			forwardedHeaders.doFilter(request, response, read);
