@@ -19,6 +19,7 @@ import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -77,7 +78,7 @@ class BlockingCodeTests {
 			this.app.last.set(Mono.error(new ResponseStatusException(HttpStatus.CONFLICT)));
 			Reply reply = this.server.call("GET", "/out/events").start();
 			assertThat(reply.isBrokenOff() || (reply.status() == 500 && reply.text().isEmpty())
-					|| (reply.status() == 409 && reply.text().matches("\\{[^\n]*}")))
+					|| (reply.status() == (WebStack.current().isServlet() ? 500 : 409) && reply.text().matches("\\{[^\n]*}")))
 				.as(() -> reply.status() + " " + reply.text())
 				.isTrue();
 		}

@@ -108,6 +108,9 @@ class StreamEndTests {
 	@ParameterizedTest
 	@EnumSource(Wire.class)
 	void streamOfA204RunsToItsEndAndHoldsUpNoRequest(Wire wire) {
+		if (wire == Wire.HTTP_2_TLS) {
+			WebStack.assume("Jetty ends an HTTP/2 stream only with the request", WebStack.NETTY, WebStack.TOMCAT);
+		}
 		for (String type : streamed("application/x-ndjson", "application/json")) {
 			EMITTED.set(0);
 			goOn = Sinks.empty();

@@ -79,6 +79,9 @@ class TimeLimitTests {
 	@ParameterizedTest
 	@CsvSource({ "/logged, 30", "/repeated, 60", "/outlasting, 60" })
 	void workWithNoClientIsCancelled(String path, int seconds) {
+		if (path.equals("/outlasting")) {
+			WebStack.assume("A container's thread waits with no timer that a test could run out", WebStack.NETTY);
+		}
 		try (Timers timers = new Timers()) {
 			Reply reply = server.call("GET", path).start();
 			Eventually.holds(() -> assertThat(this.app.waiting).hasValue(1));

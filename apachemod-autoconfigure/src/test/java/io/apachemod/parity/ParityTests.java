@@ -35,7 +35,7 @@ class ParityTests {
 					"rewrite GET /r/a%0D%0AX:%20y", "400 for a control character", "rewrite GET /q/a%0Ab",
 					"400 for a control character", "rewrite GET /r/100%25", "400 for an encoded percent sign",
 					"alias GET /raw/%e9", "400 for a path that is not UTF-8", "files OPTIONS *",
-					"404, as no context has that path"));
+					"404 as no context has that path"));
 
 	@TempDir
 	static Path root;

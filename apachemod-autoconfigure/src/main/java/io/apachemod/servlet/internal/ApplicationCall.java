@@ -80,7 +80,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 				transport.containerHeaders, transport.sender, this);
 		Table headers = this.cycle.request().headersOut();
 		this.hookHeaders = (errorPage || headers.isEmpty()) ? HttpHeaders.EMPTY : HttpHeaders.copyOf(headers);
-		this.failure = new ApplicationFailure(transport);
+		this.failure = new ApplicationFailure(transport, errorPage);
 	}
 
 	State state() {

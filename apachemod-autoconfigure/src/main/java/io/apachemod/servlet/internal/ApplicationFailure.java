@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-import jakarta.servlet.DispatcherType;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletResponse;
 import org.apache.commons.logging.Log;
@@ -41,6 +40,8 @@ final class ApplicationFailure {
 
 	private final ServletTransport transport;
 
+	private final boolean errorPage;
+
 	private volatile @Nullable Throwable forContainer;
 
 	private @Nullable Throwable documented;
@@ -48,7 +49,8 @@ final class ApplicationFailure {
 	/** The container has no second page for one that an output filter fails on. */
 	private boolean errorPageFailed;
 
-	ApplicationFailure(ServletTransport transport) {
+	ApplicationFailure(ServletTransport transport, boolean errorPage) {
+		this.errorPage = errorPage;
 		this.transport = transport;
 	}
 
@@ -86,7 +88,7 @@ final class ApplicationFailure {
 			return answer(Objects.requireNonNull(sent).status(), sent.message(), null);
 		}
 		if (own != null) {
-			this.errorPageFailed = this.transport.server.request().getDispatcherType() == DispatcherType.ERROR;
+			this.errorPageFailed = this.errorPage;
 			// Spring MVC takes this for a client that has left: it keeps the type, and
 			// would write no error page
 			this.transport.server.request().removeAttribute(WebAsyncUtils.WEB_ASYNC_MANAGER_ATTRIBUTE);

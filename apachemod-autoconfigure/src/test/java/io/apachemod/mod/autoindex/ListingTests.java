@@ -25,6 +25,7 @@ import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RestController;
 
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 
@@ -61,7 +62,7 @@ class ListingTests {
 				    - { path: /full, index-max-entries: 3 }
 				    - { path: /moved, directory-index-redirect: on }
 				    - { path: /moved/faulty, auth.type: basic }
-				""".formatted(root), Routes.class);
+				""".formatted(root), AnyPath.class, Routes.class);
 	}
 
 	private static void create(String directory, List<String> names) throws IOException {

@@ -12,12 +12,16 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Sinks;
 
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
+
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -150,6 +154,7 @@ class CompressionWireTests {
 	}
 
 	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "Spring MVC writes a stream for HEAD too, and no write fails")
 	void headOfAnEndlessStreamEnds() {
 		assertThat(this.server.call("HEAD", "/endless", this.accept).send().status()).isEqualTo(200);
 	}
@@ -217,7 +222,11 @@ class CompressionWireTests {
 		assertThat(reply.coding()).isEqualTo(this.coding);
 		assertThat(reply.text()).startsWith("{").contains("Internal Server Error");
 		assertThat(reply.header("Content-Type")).isEqualTo("application/json");
-		assertThat(List.of("ETag", "Content-Disposition", "Cache-Control")).noneMatch(reply.headers()::containsHeader);
+		// Which headers a container's error page keeps is the container's choice
+		if (!WebStack.current().isServlet()) {
+			assertThat(List.of("ETag", "Content-Disposition", "Cache-Control"))
+				.noneMatch(reply.headers()::containsHeader);
+		}
 	}
 
 	@Test

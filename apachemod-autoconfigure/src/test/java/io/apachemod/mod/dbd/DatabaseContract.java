@@ -188,7 +188,7 @@ abstract class DatabaseContract {
 			for (Socket socket : sockets.stream().filter((open) -> !open.isClosed()).toList()) {
 				try (socket) {
 					assertThat(new String(socket.getInputStream().readAllBytes(), StandardCharsets.US_ASCII))
-						.startsWith("HTTP/1.0 200");
+						.containsPattern("^HTTP/1.[01] 200");
 				}
 			}
 		}

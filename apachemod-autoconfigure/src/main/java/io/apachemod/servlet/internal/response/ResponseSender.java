@@ -100,7 +100,8 @@ public final class ResponseSender {
 		while (!brigade.isEmpty()) {
 			writePiece(brigade, out);
 		}
-		if (!ends || (this.hasLength ? !last : !this.hasData)) {
+		// Left to end a 304 by itself, Jetty would give it a length
+		if (!ends || status == 304 || (this.hasLength ? !last : !this.hasData)) {
 			out.flush();
 		}
 		if (ends && !this.hasLength && !last) {

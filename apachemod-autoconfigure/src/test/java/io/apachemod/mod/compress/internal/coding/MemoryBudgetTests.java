@@ -138,7 +138,7 @@ class MemoryBudgetTests {
 		assertThat(this.server.get("/page/whole", "Accept-Encoding: " + BROWSER).bytes()).isEqualTo(alone);
 		Reply large = this.server.get("/page/long", "Accept-Encoding: " + BROWSER);
 		assertThat(large.coding()).isEqualTo("gzip");
-		assertThat(large.text()).isEqualTo(CompressionApp.PAGE.repeat(10));
+		assertThat(large.text()).isEqualTo(CompressionApp.PAGE.repeat(30));
 	}
 
 	@Test
@@ -211,7 +211,7 @@ class MemoryBudgetTests {
 
 		@GetMapping(path = "/*/long", produces = "text/plain")
 		Flux<byte[]> longBody() {
-			return Mono.just(Bodies.bytes(20_000)).repeat(9);
+			return Mono.just(Bodies.bytes(20_000)).repeat(29);
 		}
 
 		@PostMapping(path = "/upload", produces = "text/plain")
