@@ -78,7 +78,8 @@ class BlockingCodeTests {
 			this.app.last.set(Mono.error(new ResponseStatusException(HttpStatus.CONFLICT)));
 			Reply reply = this.server.call("GET", "/out/events").start();
 			assertThat(reply.isBrokenOff() || (reply.status() == 500 && reply.text().isEmpty())
-					|| (reply.status() == (WebStack.current().isServlet() ? 500 : 409) && reply.text().matches("\\{[^\n]*}")))
+					|| (reply.status() == (WebStack.current().isServlet() ? 500 : 409)
+							&& reply.text().matches("\\{[^\n]*}")))
 				.as(() -> reply.status() + " " + reply.text())
 				.isTrue();
 		}
