@@ -5,7 +5,6 @@ import jakarta.servlet.DispatcherType;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
-import org.springframework.boot.tomcat.ConfigurableTomcatWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.boot.web.server.servlet.ConfigurableServletWebServerFactory;
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
@@ -21,7 +20,6 @@ import io.apachemod.servlet.internal.FallbackServlet;
 import io.apachemod.servlet.internal.InnerStage;
 import io.apachemod.servlet.internal.OuterStage;
 import io.apachemod.servlet.internal.TrailingFlushAdvice;
-import io.apachemod.servlet.internal.container.ForwardedValve;
 
 /** Puts the two stages in place in a servlet application. */
 @Configuration(proxyBeanMethods = false)
@@ -76,35 +74,6 @@ class ServletConfiguration {
 		@Bean
 		MappedInterceptor apachemodTrailingFlushInterceptor(TrailingFlushAdvice advice) {
 			return new MappedInterceptor(null, advice);
-		}
-
-	}
-
-	@Configuration(proxyBeanMethods = false)
-	@ConditionalOnClass(ConfigurableTomcatWebServerFactory.class)
-	@ConditionalOnApachemod
-	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
-	static class TomcatConfiguration {
-
-		@Bean
-		WebServerFactoryCustomizer<ConfigurableTomcatWebServerFactory> apachemodForwardedValve() {
-			return new ValveAdder();
-		}
-
-	}
-
-	/** Boot sorts these by their own order, and not by that of a bean method. */
-	private static final class ValveAdder
-			implements WebServerFactoryCustomizer<ConfigurableTomcatWebServerFactory>, Ordered {
-
-		@Override
-		public int getOrder() {
-			return Ordered.HIGHEST_PRECEDENCE;
-		}
-
-		@Override
-		public void customize(ConfigurableTomcatWebServerFactory factory) {
-			factory.addEngineValves(new ForwardedValve());
 		}
 
 	}

@@ -78,9 +78,15 @@ final class TomcatExchange extends NativeExchange {
 		return TomcatConnections.of(this.own.getCoyoteRequest());
 	}
 
+	/**
+	 * {@code RemoteIpValve} runs before any valve of ours could, and removes the header.
+	 * All that shows is that the address is no longer the connection's own string, even
+	 * where it reads the same.
+	 */
 	@Override
+	@SuppressWarnings("ReferenceEquality")
 	public boolean wasForwarded() {
-		return this.own.getNote(ForwardedValve.NOTE) != null;
+		return this.own.getRemoteAddr() != this.own.getCoyoteRequest().remoteAddr().toString();
 	}
 
 	@Override
