@@ -38,6 +38,7 @@ import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -122,10 +123,15 @@ class ProxyFailureTests {
 	void failureInMidBodyBreaksTheConnection(String response) {
 		for (Wire wire : Wire.values()) {
 			upstream.sendsAndCloses(response);
-			assertThat(servers.on(wire).call("GET", "/").start().isBrokenOff()).isTrue();
+			assertNotWhole(servers.on(wire).call("GET", "/").start());
 			upstream.sends(response);
-			assertThat(servers.on(wire).call("GET", "/hasty").start().isBrokenOff()).isTrue();
+			assertNotWhole(servers.on(wire).call("GET", "/hasty").start());
 		}
+	}
+
+	/** The failure may come before a container's thread has sent anything. */
+	private static void assertNotWhole(Reply reply) {
+		assertThat(reply.isBrokenOff() || (WebStack.current().isServlet() && reply.status() == 502)).isTrue();
 	}
 
 	@Test
