@@ -35,7 +35,7 @@ class OpenStreamsSoakTests {
 	private static final String HEAP = WebStack.current().isServlet() ? "256m" : "96m";
 
 	/** Tomcat keeps its own buffers for as long as a request lasts. */
-	private static final int CONTAINER_KB_A_STREAM = (WebStack.current() == WebStack.TOMCAT) ? 128 : 0;
+	private static final int CONTAINER_KB_A_STREAM = (WebStack.current() == WebStack.TOMCAT) ? 80 : 0;
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })

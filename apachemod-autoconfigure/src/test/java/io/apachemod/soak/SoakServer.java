@@ -7,7 +7,9 @@ import java.security.cert.CertificateEncodingException;
 import java.time.Duration;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -114,9 +116,10 @@ final class SoakServer implements AutoCloseable {
 							"-XX:TieredStopAtLevel=1"))
 					.toArray(String[]::new));
 		// Start-up goes on for a moment after the port has opened
+		AtomicReference<Map<String, Long>> last = new AtomicReference<>();
 		this.atRest = await().pollInSameThread()
 			.atMost(Duration.ofSeconds(20))
-			.until(this::census, (census) -> census.working() == 0);
+			.until(this::census, (census) -> census.held().equals(last.getAndSet(census.held())) && census.working() == 0);
 	}
 
 	/** The proxy's upstream is this server, so it speaks TLS too. */

@@ -267,12 +267,20 @@ final class ClientTransport extends ServletTransport {
 		}
 	}
 
-	/** Between dispatches no thread waits, and a stream may have nothing to write. */
+	/**
+	 * Between dispatches no thread waits, and a stream may have nothing to write. Until
+	 * the response begins, it is left to the request's time-out, if there is one.
+	 */
 	private void watchIdleStream() {
 		Pool pool = cycle().request().pool();
+		HttpServletRequest request = this.server.request();
+		long timeOut = System.nanoTime()
+				+ TimeUnit.MILLISECONDS.toNanos(request.isAsyncStarted() ? request.getAsyncContext().getTimeout() : 0);
 		Runnable probe = () -> {
-			if (isCommitted()) {
-				pool.blocking(Executors.callable(this.thread::probe)).onErrorComplete().subscribe();
+			if (isCommitted() || this.abandoned || System.nanoTime() - timeOut > 0) {
+				// After an error, Tomcat may reuse a request with no word of its end
+				Runnable work = this.abandoned ? this::close : this.thread::probe;
+				pool.blocking(Executors.callable(work)).onErrorComplete().subscribe();
 			}
 		};
 		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
