@@ -78,7 +78,7 @@
 
 	<profiles>
 		<profile>
-			<!-- What bench/run needs: JMH's generated classes, and the class path in a file -->
+			<!-- What bench/run needs: JMH's generated classes -->
 			<id>bench</id>
 			<properties>
 				<spring-boot.repackage.skip>true</spring-boot.repackage.skip>
@@ -97,20 +97,6 @@
 							</annotationProcessorPaths>
 							<generatedTestSourcesDirectory>${project.build.directory}/jmh-sources</generatedTestSourcesDirectory>
 						</configuration>
-					</plugin>
-					<plugin>
-						<artifactId>maven-dependency-plugin</artifactId>
-						<executions>
-							<execution>
-								<phase>package</phase>
-								<goals>
-									<goal>build-classpath</goal>
-								</goals>
-								<configuration>
-									<outputFile>${project.build.directory}/bench.classpath</outputFile>
-								</configuration>
-							</execution>
-						</executions>
 					</plugin>
 				</plugins>
 			</build>

@@ -6,8 +6,10 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 TARGET = HERE.parent / 'target'
@@ -20,31 +22,48 @@ BODIES = {
     'small.json': Path('/usr/share/iso-codes/json/iso_3166-3.json'),
     'large.json': Path('/usr/share/iso-codes/json/iso_639-3.json'),
 }
-JAVA_SETTINGS = {
+WEBFLUX, WEBMVC = 'demo-app', 'apachemod-spring-boot-starter-webmvc'
+
+
+class Application(NamedTuple):
+    module: str  # whose class path it has
+    settings: list[str]
+
+
+SETTINGS = {
     'apachemod': ['--apachemod.config-file={root}/apachemod.conf'],
     'idle apachemod': [],
     'plain Boot': ['--apachemod.enabled=false', '--server.compression.enabled=true'],
 }
+APPLICATIONS = {
+    **{name: Application(WEBFLUX, settings) for name, settings in SETTINGS.items()},
+    # Like the peers, Tomcat closes no connection
+    **{f'{name} on Tomcat': Application(WEBMVC, [*settings, '--server.tomcat.max-keep-alive-requests=-1']) for name, settings in SETTINGS.items()},
+}
 
 
-def install():
+def install() -> None:
     if subprocess.run(['dpkg', '-s', *PACKAGES], capture_output=True).returncode != 0:
         apt = ([] if os.geteuid() == 0 else ['sudo']) + ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq']
         subprocess.run([*apt, 'update'], check=True, stdout=sys.stderr)
         subprocess.run([*apt, 'install', '-y', '--no-install-recommends', *PACKAGES], check=True, stdout=sys.stderr)
 
 
-def build():
-    subprocess.run(['./mvnw', '-B', '-q', '-Pbench', '-DskipTests', '-pl', 'demo-app', '-am', 'package'], cwd=HERE.parent.parent, check=True, stdout=sys.stderr)
+def build() -> None:
+    subprocess.run(['./mvnw', '-B', '-q', '-Pbench', '-DskipTests', '-pl', f'{WEBFLUX},{WEBMVC}', '-am', 'package',
+                    'dependency:build-classpath', '-Dmdep.outputFile=target/bench.classpath'], cwd=HERE.parent.parent, check=True, stdout=sys.stderr)
 
 
-def classpath():
+def classpath(module: str = WEBFLUX) -> str:
     """The starter as an application has it, without what only the demo and its tests add."""
-    jars = [jar for jar in (TARGET / 'bench.classpath').read_text().strip().split(':') if not re.search(r'actuator|health|micrometer-(core|metrics|jakarta)|boot-micrometer|r2dbc|blockhound|-tests\.jar', jar)]
+    listed = (HERE.parent.parent / module / 'target/bench.classpath').read_text().strip()
+    if module == WEBMVC and re.search(r'/[^/]*(netty|webflux)[^/]*\.jar', listed):
+        sys.exit(f'{module} brings Netty or WebFlux:\n{listed}')
+    jars = [jar for jar in listed.split(':') if not re.search(r'actuator|health|micrometer-(core|metrics|jakarta)|boot-micrometer|r2dbc|blockhound|-tests\.jar', jar)]
     return ':'.join([str(TARGET / 'test-classes'), *jars])
 
 
-def rules(count):
+def rules(count: int) -> str:
     """Half are rewrite rules that are all tried and do not match, as most do in a real file. Half set headers, 50 of them on this response."""
     rewrites = [f'RewriteRule ^/old/section-{n}/(.*)\\.php$ /new/{n}/$1 [R=301,L]' if n % 5 else
                 f'RewriteRule (^|/)legacy{n}[-_](\\d+)$ /item/$2 [R=301,L]' for n in range(count // 2)]
@@ -54,16 +73,16 @@ def rules(count):
 
 class Site:
 
-    def __init__(self, root, profile):
+    def __init__(self, root: Path, profile: bool) -> None:
         self.root, self.bodies, self.profile = root, root / 'bodies', profile
         cores = sorted(os.sched_getaffinity(0))
         if len(cores) < 2:
             sys.exit('The benchmark needs two cores')
         self.core, self.load_core = str(cores[0]), str(cores[1])
-        self.ports = {name: self.free_port() for name in [*JAVA_SETTINGS, 'httpd', 'nginx', 'Varnish']}
-        self.processes = {}
+        self.ports = {name: self.free_port() for name in [*APPLICATIONS, 'httpd', 'nginx', 'Varnish']}
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
-    def __enter__(self):
+    def __enter__(self) -> 'Site':
         self.root.chmod(0o777)
         self.bodies.mkdir()
         for name, source in BODIES.items():
@@ -76,26 +95,26 @@ class Site:
         (self.root / 'rules.conf').write_text(rules(100))
         (self.root / 'rules10.conf').write_text(rules(1000))
         for template in (HERE / 'conf').iterdir():
-            values = {'ROOT': self.root, **{name.upper(): port for name, port in self.ports.items()}}
+            values = {'ROOT': self.root, **{name.upper().replace(' ', '_'): port for name, port in self.ports.items()}}
             (self.root / template.name).write_text(re.sub(r'@(\w+)@', lambda name: str(values[name.group(1)]), template.read_text()))
         return self
 
-    def __exit__(self, *failure):
+    def __exit__(self, *failure: object) -> None:
         for process in self.processes.values():
             process.terminate()
         for process in self.processes.values():
             process.wait()
 
     @staticmethod
-    def free_port():
+    def free_port() -> int:
         with socket.create_server(('127.0.0.1', 0)) as free:
-            return free.getsockname()[1]
+            return int(free.getsockname()[1])
 
     @staticmethod
-    def is_java(name):
-        return name in JAVA_SETTINGS
+    def is_java(name: str) -> bool:
+        return name in APPLICATIONS
 
-    def command(self, name):
+    def command(self, name: str) -> list[str | Path]:
         if name == 'httpd':
             return ['/usr/sbin/apache2', '-d', self.root, '-f', self.root / 'httpd.conf', '-DFOREGROUND']
         if name == 'nginx':
@@ -104,11 +123,12 @@ class Site:
             self.port('nginx')
             return ['/usr/sbin/varnishd', '-F', '-j', 'none', '-n', self.root / 'varnish', '-f', self.root / 'varnish.vcl', '-a', f'127.0.0.1:{self.ports[name]}',
                     '-T', 'none', '-s', 'malloc,64m', '-p', 'thread_pools=1']
+        application = APPLICATIONS[name]
         recording = [f'-XX:StartFlightRecording=settings=profile,filename={TARGET}/{name.replace(" ", "-")}.jfr', '-XX:+UnlockDiagnosticVMOptions', '-XX:+DebugNonSafepoints', '-XX:FlightRecorderOptions=stackdepth=256']
-        return ['java', '-Xms512m', '-Xmx512m', '-XX:+UseTransparentHugePages', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(), 'io.apachemod.bench.BenchApplication',
-                '--server.address=127.0.0.1', f'--server.port={self.ports[name]}', f'--bodies={self.bodies}', *(setting.format(root=self.root) for setting in JAVA_SETTINGS[name])]
+        return ['java', '-Xms512m', '-Xmx512m', '-XX:+UseTransparentHugePages', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(application.module), 'io.apachemod.bench.BenchApplication',
+                '--server.address=127.0.0.1', f'--server.port={self.ports[name]}', f'--bodies={self.bodies}', *(setting.format(root=self.root) for setting in application.settings)]
 
-    def port(self, name):
+    def port(self, name: str) -> int:
         """Starts a server on first use."""
         if name not in self.processes:
             log = self.root / f'{name}.out'
@@ -122,18 +142,18 @@ class Site:
         return self.ports[name]
 
     @staticmethod
-    def is_listening(port):
+    def is_listening(port: int) -> bool:
         with socket.socket() as probe:
             return probe.connect_ex(('127.0.0.1', port)) == 0
 
     @contextmanager
-    def compiler(self, name):
+    def compiler(self, name: str) -> Iterator[Callable[[], float]]:
         """Lends a JVM's compiler the other core while it warms up, and gives a function for the seconds that it has worked."""
         wrapper = self.processes[name].pid
         java = Path(f'/proc/{wrapper}/task/{wrapper}/children').read_text().split()[0]
         threads = [task for task in Path(f'/proc/{java}/task').iterdir() if 'CompilerThre' in (task / 'comm').read_text()]
 
-        def pin(*cores):
+        def pin(*cores: str) -> None:
             for thread in threads:
                 os.sched_setaffinity(int(thread.name), map(int, cores))
 
@@ -141,6 +161,6 @@ class Site:
         yield lambda: sum(int(ticks) for thread in threads for ticks in (thread / 'stat').read_text().rpartition(')')[2].split()[11:13]) / os.sysconf('SC_CLK_TCK')
         pin(self.core)
 
-    def encoder_alone(self):
+    def encoder_alone(self) -> float:
         return float(subprocess.run(['taskset', '-c', self.core, 'java', '-cp', classpath(), 'io.apachemod.bench.EncoderAlone', self.bodies / 'page.html'],
                                     check=True, capture_output=True, text=True).stdout)
