@@ -9,7 +9,7 @@ import jakarta.servlet.ServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.eclipse.jetty.ee11.servlet.FilterMapping;
-import org.eclipse.jetty.ee11.servlet.ServletChannel;
+import org.eclipse.jetty.ee11.servlet.ServletApiRequest;
 import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
 import org.eclipse.jetty.ee11.servlet.ServletHandler;
 import org.eclipse.jetty.ee11.servlet.ServletPathMapping;
@@ -19,6 +19,7 @@ import org.eclipse.jetty.http.pathmap.PathSpec;
 import org.eclipse.jetty.security.SecurityHandler;
 
 import org.springframework.util.ClassUtils;
+import org.springframework.web.util.WebUtils;
 
 /** Maps paths and builds filter chains as Jetty does for a client's request. */
 final class JettyContainer implements Container {
@@ -59,7 +60,7 @@ final class JettyContainer implements Container {
 		return new ServletTarget(mapping.getServletPath(), mapping.getPathInfo(), mapping, (request, response) -> {
 			ClassLoader loader = ClassUtils.overrideThreadContextClassLoader(this.context.getClassLoader());
 			try {
-				if (request.getAttribute(ServletChannel.class.getName()) != null) {
+				if (WebUtils.getNativeRequest(request, ServletApiRequest.class) != null) {
 					servlet.handle(handler, path, (HttpServletRequest) request, (HttpServletResponse) response);
 				}
 				else {
