@@ -7,3 +7,6 @@ spring:
   security.user: { name: ann, password: secret }
   webflux.apiversion: { use.header: API-Version, default: 1 }
 management.endpoints.web.exposure.include: beans, conditions, health
+---
+spring.config.activate.on-profile: bare
+shop.firewall: false

@@ -26,9 +26,9 @@ import org.brotli.dec.BrotliInputStream;
  */
 record Answer(String status, List<String> headers, byte[] body, List<String> afterBody) {
 
-	/** These differ between any two requests: error pages' times and ids, sessions, boundaries. */
+	/** These differ between any two requests: error pages' times and ids, sessions, boundaries, stack traces. */
 	private static final Pattern BY_CHANCE = Pattern.compile("\"(timestamp|requestId)\":\"[^\"]*\"|<div id='created'>.*?</div>"
-			+ "|<div>\\[[0-9a-f/-]+\\]|SESSION=[0-9a-f-]+");
+			+ "|<div>\\[[0-9a-f/-]+\\]|SESSION=[0-9a-f-]+|(?i:JSESSIONID)=[\\w.]+|(?s:<h3>Caused by:.*)");
 
 	private static final String UNFINISHED = "(unfinished)";
 
@@ -86,12 +86,13 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 	 * Returns all that must be the same. That leaves out the date, and the content coding
 	 * with its marks: in {@code Vary}, on the {@code ETag}, and on the length.
 	 * @param encoded whether this answer or the one to compare with has a coding
+	 * @param measured whether only the starter's answer has a length, which it may
 	 */
-	List<String> essence(boolean encoded) {
+	List<String> essence(boolean encoded, boolean measured) {
 		String text = text();
 		Matcher boundary = BOUNDARY.matcher(header("Content-Type"));
 		String separator = boundary.find() ? boundary.group(1) : null;
-		boolean lengthVaries = encoded || separator != null || BY_CHANCE.matcher(text).find();
+		boolean lengthVaries = encoded || measured || separator != null || BY_CHANCE.matcher(text).find();
 		UnaryOperator<String> steady = (part) -> BY_CHANCE
 			.matcher((separator != null) ? part.replace(separator, "*") : part)
 			.replaceAll("*");
@@ -102,6 +103,9 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 			Stream<String> values = switch (name) {
 				case "date", "content-encoding" -> Stream.empty();
 				case "content-length", "transfer-encoding" -> lengthVaries ? Stream.empty() : Stream.of(value(line));
+				// Jetty leaves these on a 304, which should not have them
+				case "content-type", "content-language" -> (Server.CURRENT == Server.JETTY && this.status.contains("304"))
+						? Stream.empty() : Stream.of(value(line));
 				case "etag" -> Stream.of(encoded ? value(line).replaceFirst("-(br|zstd|gzip)\"$", "\"") : value(line));
 				case "vary" -> Stream.of(value(line).split(", *")).filter((by) -> !by.equalsIgnoreCase("Accept-Encoding"));
 				// Spring keeps the methods in a set whose order differs between runs

@@ -24,6 +24,8 @@ import static org.awaitility.Awaitility.await;
 /** The application in a JVM of its own, on a class path that Maven resolved for it. */
 final class Application implements AutoCloseable {
 
+	static final Path JAVA = Path.of(System.getProperty("java.home"), "bin", "java");
+
 	private static final Path TARGET = Path.of(System.getProperty("application"));
 
 	private static final Pattern STARTED = Pattern.compile("started on port (\\d+)");
@@ -32,11 +34,14 @@ final class Application implements AutoCloseable {
 
 	private final Process process;
 
+	private final String ping;
+
 	private int port;
 
-	Application(String classPath, String... arguments) throws IOException {
-		this.log = Files.createTempFile(TARGET, classPath, ".log");
-		List<String> command = new ArrayList<>(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+	Application(Path java, String classPath, String... arguments) throws IOException {
+		this.ping = String.join(" ", arguments).contains("mounted") ? "/shop/app/ping" : "/ping";
+		this.log = Files.createTempFile(TARGET, Server.CURRENT + "-" + classPath, ".log");
+		List<String> command = new ArrayList<>(List.of(java.toString(),
 				"-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Duser.language=en", "-cp",
 				TARGET.resolve("classes") + File.pathSeparator + classPath(classPath), "shop.ShopApplication"));
 		command.addAll(List.of(arguments));
@@ -45,10 +50,10 @@ final class Application implements AutoCloseable {
 	}
 
 	static String classPath(String name) throws IOException {
-		return Files.readString(TARGET.resolve(name + ".classpath")).strip();
+		return Files.readString(TARGET.resolve(Server.CURRENT + "-" + name + ".classpath")).strip();
 	}
 
-	int port() {
+	synchronized int port() {
 		if (this.port == 0) {
 			await().atMost(Duration.ofMinutes(3)).until(() -> {
 				String text = Files.readString(this.log);
@@ -64,7 +69,7 @@ final class Application implements AutoCloseable {
 	Answer ask(Question question) throws IOException {
 		try (Wire wire = new Wire(port())) {
 			Answer answer = wire.ask(question);
-			return answer.and(wire.isReusable() ? "The connection goes on" : "The connection ends");
+			return answer.and(wire.isReusable(this.ping) ? "The connection goes on" : "The connection ends");
 		}
 	}
 

@@ -29,6 +29,12 @@ record Question(String method, String target, List<String> headers, String body)
 		return new Question(this.method, this.target, this.headers, chunks).with("Transfer-Encoding: chunked");
 	}
 
+	Question sendingInOneChunk(String content, String trailers) {
+		String chunk = content.isEmpty() ? "" : "%x\r\n%s\r\n".formatted(content.length(), content);
+		return new Question(this.method, this.target, this.headers, chunk + "0\r\n" + trailers + "\r\n")
+			.with("Transfer-Encoding: chunked");
+	}
+
 	byte[] toBytes() {
 		return (this.method + " " + this.target + " HTTP/1.1\r\n" + String.join("\r\n", this.headers) + "\r\n\r\n"
 				+ this.body)

@@ -8,6 +8,7 @@ import java.io.InputStream;
 import java.net.Socket;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** An HTTP/1.1 connection that mends nothing, as a real client would. */
 final class Wire implements AutoCloseable {
@@ -15,6 +16,8 @@ final class Wire implements AutoCloseable {
 	private final Socket socket;
 
 	private final InputStream in;
+
+	private boolean inChunk;
 
 	Wire(int port) throws IOException {
 		this.socket = new Socket("127.0.0.1", port);
@@ -32,8 +35,13 @@ final class Wire implements AutoCloseable {
 			return head.withBody(length.isEmpty() ? this.in.readAllBytes() : read(Integer.parseInt(length)));
 		}
 		ByteArrayOutputStream body = new ByteArrayOutputStream();
-		for (byte[] chunk = chunk(); chunk.length > 0; chunk = chunk()) {
-			body.write(chunk);
+		try {
+			for (byte[] chunk = chunk(); chunk.length > 0; chunk = chunk()) {
+				body.write(chunk);
+			}
+		}
+		catch (EOFException ex) {
+			return head.withBody(body.toByteArray()).soFar().and("The body breaks off");
 		}
 		return new Answer(head.status(), head.headers(), body.toByteArray(), fields());
 	}
@@ -52,17 +60,20 @@ final class Wire implements AutoCloseable {
 	private Answer askForHead(Question question) throws IOException {
 		write(question.toBytes());
 		String status = line();
-		if (status.contains(" 100 ")) {
-			fields();
-			status = line();
+		List<String> hints = new ArrayList<>();
+		for (; status.matches("\\S+ 10[03].*"); status = line()) {
+			List<String> fields = fields();
+			if (status.contains(" 103")) {
+				fields.stream().filter((line) -> line.startsWith("Link:")).forEach((line) -> hints.add("Early-" + line));
+			}
 		}
-		return new Answer(status, fields(), new byte[0], List.of());
+		return new Answer(status, Stream.concat(hints.stream(), fields().stream()).toList(), new byte[0], List.of());
 	}
 
-	boolean isReusable() {
+	boolean isReusable(String ping) {
 		try {
-			Answer answer = ask(Question.of("GET /ping"));
-			return answer.status().equals("HTTP/1.1 200 OK") && answer.text().equals("pong");
+			Answer answer = ask(Question.of("GET " + ping));
+			return answer.status().startsWith("HTTP/1.1 200") && answer.text().equals("pong");
 		}
 		catch (IOException ex) {
 			return false;
@@ -81,11 +92,13 @@ final class Wire implements AutoCloseable {
 		return bytes;
 	}
 
-	private byte[] chunk() throws IOException {
-		byte[] chunk = read(Integer.parseInt(line(), 16));
-		if (chunk.length > 0) {
+	/** Jetty ends a chunk only when it begins the next. */
+	byte[] chunk() throws IOException {
+		if (this.inChunk) {
 			line();
 		}
+		byte[] chunk = read(Integer.parseInt(line(), 16));
+		this.inChunk = chunk.length > 0;
 		return chunk;
 	}
 
