@@ -5,12 +5,12 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.lang.reflect.Type;
 import java.util.Arrays;
+import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 import org.springframework.core.ResolvableType;
 import org.springframework.http.HttpInputMessage;
@@ -24,6 +24,7 @@ import org.springframework.web.server.ResponseStatusException;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.ErrorBucket;
+import io.apachemod.pool.Pool;
 
 /**
  * Lets a controller take the request body as a {@code Flux<Brigade>} or whole as one
@@ -54,12 +55,18 @@ public final class BrigadeMessageConverter extends AbstractGenericHttpMessageCon
 
 	@Override
 	public boolean canRead(Type type, @Nullable Class<?> contextClass, @Nullable MediaType mediaType) {
-		return type == Brigade.class || isStream(ResolvableType.forType(type));
+		ResolvableType wanted = ResolvableType.forType(type);
+		return type == Brigade.class || isStream(wanted)
+				|| (wanted.toClass() == Mono.class && wanted.getGeneric().toClass() == Brigade.class);
 	}
 
 	@Override
 	public Object read(Type type, @Nullable Class<?> contextClass, HttpInputMessage message) throws IOException {
-		return (type == Brigade.class) ? readInternal(Brigade.class, message) : stream(message.getBody());
+		if (isStream(ResolvableType.forType(type))) {
+			return stream(message.getBody());
+		}
+		Object whole = readInternal(Brigade.class, message);
+		return (type == Brigade.class) ? whole : Mono.just(whole);
 	}
 
 	@Override
@@ -73,7 +80,7 @@ public final class BrigadeMessageConverter extends AbstractGenericHttpMessageCon
 	}
 
 	private static Flux<Brigade> stream(InputStream body) {
-		Mono<Brigade> next = Mono.fromCallable(() -> {
+		Mono<Brigade> next = blocking(() -> {
 			byte[] piece = new byte[PIECE];
 			int count = body.read(piece);
 			return Brigade.of((count < 0) ? Bucket.eos() : Bucket.of(Arrays.copyOf(piece, count)));
@@ -81,7 +88,12 @@ public final class BrigadeMessageConverter extends AbstractGenericHttpMessageCon
 		return Flux.defer(() -> {
 			AtomicBoolean ended = new AtomicBoolean();
 			return next.doOnNext((brigade) -> ended.set(brigade.hasEos())).repeat(() -> !ended.get());
-		}).subscribeOn(Schedulers.boundedElastic());
+		});
+	}
+
+	/** A client that stalls must not keep one of the few threads that Reactor shares. */
+	static <T> Mono<T> blocking(Callable<@Nullable T> work) {
+		return Mono.using(Pool::create, (pool) -> pool.blocking(work), Pool::destroy);
 	}
 
 	@Override
@@ -103,10 +115,10 @@ public final class BrigadeMessageConverter extends AbstractGenericHttpMessageCon
 
 	/** Writes files and pipes a block at a time, and never in an event loop. */
 	static Mono<Void> write(Brigade brigade, OutputStream out) {
-		return brigade.drain((ready) -> Mono.<Void>fromCallable(() -> {
+		return brigade.drain((ready) -> blocking(() -> {
 			writeReady(ready, out);
 			return null;
-		}).subscribeOn(Schedulers.boundedElastic()));
+		}));
 	}
 
 	private static void writeReady(Brigade brigade, OutputStream out) throws IOException {

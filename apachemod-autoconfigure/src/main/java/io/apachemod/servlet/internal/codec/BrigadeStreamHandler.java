@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
-import reactor.core.scheduler.Schedulers;
 
 import org.springframework.core.MethodParameter;
 import org.springframework.core.ResolvableType;
@@ -90,12 +89,12 @@ public final class BrigadeStreamHandler implements AsyncHandlerMethodReturnValue
 		// A failure waits for its turn, or it would cancel what is being written
 		return brigades.map((brigade) -> {
 			boolean last = brigade.hasEos();
-			return BrigadeMessageConverter.write(brigade, out).then(Mono.fromCallable(() -> {
+			return BrigadeMessageConverter.write(brigade, out).then(BrigadeMessageConverter.blocking(() -> {
 				if (ours != null && !last) {
 					ours.body().passOn();
 				}
 				return last;
-			}).subscribeOn(Schedulers.boundedElastic()));
+			}));
 		})
 			.onErrorResume((ex) -> Mono.just(Mono.error(ex)))
 			.concatMap(Function.identity(), 0)
