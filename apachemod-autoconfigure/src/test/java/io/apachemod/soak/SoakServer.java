@@ -119,7 +119,8 @@ final class SoakServer implements AutoCloseable {
 		AtomicReference<Map<String, Long>> last = new AtomicReference<>();
 		this.atRest = await().pollInSameThread()
 			.atMost(Duration.ofSeconds(20))
-			.until(this::census, (census) -> census.held().equals(last.getAndSet(census.held())) && census.working() == 0);
+			.until(this::census,
+					(census) -> census.held().equals(last.getAndSet(census.held())) && census.working() == 0);
 	}
 
 	/** The proxy's upstream is this server, so it speaks TLS too. */
