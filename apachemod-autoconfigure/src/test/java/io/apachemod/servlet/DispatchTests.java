@@ -58,6 +58,7 @@ class DispatchTests {
 				ErrorDocument 409 /other/sorry
 				ErrorDocument 503 /app/ready
 				ErrorDocument 401 /file.txt
+				RequestHeader unset Cookie "expr=%{QUERY_STRING} == 'anonymous'"
 				<Location /app/page>
 				Options +Includes
 				SSIErrorMsg REFUSED
@@ -182,6 +183,15 @@ class DispatchTests {
 	@Test
 	void subrequestDoesNotPassBySpringSecurity() {
 		assertThat(server.get("/shop/app/page?of=/app/private/show").text()).startsWith("REFUSED|");
+	}
+
+	@Test
+	void ruleThatTakesTheCookieTakesTheSession() {
+		String cookie = "Cookie: " + server.get("/shop/app/visit").header("Set-Cookie").split(";", 2)[0];
+		Reply anonymous = server.get("/shop/app/visit?anonymous", cookie);
+		assertThat(anonymous.text()).isEqualTo("visit 1");
+		assertThat(anonymous.header("Set-Cookie")).startsWith("JSESSIONID=");
+		assertThat(server.get("/shop/app/visit", cookie).text()).isEqualTo("visit 2");
 	}
 
 	@Test

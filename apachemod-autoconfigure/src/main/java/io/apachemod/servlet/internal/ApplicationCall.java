@@ -110,6 +110,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 					noForm ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
 		}
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
+		request = this.transport.server.withSessionIn(record.headersIn(), request);
 		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record.headersIn(),
 				this.transport.headerNames, method, this);
 		request = this.bodyFiltered ? this.transport.withFilteredBody(request) : request;

@@ -92,6 +92,11 @@ final class JettyExchange extends NativeExchange {
 	}
 
 	@Override
+	HttpServletRequest withoutRequestedSession(HttpServletRequest dispatched) {
+		return new JettySessionlessRequest(dispatched, this.own);
+	}
+
+	@Override
 	public boolean endsAtDeclaredLength() {
 		return true;
 	}

@@ -80,6 +80,20 @@ public class NativeExchange {
 				|| (this.response.isCommitted() && !isSuspended()));
 	}
 
+	/**
+	 * The container has found the session before any hook ran. If one has since taken the
+	 * cookie away, the application must not get the session either.
+	 */
+	public final HttpServletRequest withSessionIn(HttpHeaders headers, HttpServletRequest dispatched) {
+		String id = this.request.isRequestedSessionIdFromCookie() ? this.request.getRequestedSessionId() : null;
+		return (id != null && headers.getOrEmpty(HttpHeaders.COOKIE).stream().noneMatch((line) -> line.contains(id)))
+				? withoutRequestedSession(dispatched) : dispatched;
+	}
+
+	HttpServletRequest withoutRequestedSession(HttpServletRequest dispatched) {
+		return dispatched;
+	}
+
 	/** Tells whether the container drops what is written, as after a forward. */
 	public boolean isSuspended() {
 		return false;

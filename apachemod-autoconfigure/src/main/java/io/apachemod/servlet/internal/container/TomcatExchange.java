@@ -103,6 +103,12 @@ final class TomcatExchange extends NativeExchange {
 	}
 
 	@Override
+	HttpServletRequest withoutRequestedSession(HttpServletRequest dispatched) {
+		this.own.recycleSessionInfo();
+		return dispatched;
+	}
+
+	@Override
 	public boolean isSuspended() {
 		return this.own.getResponse().isSuspended();
 	}
