@@ -93,7 +93,7 @@ class CompressionSettingsTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "gzip,/page?size=150000", "gzip,/raw?size=150000", "br,/page?size=150000", "br,/raw?size=600000",
+	@CsvSource({ "gzip,/page?size=150000", "gzip,/raw?size=150000", "br,/page?size=150000", "br,/raw?size=150000",
 			"zstd,/page?size=150000", "zstd,/raw?size=150000" })
 	void effortChangesTheSize(String coding, String target) {
 		assertThat(size("high", coding, target)).isLessThan(size("main", coding, target));
@@ -104,7 +104,7 @@ class CompressionSettingsTests {
 	@ParameterizedTest
 	@CsvSource({ "window,gzip", "window,br", "memory,gzip", "memory,br" })
 	void windowMemoryAndBlockSizeChangeTheSize(String host, String coding) {
-		for (String target : List.of("/page?size=150000", "/raw?size=150000", "/raw?size=600000&flushOneIn=200")) {
+		for (String target : List.of("/page?size=150000", "/raw?size=150000", "/raw?size=150000&flushOneIn=200")) {
 			assertThat(size(host, coding, target)).as(target).isNotEqualTo(size("main", coding, target));
 		}
 	}
