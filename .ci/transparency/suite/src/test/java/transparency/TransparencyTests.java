@@ -191,7 +191,7 @@ class TransparencyTests {
 	/** The engine needs Reactor, for which Boot adds these to a servlet application. */
 	private static boolean comesWithReactor(String line) {
 		return Server.isServlet() && line
-			.matches("(?i).*(ReactiveHealthContributorRegistry|ReactiveHttpClientAutoConfiguration|clientHttpConnector).*");
+			.matches("(?i).*(ReactiveHealthContributorRegistry|ReactiveHttpClient|clientHttpConnector).*");
 	}
 
 	/** Libraries look for each other, so check what a new one sets off before you add it here. */

@@ -156,7 +156,7 @@ class ScriptServlet extends HttpServlet {
 				}
 				case "listen" -> this.async.addListener(this);
 				case "timeout" -> {
-					this.async.setTimeout(50);
+					this.async.setTimeout(500);
 					this.onTimeout = value;
 				}
 				case "complete" -> this.async.complete();

@@ -55,7 +55,7 @@ class Streams {
 
 	@GetMapping("/events/expiring")
 	SseEmitter expiringEvents(@RequestParam int count) throws IOException {
-		SseEmitter events = new SseEmitter(50L);
+		SseEmitter events = new SseEmitter(500L);
 		for (int number = 1; number <= count; number++) {
 			events.send("event");
 		}
@@ -130,7 +130,7 @@ class Streams {
 
 	@GetMapping("/deferred/expiring")
 	DeferredResult<String> expiring(@RequestParam(required = false) String otherwise) {
-		return (otherwise != null) ? new DeferredResult<>(50L, Pages.lines(otherwise)) : new DeferredResult<>(50L);
+		return (otherwise != null) ? new DeferredResult<>(500L, Pages.lines(otherwise)) : new DeferredResult<>(50L);
 	}
 
 	@GetMapping("/future")
