@@ -28,7 +28,7 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 
 	/** These differ between any two requests: error pages' times and ids, sessions, boundaries, stack traces. */
 	private static final Pattern BY_CHANCE = Pattern.compile("\"(timestamp|requestId)\":\"[^\"]*\"|<div id='created'>.*?</div>"
-			+ "|<div>\\[[0-9a-f/-]+\\]|SESSION=[0-9a-f-]+|(?i:JSESSIONID)=[\\w.]+|(?s:<h3>Caused by:.*)");
+			+ "|<div>\\[[0-9a-f/-]+\\]|SESSION=[0-9a-f-]+|(?i:JSESSIONID)=[\\w.]+|Exception@[0-9a-f]+|(?s:<h3>Caused by:.*)");
 
 	private static final String UNFINISHED = "(unfinished)";
 
