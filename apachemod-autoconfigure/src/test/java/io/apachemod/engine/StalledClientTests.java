@@ -92,7 +92,7 @@ class StalledClientTests {
 		Flux<byte[]> stream(ServerHttpResponse response) {
 			response.getHeaders().setContentLength(BODY.length);
 			return Flux.range(0, BODY.length >> 14)
-				.doOnNext((index) -> this.produced = index << 14)
+				.doOnNext((index) -> this.produced = index * 16_384L)
 				.map((index) -> Arrays.copyOfRange(BODY, index << 14, (index + 1) << 14));
 		}
 

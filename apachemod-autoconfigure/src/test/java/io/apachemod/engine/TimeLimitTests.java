@@ -15,7 +15,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.context.annotation.Bean;
 
 import io.apachemod.hook.FixupsHook;
@@ -117,7 +116,7 @@ class TimeLimitTests {
 		}
 
 		@Bean
-		@ConditionalOnWebApplication(type = Type.REACTIVE)
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 		PreConnectionHook connections() {
 			return (connection) -> neverIf(this.holdsConnections);
 		}

@@ -90,7 +90,7 @@ class ContainerConstraintTests {
 					request.internalRedirect(rest);
 					return Outcome.OK;
 				}
-				StringBuffer text = new StringBuffer();
+				StringBuilder text = new StringBuilder();
 				return !request.path().startsWith("/included/") ? Outcome.DECLINED : Outcome.later(request.lookUp(rest)
 					.flatMap((found) -> found.run((part) -> Mono.fromRunnable(() -> text.append(part.text()))))
 					.map((code) -> (code == 200) ? Outcome.after(request.output().print(text)) : Outcome.status(code)));

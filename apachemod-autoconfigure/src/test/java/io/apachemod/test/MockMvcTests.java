@@ -349,7 +349,7 @@ class MockMvcTests {
 				if (!request.path().startsWith("/included/")) {
 					return Outcome.DECLINED;
 				}
-				StringBuffer text = new StringBuffer();
+				StringBuilder text = new StringBuilder();
 				return Outcome.later(request.lookUp(rest)
 					.flatMap((found) -> found.run((part) -> Mono.fromRunnable(() -> text.append(part.text()))))
 					.map((code) -> (code == 200) ? Outcome.after(request.output().print(text)) : Outcome.status(code)));

@@ -35,6 +35,7 @@ public final class Chromium {
 	}
 
 	/**
+	 * Has the browser visit a server.
 	 * @param script a resource whose default export takes the browser and the server's
 	 * URL
 	 */

@@ -71,10 +71,10 @@ final class ApplicationFailure {
 	}
 
 	/**
+	 * Answers a failed call, and tells whether the engine has dealt with it.
 	 * @param thrown what came out of the application
 	 * @param own what the output filters failed with
 	 * @param bodyFiltered whether the input filters could have refused the request
-	 * @return whether the engine has dealt with it
 	 */
 	boolean answer(@Nullable Throwable thrown, @Nullable Throwable own, ApplicationResponse.@Nullable SentError sent,
 			boolean bodyFiltered) {

@@ -23,7 +23,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
-import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
@@ -215,7 +214,7 @@ class LoginTests {
 	static class Security {
 
 		@Bean
-		@ConditionalOnWebApplication(type = Type.SERVLET)
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 		SecurityFilterChain chainOnMvc(HttpSecurity http) {
 			Filter tokens = (request, response, chain) -> {
 				String token = ((HttpServletRequest) request).getHeader("X-Token");
@@ -234,7 +233,7 @@ class LoginTests {
 		}
 
 		@Bean
-		@ConditionalOnWebApplication(type = Type.REACTIVE)
+		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 		SecurityWebFilterChain chain(ServerHttpSecurity http) {
 			ReactiveAuthenticationManager manager = Mono::just;
 			AuthenticationWebFilter tokens = new AuthenticationWebFilter(manager);

@@ -12,8 +12,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import reactor.core.publisher.Sinks;
 
-import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication.Type;
-
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.OnlyOn;

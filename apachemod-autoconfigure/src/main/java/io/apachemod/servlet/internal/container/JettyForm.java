@@ -23,7 +23,6 @@ import org.eclipse.jetty.http.MimeTypes;
 import org.eclipse.jetty.http.MultiPartConfig;
 import org.eclipse.jetty.http.MultiPartFormData;
 import org.eclipse.jetty.io.Content;
-import org.eclipse.jetty.io.content.InputStreamContentSource;
 import org.eclipse.jetty.server.FormFields;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.Attributes;
@@ -120,7 +119,7 @@ final class JettyForm implements Form {
 			.maxPartSize(config.getMaxFileSize())
 			.maxSize(config.getMaxRequestSize())
 			.build();
-		MultiPartFormData.Parts parsed = MultiPartFormData.getParts(new InputStreamContentSource(this.body),
+		MultiPartFormData.Parts parsed = MultiPartFormData.getParts(Content.Source.from(this.body),
 				new Attributes.Mapped(), this.request.getContentType(), limits);
 		this.pool.onEnd(parsed);
 		ServletMultiPartFormData.Parts parts = new ServletMultiPartFormData.Parts(directory, parsed);
@@ -179,7 +178,7 @@ final class JettyForm implements Form {
 	 */
 	private final class FilteredRequest extends Request.Wrapper {
 
-		private final Content.Source content = new InputStreamContentSource(JettyForm.this.body);
+		private final Content.Source content = Content.Source.from(JettyForm.this.body);
 
 		FilteredRequest() {
 			super(JettyForm.this.jetty);

@@ -49,7 +49,7 @@ final class TomcatReadAhead {
 	private static ByteBuffer append(ByteBuffer held, ByteBuffer more) {
 		int limit = held.limit() + more.remaining();
 		return ByteBuffer.allocate(Math.max(limit, held.capacity()))
-			.put(held.array(), 0, held.limit())
+			.put(held.slice(0, held.limit()))
 			.put(more)
 			.flip()
 			.position(held.position());

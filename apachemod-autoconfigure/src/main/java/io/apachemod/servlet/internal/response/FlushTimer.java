@@ -57,11 +57,11 @@ final class FlushTimer {
 	private static void round() {
 		roundScheduled.set(false);
 		long now = System.nanoTime();
-		for (FlushTimer timer : running) {
+		running.forEach((timer) -> {
 			if (now - timer.due >= 0 && running.remove(timer)) {
 				timer.action.run();
 			}
-		}
+		});
 		if (!running.isEmpty()) {
 			scheduleRound();
 		}

@@ -214,7 +214,7 @@ public final class ContainerThread {
 	}
 
 	private <T> Mono<T> elsewhere(Callable<Mono<T>> work) {
-		return this.request.get().pool().blocking(work::call).flatMap(Function.identity());
+		return this.request.get().pool().blocking(work).flatMap(Function.identity());
 	}
 
 	private <T> Mono<T> call(Callable<Mono<T>> work) {
@@ -254,6 +254,7 @@ public final class ContainerThread {
 	}
 
 	/**
+	 * Closes with a last piece of work.
 	 * @param last runs unless it is closed already, so the container still has the
 	 * request
 	 */

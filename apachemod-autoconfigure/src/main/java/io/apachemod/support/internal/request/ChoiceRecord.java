@@ -49,6 +49,7 @@ public final class ChoiceRecord {
 	}
 
 	/**
+	 * Notes a header that the response was chosen by.
 	 * @param name in lower case
 	 */
 	public synchronized void header(String name) {
