@@ -1,12 +1,14 @@
 package io.apachemod.mod.proxy;
 
 import java.io.ByteArrayOutputStream;
+import java.util.concurrent.atomic.AtomicLong;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.MediaType;
+import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeReader;
@@ -34,6 +36,9 @@ final class FormBodyCopy implements InputFilter {
 
 	private boolean whole;
 
+	/** Bytes that have passed here, less those that the proxy has got. */
+	private final AtomicLong missing = new AtomicLong();
+
 	FormBodyCopy(Request request) {
 		this.declaredLength = request.headersIn().declaredLength();
 		request.pool().set(KEY, this);
@@ -55,6 +60,7 @@ final class FormBodyCopy implements InputFilter {
 	}
 
 	private synchronized void keep(Brigade piece) {
+		this.missing.addAndGet(piece.length());
 		if (this.copy == null || this.copy.size() + piece.length() > LARGEST) {
 			this.copy = null;
 			return;
@@ -78,8 +84,16 @@ final class FormBodyCopy implements InputFilter {
 	private synchronized Body finish(BrigadeReader unread) {
 		byte[] bytes = (this.copy != null && this.whole) ? this.copy.toByteArray() : null;
 		this.copy = null;
-		return (bytes == null) ? new Body(unread, this.declaredLength) : new Body(
-				new BrigadeReader(() -> Mono.just(Brigade.of(Bucket.of(bytes), Bucket.eos()))), bytes.length);
+		return (bytes == null)
+				? new Body(new BrigadeReader(() -> unread.read().doOnNext(this::requireAll)), this.declaredLength)
+				: new Body(new BrigadeReader(() -> Mono.just(Brigade.of(Bucket.of(bytes), Bucket.eos()))),
+						bytes.length);
+	}
+
+	/** With no length, the upstream could not tell the rest of a body from all of it. */
+	private void requireAll(Brigade piece) {
+		Assert.state(this.missing.addAndGet(-piece.length()) <= 0 || !piece.hasEos(),
+				"A part of the request body is missing. Has a hook or a web filter read from it?");
 	}
 
 	/**

@@ -10,10 +10,12 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.web.server.ServerHttpSecurity;
 import org.springframework.security.web.SecurityFilterChain;
@@ -24,6 +26,10 @@ import org.springframework.security.web.server.csrf.CookieServerCsrfTokenReposit
 import org.springframework.security.web.server.csrf.ServerCsrfTokenRequestAttributeHandler;
 import org.springframework.security.web.server.util.matcher.ServerWebExchangeMatchers;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.hook.HandlerHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.Outcome;
 import io.apachemod.testing.Call;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
@@ -74,6 +80,13 @@ class ProxyFormTests {
 	}
 
 	@Test
+	void chunkedBodyThatWasReadAndIsTooLargeToKeepIsNotSentEmpty() {
+		Reply reply = post(Wire.HTTP_1_1, "/drained").body(Flux.just(new byte[1 << 20]).repeat(8)).send();
+		assertThat(reply.status()).isEqualTo(500);
+		assertThat(upstream.heads).isEmpty();
+	}
+
+	@Test
 	void formWithAWrongTokenIsRefused() {
 		assertThat(post(Wire.HTTP_1_1, "/checked").body(bytes("_csrf=u")).send().status()).isEqualTo(403);
 		assertThat(upstream.heads).isEmpty();
@@ -89,6 +102,13 @@ class ProxyFormTests {
 	}
 
 	static class Csrf {
+
+		@Bean
+		@Order(HookOrder.REALLY_FIRST)
+		HandlerHook drain() {
+			return (request) -> !request.path().equals("/drained") ? Outcome.DECLINED : Outcome
+				.later(request.input().stream().doOnNext(Brigade::clear).then(Mono.just(Outcome.DECLINED)));
+		}
 
 		@Bean
 		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
