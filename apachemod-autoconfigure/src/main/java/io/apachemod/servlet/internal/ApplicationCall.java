@@ -11,7 +11,6 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.jspecify.annotations.Nullable;
-import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 
@@ -24,7 +23,6 @@ import io.apachemod.servlet.internal.request.ApplicationRequest;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
-import io.apachemod.servlet.internal.request.Users;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
 import io.apachemod.servlet.internal.response.ResponseBody;
 
@@ -47,18 +45,11 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private final ApplicationFailure failure;
 
+	private final WrappedExchange wrapped;
+
 	private @Nullable HttpServletRequest request;
 
 	private boolean bodyFiltered;
-
-	/** As the web filters have wrapped them, while the inner stage has them. */
-	private volatile @Nullable HttpServletRequest innerRequest;
-
-	private volatile @Nullable HttpServletResponse hooksResponse;
-
-	private volatile boolean userAsked;
-
-	private volatile boolean userFound;
 
 	private boolean inDispatch;
 
@@ -80,6 +71,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 				transport.containerHeaders, transport.sender, this);
 		Table headers = this.cycle.request().headersOut();
 		this.hookHeaders = (errorPage || headers.isEmpty()) ? HttpHeaders.EMPTY : HttpHeaders.copyOf(headers);
+		this.wrapped = new WrappedExchange(transport.server, transport.thread, this.response);
 		this.failure = new ApplicationFailure(transport, errorPage);
 	}
 
@@ -93,6 +85,14 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	ApplicationFailure failure() {
 		return this.failure;
+	}
+
+	WrappedExchange wrapped() {
+		return this.wrapped;
+	}
+
+	boolean isBodyFiltered() {
+		return this.bodyFiltered;
 	}
 
 	/** Runs the first dispatch, with the request as the hooks have left it. */
@@ -159,7 +159,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	/** Tells whether a thread of the application's may read the container's stream. */
 	boolean mayReadBody() {
-		return !this.bodyFiltered && this.hooksResponse == null;
+		return !this.bodyFiltered && !this.wrapped.isWithHooks();
 	}
 
 	/** Tells whether the application has returned for good. */
@@ -300,56 +300,6 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		finally {
 			this.transport.thread.leave();
 		}
-	}
-
-	// What the inner stage tells
-
-	boolean isBodyFiltered() {
-		return this.bodyFiltered;
-	}
-
-	/**
-	 * @param response {@code null} once no handler hook is going to write
-	 */
-	void inInnerStage(HttpServletRequest request, @Nullable HttpServletResponse response) {
-		this.innerRequest = request;
-		this.hooksResponse = response;
-	}
-
-	/**
-	 * The handler may have logged someone in, and Spring Security is about to forget it.
-	 */
-	void leaveInnerStage() {
-		if (this.userAsked) {
-			findUser();
-		}
-		this.innerRequest = null;
-		this.hooksResponse = null;
-	}
-
-	/**
-	 * A handler hook writes below the wrappers of the web filters, which would miss it.
-	 */
-	Mono<Void> announceCommit() {
-		HttpServletResponse wrapped = this.hooksResponse;
-		return (wrapped == null) ? Mono.empty() : this.transport.thread.run(() -> {
-			this.response.announceCommit(wrapped);
-			return Mono.empty();
-		});
-	}
-
-	/** Asks in the application's thread, where Spring Security has the principal. */
-	Mono<Boolean> hasUser() {
-		this.userAsked = true;
-		return this.userFound ? Mono.just(true) : this.transport.thread.run(() -> Mono.just(findUser()));
-	}
-
-	private boolean findUser() {
-		HttpServletRequest request = Objects.requireNonNullElse(this.innerRequest, this.transport.server.request());
-		if (Users.isKnown(request)) {
-			this.userFound = true;
-		}
-		return this.userFound;
 	}
 
 	enum State {

@@ -79,11 +79,11 @@ public final class InnerStage implements Filter {
 			wrapped.sendError(noNormalForm.getStatusCode().value(), noNormalForm.getReason());
 			return;
 		}
-		call.inInnerStage(seen, wrapped);
+		call.wrapped().enter(seen, wrapped);
 		ServletDispatch dispatch = ServletDispatch.of(transport.cycle().request(), seen);
 		try {
 			if (isLeftToServlet(transport)) {
-				call.inInnerStage(seen, null);
+				call.wrapped().leaveToServlet();
 				dispatch.callServlet(forServlet(seen, call, transport), call.response().forHandler(wrapped), chain);
 			}
 			else {
@@ -91,7 +91,7 @@ public final class InnerStage implements Filter {
 			}
 		}
 		finally {
-			call.leaveInnerStage();
+			call.wrapped().leave();
 		}
 	}
 

@@ -161,7 +161,7 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 	@Override
 	public final Mono<Void> beforeOutput() {
 		ApplicationCall call = this.call;
-		return Step.inTurn((call != null) ? call.announceCommit() : Mono.empty(), () -> {
+		return Step.inTurn((call != null) ? call.wrapped().announceCommit() : Mono.empty(), () -> {
 			if (isOpen()) {
 				if (this.cycle != null) {
 					this.cycle.endHandlerHeaders();
@@ -186,7 +186,7 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 	@Override
 	public final Mono<Boolean> hasApplicationUser() {
 		ApplicationCall call = this.call;
-		return (call != null) ? call.hasUser() : Mono.just(false);
+		return (call != null) ? call.wrapped().hasUser() : Mono.just(false);
 	}
 
 	@Override
