@@ -21,6 +21,7 @@ import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -58,14 +59,16 @@ class LocationPatternTests {
 			"/rests", "/file/a.b", "/file/a", "/one/a", "/one/%2F", "/one/ab", "/star/a/x", "/star/a/b/x", "/deep/1",
 			"/deep/1/a/", "/deep" })
 	void guardsWhatTheRouteAnswers(String target) {
-		boolean routed = server.get("/open" + target).status() == 200;
-		assertThat(server.get(target).status()).isEqualTo(routed ? 403 : 404);
+		int open = server.get("/open" + target).status();
+		// A container refuses some spellings before any filter
+		int unrouted = (open == 400 && WebStack.current().isServlet()) ? 400 : 404;
+		assertThat(server.get(target).status()).isEqualTo((open == 200) ? 403 : unrouted);
 	}
 
 	@ParameterizedTest
 	@ValueSource(strings = { "/text/..", "/text/.", "/text/%2e%2e", "/rest/../x", "/deep/1/../..", "/star/../x" })
 	void dotSegmentsDoNotLeadPastTheGuard(String target) throws IOException {
-		assertThat(server.raw("GET " + target + " HTTP/1.0\r\nHost: a\r\n\r\n")).startsWith("HTTP/1.0 4");
+		assertThat(server.raw("GET " + target + " HTTP/1.0\r\nHost: a\r\n\r\n")).matches("(?s)HTTP/1\\.[01] 4.*");
 	}
 
 	@Test

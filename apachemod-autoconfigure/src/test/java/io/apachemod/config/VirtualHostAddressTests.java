@@ -67,7 +67,7 @@ class VirtualHostAddressTests {
 		assertThat(server.get("/", "Host: b.test:8081").status()).isEqualTo(403);
 		assertThat(server.get("/", "Host: b.test", "X-Forwarded-Port: 8081").status()).isEqualTo(403);
 		assertThat(server.raw("GET http://b.test:8081/ HTTP/1.0\r\nHost: b.test:8081\r\n\r\n"))
-			.startsWith("HTTP/1.0 403");
+			.matches("(?s)HTTP/1\\.[01] 403.*");
 		assertThat(output).contains("it is for another port than 80");
 	}
 

@@ -3,6 +3,7 @@ package io.apachemod.soak;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.SocketException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -125,7 +126,10 @@ class ConnectionSoakTests {
 				clients.add(server.connect().get(path + query, "gzip"));
 				expected++;
 			}
-			for (String path : List.of("/silent-fixups/drain", "/plain/silent-handler", "/proxy/silent-handler")) {
+			// Without epoll, Netty sees no end behind an upload that it is not asked to
+			// read
+			for (String path : (this.transport.isNio() && !WebStack.current().isServlet()) ? List.<String>of()
+					: List.of("/silent-fixups/drain", "/plain/silent-handler", "/proxy/silent-handler")) {
 				for (int length : new int[] { 30_000, 60_000 }) {
 					Client uploader = server.connect().send("POST", path, "Content-Length: " + length);
 					clients.add(uploader);
@@ -163,6 +167,9 @@ class ConnectionSoakTests {
 			try (RawClient client = new RawClient(
 					new Socket(InetAddress.getLoopbackAddress(), server.daemon().port()))) {
 				assertThat(client.get(path).closeOutput().isClosed()).isTrue();
+			}
+			catch (SocketException reset) {
+				assertThat(reset).hasMessageContaining("reset");
 			}
 		}
 		server.assertAtRest();

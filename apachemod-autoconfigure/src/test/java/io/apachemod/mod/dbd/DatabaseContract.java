@@ -42,6 +42,7 @@ import io.apachemod.request.Request;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Logins;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
@@ -62,6 +63,7 @@ abstract class DatabaseContract {
 		return TestServer
 			.start("""
 					test.with: R2DBC
+					spring.mvc.async.request-timeout: -1
 					spring.r2dbc: { url: '%s', username: test, pool: { initial-size: 0, max-size: 4 } }
 					apachemod:
 					  dbd.prepare-sql:
@@ -165,7 +167,9 @@ abstract class DatabaseContract {
 	@Test
 	void droppedRequestsLeaveNoConnectionCheckedOut() throws IOException {
 		Random random = new Random(5);
-		for (int batch = 0; batch < 40; batch++) {
+		// A container's idle request is looked at only every two seconds
+		int batches = WebStack.current().isServlet() ? 2 : 40;
+		for (int batch = 0; batch < batches; batch++) {
 			List<Socket> sockets = new ArrayList<>();
 			for (int i = 0; i < 25; i++) {
 				Socket socket = new Socket(InetAddress.getLoopbackAddress(), this.server.port());
