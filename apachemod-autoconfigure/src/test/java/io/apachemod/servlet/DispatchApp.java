@@ -1,11 +1,13 @@
 package io.apachemod.servlet;
 
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -27,6 +29,9 @@ import org.springframework.security.core.userdetails.User;
 import org.springframework.security.core.userdetails.UserDetailsService;
 import org.springframework.security.provisioning.InMemoryUserDetailsManager;
 import org.springframework.security.web.SecurityFilterChain;
+import org.springframework.security.web.authentication.LoginUrlAuthenticationEntryPoint;
+import org.springframework.security.web.authentication.www.BasicAuthenticationEntryPoint;
+import org.springframework.security.web.savedrequest.HttpSessionRequestCache;
 import org.springframework.security.web.servlet.util.matcher.PathPatternRequestMatcher;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -47,6 +52,10 @@ class DispatchApp {
 	SecurityFilterChain security(HttpSecurity http) {
 		return http.csrf((csrf) -> csrf.disable())
 			.httpBasic(Customizer.withDefaults())
+			.exceptionHandling((failures) -> failures
+				.defaultAuthenticationEntryPointFor(new LoginUrlAuthenticationEntryPoint("/login"),
+						(request) -> request.getHeader("X-Form") != null)
+				.defaultAuthenticationEntryPointFor(basic(), (request) -> true))
 			.authorizeHttpRequests((requests) -> requests
 				.requestMatchers(PathPatternRequestMatcher.pathPattern("/app/private/**"),
 						PathPatternRequestMatcher.pathPattern("/other/private"))
@@ -54,6 +63,12 @@ class DispatchApp {
 				.anyRequest()
 				.permitAll())
 			.build();
+	}
+
+	private static BasicAuthenticationEntryPoint basic() {
+		BasicAuthenticationEntryPoint basic = new BasicAuthenticationEntryPoint();
+		basic.setRealmName("shop");
+		return basic;
 	}
 
 	@Bean
@@ -189,6 +204,38 @@ class DispatchApp {
 		request.getSession();
 		request.setAttribute("filters", "of the failed call");
 		response.sendError(409);
+	}
+
+	@GetMapping("/saved")
+	String saved(HttpServletRequest request, HttpServletResponse response) {
+		return String.valueOf(new HttpSessionRequestCache().getRequest(request, response) != null);
+	}
+
+	@GetMapping("/gone")
+	void gone(HttpServletResponse response) throws IOException {
+		response.sendError(410);
+	}
+
+	@PostMapping("/swallow")
+	void swallow(HttpServletRequest request) {
+		try {
+			request.getInputStream().readAllBytes();
+		}
+		catch (IOException asSpringDoesForALostClient) {
+			// The status is left to the container
+		}
+	}
+
+	final AtomicInteger endless = new AtomicInteger();
+
+	@GetMapping("/endless")
+	void endless(HttpServletResponse response) throws IOException {
+		this.endless.incrementAndGet();
+		PrintWriter writer = response.getWriter();
+		while (!writer.checkError()) {
+			writer.print("more");
+		}
+		this.endless.decrementAndGet();
 	}
 
 	@GetMapping("/visit")

@@ -1,9 +1,13 @@
 package io.apachemod.servlet;
 
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.AfterParameterizedClassInvocation;
 import org.junit.jupiter.params.BeforeParameterizedClassInvocation;
@@ -14,7 +18,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+
 import io.apachemod.testing.ConfServer;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Logins;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
@@ -22,6 +30,7 @@ import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 /** A rewrite, a redirect and a subrequest meet all that a client's request would. */
 @ParameterizedClass
@@ -57,6 +66,7 @@ class DispatchTests {
 				RewriteRule ^/other/swap$ /app/show? [PT]
 				ErrorDocument 409 /other/sorry
 				ErrorDocument 503 /app/ready
+				ErrorDocument 410 /app/private/show
 				ErrorDocument 401 /file.txt
 				RequestHeader unset Cookie "expr=%{QUERY_STRING} == 'anonymous'"
 				<Location /app/page>
@@ -181,8 +191,10 @@ class DispatchTests {
 	}
 
 	@Test
-	void subrequestDoesNotPassBySpringSecurity() {
+	@ExtendWith(OutputCaptureExtension.class)
+	void subrequestDoesNotPassBySpringSecurity(CapturedOutput output) {
 		assertThat(server.get("/shop/app/page?of=/app/private/show").text()).startsWith("REFUSED|");
+		assertThat(output).doesNotContain("Failed to serve");
 	}
 
 	@Test
@@ -192,6 +204,39 @@ class DispatchTests {
 		assertThat(anonymous.text()).isEqualTo("visit 1");
 		assertThat(anonymous.header("Set-Cookie")).startsWith("JSESSIONID=");
 		assertThat(server.get("/shop/app/visit", cookie).text()).isEqualTo("visit 2");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "/app/page?of=/app/private/show, 200, false", "/app/gone, 410, false",
+			"/app/private/show, 302, true" })
+	void loginLeadsOnlyToWhatTheClientAskedFor(String target, int status, boolean saved) {
+		String cookie = "Cookie: " + server.get("/shop/app/visit").header("Set-Cookie").split(";", 2)[0];
+		assertThat(server.get("/shop" + target, cookie, "X-Form: yes").status()).isEqualTo(status);
+		assertThat(server.get("/shop/app/saved", cookie).text()).isEqualTo(Boolean.toString(saved));
+	}
+
+	@Test
+	void uploadThatBreaksOffIsNoSuccess() throws IOException {
+		assumeTrue(this.stack == WebStack.TOMCAT,
+				"Jetty leaves the status to an application that catches the exception");
+		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+			socket.getOutputStream()
+				.write("POST /shop/app/swallow HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\nhalf"
+					.getBytes(StandardCharsets.US_ASCII));
+			socket.shutdownOutput();
+			assertThat(new String(socket.getInputStream().readAllBytes(), StandardCharsets.US_ASCII))
+				.startsWith("HTTP/1.1 400");
+		}
+	}
+
+	@Test
+	void endlessBodyOfAHeadEndsWithItsClient() throws IOException {
+		try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+			socket.getOutputStream()
+				.write("HEAD /shop/app/endless HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+			assertThat(new String(socket.getInputStream().readNBytes(12), StandardCharsets.US_ASCII)).endsWith("200");
+		}
+		Eventually.holds(() -> assertThat(server.bean(DispatchApp.class).endless).hasValue(0));
 	}
 
 	@Test

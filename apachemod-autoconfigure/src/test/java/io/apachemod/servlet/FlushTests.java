@@ -68,7 +68,7 @@ class FlushTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "/waits/flushed", "/waits/flushing-view" })
+	@ValueSource(strings = { "/waits/flushed", "/waits/declared", "/waits/flushing-view" })
 	void ownFlushLeavesAtOnce(String target) {
 		arrivesWhileTheApplicationWaits(untimed.on(this.stack), target);
 	}
@@ -140,6 +140,13 @@ class FlushTests {
 		@GetMapping("/waits/flushed")
 		void flushed(HttpServletResponse response) throws IOException {
 			flushed("first", response);
+		}
+
+		@GetMapping("/waits/declared")
+		void declared(HttpServletResponse response) throws IOException {
+			response.setContentType("text/html");
+			response.setContentLength(5);
+			response.getOutputStream().print("first");
 		}
 
 		@GetMapping("/waits/flushing-view")

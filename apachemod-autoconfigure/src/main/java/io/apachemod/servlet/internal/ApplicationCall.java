@@ -23,6 +23,7 @@ import io.apachemod.servlet.internal.request.ApplicationRequest;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
+import io.apachemod.servlet.internal.request.UnsavedRequest;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
 import io.apachemod.servlet.internal.response.ResponseBody;
 
@@ -49,6 +50,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private @Nullable HttpServletRequest request;
 
+	private final boolean errorDocument;
+
 	private boolean bodyFiltered;
 
 	private boolean inDispatch;
@@ -67,6 +70,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		this.transport = transport;
 		this.cycle = transport.cycle();
 		this.errorPage = errorPage;
+		this.errorDocument = !errorPage && this.cycle.request().status() >= HttpServletResponse.SC_BAD_REQUEST;
 		this.response = new ApplicationResponse(this.cycle, transport.thread, transport.server,
 				transport.containerHeaders, transport.sender, this);
 		Table headers = this.cycle.request().headersOut();
@@ -103,14 +107,17 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 				: record.method().name();
 		HttpServletRequest request = dispatched;
 		// An error document may be answering for a form that the container cannot read
-		boolean noForm = this.bodyFiltered || (!this.errorPage && record.status() >= HttpServletResponse.SC_BAD_REQUEST
-				&& dispatched.getContentType() != null);
+		boolean noForm = this.bodyFiltered || (this.errorDocument && dispatched.getContentType() != null);
 		if (noForm || !Objects.equals(record.query(), dispatched.getQueryString())) {
 			request = new QueryRequest(request, record.query(),
 					noForm ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
 		}
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
 		request = this.transport.server.withSessionIn(record.headersIn(), request);
+		if (this.errorDocument || this.transport instanceof DetachedTransport) {
+			request = new UnsavedRequest(request,
+					(record.main() != null) ? this.transport::hasClientHeaders : () -> false);
+		}
 		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record.headersIn(),
 				this.transport.headerNames, method, this);
 		request = this.bodyFiltered ? this.transport.withFilteredBody(request) : request;
@@ -181,6 +188,12 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		ResponseBody body = this.response.body();
 		ApplicationResponse.SentError error = this.response.error();
 		Throwable own = body.failure();
+		if (!this.errorPage && !this.bodyFiltered && !isCommitted() && this.transport.isOpen()
+				&& this.transport.server.hasOwnError()) {
+			body.abandon();
+			this.state = this.failure.answerContainersOwn(thrown) ? State.DONE : State.LEFT_TO_CONTAINER;
+			return;
+		}
 		if (thrown == null && own == null && (error == null || this.errorPage)) {
 			own = finish(body);
 			if (own == null) {
@@ -225,6 +238,11 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	@Override
 	public boolean isCommitted() {
 		return this.transport.isCommitted();
+	}
+
+	@Override
+	public boolean isErrorDocument() {
+		return this.errorDocument;
 	}
 
 	@Override

@@ -19,6 +19,7 @@ import org.springframework.web.context.request.async.WebAsyncUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.transport.DeclaredStatus;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
@@ -137,6 +138,16 @@ final class ApplicationFailure {
 		}
 	}
 
+	/** As {@link #answer}, for an error that the container has given a status itself. */
+	boolean answerContainersOwn(@Nullable Throwable thrown) {
+		if (answerForContainer(this.transport.server.response().getStatus(), thrown)) {
+			return true;
+		}
+		this.transport.containerHeaders.lend();
+		this.forContainer = thrown;
+		return false;
+	}
+
 	/** Tells whether the engine has answered, which it does with an error document. */
 	boolean answerForContainer(int status, @Nullable Throwable thrown) {
 		Request request = this.transport.cycle().request();
@@ -182,7 +193,7 @@ final class ApplicationFailure {
 	}
 
 	/** An error that the application has named by its status. */
-	private static final class ErrorStatus extends ResponseStatusException {
+	private static final class ErrorStatus extends ResponseStatusException implements DeclaredStatus {
 
 		private static final long serialVersionUID = 1L;
 

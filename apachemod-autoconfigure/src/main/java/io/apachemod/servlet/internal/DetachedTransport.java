@@ -118,6 +118,11 @@ final class DetachedTransport extends ServletTransport {
 	}
 
 	@Override
+	boolean hasClientHeaders() {
+		return this.parent.hasClientHeaders();
+	}
+
+	@Override
 	void afterCall() {
 		// The thread that runs the dispatches hears of it from the AsyncContext
 	}

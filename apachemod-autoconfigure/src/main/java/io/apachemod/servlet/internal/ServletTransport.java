@@ -133,6 +133,11 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 		return this.filteredBody;
 	}
 
+	/** Tells whether it is too late to give the client a cookie. */
+	boolean hasClientHeaders() {
+		return isCommitted();
+	}
+
 	/** Takes an asynchronous dispatch or an error dispatch. */
 	abstract void resume(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
 			throws IOException, ServletException;

@@ -15,6 +15,7 @@ import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.chain.BodyNotWantedException;
 import io.apachemod.engine.internal.chain.OutputChain;
 import io.apachemod.engine.internal.record.RequestRecord;
+import io.apachemod.engine.internal.transport.DeclaredStatus;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.support.internal.request.ObservationScope;
@@ -77,7 +78,7 @@ final class FailureRecovery {
 			return Mono.empty();
 		}
 		int status = ErrorResponder.statusOf(ex);
-		if (status >= 500) {
+		if (status >= 500 && !(ex instanceof DeclaredStatus && ex.getCause() == null)) {
 			ObservationScope.run(this.request, () -> logger.error("Failed to serve " + this.request, ex));
 		}
 		Mono<Void> page = (ErrorResponder.withStatus(ex) instanceof ResponseStatusException refusal)

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
-import jakarta.servlet.DispatcherType;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletInputStream;
 import jakarta.servlet.ServletRequest;
@@ -67,8 +66,7 @@ public final class FilteredBodyRequest extends HttpServletRequestWrapper {
 	@Override
 	public void setRequest(ServletRequest request) {
 		super.setRequest(request);
-		this.formDropped = this.stream.isRefused()
-				|| (this.formFailed && request.getDispatcherType() != DispatcherType.ERROR);
+		this.formDropped = this.stream.isRefused() || this.formFailed;
 		this.parameters = null;
 	}
 

@@ -97,7 +97,7 @@ final class JettyExchange extends NativeExchange {
 	}
 
 	@Override
-	public boolean endsAtDeclaredLength() {
+	public boolean commitsEagerly() {
 		return true;
 	}
 

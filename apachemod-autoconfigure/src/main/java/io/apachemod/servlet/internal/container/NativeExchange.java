@@ -94,6 +94,11 @@ public class NativeExchange {
 		return dispatched;
 	}
 
+	/** Tells whether the container has called {@code sendError} past every wrapper. */
+	public boolean hasOwnError() {
+		return false;
+	}
+
 	/** Tells whether the container drops what is written, as after a forward. */
 	public boolean isSuspended() {
 		return false;
@@ -103,8 +108,11 @@ public class NativeExchange {
 	public void resume() {
 	}
 
-	/** Tells whether a response leaves as soon as it has its declared length. */
-	public boolean endsAtDeclaredLength() {
+	/**
+	 * Tells whether a redirect, and a writer's text of the declared length, leave at
+	 * once.
+	 */
+	public boolean commitsEagerly() {
 		return false;
 	}
 

@@ -108,6 +108,12 @@ final class TomcatExchange extends NativeExchange {
 		return dispatched;
 	}
 
+	/** It does so when a body breaks off or stalls. */
+	@Override
+	public boolean hasOwnError() {
+		return this.own.getResponse().isErrorReportRequired();
+	}
+
 	@Override
 	public boolean isSuspended() {
 		return this.own.getResponse().isSuspended();

@@ -218,6 +218,11 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		if (isIncluded()) {
 			return;
 		}
+		if (this.owner.isErrorDocument() && !isHandlerReached()) {
+			// A web filter refuses the document, which must not make a login of the error
+			sendError(SC_FORBIDDEN);
+			return;
+		}
 		requireUncommitted();
 		if (clearBuffer) {
 			this.body.reset();
@@ -226,7 +231,7 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		setStatus(status);
 		asHandler(HttpHeaders.LOCATION,
 				() -> setHeader(HttpHeaders.LOCATION, this.server.redirectLocation(location, this.owner.request())));
-		if (this.server.endsAtDeclaredLength()) {
+		if (this.server.commitsEagerly()) {
 			this.body.close();
 		}
 		this.body.suspend();
@@ -247,6 +252,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 		/** Tells whether anything has left the output filters. */
 		boolean isCommitted();
+
+		boolean isErrorDocument();
 
 		/** Goes back to the headers that the hooks have set. */
 		void resetHeaders();

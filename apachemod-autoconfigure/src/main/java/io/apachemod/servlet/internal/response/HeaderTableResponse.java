@@ -72,6 +72,10 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	abstract boolean takesHeaders();
 
+	boolean isHandlerReached() {
+		return this.handlerReached;
+	}
+
 	void handlerReached() {
 		this.handlerReached = true;
 	}

@@ -12,6 +12,7 @@ import jakarta.servlet.WriteListener;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Brigade;
@@ -70,6 +71,8 @@ public final class ResponseBody extends ServletOutputStream {
 	private boolean trailingFlushExpected;
 
 	private boolean flushHeld;
+
+	private boolean discarded;
 
 	private volatile boolean async;
 
@@ -153,7 +156,8 @@ public final class ResponseBody extends ServletOutputStream {
 			boolean overflows = this.units > this.bufferSize;
 			this.committed |= overflows || (this.declared > 0 && this.units >= this.declared);
 			appending.run();
-			if (hasDeclaredLength() && (overflows || this.server.endsAtDeclaredLength())) {
+			// Text of several bytes a character is whole before Spring Security thinks so
+			if (hasDeclaredLength() && (this.committed || this.server.commitsEagerly())) {
 				end();
 			}
 			else if (overflows) {
@@ -333,7 +337,11 @@ public final class ResponseBody extends ServletOutputStream {
 			return;
 		}
 		try {
+			if (this.discarded && !brigade.hasEos()) {
+				this.thread.requireClient();
+			}
 			this.thread.await(toFilters(brigade));
+			this.discarded = HttpMethod.HEAD.equals(this.cycle.request().method());
 		}
 		catch (IOException | RuntimeException ex) {
 			this.failure = ex;

@@ -57,6 +57,8 @@ public final class ContainerThread {
 
 	private volatile boolean closed;
 
+	private long lastProbe = System.nanoTime();
+
 	public ContainerThread(Supplier<Request> request, Client client) {
 		this.request = request;
 		this.client = client;
@@ -153,6 +155,20 @@ public final class ContainerThread {
 		}
 		if (left) {
 			this.client.left();
+		}
+	}
+
+	/**
+	 * Fails a writer whose bytes go nowhere, so that no write can, once its client has
+	 * left.
+	 */
+	public void requireClient() throws IOException {
+		if (System.nanoTime() - this.lastProbe > TimeUnit.MILLISECONDS.toNanos(PROBE_MILLIS)) {
+			this.lastProbe = System.nanoTime();
+			probe();
+		}
+		if (this.closed) {
+			throw ended();
 		}
 	}
 
