@@ -102,10 +102,9 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 			String name = name(line);
 			Stream<String> values = switch (name) {
 				case "date", "content-encoding" -> Stream.empty();
-				case "content-length", "transfer-encoding" -> lengthVaries ? Stream.empty() : Stream.of(value(line));
-				// Jetty leaves these on a 304, which should not have them
-				case "content-type", "content-language" -> (Server.CURRENT == Server.JETTY && this.status.contains("304"))
-						? Stream.empty() : Stream.of(value(line));
+				case "content-length", "transfer-encoding" ->
+					(lengthVaries || isJettys304()) ? Stream.empty() : Stream.of(value(line));
+				case "content-type", "content-language" -> isJettys304() ? Stream.empty() : Stream.of(value(line));
 				case "etag" -> Stream.of(encoded ? value(line).replaceFirst("-(br|zstd|gzip)\"$", "\"") : value(line));
 				case "vary" -> Stream.of(value(line).split(", *")).filter((by) -> !by.equalsIgnoreCase("Accept-Encoding"));
 				// Spring keeps the methods in a set whose order differs between runs
@@ -133,6 +132,11 @@ record Answer(String status, List<String> headers, byte[] body, List<String> aft
 
 	private static String value(String line) {
 		return line.substring(line.indexOf(':') + 1).strip();
+	}
+
+	/** Jetty gives a 304 a type, a language and a length of 0, which it should not have. */
+	private boolean isJettys304() {
+		return Server.CURRENT == Server.JETTY && this.status.contains("304");
 	}
 
 }

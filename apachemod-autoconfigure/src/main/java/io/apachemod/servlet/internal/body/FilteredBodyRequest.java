@@ -8,7 +8,6 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Enumeration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,7 +17,6 @@ import jakarta.servlet.ServletException;
 import jakarta.servlet.ServletInputStream;
 import jakarta.servlet.ServletRequest;
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletRequestWrapper;
 import jakarta.servlet.http.Part;
 import org.jspecify.annotations.Nullable;
 
@@ -29,13 +27,14 @@ import org.springframework.util.StringUtils;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.servlet.internal.container.Form;
 import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.servlet.internal.request.ParameterMapRequest;
 import io.apachemod.servlet.internal.thread.ContainerThread;
 
 /**
  * A request whose body comes through the input filters, as a stream, as text, or as a
  * form. The request that it wraps has only the parameters of the query.
  */
-public final class FilteredBodyRequest extends HttpServletRequestWrapper {
+public final class FilteredBodyRequest extends ParameterMapRequest {
 
 	private final FilteredInputStream stream;
 
@@ -106,22 +105,6 @@ public final class FilteredBodyRequest extends HttpServletRequestWrapper {
 			super.setCharacterEncoding(encoding);
 			this.encoding = encoding.name();
 		}
-	}
-
-	@Override
-	public @Nullable String getParameter(String name) {
-		String[] values = getParameterValues(name);
-		return (values != null) ? values[0] : null;
-	}
-
-	@Override
-	public String @Nullable [] getParameterValues(String name) {
-		return getParameterMap().get(name);
-	}
-
-	@Override
-	public Enumeration<String> getParameterNames() {
-		return Collections.enumeration(getParameterMap().keySet());
 	}
 
 	@Override

@@ -6,14 +6,12 @@ import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Enumeration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletRequestWrapper;
 import jakarta.servlet.http.Part;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +22,7 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 /** A request with another query than the container has read. */
-public final class QueryRequest extends HttpServletRequestWrapper {
+public final class QueryRequest extends ParameterMapRequest {
 
 	private final @Nullable String query;
 
@@ -41,22 +39,6 @@ public final class QueryRequest extends HttpServletRequestWrapper {
 	@Override
 	public @Nullable String getQueryString() {
 		return this.query;
-	}
-
-	@Override
-	public @Nullable String getParameter(String name) {
-		String[] values = getParameterValues(name);
-		return (values != null) ? values[0] : null;
-	}
-
-	@Override
-	public String @Nullable [] getParameterValues(String name) {
-		return getParameterMap().get(name);
-	}
-
-	@Override
-	public Enumeration<String> getParameterNames() {
-		return Collections.enumeration(getParameterMap().keySet());
 	}
 
 	@Override
