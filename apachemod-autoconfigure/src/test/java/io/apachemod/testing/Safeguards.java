@@ -42,6 +42,9 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "offer")
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "isCurrent")
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "locked")
+			// The hand-over to a container's pool, which locks briefly to add a worker
+			.allowBlockingCallsInside("org.apache.tomcat.util.threads.ThreadPoolExecutor", "execute")
+			.allowBlockingCallsInside("org.eclipse.jetty.util.thread.QueuedThreadPool", "execute")
 			.allowBlockingCallsInside(Safeguards.class.getName(), "blockUntil")
 			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
 			.install();
