@@ -296,7 +296,8 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public void left() {
-		if (cycle().goesOnWithoutClient()) {
+		// No dispatch can end a recycled request, so there is nothing to wait for
+		if (!this.server.isRecycled() && cycle().goesOnWithoutClient()) {
 			return;
 		}
 		this.abandoned = true;

@@ -99,6 +99,11 @@ public class NativeExchange {
 		return false;
 	}
 
+	/** Tells whether the container has ended the request with no word of it. */
+	public boolean isRecycled() {
+		return false;
+	}
+
 	/** Tells whether the container drops what is written, as after a forward. */
 	public boolean isSuspended() {
 		return false;

@@ -173,7 +173,8 @@ final class TomcatExchange extends NativeExchange {
 		}
 	}
 
-	private boolean isRecycled() {
+	@Override
+	public boolean isRecycled() {
 		return this.own.getAttribute(HANDLE) != this.handle;
 	}
 
