@@ -68,6 +68,11 @@ final class NonBlockingOutput implements WriteListener {
 				"A non-blocking write must wait until isReady() is true");
 	}
 
+	/** Tells whether the container's callbacks are driving the body, or are about to. */
+	synchronized boolean isBusy() {
+		return this.passing || this.inCallback || this.callbackDue;
+	}
+
 	void pass(Brigade brigade) {
 		synchronized (this) {
 			if (this.passing) {

@@ -241,7 +241,15 @@ public final class ResponseBody extends ServletOutputStream {
 		// A failure is kept for the next write
 		this.cycle.request().pool().blocking(() -> {
 			locked(() -> {
-				if (this.timer.isRunning() && !this.ended && this.failure == null) {
+				if (!this.timer.isRunning() || this.ended || this.failure != null) {
+					return;
+				}
+				if (this.nonBlocking != null && this.nonBlocking.isBusy()) {
+					// A write from here would race with the container's own callback
+					this.timer.stop();
+					startTimer();
+				}
+				else {
 					pass(Bucket.flush());
 				}
 			});
