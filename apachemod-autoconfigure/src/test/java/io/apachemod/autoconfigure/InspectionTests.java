@@ -202,8 +202,10 @@ class InspectionTests {
 		assertThat(this.server.get("/info?url=/traced/%22%3E%3Cscript%3E").text())
 			.contains("brotli.compression-quality", "translate_name")
 			.doesNotContain("<script", "hunter2");
-		assertThat(this.server.get("/status?auto").text()).containsPattern("Total Accesses: [1-9]")
-			.contains("\nBusyWorkers: 1\n", "\nReqPerSec: ");
+		// The request before may end after its client has the answer
+		Eventually
+			.holds(() -> assertThat(this.server.get("/status?auto").text()).containsPattern("Total Accesses: [1-9]")
+				.contains("\nBusyWorkers: 1\n", "\nReqPerSec: "));
 	}
 
 	@ParameterizedTest
