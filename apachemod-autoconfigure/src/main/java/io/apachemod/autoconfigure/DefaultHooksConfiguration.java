@@ -1,12 +1,12 @@
 package io.apachemod.autoconfigure;
 
 import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
+import io.apachemod.engine.internal.Engine;
 import io.apachemod.engine.internal.chain.ConfiguredFilters;
 import io.apachemod.engine.internal.record.DocumentRootMapping;
 import io.apachemod.hook.AccessCheckerHook;
@@ -32,7 +32,7 @@ import io.apachemod.hook.TypeCheckerHook;
 @Configuration(proxyBeanMethods = false)
 class DefaultHooksConfiguration {
 
-	private static final Log logger = LogFactory.getLog("io.apachemod.requests");
+	private static final Log logger = Engine.REQUEST_LOG;
 
 	@Bean
 	@ConditionalOnMissingBean(name = "defaultPostReadRequestHook")

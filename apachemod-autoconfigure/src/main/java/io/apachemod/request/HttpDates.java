@@ -34,11 +34,23 @@ final class HttpDates {
 	/** Two digits below this are a year of this century, and the others of the last. */
 	private static final int PIVOT = 70;
 
+	private static volatile Written last = new Written(0, write(Instant.EPOCH));
+
 	private HttpDates() {
 	}
 
-	/** Writes the first form, several times faster than a {@code DateTimeFormatter}. */
+	/** Writes the first form. Nearly always it is the same second as last time. */
 	static String format(Instant instant) {
+		Written known = last;
+		if (known.second != instant.getEpochSecond()) {
+			known = new Written(instant.getEpochSecond(), write(instant));
+			last = known;
+		}
+		return known.text;
+	}
+
+	/** Several times faster than a {@code DateTimeFormatter}. */
+	private static String write(Instant instant) {
 		LocalDateTime time = LocalDateTime.ofEpochSecond(instant.getEpochSecond(), 0, ZoneOffset.UTC);
 		int day = 3 * (time.getDayOfWeek().getValue() - 1);
 		int month = 3 * (time.getMonthValue() - 1);
@@ -78,6 +90,9 @@ final class HttpDates {
 		catch (DateTimeException noSuchDay) {
 			return null;
 		}
+	}
+
+	private record Written(long second, String text) {
 	}
 
 }

@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
 
@@ -22,14 +23,34 @@ public final class Table extends HttpHeaders {
 
 	private static final List<String> CHECKSUMS = List.of("Content-MD5", "Content-Digest", "Repr-Digest", "Digest");
 
+	/** None in a view of a server's headers. */
+	private final @Nullable TableEntries entries;
+
 	/** Creates an empty table. */
 	public Table() {
-		super(new MultiValueMapAdapter<>(new TableEntries()));
+		this(new TableEntries());
+	}
+
+	private Table(TableEntries entries) {
+		super(new MultiValueMapAdapter<>(entries));
+		this.entries = entries;
 	}
 
 	/** Creates a view that reads and changes the given headers. */
 	public Table(HttpHeaders headers) {
 		super(headers);
+		this.entries = (headers instanceof Table table) ? table.entries : null;
+	}
+
+	/** Spring would first hash the names, to find those that differ only in case. */
+	@Override
+	public void forEach(BiConsumer<? super String, ? super List<String>> action) {
+		if (this.entries != null) {
+			this.entries.forEach(action);
+		}
+		else {
+			super.forEach(action);
+		}
 	}
 
 	/**

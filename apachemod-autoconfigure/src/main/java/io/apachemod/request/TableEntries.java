@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiConsumer;
 
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +55,16 @@ final class TableEntries extends AbstractMap<String, List<String>> implements Se
 	public @Nullable List<String> remove(@Nullable Object name) {
 		int index = indexOf(name);
 		return (index >= 0) ? this.entries.remove(index).getValue() : null;
+	}
+
+	/** The action may change the table. */
+	@Override
+	public void forEach(BiConsumer<? super String, ? super List<String>> action) {
+		if (!this.entries.isEmpty()) {
+			for (Entry<String, List<String>> entry : new ArrayList<>(this.entries)) {
+				action.accept(entry.getKey(), entry.getValue());
+			}
+		}
 	}
 
 	@Override

@@ -16,6 +16,7 @@ import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.env.Environment;
@@ -50,6 +51,7 @@ import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.request.AlwaysOnModule;
 
 /** What all requests share: the configuration, the hooks and the filter definitions. */
 public final class Engine implements Reloader, SmartInitializingSingleton, AutoCloseable {
@@ -58,6 +60,9 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		.duration("monitor-interval", Duration.ofSeconds(10))
 		.in(Scope.SERVER)
 		.help("Time between the rounds of monitor hooks; 0 for none.");
+
+	/** The default of log_transaction writes to it. */
+	public static final Log REQUEST_LOG = LogFactory.getLog("io.apachemod.requests");
 
 	private static final Log logger = LogFactory.getLog(Engine.class);
 
@@ -75,6 +80,11 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 
 	private final SingletonSupplier<Phases> phases;
 
+	private final ObjectProvider<AlwaysOnModule> alwaysOnModules;
+
+	/** None where a hook of the user's is at work too. */
+	private volatile @Nullable AlwaysOnModule alwaysOn;
+
 	private volatile @Nullable LoadedConfiguration configuration;
 
 	public Engine(Environment environment, List<ModuleSettings> settings, FilterRegistry filters, RecentTraces traces,
@@ -85,6 +95,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		this.filters = filters;
 		this.clock = clock;
 		this.hooks = new HookSorter(beans);
+		this.alwaysOnModules = beans.getBeanProvider(AlwaysOnModule.class);
 		// Late, so that a hook may depend on any bean, the web infrastructure's too
 		this.phases = SingletonSupplier.of(() -> new Phases(this.hooks, this.declarations));
 	}
@@ -100,7 +111,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		MediaTypeFactory.getMediaType("page.html");
 		HtmlUtils.htmlEscape("");
 		Objects.requireNonNull(ZoneId.systemDefault().getRules());
-		this.phases.obtain();
+		this.alwaysOn = this.phases.obtain().hasUsersHooks() ? null : this.alwaysOnModules.getIfUnique();
 		reload();
 	}
 
@@ -110,7 +121,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		try {
 			this.hooks.sorted(PreConfigHook.class).forEach((hook) -> hook.preConfig(pool));
 			LoadedConfiguration next = new LoadedConfiguration(
-					ConfigurationReader.read(this.environment, this.declarations), pool);
+					ConfigurationReader.read(this.environment, this.declarations), pool, this.phases.obtain()::anySet);
 			List<Server> servers = next.servers();
 			this.filters.check(servers.get(0).config());
 			this.hooks.sorted(PostConfigHook.class).forEach((hook) -> hook.postConfig(servers));
@@ -158,6 +169,18 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		return beginTraced(transport);
 	}
 
+	/**
+	 * Puts off the cycle of a request that no phase can affect.
+	 * @return {@code null} for any other request
+	 */
+	public @Nullable DeferredCycle defer(AlwaysOnModule.Headers request) {
+		LoadedConfiguration configuration = this.configuration;
+		AlwaysOnModule module = this.alwaysOn;
+		return (configuration != null && !configuration.hasSettings() && module != null && !REQUEST_LOG.isDebugEnabled()
+				&& module.leavesRequest(request) && configuration.retain())
+						? new DeferredCycle(this, configuration, module, request) : null;
+	}
+
 	private DefaultRequestCycle beginTraced(Transport transport) {
 		DefaultRequestCycle cycle = newCycle(transport);
 		RequestRecord request = cycle.request();
@@ -180,6 +203,11 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 			Assert.state(configuration != null, "apachemod is not running");
 		}
 		while (!configuration.retain());
+		return newCycle(configuration, transport);
+	}
+
+	/** The cycle releases the configuration, which the caller has retained. */
+	DefaultRequestCycle newCycle(LoadedConfiguration configuration, Transport transport) {
 		Pool pool = Pool.create();
 		pool.onEnd(configuration::release);
 		ServerRecord server = configuration.serverFor(transport);
@@ -190,8 +218,7 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	/** Tells whether the configuration sets anything, for any host or path. */
 	public boolean hasSettings() {
 		LoadedConfiguration configuration = this.configuration;
-		return configuration != null && (configuration.hasSections()
-				|| this.phases.obtain().anySet(configuration.servers().get(0).config()));
+		return configuration != null && configuration.hasSettings();
 	}
 
 	long requestsInFlight() {

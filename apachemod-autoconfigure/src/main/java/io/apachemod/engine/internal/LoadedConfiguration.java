@@ -5,7 +5,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.internal.scope.Host;
 import io.apachemod.config.internal.scope.Hosts;
 import io.apachemod.engine.internal.record.ServerRecord;
@@ -28,18 +30,31 @@ final class LoadedConfiguration {
 
 	private final AtomicLong users = new AtomicLong(1);
 
-	LoadedConfiguration(Hosts hosts, Pool pool) {
+	private final Config mainConfig;
+
+	private final boolean hasSettings;
+
+	/**
+	 * @param anySet tells whether settings have any value of the user's
+	 */
+	LoadedConfiguration(Hosts hosts, Pool pool, Predicate<Config> anySet) {
 		this.hosts = hosts;
 		this.pool = pool;
 		hosts.all().forEach((host) -> this.servers.put(host, new ServerRecord(host, host != hosts.main(), pool)));
+		this.mainConfig = servers().get(0).config();
+		this.hasSettings = this.servers.size() > 1 || hosts.main().hasSections() || anySet.test(this.mainConfig);
 	}
 
 	List<Server> servers() {
 		return List.copyOf(this.servers.values());
 	}
 
-	boolean hasSections() {
-		return this.servers.size() > 1 || this.hosts.main().hasSections();
+	Config mainConfig() {
+		return this.mainConfig;
+	}
+
+	boolean hasSettings() {
+		return this.hasSettings;
 	}
 
 	ServerRecord serverFor(Transport transport) {

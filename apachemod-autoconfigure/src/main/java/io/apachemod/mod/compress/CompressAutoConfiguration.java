@@ -34,7 +34,9 @@ import io.apachemod.mod.compress.internal.response.InflateFilter;
 import io.apachemod.mod.compress.internal.response.PrecompressedFiles;
 import io.apachemod.mod.compress.internal.response.Recompression;
 import io.apachemod.mod.compress.internal.response.ServerCompressionSwitch;
+import io.apachemod.mod.compress.internal.response.UnencodedResponses;
 import io.apachemod.mod.compress.internal.settings.CompressionSettings;
+import io.apachemod.support.internal.request.AlwaysOnModule;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.
@@ -79,6 +81,11 @@ public final class CompressAutoConfiguration {
 	@Order(HookOrder.REALLY_LAST)
 	InsertFilterHook apachemodAutoCompressionHook() {
 		return CodingNegotiation::placeAutomatically;
+	}
+
+	@Bean
+	AlwaysOnModule apachemodUnencodedResponses() {
+		return new UnencodedResponses();
 	}
 
 	@Bean

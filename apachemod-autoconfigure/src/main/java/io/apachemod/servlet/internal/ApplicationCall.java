@@ -50,6 +50,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private @Nullable HttpServletRequest request;
 
+	private HttpServletResponse shownResponse;
+
 	private final boolean errorDocument;
 
 	private boolean bodyFiltered;
@@ -73,6 +75,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		this.errorDocument = !errorPage && this.cycle.request().status() >= HttpServletResponse.SC_BAD_REQUEST;
 		this.response = new ApplicationResponse(this.cycle, transport.thread, transport.server,
 				transport.containerHeaders, transport.sender, this);
+		this.shownResponse = this.response;
 		Table headers = this.cycle.request().headersOut();
 		this.hookHeaders = (errorPage || headers.isEmpty()) ? HttpHeaders.EMPTY : HttpHeaders.copyOf(headers);
 		this.wrapped = new WrappedExchange(transport.server, transport.thread, this.response);
@@ -125,6 +128,16 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		dispatch(this.request, this.response, chain);
 	}
 
+	/**
+	 * Joins a first dispatch that is under way.
+	 * @param response what the application has in place of this call's own
+	 */
+	synchronized void join(HttpServletRequest request, HttpServletResponse response) {
+		this.request = request;
+		this.shownResponse = response;
+		this.inDispatch = true;
+	}
+
 	/** Runs a dispatch, and ends the response unless another is to follow. */
 	void dispatch(HttpServletRequest request, HttpServletResponse response, FilterChain chain) {
 		synchronized (this) {
@@ -143,6 +156,10 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		finally {
 			this.transport.thread.enter();
 		}
+		afterDispatch(thrown);
+	}
+
+	void afterDispatch(@Nullable Throwable thrown) {
 		boolean goesOn;
 		Runnable completion;
 		synchronized (this) {
@@ -265,12 +282,12 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	@Override
 	public AsyncContext start() {
-		return start(request(), this.response, true);
+		return start(request(), this.shownResponse, true);
 	}
 
 	@Override
 	public AsyncContext start(ServletRequest request, ServletResponse response) {
-		return start(request, response, request == this.request && response == this.response);
+		return start(request, response, request == this.request && response == this.shownResponse);
 	}
 
 	private AsyncContext start(ServletRequest request, ServletResponse response, boolean original) {

@@ -2,8 +2,7 @@ package io.apachemod.servlet.internal;
 
 import java.io.EOFException;
 import java.io.IOException;
-import java.util.Collections;
-import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
@@ -24,9 +23,11 @@ import reactor.util.context.Context;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.internal.Step;
+import io.apachemod.engine.internal.DeferredCycle;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.pool.Pool;
 import io.apachemod.servlet.internal.container.NativeExchange;
+import io.apachemod.servlet.internal.request.InitialAttributes;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
 
@@ -45,7 +46,9 @@ final class ClientTransport extends ServletTransport {
 	/** What the container has chosen for the client's URL; it can run only once. */
 	private @Nullable FilterChain chain;
 
-	private @Nullable List<String> ownAttributes;
+	private final InitialAttributes attributes;
+
+	private boolean joining;
 
 	private volatile Sinks.@Nullable Empty<Void> suspended;
 
@@ -63,16 +66,57 @@ final class ClientTransport extends ServletTransport {
 
 	private volatile boolean headersLent;
 
-	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client, FilterChain chain) {
+	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client,
+			@Nullable FilterChain chain) {
 		super(application, server, client.head(), client.connection(), client.forwarded() || server.wasForwarded());
 		this.chain = chain;
 		this.client = client;
+		this.attributes = new InitialAttributes(server.request());
 		this.observation = ServletObservation.of(server.request());
 	}
 
 	/** Takes the first dispatch. */
 	void serve() throws IOException, ServletException {
-		RequestCycle cycle = this.application.engine().begin(this);
+		this.thread.enter();
+		try {
+			run(this.application.engine().begin(this));
+			settle();
+		}
+		finally {
+			this.thread.leave();
+		}
+	}
+
+	/**
+	 * Runs the cycle up to the application, which is running already. The cycle waits for
+	 * it until {@link #afterJoinedDispatch}.
+	 */
+	ApplicationCall join(DeferredCycle deferred, HttpServletRequest request, HttpServletResponse response) {
+		this.joining = true;
+		this.thread.enter();
+		try {
+			run(deferred.begin(this));
+		}
+		finally {
+			this.thread.leave();
+		}
+		ApplicationCall call = Objects.requireNonNull(call(), "The phases have not led to the application");
+		call.join(request, response);
+		return call;
+	}
+
+	void afterJoinedDispatch(@Nullable Throwable thrown) throws IOException, ServletException {
+		this.thread.enter();
+		try {
+			Objects.requireNonNull(call()).afterDispatch(thrown);
+			afterCall();
+		}
+		finally {
+			this.thread.leave();
+		}
+	}
+
+	private void run(RequestCycle cycle) {
 		cycle(cycle);
 		register();
 		this.client.pool().set(cycle.request().pool());
@@ -82,19 +126,12 @@ final class ClientTransport extends ServletTransport {
 		if (this.observation != null) {
 			this.observation.attachTo(cycle.request());
 		}
-		this.thread.enter();
-		try {
-			Mono<Void> run = cycle.run(ObservationScope.addTo(Context.empty(), cycle.request()));
-			if (Step.isDone(run)) {
-				this.ended = true;
-			}
-			else {
-				this.running = run.subscribe(null, this::end, () -> end(null));
-			}
-			settle();
+		Mono<Void> run = cycle.run(ObservationScope.addTo(Context.empty(), cycle.request()));
+		if (Step.isDone(run)) {
+			this.ended = true;
 		}
-		finally {
-			this.thread.leave();
+		else {
+			this.running = run.subscribe(null, this::end, () -> end(null));
 		}
 	}
 
@@ -109,10 +146,15 @@ final class ClientTransport extends ServletTransport {
 	@Override
 	public Mono<Void> callApplication(RequestCycle cycle) {
 		return this.thread.run(() -> {
+			if (this.joining) {
+				this.joining = false;
+				this.attributes.markLate(this.application.observationName());
+				return waitFor(newCall(false));
+			}
 			noteHooksFailure();
 			FilterChain chain = this.chain;
 			this.chain = null;
-			forgetAttributes();
+			this.attributes.restore();
 			ApplicationCall call;
 			if (chain != null && cycle.applicationPath().equals(head().rawPath())) {
 				call = newCall(false);
@@ -130,19 +172,6 @@ final class ClientTransport extends ServletTransport {
 		if (this.observation != null && this.chain != null) {
 			this.observation.failed(cycle().request().error());
 		}
-	}
-
-	/** A call after an internal redirect finds nothing of the one before it. */
-	private void forgetAttributes() {
-		HttpServletRequest request = this.server.request();
-		List<String> names = Collections.list(request.getAttributeNames());
-		if (this.ownAttributes == null) {
-			this.ownAttributes = names;
-			return;
-		}
-		names.removeAll(this.ownAttributes);
-		names.removeIf((name) -> name.startsWith("org.apache.") || name.startsWith("org.eclipse.jetty."));
-		names.forEach(request::removeAttribute);
 	}
 
 	private synchronized Mono<Void> waitFor(ApplicationCall call) {

@@ -57,6 +57,12 @@ public final class InnerStage implements Filter {
 			throws IOException, ServletException {
 		// Jetty runs a filter of every servlet's name on every kind of dispatch
 		DispatcherType type = request.getDispatcherType();
+		DeferredCall deferred = (type == DispatcherType.REQUEST) ? DeferredCall.of(request) : null;
+		if (deferred != null
+				&& deferred.passesInnerStage((HttpServletRequest) request, (HttpServletResponse) response)) {
+			chain.doFilter(request, response);
+			return;
+		}
 		ServletTransport transport = (type == DispatcherType.REQUEST || type == DispatcherType.ASYNC)
 				? ServletTransport.of(request) : null;
 		ApplicationCall call = (transport != null) ? transport.call() : null;
@@ -93,6 +99,22 @@ public final class InnerStage implements Filter {
 		finally {
 			call.wrapped().leave();
 		}
+	}
+
+	/** Does this stage's work for a cycle that has begun only behind it. */
+	static void catchUp(ServletTransport transport, ApplicationCall call, HttpServletRequest seen,
+			HttpServletResponse wrapped) {
+		try {
+			adopt(seen, call, transport.cycle());
+		}
+		catch (ResponseStatusException noNormalForm) {
+			// With no rule to read the path, it is for the application to judge
+		}
+		call.wrapped().enter(seen, wrapped);
+		call.wrapped().leaveToServlet();
+		// No handler hook has anything to do, so this ends at once
+		Step.take(transport.cycle().handle(Mono::empty));
+		call.response().forHandler(wrapped);
 	}
 
 	/** Has the engine take over what the web filters have changed in the request. */

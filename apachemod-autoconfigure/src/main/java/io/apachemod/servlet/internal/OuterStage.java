@@ -63,19 +63,18 @@ public final class OuterStage implements Filter {
 			MockContainer mock = new MockContainer((HttpServletRequest) request, chain, InnerStage.class::isInstance);
 			ServletApplication application = this.applications.get().apply(mock);
 			mock.dispatch((HttpServletResponse) response, this,
-					(mocked, answer, rest) -> dispatch(application, mocked, answer, rest));
+					(mocked, answer, rest) -> dispatch(application, ServletTransport.of(mocked), mocked, answer, rest));
 			return;
 		}
 		ServletTransport transport = ServletTransport.of(request);
 		dispatch(
 				(transport != null) ? transport.application
 						: Objects.requireNonNull(this.application, "The filter was not initialised"),
-				request, response, chain);
+				transport, request, response, chain);
 	}
 
-	private static void dispatch(ServletApplication application, ServletRequest request, ServletResponse response,
-			FilterChain chain) throws IOException, ServletException {
-		ServletTransport transport = ServletTransport.of(request);
+	private static void dispatch(ServletApplication application, @Nullable ServletTransport transport,
+			ServletRequest request, ServletResponse response, FilterChain chain) throws IOException, ServletException {
 		DispatcherType type = request.getDispatcherType();
 		if (transport != null && type == DispatcherType.REQUEST) {
 			// A dispatch of our own
@@ -109,6 +108,11 @@ public final class OuterStage implements Filter {
 			return;
 		}
 		NativeExchange server = application.container().exchange(request, response, chain);
+		DeferredCall deferred = DeferredCall.ifPossible(application, server);
+		if (deferred != null) {
+			deferred.serve(chain);
+			return;
+		}
 		List<ClientRequest> client = new ArrayList<>(1);
 		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(server, (HttpServletRequest) seen));
 		Filter forwardedHeaders = application.forwardedHeaders();

@@ -24,9 +24,8 @@ public final class RequestArgumentResolver implements HandlerMethodArgumentResol
 	@Override
 	public Object resolveArgument(MethodParameter parameter, @Nullable ModelAndViewContainer model,
 			NativeWebRequest web, @Nullable WebDataBinderFactory binders) {
-		ServletTransport transport = ServletTransport.of((ServletRequest) web.getNativeRequest());
-		Assert.state(transport != null, "This request did not pass through apachemod");
-		Request request = transport.cycle().request();
+		Request request = ServletTransport.recordOf((ServletRequest) web.getNativeRequest());
+		Assert.state(request != null, "This request did not pass through apachemod");
 		return (parameter.getParameterType() == Pool.class) ? request.pool() : request;
 	}
 

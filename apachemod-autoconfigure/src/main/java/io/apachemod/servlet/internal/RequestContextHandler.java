@@ -49,9 +49,9 @@ public final class RequestContextHandler implements AsyncHandlerMethodReturnValu
 	@Override
 	public void handleReturnValue(@Nullable Object value, MethodParameter type, ModelAndViewContainer model,
 			NativeWebRequest web) throws Exception {
-		ServletTransport transport = ServletTransport.of((ServletRequest) web.getNativeRequest());
-		this.others.handleReturnValue((transport != null && isAsyncReturnValue(value, type))
-				? within(value, transport.cycle().request()) : value, type, model, web);
+		Request request = isAsyncReturnValue(value, type)
+				? ServletTransport.recordOf((ServletRequest) web.getNativeRequest()) : null;
+		this.others.handleReturnValue((request != null) ? within(value, request) : value, type, model, web);
 	}
 
 	private static @Nullable Object within(@Nullable Object value, Request request) {

@@ -22,6 +22,7 @@ import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.request.Connection;
+import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.body.FilteredBodyRequest;
 import io.apachemod.servlet.internal.body.RequestBodySource;
@@ -53,7 +54,7 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 	final RequestBodySource bodySource;
 
 	/** The names of the request's headers before any hook. */
-	final List<String> headerNames;
+	final List<String> headerNames = new ArrayList<>();
 
 	private final RequestHead head;
 
@@ -79,7 +80,7 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 		this.head = head;
 		this.connection = connection;
 		this.forwarded = forwarded;
-		this.headerNames = new ArrayList<>(head.headers().headerNames());
+		head.headers().forEach((name, values) -> this.headerNames.add(name));
 		this.containerHeaders = new ContainerHeaders(server, this.responseHeaders);
 		this.sender = new ResponseSender(server, this.containerHeaders, this.thread);
 		this.bodySource = new RequestBodySource(server.request(), this.thread, this::isOpen);
@@ -92,6 +93,16 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 
 	static @Nullable ServletTransport of(ServletRequest request) {
 		return (ServletTransport) request.getAttribute(ATTRIBUTE);
+	}
+
+	/** Returns the record of a request, whose cycle begins now if it was put off. */
+	static @Nullable Request recordOf(ServletRequest request) {
+		DeferredCall deferred = DeferredCall.of(request);
+		if (deferred != null) {
+			deferred.begin();
+		}
+		ServletTransport transport = of(request);
+		return (transport != null) ? transport.cycle().request() : null;
 	}
 
 	final RequestCycle cycle() {

@@ -17,6 +17,7 @@ import org.springframework.web.servlet.mvc.method.annotation.ResponseBodyAdvice;
 import org.springframework.web.util.WebUtils;
 
 import io.apachemod.servlet.internal.response.ApplicationResponse;
+import io.apachemod.servlet.internal.response.DeferredResponse;
 
 /**
  * Spring MVC flushes after a converter's body, and Thymeleaf after its page. That is no
@@ -52,6 +53,11 @@ public final class TrailingFlushAdvice implements ResponseBodyAdvice<Object>, Ha
 		ApplicationResponse ours = WebUtils.getNativeResponse(response, ApplicationResponse.class);
 		if (ours != null) {
 			ours.body().expectTrailingFlush();
+			return;
+		}
+		DeferredResponse deferred = WebUtils.getNativeResponse(response, DeferredResponse.class);
+		if (deferred != null) {
+			deferred.expectTrailingFlush();
 		}
 	}
 

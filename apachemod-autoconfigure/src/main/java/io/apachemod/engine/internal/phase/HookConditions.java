@@ -31,13 +31,16 @@ final class HookConditions {
 
 	private final Function<Config, boolean[]> idle = this::findIdle;
 
+	private boolean hasUsersHook;
+
 	HookConditions(HookSorter hooks, Declarations declarations) {
 		this.hooks = hooks;
 		this.declarations = declarations;
 	}
 
 	/** Returns the hook's index, for {@link #isIdle}. */
-	int add(String bean) {
+	int add(String bean, Object hook) {
+		this.hasUsersHook |= HookSorter.isUsers(bean, hook);
 		OnlyWhereSet only = this.hooks.annotationOn(bean, OnlyWhereSet.class);
 		this.requiredSettings.add((only != null)
 				? Stream.of(only.value()).flatMap((name) -> settings(name, bean).stream()).toList() : null);
@@ -55,6 +58,10 @@ final class HookConditions {
 					null);
 		}
 		return settings;
+	}
+
+	boolean hasUsersHook() {
+		return this.hasUsersHook;
 	}
 
 	/** Tells whether a configuration sets anything at all. */

@@ -41,7 +41,7 @@ public final class Phase<H> {
 		this.name = nameOf(type);
 		hooks.sortedByName(type)
 			.forEach((bean, hook) -> this.members
-				.add(new Member<>(bean, hook, conditions.add(bean), HookSorter.isUsers(bean, hook))));
+				.add(new Member<>(bean, hook, conditions.add(bean, hook), HookSorter.isUsers(bean, hook))));
 		this.sendsContent = type == HandlerHook.class;
 		this.conditions = conditions;
 		this.call = call;

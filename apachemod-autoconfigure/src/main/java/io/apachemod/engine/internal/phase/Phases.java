@@ -62,11 +62,17 @@ public final class Phases {
 
 	private final List<ErrorDocumentHook> errorDocuments;
 
+	private final boolean hasUsersErrorDocuments;
+
 	private final HookConditions conditions;
 
 	public Phases(HookSorter hooks, Declarations declarations) {
 		this.conditions = new HookConditions(hooks, declarations);
 		this.errorDocuments = hooks.sorted(ErrorDocumentHook.class);
+		this.hasUsersErrorDocuments = hooks.sortedByName(ErrorDocumentHook.class)
+			.entrySet()
+			.stream()
+			.anyMatch((hook) -> HookSorter.isUsers(hook.getKey(), hook.getValue()));
 		this.postReadRequest = Phase.runAll(hooks, this.conditions, PostReadRequestHook.class,
 				PostReadRequestHook::postReadRequest);
 		this.quickHandler = Phase.runFirst(hooks, this.conditions, QuickHandlerHook.class,
@@ -145,6 +151,11 @@ public final class Phases {
 					.of(this.postReadRequest, this.quickHandler, this.translateName, this.mapToStorage,
 							this.typeChecker, this.fixups, this.insertFilter, this.handler)
 					.anyMatch((phase) -> phase.hasUsersHook(request));
+	}
+
+	/** Tells whether the user has a hook for requests at all. */
+	public boolean hasUsersHooks() {
+		return this.conditions.hasUsersHook() || this.hasUsersErrorDocuments;
 	}
 
 	public boolean anySet(Config config) {

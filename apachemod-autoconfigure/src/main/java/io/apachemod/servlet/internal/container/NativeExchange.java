@@ -139,6 +139,12 @@ public class NativeExchange {
 		async.dispatch();
 	}
 
+	/** Returns the length that the container has been told, or -1. */
+	public long declaredLength() {
+		String length = this.response.getHeader(HttpHeaders.CONTENT_LENGTH);
+		return (length != null) ? Long.parseLong(length) : -1;
+	}
+
 	/** Sets the type as it is spelt. */
 	public void setContentType(String type) {
 		this.response.setContentType(type);
@@ -230,7 +236,7 @@ public class NativeExchange {
 		return request.getScheme() + "://" + request.getServerName() + (usual ? "" : ":" + port);
 	}
 
-	private record CompletionListener(Runnable action) implements AsyncListener {
+	record CompletionListener(Runnable action) implements AsyncListener {
 
 		@Override
 		public void onComplete(AsyncEvent event) {

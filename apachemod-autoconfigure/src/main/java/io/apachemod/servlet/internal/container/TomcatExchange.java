@@ -7,8 +7,6 @@ import java.util.stream.Stream;
 
 import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.ServletException;
-import jakarta.servlet.ServletRequestEvent;
-import jakarta.servlet.ServletRequestListener;
 import jakarta.servlet.http.HttpServletMapping;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -59,17 +57,6 @@ final class TomcatExchange extends NativeExchange {
 			if (event.getType().equals(Lifecycle.AFTER_STOP_EVENT)) {
 				host.removeValve(valve);
 			}
-		});
-		context.addApplicationEventListener(new ServletRequestListener() {
-
-			@Override
-			public void requestDestroyed(ServletRequestEvent event) {
-				if (event.getServletRequest().getAttribute(HANDLE) instanceof Handle handle) {
-					handle.destroyed = true;
-					handle.endIfDue();
-				}
-			}
-
 		});
 	}
 
@@ -122,6 +109,11 @@ final class TomcatExchange extends NativeExchange {
 	@Override
 	public void resume() {
 		this.own.getResponse().setSuspended(false);
+	}
+
+	@Override
+	public long declaredLength() {
+		return this.own.getResponse().getCoyoteResponse().getContentLengthLong();
 	}
 
 	@Override
@@ -213,6 +205,8 @@ final class TomcatExchange extends NativeExchange {
 
 		private volatile boolean inHost;
 
+		private volatile boolean watched;
+
 		private volatile boolean destroyed;
 
 		Handle(Request request) {
@@ -257,8 +251,23 @@ final class TomcatExchange extends NativeExchange {
 			}
 			finally {
 				handle.inHost = false;
-				handle.endIfDue();
+				watchForEnd(request, handle);
 			}
+		}
+
+		/** A listener of the context would slow down every change of an attribute. */
+		private static void watchForEnd(Request request, Handle handle) {
+			if (request.isAsync() && !handle.watched) {
+				handle.watched = true;
+				request.getAsyncContextInternal().addListener(new CompletionListener(() -> {
+					handle.destroyed = true;
+					handle.endIfDue();
+				}));
+			}
+			if (!request.isAsync()) {
+				handle.destroyed = true;
+			}
+			handle.endIfDue();
 		}
 
 	}

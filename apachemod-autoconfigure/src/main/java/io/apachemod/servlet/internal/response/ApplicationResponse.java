@@ -52,6 +52,18 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		return this.error;
 	}
 
+	/** Goes on with the status and the headers that the container has been given. */
+	void takeOverFromContainer(boolean outputTaken) {
+		long length = this.server.declaredLength();
+		this.server.response().setContentLengthLong(-1);
+		this.cycle.request().status(this.server.response().getStatus());
+		this.cycle.endHandlerHeaders();
+		this.containerHeaders.collect();
+		copyContentType();
+		setContentLengthLong(length);
+		this.outputTaken = outputTaken && !this.server.isOutputReset();
+	}
+
 	/** Returns the response for the servlet, over the wrappers of the web filters. */
 	public HttpServletResponse forHandler(HttpServletResponse wrapped) {
 		handlerReached();

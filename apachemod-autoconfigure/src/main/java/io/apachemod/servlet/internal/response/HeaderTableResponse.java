@@ -314,7 +314,11 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	public synchronized Collection<String> getHeaders(String name) {
 		List<String> values = new ArrayList<>(this.headers.getOrEmpty(name));
 		if (values.isEmpty() || name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)) {
-			super.getHeaders(name).stream().filter((value) -> !values.contains(value)).forEach(values::add);
+			for (String value : super.getHeaders(name)) {
+				if (!values.contains(value)) {
+					values.add(value);
+				}
+			}
 		}
 		return values;
 	}

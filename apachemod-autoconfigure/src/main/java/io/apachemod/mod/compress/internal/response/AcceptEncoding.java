@@ -74,6 +74,9 @@ final class AcceptEncoding {
 
 	/** Returns all codings that could be {@link #choose chosen}, the best first. */
 	<C> List<C> rank(List<C> offered, Function<C, String> name) {
+		if (this.weights.isEmpty()) {
+			return List.of();
+		}
 		List<C> rest = new ArrayList<>(offered);
 		List<C> ranked = new ArrayList<>(rest.size());
 		for (C best = choose(rest, name); best != null; best = choose(rest, name)) {

@@ -34,7 +34,7 @@ public final class CodingNegotiation {
 	static final Map<String, String> CODING_BY_FILTER = Map.of("DEFLATE", "gzip", "BROTLI_COMPRESS", "br",
 			"ZSTD_COMPRESS", "zstd");
 
-	private static final Function<Config, MediaTypePatterns> AUTO_TYPES = CodingNegotiation::autoTypes;
+	static final Function<Config, MediaTypePatterns> AUTO_TYPES = CodingNegotiation::autoTypes;
 
 	private final CodingRegistry codings;
 

@@ -33,7 +33,7 @@ public final class ETagTranslation {
 	/** The response's tag, before any coding has marked it. */
 	private static final PoolKey<String> UNMARKED = PoolKey.of("entity tag of the handler");
 
-	private static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MATCH,
+	static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MATCH,
 			HttpHeaders.IF_RANGE);
 
 	private final Map<String, String> codingBySuffix = new LinkedHashMap<>();
