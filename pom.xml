@@ -101,7 +101,7 @@
 				<artifactId>maven-surefire-plugin</artifactId>
 				<configuration>
 					<!-- BlockHound needs the first two -->
-					<argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:TieredStopAtLevel=1 -Xmx768m</argLine>
+					<argLine>-XX:+AllowRedefinitionToAddDeleteMethods -Djdk.attach.allowAttachSelf=true -XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xmx768m</argLine>
 					<!-- The JVM takes the encoding of file names from the locale -->
 					<environmentVariables>
 						<LC_ALL>C.UTF-8</LC_ALL>

@@ -42,6 +42,7 @@ class HungLookupTests {
 		List<Socket> waiting = new ArrayList<>();
 		try (Upstream upstream = new Upstream();
 				ChildServer server = ChildServer.start(App.class, """
+						server.shutdown: immediate
 						apachemod:
 						  document-root: '%s'
 						  proxy.pass: ["/named http://hung.invalid", "/other %s/other"]
