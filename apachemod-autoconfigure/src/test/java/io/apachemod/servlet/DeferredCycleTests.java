@@ -48,10 +48,11 @@ class DeferredCycleTests {
 			"Accept-Encoding: gzip, identity;q=0");
 
 	static final List<String> TARGETS = Stream.concat(ResponseHabitsTests.HABITS.stream(),
-			Stream.of("trailers", "redirect", "gone/x", "missing", "record", "again", "failing", "early",
-					"whole?type=image/png", "whole?status=404", "whole?header=ETag:%22a%22", "whole?header=Vary:Origin",
-					"whole?header=Cache-Control:no-transform", "whole?header=Set-Cookie:a=b",
-					"whole?header=Content-Encoding:other", "whole?locale=de", "whole?session=true"))
+			Stream.of("trailers", "redirect", "gone/x", "missing", "record", "again", "failing", "unsatisfiable",
+					"early", "whole?type=image/png", "whole?status=404", "whole?header=ETag:%22a%22",
+					"whole?header=Vary:Origin", "whole?header=Cache-Control:no-transform",
+					"whole?header=Set-Cookie:a=b", "whole?header=Content-Encoding:other", "whole?locale=de",
+					"whole?session=true"))
 		.toList();
 
 	@RegisterExtension
@@ -96,6 +97,18 @@ class DeferredCycleTests {
 		Eventually.holds(() -> assertThat(app.hadCycle).containsEntry("header=X-Mark:1", false));
 		deferring.on(this.stack).get("/whole?header=X-Mark:2", "X-Length: 256", "Accept-Encoding: gzip");
 		Eventually.holds(() -> assertThat(app.hadCycle).containsEntry("header=X-Mark:2", true));
+	}
+
+	@Test
+	void errorKeepsTheHandlersHeaders() {
+		assertThat(deferring.on(this.stack).get("/unsatisfiable").header("Accept-Ranges")).isEqualTo("bytes");
+	}
+
+	@Test
+	void exceptionAfterMoreThanABufferGetsTheErrorPage() {
+		Reply reply = deferring.on(this.stack).get("/failing-late");
+		assertThat(reply.status()).isEqualTo(500);
+		assertThat(reply.text()).contains("Internal Server Error");
 	}
 
 	@RestController
@@ -158,6 +171,22 @@ class DeferredCycleTests {
 		@GetMapping("/attribute")
 		String attribute(HttpServletRequest request) {
 			return String.valueOf(request.getAttribute("left"));
+		}
+
+		@GetMapping("/unsatisfiable")
+		void unsatisfiable(HttpServletResponse response) throws IOException {
+			response.setHeader("Content-Range", "bytes */5");
+			response.setHeader("Accept-Ranges", "bytes");
+			response.setHeader("Cache-Control", "max-age=5");
+			response.setDateHeader("Last-Modified", 0);
+			response.sendError(416);
+		}
+
+		@GetMapping("/failing-late")
+		void failingLate(HttpServletResponse response) throws IOException {
+			response.setContentType("text/plain");
+			response.getWriter().print(HabitsApp.text(40_000));
+			throw new IllegalStateException("As asked");
 		}
 
 		@GetMapping("/failing")

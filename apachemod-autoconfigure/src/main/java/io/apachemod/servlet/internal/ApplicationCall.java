@@ -218,6 +218,10 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 				return;
 			}
 		}
+		// Spring MVC does this itself, but not for a response that looks committed
+		if (thrown != null && this.response.isCommitted() && !isCommitted() && this.transport.isOpen()) {
+			this.failure.dropContentType();
+		}
 		body.abandon();
 		this.state = this.failure.answer(thrown, own, error, this.bodyFiltered) ? State.DONE : State.LEFT_TO_CONTAINER;
 	}

@@ -93,8 +93,7 @@ final class ApplicationFailure {
 			// Spring MVC takes this for a client that has left: it keeps the type, and
 			// would write no error page
 			this.transport.server.request().removeAttribute(WebAsyncUtils.WEB_ASYNC_MANAGER_ATTRIBUTE);
-			this.transport.responseHeaders().remove(HttpHeaders.CONTENT_TYPE);
-			this.transport.server.response().setContentType(null);
+			dropContentType();
 		}
 		ResponseStatusException refusal = (own != null || bodyFiltered) ? refusalIn(cause) : null;
 		if (refusal != null) {
@@ -102,6 +101,12 @@ final class ApplicationFailure {
 			return answer(refusal.getStatusCode().value(), refusal.getReason(), null);
 		}
 		return answer(this.transport.server.statusOf(cause), null, cause);
+	}
+
+	/** Boot's error page would have to be of that type, and so be empty. */
+	void dropContentType() {
+		this.transport.responseHeaders().remove(HttpHeaders.CONTENT_TYPE);
+		this.transport.server.response().setContentType(null);
 	}
 
 	private static @Nullable ResponseStatusException refusalIn(Throwable ex) {

@@ -57,7 +57,7 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		long length = this.server.declaredLength();
 		this.server.response().setContentLengthLong(-1);
 		this.cycle.request().status(this.server.response().getStatus());
-		this.cycle.endHandlerHeaders();
+		// With no cache, it matters only to an error page whose they are
 		this.containerHeaders.collect();
 		copyContentType();
 		setContentLengthLong(length);
