@@ -20,6 +20,7 @@ import io.apachemod.servlet.internal.FallbackServlet;
 import io.apachemod.servlet.internal.InnerStage;
 import io.apachemod.servlet.internal.OuterStage;
 import io.apachemod.servlet.internal.TrailingFlushAdvice;
+import io.apachemod.servlet.internal.container.JettyScheme;
 
 /** Puts the two stages in place in a servlet application. */
 @Configuration(proxyBeanMethods = false)
@@ -56,6 +57,20 @@ class ServletConfiguration {
 
 		FirstRegistration(OuterStage filter) {
 			super(filter);
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(
+			name = { "org.eclipse.jetty.server.Server", "org.springframework.boot.jetty.JettyServerCustomizer" })
+	@ConditionalOnApachemod
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	static class JettyConfiguration {
+
+		@Bean
+		JettyScheme apachemodJettyScheme() {
+			return new JettyScheme();
 		}
 
 	}
