@@ -74,6 +74,15 @@ class TrailerTests {
 		}
 	}
 
+	@Test
+	void trailersDoNotOvertakeABodyOfSeveralFramesThatLeavesWithTheHeaders() {
+		for (String body : List.of("/plain/mono", "/plain/declared")) {
+			Reply reply = servers.on(Wire.HTTP_2_TLS).get(body + "?size=20000&trailers=announced");
+			assertThat(reply.text()).isEqualTo(Bodies.text(20_000));
+			assertThat(reply.trailer("X-Sum")).isEqualTo("42");
+		}
+	}
+
 	@ParameterizedTest
 	@CsvSource({ "HTTP_1_1,", "HTTP_2_TLS,42" })
 	void lengthOfTheApplicationStays(Wire wire, String trailer) {

@@ -64,6 +64,9 @@ class ResponseHabitsTests {
 				RewriteEngine On
 				RewriteRule ^/to/(.*) /$1 [PT]
 				Header always set X-Rule kept
+				<If "%{HTTP:Accept-Encoding} == 'br'">
+				SetOutputFilter BROTLI_COMPRESS
+				</If>
 				AddOutputFilterByType DEFLATE text/plain text/event-stream
 				<If "-n %{HTTP:X-Shout}">
 				SetOutputFilter SHOUT
@@ -114,6 +117,16 @@ class ResponseHabitsTests {
 		Reply reply = server.call("HEAD", "/to/" + habit, GZIP, SHOUT, "X-Length: 70000").send();
 		assertThat(reply.status()).isEqualTo(200);
 		assertThat(reply.bytes()).isEmpty();
+	}
+
+	/** Encoded in one go, it is a little more than HTTP/2's first window. */
+	@Test
+	void nonBlockingBodyEndsThoughItsLastBytesWaitForTheClient() {
+		for (int i = 0; i < 3; i++) {
+			Reply reply = server.get("/nonblocking", "Accept-Encoding: br", "X-Length: 300000");
+			assertText(reply, 200, HabitsApp.text(300_000));
+			assertThat(reply.bytes().length).isBetween(65_536, 65_536 + 8192);
+		}
 	}
 
 	@Test

@@ -41,6 +41,8 @@ public final class ResponseSender {
 
 	private boolean hasData;
 
+	private boolean headersDue;
+
 	private volatile @Nullable Pending pending;
 
 	private final Lock lock = new ReentrantLock();
@@ -97,6 +99,7 @@ public final class ResponseSender {
 		}
 		ServletOutputStream out = open(status);
 		boolean ends = brigade.hasEos();
+		sendHeadersIfDue(out);
 		while (!brigade.isEmpty()) {
 			writePiece(brigade, out);
 		}
@@ -115,9 +118,21 @@ public final class ResponseSender {
 			this.headers.apply(status);
 			this.hasLength = this.server.response().containsHeader(HttpHeaders.CONTENT_LENGTH) || status == 204
 					|| status == 304;
+			this.headersDue = this.server.response().getTrailerFields() != null;
 			this.out = this.server.response().getOutputStream();
 		}
 		return this.out;
+	}
+
+	/**
+	 * Given all of a response at once, Jetty's HTTP/2 sends the trailers behind the first
+	 * frame of the body, and so cuts it short.
+	 */
+	private void sendHeadersIfDue(ServletOutputStream out) throws IOException {
+		if (this.headersDue) {
+			this.headersDue = false;
+			out.flush();
+		}
 	}
 
 	private void writePiece(Brigade brigade, ServletOutputStream out) throws IOException {
@@ -168,7 +183,10 @@ public final class ResponseSender {
 	private boolean writeWhileReady(Pending work) throws IOException {
 		ServletOutputStream out = open(work.status);
 		while (out.isReady()) {
-			if (!work.brigade.isEmpty()) {
+			if (this.headersDue) {
+				sendHeadersIfDue(out);
+			}
+			else if (!work.brigade.isEmpty()) {
 				writePiece(work.brigade, out);
 			}
 			else if (work.flushes) {
@@ -207,13 +225,16 @@ public final class ResponseSender {
 
 		private final MonoSink<Void> sink;
 
-		private boolean flushes;
+		/**
+		 * Even at the end: Tomcat's HTTP/2 never sends what has to wait for the client's
+		 * window once the request is complete.
+		 */
+		private boolean flushes = true;
 
 		Pending(Brigade brigade, int status, MonoSink<Void> sink) {
 			this.brigade = brigade;
 			this.status = status;
 			this.sink = sink;
-			this.flushes = !brigade.hasEos();
 		}
 
 	}
