@@ -114,6 +114,14 @@ class RequestBodyTests {
 		assertThat(compressed("PUT", path + "?a=0", "a=1", FORM, HOP).text()).isEqualTo("PUT [0, 1]");
 	}
 
+	@ParameterizedTest
+	@ValueSource(strings = { "a=%zz", "a=1%", "a=%C3%28" })
+	void malformedFormIsRefusedThoughItIsCompressed(String form) {
+		assertThat(compressed("POST", "/form", form, FORM).status())
+			.isEqualTo(uncompressed("/form", form, FORM).status())
+			.isEqualTo(400);
+	}
+
 	@Test
 	void webFiltersReadACompressedForm() {
 		assertThat(compressed("POST", "/to/guarded/form", "_csrf=right&_method=delete&a=1", FORM, TOKEN).text())

@@ -1,6 +1,7 @@
 package io.apachemod.test;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.security.Principal;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -44,6 +45,7 @@ import org.springframework.test.context.TestPropertySource;
 import org.springframework.test.web.servlet.MockMvc;
 import org.springframework.test.web.servlet.MvcResult;
 import org.springframework.test.web.servlet.assertj.MockMvcTester;
+import org.springframework.test.web.servlet.assertj.MvcTestResult;
 import org.springframework.test.web.servlet.client.RestTestClient;
 import org.springframework.test.web.servlet.request.RequestPostProcessor;
 import org.springframework.test.web.servlet.setup.ConfigurableMockMvcBuilder;
@@ -122,6 +124,7 @@ class MockMvcTests {
 			"apachemod.cache.enable[0]=mem /counted", "apachemod.redirect[0]=/old /page",
 			"apachemod.rewrite.rule[0]=^/renamed(/.*) $1 [PT]", "apachemod.rewrite.rule[1]=^/asked /fields?a=rule [PT]",
 			"apachemod.error-document[0]=410 /path", "apachemod.header[0]=always set X-Always yes",
+			"apachemod.locations[1].path=/fields", "apachemod.locations[1].filters.input[0]=DEFLATE",
 			"apachemod.locations[0].path=/closed", "apachemod.locations[0].require[0]=all denied" })
 	abstract static class ThroughTheEngine {
 
@@ -228,6 +231,23 @@ class MockMvcTests {
 				.hasBodyTextEqualTo("3");
 			assertThat(this.tester.get().uri("/shop/api/renamed/path").contextPath("/shop/api"))
 				.hasBodyTextEqualTo("/shop/api/path");
+		}
+
+		@Test
+		void formPassesTheInputFilters() {
+			assertThat(postCompressed("/fields?a=0", "a=%C3%BC+1&b&a=2")).hasBodyTextEqualTo("0,ü 1,2");
+			assertThat(postCompressed("/renamed/fields", "a=1")).hasBodyTextEqualTo("1");
+			assertThat(postCompressed("/fields", "a=%zz")).hasStatus(400);
+		}
+
+		private MvcTestResult postCompressed(String target, String form) {
+			return this.tester.post()
+				.uri(target)
+				.contentType(MediaType.APPLICATION_FORM_URLENCODED)
+				.header("Content-Encoding", "gzip")
+				.content(Coded.encode("gzip", form.getBytes(StandardCharsets.UTF_8)))
+				.with(csrf().asHeader())
+				.exchange();
 		}
 
 		@Test
