@@ -1,6 +1,7 @@
 package io.apachemod.mod.auth;
 
 import java.io.IOException;
+import java.util.Set;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -10,6 +11,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -30,6 +32,10 @@ class AccessTests {
 			    - { path: /other-key, set-env-if: ["X-B . KEY"], require: [env KEY] }
 			""";
 
+	/** It refuses these before any filter. */
+	private static final Set<String> AMBIGUOUS_TO_JETTY = Set.of("//office//me", "/open/%2e%2e/office/me",
+			"/open/..;a/office/me", "/;a/office/me");
+
 	@RegisterExtension
 	static final TestServers servers = new TestServers(SETTINGS, GuardedApp.class);
 
@@ -41,6 +47,10 @@ class AccessTests {
 			"/rewritten/me", "/open/redirect", "/open/include", "/office/leaves" })
 	void deniedControllerStaysDeniedThroughAWarmCache(String target) throws IOException {
 		String request = "GET " + target + " HTTP/1.1\r\nHost: a\r\nX-Target: /office/me\r\nConnection: close\r\n";
+		if (WebStack.current() == WebStack.JETTY && AMBIGUOUS_TO_JETTY.contains(target)) {
+			assertThat(this.server.raw(request + "\r\n")).startsWith("HTTP/1.1 400").doesNotContain("nobody");
+			return;
+		}
 		assertThat(this.server.raw(request + "X-Badge: 1\r\n\r\n")).startsWith("HTTP/1.1 200").contains("nobody");
 		assertThat(this.server.raw(request + "\r\n")).startsWith("HTTP/1.1 403").doesNotContain("nobody");
 	}

@@ -105,7 +105,8 @@ class ListingTests {
 	@Test
 	void headHasNoBody() {
 		Reply reply = server.call("HEAD", "/plain/").send();
-		assertThat(reply.header("Content-Type")).isEqualTo("text/html; charset=utf-8");
+		// Jetty has its own spelling of the types that it knows
+		assertThat(reply.header("Content-Type")).isEqualToIgnoringWhitespace("text/html; charset=utf-8");
 		assertThat(reply.bytes()).isEmpty();
 	}
 
