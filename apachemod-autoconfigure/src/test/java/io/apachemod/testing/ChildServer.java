@@ -13,6 +13,13 @@ import java.util.stream.Stream;
 /** An application in a JVM of its own, with little memory, that stops by itself. */
 public final class ChildServer implements AutoCloseable {
 
+	/**
+	 * Java 17 collects no garbage while an encoder's native call holds an array, and
+	 * after two tries says that the heap is full, however little of it is alive.
+	 */
+	private static final List<String> WAIT_FOR_NATIVE_CALLS = List.of("-XX:+IgnoreUnrecognizedVMOptions",
+			"-XX:+UnlockDiagnosticVMOptions", "-XX:GCLockerRetryAllocationCount=100");
+
 	private final Daemon daemon;
 
 	private ChildServer(Daemon daemon) {
@@ -28,7 +35,8 @@ public final class ChildServer implements AutoCloseable {
 		Path settings = Bodies.file(".yml", yaml.getBytes(StandardCharsets.UTF_8));
 		return new ChildServer(Daemon.start((port) -> Stream
 			.of(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx96m",
-					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), List.of(options),
+					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), WAIT_FOR_NATIVE_CALLS,
+					List.of(options),
 					List.of("-cp", System.getProperty("java.class.path"), main.getName(), "--server.address=127.0.0.1",
 							"--server.port=" + port, "--spring.config.additional-location=file:" + settings,
 							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)),
