@@ -1,8 +1,8 @@
 package io.apachemod.servlet.internal.container;
 
-import java.lang.reflect.Field;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 
 import org.apache.coyote.AbstractProcessor;
@@ -12,8 +12,6 @@ import org.apache.tomcat.util.net.SocketEvent;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.util.ReflectionUtils;
-
 import io.apachemod.engine.internal.transport.ConnectionState;
 
 /**
@@ -22,11 +20,11 @@ import io.apachemod.engine.internal.transport.ConnectionState;
  */
 final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 
-	private static final Field PROCESSOR = field(Request.class, "hook");
+	private static final VarHandle PROCESSOR = field(Request.class, "hook");
 
-	private static final Field SOCKET = field(AbstractProcessor.class, "socketWrapper");
+	private static final VarHandle SOCKET = field(AbstractProcessor.class, "socketWrapper");
 
-	private static final Field ENDPOINT = field(SocketWrapperBase.class, "endpoint");
+	private static final VarHandle ENDPOINT = field(SocketWrapperBase.class, "endpoint");
 
 	private final Map<SocketWrapperBase<S>, OpenConnection> open = new ConcurrentHashMap<>();
 
@@ -36,10 +34,15 @@ final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 		this.tomcat = tomcat;
 	}
 
-	private static Field field(Class<?> type, String name) {
-		Field field = Objects.requireNonNull(ReflectionUtils.findField(type, name), name);
-		ReflectionUtils.makeAccessible(field);
-		return field;
+	/** Each request reads these, which reflection would make slow. */
+	private static VarHandle field(Class<?> type, String name) {
+		try {
+			return MethodHandles.privateLookupIn(type, MethodHandles.lookup())
+				.unreflectVarHandle(type.getDeclaredField(name));
+		}
+		catch (ReflectiveOperationException ex) {
+			throw new IllegalStateException("This Tomcat has no field " + name + " in " + type.getName(), ex);
+		}
 	}
 
 	/** Returns {@code null} for a request whose connection has closed already. */
@@ -49,14 +52,13 @@ final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 	}
 
 	static @Nullable SocketWrapperBase<?> socketOf(Request request) {
-		return (ReflectionUtils.getField(PROCESSOR, request) instanceof AbstractProcessor processor)
-				? (SocketWrapperBase<?>) ReflectionUtils.getField(SOCKET, processor) : null;
+		return (PROCESSOR.get(request) instanceof AbstractProcessor processor)
+				? (SocketWrapperBase<?>) SOCKET.get(processor) : null;
 	}
 
 	@SuppressWarnings("unchecked")
 	private static <S> ConnectionState of(SocketWrapperBase<S> socket) {
-		AbstractEndpoint<S, ?> endpoint = (AbstractEndpoint<S, ?>) Objects
-			.requireNonNull(ReflectionUtils.getField(ENDPOINT, socket));
+		AbstractEndpoint<S, ?> endpoint = (AbstractEndpoint<S, ?>) ENDPOINT.get(socket);
 		TomcatConnections<S> connections = (endpoint.getHandler() instanceof TomcatConnections<S> joined) ? joined
 				: join(endpoint);
 		OpenConnection connection = connections.open.computeIfAbsent(socket, (first) -> new OpenConnection());
