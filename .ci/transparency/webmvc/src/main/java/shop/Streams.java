@@ -130,7 +130,7 @@ class Streams {
 
 	@GetMapping("/deferred/expiring")
 	DeferredResult<String> expiring(@RequestParam(required = false) String otherwise) {
-		return (otherwise != null) ? new DeferredResult<>(500L, Pages.lines(otherwise)) : new DeferredResult<>(50L);
+		return (otherwise != null) ? new DeferredResult<>(500L, Pages.lines(otherwise)) : new DeferredResult<>(200L);
 	}
 
 	@GetMapping("/future")

@@ -148,7 +148,8 @@ class HabitsApp {
 
 	@GetMapping("/expiring")
 	DeferredResult<String> expiring(@RequestHeader(LENGTH) int length) {
-		return new DeferredResult<>(1L, text(length));
+		// Jetty can lose a time-out that is due at once
+		return new DeferredResult<>(200L, text(length));
 	}
 
 	@GetMapping("/emitter")

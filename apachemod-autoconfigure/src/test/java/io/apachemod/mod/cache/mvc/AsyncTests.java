@@ -316,7 +316,8 @@ class AsyncTests {
 			CountDownLatch gate = this.gate.getAndSet(null);
 			int call = this.pages.calls.incrementAndGet();
 			if ("timeout".equals(failure)) {
-				return new DeferredResult<>(1L);
+				// Jetty can lose a time-out that is due at once
+				return new DeferredResult<>(200L);
 			}
 			DeferredResult<ResponseEntity<String>> result = new DeferredResult<>();
 			new Thread(new FutureTask<>(() -> {
@@ -383,7 +384,7 @@ class AsyncTests {
 		@GetMapping("/half/emitter/*")
 		ResponseBodyEmitter halfEmitter(HttpServletResponse response) throws IOException {
 			this.pages.fresh(response, "max-age=60");
-			ResponseBodyEmitter emitter = new ResponseBodyEmitter(1L);
+			ResponseBodyEmitter emitter = new ResponseBodyEmitter(200L);
 			emitter.send("half");
 			return emitter;
 		}
