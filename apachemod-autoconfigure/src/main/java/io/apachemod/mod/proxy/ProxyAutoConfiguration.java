@@ -16,6 +16,7 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.MapToStorageHook;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.TranslateNameHook;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.
@@ -29,7 +30,8 @@ public final class ProxyAutoConfiguration {
 		return ModuleSettings
 			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS,
 					ProxySettings.PRESERVE_HOST, ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT,
-					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS)
+					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING)
+.checkingWithServer(ProxyPass.RULES, ProxyPass::check)
 			.named("proxy", "proxy_http");
 	}
 

@@ -18,6 +18,7 @@ import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
@@ -26,16 +27,18 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.httpd.PathPrefixes;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * One ProxyPass or ProxyPassMatch line.
  *
+ * @param url as it is written
  * @param target gives the URL, {@code !} for an exclusion, or {@code null} where the line
  * does not apply
  * @param notes what the line's parameters tell the handler
  */
-record ProxyPass(Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
+record ProxyPass(String url, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
 
 	static final Setting<List<ProxyPass>> RULES = Setting
 		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
@@ -73,15 +76,11 @@ record ProxyPass(Function<Request, @Nullable String> target, Map<String, String>
 		Map<String, String> notes = new HashMap<>();
 		words.subList(2, words.size()).forEach((parameter) -> readParameter(parameter, notes, line));
 		if (url.equals(EXCLUDED) && inLocation) {
-			return new ProxyPass((request) -> EXCLUDED, Map.of(), true);
-		}
-		if (!url.equals(EXCLUDED)) {
-			UpstreamUrl.requireWritten(url);
-			ProxyHandover.requireClient();
+			return new ProxyPass(url, (request) -> EXCLUDED, Map.of(), true);
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
+			return new ProxyPass(url, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
 					notes, inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
@@ -89,7 +88,20 @@ record ProxyPass(Function<Request, @Nullable String> target, Map<String, String>
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(byPrefix(prefix, url), notes, inLocation);
+		return new ProxyPass(url, byPrefix(prefix, url), notes, inLocation);
+	}
+
+	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
+	static void check(List<ProxyPass> lines, Config server) {
+		for (ProxyPass line : lines) {
+			if (ApplicationUpstream.covers(server, line.url)) {
+				UpstreamUrl.requireWritten(line.url.replaceFirst("^\\w+", "http"));
+			}
+			else if (!line.url.equals(EXCLUDED)) {
+				UpstreamUrl.requireWritten(line.url);
+				ProxyHandover.requireClient();
+			}
+		}
 	}
 
 	static boolean isPattern(String location) {
