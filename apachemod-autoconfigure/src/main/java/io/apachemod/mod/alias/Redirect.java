@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
@@ -20,6 +21,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * One line of the Redirect family.
@@ -28,7 +30,7 @@ import io.apachemod.request.Request;
  * @param early whether it runs in translate_name; the others wait for fixups, when their
  * sections are known
  */
-record Redirect(int status, Function<Request, @Nullable String> target, boolean early) {
+record Redirect(int status, Function<Request, @Nullable String> target, boolean early, boolean serverWide) {
 
 	static final Setting<List<Redirect>> RULES = Setting.rules("redirect", Redirect::parse)
 		.directive("Redirect", "RedirectMatch", "RedirectTemp", "RedirectPermanent")
@@ -52,7 +54,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		if (!serverWide && words.size() == urls && line.name().equals("Redirect")) {
 			Expression url = Expression.text((urls == 1) ? words.get(0) : "", line);
 			Assert.isTrue(!url.blocks(), "Its expression cannot read files.");
-			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY);
+			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY, false);
 		}
 		Assert.isTrue(words.size() == urls + 1,
 				() -> "Write it as: " + line.name() + " [permanent|temp|seeother|gone|status] path"
@@ -65,7 +67,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		return new Redirect(status, (request) -> {
 			String target = pattern.apply(request.path(), url, (rest) -> escapeRest(rest, request));
 			return (target != null && regex) ? escapePath(target) : target;
-		}, serverWide);
+		}, serverWide, serverWide);
 	}
 
 	/**
@@ -98,8 +100,10 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 	}
 
 	static Outcome run(Request request, boolean early) {
+		// As in httpd, ProxyPass outranks all but the lines of a section
+		boolean proxied = StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX);
 		for (Redirect redirect : request.config().get(RULES)) {
-			String url = (redirect.early || !early) ? redirect.target.apply(request) : null;
+			String url = ((redirect.early || !early) && !(proxied && redirect.serverWide)) ? redirect.target.apply(request) : null;
 			if (url != null) {
 				if (redirect.status / 100 == 3) {
 					Assert.state(URL.matcher(url).matches(), "The target of a Redirect is neither a URL nor a path");

@@ -39,7 +39,7 @@ record ProxyPassReverse(String inner, String outer) {
 		.directive("ProxyPassReverseCookiePath")
 		.help("Paths to replace in the upstream's cookies, each '/internal /public'.");
 
-	private static final Pattern ORIGIN = Pattern.compile("(?i)https?://[^/?#]*");
+	private static final Pattern ORIGIN = Pattern.compile("(?i)(https?|wss?|ajp|balancer)://[^/?#]*");
 
 	private static final Pattern ATTRIBUTE = Pattern.compile("(?i)(;\\s*(path|domain)\\s*=\\s*)([^;\\s]*)");
 
@@ -51,7 +51,7 @@ record ProxyPassReverse(String inner, String outer) {
 		Assert.isTrue(!ProxyPass.isPattern(path) || ORIGIN.matcher(path).lookingAt(),
 				() -> "'" + path + "' is no plain path. Write it as: ProxyPassReverse /path url");
 		Assert.isTrue(url.startsWith("/") || ORIGIN.matcher(url).lookingAt(),
-				() -> "'" + url + "' is neither an http or https URL nor a path. Write the URL of its ProxyPass.");
+				() -> "'" + url + "' is neither a URL nor a path. Write the URL of its ProxyPass.");
 		return new ProxyPassReverse(Escapes.unsafe(url),
 				Escapes.unsafe(PathPrefixes.check(line, path, "Write the path of its ProxyPass.")));
 	}

@@ -1,5 +1,6 @@
 package io.apachemod.mod.rewrite;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -9,20 +10,24 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /** The flag P, which hands a URL to the proxy in the handler's name, as httpd does. */
 final class ProxyFlag {
 
-	private static final Pattern ORIGIN = Pattern.compile("(?i)https?://[^/]+");
+	private static final String SCHEME = "(?:https?|wss?|ajp|balancer)://";
+
+	private static final Pattern ORIGIN = Pattern.compile("(?i)" + SCHEME + "[^/]+");
 
 	/** A whole host, or a start that a map goes on with. */
 	private static final Pattern WRITTEN = Pattern
-		.compile("(?i)https?://([\\w.-]*\\w\\.?(?=/)|[\\w.-]*[a-z0-9]|\\[[0-9a-f:.]+])(:\\d+)?([/?$%].*)?"
-				+ "|(https?://[\\w.:-]*)?\\$\\{.*");
+		.compile("(?i)" + SCHEME + "([\\w.-]*\\w\\.?(?=/)|[\\w.-]*[a-z0-9]|\\[[0-9a-f:.]+])(:\\d+)?([/?$%].*)?"
+				+ "|(" + SCHEME + "[\\w.:-]*)?\\$\\{.*");
 
 	private ProxyFlag() {
 	}
@@ -37,7 +42,18 @@ final class ProxyFlag {
 		Assert.isTrue(WRITTEN.matcher(substitution).matches(),
 				"[P] needs an http or https URL whose host and port are written out or come from a RewriteMap, "
 						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
-		ProxyHandover.requireClient();
+	}
+
+	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
+	static void check(List<RewriteLine> lines, Config server) {
+		for (RewriteLine line : lines) {
+			if (line instanceof RewriteLine.Rule rule && rule.flags().has("P") && rule.substitution() != null) {
+				String start = rule.substitution().fixedStart();
+				if (!ApplicationUpstream.covers(server, start)) {
+					ProxyHandover.requireReachable(start);
+				}
+			}
+		}
 	}
 
 	static Outcome handOver(RuleSetRun run, boolean escapes) {

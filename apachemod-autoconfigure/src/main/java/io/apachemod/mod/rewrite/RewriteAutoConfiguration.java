@@ -29,7 +29,7 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodRewriteSettings(RewriteHooks rewrite) {
 		return ModuleSettings.of(RuleSet.RULES, RuleSet.ENGINE, RuleSet.BASE, RuleSet.OPTIONS, rewrite.maps)
-			.named("rewrite");
+			.checkingWithServer(RuleSet.RULES, ProxyFlag::check).named("rewrite");
 	}
 
 	@Bean

@@ -54,6 +54,12 @@ public final class ApplicationUpstream {
 				&& config.get(SETTING).stream().anyMatch((names) -> List.of(names.split(" ", -1)).contains(name));
 	}
 
+	/** Returns the sentence that tells how to make a URL's upstream the application. */
+	public static String suggestion(String url) {
+		return "If this upstream is the application itself, add " + url.replaceFirst("(?s)(//[^/?$]*).*", "$1")
+				+ " to apachemod.proxy.application.";
+	}
+
 	/** Host and port count, whatever the scheme. A balancer or a worker has only a name. */
 	private static @Nullable String nameOf(String url) {
 		Matcher parts = URL.matcher(url);
