@@ -21,7 +21,10 @@ public enum Scope {
 	LOCATION,
 
 	/** In a section that holds where an expression does. */
-	CONDITION;
+	CONDITION,
+
+	/** In a section for the URLs of upstreams. */
+	PROXY;
 
 	/** Tells whether this scope holds for all requests of a server. */
 	public boolean isServerWide() {

@@ -22,6 +22,14 @@ public interface Server {
 	/** Returns the settings of the server, without those of any location. */
 	Config config();
 
+	/**
+	 * Returns what the server itself and each of its sections set, those that it inherits
+	 * too, for a module that needs all of its lines at start-up.
+	 */
+	default List<? extends Config.Layer> sections() {
+		return config().layers();
+	}
+
 	/** Returns the pool that lasts as long as the configuration. */
 	Pool pool();
 

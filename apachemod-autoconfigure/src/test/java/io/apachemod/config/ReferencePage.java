@@ -26,7 +26,7 @@ final class ReferencePage {
 			|---|---|
 			| Default | What holds where no scope sets the property. Empty means unset |
 			| Values | Both ends of a range are allowed. Sizes and times take units (`8KB`, `1h`); a bare number is bytes or seconds unless the meaning says otherwise. Words, lines and containers are YAML lists, the last two in httpd's spelling |
-			| Scopes | Where it may stand: `server` (the top level), `virtual-host`, `directory`, `files`, `location`, `condition`, or all of them |
+			| Scopes | Where it may stand: `server` (the top level), `virtual-host`, `directory`, `files`, `location`, `condition`, `proxy`, or all of them |
 			| .htaccess | The `AllowOverride` classes, any of which lets the directive stand in an .htaccess file |
 
 			""";

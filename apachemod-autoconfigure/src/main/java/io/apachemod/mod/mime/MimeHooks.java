@@ -29,7 +29,7 @@ final class MimeHooks {
 	static final Setting<String> FORCE_TYPE = Setting.text("force-type", "None")
 		.directive("ForceType")
 		.override(OverrideClass.FILE_INFO)
-		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION)
+		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION, Scope.PROXY)
 		.help("The type of every file here; None to go by extensions.");
 
 	static final Setting<String> HANDLER = Setting.of("set-handler", "None", MimeHooks::requireLocalHandler)

@@ -37,7 +37,7 @@ final class ProxySettings {
 	static final Setting<List<X509Certificate>> AUTHORITIES = Setting
 		.<List<X509Certificate>>value("proxy.ca-certificate-file", List.of(), ProxySettings::certificates)
 		.directive("SSLProxyCACertificateFile")
-		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+		.in(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.PROXY)
 		.help("A PEM file of the authorities that vouch for https upstreams, in place of the JVM's.");
 
 	private static final Setting<Boolean> ANY_SWITCH = Setting.flag("proxy.requests", false);

@@ -25,7 +25,7 @@ import io.apachemod.config.internal.scope.HostDraft;
 public final class ConfReader {
 
 	private static final List<String> SECTIONS = List.of("VirtualHost", "Directory", "DirectoryMatch", "Files",
-			"FilesMatch", "Location", "LocationMatch", "If", "ElseIf", "Else", "Limit", "LimitExcept");
+			"FilesMatch", "Location", "LocationMatch", "Proxy", "ProxyMatch", "If", "ElseIf", "Else", "Limit", "LimitExcept");
 
 	private final Declarations declarations;
 
@@ -106,6 +106,10 @@ public final class ConfReader {
 			read(line.body(), context.in(virtualHost.section), virtualHost);
 			return;
 		}
+		if (line.lowerName().matches("proxy(match)?")) {
+			readProxy(line, context, host);
+			return;
+		}
 		boolean tilde = line.arguments().size() == 2 && line.arguments().get(0).equals("~");
 		boolean regex = tilde || line.lowerName().endsWith("match");
 		Supplier<String> argument = () -> tilde ? line.arguments().get(1) : line.only("\"pattern\"");
@@ -131,6 +135,20 @@ public final class ConfReader {
 			case "limit", "limitexcept" -> context.limitedTo(line.arguments(), line.lowerName().equals("limitexcept"));
 			default -> throw unknown(line);
 		}, host);
+	}
+
+	/** What follows the URL is short for a ProxySet line. */
+	private void readProxy(DirectiveLine line, DirectiveContext context, HostDraft host) {
+		boolean tilde = line.arguments().size() > 1 && line.arguments().get(0).equals("~");
+		List<String> words = line.arguments().subList(tilde ? 1 : 0, line.arguments().size());
+		if (words.isEmpty()) {
+			throw line.invalid("It needs the URL of an upstream, or * for all, as in <Proxy *>.");
+		}
+		DirectiveContext inner = SectionOpener.proxy(context, host, words.get(0), tilde || line.lowerName().endsWith("match"));
+		if (words.size() > 1) {
+			read(List.of(DirectiveLine.of("ProxySet", words.subList(1, words.size()), line.place())), inner, host);
+		}
+		read(line.body(), inner, host);
 	}
 
 	/** Whoever wrote the braces meant a pattern, and would find its paths open. */

@@ -84,6 +84,7 @@ public record DirectiveContext(Source source, Section section, Predicate<HttpMet
 			case FILES -> "in a section for files";
 			case LOCATION -> "in a location";
 			case CONDITION -> "in a condition";
+			case PROXY -> "in a section for upstreams";
 		};
 	}
 

@@ -63,6 +63,26 @@ public final class SectionOpener {
 		return open(context, host.directories, section, absolute, false);
 	}
 
+	/** A plain URL stands for all that start with it, and a wildcard matches slashes too. */
+	public static DirectiveContext proxy(DirectiveContext context, HostDraft host, String url, boolean regex) {
+		context.requireIn(SERVER_WIDE);
+		String text = regex ? url : url.replaceFirst("(?i)^proxy:", "");
+		Section section = new Section(Scope.PROXY, text);
+		// The brackets of an IPv6 address are no wildcard
+		String glob = text.replaceFirst("^(\\w+://)\\[([\\p{XDigit}.]*:[\\p{XDigit}:.]*)]", "$1?$2?");
+		if (regex || Regex.hasWildcards(text.replaceFirst("^\\w+://\\[[\\p{XDigit}.]*:[\\p{XDigit}:.]*]", ""))) {
+			section.pattern = context.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(glob, false, false));
+		}
+		else {
+			section.literal = text;
+		}
+		if (!regex && text.startsWith("/")) {
+			context.skip("<Proxy " + text + "> (it goes by the upstream's URL; for a path, use <Location>)");
+		}
+		host.proxies.add(section);
+		return context.in(section);
+	}
+
 	public static DirectiveContext files(DirectiveContext context, String name, boolean regex) {
 		context.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY));
 		return open(context, context.section().files, new Section(Scope.FILES, context.section().path()), name, regex);

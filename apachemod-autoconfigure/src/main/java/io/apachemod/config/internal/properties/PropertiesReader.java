@@ -19,7 +19,7 @@ import io.apachemod.config.internal.scope.HostDraft;
  */
 public final class PropertiesReader {
 
-	private static final List<String> IN_ANY_SECTION = List.of("locations", "directories", "files", "conditions",
+	private static final List<String> IN_ANY_SECTION = List.of("locations", "directories", "files", "proxies", "conditions",
 			"limits");
 
 	private final Declarations declarations;
@@ -75,6 +75,8 @@ public final class PropertiesReader {
 				(at, key) -> SectionOpener.directory(at, host, key.text(), key.is("match")), "path", "match");
 		readEach(node, "files", context, host, (at, key) -> SectionOpener.files(at, key.text(), key.is("match")),
 				"name", "match");
+		readEach(node, "proxies", context, host,
+				(at, key) -> SectionOpener.proxy(at, host, key.text(), key.is("match")), "url", "match");
 		readEach(node, "locations", context, host,
 				(at, key) -> SectionOpener.location(at, host, key.text(), key.is("match")), "path", "match");
 		readEach(node, "limits", context, host, (at, key) -> at.limitedTo(key.words(), key.is("except")), "methods",

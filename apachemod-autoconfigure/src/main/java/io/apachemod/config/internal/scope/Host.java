@@ -32,6 +32,8 @@ public final class Host {
 
 	private final SectionIndex locations;
 
+	private final List<Section> proxies;
+
 	private final List<Section> sections;
 
 	private final boolean blocks;
@@ -51,13 +53,14 @@ public final class Host {
 			.collect(Collectors.groupingBy((section) -> section.depth,
 					Collectors.collectingAndThen(Collectors.toList(), SectionIndex::new)));
 		this.directoryPatterns = this.directoriesByDepth.getOrDefault(-1, new SectionIndex(List.of()));
-		this.sections = Stream.of(this.config.layers(), directories, locations)
+		this.proxies = drafts.stream().flatMap((draft) -> draft.proxies.stream()).toList();
+		this.sections = Stream.of(this.config.layers(), directories, this.proxies, locations)
 			.flatMap(List::stream)
 			.flatMap(Host::withNested)
 			.toList();
 		this.htaccess = htaccess;
 		this.https = (own.name != null) ? own.https : main.https;
-		this.blocks = anyLayerBlocks(this.config) || locations.stream().anyMatch(Host::blocks);
+		this.blocks = anyLayerBlocks(this.config) || Stream.concat(locations.stream(), this.proxies.stream()).anyMatch(Host::blocks);
 	}
 
 	private static Stream<Section> withNested(Section section) {
@@ -99,6 +102,10 @@ public final class Host {
 		return this.sections.size() > this.config.layers().size();
 	}
 
+	public boolean hasProxies() {
+		return !this.proxies.isEmpty();
+	}
+
 	/** Returns the settings of a path by the locations alone. */
 	public Config byLocations(String path) {
 		return this.locations.applyPrefixes(this.config, path, (name, value) -> {
@@ -115,19 +122,25 @@ public final class Host {
 	}
 
 	/**
-	 * Merges the sections for files, locations and conditions, in that order.
+	 * Merges the sections for files, upstreams, locations and conditions, in that order.
 	 * @param walked what a {@link DirectoryWalk} has merged, if one has run
 	 * @param fileName the name that the walk ended at; where that is no file, the path's
 	 * last segment counts too
+	 * @param upstream the ways to read the URL that the request is passed to, if any
 	 */
 	public Config configFor(@Nullable Config walked, @Nullable String fileName, boolean isFile, String path,
-			Object request, BiConsumer<String, String> captures) {
+			List<String> upstream, Object request, BiConsumer<String, String> captures) {
 		MergedConfig start = (walked != null) ? (MergedConfig) walked : this.config;
 		MergedConfig config = start;
 		for (Section files : start.files) {
 			if (fileName != null && (SectionIndex.matches(files, fileName, captures)
 					|| (!isFile && SectionIndex.matches(files, path.substring(path.lastIndexOf('/') + 1), captures)))) {
 				config = config.with(files);
+			}
+		}
+		for (Section proxy : this.proxies) {
+			if (upstream.stream().anyMatch((url) -> (proxy.literal != null) ? url.startsWith(proxy.literal) : SectionIndex.matches(proxy, url, captures))) {
+				config = config.with(proxy);
 			}
 		}
 		config = this.locations.applyPrefixes(config, path, captures);

@@ -48,6 +48,8 @@ public final class HostDraft {
 
 	public final List<Section> directories = new ArrayList<>();
 
+	public final List<Section> proxies = new ArrayList<>();
+
 	public final List<HostDraft> virtualHosts = new ArrayList<>();
 
 	public HostDraft(Scope scope) {
@@ -55,7 +57,7 @@ public final class HostDraft {
 	}
 
 	boolean hasAccessRules() {
-		return Stream.of(List.of(this.section), this.locations, this.directories)
+		return Stream.of(List.of(this.section), this.locations, this.directories, this.proxies)
 			.flatMap(List::stream)
 			.anyMatch(Section::hasAccessRules);
 	}

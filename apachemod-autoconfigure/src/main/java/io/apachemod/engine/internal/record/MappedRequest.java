@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
@@ -21,10 +22,12 @@ import io.apachemod.config.Config;
 import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.engine.internal.trace.TraceRecorder;
 import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /** The part of a request's record that reads and changes its {@link UrlMapping}. */
 public abstract class MappedRequest extends ReceivedRequest {
@@ -98,12 +101,32 @@ public abstract class MappedRequest extends ReceivedRequest {
 		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
 				: path.substring(path.lastIndexOf('/') + 1);
 		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
-		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, this, now.env::set);
+		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, upstreamUrls(), this, now.env::set);
 		now.moved = false;
 		TraceRecorder trace = traceRecorder();
 		if (trace != null) {
 			trace.matched(this);
 		}
+	}
+
+	/** Tells whether sections for upstreams could hold. */
+	public boolean meetsProxySections() {
+		String handler = this.mapping.handler;
+		return handler != null && virtualHost().hasProxies() && handler.startsWith(ProxyHandover.HANDLER_PREFIX);
+	}
+
+	/**
+	 * Returns the upstream's URL as httpd reads it, decoded and with no query, and as a
+	 * Java upstream does, to which {@code /a;b//c} is {@code /a/c}.
+	 */
+	private List<String> upstreamUrls() {
+		if (!meetsProxySections()) {
+			return List.of();
+		}
+		String url = Objects.requireNonNull(this.mapping.handler).substring(ProxyHandover.HANDLER_PREFIX.length()).split("\\?", 2)[0];
+		int slash = url.indexOf('/', url.indexOf("//") + 2);
+		String plain = (slash < 0) ? url + "/" : url.substring(0, slash) + Escapes.unescape(url.substring(slash).replaceAll(";[^/]*", "")).replaceAll("//+", "/");
+		return List.of(Escapes.unescape(url), plain);
 	}
 
 	@Override

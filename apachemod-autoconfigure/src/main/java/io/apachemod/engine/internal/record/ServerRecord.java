@@ -16,6 +16,11 @@ public record ServerRecord(Host host, boolean isVirtual, Pool pool) implements S
 	}
 
 	@Override
+	public List<Config.Layer> sections() {
+		return this.host.sections();
+	}
+
+	@Override
 	public Config config() {
 		return this.host.config();
 	}
