@@ -121,7 +121,9 @@ class ArchitectureTests {
 	@Test
 	void onlyItsAdapterAndTheProxyNeedNetty() {
 		noClasses().that()
-			.resideOutsideOfPackages("io.apachemod.webflux.internal.netty", "io.apachemod.mod.proxy")
+			.resideOutsideOfPackages("io.apachemod.webflux.internal.netty", "io.apachemod.mod.proxy..")
+			.and()
+			.haveNameNotMatching(".*\\.net\\.ChannelStream.*")
 			.should()
 			.dependOnClassesThat()
 			.resideInAnyPackage("io.netty..", "reactor.netty..")

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
@@ -28,6 +29,7 @@ import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.pool.Pool;
 import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.request.InitialAttributes;
+import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
 
@@ -65,6 +67,8 @@ final class ClientTransport extends ServletTransport {
 	private boolean watchesForEnd;
 
 	private volatile boolean headersLent;
+
+	private volatile boolean upgrading;
 
 	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client,
 			@Nullable FilterChain chain) {
@@ -425,8 +429,25 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public Mono<Void> send(Brigade brigade) {
+		if (this.upgrading && status() == HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
+			return this.sender.sendSwitch();
+		}
 		ApplicationCall call = call();
 		return this.sender.send(brigade, status(), call == null || call.isConcluding());
+	}
+
+	@Override
+	public boolean canUpgrade() {
+		return this.server.canUpgrade();
+	}
+
+	@Override
+	public Mono<Void> upgrade(Mono<Void> head, Function<ByteStream, Mono<Void>> protocol) {
+		this.upgrading = true;
+		return head.then(Mono.defer(() -> this.thread.run(() -> {
+			protocol.apply(this.server.upgrade(connection().pool())).subscribe();
+			return Mono.empty();
+		})));
 	}
 
 	@Override

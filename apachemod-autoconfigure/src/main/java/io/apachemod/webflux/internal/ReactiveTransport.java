@@ -37,6 +37,7 @@ import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
+import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
@@ -347,6 +348,16 @@ final class ReactiveTransport implements Transport {
 	public Mono<Void> abort() {
 		this.server.resetOnClose();
 		return this.sender.breakOff();
+	}
+
+	@Override
+	public boolean canUpgrade() {
+		return this.subrequestSink == null && this.server.hasServer();
+	}
+
+	@Override
+	public Mono<Void> upgrade(Mono<Void> head, Function<ByteStream, Mono<Void>> protocol) {
+		return head.then(Mono.defer(() -> this.server.onEventLoop(() -> this.server.upgrade(protocol))));
 	}
 
 	@Override

@@ -15,6 +15,7 @@ import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
+import io.apachemod.support.internal.net.ByteStream;
 
 /**
  * All that the engine needs from the web server and the application, for one request. An
@@ -105,6 +106,19 @@ public interface Transport {
 	 * that it does not look whole when the connection closes.
 	 */
 	Mono<Void> abort();
+
+	/** Tells whether the server can hand over the connection. */
+	default boolean canUpgrade() {
+		return false;
+	}
+
+	/**
+	 * Hands over the connection, as {@link Upgradable#upgrade} says.
+	 * @param head passes the 101 through the output filters to {@link #send}
+	 */
+	default Mono<Void> upgrade(Mono<Void> head, Function<ByteStream, Mono<Void>> protocol) {
+		return Mono.error(new IllegalStateException("This request has no connection of its own"));
+	}
 
 	// Threads
 

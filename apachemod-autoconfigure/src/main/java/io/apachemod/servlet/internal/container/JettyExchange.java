@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.container.upgrade.JettyByteStream;
+import io.apachemod.support.internal.net.ByteStream;
 
 /** A request and its response as Jetty has them. */
 final class JettyExchange extends NativeExchange {
@@ -213,6 +215,16 @@ final class JettyExchange extends NativeExchange {
 
 			});
 		}
+	}
+
+	@Override
+	public boolean canUpgrade() {
+		return true;
+	}
+
+	@Override
+	public ByteStream upgrade(Pool connection) {
+		return new JettyByteStream(this.own);
 	}
 
 	@Override

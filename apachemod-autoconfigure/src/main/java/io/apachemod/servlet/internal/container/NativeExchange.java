@@ -17,6 +17,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.support.internal.net.ByteStream;
 
 /**
  * One request and its response, as the container has them. The defaults need nothing
@@ -72,6 +73,20 @@ public class NativeExchange {
 	/** Tells whether this may be the handshake of a WebSocket. */
 	public final boolean mayBeUpgraded() {
 		return this.upgradable;
+	}
+
+	/** Tells whether {@link #upgrade} is possible. */
+	public boolean canUpgrade() {
+		return false;
+	}
+
+	/**
+	 * Takes the connection of a 101. The stream begins to move when the request has
+	 * ended.
+	 * @param connection the pool that ends with the connection
+	 */
+	public ByteStream upgrade(Pool connection) {
+		throw new IllegalStateException("There is no container");
 	}
 
 	/** Tells whether the container has answered a handshake by itself. */

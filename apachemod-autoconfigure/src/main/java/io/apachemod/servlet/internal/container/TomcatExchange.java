@@ -22,6 +22,7 @@ import org.apache.catalina.core.StandardContext;
 import org.apache.catalina.valves.ValveBase;
 import org.apache.coyote.ActionCode;
 import org.apache.coyote.BadRequestException;
+import org.apache.coyote.UpgradeToken;
 import org.apache.coyote.http11.Http11InputBuffer;
 import org.apache.tomcat.util.http.InvalidParameterException;
 import org.apache.tomcat.util.net.NioChannel;
@@ -32,6 +33,8 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.container.upgrade.TomcatByteStream;
+import io.apachemod.support.internal.net.ByteStream;
 
 /** A request and its response as Tomcat has them, behind its facades. */
 final class TomcatExchange extends NativeExchange {
@@ -188,6 +191,23 @@ final class TomcatExchange extends NativeExchange {
 			// Tomcat has made it a 500, which the client never got
 			coyote.setStatus(status);
 		}
+	}
+
+	@Override
+	public boolean canUpgrade() {
+		return true;
+	}
+
+	@Override
+	public ByteStream upgrade(Pool connection) {
+		TomcatByteStream stream = new TomcatByteStream();
+		this.own.getCoyoteRequest()
+			.action(ActionCode.UPGRADE, new UpgradeToken(stream, this.own.getContext(), null, "tunnel"));
+		// Tomcat tells a handler nothing where it never began, or the server stops
+		if (connection.ifAlive(() -> connection.onEnd(stream::destroy)) == null) {
+			stream.destroy();
+		}
+		return stream;
 	}
 
 	@Override

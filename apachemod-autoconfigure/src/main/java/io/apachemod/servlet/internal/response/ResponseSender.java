@@ -7,6 +7,7 @@ import java.util.concurrent.locks.ReentrantLock;
 
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
+import jakarta.servlet.http.HttpServletResponse;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
@@ -110,6 +111,16 @@ public final class ResponseSender {
 		if (ends && !this.hasLength && !last) {
 			out.close();
 		}
+	}
+
+	/** Leaves a 101 to the container, which sends it when it gives up the connection. */
+	public Mono<Void> sendSwitch() {
+		this.begun = true;
+		return this.thread.run(() -> {
+			this.server.response().setStatus(HttpServletResponse.SC_SWITCHING_PROTOCOLS);
+			this.headers.lend();
+			return Mono.empty();
+		});
 	}
 
 	private ServletOutputStream open(int status) throws IOException {

@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal.netty;
 
+import java.io.EOFException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.util.function.Consumer;
@@ -7,10 +8,17 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ServerChannel;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.FullHttpResponse;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpVersion;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 import reactor.netty.http.server.HttpServerRequest;
 import reactor.netty.http.server.HttpServerResponse;
@@ -25,6 +33,8 @@ import io.apachemod.bucket.internal.Step;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.hook.Outcome;
+import io.apachemod.support.internal.net.ByteStream;
+import io.apachemod.support.internal.net.ChannelStream;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
 
@@ -186,6 +196,27 @@ public final class NettyExchange implements NativeExchange {
 	@Override
 	public void flush() {
 		this.channel.flush();
+	}
+
+	/**
+	 * Reactor Netty can upgrade only to its own WebSockets. The request lasts until the
+	 * channel has closed, so that it never looks for a next one.
+	 */
+	@Override
+	@SuppressWarnings("FutureReturnValueIgnored")
+	public Mono<Void> upgrade(Function<ByteStream, Mono<Void>> protocol) {
+		ChannelHandlerContext codec = this.channel.pipeline().context(HttpServerCodec.class);
+		if (codec == null || !this.channel.isActive()) {
+			return Mono.error(new EOFException("The client has left"));
+		}
+		FullHttpResponse head = new DefaultFullHttpResponse(HttpVersion.HTTP_1_1,
+				HttpResponseStatus.SWITCHING_PROTOCOLS);
+		head.headers().set(((HttpServerResponse) this.request).responseHeaders());
+		Sinks.Empty<Void> closed = Sinks.empty();
+		this.channel.closeFuture().addListener((future) -> closed.tryEmitEmpty());
+		// On its own, since the request's end must not drop bytes that are on their way
+		protocol.apply(ChannelStream.ofServer(codec, head)).subscribe();
+		return closed.asMono();
 	}
 
 	@Override

@@ -14,6 +14,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import io.apachemod.config.internal.files.FileSnapshot;
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.hook.Outcome;
+import io.apachemod.support.internal.net.ByteStream;
 
 /**
  * What a web server can tell or do beyond Spring's request and response. Each default is
@@ -95,6 +96,11 @@ public interface NativeExchange {
 	/** Lets the headers share a packet with the file that follows them. */
 	default Mono<Void> corked(Mono<Void> sendFile) {
 		return sendFile;
+	}
+
+	/** Sends the head of a 101, and lends the connection to another protocol. */
+	default Mono<Void> upgrade(Function<ByteStream, Mono<Void>> protocol) {
+		return Mono.error(new IllegalStateException("There is no server"));
 	}
 
 	/** Sends what has been written of a stream. */
