@@ -3,6 +3,7 @@ package io.apachemod.autoconfigure;
 import jakarta.servlet.DispatcherType;
 
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
@@ -16,11 +17,14 @@ import org.springframework.web.servlet.DispatcherServlet;
 import org.springframework.web.servlet.handler.MappedInterceptor;
 
 import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.engine.internal.Engine;
 import io.apachemod.servlet.internal.FallbackServlet;
 import io.apachemod.servlet.internal.InnerStage;
 import io.apachemod.servlet.internal.OuterStage;
 import io.apachemod.servlet.internal.TrailingFlushAdvice;
 import io.apachemod.servlet.internal.container.JettyScheme;
+import io.apachemod.servlet.internal.container.JettyWholePaths;
+import io.apachemod.servlet.internal.container.TomcatWholePaths;
 
 /** Puts the two stages in place in a servlet application. */
 @Configuration(proxyBeanMethods = false)
@@ -71,6 +75,25 @@ class ServletConfiguration {
 		@Bean
 		JettyScheme apachemodJettyScheme() {
 			return new JettyScheme();
+		}
+
+		@Bean
+		JettyWholePaths apachemodJettyWholePaths(ObjectProvider<Engine> engine) {
+			return new JettyWholePaths(Engine.isFront(engine));
+		}
+
+	}
+
+	@Configuration(proxyBeanMethods = false)
+	@ConditionalOnClass(name = { "org.apache.catalina.startup.Tomcat",
+			"org.springframework.boot.tomcat.servlet.TomcatServletWebServerFactory" })
+	@ConditionalOnApachemod
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	static class TomcatConfiguration {
+
+		@Bean
+		TomcatWholePaths apachemodTomcatWholePaths(ObjectProvider<Engine> engine) {
+			return new TomcatWholePaths(Engine.isFront(engine));
 		}
 
 	}

@@ -36,6 +36,7 @@ import io.apachemod.webflux.internal.ObservationHandover;
 import io.apachemod.webflux.internal.OuterStage;
 import io.apachemod.webflux.internal.PrincipalWebFilter;
 import io.apachemod.webflux.internal.RequestArgumentResolver;
+import io.apachemod.webflux.internal.WholePaths;
 import io.apachemod.webflux.internal.codec.BrigadeMessageReader;
 import io.apachemod.webflux.internal.codec.BrigadeMessageWriter;
 import io.apachemod.webflux.internal.netty.ConnectionStage;
@@ -56,6 +57,11 @@ class WebFluxConfiguration {
 			ManagementPort management, ObservationHandover observations, ObjectProvider<NativeExchange.Finder> server) {
 		return new OuterStage(engine, forwardedHeaders.getIfAvailable(), management, observations,
 				server.getIfAvailable(() -> NativeExchange.Finder.NONE));
+	}
+
+	@Bean
+	static WholePaths apachemodWholePaths(Environment environment, ObjectProvider<Engine> engine) {
+		return new WholePaths(environment, Engine.isFront(engine));
 	}
 
 	@Bean

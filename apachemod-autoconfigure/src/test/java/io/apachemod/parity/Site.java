@@ -26,7 +26,7 @@ import io.apachemod.testing.TestServer;
 /** The files, rules and requests that httpd and apachemod are both given. */
 final class Site {
 
-	private static final FileTime MODIFIED = FileTime.from(Instant.ofEpochSecond(1_600_000_000));
+	static final FileTime MODIFIED = FileTime.from(Instant.ofEpochSecond(1_600_000_000));
 
 	private Site() {
 	}

@@ -7,7 +7,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -52,6 +54,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.AlwaysOnModule;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /** What all requests share: the configuration, the hooks and the filter definitions. */
 public final class Engine implements Reloader, SmartInitializingSingleton, AutoCloseable {
@@ -219,6 +222,18 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 	public boolean hasSettings() {
 		LoadedConfiguration configuration = this.configuration;
 		return configuration != null && configuration.hasSettings();
+	}
+
+	/** Tells whether the configuration stands in front of the application. */
+	public boolean isFront() {
+		LoadedConfiguration configuration = this.configuration;
+		return configuration != null && ApplicationUpstream.isFront(configuration.mainConfig());
+	}
+
+	/** Asks that of an engine which is not made yet when the web server is. */
+	public static BooleanSupplier isFront(ObjectProvider<Engine> engines) {
+		Supplier<Engine> engine = SingletonSupplier.of(engines::getObject);
+		return () -> engine.get().isFront();
 	}
 
 	long requestsInFlight() {

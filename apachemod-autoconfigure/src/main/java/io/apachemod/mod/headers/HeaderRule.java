@@ -24,14 +24,16 @@ import io.apachemod.expr.Expression;
 import io.apachemod.expr.RuleCondition;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ForcedHeaders;
 
 /**
  * One Header or RequestHeader line.
  *
  * @param fixedValue the value as it is sent, where it is the same for every request
+ * @param forces whether it gives a request header a value
  */
 record HeaderRule(boolean always, Action action, String name, @Nullable Regex pattern, Function<Request, String> value,
-		@Nullable String fixedValue, RuleCondition condition, Stage stage, boolean blocks) {
+		@Nullable String fixedValue, RuleCondition condition, Stage stage, boolean blocks, boolean forces) {
 
 	/** What the cache and compression go by, so rules for these run before them. */
 	private static final Pattern ABOUT_CONTENT = Pattern
@@ -67,7 +69,7 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 		return new HeaderRule(always, action, name, pattern,
 				(expression != null) ? expression::evaluate : HeaderFormat.compile(text, clock),
 				(expression == null && HeaderFormat.isPlain(text)) ? Table.toWire(text) : null, condition, stage,
-				condition.blocks() || (expression != null && expression.blocks()));
+				condition.blocks() || (expression != null && expression.blocks()), !response && action.operands == 1);
 	}
 
 	void apply(Request request, Table headers) {
@@ -77,6 +79,9 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 		String value = (this.fixedValue != null) ? this.fixedValue : Table.toWire(this.value.apply(request));
 		List<String> present = (this.action == Action.SET || this.action == Action.ADD) ? List.of()
 				: new ArrayList<>(headers.getOrEmpty(this.name));
+		if (this.forces && (this.action == Action.SET || !headers.containsHeader(this.name))) {
+			ForcedHeaders.add(request, this.name);
+		}
 		switch (this.action) {
 			case SET -> headers.set(this.name, value);
 			case ADD -> headers.add(this.name, value);

@@ -4,6 +4,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.core.annotation.Order;
 import org.springframework.http.client.ReactorResourceFactory;
 
@@ -23,6 +24,7 @@ import io.apachemod.support.internal.request.ApplicationUpstream;
  */
 @AutoConfiguration
 @ConditionalOnApachemod
+@Import(ApplicationUpstreamConfiguration.class)
 public final class ProxyAutoConfiguration {
 
 	@Bean

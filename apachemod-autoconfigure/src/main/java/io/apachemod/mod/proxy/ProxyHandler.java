@@ -45,7 +45,7 @@ final class ProxyHandler implements HandlerHook {
 	@Override
 	public Outcome handle(Request request) {
 		String url = ProxyMapping.url(request);
-		if (url == null || !ProxyMapping.holds(request)) {
+		if (url == null || ApplicationMapping.holdsFor(request) || !ProxyMapping.holds(request)) {
 			return Outcome.DECLINED;
 		}
 		// A hook may name this handler where no setting does
@@ -61,8 +61,20 @@ final class ProxyHandler implements HandlerHook {
 				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL"));
 			return Outcome.status(502);
 		}
+		UpstreamUrl target = spell(request, written);
+		Outcome refusal = judge(request, target);
+		return (refusal != Outcome.DECLINED) ? refusal
+				: Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target).run(client)));
+	}
+
+	/** Returns a URL as the upstream is to get it. */
+	static UpstreamUrl spell(Request request, UpstreamUrl written) {
+		return request.notes().containsHeader(ProxyHandover.NO_CANON) ? written : written.canonical();
+	}
+
+	/** Refuses a URL that an upstream could read as another place. */
+	static Outcome judge(Request request, UpstreamUrl target) {
 		boolean noCanon = request.notes().containsHeader(ProxyHandover.NO_CANON);
-		UpstreamUrl target = noCanon ? written : written.canonical();
 		if (target.leadsUp()) {
 			return Outcome.status(403);
 		}
@@ -70,7 +82,7 @@ final class ProxyHandler implements HandlerHook {
 		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F")) {
 			return Outcome.status(404);
 		}
-		return Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target).run(client)));
+		return Outcome.DECLINED;
 	}
 
 	/** Making a client reads files, and is not worth it where nothing is proxied. */

@@ -41,7 +41,7 @@ final class ProxyHeaders {
 		}
 	}
 
-	private static String authority(Request request) {
+	static String authority(Request request) {
 		return request.host()
 				+ ((request.port() == (request.scheme().equals("https") ? 443 : 80)) ? "" : ":" + request.port());
 	}
@@ -62,15 +62,19 @@ final class ProxyHeaders {
 			headers.set(HttpHeaders.HOST, target.authority());
 		}
 		if (request.config().get(ProxySettings.ADD_HEADERS)) {
+			addForwarded(request, headers);
+			headers.set(PROTO, Objects.requireNonNullElse(headers.joined(PROTO), request.scheme()));
+		}
+		return headers;
+	}
+
+	static void addForwarded(Request request, Table headers) {
 			InetSocketAddress client = request.clientAddress();
 			List<String> names = request.server().names();
 			append(headers, "X-Forwarded-For", (client == null) ? "unknown"
 					: (client.getAddress() != null) ? client.getAddress().getHostAddress() : client.getHostString());
 			append(headers, "X-Forwarded-Host", authority(request));
 			append(headers, "X-Forwarded-Server", names.isEmpty() ? request.host() : names.get(0));
-			headers.set(PROTO, Objects.requireNonNullElse(headers.joined(PROTO), request.scheme()));
-		}
-		return headers;
 	}
 
 	private static void append(Table headers, String name, String value) {

@@ -51,7 +51,9 @@ final class ProxyMapping {
 		if (!request.notes().containsHeader(PATH)) {
 			request.notes().set(PATH, request.rawPath());
 			ProxyHeaders.prepare(request);
-			FormBodyCopy.place(request);
+			if (!ApplicationMapping.holdsFor(request)) {
+				FormBodyCopy.place(request);
+			}
 		}
 		return Outcome.OK;
 	}

@@ -38,7 +38,7 @@ import io.apachemod.support.internal.request.ProxyHandover;
  * does not apply
  * @param notes what the line's parameters tell the handler
  */
-record ProxyPass(String url, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
+record ProxyPass(String path, String url, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
 
 	static final Setting<List<ProxyPass>> RULES = Setting
 		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
@@ -76,11 +76,11 @@ record ProxyPass(String url, Function<Request, @Nullable String> target, Map<Str
 		Map<String, String> notes = new HashMap<>();
 		words.subList(2, words.size()).forEach((parameter) -> readParameter(parameter, notes, line));
 		if (url.equals(EXCLUDED) && inLocation) {
-			return new ProxyPass(url, (request) -> EXCLUDED, Map.of(), true);
+			return new ProxyPass(path, url, (request) -> EXCLUDED, Map.of(), true);
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(url, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
+			return new ProxyPass(path, url, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
 					notes, inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
@@ -88,7 +88,7 @@ record ProxyPass(String url, Function<Request, @Nullable String> target, Map<Str
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(url, byPrefix(prefix, url), notes, inLocation);
+		return new ProxyPass(path, url, byPrefix(prefix, url), notes, inLocation);
 	}
 
 	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
@@ -98,10 +98,14 @@ record ProxyPass(String url, Function<Request, @Nullable String> target, Map<Str
 				UpstreamUrl.requireWritten(line.url.replaceFirst("^\\w+", "http"));
 			}
 			else if (!line.url.equals(EXCLUDED)) {
+				ProxyHandover.requireReachable(line.url);
 				UpstreamUrl.requireWritten(line.url);
-				ProxyHandover.requireClient();
 			}
 		}
+	}
+
+	boolean isExclusion() {
+		return this.url.equals(EXCLUDED);
 	}
 
 	static boolean isPattern(String location) {

@@ -17,6 +17,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.httpd.PathPrefixes;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /**
  * One line of the ProxyPassReverse family: what the upstream calls a thing, and what the
@@ -71,14 +72,37 @@ record ProxyPassReverse(String inner, String outer) {
 		};
 	}
 
+	/**
+	 * Does the same for a header of the application's.
+	 * @param standIn the public origin that it has seen in place of its own, which stays
+	 */
+	static String applyToApplication(Request request, String name, String value, @Nullable String standIn) {
+		if (standIn != null && name.matches("(?i)(content-)?location|uri|destination")
+				&& value.startsWith(standIn + "/")) {
+			for (ProxyPassReverse rule : request.config().get(URLS)) {
+				Matcher origin = ORIGIN.matcher(rule.inner);
+				String rest = (origin.lookingAt() && ApplicationUpstream.covers(request.config(), rule.inner))
+						? rule.rest(origin.group() + value.substring(standIn.length())) : null;
+				if (rest != null) {
+					String outer = rule.outer(rest);
+					return outer.startsWith("/") ? standIn + outer : outer;
+				}
+			}
+		}
+		return apply(request, name, value);
+	}
+
+	private String outer(String rest) {
+		return (rest.startsWith("?") || rest.startsWith("#")) ? this.outer + rest : UpstreamUrl.join(this.outer, rest);
+	}
+
 	private static String url(Request request, String url) {
 		Matcher origin = ORIGIN.matcher(url);
 		String path = origin.lookingAt() ? url.substring(origin.end()) : url;
 		for (ProxyPassReverse rule : request.config().get(URLS)) {
 			String rest = rule.rest(rule.inner.startsWith("/") ? path : url);
 			if (rest != null) {
-				String outer = (rest.startsWith("?") || rest.startsWith("#")) ? rule.outer + rest
-						: UpstreamUrl.join(rule.outer, rest);
+				String outer = rule.outer(rest);
 				return outer.startsWith("/") ? request.url(outer) : outer;
 			}
 		}

@@ -21,11 +21,13 @@ import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.request.ApplicationAsyncContext;
 import io.apachemod.servlet.internal.request.ApplicationRequest;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
+import io.apachemod.servlet.internal.request.OriginRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
 import io.apachemod.servlet.internal.request.UnsavedRequest;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
 import io.apachemod.servlet.internal.response.ResponseBody;
+import io.apachemod.support.internal.request.ApplicationTarget;
 
 /**
  * One call of the application, from its first filter until its response is complete,
@@ -111,11 +113,14 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		HttpServletRequest request = dispatched;
 		// An error document may be answering for a form that the container cannot read
 		boolean noForm = this.bodyFiltered || (this.errorDocument && dispatched.getContentType() != null);
-		if (noForm || !Objects.equals(record.query(), dispatched.getQueryString())) {
-			request = new QueryRequest(request, record.query(),
+		String query = this.cycle.applicationQuery();
+		if (noForm || !Objects.equals(query, dispatched.getQueryString())) {
+			request = new QueryRequest(request, query,
 					noForm ? QueryRequest.Inherit.NOTHING : QueryRequest.Inherit.FORM);
 		}
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
+		ApplicationTarget target = ApplicationTarget.of(record);
+		request = (target != null) ? new OriginRequest(request, target.origin()) : request;
 		request = this.transport.server.withSessionIn(record.headersIn(), request);
 		if (this.errorDocument || this.transport instanceof DetachedTransport) {
 			request = new UnsavedRequest(request,

@@ -20,7 +20,7 @@ import org.springframework.util.MultiValueMap;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeCodec;
 import io.apachemod.engine.internal.transport.RequestCycle;
-import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ApplicationTarget;
 
 /**
  * The request as the application gets it: as the hooks left it, with its body through the
@@ -37,25 +37,31 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 	private final DataBufferFactory buffers;
 
 	ApplicationRequest(ServerHttpRequest original, RequestCycle cycle, DataBufferFactory buffers) {
-		super(cycle.request().method(), uriOf(cycle.request(), cycle.applicationPath(), original),
-				cycle.request().basePath(), cycle.request().headersIn());
+		super(cycle.request().method(), uriOf(cycle, original), basePathOf(cycle, original), cycle.request().headersIn());
 		this.original = original;
 		this.samePath = getURI().equals(original.getURI())
-				&& cycle.request().basePath().equals(original.getPath().contextPath().value());
+				&& basePathOf(cycle, original).equals(original.getPath().contextPath().value());
 		this.cycle = cycle;
 		this.buffers = buffers;
 	}
 
-	private static URI uriOf(Request request, String path, ServerHttpRequest sent) {
+	private static String basePathOf(RequestCycle cycle, ServerHttpRequest sent) {
+		return (ApplicationTarget.of(cycle.request()) != null) ? sent.getPath().contextPath().value()
+				: cycle.request().basePath();
+	}
+
+	private static URI uriOf(RequestCycle cycle, ServerHttpRequest sent) {
 		URI original = sent.getURI();
-		if (path.equals(sent.getPath().pathWithinApplication().value())
-				&& Objects.equals(request.query(), original.getRawQuery())) {
+		String path = cycle.applicationPath();
+		String query = cycle.applicationQuery();
+		ApplicationTarget target = ApplicationTarget.of(cycle.request());
+		if (target == null && path.equals(sent.getPath().pathWithinApplication().value())
+				&& Objects.equals(query, original.getRawQuery())) {
 			return original;
 		}
-		String origin = (original.getRawAuthority() != null) ? original.getScheme() + "://" + original.getRawAuthority()
-				: "";
-		return URI
-			.create(origin + request.basePath() + path + ((request.query() != null) ? "?" + request.query() : ""));
+		String origin = (target != null) ? target.origin().toString()
+				: (original.getRawAuthority() != null) ? original.getScheme() + "://" + original.getRawAuthority() : "";
+		return URI.create(origin + basePathOf(cycle, sent) + path + ((query != null) ? "?" + query : ""));
 	}
 
 	@Override

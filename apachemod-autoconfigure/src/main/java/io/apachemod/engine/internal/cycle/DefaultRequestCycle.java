@@ -1,5 +1,6 @@
 package io.apachemod.engine.internal.cycle;
 
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -37,6 +38,8 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
+import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /**
@@ -192,6 +195,9 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	private Mono<Void> callApplication() {
 		this.errors.enterApplication();
+		if (ApplicationUpstream.isFront(this.request.config()) && mappedPath() == null) {
+			return this.transport.onEventLoop(this::answerWithoutApplication);
+		}
 		this.request.settleSentPath(() -> this.phases.hasRules(this.request),
 				() -> this.phases.hasUsersHandlers(this.request));
 		try {
@@ -204,9 +210,30 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		}
 	}
 
+	/** What a front file has not sent to the application meets none of its filters. */
+	private Mono<Void> answerWithoutApplication() {
+		BasicFileAttributes file = this.request.fileInfo();
+		Outcome nothing = Outcome.status((file != null && file.isDirectory()) ? 403 : 404);
+		Mono<Void> handled = handle(() -> answer(nothing, Mono::empty));
+		return (this.context != null) ? Step.begin(handled, this.context) : handled;
+	}
+
+	/** Returns where in the application a front file has sent the request, if it has. */
+	private @Nullable String mappedPath() {
+		ApplicationTarget target = ApplicationTarget.of(this.request);
+		return (target != null) ? target.pathBelow(this.transport.head().basePath()) : null;
+	}
+
 	@Override
 	public String applicationPath() {
-		return this.request.pathForFilters();
+		String mapped = mappedPath();
+		return (mapped != null) ? mapped : this.request.pathForFilters();
+	}
+
+	@Override
+	public @Nullable String applicationQuery() {
+		ApplicationTarget target = ApplicationTarget.of(this.request);
+		return (target != null) ? target.query() : this.request.query();
 	}
 
 	@Override

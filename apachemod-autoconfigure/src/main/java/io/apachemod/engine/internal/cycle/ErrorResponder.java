@@ -21,6 +21,7 @@ import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
 
 /**
  * What happens when a hook answers with a status, or something throws, before the
@@ -84,7 +85,22 @@ final class ErrorResponder {
 	 * own error handlers.
 	 */
 	boolean takesOver(int status) {
-		return this.request.main() != null || this.documentStatus != 0 || document(status) != null;
+		return this.request.main() != null || this.documentStatus != 0 || (!isUpstreams() && document(status) != null);
+	}
+
+	/** As in httpd, an upstream's errors are its own answers, and the application's too. */
+	private boolean isUpstreams() {
+		return ApplicationTarget.of(this.request) != null;
+	}
+
+	/** Makes way for what the application's own error handlers send. */
+	void beginApplications() {
+		if (isUpstreams()) {
+			ErrorPages.dropStaleHeaders(this.request);
+		}
+		else {
+			begin();
+		}
 	}
 
 	private @Nullable HandlerHook document(int status) {

@@ -124,7 +124,7 @@ final class FailureRecovery {
 		}
 		else {
 			output().restart();
-			this.errors.begin();
+			this.errors.beginApplications();
 		}
 		return ErrorResponder.withStatus(ex);
 	}

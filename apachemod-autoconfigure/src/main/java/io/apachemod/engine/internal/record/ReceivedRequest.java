@@ -15,6 +15,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /** The part of a request's record that stays as it arrived, through every redirect. */
 public abstract class ReceivedRequest implements Request {
@@ -33,7 +34,7 @@ public abstract class ReceivedRequest implements Request {
 
 	ReceivedRequest(Transport transport, ServerRecord server, Pool pool, Instant startTime, @Nullable Request main) {
 		this.transport = transport;
-		this.head = transport.head();
+		this.head = ApplicationUpstream.isFront(server.config()) ? transport.head().withoutBasePath() : transport.head();
 		this.server = server;
 		this.pool = pool;
 		this.startTime = startTime;

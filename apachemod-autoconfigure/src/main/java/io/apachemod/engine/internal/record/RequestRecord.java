@@ -27,6 +27,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.CredentialHeaders;
 
 /**
@@ -103,7 +104,7 @@ public final class RequestRecord extends MappedRequest {
 		UrlMapping target = this.mapping.resolve(uri, HttpMethod.GET, this.server.config());
 		Table headers = RequestHead.forPlainGet(headersIn());
 		headers.unset(HttpHeaders.ACCEPT_ENCODING);
-		return new RequestHead(HttpMethod.GET, protocol(), scheme(), host(), port(), this.head.basePath(),
+		return new RequestHead(HttpMethod.GET, protocol(), scheme(), host(), port(), this.transport.head().basePath(),
 				target.path.raw(), target.query, headers, clientAddress());
 	}
 
@@ -134,6 +135,14 @@ public final class RequestRecord extends MappedRequest {
 
 	/** Takes over what the application's web filters made of the request. */
 	public void adopt(HttpMethod method, String basePath, String rawPath, @Nullable String query, HttpHeaders headers) {
+		ApplicationTarget target = ApplicationTarget.of(this);
+		if (target != null) {
+			// The rules stay with the client's URL
+			target.reachedAs(basePath + rawPath, query);
+			this.mapping.method = method;
+			this.headersIn = new Table(headers);
+			return;
+		}
 		method(method);
 		if (!rawPath.equals(this.mapping.pathForFilters())) {
 			this.mapping.sent = null;

@@ -33,6 +33,9 @@ public interface RequestCycle {
 	/** Returns the path that the application's web filters get, still encoded. */
 	String applicationPath();
 
+	/** Returns the query that they get. */
+	@Nullable String applicationQuery();
+
 	/**
 	 * Returns the request body for the application, or {@code null} if it can take the
 	 * web server's as it is.

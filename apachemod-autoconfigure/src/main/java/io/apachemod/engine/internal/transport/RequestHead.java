@@ -70,6 +70,12 @@ public record RequestHead(HttpMethod method, String protocol, String scheme, Str
 		return headers;
 	}
 
+	/** Returns this head as the rules of a front file see it, which know no base path. */
+	public RequestHead withoutBasePath() {
+		return new RequestHead(this.method, this.protocol, this.scheme, this.host, this.port, "", this.rawPath,
+				this.query, this.headers, this.clientAddress);
+	}
+
 	public RequestHead asPlainGet() {
 		return new RequestHead(HttpMethod.GET, this.protocol, this.scheme, this.host, this.port, this.basePath,
 				this.rawPath, this.query, forPlainGet(this.headers), this.clientAddress);

@@ -6,6 +6,7 @@ import java.util.Objects;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.MultipartConfigElement;
 import jakarta.servlet.http.HttpServletMapping;
+import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,15 @@ public record ServletTarget(String servletPath, @Nullable String pathInfo, @Null
 		return new ServletTarget(path, null, null,
 				(request, response) -> ((HttpServletResponse) response).sendError(HttpServletResponse.SC_NOT_FOUND),
 				null);
+	}
+
+	/** Returns the target of the context path itself, to which a container adds a slash. */
+	public static ServletTarget contextRoot() {
+		return new ServletTarget("", null, null, (request, response) -> {
+			HttpServletRequest http = (HttpServletRequest) request;
+			((HttpServletResponse) response).sendRedirect(http.getRequestURL() + "/"
+					+ ((http.getQueryString() != null) ? "?" + http.getQueryString() : ""));
+		}, null);
 	}
 
 	/** Tells whether the Servlet specification keeps clients from a path. */

@@ -21,6 +21,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 
 /**
@@ -83,6 +84,11 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 				break;
 			}
 			mapping.append(' ').append(filter);
+		}
+		ApplicationTarget target = ApplicationTarget.of(request);
+		if (target != null) {
+			// The application may go by a proxy's headers, though the rules do not
+			mapping.append(' ').append(CacheKeys.digest(target.describe() + ForwardedHeaders.describe(target.headers())));
 		}
 		if (ForwardedPrefix.isOn(request)) {
 			// '/a' below the prefix '/c' is not the route '/c/a', nor under its rules
