@@ -81,6 +81,12 @@ public final class Setting<T> {
 		return of(property, defaultValue, ValueParsers::flag);
 	}
 
+	/** Declares a switch that its directive turns on with no argument. */
+	public static Setting<Boolean> marker(String property) {
+		return new Setting<>(property, Form.VALUE, false,
+				(line) -> line.expect(0, 1, "with nothing after it").size() == 0 || ValueParsers.flag(line.get(0)));
+	}
+
 	/** Declares a whole number; both ends of the range are allowed. */
 	public static Setting<Integer> integer(String property, int defaultValue, int min, int max) {
 		return of(property, defaultValue, (text) -> ValueParsers.integer(text, min, max)).ranging(min, max);

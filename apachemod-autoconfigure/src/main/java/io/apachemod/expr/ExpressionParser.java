@@ -18,6 +18,7 @@ import org.springframework.util.Assert;
 import io.apachemod.config.Regex;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.Variance;
+import io.apachemod.support.internal.tls.TlsVariables;
 
 /** A recursive-descent parser that gives closures. */
 final class ExpressionParser {
@@ -219,7 +220,7 @@ final class ExpressionParser {
 
 	private static Function<Evaluation, String> variable(String name) {
 		String header = Variables.headerOf(name);
-		Function<Request, String> variable = Variables.named(name);
+		Function<Request, String> variable = TlsVariables.isOne(name) ? Variables.ssl(name) : Variables.named(name);
 		if (header != null) {
 			return (evaluation) -> evaluation.header(header);
 		}
@@ -240,7 +241,7 @@ final class ExpressionParser {
 			this.blocks = true;
 			this.namesPaths = true;
 		}
-		return notingIf(name.matches("(?i)req_novary|reqenv|v|note|env"),
+		return notingIf(name.matches("(?i)req_novary|reqenv|v|note|env|ssl"),
 				(evaluation) -> function.apply(evaluation, argument.apply(evaluation)));
 	}
 

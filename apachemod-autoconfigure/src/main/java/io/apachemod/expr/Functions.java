@@ -51,6 +51,7 @@ final class Functions {
 		ofRequest("v", (request, name) -> request.env().getFirst(name));
 		ofRequest("note", (request, name) -> request.notes().getFirst(name));
 		ofRequest("env", Variables::environment);
+		ofRequest("ssl", (request, name) -> Variables.ssl(name).apply(request));
 		ofText("osenv", (name) -> Objects.requireNonNullElse(System.getenv(name), ""));
 		ofText("tolower", Escapes::lowerCase);
 		ofText("toupper", Escapes::upperCase);

@@ -23,6 +23,7 @@ import io.apachemod.config.Names;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.net.IpAddresses;
 import io.apachemod.support.internal.request.Variance;
+import io.apachemod.support.internal.tls.TlsVariables;
 
 /**
  * The variables that rules know, such as {@code REQUEST_URI}. One that has no value is an
@@ -109,6 +110,24 @@ public final class Variables {
 			throw new IllegalArgumentException(Names.unknown("variable", name, ALL.keySet()));
 		}
 		return variable;
+	}
+
+	/**
+	 * Returns a variable as mod_ssl looks it up: an {@code SSL_} variable, or any other.
+	 * {@code HTTPS} tells of the connection itself, and an unknown name has no value.
+	 */
+	public static Function<Request, String> ssl(String name) {
+		if (name.equalsIgnoreCase("HTTPS")) {
+			return (request) -> onOff(request.connection().secure());
+		}
+		if (StringUtils.startsWithIgnoreCase(name, "HTTP:")) {
+			return (request) -> header(request, name.substring("HTTP:".length()));
+		}
+		if (StringUtils.startsWithIgnoreCase(name, "ENV:")) {
+			return (request) -> environment(request, name.substring("ENV:".length()));
+		}
+		Function<Request, @Nullable String> tls = TlsVariables.named(name);
+		return ALL.getOrDefault(name, (request) -> Objects.requireNonNullElse(tls.apply(request), ""));
 	}
 
 	/** Tells whether there is a variable of that name. */

@@ -2,6 +2,8 @@ package io.apachemod.request;
 
 import java.net.InetSocketAddress;
 
+import javax.net.ssl.SSLSession;
+
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.pool.Pool;
@@ -28,6 +30,11 @@ public interface Connection {
 
 	/** Tells whether the connection has TLS. */
 	boolean secure();
+
+	/** Returns what the handshake agreed on, or {@code null} without TLS. */
+	default @Nullable SSLSession tlsSession() {
+		return null;
+	}
 
 	/** Returns the pool that ends when the connection closes. */
 	Pool pool();

@@ -93,7 +93,7 @@ class ConfFileTests {
 			Include none/*.conf                                      | 1 | Use IncludeOptional
 			Include httpd.conf                                       | 1 | include itself
 			<IfModule mod_authnz_ldap.c>~Deny from all~</IfModule>   | 2 | may restrict access
-			SSLRequireSSL                                            | 1 | cannot enforce
+			SSLVerifyClient require                                  | 1 | cannot enforce
 			RewriteRule a b [L, R]                                   | 1 | no spaces
 			RewriteEngine On~RewriteRule a ${none:b}                 | 2 | no map 'none'
 			Header set A %z                                          | 1 | no format

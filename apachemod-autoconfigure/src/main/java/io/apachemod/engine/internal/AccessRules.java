@@ -25,7 +25,7 @@ import io.apachemod.request.Server;
 public final class AccessRules {
 
 	private static final Set<String> PROPERTIES = Set.of("require", "require-all", "require-containers", "allow",
-			"deny", "order");
+			"deny", "order", "ssl.require");
 
 	private AccessRules() {
 	}
@@ -33,7 +33,7 @@ public final class AccessRules {
 	/** Tells whether a line says who may have a resource, other than everybody. */
 	private static boolean mayKeepOut(String property, String value) {
 		return PROPERTIES.contains(property) && !(property + " " + value.strip())
-			.matches("(?i)require (Require )?all granted|allow (Allow )?from all|order deny\\W+allow");
+			.matches("(?i)ssl.require (false|off)|require (Require )?all granted|allow (Allow )?from all|order deny\\W+allow");
 	}
 
 	public static List<Rule> all(List<Server> servers) {

@@ -25,6 +25,7 @@ import io.apachemod.request.Request;
 import io.apachemod.support.internal.net.IpAddresses;
 import io.apachemod.support.internal.threads.FileWork;
 import io.apachemod.support.internal.threads.SharedLookups;
+import io.apachemod.support.internal.tls.TlsVariables;
 
 /** The requirements on where a request comes from. */
 final class ClientRequirements {
@@ -52,6 +53,16 @@ final class ClientRequirements {
 		line.expect(0, 0, "with nothing after it");
 		return ofClient((request, client) -> Requirement
 			.grantedIf(client.isLoopbackAddress() || client.equals(addressOf(request.connection().localAddress()))));
+	}
+
+	static Requirement ssl(Directive line) {
+		line.expect(0, 0, "with nothing after it");
+		return (request) -> Requirement.grantedIf(request.scheme().equals("https"));
+	}
+
+	static Requirement certificate(Directive line) {
+		line.expect(0, 0, "with nothing after it");
+		return (request) -> Requirement.grantedIf(!TlsVariables.clientChain(request.connection().tlsSession()).isEmpty());
 	}
 
 	static Requirement host(Directive line) {

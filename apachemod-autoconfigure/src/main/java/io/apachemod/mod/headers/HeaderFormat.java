@@ -10,6 +10,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
+import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
 
 /** A header value with format codes such as {@code %D} and <code>%{NAME}e</code>. */
@@ -34,6 +35,11 @@ final class HeaderFormat {
 				: (request) -> parts.stream().map((part) -> part.apply(request)).collect(Collectors.joining());
 	}
 
+	/** A certificate has many lines. */
+	private static String inOneLine(String value) {
+		return value.isEmpty() ? "(null)" : value.replace('\n', ' ');
+	}
+
 	private static Function<Request, String> part(MatchResult part, Clock clock) {
 		if (part.group(2) == null) {
 			String text = part.group().matches("\\\\.") ? part.group().translateEscapes() : part.group();
@@ -44,10 +50,10 @@ final class HeaderFormat {
 			case "%" -> (request) -> "%";
 			case "t" -> (request) -> "t=" + ChronoUnit.MICROS.between(Instant.EPOCH, request.startTime());
 			case "D" -> (request) -> "D=" + ChronoUnit.MICROS.between(request.startTime(), clock.instant());
-			case "e" -> (request) -> Objects.requireNonNullElse(request.env().getFirst(name), "(null)");
-			case "s" -> (request) -> (name.equals("HTTPS") && request.connection().secure()) ? "on" : "(null)";
+			case "e" -> (request) -> Objects.requireNonNullElse(request.env().getFirst(name), "(null)").replace('\n', ' ');
+			case "s" -> Variables.ssl(name).andThen(HeaderFormat::inOneLine);
 			default ->
-				throw new IllegalArgumentException("'" + part.group() + "' is no format. Use %%, %t, %D or %{NAME}e.");
+				throw new IllegalArgumentException("'" + part.group() + "' is no format. Use %%, %t, %D, %{NAME}e or %{NAME}s.");
 		};
 	}
 

@@ -31,6 +31,10 @@ final class LogFormatCodes {
 	/** Those of strftime that a log takes, besides {@code %s}. */
 	private static final List<String> TIME_CONVERSIONS = List.of("%ABDFHIMRSTYZabdehjmpyz".split(""));
 
+	private static final Map<String, String> TLS_NAMES = Map.of("version", "SSL_PROTOCOL", "cipher", "SSL_CIPHER",
+			"subjectdn", "SSL_CLIENT_S_DN", "clientcert", "SSL_CLIENT_S_DN", "issuerdn", "SSL_CLIENT_I_DN", "cacert",
+			"SSL_CLIENT_I_DN");
+
 	private LogFormatCodes() {
 	}
 
@@ -55,6 +59,7 @@ final class LogFormatCodes {
 			case "A" -> Variables.named("SERVER_ADDR");
 			case "B" -> Request::bytesSent;
 			case "b" -> (request) -> (request.bytesSent() > 0) ? request.bytesSent() : "-";
+			case "c" -> tls(TLS_NAMES.getOrDefault(name, ""));
 			case "C" -> (request) -> cookie(request, name);
 			case "e" -> (request) -> request.env().getFirst(name);
 			case "f" -> Variables.named("REQUEST_FILENAME");
@@ -80,6 +85,7 @@ final class LogFormatCodes {
 			case "U" -> Request::path;
 			case "v" -> (request) -> request.server().names().stream().findFirst().orElse(request.host());
 			case "V" -> Request::host;
+			case "x" -> tls(name);
 			case "X" ->
 				(request) -> (request.error() != null && request.status() < 400) ? "X" : closes(request) ? "-" : "+";
 			case "I" -> LogFormatCodes::received;
@@ -88,6 +94,10 @@ final class LogFormatCodes {
 			default ->
 				throw new IllegalArgumentException("'%" + code + "' is no format code. Write %% for a percent sign.");
 		};
+	}
+
+	private static Function<Request, String> tls(String name) {
+		return Variables.ssl(name).andThen((value) -> value.isEmpty() ? "-" : value);
 	}
 
 	private static Object localPort(Request request) {

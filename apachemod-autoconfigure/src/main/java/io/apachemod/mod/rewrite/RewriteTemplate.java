@@ -138,6 +138,10 @@ final class RewriteTemplate {
 				case "HTTP" -> (run) -> run.header(parts[1]);
 				case "ENV" -> notingIf(!parts[1].equalsIgnoreCase("REDIRECT_STATUS"),
 						(run) -> Variables.environment(run.request, parts[1]));
+				case "SSL" -> {
+					Function<Request, String> variable = Variables.ssl(parts[1]);
+					yield notingIf(!parts[1].equalsIgnoreCase("HTTPS"), (run) -> variable.apply(run.request));
+				}
 				case "LA-U" -> {
 					this.looksAhead = true;
 					Function<Request, String> variable = Variables.named(parts[1]);

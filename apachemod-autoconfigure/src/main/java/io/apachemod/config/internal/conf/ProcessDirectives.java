@@ -16,7 +16,7 @@ import io.apachemod.config.internal.directives.DirectiveLine;
  */
 final class ProcessDirectives {
 
-	private static final Set<String> MODULES = Set.of("core", "http", "http_core", "so", "version", "unixd", "ssl",
+	private static final Set<String> MODULES = Set.of("core", "http", "http_core", "so", "version", "unixd",
 			"http2", "reqtimeout", "socache_shmcb", "mpm_event", "event");
 
 	private static final Map<String, String> PROPERTIES = Map.ofEntries(

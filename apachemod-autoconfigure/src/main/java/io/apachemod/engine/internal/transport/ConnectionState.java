@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
+import javax.net.ssl.SSLSession;
+
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
@@ -21,6 +23,8 @@ public final class ConnectionState {
 
 	private final Consumer<Pool> lifetime;
 
+	private final @Nullable SSLSession tlsSession;
+
 	private @Nullable Pool pool;
 
 	private @Nullable Table notes;
@@ -33,7 +37,12 @@ public final class ConnectionState {
 	 * @param lifetime sees to it that the pool ends
 	 */
 	public ConnectionState(Consumer<Pool> lifetime) {
+		this(lifetime, null);
+	}
+
+	public ConnectionState(Consumer<Pool> lifetime, @Nullable SSLSession tlsSession) {
 		this.lifetime = lifetime;
+		this.tlsSession = tlsSession;
 	}
 
 	/** Lets filters be placed, for the time of pre_connection. */
@@ -72,6 +81,11 @@ public final class ConnectionState {
 	/** The connection as one request, or pre_connection, sees it. */
 	public record View(ConnectionState state, String id, @Nullable InetSocketAddress remoteAddress,
 			@Nullable InetSocketAddress localAddress, int earlierRequests, boolean secure) implements Connection {
+
+		@Override
+		public @Nullable SSLSession tlsSession() {
+			return this.state.tlsSession;
+		}
 
 		@Override
 		public Pool pool() {

@@ -66,7 +66,8 @@ final class JettyExchange extends NativeExchange {
 			if (shared.getAttribute(CONNECTION) instanceof OpenConnection known) {
 				return known.state();
 			}
-			OpenConnection open = new OpenConnection();
+			EndPoint.SslSessionData tls = connection.getEndPoint().getSslSessionData();
+OpenConnection open = new OpenConnection((tls != null) ? tls.sslSession() : null);
 			shared.setAttribute(CONNECTION, open);
 			connection.addEventListener(new Connection.Listener() {
 

@@ -2,6 +2,10 @@ package io.apachemod.servlet.internal.container;
 
 import java.util.concurrent.CompletableFuture;
 
+import javax.net.ssl.SSLSession;
+
+import org.jspecify.annotations.Nullable;
+
 import io.apachemod.engine.internal.transport.ConnectionState;
 
 /** The state of a container's connection, until the container tells of its end. */
@@ -9,9 +13,13 @@ final class OpenConnection {
 
 	private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
-	private final ConnectionState state = new ConnectionState((pool) -> {
-		CompletableFuture<?> ignored = this.closed.thenRun(pool::destroy);
-	});
+	private final ConnectionState state;
+
+	OpenConnection(@Nullable SSLSession tlsSession) {
+		this.state = new ConnectionState((pool) -> {
+			CompletableFuture<?> ignored = this.closed.thenRun(pool::destroy);
+		}, tlsSession);
+	}
 
 	ConnectionState state() {
 		return this.state;

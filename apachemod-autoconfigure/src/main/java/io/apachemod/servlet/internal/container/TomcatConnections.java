@@ -8,6 +8,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.apache.coyote.AbstractProcessor;
 import org.apache.coyote.Request;
 import org.apache.tomcat.util.net.AbstractEndpoint;
+import org.apache.tomcat.util.net.SecureNioChannel;
 import org.apache.tomcat.util.net.SocketEvent;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
@@ -61,7 +62,8 @@ final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 		AbstractEndpoint<S, ?> endpoint = (AbstractEndpoint<S, ?>) ENDPOINT.get(socket);
 		TomcatConnections<S> connections = (endpoint.getHandler() instanceof TomcatConnections<S> joined) ? joined
 				: join(endpoint);
-		OpenConnection connection = connections.open.computeIfAbsent(socket, (first) -> new OpenConnection());
+		OpenConnection connection = connections.open.computeIfAbsent(socket, (first) -> new OpenConnection(
+(first.getSocket() instanceof SecureNioChannel tls && tls.getSslEngine() != null) ? tls.getSslEngine().getSession() : null));
 		if (socket.isClosed()) {
 			connections.end(socket);
 		}

@@ -22,7 +22,7 @@ public final class Variance {
 	private static final PoolKey<Set<String>> KEY = PoolKey.of("what rules have looked at");
 
 	private static final Pattern BEYOND_URL = Pattern
-		.compile("(?i)HTTP_(?!HOST).*|(CONN_)?REMOTE_.*|TIME.*|AUTH_TYPE|IPV6|HTTP2|SERVER_(ADDR|PROTOCOL)");
+		.compile("(?i)HTTP_(?!HOST).*|(CONN_)?REMOTE_.*|SSL_.*|TIME.*|AUTH_TYPE|IPV6|HTTP2|SERVER_(ADDR|PROTOCOL)");
 
 	private Variance() {
 	}

@@ -64,7 +64,9 @@ public final class ConnectionStage implements NettyServerCustomizer {
 	static ConnectionState stateOf(Channel channel) {
 		Attribute<ConnectionState> attribute = channel.attr(STATE);
 		if (attribute.get() == null) {
-			attribute.set(new ConnectionState((pool) -> channel.closeFuture().addListener((closed) -> pool.destroy())));
+			SslHandler tls = channel.pipeline().get(SslHandler.class);
+			attribute.set(new ConnectionState((pool) -> channel.closeFuture().addListener((closed) -> pool.destroy()),
+					(tls != null) ? tls.engine().getSession() : null));
 		}
 		return attribute.get();
 	}

@@ -1,0 +1,52 @@
+package io.apachemod.mod.ssl;
+
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+
+import io.apachemod.config.ConditionalOnApachemod;
+import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.OverrideClass;
+import io.apachemod.config.Setting;
+import io.apachemod.hook.AccessCheckerHook;
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.HookOrder;
+import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.Outcome;
+
+/**
+ * {@link EnableAutoConfiguration Auto-configuration} for the rules about TLS.
+ */
+@AutoConfiguration
+@ConditionalOnApachemod
+public final class SslAutoConfiguration {
+
+	private static final Setting<Boolean> REQUIRE = Setting.marker("ssl.require")
+		.directive("SSLRequireSSL")
+		.override(OverrideClass.AUTH_CONFIG)
+		.help("Whether a request that did not come by https gets 403.");
+
+	@Bean
+	ModuleSettings apachemodSslSettings() {
+		return ModuleSettings.of(REQUIRE, SslOption.SETTING).named("ssl");
+	}
+
+	/** First, so that no password is asked for in the clear. */
+	@Bean
+	@HookOrder(module = "ssl")
+	@Order(HookOrder.FIRST)
+	@OnlyWhereSet("ssl.require")
+	AccessCheckerHook apachemodRequireSslHook() {
+		return (request) -> (request.config().get(REQUIRE) && !request.scheme().equals("https")) ? Outcome.status(403)
+				: Outcome.DECLINED;
+	}
+
+	@Bean
+	@HookOrder(module = "ssl")
+	@Order(HookOrder.FIRST)
+	@OnlyWhereSet("ssl.options")
+	FixupsHook apachemodSslEnvHook() {
+		return SslOption::fillEnvironment;
+	}
+
+}
