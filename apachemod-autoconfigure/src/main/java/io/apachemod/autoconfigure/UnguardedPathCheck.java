@@ -19,6 +19,7 @@ import io.apachemod.engine.internal.AccessRules;
 import io.apachemod.engine.internal.AccessRules.Rule;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.webflux.internal.OuterStage;
 
 /** Refuses an access rule for requests that would never meet it. */
@@ -68,6 +69,7 @@ final class UnguardedPathCheck implements PostConfigHook {
 		}
 		String problem = "The application's own HttpHandler bean leaves apachemod out. "
 				+ "Build it with WebHttpHandlerBuilder.applicationContext(context), or remove it.";
+		refuseFront(servers, problem);
 		refuse(AccessRules.all(servers).stream(), problem);
 		AccessRules.refuseHooks(this.context, problem);
 		logger.warn("apachemod is off, and none of its rules apply. " + problem);
@@ -77,7 +79,8 @@ final class UnguardedPathCheck implements PostConfigHook {
 		String base = StringUtils.trimTrailingCharacter(
 				StringUtils.trimLeadingCharacter(this.context.getEnvironment().getProperty(property, "").strip(), '/'),
 				'/');
-		if (base.isEmpty()) {
+		// The paths of a front file are whole
+		if (base.isEmpty() || isFront(servers)) {
 			return;
 		}
 		refuse(AccessRules.all(servers)
@@ -99,11 +102,23 @@ final class UnguardedPathCheck implements PostConfigHook {
 		}
 		String problem = "Reactor Netty serves the routes of " + String.join(" and ", beans)
 				+ " before apachemod sees them.";
+		refuseFront(servers, problem + " Serve them with WebFlux or on a port of their own.");
 		String rsocket = this.context.getEnvironment().getProperty("spring.rsocket.server.mapping-path", ANY_PATH);
 		refuse(AccessRules.covering(servers, rsocket.startsWith("/") ? rsocket : "/" + rsocket).stream(),
 				problem + " Serve them with WebFlux or on a port of their own, or keep the rule to other locations.");
 		if (!AccessRules.all(servers).isEmpty()) {
 			logger.warn("No access rule holds for some paths. " + problem);
+		}
+	}
+
+	private static boolean isFront(List<Server> servers) {
+		return ApplicationUpstream.isFront(servers.get(0).config());
+	}
+
+	private static void refuseFront(List<Server> servers, String reason) {
+		if (isFront(servers)) {
+			throw new InvalidConfigurationException(ApplicationUpstream.SETTING.toString(),
+					"What the file does not publish would be open. " + reason, null);
 		}
 	}
 

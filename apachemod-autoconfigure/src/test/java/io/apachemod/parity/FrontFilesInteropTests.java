@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 
+import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.Daemon;
 import io.apachemod.testing.TestServer;
@@ -34,7 +35,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 class FrontFilesInteropTests {
 
 	private static final String MODULES = Stream
-		.of("mpm_event", "authz_core", "authz_host", "access_compat", "alias", "dir", "env", "headers", "mime",
+		.of("mpm_event", "authz_core", "authz_host", "access_compat", "alias", "dir", "autoindex", "env", "headers", "mime",
 				"rewrite", "remoteip", "socache_shmcb", "ssl", "proxy", "proxy_http", "proxy_balancer", "slotmem_shm",
 				"lbmethod_byrequests")
 		.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
@@ -64,9 +65,12 @@ class FrontFilesInteropTests {
 								+ "', 'balancer://shop']",
 						FrontApp.class)) {
 			for (Resource file : files) {
-				answers.assertThatCode(() -> compare(file.getFile().toPath(), plain, alone, answers))
-					.as(file.getFilename())
-					.doesNotThrowAnyException();
+				try {
+					compare(file.getFile().toPath(), plain, alone, answers);
+				}
+				catch (InvalidConfigurationException ex) {
+					answers.fail(file.getFilename() + " does not load: " + ex.getMessage());
+				}
 			}
 		}
 		answers.assertAll();

@@ -13,7 +13,6 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.OnlyWhereSet;
-import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 
@@ -34,11 +33,6 @@ class ApplicationUpstreamConfiguration {
 	@Bean
 	ApplicationMapping apachemodApplicationMapping(Environment environment) {
 		return new ApplicationMapping(new ApplicationOrigin(environment));
-	}
-
-	@Bean
-	PostConfigHook apachemodApplicationSuggestion(Environment environment) {
-		return (servers) -> PublishedPaths.suggestApplication(servers, environment);
 	}
 
 	@Bean

@@ -6,6 +6,7 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
 import org.springframework.http.client.ReactorResourceFactory;
 
 import io.apachemod.config.ConditionalOnApachemod;
@@ -28,12 +29,13 @@ import io.apachemod.support.internal.request.ApplicationUpstream;
 public final class ProxyAutoConfiguration {
 
 	@Bean
-	ModuleSettings apachemodProxySettings() {
+	ModuleSettings apachemodProxySettings(Environment environment) {
 		return ModuleSettings
 			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS,
 					ProxySettings.PRESERVE_HOST, ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT,
 					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING)
 .checkingWithServer(ProxyPass.RULES, ProxyPass::check)
+.checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))
 			.named("proxy", "proxy_http");
 	}
 
