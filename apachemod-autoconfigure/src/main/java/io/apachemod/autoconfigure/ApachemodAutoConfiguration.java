@@ -10,6 +10,7 @@ import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 
 import io.apachemod.config.ConditionalOnApachemod;
@@ -22,12 +23,18 @@ import io.apachemod.engine.internal.chain.ConfiguredFilters;
 import io.apachemod.engine.internal.chain.FilterRegistry;
 import io.apachemod.engine.internal.cycle.DefaultRequestCycle;
 import io.apachemod.engine.internal.phase.BeanModules;
+import io.apachemod.engine.internal.record.CanonicalName;
 import io.apachemod.engine.internal.trace.RecentTraces;
 import io.apachemod.engine.internal.transport.FlushInterval;
 import io.apachemod.filter.FilterSource;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.HeaderParserHook;
+import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.Modules;
+import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.TranslateNameHook;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the engine.
@@ -42,6 +49,27 @@ public final class ApachemodAutoConfiguration {
 	ModuleSettings apachemodCoreSettings() {
 		return ModuleSettings.of(CoreSettings.ENABLED, CoreSettings.LIMIT_REQUEST_BODY, CoreSettings.DOCUMENT_ROOT,
 				Option.SETTING, Engine.MONITOR_INTERVAL, DefaultRequestCycle.RECURSION_LIMIT, FlushInterval.SETTING);
+	}
+
+	@Bean
+	ModuleSettings apachemodUrlSettings() {
+		return ModuleSettings.of(PathSpelling.MERGE_SLASHES, PathSpelling.ENCODED_SLASHES, CanonicalName.SOURCE,
+				CanonicalName.PHYSICAL_PORT);
+	}
+
+	@Bean
+	@Order(HookOrder.REALLY_FIRST)
+	@OnlyWhereSet("use-canonical-name")
+	TranslateNameHook apachemodOwnNameHook() {
+		return CanonicalName::lookUp;
+	}
+
+	/** For the sections that are known only after map_to_storage. */
+	@Bean
+	@Order(HookOrder.REALLY_FIRST)
+	@OnlyWhereSet("use-canonical-name")
+	HeaderParserHook apachemodOwnNameLateHook() {
+		return CanonicalName::lookUp;
 	}
 
 	@Bean

@@ -74,8 +74,8 @@ public final class Variables {
 		add((request) -> "", "REMOTE_IDENT", "SERVER_ADMIN");
 		add((request) -> request.connection().id(), "CONN_LOG_ID");
 		add((request) -> request.connection().id() + "-" + request.connection().earlierRequests(), "REQUEST_LOG_ID");
-		add(Request::host, "SERVER_NAME");
-		add(Request::port, "SERVER_PORT");
+		add(Request::serverName, "SERVER_NAME");
+		add(Request::serverPort, "SERVER_PORT");
 		add((request) -> address(request.connection().localAddress()), "SERVER_ADDR");
 		add(Request::protocol, "SERVER_PROTOCOL");
 		add((request) -> "apachemod", "SERVER_SOFTWARE");

@@ -129,6 +129,19 @@ public interface Request {
 	/** Returns the port that the client asked for. */
 	int port();
 
+	/**
+	 * Returns the name by which the server calls itself in URLs. It is {@link #host()},
+	 * unless {@code UseCanonicalName} says otherwise.
+	 */
+	default String serverName() {
+		return host();
+	}
+
+	/** Returns the port that goes with {@link #serverName()}. */
+	default int serverPort() {
+		return port();
+	}
+
 	/** Returns the client's address, if the server knows it. */
 	@Nullable InetSocketAddress clientAddress();
 

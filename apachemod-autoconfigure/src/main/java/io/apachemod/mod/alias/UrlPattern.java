@@ -34,10 +34,8 @@ record UrlPattern(String prefix, @Nullable Regex regex) {
 			MatchResult match = this.regex.find(path);
 			return (match != null) ? Regex.substitute(target, match) : null;
 		}
-		int end = this.prefix.length();
-		return (path.startsWith(this.prefix)
-				&& (this.prefix.endsWith("/") || path.length() == end || path.charAt(end) == '/'))
-						? target + escapeRest.apply(path.substring(end)) : null;
+		int end = PathPrefixes.end(this.prefix, path);
+		return (end >= 0) ? target + escapeRest.apply(path.substring(end)) : null;
 	}
 
 }

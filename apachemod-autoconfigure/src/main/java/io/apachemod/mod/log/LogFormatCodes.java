@@ -74,7 +74,7 @@ final class LogFormatCodes {
 					&& request.headersOut().containsHeader(name)) ? request.headersOut().mediaType()
 							: request.headersOut().text(name);
 			case "p" -> name.equals("remote") ? Variables.named("REMOTE_PORT")
-					: name.equals("local") ? LogFormatCodes::localPort : Request::port;
+					: name.equals("local") ? LogFormatCodes::localPort : Request::serverPort;
 			case "P" ->
 				(request) -> name.contains("tid") ? Thread.currentThread().getName() : ProcessHandle.current().pid();
 			case "q" -> (request) -> (request.query() != null) ? "?" + request.query() : "";
@@ -84,7 +84,7 @@ final class LogFormatCodes {
 			case "u" -> Request::user;
 			case "U" -> Request::path;
 			case "v" -> (request) -> request.server().names().stream().findFirst().orElse(request.host());
-			case "V" -> Request::host;
+			case "V" -> Request::serverName;
 			case "x" -> tls(name);
 			case "X" ->
 				(request) -> (request.error() != null && request.status() < 400) ? "X" : closes(request) ? "-" : "+";

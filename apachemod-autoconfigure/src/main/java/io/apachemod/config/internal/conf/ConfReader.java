@@ -7,8 +7,6 @@ import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.OverrideClass;
@@ -164,8 +162,7 @@ public final class ConfReader {
 		switch (line.lowerName()) {
 			case "servername" -> {
 				context.requireIn(Set.of(Scope.SERVER, Scope.VIRTUAL_HOST));
-				host.name = context.attempt(() -> HostDraft.hostName(line.only("name")));
-				host.https = StringUtils.startsWithIgnoreCase(line.only("name"), "https://");
+				context.attempt(() -> host.serverName(line.only("name")));
 			}
 			case "serveralias" -> {
 				context.requireIn(Set.of(Scope.VIRTUAL_HOST));

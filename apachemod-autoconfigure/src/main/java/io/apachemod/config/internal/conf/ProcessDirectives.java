@@ -50,7 +50,7 @@ final class ProcessDirectives {
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(
-			"usecanonical(name|physicalport) off|mergeslashes on|allowencodedslashes nodecode|allowoverridelist none|authdigest(algorithm md5|qop auth)");
+			"allowoverridelist none|authdigest(algorithm md5|qop auth)");
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
@@ -70,7 +70,7 @@ final class ProcessDirectives {
 	/** Tells whether lines with this name are skipped, with some argument at least. */
 	static boolean isOne(String name) {
 		return describe(DirectiveLine.of(name, List.of(), "")) != null || name.matches(
-				"(?i)usecanonical(name|physicalport)|mergeslashes|allowencodedslashes|allowoverridelist|authdigest(algorithm|qop)");
+				"(?i)allowoverridelist|authdigest(algorithm|qop)");
 	}
 
 	static boolean isCore(String name) {

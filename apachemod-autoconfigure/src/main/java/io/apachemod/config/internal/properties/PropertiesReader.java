@@ -5,8 +5,6 @@ import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
-import org.springframework.util.StringUtils;
-
 import io.apachemod.config.Scope;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
@@ -58,8 +56,7 @@ public final class PropertiesReader {
 	private static void readNames(PropertyNode node, DirectiveContext context, HostDraft host) {
 		PropertyNode name = node.child("server-name");
 		if (name != null && !name.isBlank()) {
-			host.name = context.at(name.place()).attempt(() -> HostDraft.hostName(name.text().trim()));
-			host.https = StringUtils.startsWithIgnoreCase(name.text().trim(), "https://");
+			context.at(name.place()).attempt(() -> host.serverName(name.text().trim()));
 		}
 		PropertyNode aliases = node.child("server-alias");
 		if (aliases != null) {

@@ -40,6 +40,10 @@ public final class Host {
 
 	private final boolean https;
 
+	private final @Nullable String serverName;
+
+	private final int port;
+
 	public Host(HostDraft main, HostDraft own, DirectoryOverrides htaccess) {
 		List<HostDraft> drafts = (own == main) ? List.of(main) : List.of(main, own);
 		List<Section> directories = drafts.stream().flatMap((draft) -> draft.directories.stream()).toList();
@@ -60,6 +64,8 @@ public final class Host {
 			.toList();
 		this.htaccess = htaccess;
 		this.https = (own.name != null) ? own.https : main.https;
+		this.serverName = (own.name != null) ? own.name : main.name;
+		this.port = (own.name != null) ? own.port : main.port;
 		this.blocks = anyLayerBlocks(this.config) || Stream.concat(locations.stream(), this.proxies.stream()).anyMatch(Host::blocks);
 	}
 
@@ -82,6 +88,15 @@ public final class Host {
 	/** Returns the server name and then the aliases. */
 	public List<String> names() {
 		return this.names;
+	}
+
+	public @Nullable String serverName() {
+		return this.serverName;
+	}
+
+	/** Returns the port of ServerName, or zero. */
+	public int port() {
+		return this.port;
 	}
 
 	/** Tells whether URLs on this host are https, however the request came. */

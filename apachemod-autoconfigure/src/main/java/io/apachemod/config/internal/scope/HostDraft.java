@@ -25,7 +25,10 @@ public final class HostDraft {
 	/**
 	 * Whether ServerName says that clients come by https, as they may to a load balancer.
 	 */
-	public boolean https;
+	boolean https;
+
+	/** The port of ServerName, or zero. */
+	int port;
 
 	public final List<String> aliases = new ArrayList<>();
 
@@ -64,6 +67,16 @@ public final class HostDraft {
 
 	InvalidConfigurationException invalid(String problem) {
 		return new InvalidConfigurationException(this.section.place, problem, null);
+	}
+
+	/** Reads the argument of ServerName. */
+	public HostDraft serverName(String written) {
+		this.name = hostName(written);
+		this.https = StringUtils.startsWithIgnoreCase(written, "https://");
+		String port = written.matches(".*:\\d+") ? written.substring(written.lastIndexOf(':') + 1) : "0";
+		Assert.isTrue(port.length() <= 5 && Integer.parseInt(port) <= 65535, () -> port + " is no port. Use 1 to 65535.");
+		this.port = Integer.parseInt(port);
+		return this;
 	}
 
 	/** Gives the name in {@code [scheme://]name[:port]}. */

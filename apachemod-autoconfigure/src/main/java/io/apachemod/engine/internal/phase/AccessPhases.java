@@ -1,5 +1,8 @@
 package io.apachemod.engine.internal.phase;
 
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
 
@@ -10,8 +13,10 @@ import io.apachemod.hook.AuthCheckerHook;
 import io.apachemod.hook.CheckUserIdHook;
 import io.apachemod.hook.HeaderParserHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
 
 /**
  * The phases from header_parser to auth_checker, which run for each path that a request
@@ -39,7 +44,8 @@ final class AccessPhases {
 	}
 
 	Outcome checkEachPath(RequestRecord request) {
-		Outcome outcome = Phase.next(admitRewritten(request), () -> request.matchSections(request.path()));
+		Outcome outcome = Phase.next(admitRewritten(request), () -> admitDoubledSlashes(request));
+		outcome = Phase.next(outcome, () -> request.matchSections(request.path()));
 		outcome = Phase.next(outcome, () -> parseHeadersAndCheckAccess(request));
 		return Phase.next(outcome, () -> {
 			// The user of the other path stays, and so does what is known of that user
@@ -66,12 +72,22 @@ final class AccessPhases {
 		});
 	}
 
-	/** The variables that another path's sections set must not open the request's own. */
+	/** Sections go by the merged path, but an application may read it as it is spelt. */
+	private Outcome admitDoubledSlashes(RequestRecord request) {
+		String path = request.path();
+		return path.contains("//") ? admitOther(request, () -> request.matchSectionsAsSpelt(path), path) : Outcome.DECLINED;
+	}
+
 	private Outcome admitOther(RequestRecord request, String other, String own) {
+		return admitOther(request, () -> request.matchSections(other), own);
+	}
+
+	/** The variables that another path's sections set must not open the request's own. */
+	private Outcome admitOther(RequestRecord request, Supplier<Outcome> matchOther, String own) {
 		return Phase.next(request.matchSections(own), () -> {
 			Config ownConfig = request.config();
 			Table env = new Table(HttpHeaders.copyOf(request.env()));
-			return Phase.next(Phase.next(request.matchSections(other),
+			return Phase.next(Phase.next(matchOther.get(),
 					() -> (request.config() == ownConfig) ? Outcome.DECLINED : parseHeadersAndCheckAccess(request)),
 					() -> {
 						request.env().clear();
@@ -113,21 +129,42 @@ final class AccessPhases {
 		});
 	}
 
+	/** Lets a request in only if the other paths that it can be read as get in too. */
+	static Outcome admitOtherSpellings(RequestRecord request) {
+		return Phase.next(admitMergedSpelling(request), () -> admitResourceSpelling(request));
+	}
+
+	/**
+	 * Under {@code MergeSlashes Off}, rewrite rules, conditions and exclusions see doubled
+	 * slashes, which a file system or a servlet container still reads as one.
+	 */
+	private static Outcome admitMergedSpelling(RequestRecord request) {
+		if (!request.path().contains("//") || request.main() != null || request.isRedirecting()) {
+			return Outcome.DECLINED;
+		}
+		String query = request.query();
+		return admit(request, request.normalPath().raw() + ((query != null) ? "?" + query : ""),
+				(merged) -> ApplicationTarget.of(request) == null || ApplicationTarget.of(merged) != null);
+	}
+
 	/**
 	 * Spring's handler of resources reads more spellings as one than sections do, so what
 	 * it would serve must be allowed too.
 	 */
-	static Outcome admitResourceSpelling(RequestRecord request) {
+	private static Outcome admitResourceSpelling(RequestRecord request) {
 		String spelling = (request.isGetOrHead() && request.main() == null && request.fileInfo() == null
 				&& !request.isRedirecting()) ? request.normalPath().asResource() : null;
-		return (spelling == null) ? Outcome.DECLINED
-				: Outcome.later(request.lookUpAsClients(spelling).map(Subrequest::request).map((found) -> {
-					if (found.status() < 400) {
-						return Outcome.DECLINED;
-					}
-					request.errHeadersOut().putAll(found.errHeadersOut());
-					return Outcome.status(found.status());
-				}));
+		return (spelling == null) ? Outcome.DECLINED : admit(request, spelling, (found) -> true);
+	}
+
+	private static Outcome admit(RequestRecord request, String spelling, Predicate<Request> isPublished) {
+		return Outcome.later(request.lookUpAsClients(spelling).map(Subrequest::request).map((found) -> {
+			if (found.status() < 400) {
+				return isPublished.test(found) ? Outcome.DECLINED : Outcome.status(404);
+			}
+			request.errHeadersOut().putAll(found.errHeadersOut());
+			return Outcome.status(found.status());
+		}));
 	}
 
 }

@@ -123,7 +123,7 @@ public final class Phases {
 		outcome = Phase.next(outcome, () -> (request.mapping() == own || request.isGetOrHead()) ? Outcome.DECLINED
 				: this.access.checkEachPath(request));
 		return Phase.next(outcome,
-				() -> request.hasMoved() ? admitAnew(request, moves + 1) : AccessPhases.admitResourceSpelling(request));
+				() -> request.hasMoved() ? admitAnew(request, moves + 1) : AccessPhases.admitOtherSpellings(request));
 	}
 
 	private Outcome map(RequestRecord request) {

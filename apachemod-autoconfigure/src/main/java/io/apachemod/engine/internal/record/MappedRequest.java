@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
+import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
+import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
@@ -27,10 +29,11 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /** The part of a request's record that reads and changes its {@link UrlMapping}. */
-public abstract class MappedRequest extends ReceivedRequest {
+public abstract class MappedRequest extends ReceivedRequest implements PathSpelling.Sent {
 
 	UrlMapping mapping;
 
@@ -56,14 +59,34 @@ public abstract class MappedRequest extends ReceivedRequest {
 	 * @throws ResponseStatusException if it has none, and leaves it as it came
 	 */
 	public void normalisePath() {
-		this.mapping.path = UrlPath.parse(this.head.rawPath());
-		this.mapping.sent = UnnormalisedPath.of(this.head.rawPath(), this.mapping.path);
+		String raw = this.head.rawPath();
+		this.mapping.path = UrlPath.parse(hasEncodedSlash(PathSpelling.EncodedSlashes.ON) ? PathSpelling.decodeSlashes(raw) : raw, mergesSlashes());
+		this.mapping.sent = UnnormalisedPath.of(raw, this.mapping.path);
+		if (hasEncodedSlash(PathSpelling.EncodedSlashes.OFF)) {
+			throw new ResponseStatusException(HttpStatus.NOT_FOUND);
+		}
+	}
+
+	/** Tells whether the client's path has a {@code %2F}, under such a setting. */
+	private boolean hasEncodedSlash(PathSpelling.EncodedSlashes setting) {
+		return PathSpelling.hasEncodedSlash(this.head.rawPath()) && PathSpelling.says(this.server.config(), setting);
+	}
+
+	private boolean mergesSlashes() {
+		return this.server.config().get(PathSpelling.MERGE_SLASHES);
+	}
+
+	@Override
+	public String sentPath() {
+		UnnormalisedPath sent = this.mapping.sent;
+		return (sent != null) ? sent.forUpstream(this.mapping.applicationPath(), virtualHost()) : rawPath();
 	}
 
 	/** Decides how far a path goes as it came, once the outer phases have run. */
 	public void settleSentPath(BooleanSupplier hasRules, BooleanSupplier hasUsersHandlers) {
 		UnnormalisedPath sent = this.mapping.sent;
-		if (sent != null && fileInfo() == null && handler() == null) {
+		// Where a setting says how to read the path, the application reads it so too
+		if (sent != null && fileInfo() == null && handler() == null && !this.server.config().isSet(PathSpelling.MERGE_SLASHES) && !hasEncodedSlash(PathSpelling.EncodedSlashes.ON)) {
 			sent.settle(this.mapping.applicationPath(), isGetOrHead(), virtualHost(), hasRules, hasUsersHandlers);
 		}
 	}
@@ -89,6 +112,11 @@ public abstract class MappedRequest extends ReceivedRequest {
 
 	/** Merges the sections for a path, as the request now stands. */
 	public Outcome matchSections(String path) {
+		return matchSectionsAsSpelt(PathSpelling.merge(path));
+	}
+
+	/** The same, for a path whose doubled slashes count. */
+	public Outcome matchSectionsAsSpelt(String path) {
 		return Outcome.blockingIf(virtualHost().blocks(this.mapping.walked), () -> {
 			mergeSections(path);
 			return Outcome.DECLINED;
@@ -153,7 +181,7 @@ public abstract class MappedRequest extends ReceivedRequest {
 	@Override
 	public void path(String path) {
 		if (!path.equals(path())) {
-			this.mapping.path = UrlPath.of(path);
+			this.mapping.path = UrlPath.of(path, mergesSlashes());
 			this.mapping.moved = true;
 		}
 	}
@@ -190,7 +218,7 @@ public abstract class MappedRequest extends ReceivedRequest {
 
 	@Override
 	public String rewrite(String path) {
-		UrlPath rewritten = UrlPath.of(path);
+		UrlPath rewritten = UrlPath.of(path, mergesSlashes());
 		this.mapping.rewritten = rewritten;
 		return rewritten.decoded();
 	}

@@ -114,8 +114,20 @@ public abstract class ReceivedRequest implements Request {
 
 	@Override
 	public String url(String path) {
-		String port = (port() == (scheme().equals("https") ? 443 : 80)) ? "" : ":" + port();
-		return (virtualHost().isHttps() ? "https" : scheme()) + "://" + host() + port + basePath() + path;
+		String scheme = virtualHost().isHttps() ? "https" : scheme();
+		int port = serverPort();
+		boolean usual = port == CanonicalName.usualPort(CanonicalName.isSet(config()) ? scheme : scheme());
+		return scheme + "://" + serverName() + (usual ? "" : ":" + port) + basePath() + path;
+	}
+
+	@Override
+	public String serverName() {
+		return CanonicalName.name(this);
+	}
+
+	@Override
+	public int serverPort() {
+		return CanonicalName.port(this, virtualHost());
 	}
 
 	@Override

@@ -6,6 +6,7 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -27,14 +28,16 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.CredentialHeaders;
+import io.apachemod.support.internal.request.Upgradable;
 
 /**
  * The state of one request. An internal redirect keeps the record, and leaves a copy of
  * how it stood as {@link #prev()}.
  */
-public final class RequestRecord extends MappedRequest {
+public final class RequestRecord extends MappedRequest implements Upgradable {
 
 	private final FilterRegistry filters;
 
@@ -118,6 +121,9 @@ public final class RequestRecord extends MappedRequest {
 		subrequest.asClients = asClients;
 		if (!asClients) {
 			env().forEach(subrequest.env()::addAll);
+		}
+		else if (!isGetOrHead()) {
+			subrequest.mapping.method = method();
 		}
 		return subrequest;
 	}
@@ -334,6 +340,20 @@ public final class RequestRecord extends MappedRequest {
 			throw new BodyNotWantedException();
 		}
 		return this.output.writer();
+	}
+
+	@Override
+	public boolean canUpgrade() {
+		return this.main == null && protocol().equals("HTTP/1.1") && this.transport.canUpgrade();
+	}
+
+	@Override
+	public Mono<Void> upgrade(Function<ByteStream, Mono<Void>> protocol) {
+		return this.transport.upgrade(Mono.defer(() -> {
+			status(101);
+			this.output.skipContentFilters();
+			return output().end();
+		}), protocol);
 	}
 
 	@Override

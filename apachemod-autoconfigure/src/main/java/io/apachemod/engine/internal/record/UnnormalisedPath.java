@@ -5,9 +5,10 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.internal.scope.Host;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /**
- * A path that came with doubled slashes or dot segments. Rules read its normal form, and
+ * A path that came with doubled slashes, dot segments or slashes to decode. Rules read its normal form, and
  * Spring's routes read it as it is, so it goes on as it came only as far as that cannot
  * slip past a rule or a web filter.
  */
@@ -53,6 +54,13 @@ public final class UnnormalisedPath {
 	/** Returns the path that the web filters get, still encoded. */
 	String forApplication(UrlPath current) {
 		return (this.reach != Reach.NOWHERE) ? this.raw : current.raw();
+	}
+
+	/** Returns the path for an upstream that wants it as it came, still encoded. */
+	String forUpstream(UrlPath current, Host host) {
+		return (this.normal.equals(current) && !UrlPath.hasDotSegments(PathSpelling.decodeSlashes(this.raw))
+				&& host.hasSameLocations(this.normal.decoded(), UrlPath.decodeAsItIs(this.raw))) ? this.raw
+						: current.raw();
 	}
 
 	Reach reach() {

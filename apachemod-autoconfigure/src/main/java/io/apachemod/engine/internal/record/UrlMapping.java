@@ -14,6 +14,7 @@ import io.apachemod.config.internal.files.DirectoryWalk;
 import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.engine.internal.transport.RequestHead;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /** What the phases have made of a request. An internal redirect begins a new one. */
 public final class UrlMapping {
@@ -94,7 +95,7 @@ public final class UrlMapping {
 		String target = UrlPath.encodeLeniently((mark < 0) ? uri : uri.substring(0, mark));
 		String base = target.startsWith("/") ? ""
 				: "/" + this.path.raw().substring(0, this.path.raw().lastIndexOf('/') + 1);
-		return new UrlMapping(method, UrlPath.parse(base + target),
+		return new UrlMapping(method, UrlPath.parse(base + target, config.get(PathSpelling.MERGE_SLASHES)),
 				(mark < 0) ? null : UrlPath.encodeLeniently(uri.substring(mark + 1)), config);
 	}
 

@@ -33,6 +33,14 @@ public record UrlPath(String raw, String decoded) {
 	 * @throws ResponseStatusException if it leads above the root, or is wrongly encoded
 	 */
 	static UrlPath parse(String raw) {
+		return parse(raw, true);
+	}
+
+	/**
+	 * The same, with a choice about doubled slashes. Those at the start always merge, as
+	 * a browser would read them as a host.
+	 */
+	static UrlPath parse(String raw, boolean mergesSlashes) {
 		if (raw.isEmpty()) {
 			return new UrlPath(raw, "/");
 		}
@@ -50,7 +58,7 @@ public record UrlPath(String raw, String decoded) {
 			if (!name.isEmpty() && !name.equals(".") && !name.equals("..")) {
 				kept.add(new UrlPath(segment, name));
 			}
-			else if (i == segments.length - 1) {
+			else if (i == segments.length - 1 || (!mergesSlashes && name.isEmpty() && !kept.isEmpty())) {
 				kept.add(new UrlPath(name.isEmpty() ? segment : "", ""));
 			}
 		}
@@ -71,10 +79,10 @@ public record UrlPath(String raw, String decoded) {
 	}
 
 	/** Normalises a path as a hook gives it. */
-	static UrlPath of(String decoded) {
+	static UrlPath of(String decoded, boolean mergesSlashes) {
 		Assert.isTrue(decoded.startsWith("/"), "A path starts with a slash");
 		return parse(aroundEncodedSlashes(decoded,
-				(part) -> UriUtils.encodePath(part, StandardCharsets.UTF_8).replace(";", "%3B")));
+				(part) -> UriUtils.encodePath(part, StandardCharsets.UTF_8).replace(";", "%3B")), mergesSlashes);
 	}
 
 	/** Escapes what a URL cannot hold, and keeps the escapes that it has. */
@@ -95,7 +103,7 @@ public record UrlPath(String raw, String decoded) {
 			return null;
 		}
 		try {
-			String other = of(this.decoded.replace("%2F", "/").replace('\\', '/')).raw;
+			String other = of(this.decoded.replace("%2F", "/").replace('\\', '/'), true).raw;
 			int last = other.length() - 1;
 			if (other.endsWith("/") && other.lastIndexOf('.') > other.lastIndexOf('/', last - 1)) {
 				other = other.substring(0, last);

@@ -39,7 +39,7 @@ public final class UrlPathFuzzer implements FuzzTarget {
 			.doesNotEndWith("/.")
 			.doesNotEndWith("/..");
 		assertThat(UrlPath.parse(path.raw())).isEqualTo(path);
-		assertThat(UrlPath.of(path.decoded()).decoded()).isEqualTo(path.decoded().replace("%2f", "%2F"));
+		assertThat(UrlPath.of(path.decoded(), true).decoded()).isEqualTo(path.decoded().replace("%2f", "%2F"));
 		String resource = path.asResource();
 		if (resource != null) {
 			assertThat(UrlPath.parse(resource).decoded()).isNotEqualTo(path.decoded());
