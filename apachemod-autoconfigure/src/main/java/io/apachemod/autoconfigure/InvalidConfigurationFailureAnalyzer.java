@@ -10,6 +10,13 @@ class InvalidConfigurationFailureAnalyzer extends AbstractFailureAnalyzer<Invali
 
 	@Override
 	protected FailureAnalysis analyze(Throwable rootFailure, InvalidConfigurationException cause) {
+		if (cause.mistakes().size() > 1) {
+			return new FailureAnalysis(
+					String.format("apachemod cannot use these %d parts of its configuration:%n%n%s",
+							cause.mistakes().size(), CheckReport.list(cause.mistakes())),
+					"Mend each of them. To check the configuration without starting, run with --apachemod.check.",
+					cause);
+		}
 		return new FailureAnalysis(
 				String.format("apachemod cannot use this part of its configuration:%n%n    %s", cause.place()),
 				cause.problem(), cause);

@@ -17,7 +17,11 @@ public final class ModuleSettings {
 
 	private final List<Check> checks;
 
-	private ModuleSettings(List<Setting<?>> settings, List<String> names, List<Check> checks) {
+	private final List<Consumer<Config>> serverChecks;
+
+	private ModuleSettings(List<Setting<?>> settings, List<String> names, List<Check> checks,
+			List<Consumer<Config>> serverChecks) {
+		this.serverChecks = serverChecks;
 		this.settings = settings;
 		this.names = names;
 		this.checks = checks;
@@ -25,7 +29,7 @@ public final class ModuleSettings {
 
 	/** Lists a module's settings. */
 	public static ModuleSettings of(Setting<?>... settings) {
-		return new ModuleSettings(List.of(settings), List.of(), List.of());
+		return new ModuleSettings(List.of(settings), List.of(), List.of(), List.of());
 	}
 
 	/**
@@ -33,7 +37,7 @@ public final class ModuleSettings {
 	 * {@code mod_rewrite.c}.
 	 */
 	public ModuleSettings named(String... names) {
-		return new ModuleSettings(this.settings, List.of(names), this.checks);
+		return new ModuleSettings(this.settings, List.of(names), this.checks, this.serverChecks);
 	}
 
 	/**
@@ -52,7 +56,22 @@ public final class ModuleSettings {
 	public <T> ModuleSettings checkingWithServer(Setting<T> setting, BiConsumer<T, Config> check) {
 		Assert.isTrue(this.settings.contains(setting), () -> setting + " is not one of these settings");
 		return new ModuleSettings(this.settings, this.names,
-				ValueParsers.concat(this.checks, List.of(new Check(setting, (BiConsumer<Object, Config>) check))));
+				ValueParsers.concat(this.checks, List.of(new Check(setting, (BiConsumer<Object, Config>) check))), this.serverChecks);
+	}
+
+	/**
+	 * Adds a check of how the module's lines fit together. It is given the settings of
+	 * the main server and of each virtual host, unless one of those lines was refused,
+	 * and throws an {@link InvalidConfigurationException}.
+	 */
+	public ModuleSettings checkingEachServer(Consumer<Config> check) {
+		return new ModuleSettings(this.settings, this.names, this.checks,
+				ValueParsers.concat(this.serverChecks, List.of(check)));
+	}
+
+	/** Runs the checks on a server's settings. */
+	public void checkServer(Config server) {
+		this.serverChecks.forEach((check) -> check.accept(server));
 	}
 
 	/** Returns the settings. */

@@ -117,7 +117,7 @@ class ConditionalSectionTests {
 			<Limit get>~</Limit> | capitals
 			<IfDefine "!DEV">~Require all denied~</IfDefine> | Write it before them
 			<IfModule mod_rewrite>~Require all denied~</IfModule> | mod_name.c
-			<IfSection Proxy>~Require all denied~</IfSection> | may restrict access
+			<IfSection Macro>~Require all denied~</IfSection> | may restrict access
 			<IfDirective !CGIPassAuth>~Require all granted~</IfDirective> | grants access
 			LoadModule ldap_module a.so~<IfModule !mod_ldap.c>~Allow from all~</IfModule> | grants access
 			""")

@@ -99,7 +99,7 @@ class ConfFileTests {
 			Header set A %z                                          | 1 | no format
 			ExpiresDefault "access plus 1 eon"                       | 1 | no expiry
 			CustomLog slf4j combind                                  | 1 | nearest is 'combined'
-			AddHandler application/x-httpd-php .php                  | 1 | runs no scripts
+			php_value memory_limit 1G                                | 1 | runs no scripts
 			Options Indexes +FollowSymLinks                          | 1 | before every option
 			""")
 	void wrongFileIsRefusedWithItsLine(String content, int line, String remedy) {

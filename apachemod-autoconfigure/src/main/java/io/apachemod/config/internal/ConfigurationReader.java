@@ -20,6 +20,7 @@ import io.apachemod.config.internal.conf.Preprocessor;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
 import io.apachemod.config.internal.files.HtaccessFiles;
 import io.apachemod.config.internal.properties.PropertiesReader;
 import io.apachemod.config.internal.properties.PropertyNode;
@@ -39,12 +40,25 @@ public final class ConfigurationReader {
 	 * @throws InvalidConfigurationException if either is wrong
 	 */
 	public static Hosts read(Environment environment, Declarations declarations) {
+		Set<String> skipped = new LinkedHashSet<>();
+		Hosts hosts = read(environment, declarations, skipped);
+		if (!skipped.isEmpty()) {
+			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
+		}
+		return hosts;
+	}
+
+	/**
+	 * Reads both, and logs nothing.
+	 * @param skipped gathers what has no effect, even where the rest is refused
+	 */
+	public static Hosts read(Environment environment, Declarations declarations, Set<String> skipped) {
 		HostDraft main = new HostDraft(Scope.SERVER);
 		PropertyNode properties = PropertyNode.of(environment);
 		PropertyNode file = properties.child(Declarations.CONFIG_FILE.property());
-		Set<String> skipped = new LinkedHashSet<>();
+		Mistakes mistakes = new Mistakes();
 		List<Consumer<Config>> checks = new ArrayList<>();
-		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped);
+		Preprocessor preprocessor = new Preprocessor(environment, declarations, skipped, mistakes);
 		if (file != null && !file.isBlank()) {
 			List<DirectiveLine> lines = preprocessor.readMain(file.text().trim(), file.place());
 			if (lines.isEmpty()) {
@@ -52,18 +66,17 @@ public final class ConfigurationReader {
 			}
 			new ConfReader(declarations).read(lines,
 					DirectiveContext.top(
-							new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks),
+							new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks, mistakes),
 							main.section),
 					main);
 		}
-		new PropertiesReader(declarations).read(properties, DirectiveContext
-			.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks), main.section), main);
+		mistakes.attempt(() -> new PropertiesReader(declarations).read(properties, DirectiveContext
+			.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks, mistakes), main.section), main));
 		Hosts hosts = new Hosts(main, new HtaccessFiles(declarations, preprocessor));
-		hosts.checkAddresses(environment, skipped);
-		checks.forEach((check) -> check.accept(hosts.main().config()));
-		if (!skipped.isEmpty()) {
-			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
-		}
+		mistakes.attempt(() -> hosts.checkAddresses(environment, skipped));
+		checks.forEach((check) -> mistakes.attempt(() -> check.accept(hosts.main().config())));
+		hosts.all().forEach((host) -> declarations.checkServer(host.config(), mistakes));
+		mistakes.throwIfAny();
 		return hosts;
 	}
 

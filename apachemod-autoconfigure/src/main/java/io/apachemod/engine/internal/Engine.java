@@ -138,6 +138,12 @@ public final class Engine implements Reloader, SmartInitializingSingleton, AutoC
 		}
 	}
 
+	/** Reads the configuration and reports on it, but does not put it to work. */
+	public ConfigurationCheck check() {
+		return ConfigurationCheck.run(this.hooks,
+				(skipped) -> ConfigurationReader.read(this.environment, this.declarations, skipped), this.filters);
+	}
+
 	private void monitor(LoadedConfiguration configuration, Server main) {
 		List<MonitorHook> monitors = this.hooks.sorted(MonitorHook.class);
 		long interval = main.config().get(MONITOR_INTERVAL).toNanos();

@@ -20,6 +20,7 @@ import io.apachemod.config.Statuses;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.hook.Outcome;
+import io.apachemod.hook.TestConfigHook;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ProxyHandover;
 
@@ -30,7 +31,7 @@ import io.apachemod.support.internal.request.ProxyHandover;
  * @param early whether it runs in translate_name; the others wait for fixups, when their
  * sections are known
  */
-record Redirect(int status, Function<Request, @Nullable String> target, boolean early, boolean serverWide) {
+record Redirect(int status, Function<Request, @Nullable String> target, boolean early, boolean serverWide, String path, String url) {
 
 	static final Setting<List<Redirect>> RULES = Setting.rules("redirect", Redirect::parse)
 		.directive("Redirect", "RedirectMatch", "RedirectTemp", "RedirectPermanent")
@@ -54,7 +55,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		if (!serverWide && words.size() == urls && line.name().equals("Redirect")) {
 			Expression url = Expression.text((urls == 1) ? words.get(0) : "", line);
 			Assert.isTrue(!url.blocks(), "Its expression cannot read files.");
-			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY, false);
+			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY, false, String.valueOf(line.context().path()), String.join("", words));
 		}
 		Assert.isTrue(words.size() == urls + 1,
 				() -> "Write it as: " + line.name() + " [permanent|temp|seeother|gone|status] path"
@@ -67,7 +68,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		return new Redirect(status, (request) -> {
 			String target = pattern.apply(request.path(), url, (rest) -> escapeRest(rest, request));
 			return (target != null && regex) ? escapePath(target) : target;
-		}, serverWide, serverWide);
+		}, serverWide, serverWide, words.get(0), url);
 	}
 
 	/**
@@ -97,6 +98,10 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 	private static String escapePath(String url) {
 		String beforeQuery = url.split("[?#]", 2)[0];
 		return Escapes.path(beforeQuery) + url.substring(beforeQuery.length());
+	}
+
+	void report(TestConfigHook.Report report) {
+		report.publishes(this.path, this.url.isEmpty() ? "status " + this.status : "redirect " + this.status + " to " + this.url);
 	}
 
 	static Outcome run(Request request, boolean early) {

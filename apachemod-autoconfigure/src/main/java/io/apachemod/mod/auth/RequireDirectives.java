@@ -87,6 +87,7 @@ final class RequireDirectives {
 	}
 
 	private List<RequireRule> parseChildren(Directive container, Predicate<HttpMethod> methods, boolean inAll) {
+		List<InvalidConfigurationException> mistakes = new ArrayList<>();
 		List<RequireRule> children = new ArrayList<>();
 		for (Directive child : container.children()) {
 			try {
@@ -103,8 +104,14 @@ final class RequireDirectives {
 				rules.forEach((rule) -> children.add(inAll ? rule : positive(rule)));
 			}
 			catch (IllegalArgumentException ex) {
-				throw new InvalidConfigurationException(child.context().place(), String.valueOf(ex.getMessage()), ex);
+				mistakes.add(new InvalidConfigurationException(child.context().place(), String.valueOf(ex.getMessage()), ex));
 			}
+			catch (InvalidConfigurationException ex) {
+				mistakes.add(ex);
+			}
+		}
+		if (!mistakes.isEmpty()) {
+			throw InvalidConfigurationException.of(mistakes);
 		}
 		return children;
 	}

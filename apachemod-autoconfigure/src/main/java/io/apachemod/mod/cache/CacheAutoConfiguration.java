@@ -29,6 +29,7 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.Outcome;
+import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.flow.HttpCache;
@@ -53,6 +54,11 @@ public final class CacheAutoConfiguration {
 	StoreRegistry apachemodCacheStores(Modules modules, ObjectProvider<StoreRegistry.RedisSupport> redis,
 			ObjectProvider<Clock> clock) {
 		return new StoreRegistry(modules, redis, clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	PostConfigHook apachemodCacheStoreCheck(StoreRegistry stores) {
+		return stores::check;
 	}
 
 	@Bean

@@ -32,6 +32,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.request.Representation;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.Scripts;
 import io.apachemod.support.internal.request.HttpdDefaults;
 
 /**
@@ -78,7 +79,7 @@ final class FileHandler implements HandlerHook {
 		if (file == null || info == null || !info.isRegularFile()) {
 			return Outcome.DECLINED;
 		}
-		if (StringUtils.startsWithIgnoreCase(file.getFileName().toString(), ".ht")) {
+		if (StringUtils.startsWithIgnoreCase(file.getFileName().toString(), ".ht") || Scripts.isScript(request)) {
 			return Outcome.status(403);
 		}
 		if (!request.pathInfo().isEmpty() && request.config().get(ACCEPT_PATH_INFO) != PathInfo.ON) {

@@ -27,7 +27,8 @@ public final class FilterAutoConfiguration {
 					(lines) -> lines.forEach((line) -> filters.declared(line.name(), line.line())))
 			.checking(FilterSettings.DECLARATIONS,
 					(lines) -> lines.forEach((line) -> filters.declared(line.name(), line.line())))
-			.checking(FilterSettings.CHAIN, (lines) -> lines.forEach(filters::used));
+			.checking(FilterSettings.CHAIN, (lines) -> lines.forEach(filters::used))
+			.checkingEachServer((server) -> filters.checkChains());
 	}
 
 	@Bean

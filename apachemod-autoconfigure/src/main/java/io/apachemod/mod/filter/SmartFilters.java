@@ -17,17 +17,15 @@ import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.filter.ProtocolFlag;
 import io.apachemod.hook.InsertFilterHook;
-import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConfigHook;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
-import io.apachemod.request.Server;
 
 /**
  * Places every provider of each smart filter in a chain, on the condition that it is the
  * one chosen. Each so keeps its own name, flags and order.
  */
-final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigHook {
+final class SmartFilters implements InsertFilterHook, PreConfigHook {
 
 	/**
 	 * Of the configuration that is being read. Those of .htaccess files are checked when
@@ -63,8 +61,7 @@ final class SmartFilters implements InsertFilterHook, PreConfigHook, PostConfigH
 		}
 	}
 
-	@Override
-	public void postConfig(List<Server> servers) {
+	void checkChains() {
 		this.used.forEach((line) -> line.requireAmong(this.declared));
 	}
 

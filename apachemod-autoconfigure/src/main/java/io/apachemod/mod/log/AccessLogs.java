@@ -1,9 +1,6 @@
 package io.apachemod.mod.log;
 
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -13,8 +10,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Scheduler;
 import reactor.core.scheduler.Schedulers;
@@ -50,7 +45,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		.directive("CustomLog", "TransferLog")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.merging((outer, inner) -> inner)
-		.help("Access logs, each 'target format [env=name|expr=condition]'. The target is a file, slf4j, or slf4j:logger.");
+		.help("Access logs, each 'target format [env=name|expr=condition]'. The target is a file, /dev/stdout, slf4j, slf4j:logger, or a pipe to rotatelogs or cat.");
 
 	private static final String COMMON = "%h %l %u %t \"%r\" %>s %b";
 
@@ -75,11 +70,37 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		boolean transfer = line.name().equals("TransferLog");
 		line.expect(transfer ? 1 : 2, transfer ? 1 : 3,
 				transfer ? "target" : "target format [env=name|expr=condition]");
-		Assert.isTrue(!line.get(0).startsWith("|"),
-				"apachemod starts no programs. Log to a file, or to slf4j and rotate there.");
-		return new CustomLog(line.get(0), transfer ? "" : line.get(1),
+		return new CustomLog(LogTargets.parse(line), transfer ? "" : line.get(1),
 				(line.size() == 3) ? RuleCondition.parse(line.get(2), line, false) : RuleCondition.ALWAYS,
 				line.context());
+	}
+
+	/** Finds what would keep a server's logs from opening, and opens none. */
+	static void check(Config server) {
+		List<InvalidConfigurationException> mistakes = new ArrayList<>();
+		for (CustomLog log : server.get(LOGS)) {
+			if (!log.target().seemsWritable()) {
+				mistakes.add(new InvalidConfigurationException(log.context().place(), cannotWrite(log), null));
+			}
+			try {
+				format(log.format(), server);
+			}
+			catch (IllegalArgumentException ex) {
+				mistakes.add(new InvalidConfigurationException(log.context().place(), String.valueOf(ex.getMessage()), ex));
+			}
+		}
+		if (!mistakes.isEmpty()) {
+			throw InvalidConfigurationException.of(mistakes);
+		}
+	}
+
+	private static String cannotWrite(CustomLog log) {
+		return "Cannot write to " + log.target().file() + ". Create its directory, or log to slf4j.";
+	}
+
+	@Override
+	public boolean runsInCheck() {
+		return false;
 	}
 
 	@Override
@@ -91,7 +112,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 			for (CustomLog log : server.config().get(LOGS)) {
 				try {
 					logs.add(new OpenLog(format(log.format(), server.config()), log.condition(),
-							writers.computeIfAbsent(log.target(), (target) -> open(log))));
+							writers.computeIfAbsent(log.target().name(), (target) -> open(log))));
 				}
 				catch (IllegalArgumentException ex) {
 					throw new InvalidConfigurationException(log.context().place(), String.valueOf(ex.getMessage()), ex);
@@ -113,24 +134,15 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 		return new LogFormat(named.getOrDefault(text, text));
 	}
 
-	/** A file is opened for each batch, so one that has been rotated is made anew. */
 	private LogWriter open(CustomLog log) {
-		if (log.target().matches("slf4j(:.+)?")) {
-			Log logger = LogFactory
-				.getLog(log.target().contains(":") ? log.target().substring(6) : "io.apachemod.access");
-			return new LogWriter(log.target(), (lines) -> lines.forEach(logger::info), this.writing::schedule);
-		}
-		Path file = log.context().resolve(log.target());
-		LogWriter.Destination target = (lines) -> Files.write(file, lines, StandardOpenOption.CREATE,
-				StandardOpenOption.APPEND);
+		LogWriter.Destination destination = log.target().opener().apply(this.clock);
 		try {
-			target.write(List.of());
+			destination.write(List.of());
 		}
 		catch (IOException ex) {
-			throw new IllegalArgumentException("Cannot write to " + file + ". Create its directory, or log to slf4j.",
-					ex);
+			throw new IllegalArgumentException(cannotWrite(log), ex);
 		}
-		return new LogWriter(file.toString(), target, this.writing::schedule);
+		return new LogWriter(log.target().name(), destination, this.writing::schedule);
 	}
 
 	@Override
@@ -156,7 +168,7 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 	record NamedFormat(String name, String format) {
 	}
 
-	record CustomLog(String target, String format, RuleCondition condition, Directive.Context context) {
+	record CustomLog(LogTargets.Target target, String format, RuleCondition condition, Directive.Context context) {
 	}
 
 	private record OpenLog(LogFormat format, RuleCondition condition, LogWriter writer) {

@@ -153,10 +153,12 @@ final class ExtensionMappings {
 				.filter((candidate) -> line.name().endsWith(candidate.word))
 				.findFirst()
 				.orElseThrow();
-			if (add && aspect == Aspect.HANDLER) {
-				MimeHooks.requireLocalHandler(line.get(0));
-			}
-			return new Rule(aspect, add ? line.get(0).toLowerCase(Locale.ROOT) : "",
+			String value = !add ? "" : switch (aspect) {
+				case HANDLER -> MimeHooks.parseHandler(line);
+				case TYPE -> MimeHooks.parseType(line);
+				default -> line.get(0);
+			};
+			return new Rule(aspect, value.toLowerCase(Locale.ROOT),
 					line.from(add ? 1 : 0)
 						.stream()
 						.map((extension) -> extension.toLowerCase(Locale.ROOT).replaceFirst("^\\.", ""))

@@ -13,12 +13,14 @@ import org.springframework.core.annotation.Order;
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.Config;
 import io.apachemod.config.ModuleSettings;
+import io.apachemod.config.Scope;
 import io.apachemod.filter.FilterCatalog;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
 
@@ -67,6 +69,18 @@ public final class MimeAutoConfiguration {
 	OutputFilterDefinition apachemodDefaultCharsetFilter() {
 		return OutputFilterDefinition.of(MimeHooks.CHARSET_FILTER, FilterType.PROTOCOL, MimeHooks::addDefaultCharset)
 			.order(1);
+	}
+
+	@Bean
+	@HookOrder(module = "mime")
+	@Order(HookOrder.LAST)
+	TestConfigHook apachemodHandlerReport() {
+		return (server, report) -> report.sections().forEach((section) -> {
+			String handler = section.own(MimeHooks.HANDLER);
+			if (section.scope() == Scope.LOCATION && handler != null && !handler.equalsIgnoreCase("None")) {
+				report.publishes(String.valueOf(section.path()), "the handler " + handler);
+			}
+		});
 	}
 
 	/** An optional function: the index of the layer whose SetHandler holds, or -1. */

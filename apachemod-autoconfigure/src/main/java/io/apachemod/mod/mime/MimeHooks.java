@@ -12,6 +12,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
@@ -19,6 +20,7 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.httpd.Scripts;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /** The hooks of this module. */
@@ -26,13 +28,13 @@ final class MimeHooks {
 
 	static final String CHARSET_FILTER = "DEFAULT_CHARSET";
 
-	static final Setting<String> FORCE_TYPE = Setting.text("force-type", "None")
+	static final Setting<String> FORCE_TYPE = Setting.value("force-type", "None", MimeHooks::parseType)
 		.directive("ForceType")
 		.override(OverrideClass.FILE_INFO)
 		.in(Scope.DIRECTORY, Scope.FILES, Scope.LOCATION, Scope.CONDITION, Scope.PROXY)
 		.help("The type of every file here; None to go by extensions.");
 
-	static final Setting<String> HANDLER = Setting.of("set-handler", "None", MimeHooks::requireLocalHandler)
+	static final Setting<String> HANDLER = Setting.value("set-handler", "None", MimeHooks::parseHandler)
 		.directive("SetHandler")
 		.override(OverrideClass.FILE_INFO)
 		.help("The name of the handler for every request here, or None.");
@@ -50,16 +52,28 @@ final class MimeHooks {
 	private MimeHooks() {
 	}
 
-	/** The source of a script would otherwise be served as a file. */
-	static String requireLocalHandler(String name) {
+	static String parseType(Directive line) {
+		Scripts.report(line.get(0), line);
+		return line.get(0);
+	}
+
+	static String parseHandler(Directive line) {
+		String name = line.get(0);
+		if (Scripts.report(name, line)) {
+			// The proxy must not take it for an upstream
+			return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX) ? "fcgi-script" : name;
+		}
+		if (name.matches("(?i)type-map|send-as-is|imap-file|ldap-status|balancer-manager|jk-status|md-status|dav-handler")) {
+			line.context()
+				.skip(line.name() + " " + name + " (there is no such handler; a file is served as it is)");
+		}
 		if (name.matches("(?i)proxy:https?:.*")) {
 			ProxyHandover.requireClient();
 			throw new IllegalArgumentException(
 					"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
 		}
-		Assert.isTrue(!name.matches("(?i)proxy:.*|f?cgid?-script|.*php.*"),
-				() -> "apachemod runs no scripts, and would serve their source. Remove the handler '" + name
-						+ "' and deny its files.");
+		Assert.isTrue(!name.matches("(?i)proxy:.*"),
+				"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
 		return name;
 	}
 

@@ -12,6 +12,7 @@ import io.apachemod.config.ModuleSettings;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 
 /**
@@ -29,7 +30,15 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodRewriteSettings(RewriteHooks rewrite) {
 		return ModuleSettings.of(RuleSet.RULES, RuleSet.ENGINE, RuleSet.BASE, RuleSet.OPTIONS, rewrite.maps)
-			.checkingWithServer(RuleSet.RULES, ProxyFlag::check).named("rewrite");
+			.checkingWithServer(RuleSet.RULES, ProxyFlag::check).named("rewrite")
+			.checkingEachServer(rewrite::check);
+	}
+
+	@Bean
+	@HookOrder(module = "rewrite")
+	@Order(HookOrder.FIRST)
+	TestConfigHook apachemodRewriteReport(RewriteHooks rewrite) {
+		return rewrite::report;
 	}
 
 	@Bean

@@ -20,6 +20,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.Directive;
 import io.apachemod.config.Names;
 import io.apachemod.config.Option;
 import io.apachemod.config.Scope;
@@ -27,7 +28,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Variables;
 import io.apachemod.hook.Outcome;
-import io.apachemod.hook.PostConfigHook;
+import io.apachemod.hook.TestConfigHook;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
@@ -37,7 +38,7 @@ import io.apachemod.request.Server;
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
  * result.
  */
-final class RewriteHooks implements PostConfigHook {
+final class RewriteHooks {
 
 	private static final PoolKey<Boolean> ENDED = PoolKey.of("rewriting has ended");
 
@@ -71,9 +72,16 @@ final class RewriteHooks implements PostConfigHook {
 		return maps;
 	}
 
-	@Override
-	public void postConfig(List<Server> servers) {
-		servers.forEach((server) -> server.config().derive(this.serverRules));
+	void check(Config server) {
+		server.derive(this.serverRules);
+	}
+
+	void report(Server server, TestConfigHook.Report report) {
+		for (RuleSet.ConditionalRule step : server.config().derive(this.serverRules).steps()) {
+			Directive line = step.rule().line();
+			report.publishes(line.get(0), "rewritten to " + String.join(" ", line.from(1))
+					+ (step.conditions().isEmpty() ? "" : ", where its conditions hold"));
+		}
 	}
 
 	Outcome translate(Request request) {

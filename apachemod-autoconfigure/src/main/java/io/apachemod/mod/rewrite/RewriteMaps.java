@@ -37,6 +37,8 @@ final class RewriteMaps {
 			case "txt" -> new TextFileMap(line.context().resolve(argument), false);
 			case "rnd" -> new TextFileMap(line.context().resolve(argument), true);
 			case "bean" -> beans.apply(argument);
+			case "prg", "dbm", "dbd", "fastdbd" -> throw new IllegalArgumentException("apachemod does not have httpd's "
+					+ source[0] + " maps. Use a txt map, or write a RewriteMap bean and name it with bean:.");
 			case "int" -> {
 				Assert.isTrue(FUNCTIONS.containsKey(argument),
 						() -> Names.unknown("function", argument, FUNCTIONS.keySet()));

@@ -9,6 +9,8 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
@@ -57,6 +59,8 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 		.override(OverrideClass.FILE_INFO)
 		.help("Inherit, InheritBefore, InheritDown, InheritDownBefore, IgnoreInherit, AllowNoSlash or MergeBase.");
 
+	private static final Log logger = LogFactory.getLog(RuleSet.class);
+
 	private static SetChange<RewriteOption> parseOptions(Directive line) {
 		Set<RewriteOption> modes = EnumSet.noneOf(RewriteOption.class);
 		for (int i = 0; i < line.expect(1, "option...").size(); i++) {
@@ -104,8 +108,9 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 		}
 		boolean on = (engine != null) ? engine : lines.stream().anyMatch((line) -> line.line().context().isProperty());
 		List<RewriteLine> active = on ? lines : List.of();
+		checkMaps(active, maps, server);
 		boolean blocks = active.stream()
-			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, line, maps)));
+			.anyMatch((line) -> line.blocks() || line.templates().anyMatch((template) -> blocks(template, maps)));
 		return new RuleSet(steps(active), directory, relative, base, modes.contains(RewriteOption.ALLOW_NO_SLASH), maps,
 				blocks);
 	}
@@ -127,14 +132,24 @@ record RuleSet(List<ConditionalRule> steps, @Nullable String directory, boolean 
 						? Stream.concat(outer.stream(), own.stream()).toList() : own;
 	}
 
-	private static boolean blocks(RewriteTemplate template, RewriteLine line, Map<String, RewriteMap> maps) {
-		for (String name : template.maps()) {
-			if (!maps.containsKey(name)) {
-				throw new InvalidConfigurationException(line.line().context().place(),
-						Names.unknown("map", name, maps.keySet()), null);
-			}
+	private static boolean blocks(RewriteTemplate template, Map<String, RewriteMap> maps) {
+		return template.looksAhead()
+				|| template.maps().stream().map(maps::get).filter(Objects::nonNull).anyMatch(RewriteMap::blocks);
+	}
+
+	/** A directory's rules are first put together for a request, too late to refuse. */
+	private static void checkMaps(List<RewriteLine> lines, Map<String, RewriteMap> maps, boolean server) {
+		List<InvalidConfigurationException> mistakes = lines.stream()
+			.flatMap((line) -> line.templates()
+				.flatMap((template) -> template.maps().stream())
+				.filter((name) -> !maps.containsKey(name))
+				.map((name) -> new InvalidConfigurationException(line.line().context().place(),
+						Names.unknown("map", name, maps.keySet()) + " Declare it with RewriteMap.", null)))
+			.toList();
+		if (server && !mistakes.isEmpty()) {
+			throw InvalidConfigurationException.of(mistakes);
 		}
-		return template.looksAhead() || template.maps().stream().map(maps::get).anyMatch(RewriteMap::blocks);
+		mistakes.forEach((mistake) -> logger.warn(mistake.getMessage() + " Until then, it finds nothing."));
 	}
 
 	private static List<ConditionalRule> steps(List<RewriteLine> lines) {

@@ -220,7 +220,7 @@ final class RuleSetRun {
 	}
 
 	RewriteMap map(String name) {
-		return Objects.requireNonNull(this.rules.maps().get(name));
+		return this.rules.maps().getOrDefault(name, (key) -> null);
 	}
 
 	String lookAhead(Function<Request, String> variable) {

@@ -64,10 +64,11 @@ record Substitution(Regex pattern, String replacement, boolean literal) {
 				: line.expect(1, 1, "\"s/pattern/replacement/[infq]\"").get(0);
 		String[] parts = (text.length() > 2) ? text.substring(2).split(Pattern.quote(text.substring(1, 2)), -1)
 				: new String[0];
+		// As in httpd, the last delimiter may be left out
+		String flags = (parts.length == 3) ? parts[2].toLowerCase(Locale.ROOT) : "";
 		Assert.isTrue(
-				text.matches("(?is)s.*") && parts.length == 3 && !parts[0].isEmpty() && parts[2].matches("(?i)[infq]*"),
+				text.matches("(?is)s.*") && (parts.length == 2 || parts.length == 3) && !parts[0].isEmpty() && flags.matches("[infq]*"),
 				"Write it as s/pattern/replacement/[infq]. In place of the slash, take any character that neither part has.");
-		String flags = parts[2].toLowerCase(Locale.ROOT);
 		boolean literal = flags.contains("n");
 		// A dot does not match the end of the line
 		return new Substitution(

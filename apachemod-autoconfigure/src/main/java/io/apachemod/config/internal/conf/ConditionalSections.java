@@ -1,10 +1,12 @@
 package io.apachemod.config.internal.conf;
 
 import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -13,6 +15,8 @@ import org.springframework.util.Assert;
 import io.apachemod.config.internal.directives.ArgumentSplitter;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
+import io.apachemod.config.internal.text.ScriptHandlers;
 
 /** Decides the sections that are kept or dropped while a file is read. */
 final class ConditionalSections {
@@ -25,6 +29,10 @@ final class ConditionalSections {
 	 */
 	private static final Pattern MODULE = Pattern
 		.compile("mod_(.+)\\.c|(.+)_module|(core|http_core|event|worker|prefork)\\.c");
+
+	/** Their lines load, so their sections hold wherever they do in httpd. */
+	private static final Set<String> WHERE_LOADED = Set.of("cgi", "cgid", "userdir", "mime_magic", "mpm_prefork",
+			"mpm_worker");
 
 	private final DefinedVariables variables;
 
@@ -46,11 +54,14 @@ final class ConditionalSections {
 	}
 
 	/**
+	 * Returns the lines of a section that are to be read.
 	 * @param skipped gathers what has no effect
+	 * @param withIncludes adds to lines those that they include
 	 */
-	boolean holds(DirectiveLine section, Set<String> skipped) {
+	List<DirectiveLine> kept(DirectiveLine section, Set<String> skipped,
+			UnaryOperator<List<DirectiveLine>> withIncludes) {
 		if (section.lowerName().equals("ifversion")) {
-			return IfVersion.holds(section.arguments());
+			return bodyIf(IfVersion.holds(section.arguments()), section);
 		}
 		// The mark is read before any quotes are
 		boolean negated = section.raw().startsWith("!");
@@ -61,33 +72,86 @@ final class ConditionalSections {
 		if (words.size() > 1) {
 			skipped.add("all but the first name in " + written(section));
 		}
-		if (name.startsWith("!") && !negated) {
-			drop(section, "a '!' within quotes is a part of the name. Write it before them.", skipped);
-			return false;
+		String reason = "a '!' within quotes is a part of the name. Write it before them.";
+		if (negated || !name.startsWith("!")) {
+			if (holds(section, name)) {
+				return bodyIf(!negated, section);
+			}
+			if (section.lowerName().matches("ifdefine|iffile")) {
+				return bodyIf(negated, section);
+			}
+			boolean module = section.lowerName().equals("ifmodule");
+			reason = "apachemod has no " + name + ". Move it out of the <" + section.name() + ">, or remove it.";
+			if (negated) {
+				if (module ? this.loaded.contains(moduleName(name))
+						: section.lowerName().equals("ifdirective") && ProcessDirectives.isCore(name)) {
+					refuse(section.body(), ProcessDirectives::grantsAccess,
+							"This grants access, and httpd would leave it out, but " + reason);
+				}
+				return section.body();
+			}
+			if (module && moduleName(name).isEmpty()) {
+				reason = "no module has such a name. Write it as mod_name.c or name_module.";
+			}
 		}
+		List<DirectiveLine> dropped = withIncludes.apply(section.body());
+		boolean harmless = isHarmless(moduleName(name));
+		refuse(dropped,
+				(line) -> ProcessDirectives.restrictsAccess(line)
+						&& !(harmless && line.lowerName().startsWith("include")),
+				"This may restrict access, but would be skipped, as " + reason);
+		skipped.add(written(section));
+		return scriptLines(dropped);
+	}
+
+	private static List<DirectiveLine> bodyIf(boolean holds, DirectiveLine section) {
+		return holds ? section.body() : List.of();
+	}
+
+	private boolean holds(DirectiveLine section, String name) {
 		return switch (section.lowerName()) {
-			case "ifdefine" -> this.variables.isDefined(name) != negated;
-			case "iffile" -> Files.exists(this.files.root().resolve(name)) != negated;
-			default -> holdsForFeature(section, name, negated, skipped);
+			case "ifdefine" -> this.variables.isDefined(name);
+			case "iffile" -> Files.exists(this.files.root().resolve(name));
+			case "ifmodule" -> hasModule(moduleName(name));
+			case "ifsection" -> hasDirective("<" + name);
+			default -> hasDirective(name);
 		};
 	}
 
-	private boolean holdsForFeature(DirectiveLine section, String name, boolean negated, Set<String> skipped) {
-		boolean module = section.lowerName().equals("ifmodule");
-		String directive = section.lowerName().equals("ifsection") ? "<" + name : name;
-		if (module ? hasModule(moduleName(name)) : hasDirective(directive)) {
-			return !negated;
+	/**
+	 * Tells whether a file for this module may be missing: httpd would not read it either,
+	 * or it is the table of links that the stock httpd.conf includes.
+	 */
+	private boolean isHarmless(String module) {
+		return module.equals("proxy_html")
+				|| (!module.isEmpty() && this.loaded.contains("authz_core") && !this.loaded.contains(module));
+	}
+
+	/** Without the lines that say which files are scripts, their source would be served. */
+	private static List<DirectiveLine> scriptLines(List<DirectiveLine> lines) {
+		List<DirectiveLine> kept = new ArrayList<>();
+		for (DirectiveLine line : lines) {
+			List<DirectiveLine> body = scriptLines(line.body());
+			String first = line.arguments().isEmpty() ? "" : line.arguments().get(0);
+			if (!body.isEmpty()) {
+				kept.add(new DirectiveLine(line.name(), line.arguments(), line.raw(), body, line.place()));
+			}
+			else if (switch (line.lowerName()) {
+				case "scriptalias", "scriptaliasmatch" -> true;
+				case "sethandler", "addhandler" -> ScriptHandlers.isHandler(first);
+				case "addtype", "forcetype" -> ScriptHandlers.isType(first);
+				default -> false;
+			}) {
+				kept.add(line);
+			}
+			else if (line.children() != null && line.lowerName().matches("if|elseif")) {
+				// An Else that is kept must still follow it
+				if (lines.stream().anyMatch((other) -> other.lowerName().startsWith("else"))) {
+					kept.add(new DirectiveLine(line.name(), line.arguments(), line.raw(), body, line.place()));
+				}
+			}
 		}
-		String remedy = "apachemod has no " + name + ". Move it out of the <" + section.name() + ">, or remove it.";
-		if (!negated) {
-			drop(section, (module && moduleName(name).isEmpty())
-					? "no module has such a name. Write it as mod_name.c or name_module." : remedy, skipped);
-		}
-		else if (module ? this.loaded.contains(moduleName(name)) : ProcessDirectives.isCore(directive)) {
-			refuse(section.body(), ProcessDirectives::grantsAccess,
-					"This grants access, and httpd would leave it out, but " + remedy);
-		}
-		return negated;
+		return kept.stream().allMatch((line) -> line.children() != null && line.body().isEmpty()) ? List.of() : kept;
 	}
 
 	private static String moduleName(String written) {
@@ -96,7 +160,8 @@ final class ConditionalSections {
 	}
 
 	private boolean hasModule(String name) {
-		return this.declarations.hasModule(name) || ProcessDirectives.isModule(name);
+		return this.declarations.hasModule(name) || ProcessDirectives.isModule(name)
+				|| (WHERE_LOADED.contains(name) && this.loaded.contains(name));
 	}
 
 	/** To httpd, a section is a directive whose name starts with its bracket. */
@@ -109,20 +174,19 @@ final class ConditionalSections {
 		return ProcessDirectives.isOne(name);
 	}
 
-	private static void drop(DirectiveLine section, String reason, Set<String> skipped) {
-		refuse(section.body(), ProcessDirectives::restrictsAccess,
-				"This may restrict access, but would be skipped, as " + reason);
-		skipped.add(written(section));
-	}
-
-	/** Refuses the first of the lines, at any depth, that passes a test. */
+	/** Refuses the lines, at any depth, that pass a test. */
 	static void refuse(List<DirectiveLine> lines, Predicate<DirectiveLine> test, String problem) {
+		Mistakes mistakes = new Mistakes();
 		for (DirectiveLine line : lines) {
 			if (test.test(line)) {
-				throw line.invalid(problem);
+				String login = MissingFeatures.explainLogin(line);
+				String missing = (login != null) ? login
+						: line.lowerName().matches("(shib|sec|oidc).*") ? MissingFeatures.explainDirective(line.name()) : null;
+				mistakes.add(line.invalid((missing != null) ? problem + " " + missing : problem));
 			}
-			refuse(line.body(), test, problem);
+			mistakes.attempt(() -> refuse(line.body(), test, problem));
 		}
+		mistakes.throwIfAny();
 	}
 
 	private static String written(DirectiveLine section) {

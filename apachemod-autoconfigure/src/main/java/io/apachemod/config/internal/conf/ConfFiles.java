@@ -26,6 +26,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Regex;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
 import io.apachemod.config.internal.text.PathText;
 import io.apachemod.config.internal.text.TextFiles;
 
@@ -123,7 +124,7 @@ final class ConfFiles {
 		return children;
 	}
 
-	static List<DirectiveLine> read(Resource file) throws IOException {
+	static List<DirectiveLine> read(Resource file, Mistakes mistakes) throws IOException {
 		try (InputStream content = file.getInputStream()) {
 			byte[] bytes = content.readNBytes(LARGEST + 1);
 			if (bytes.length > LARGEST) {
@@ -133,7 +134,7 @@ final class ConfFiles {
 			return ConfSyntax.parse(TextFiles.decode(bytes, (line) -> logger
 				.warn(name + " has a line that is not UTF-8. If Windows-1252 reads it wrongly, save the file as UTF-8: "
 						+ line)),
-					name);
+					name, mistakes);
 		}
 	}
 

@@ -3,6 +3,7 @@ package io.apachemod.config.internal.conf;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -18,6 +19,7 @@ import io.apachemod.config.internal.directives.DirectiveLine;
 import io.apachemod.config.internal.directives.SectionOpener;
 import io.apachemod.config.internal.scope.HostAddress;
 import io.apachemod.config.internal.scope.HostDraft;
+import io.apachemod.config.internal.scope.Section;
 
 /** Reads the httpd.conf spelling, once the {@link Preprocessor} has been over it. */
 public final class ConfReader {
@@ -47,7 +49,27 @@ public final class ConfReader {
 
 	public void read(List<DirectiveLine> lines, DirectiveContext outer, HostDraft host) {
 		for (DirectiveLine line : lines) {
-			DirectiveContext context = outer.at(line.place());
+			try {
+				read(line, outer.at(line.place()), host);
+			}
+			catch (InvalidConfigurationException ex) {
+				ex.mistakes().forEach((mistake) -> outer.source().mistakes().add(explained(mistake, line)));
+			}
+		}
+	}
+
+	/** A login of a module that is missing is no typing mistake. */
+	private static InvalidConfigurationException explained(InvalidConfigurationException mistake, DirectiveLine line) {
+		String login = mistake.place().equals(line.place()) ? MissingFeatures.explainLogin(line) : null;
+		InvalidConfigurationException explained = (login != null && (line.lowerName().equals("authtype") || mistake.problem().startsWith("There is no")))
+				? line.invalid(login) : mistake;
+		for (DirectiveLine child : line.body()) {
+			explained = explained(explained, child);
+		}
+		return explained;
+	}
+
+	private void read(DirectiveLine line, DirectiveContext context, HostDraft host) {
 			Setting<?> setting = this.declarations.byDirective(line.name());
 			if (setting != null) {
 				if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
@@ -57,12 +79,17 @@ public final class ConfReader {
 				this.declarations.read(setting, readLoginLines(setting, line, context), context);
 			}
 			else if (line.children() != null) {
-				readContainer(line, context, host);
+				try {
+					readContainer(line, context, host);
+				}
+				catch (InvalidConfigurationException ex) {
+					readRefusedSection(line, context);
+					throw ex;
+				}
 			}
 			else {
 				readOther(line, context, host);
 			}
-		}
 	}
 
 	/**
@@ -78,7 +105,7 @@ public final class ConfReader {
 			Setting<?> setting = this.declarations.byDirective(child.name());
 			if (setting != null && child.children() == null && setting.overrides().contains(OverrideClass.AUTH_CONFIG)
 					&& (setting.form() == Setting.Form.VALUE || setting.form() == Setting.Form.WORDS)) {
-				this.declarations.read(setting, child, context.at(child.place()));
+				read(List.of(child), context, new HostDraft(Scope.SERVER));
 			}
 			else {
 				rules.add((setting == container) ? readLoginLines(container, child, context) : child);
@@ -149,6 +176,27 @@ public final class ConfReader {
 		read(line.body(), inner, host);
 	}
 
+	/** Finds the mistakes within a section that cannot be opened. */
+	private void readRefusedSection(DirectiveLine line, DirectiveContext context) {
+		Scope scope = switch (line.lowerName()) {
+			case "virtualhost" -> Scope.VIRTUAL_HOST;
+			case "directory", "directorymatch" -> Scope.DIRECTORY;
+			case "files", "filesmatch" -> Scope.FILES;
+			case "location", "locationmatch" -> Scope.LOCATION;
+			case "if", "elseif", "else" -> Scope.CONDITION;
+			case "proxy", "proxymatch" -> Scope.PROXY;
+			case "limit", "limitexcept" -> context.scope();
+			default -> null;
+		};
+		if (line.lowerName().equals("if")) {
+			// For the Else that may follow
+			context.section().branches.add(new ArrayList<>());
+		}
+		if (scope != null) {
+			read(line.body(), context.in(new Section(scope, "/")), new HostDraft(Scope.VIRTUAL_HOST));
+		}
+	}
+
 	/** Whoever wrote the braces meant a pattern, and would find its paths open. */
 	private static void refuseRestrictions(DirectiveLine section, String argument) {
 		ConditionalSections.refuse(section.body(), ProcessDirectives::restrictsAccess,
@@ -170,6 +218,7 @@ public final class ConfReader {
 			}
 			default -> {
 				String skipped = ProcessDirectives.describe(line);
+				skipped = (skipped != null) ? skipped : MissingFeatures.describeUnused(line, context);
 				if (skipped == null) {
 					throw unknown(line);
 				}
@@ -207,7 +256,8 @@ public final class ConfReader {
 			return line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
 					: "It is a container. Write it as <" + line.name() + " ...>.");
 		}
-		return line.invalid(Names.unknown("directive", line.name(), known));
+		return line.invalid(Objects.requireNonNullElseGet(MissingFeatures.explainDirective(line.name()),
+				() -> Names.unknown("directive", line.name(), known)));
 	}
 
 }

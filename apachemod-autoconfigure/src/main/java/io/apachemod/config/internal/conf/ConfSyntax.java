@@ -8,6 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
 
 /** Turns the text of a file into lines and containers. It gives no line a meaning. */
 public final class ConfSyntax {
@@ -18,6 +19,14 @@ public final class ConfSyntax {
 	}
 
 	public static List<DirectiveLine> parse(String text, String file) {
+		Mistakes mistakes = new Mistakes();
+		List<DirectiveLine> lines = parse(text, file, mistakes);
+		mistakes.throwIfAny();
+		return lines;
+	}
+
+	/** Goes on after a mistake, with what was most likely meant. */
+	static List<DirectiveLine> parse(String text, String file, Mistakes mistakes) {
 		List<DirectiveLine> top = new ArrayList<>();
 		Deque<DirectiveLine> open = new ArrayDeque<>();
 		List<String> physical = text.replace("\uFEFF", "").lines().toList();
@@ -32,31 +41,25 @@ public final class ConfSyntax {
 			// end a file with Ctrl-Z
 			String line = joined.toString().replaceFirst("^[\\h\\x1a]+", "").stripTrailing();
 			if (!line.isEmpty() && !line.startsWith("#")) {
-				accept(line, place, open.isEmpty() ? top : open.peek().body(), open);
+				accept(line, place, open.isEmpty() ? top : open.peek().body(), open, mistakes);
 			}
 		}
-		if (!open.isEmpty()) {
-			throw open.peek().invalid("It is never closed. Add </" + open.peek().name() + ">.");
-		}
+		open.forEach((section) -> mistakes.add(section.invalid("It is never closed. Add </" + section.name() + ">.")));
 		return top;
 	}
 
-	private static void accept(String text, String place, List<DirectiveLine> siblings, Deque<DirectiveLine> open) {
+	private static void accept(String text, String place, List<DirectiveLine> siblings, Deque<DirectiveLine> open, Mistakes mistakes) {
 		if (!text.startsWith("<")) {
 			siblings.add(line(text, null, place));
 			return;
 		}
 		int end = text.startsWith("</") ? text.indexOf('>') : text.lastIndexOf('>');
 		if (end < 0) {
-			throw line(text.substring(1), null, place).invalid("It lacks its closing '>'.");
+			mistakes.add(line(text.substring(1), null, place).invalid("It lacks its closing '>'."));
+			end = text.length();
 		}
 		if (text.startsWith("</")) {
-			DirectiveLine closed = open.poll();
-			DirectiveLine closing = line(text.substring(2, end).trim(), null, place);
-			if (closed == null || !closed.name().equalsIgnoreCase(closing.name())) {
-				throw closing.invalid((closed != null) ? "Expected </" + closed.name() + "> here."
-						: "It closes a section that is not open.");
-			}
+			close(line(text.substring(2, end).trim(), null, place), open, mistakes);
 			return;
 		}
 		DirectiveLine container = line(text.substring(1, end).trim(), new ArrayList<>(), place);
@@ -65,6 +68,19 @@ public final class ConfSyntax {
 		}
 		siblings.add(container);
 		open.push(container);
+	}
+
+	private static void close(DirectiveLine closing, Deque<DirectiveLine> open, Mistakes mistakes) {
+		DirectiveLine closed = open.poll();
+		if (closed == null) {
+			mistakes.add(closing.invalid("It closes a section that is not open. Remove it."));
+		}
+		else if (!closed.name().equalsIgnoreCase(closing.name())) {
+			mistakes.add(closing.invalid("Expected </" + closed.name() + "> here."));
+			if (open.stream().anyMatch((outer) -> outer.name().equalsIgnoreCase(closing.name()))) {
+				close(closing, open, mistakes);
+			}
+		}
 	}
 
 	private static DirectiveLine line(String text, @Nullable List<DirectiveLine> children, String place) {

@@ -22,6 +22,8 @@ final class DefinedVariables {
 	/** In httpd the case of a name counts for IfDefine, but not for its value. */
 	private final Map<String, String> values = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
 
+	private final Map<String, String> exported = new HashMap<>();
+
 	DefinedVariables(Environment environment) {
 		this.environment = environment;
 	}
@@ -31,6 +33,11 @@ final class DefinedVariables {
 		if (value != null) {
 			this.values.put(name, value);
 		}
+	}
+
+	/** Adds values that hold where neither Define nor a property gives one. */
+	void export(Map<String, String> variables) {
+		this.exported.putAll(variables);
 	}
 
 	void undefine(String name) {
@@ -47,7 +54,11 @@ final class DefinedVariables {
 	 */
 	@Nullable String value(String name, boolean trusted) {
 		String value = this.values.get(name);
-		return (value != null || !trusted) ? value : this.environment.getProperty(name);
+		if (value != null || !trusted) {
+			return value;
+		}
+		value = this.environment.getProperty(name);
+		return (value != null) ? value : this.exported.get(name);
 	}
 
 }

@@ -17,6 +17,7 @@ import org.springframework.util.Assert;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
 
 /**
  * Does what httpd does while it reads: includes files, fills in variables, and keeps or
@@ -46,13 +47,18 @@ public final class Preprocessor {
 
 	private final Set<String> skipped;
 
+	private final Mistakes mistakes;
+
 	private final boolean htaccess;
 
 	private int depth;
 
 	private int includes;
 
-	public Preprocessor(Environment environment, Declarations declarations, Set<String> skipped) {
+	private boolean endless;
+
+	public Preprocessor(Environment environment, Declarations declarations, Set<String> skipped, Mistakes mistakes) {
+		this.mistakes = mistakes;
 		this.variables = new DefinedVariables(environment);
 		this.files = new ConfFiles();
 		this.conditionals = new ConditionalSections(this.variables, declarations, this.files);
@@ -60,7 +66,8 @@ public final class Preprocessor {
 		this.htaccess = false;
 	}
 
-	private Preprocessor(Preprocessor main, Set<String> skipped) {
+	private Preprocessor(Preprocessor main, Set<String> skipped, Mistakes mistakes) {
+		this.mistakes = mistakes;
 		this.variables = main.variables;
 		this.files = main.files;
 		this.conditionals = main.conditionals;
@@ -73,16 +80,33 @@ public final class Preprocessor {
 	}
 
 	public List<DirectiveLine> readMain(String location, String place) {
-		return read(this.files.main(location), place);
+		Resource main = this.files.main(location);
+		if (main instanceof FileSystemResource) {
+			this.variables.export(EnvvarsFile.read(this.files.root()));
+		}
+		return read(main, place);
 	}
 
-	public List<DirectiveLine> readHtaccess(Path file, Set<String> skipped) {
-		return new Preprocessor(this, skipped).read(new FileSystemResource(file), file.toString());
+	public List<DirectiveLine> readHtaccess(Path file, Set<String> skipped, Mistakes mistakes) {
+		return new Preprocessor(this, skipped, mistakes).read(new FileSystemResource(file), file.toString());
 	}
 
 	private List<DirectiveLine> read(Resource file, String place) {
+		return process(parse(file, place));
+	}
+
+	private List<Resource> find(DirectiveLine include) {
 		try {
-			return process(ConfFiles.read(file));
+			return this.files.find(include.only("file"));
+		}
+		catch (IOException ex) {
+			throw new IllegalArgumentException(ex.getMessage(), ex);
+		}
+	}
+
+	private List<DirectiveLine> parse(Resource file, String place) {
+		try {
+			return ConfFiles.read(file, this.mistakes);
 		}
 		catch (IOException ex) {
 			String reason = file.exists() ? ex.getMessage() : "there is no such file";
@@ -98,8 +122,11 @@ public final class Preprocessor {
 				DirectiveLine line = fillIn(written);
 				kept.addAll((line.children() != null) ? container(line) : directive(line));
 			}
-			catch (IllegalArgumentException | IOException | UncheckedIOException ex) {
-				throw new InvalidConfigurationException(written.place(), String.valueOf(ex.getMessage()), ex);
+			catch (IllegalArgumentException | UncheckedIOException ex) {
+				this.mistakes.add(new InvalidConfigurationException(written.place(), String.valueOf(ex.getMessage()), ex));
+			}
+			catch (InvalidConfigurationException ex) {
+				this.mistakes.add(ex);
 			}
 		}
 		return kept;
@@ -122,13 +149,13 @@ public final class Preprocessor {
 		return raw.equals(line.raw()) ? line : DirectiveLine.parse(line.name(), raw, line.children(), line.place());
 	}
 
-	private List<DirectiveLine> directive(DirectiveLine line) throws IOException {
+	private List<DirectiveLine> directive(DirectiveLine line) {
 		if (NAMES.stream().limit(5).anyMatch(line.name()::equalsIgnoreCase)) {
 			Assert.isTrue(!this.htaccess, "It cannot stand in an .htaccess file.");
 		}
 		switch (line.lowerName()) {
 			case "include", "includeoptional" -> {
-				return include(line);
+				return include(line, false);
 			}
 			case "define" -> {
 				Assert.isTrue(line.arguments().size() == 1 || line.arguments().size() == 2,
@@ -149,22 +176,54 @@ public final class Preprocessor {
 		return List.of();
 	}
 
-	private List<DirectiveLine> include(DirectiveLine line) throws IOException {
-		List<Resource> found = this.files.find(line.only("file"));
+	private List<DirectiveLine> include(DirectiveLine line, boolean peeking) {
+		if (this.endless) {
+			return List.of();
+		}
+		List<Resource> found = find(line);
+		// With a variable that has no value, nobody can tell what it would have found
+		if (peeking && found.isEmpty() && (line.lowerName().equals("include") || line.raw().contains("${"))) {
+			return List.of(line);
+		}
 		Assert.isTrue(!found.isEmpty() || line.lowerName().equals("includeoptional"),
 				"No file matches. Use IncludeOptional if there need be none.");
 		this.includes += found.size();
-		Assert.isTrue(++this.depth <= DEEPEST_INCLUDE && this.includes <= MOST_INCLUDES, "Includes go more than "
+		this.endless = this.depth == DEEPEST_INCLUDE || this.includes > MOST_INCLUDES;
+		Assert.isTrue(!this.endless, "Includes go more than "
 				+ DEEPEST_INCLUDE + " deep, or to more than " + MOST_INCLUDES + " files. Does a file include itself?");
 		List<DirectiveLine> lines = new ArrayList<>();
-		found.forEach((file) -> lines.addAll(read(file, line.place())));
-		this.depth--;
+		this.depth++;
+		try {
+			found.forEach((file) -> this.mistakes
+				.attempt(() -> lines.addAll(peeking ? peek(parse(file, line.place())) : read(file, line.place()))));
+		}
+		finally {
+			this.depth--;
+		}
 		return lines;
+	}
+
+	/**
+	 * Puts the included lines in the place of each Include, and carries out nothing. An
+	 * Include that must find a file, and does not, stays.
+	 */
+	private List<DirectiveLine> peek(List<DirectiveLine> lines) {
+		List<DirectiveLine> all = new ArrayList<>();
+		for (DirectiveLine line : lines) {
+			if (line.children() != null) {
+				all.add(new DirectiveLine(line.name(), line.arguments(), line.raw(), peek(line.body()), line.place()));
+			}
+			else {
+				all.addAll((line.lowerName().matches("include(optional)?") && !this.htaccess)
+						? include(fillIn(line), true) : List.of(line));
+			}
+		}
+		return all;
 	}
 
 	private List<DirectiveLine> container(DirectiveLine line) {
 		if (ConditionalSections.NAMES.stream().anyMatch(line.name()::equalsIgnoreCase)) {
-			return this.conditionals.holds(line, this.skipped) ? process(line.body()) : List.of();
+			return process(this.conditionals.kept(line, this.skipped, this::peek));
 		}
 		return List
 			.of(new DirectiveLine(line.name(), line.arguments(), line.raw(), process(line.body()), line.place()));

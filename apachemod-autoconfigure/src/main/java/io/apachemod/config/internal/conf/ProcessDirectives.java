@@ -34,6 +34,9 @@ final class ProcessDirectives {
 			Map.entry("dbdmax", "spring.r2dbc.pool.max-size"),
 			Map.entry("dbdexptime", "spring.r2dbc.pool.max-idle-time"), Map.entry("pidfile", "spring.pid.file"),
 			Map.entry("gracefulshutdowntimeout", "spring.lifecycle.timeout-per-shutdown-phase"),
+			Map.entry("serveradmin", "ErrorDocument, as the built-in pages name nobody and SERVER_ADMIN is empty"),
+			Map.entry("serversignature", "ErrorDocument, as the built-in pages have no signature"),
+			Map.entry("servertokens", "server.server-header"),
 			Map.entry("sslengine", "server.ssl.enabled"), Map.entry("sslcertificatefile", "server.ssl.certificate"),
 			Map.entry("sslcertificatechainfile", "server.ssl.certificate"),
 			Map.entry("sslcertificatekeyfile", "server.ssl.certificate-private-key"),
@@ -54,7 +57,7 @@ final class ProcessDirectives {
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
-					+ "|sslrequire.*|sslverifyclient require|secrule .*|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
+					+ "|sslrequire.*|sslverifyclient require|secrule .*|secaction .*|shibrequire.*|shibrequestsetting require.*|jkunmount .*|proxypass(match)? (.* )?!|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
 
 	private static final Pattern GRANTS = Pattern
 		.compile("require (?!all denied).*|allow .*|satisfy any|authtype none");

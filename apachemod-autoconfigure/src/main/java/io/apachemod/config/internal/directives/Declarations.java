@@ -1,7 +1,6 @@
 package io.apachemod.config.internal.directives;
 
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,6 +16,7 @@ import org.springframework.util.Assert;
 import org.springframework.util.LinkedCaseInsensitiveMap;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.ModuleSettings;
@@ -31,11 +31,16 @@ public final class Declarations {
 		.in(Scope.SERVER)
 		.help("A file in httpd.conf syntax, such as classpath:httpd.conf.");
 
+	/** The option alone, with no value, turns it on. */
+	public static final Setting<Boolean> CHECK = Setting.of("check", false, Declarations::isOn)
+		.in(Scope.SERVER)
+		.help("Whether to read the configuration, report on it and exit, without opening a port.");
+
 	private final Map<String, Setting<?>> byFlatProperty = new LinkedHashMap<>();
 
 	private final Map<String, Setting<?>> byDirective = new LinkedCaseInsensitiveMap<>(Locale.ROOT);
 
-	private final Map<Setting<?>, ModuleSettings> modules = new HashMap<>();
+	private final Map<Setting<?>, ModuleSettings> modules = new LinkedHashMap<>();
 
 	private final Set<String> moduleNames = new HashSet<>();
 
@@ -47,7 +52,17 @@ public final class Declarations {
 	public Declarations(List<ModuleSettings> modules, BiFunction<String, Directive, IfCondition> conditions) {
 		this.conditions = conditions;
 		modules.forEach(this::add);
-		add(ModuleSettings.of(CONFIG_FILE, HtaccessSettings.ALLOW_OVERRIDE, HtaccessSettings.FILE_NAMES));
+		add(ModuleSettings.of(CONFIG_FILE, CHECK, HtaccessSettings.ALLOW_OVERRIDE, HtaccessSettings.FILE_NAMES));
+	}
+
+	private static boolean isOn(String text) {
+		Assert.isTrue(text.matches("(?i)|true|on|false|off"), "Write true or false, or leave the value out.");
+		return !isOff(text);
+	}
+
+	/** Tells whether a value of {@link #CHECK} lets the application start. */
+	public static boolean isOff(String text) {
+		return text.matches("(?i)false|off");
 	}
 
 	private void add(ModuleSettings module) {
@@ -101,6 +116,25 @@ public final class Declarations {
 
 	/** Parses and checks a line, and adds its value to the section where it stands. */
 	public <T> void read(Setting<T> setting, DirectiveLine line, DirectiveContext context) {
+		try {
+			add(setting, line, context);
+		}
+		catch (InvalidConfigurationException ex) {
+			context.source().mistakes().refused(setting);
+			throw ex;
+		}
+	}
+
+	/** Has each module whose lines were all read check how they fit together. */
+	public void checkServer(Config server, Mistakes mistakes) {
+		this.modules.values()
+			.stream()
+			.distinct()
+			.filter((module) -> module.settings().stream().noneMatch(mistakes::isRefused))
+			.forEach((module) -> mistakes.attempt(() -> module.checkServer(server)));
+	}
+
+	private <T> void add(Setting<T> setting, DirectiveLine line, DirectiveContext context) {
 		context.requireAllowed(setting);
 		String name = setting.directives()
 			.stream()

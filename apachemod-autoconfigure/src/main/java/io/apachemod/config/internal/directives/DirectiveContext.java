@@ -145,7 +145,7 @@ public record DirectiveContext(Source source, Section section, Predicate<HttpMet
 	 * @param checks gathers what can be checked only once the top level is known
 	 */
 	public record Source(boolean properties, Path root, @Nullable Set<OverrideClass> overrides, Set<String> skipped,
-			List<Consumer<Config>> checks) {
+			List<Consumer<Config>> checks, Mistakes mistakes) {
 	}
 
 }

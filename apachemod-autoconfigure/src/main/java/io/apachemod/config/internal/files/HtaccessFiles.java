@@ -30,6 +30,7 @@ import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
 import io.apachemod.config.internal.directives.HtaccessSettings;
 import io.apachemod.config.internal.directives.HtaccessSettings.AllowedOverrides;
+import io.apachemod.config.internal.directives.Mistakes;
 import io.apachemod.config.internal.scope.DirectoryOverrides;
 import io.apachemod.config.internal.scope.HostDraft;
 import io.apachemod.config.internal.scope.MergedConfig;
@@ -93,12 +94,14 @@ public final class HtaccessFiles implements DirectoryOverrides {
 				PathText.ofDirectory(Objects.requireNonNull(key.file().getParent())));
 		section.place = key.file().toString();
 		Set<String> skipped = new LinkedHashSet<>();
+		Mistakes mistakes = new Mistakes();
 		try {
-			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped),
+			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped, mistakes),
 					DirectiveContext.top(new DirectiveContext.Source(false, this.preprocessor.serverRoot(),
-							key.allowed().classes(), skipped, checks), section),
+							key.allowed().classes(), skipped, checks, mistakes), section),
 					new HostDraft(Scope.SERVER));
-			checks.forEach((check) -> check.accept(outer));
+			checks.forEach((check) -> mistakes.attempt(() -> check.accept(outer)));
+			mistakes.throwIfAny();
 			List<SetChange<Option>> options = Objects.requireNonNullElse(section.own(Option.SETTING), List.of());
 			if (!options.stream().allMatch((change) -> key.allowed().options().containsAll(change.added()))) {
 				throw new InvalidConfigurationException("Options (" + key.file() + ")",

@@ -33,10 +33,10 @@ final class PropertySettingsReader {
 		for (PropertyNode child : node.children()) {
 			Setting<?> setting = this.declarations.byProperty(child.key());
 			if (setting != null && child.is(setting.property())) {
-				read(child, setting, context.at(child.place()));
+				context.source().mistakes().attempt(() -> read(child, setting, context.at(child.place())));
 			}
 			else if (structure.stream().noneMatch(child::is)) {
-				refuseUnknown(child, context, structure);
+				context.source().mistakes().attempt(() -> refuseUnknown(child, context, structure));
 			}
 		}
 	}

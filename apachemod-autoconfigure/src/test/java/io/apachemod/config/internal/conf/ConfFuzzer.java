@@ -21,6 +21,7 @@ import io.apachemod.config.Scope;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.Mistakes;
 import io.apachemod.config.internal.files.HtaccessFiles;
 import io.apachemod.config.internal.scope.Host;
 import io.apachemod.config.internal.scope.HostDraft;
@@ -99,10 +100,12 @@ final class ConfFuzzer implements FuzzTarget {
 		Path file = Files.write(this.directory.resolve("httpd.conf"), bytes);
 		Set<String> skipped = new HashSet<>();
 		List<Consumer<Config>> checks = new ArrayList<>();
-		Preprocessor preprocessor = new Preprocessor(new MockEnvironment(), this.declarations, skipped);
+		Mistakes mistakes = new Mistakes();
+		Preprocessor preprocessor = new Preprocessor(new MockEnvironment(), this.declarations, skipped, mistakes);
 		HostDraft main = new HostDraft(Scope.SERVER);
 		new ConfReader(this.declarations).read(preprocessor.readMain(file.toString(), "config-file"), DirectiveContext
-			.top(new DirectiveContext.Source(false, this.root, null, skipped, checks), main.section), main);
+			.top(new DirectiveContext.Source(false, this.root, null, skipped, checks, mistakes), main.section), main);
+		mistakes.throwIfAny();
 		HtaccessFiles htaccess = new HtaccessFiles(this.declarations, preprocessor);
 		Host host = new Host(main, main, htaccess);
 		checks.forEach((check) -> check.accept(host.config()));

@@ -79,6 +79,38 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		this.wanted.putIfAbsent(line.store(), line);
 	}
 
+	/** Refuses a store that cannot be opened, as far as that is known without trying. */
+	public void check(List<Server> servers) {
+		this.wanted.forEach((name, line) -> {
+			if (this.beans.get().containsKey(name)) {
+				return;
+			}
+			if (name.equals(DiskStore.NAME)
+					&& servers.stream().allMatch((server) -> server.config().get(DiskSettings.ROOT).isEmpty())) {
+				throw noRoot(line);
+			}
+			if (name.equals("redis") && this.redis.getIfAvailable() == null) {
+				throw noRedis(line);
+			}
+		});
+	}
+
+	private static InvalidConfigurationException noRoot(CacheSettings.Enabled line) {
+		return new InvalidConfigurationException(line.place(),
+				"The disk store needs a directory. Set CacheRoot, or " + DiskSettings.ROOT + ".", null);
+	}
+
+	private static InvalidConfigurationException noRedis(CacheSettings.Enabled line) {
+		return new InvalidConfigurationException(line.place(),
+				"The redis store needs one ReactiveRedisConnectionFactory. Add spring-boot-starter-data-redis, and set spring.data.redis.host.",
+				null);
+	}
+
+	@Override
+	public boolean runsInCheck() {
+		return false;
+	}
+
 	@Override
 	public void postConfig(List<Server> servers) {
 		if (this.wanted.isEmpty()) {
@@ -122,9 +154,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		RedisSupport support = this.redis.getIfAvailable();
 		store = (support != null) ? support.open(main, this.clock) : null;
 		if (store == null) {
-			throw new InvalidConfigurationException(line.place(),
-					"The redis store needs one ReactiveRedisConnectionFactory. Add spring-boot-starter-data-redis, and set spring.data.redis.host.",
-					null);
+			throw noRedis(line);
 		}
 		return store;
 	}
@@ -140,8 +170,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		Path first = byRoot.keySet()
 			.stream()
 			.findFirst()
-			.orElseThrow(() -> new InvalidConfigurationException(line.place(),
-					"The disk store needs a directory. Set CacheRoot, or " + DiskSettings.ROOT + ".", null));
+			.orElseThrow(() -> noRoot(line));
 		servers.forEach((server) -> stores.add(server, DiskStore.NAME,
 				Objects.requireNonNull(byRoot.get(server.config().get(DiskSettings.ROOT).orElse(first)))));
 	}
