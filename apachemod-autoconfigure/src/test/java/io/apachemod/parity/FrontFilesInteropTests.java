@@ -35,9 +35,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 class FrontFilesInteropTests {
 
 	private static final String MODULES = Stream
-		.of("mpm_event", "authz_core", "authz_host", "access_compat", "alias", "dir", "autoindex", "env", "headers", "mime",
-				"rewrite", "remoteip", "socache_shmcb", "ssl", "proxy", "proxy_http", "proxy_balancer", "slotmem_shm",
-				"lbmethod_byrequests")
+		.of("mpm_event", "authz_core", "authz_host", "access_compat", "alias", "dir", "autoindex", "env", "headers",
+				"mime", "rewrite", "remoteip", "socache_shmcb", "ssl", "proxy", "proxy_http", "proxy_balancer",
+				"slotmem_shm", "lbmethod_byrequests")
 		.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 		.collect(Collectors.joining());
 

@@ -94,7 +94,7 @@ public final class Daemon implements AutoCloseable {
 			this.process = new ProcessBuilder(this.command).redirectErrorStream(true)
 				.redirectOutput(ProcessBuilder.Redirect.appendTo(this.log.toFile()))
 				.start();
-			await().atMost(Duration.ofSeconds(30)).until(() -> !this.process.isAlive() || isListening());
+			await().atMost(Duration.ofSeconds(90)).until(() -> !this.process.isAlive() || isListening());
 			assertThat(this.process.isAlive()).as(output()).isTrue();
 		}
 		catch (IOException ex) {

@@ -60,9 +60,8 @@ final class ApplicationMapping {
 		ApplicationTarget.Origin origin = this.origins.of(request, url);
 		changeHeaders(request, origin, ApplicationOrigin.isHttp(url));
 		String query = url.contains("?") ? StringUtils.delete(written.query().substring(1), "#") : request.query();
-		ApplicationTarget.set(request,
-				new ApplicationTarget(origin, target.path(), StringUtils.hasLength(query) ? query : null,
-						new Table(HttpHeaders.copyOf(request.headersIn()))));
+		ApplicationTarget.set(request, new ApplicationTarget(origin, target.path(),
+				StringUtils.hasLength(query) ? query : null, new Table(HttpHeaders.copyOf(request.headersIn()))));
 		return Outcome.DECLINED;
 	}
 

@@ -59,7 +59,7 @@ final class ApplicationOrigin {
 			String scheme = parts[0].matches("(?i)https|wss|h2") ? "https" : "http";
 			return Objects.requireNonNull(parse(scheme, parts[1]));
 		}
-		String proto = ForcedHeaders.valueOf(request, PROTO);
+		String proto = believed(request, PROTO);
 		String scheme = (proto != null) ? (proto.matches("(?i)https|wss") ? "https" : "http")
 				: "on".equalsIgnoreCase(ForcedHeaders.valueOf(request, SSL)) ? "https" : request.scheme();
 		ApplicationTarget.Origin origin = Stream
@@ -69,9 +69,16 @@ final class ApplicationOrigin {
 			.filter(Objects::nonNull)
 			.findFirst()
 			.orElseGet(() -> new ApplicationTarget.Origin(scheme, request.host(), request.port()));
-		String port = ForcedHeaders.valueOf(request, PORT);
+		String port = believed(request, PORT);
 		return (port != null && port.matches("\\d{1,5}"))
 				? new ApplicationTarget.Origin(scheme, origin.host(), Integer.parseInt(port)) : origin;
+	}
+
+	/** httpd passed on what a load balancer in front of it had set. */
+	private @Nullable String believed(Request request, String name) {
+		String forced = ForcedHeaders.valueOf(request, name);
+		return (forced != null || !this.readsForwardedHeaders) ? forced
+				: request.headersIn().elements(name).stream().findFirst().orElse(null);
 	}
 
 	private boolean wasUpstreams(Request request, String url) {
@@ -83,8 +90,8 @@ final class ApplicationOrigin {
 	 * that {@code ProxyPassReverse} must take the one for the other.
 	 */
 	boolean standsForUpstream(Request request, String url) {
-		return wasUpstreams(request, url)
-				&& (StringUtils.startsWithIgnoreCase(url, "balancer:") || Stream.of(PROTO, HOST, PORT, SSL, HttpHeaders.HOST)
+		return wasUpstreams(request, url) && (StringUtils.startsWithIgnoreCase(url, "balancer:")
+				|| Stream.of(PROTO, HOST, PORT, SSL, HttpHeaders.HOST)
 					.anyMatch((name) -> ForcedHeaders.valueOf(request, name) != null));
 	}
 

@@ -26,7 +26,8 @@ class ApplicationUpstreamConfiguration {
 	ModuleSettings apachemodJkSettings() {
 		return ModuleSettings.of(JkMount.RULES, JkMount.FILES, JkMount.COPY, JkMount.OTHERS)
 			.checkingWithServer(JkMount.RULES, JkMount::check)
-			.checkingWithServer(JkMount.FILES, (files, server) -> files.forEach((lines) -> JkMount.check(lines, server)))
+			.checkingWithServer(JkMount.FILES,
+					(files, server) -> files.forEach((lines) -> JkMount.check(lines, server)))
 			.named("jk");
 	}
 

@@ -95,7 +95,8 @@ record JkMount(String pattern, List<Regex> paths, String worker, boolean exclude
 				.toList();
 		}
 		catch (IOException ex) {
-			throw new IllegalArgumentException("Cannot read " + file + ". Name a file of lines like /path/*=worker.", ex);
+			throw new IllegalArgumentException("Cannot read " + file + ". Name a file of lines like /path/*=worker.",
+					ex);
 		}
 	}
 

@@ -17,8 +17,10 @@ final class PublishedPaths {
 	static void report(Server server, TestConfigHook.Report report) {
 		Config config = server.config();
 		Stream
-			.concat(report.sections().stream().flatMap((section) -> Stream.ofNullable(section.own(ProxyPass.RULES))).flatMap(List::stream),
-					config.get(ProxyPass.RULES).stream())
+			.concat(report.sections()
+				.stream()
+				.flatMap((section) -> Stream.ofNullable(section.own(ProxyPass.RULES)))
+				.flatMap(List::stream), config.get(ProxyPass.RULES).stream())
 			.forEach((line) -> report.publishes(line.path(), line.isExclusion() ? "left out of the proxy"
 					: (ApplicationUpstream.covers(config, line.url()) ? "the application, as " : "") + line.url()));
 		JkMount.all(config, server)

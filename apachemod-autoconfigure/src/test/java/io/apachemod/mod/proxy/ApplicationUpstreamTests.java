@@ -1,5 +1,6 @@
 package io.apachemod.mod.proxy;
 
+import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Import;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
@@ -27,7 +29,9 @@ import org.springframework.web.server.WebFilter;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.testing.ConfServer;
+import io.apachemod.testing.EchoSocket;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.Wire;
@@ -61,7 +65,8 @@ class ApplicationUpstreamTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "ProxyPass /a ajp://localhost:8009/url secret=s", "ProxyPassMatch ^/a(.*) ajp://LOCALHOST/url$1",
+	@ValueSource(strings = { "ProxyPass /a ajp://localhost:8009/url secret=s",
+			"ProxyPassMatch ^/a(.*) ajp://LOCALHOST/url$1",
 			"RewriteEngine On~RewriteRule ^/a(.*) ajp://localhost:8009/url$1 [P]" })
 	void ajpHandsOverTheClientsOwnHost(String lines) {
 		TestServer server = conf.load(FRONT + lines);
@@ -117,6 +122,25 @@ class ApplicationUpstreamTests {
 			.isEqualTo("https://127.0.0.1:" + server.port() + "/shop/login");
 	}
 
+	@ParameterizedTest
+	@ValueSource(strings = { "/url/closed", "//url/closed", "/url/./closed", "/url/a/../closed", "/url;a/closed;b",
+			"/url/%63losed", "/url%2Fclosed", "/url/a/..;/closed", "/url/a/..%5Cclosed" })
+	void noSpellingPassesAnExclusion(String target) throws IOException {
+		TestServer server = conf.load(FRONT + "ProxyPass /url/closed !~ProxyPass / http://localhost:8080/");
+		assertThat(server.raw("GET " + target + " HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n"))
+			.containsPattern("^HTTP/1.1 40[034]");
+	}
+
+	@Test
+	void webSocketReachesTheApplication() throws IOException {
+		TestServer server = conf.load(FRONT + "ProxyPass /public ws://localhost:8080/socket");
+		try (RawClient client = new RawClient(server)) {
+			client.send("GET /public HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
+					+ "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
+			assertThat(client.read().status()).isEqualTo(101);
+		}
+	}
+
 	@Test
 	void bodyReachesTheApplication() {
 		TestServer server = conf.load(FRONT + "ProxyPass /shop http://localhost:8080");
@@ -151,8 +175,8 @@ class ApplicationUpstreamTests {
 
 	@Test
 	void logHasTheClientsRequest() {
-		TestServer server = conf.load(
-				FRONT + "CustomLog front.log \"%U %{Host}i %{X-Forwarded-For}i\"~ProxyPass /shop http://localhost:8080");
+		TestServer server = conf.load(FRONT
+				+ "CustomLog front.log \"%U %{Host}i %{X-Forwarded-For}i\"~ProxyPass /shop http://localhost:8080");
 		server.get("/shop/url");
 		Eventually.holds(() -> assertThat(Files.readString(root.resolve("front.log")))
 			.isEqualTo("/shop/url 127.0.0.1:" + server.port() + " -\n"));
@@ -167,6 +191,7 @@ class ApplicationUpstreamTests {
 	}
 
 	@RestController
+	@Import(EchoSocket.class)
 	static class App {
 
 		private final AtomicInteger calls = new AtomicInteger();

@@ -60,7 +60,9 @@ public final class ApplicationUpstream {
 				+ " to apachemod.proxy.application.";
 	}
 
-	/** Host and port count, whatever the scheme. A balancer or a worker has only a name. */
+	/**
+	 * Host and port count, whatever the scheme. A balancer or a worker has only a name.
+	 */
 	private static @Nullable String nameOf(String url) {
 		Matcher parts = URL.matcher(url);
 		if (!parts.matches()) {
