@@ -84,7 +84,7 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 		Stream
 			.of("org.apache.coyote.Request", "org.apache.coyote.AbstractProcessor",
 					"org.apache.tomcat.util.net.SocketWrapperBase", "org.apache.coyote.http2.StreamProcessor",
-					"org.apache.coyote.http2.Http2Error")
+					"org.apache.coyote.http2.Http2Error", "org.apache.coyote.AbstractProtocol", "org.apache.coyote.http11.Http11InputBuffer")
 			.forEach((name) -> hints.reflection()
 				.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS));
 		hints.reflection()

@@ -13,11 +13,14 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.Ordered;
 import org.springframework.core.PriorityOrdered;
+import org.springframework.core.annotation.Order;
+import org.springframework.core.env.Environment;
 import org.springframework.web.servlet.DispatcherServlet;
 import org.springframework.web.servlet.handler.MappedInterceptor;
 
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.hook.HookOrder;
 import io.apachemod.servlet.internal.FallbackServlet;
 import io.apachemod.servlet.internal.InnerStage;
 import io.apachemod.servlet.internal.OuterStage;
@@ -25,6 +28,8 @@ import io.apachemod.servlet.internal.TrailingFlushAdvice;
 import io.apachemod.servlet.internal.container.JettyScheme;
 import io.apachemod.servlet.internal.container.JettyWholePaths;
 import io.apachemod.servlet.internal.container.TomcatWholePaths;
+import io.apachemod.servlet.internal.container.limits.JettySetup;
+import io.apachemod.servlet.internal.container.limits.TomcatSetup;
 
 /** Puts the two stages in place in a servlet application. */
 @Configuration(proxyBeanMethods = false)
@@ -73,6 +78,12 @@ class ServletConfiguration {
 	static class JettyConfiguration {
 
 		@Bean
+		@Order(HookOrder.LAST)
+		JettySetup apachemodJettySetup(Environment environment) {
+			return new JettySetup(environment);
+		}
+
+		@Bean
 		JettyScheme apachemodJettyScheme() {
 			return new JettyScheme();
 		}
@@ -90,6 +101,12 @@ class ServletConfiguration {
 	@ConditionalOnApachemod
 	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 	static class TomcatConfiguration {
+
+		@Bean
+		@Order(HookOrder.LAST)
+		TomcatSetup apachemodTomcatSetup(Environment environment) {
+			return new TomcatSetup(environment);
+		}
 
 		@Bean
 		TomcatWholePaths apachemodTomcatWholePaths(ObjectProvider<Engine> engine) {

@@ -16,6 +16,7 @@ import org.springframework.boot.webflux.autoconfigure.WebHttpHandlerBuilderCusto
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.annotation.Order;
 import org.springframework.core.env.Environment;
 import org.springframework.http.codec.ServerCodecConfigurer;
 import org.springframework.util.unit.DataSize;
@@ -27,6 +28,7 @@ import org.springframework.web.server.adapter.WebHttpHandlerBuilder;
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.Modules;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.PreConnectionHook;
@@ -41,6 +43,7 @@ import io.apachemod.webflux.internal.codec.BrigadeMessageReader;
 import io.apachemod.webflux.internal.codec.BrigadeMessageWriter;
 import io.apachemod.webflux.internal.netty.ConnectionStage;
 import io.apachemod.webflux.internal.netty.NettyExchange;
+import io.apachemod.webflux.internal.netty.NettySetup;
 import io.apachemod.webflux.internal.server.ManagementPort;
 import io.apachemod.webflux.internal.server.NativeExchange;
 
@@ -148,6 +151,12 @@ class WebFluxConfiguration {
 	@ConditionalOnApachemod
 	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 	static class NettyConfiguration {
+
+		@Bean
+		@Order(HookOrder.LAST)
+		NettySetup apachemodNettySetup(Environment environment) {
+			return new NettySetup(environment);
+		}
 
 		@Bean
 		NativeExchange.Finder apachemodNettyExchanges() {

@@ -1,9 +1,11 @@
 package io.apachemod.mod.ssl;
 
+import java.io.OutputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.List;
@@ -43,10 +45,16 @@ class SslTests {
 	private static ConfServer secure;
 
 	@BeforeAll
-	static void start() {
+	static void start() throws Exception {
+		KeyStore trusted = KeyStore.getInstance("PKCS12");
+		trusted.load(null, null);
+		trusted.setCertificateEntry("client", TestCertificate.certificate());
+		try (OutputStream file = Files.newOutputStream(root.resolve("trusted.p12"))) {
+			trusted.store(file, TestCertificate.PASSWORD.toCharArray());
+		}
 		secure = ConfServer.start(Wire.HTTP_2_TLS, root, """
 				server.ssl: { client-auth: want, trust-store: '%s', trust-store-password: %s }
-				""".formatted(TestCertificate.STORE.toUri(), TestCertificate.PASSWORD), Application.class);
+				""".formatted(root.resolve("trusted.p12").toUri(), TestCertificate.PASSWORD), Application.class);
 	}
 
 	@AfterAll

@@ -17,17 +17,10 @@ import io.apachemod.config.internal.directives.DirectiveLine;
 final class ProcessDirectives {
 
 	private static final Set<String> MODULES = Set.of("core", "http", "http_core", "so", "version", "unixd",
-			"http2", "reqtimeout", "socache_shmcb", "mpm_event", "event");
+			"http2", "socache_shmcb", "mpm_event", "event");
 
 	private static final Map<String, String> PROPERTIES = Map.ofEntries(
 			Map.entry("listen", "server.address, server.port"), Map.entry("protocols", "server.http2.enabled"),
-			Map.entry("timeout", "server.netty.connection-timeout, server.tomcat.connection-timeout"),
-			Map.entry("keepalivetimeout",
-					"server.netty.idle-timeout, server.tomcat.keep-alive-timeout, server.jetty.connection-idle-timeout"),
-			Map.entry("maxkeepaliverequests",
-					"server.netty.max-keep-alive-requests, server.tomcat.max-keep-alive-requests"),
-			Map.entry("limitrequestline", "server.netty.max-initial-line-length, server.max-http-request-header-size"),
-			Map.entry("limitrequestfieldsize", "server.max-http-request-header-size"),
 			Map.entry("errorlog", "logging.file.name"), Map.entry("errorlogformat", "logging.pattern.file"),
 			Map.entry("loglevel", "logging.level"), Map.entry("dbdriver", "spring.r2dbc.url"),
 			Map.entry("dbdparams", "spring.r2dbc.url"), Map.entry("dbdmin", "spring.r2dbc.pool.min-idle"),
@@ -47,8 +40,8 @@ final class ProcessDirectives {
 	private static final Pattern OTHERS = Pattern.compile(
 			"load(module|file)|user|group|chrootdir|suexec|mutex|coredumpdirectory|scoreboardfile|defaultruntimedir"
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
-					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)|keepalive|requestreadtimeout"
-					+ "|limitrequestfields|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|traceenable|hostnamelookups|enable(sendfile|mmap)"
+					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)"
+					+ "|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|hostnamelookups|enable(sendfile|mmap)"
 					+ "|defaulttype|(extended|proxy)status|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */

@@ -40,6 +40,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.ClientsOwn;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /**
@@ -367,6 +368,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	private void runInBackground(Consumer<Request> setUp) {
 		this.recovery.needsNoClient();
+		ClientsOwn.markRepeated(this.request);
 		serve(() -> {
 			setUp.accept(this.request);
 			return prepare();

@@ -19,7 +19,7 @@ import io.apachemod.engine.internal.transport.ConnectionState;
  * The connections of one of Tomcat's ports. Tomcat has no listener for their end, but
  * tells the port's handler, so this stands before that.
  */
-final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
+public final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 
 	private static final VarHandle PROCESSOR = field(Request.class, "hook");
 
@@ -36,7 +36,7 @@ final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 	}
 
 	/** Each request reads these, which reflection would make slow. */
-	private static VarHandle field(Class<?> type, String name) {
+	public static VarHandle field(Class<?> type, String name) {
 		try {
 			return MethodHandles.privateLookupIn(type, MethodHandles.lookup())
 				.unreflectVarHandle(type.getDeclaredField(name));
@@ -52,7 +52,7 @@ final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 		return (socket != null) ? of(socket) : null;
 	}
 
-	static @Nullable SocketWrapperBase<?> socketOf(Request request) {
+	public static @Nullable SocketWrapperBase<?> socketOf(Request request) {
 		return (PROCESSOR.get(request) instanceof AbstractProcessor processor)
 				? (SocketWrapperBase<?>) SOCKET.get(processor) : null;
 	}

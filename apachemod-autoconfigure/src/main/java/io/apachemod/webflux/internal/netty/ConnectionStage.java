@@ -45,7 +45,7 @@ public final class ConnectionStage implements NettyServerCustomizer {
 	private static final Duration LONGEST_HOOKS = Duration.ofSeconds(30);
 
 	/** The first of these that a pipeline has is where bytes become HTTP. */
-	private static final Set<String> CODECS = Set.of(NettyPipeline.H2OrHttp11Codec, NettyPipeline.H2CUpgradeHandler,
+	static final Set<String> CODECS = Set.of(NettyPipeline.H2OrHttp11Codec, NettyPipeline.H2CUpgradeHandler,
 			NettyPipeline.HttpCodec);
 
 	private final Modules modules;
