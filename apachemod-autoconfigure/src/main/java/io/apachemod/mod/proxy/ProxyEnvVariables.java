@@ -29,9 +29,6 @@ final class ProxyEnvVariables {
 	}
 
 	static void addHeaders(Request request, Table sent) {
-		if (closesConnection(request)) {
-			sent.setConnection("close");
-		}
 		if (request.env().containsHeader("proxy-chain-auth")) {
 			request.headersIn()
 				.getOrEmpty(HttpHeaders.PROXY_AUTHORIZATION)

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -18,6 +19,11 @@ import org.springframework.http.client.ReactorResourceFactory;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.proxy.internal.balancer.Balancer;
+import io.apachemod.mod.proxy.internal.balancer.Upstreams;
+import io.apachemod.mod.proxy.internal.worker.UnreachableException;
+import io.apachemod.mod.proxy.internal.worker.UpstreamListener;
+import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
@@ -54,17 +60,36 @@ final class ProxyHandler implements HandlerHook {
 		if (request.method().name().equalsIgnoreCase("CONNECT")) {
 			return Outcome.status(501);
 		}
-		UpstreamUrl written = UpstreamUrl
-			.parse((url.contains("?") || request.query() == null) ? url : url + "?" + request.query());
+		String whole = (url.contains("?") || request.query() == null) ? url : url + "?" + request.query();
+		Upstreams upstreams = Upstreams.of(request.server());
+		AtomicReference<FormBodyCopy.Body> body = new AtomicReference<>(FormBodyCopy.bodyOf(request));
+		Balancer balancer = upstreams.balancer(url);
+		if (balancer != null) {
+			return Outcome.later(balancer.pass(request, whole,
+					(member, listener) -> send(request, UpstreamUrl.atMember(whole, member.url()), member, listener, body).resolve()));
+		}
+		Worker worker = upstreams.worker(url, request.notes().getFirst(ProxyMapping.WORKER));
+		if (worker.isDisabled() || Worker.balancerOf(url) != null) {
+			ObservationScope.run(request, () -> logger.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url)
+					+ (worker.isDisabled() ? " is disabled" : " has no BalancerMember")));
+			return Outcome.status(503);
+		}
+		return Outcome.later(send(request, whole, worker, UpstreamListener.NONE, body).resolve()
+			.onErrorResume(UnreachableException.class, (ex) -> Mono.just(Outcome.status(ex.status()))));
+	}
+
+	/** Fails with {@link UnreachableException} where nothing of the request has left. */
+	private Outcome send(Request request, String url, Worker worker, UpstreamListener listener, AtomicReference<FormBodyCopy.Body> body) {
+		UpstreamUrl written = UpstreamUrl.parse(url);
 		if (written == null) {
 			ObservationScope.run(request, () -> logger
-				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url) + " is no http or https URL"));
+				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url.split("\\?", 2)[0]) + " is no http or https URL"));
 			return Outcome.status(502);
 		}
 		UpstreamUrl target = spell(request, written);
 		Outcome refusal = judge(request, target);
 		return (refusal != Outcome.DECLINED) ? refusal
-				: Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target).run(client)));
+				: Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target, worker, listener, body).run(client)));
 	}
 
 	/** Returns a URL as the upstream is to get it. */

@@ -1,6 +1,5 @@
 package io.apachemod.mod.proxy;
 
-import java.time.Duration;
 import java.util.List;
 
 import org.jspecify.annotations.Nullable;
@@ -15,9 +14,7 @@ import io.apachemod.support.internal.request.ProxyHandover;
  */
 final class ProxyMapping {
 
-	static final String TIMEOUT = "proxy-timeout";
-
-	static final String CONNECTION_TIMEOUT = "proxy-connectiontimeout";
+	static final String WORKER = "proxy-worker";
 
 	static final String ROUTE = "proxy-route";
 
@@ -37,7 +34,7 @@ final class ProxyMapping {
 	static Outcome drop(Request request) {
 		if (url(request) != null) {
 			request.handler(null);
-			List.of(ProxyHandover.NO_CANON, TIMEOUT, CONNECTION_TIMEOUT, ROUTE, PATH).forEach(request.notes()::unset);
+			List.of(ProxyHandover.NO_CANON, WORKER, ROUTE, PATH).forEach(request.notes()::unset);
 		}
 		return Outcome.DECLINED;
 	}
@@ -61,11 +58,6 @@ final class ProxyMapping {
 	/** A web filter that changes the path takes the request from its upstream. */
 	static boolean holds(Request request) {
 		return settle(request) == Outcome.OK && request.rawPath().equals(request.notes().getFirst(PATH));
-	}
-
-	static Duration time(Request request, String note, Duration otherwise) {
-		String millis = request.notes().getFirst(note);
-		return (millis != null) ? Duration.ofMillis(Long.parseLong(millis)) : otherwise;
 	}
 
 }

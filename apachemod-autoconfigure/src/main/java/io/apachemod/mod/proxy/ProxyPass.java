@@ -25,6 +25,10 @@ import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.proxy.internal.balancer.Upstreams;
+import io.apachemod.mod.proxy.internal.worker.Parameters;
+import io.apachemod.mod.proxy.internal.worker.Worker;
+import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.httpd.PathPrefixes;
 import io.apachemod.support.internal.request.ApplicationUpstream;
@@ -33,12 +37,12 @@ import io.apachemod.support.internal.request.ProxyHandover;
 /**
  * One ProxyPass or ProxyPassMatch line.
  *
- * @param url as it is written
+ * @param worker the URL as it is written, and its parameters
  * @param target gives the URL, {@code !} for an exclusion, or {@code null} where the line
  * does not apply
  * @param notes what the line's parameters tell the handler
  */
-record ProxyPass(String path, String url, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
+record ProxyPass(String path, Worker worker, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
 
 	static final Setting<List<ProxyPass>> RULES = Setting
 		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
@@ -47,13 +51,14 @@ record ProxyPass(String path, String url, Function<Request, @Nullable String> ta
 		.merging(ProxyPass::merge)
 		.help("Paths that other servers answer, each '/path http://host/path [key=value...]', or '/path !' to leave one out. The first that matches holds.");
 
+	static final Setting<Boolean> INHERIT = Setting.flag("proxy.pass-inherit", true)
+		.directive("ProxyPassInherit")
+		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
+		.help("Whether the top level's ProxyPass lines hold in a virtual host too.");
+
 	private static final String EXCLUDED = "!";
 
 	private static final Pattern GROUP = Pattern.compile("(?<!\\\\)\\$\\d");
-
-	private static final List<String> WITHOUT_EFFECT = List.of("acquire", "disablereuse", "enablereuse", "flushpackets",
-			"flushwait", "iobuffersize", "keepalive", "max", "min", "ping", "receivebuffersize", "responsefieldsize",
-			"retry", "smax", "ttl", "addressttl", "upgrade");
 
 	/** As in httpd: the last location first, and the main server before a virtual one. */
 	private static List<ProxyPass> merge(List<ProxyPass> outer, List<ProxyPass> inner) {
@@ -74,13 +79,13 @@ record ProxyPass(String path, String url, Function<Request, @Nullable String> ta
 		String path = words.get(0);
 		String url = words.get(1);
 		Map<String, String> notes = new HashMap<>();
-		words.subList(2, words.size()).forEach((parameter) -> readParameter(parameter, notes, line));
+		Worker worker = readParameters(url, words.subList(2, words.size()), notes, line);
 		if (url.equals(EXCLUDED) && inLocation) {
-			return new ProxyPass(path, url, (request) -> EXCLUDED, Map.of(), true);
+			return new ProxyPass(path, worker, (request) -> EXCLUDED, Map.of(), true);
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(path, url, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
+			return new ProxyPass(path, worker, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
 					notes, inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
@@ -88,46 +93,72 @@ record ProxyPass(String path, String url, Function<Request, @Nullable String> ta
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, url, byPrefix(prefix, url), notes, inLocation);
+		return new ProxyPass(path, worker, byPrefix(prefix, url), notes, inLocation);
 	}
 
 	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
 	static void check(List<ProxyPass> lines, Config server) {
 		for (ProxyPass line : lines) {
-			if (ApplicationUpstream.covers(server, line.url)) {
-				UpstreamUrl.requireWritten(line.url.replaceFirst("^\\w+", "http"));
+			if (ApplicationUpstream.covers(server, line.url()) || Worker.balancerOf(line.url()) != null) {
+				UpstreamUrl.requireWritten(line.url().replaceFirst("^\\w+", "http"));
 			}
-			else if (!line.url.equals(EXCLUDED)) {
-				ProxyHandover.requireReachable(line.url);
-				UpstreamUrl.requireWritten(line.url);
+			else if (!line.url().equals(EXCLUDED)) {
+				ProxyHandover.requireReachable(line.url());
+				UpstreamUrl.requireWritten(line.url());
+			}
+		}
+	}
+
+	/** Does the same for the members of balancers. */
+	static void checkMembers(List<WorkerSettings.Membership> lines, Config server) {
+		for (WorkerSettings.Membership line : lines) {
+			if (!ApplicationUpstream.covers(server, line.balancer())) {
+				String url = line.worker().url();
+				String remedy = "If this balancer stands for the application, add " + line.balancer() + " to " + ApplicationUpstream.SETTING + ".";
+				Assert.isTrue(!ApplicationUpstream.covers(server, url), () -> "A balancer cannot have the application as one of its members. " + remedy);
+				Assert.isTrue(!StringUtils.startsWithIgnoreCase(url, "ajp:"), () -> "apachemod does not speak AJP. " + remedy + " Otherwise name an HTTP port of that server.");
+				ProxyHandover.requireReachable(line.balancer());
+				UpstreamUrl.requireWritten(url);
 			}
 		}
 	}
 
 	boolean isExclusion() {
-		return this.url.equals(EXCLUDED);
+		return url().equals(EXCLUDED);
 	}
 
 	static boolean isPattern(String location) {
 		return !location.startsWith("/") || location.chars().anyMatch((c) -> "*?[(|\\".indexOf(c) >= 0);
 	}
 
-	private static void readParameter(String parameter, Map<String, String> notes, Directive line) {
-		String[] parts = parameter.split("=", 2);
-		String key = parts[0].toLowerCase(Locale.ROOT);
-		if (parameter.equalsIgnoreCase("nocanon")) {
-			notes.put(ProxyHandover.NO_CANON, "1");
+	/** Reads the words that are the line's own, and leaves the others to its worker. */
+	private static Worker readParameters(String url, List<String> words, Map<String, String> notes, Directive line) {
+		List<String> parameters = new ArrayList<>();
+		for (String word : words) {
+			switch (word.toLowerCase(Locale.ROOT)) {
+				case "nocanon" -> notes.put(ProxyHandover.NO_CANON, "1");
+				case "interpolate" -> requireNoVariables(line);
+				case "noquery", "mapping=encoded", "mapping=servlet" -> line.context().skip(line.name() + " " + word);
+				default -> parameters.add(word);
+			}
 		}
-		else if (key.equals("timeout") || key.equals("connectiontimeout")) {
-			Assert.isTrue(parts.length == 2, () -> "Give it a time, as in " + key + "=5.");
-			notes.put(key.equals("timeout") ? ProxyMapping.TIMEOUT : ProxyMapping.CONNECTION_TIMEOUT,
-					Long.toString(ProxySettings.time(line, parts[1]).toMillis()));
-		}
-		else {
-			Assert.isTrue(WITHOUT_EFFECT.contains(key), () -> "apachemod has no parameter '" + parameter
-					+ "'. Remove it; those with an effect are timeout=, connectiontimeout= and nocanon.");
-			line.context().skip(line.name() + " " + key + "=");
-		}
+		Worker worker = new Worker(url, Parameters.read(line, parameters, Parameters.Subject.of(url)));
+		notes.put(ProxyMapping.WORKER, Upstreams.key(worker));
+		return worker;
+	}
+
+	static void requireNoVariables(Directive line) {
+		Assert.isTrue(!line.raw().contains("${"), "apachemod does not put a request's variables into this line. "
+				+ "Write the value out, or use a RewriteRule with %{ENV:name} and [P].");
+	}
+
+	/** Returns the workers of a section's lines. */
+	static Stream<Worker> workers(Config.Layer section) {
+		return Stream.ofNullable(section.own(RULES)).flatMap(List::stream).map(ProxyPass::worker);
+	}
+
+	String url() {
+		return this.worker.url();
 	}
 
 	private static Function<Request, @Nullable String> byPrefix(String prefix, String url) {
@@ -172,8 +203,10 @@ record ProxyPass(String path, String url, Function<Request, @Nullable String> ta
 		if (request.env().containsHeader("no-proxy")) {
 			return Outcome.DECLINED;
 		}
+		List<ProxyPass> notInherited = (request.config().get(INHERIT) || !request.server().isVirtual()) ? null
+				: request.config().layers().get(0).own(RULES);
 		for (ProxyPass pass : request.config().get(RULES)) {
-			String url = pass.target.apply(request);
+			String url = (notInherited != null && notInherited.contains(pass)) ? null : pass.target.apply(request);
 			if (url != null) {
 				// OPTIONS * is about this server, which puts a slash before the asterisk
 				if (url.equals(EXCLUDED)

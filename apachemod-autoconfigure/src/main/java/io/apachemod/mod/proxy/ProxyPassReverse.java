@@ -14,6 +14,8 @@ import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.expr.Escapes;
+import io.apachemod.mod.proxy.internal.balancer.Balancer;
+import io.apachemod.mod.proxy.internal.balancer.Upstreams;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.httpd.PathPrefixes;
@@ -44,7 +46,8 @@ record ProxyPassReverse(String inner, String outer) {
 
 	private static final Pattern ATTRIBUTE = Pattern.compile("(?i)(;\\s*(path|domain)\\s*=\\s*)([^;\\s]*)");
 
-	private static ProxyPassReverse parseUrls(Directive line) {
+	private static ProxyPassReverse parseUrls(Directive written) {
+		Directive line = withoutFlag(written);
 		boolean inLocation = line.context().scope() == Scope.LOCATION;
 		line.expect(inLocation ? 1 : 2, 2, inLocation ? "url" : "path url");
 		String path = (line.size() == 2) ? line.get(0) : Objects.toString(line.context().path(), "/");
@@ -57,7 +60,23 @@ record ProxyPassReverse(String inner, String outer) {
 				Escapes.unsafe(PathPrefixes.check(line, path, "Write the path of its ProxyPass.")));
 	}
 
-	private static ProxyPassReverse parsePair(Directive line) {
+	/** httpd takes any word after the arguments, and knows only interpolate. */
+	private static Directive withoutFlag(Directive line) {
+		boolean interpolates = line.size() > 1 && line.get(line.size() - 1).equalsIgnoreCase("interpolate");
+		if (!interpolates && line.size() != 3) {
+			return line;
+		}
+		if (interpolates) {
+			ProxyPass.requireNoVariables(line);
+		}
+		else {
+			line.context().skip(line.name() + " " + line.get(2));
+		}
+		return new Directive(line.name(), line.arguments().subList(0, line.size() - 1), line.raw(), List.of(), line.context());
+	}
+
+	private static ProxyPassReverse parsePair(Directive written) {
+		Directive line = withoutFlag(written);
 		return new ProxyPassReverse(line.expect(2, 2, "internal public").get(0), Table.toWire(line.get(1)));
 	}
 
@@ -100,13 +119,23 @@ record ProxyPassReverse(String inner, String outer) {
 		Matcher origin = ORIGIN.matcher(url);
 		String path = origin.lookingAt() ? url.substring(origin.end()) : url;
 		for (ProxyPassReverse rule : request.config().get(URLS)) {
-			String rest = rule.rest(rule.inner.startsWith("/") ? path : url);
+			String rest = rule.inner.startsWith("/") ? rule.rest(path) : rule.restOfAny(request, url);
 			if (rest != null) {
 				String outer = rule.outer(rest);
 				return outer.startsWith("/") ? request.url(outer) : outer;
 			}
 		}
 		return url;
+	}
+
+	/** A balancer stands for each of its members. */
+	private @Nullable String restOfAny(Request request, String url) {
+		Balancer balancer = Upstreams.of(request.server()).balancer(this.inner);
+		return (balancer == null) ? rest(url) : balancer.memberUrls().stream()
+			.map((member) -> new ProxyPassReverse(UpstreamUrl.atMember(this.inner, member), this.outer).rest(url))
+			.filter(Objects::nonNull)
+			.findFirst()
+			.orElse(null);
 	}
 
 	/** The prefix ends at a segment, so that port 80 does not stand for 8080. */

@@ -15,6 +15,7 @@ import org.springframework.util.Assert;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
+import io.apachemod.mod.proxy.internal.worker.Parameters;
 
 /** The settings of this module that are no rules. */
 final class ProxySettings {
@@ -27,10 +28,8 @@ final class ProxySettings {
 		.directive("ProxyAddHeaders")
 		.help("Whether the upstream gets X-Forwarded-For, -Host, -Server and -Proto.");
 
-	private static final Setting<Duration> ANY_TIME = Setting.duration("proxy.timeout", Duration.ofSeconds(60));
-
 	static final Setting<Duration> TIMEOUT = Setting
-		.value(ANY_TIME.property(), ANY_TIME.defaultValue(), (line) -> time(line, line.get(0)))
+		.value("proxy.timeout", Duration.ofSeconds(60), (line) -> Parameters.time(line, line.get(0)))
 		.directive("ProxyTimeout")
 		.help("How long an upstream may be silent.");
 
@@ -49,14 +48,6 @@ final class ProxySettings {
 	}).directive("ProxyRequests").in(Scope.SERVER, Scope.VIRTUAL_HOST).help("Only off: there is no forward proxy.");
 
 	private ProxySettings() {
-	}
-
-	/** Reads a part of a line as a time that bounds a wait. */
-	static Duration time(Directive line, String text) {
-		Duration time = ANY_TIME.parse(new Directive(line.name(), List.of(text), text, List.of(), line.context()));
-		Assert.isTrue(time.toMillis() > 0 && time.compareTo(Duration.ofDays(7)) <= 0,
-				() -> "'" + text + "' is not allowed. Use a time from 1ms to 7d.");
-		return time;
 	}
 
 	private static List<X509Certificate> certificates(Directive line) {

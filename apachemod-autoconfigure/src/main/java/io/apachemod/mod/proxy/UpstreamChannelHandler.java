@@ -1,7 +1,6 @@
 package io.apachemod.mod.proxy;
 
 import java.io.IOException;
-import java.time.Duration;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -42,6 +41,8 @@ final class UpstreamChannelHandler extends ChannelDuplexHandler {
 
 	private boolean unflushed;
 
+	private volatile boolean betweenResponses;
+
 	private volatile long lastEnd = IdleTimeout.now();
 
 	private UpstreamChannelHandler() {
@@ -53,11 +54,22 @@ final class UpstreamChannelHandler extends ChannelDuplexHandler {
 		pipeline.addAfter(NettyPipeline.HttpCodec, "apachemod.responses", watcher);
 	}
 
-	/** Tells whether a connection in the pool can take another request. */
-	static boolean isFit(Connection connection, Duration longestIdle) {
-		UpstreamChannelHandler watcher = connection.channel().pipeline().get(UpstreamChannelHandler.class);
-		return connection.channel().isActive() && connection.isPersistent() && watcher != null
-				&& IdleTimeout.now() - watcher.lastEnd < longestIdle.toNanos();
+	static @Nullable UpstreamChannelHandler of(Connection connection) {
+		return connection.channel().pipeline().get(UpstreamChannelHandler.class);
+	}
+
+	/**
+	 * Tells whether a connection in the pool can take another request.
+	 * @param oldest the time by which it must still have been in use
+	 */
+	static boolean isFit(Connection connection, long oldest) {
+		UpstreamChannelHandler watcher = of(connection);
+		return connection.channel().isActive() && connection.isPersistent() && watcher != null && watcher.lastEnd > oldest;
+	}
+
+	/** Tells whether a whole response has come, and not a byte since. */
+	boolean isBetweenResponses() {
+		return this.betweenResponses;
 	}
 
 	@Override
@@ -101,6 +113,7 @@ final class UpstreamChannelHandler extends ChannelDuplexHandler {
 	/** Bytes after a response would become the start of another client's. */
 	private void end(ChannelHandlerContext context) {
 		this.asked = false;
+		this.betweenResponses = true;
 		this.lastEnd = IdleTimeout.now();
 		if (this.decoding != null && this.decoding.refCnt() > 0 && this.decoding.isReadable()) {
 			this.broken = true;
@@ -127,6 +140,7 @@ final class UpstreamChannelHandler extends ChannelDuplexHandler {
 				context.close();
 				return;
 			}
+			UpstreamChannelHandler.this.betweenResponses = false;
 			UpstreamChannelHandler.this.decoding = bytes;
 			try {
 				context.fireChannelRead(bytes);

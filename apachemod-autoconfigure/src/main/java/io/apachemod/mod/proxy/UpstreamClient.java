@@ -3,6 +3,8 @@ package io.apachemod.mod.proxy;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 import javax.net.ssl.SSLException;
 
@@ -15,10 +17,13 @@ import reactor.netty.resources.ConnectionProvider;
 
 import org.springframework.http.client.ReactorResourceFactory;
 
+import io.apachemod.mod.proxy.internal.worker.Worker;
+
 /** Reactor Netty's client and its pools of connections, set up for a proxy. */
 final class UpstreamClient implements AutoCloseable {
 
-	private static final int MOST_CONNECTIONS = 500;
+	/** Far more than is ever busy, as each open stream keeps one. */
+	private static final int MOST_CONNECTIONS = 20_000;
 
 	private static final int MOST_WAITING = 1000;
 
@@ -27,46 +32,84 @@ final class UpstreamClient implements AutoCloseable {
 
 	private static final int LARGEST_HEAD = 64 * 1024;
 
-	private final ConnectionProvider connections;
+	/** One for each worker that says how its pool is to be, and one for all others. */
+	private final Map<Limits, ConnectionPool> pools = new ConcurrentHashMap<>();
 
 	private final SystemResolver resolver = new SystemResolver();
 
-	private final HttpClient client;
+	private final SslContext tls;
+
+	private final @Nullable ReactorResourceFactory resources;
 
 	/** Blocks. */
 	UpstreamClient(List<X509Certificate> authorities, @Nullable ReactorResourceFactory resources) throws SSLException {
 		SslContextBuilder builder = SslContextBuilder.forClient().endpointIdentificationAlgorithm("HTTPS");
-		SslContext tls = (authorities.isEmpty() ? builder : builder.trustManager(authorities)).build();
-		this.connections = ConnectionProvider.builder("apachemod-proxy")
-			.maxConnections(MOST_CONNECTIONS)
-			.pendingAcquireMaxCount(MOST_WAITING)
-			// Each exchange bounds its own wait
-			.pendingAcquireTimeout(Duration.ZERO)
-			.evictionPredicate((connection, metadata) -> !UpstreamChannelHandler.isFit(connection, LONGEST_IDLE))
-			.evictInBackground(LONGEST_IDLE)
-			.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
-			.lifo()
-			.build();
-		HttpClient client = HttpClient.create(this.connections)
-			.disableRetry(true)
-			.resolver(this.resolver)
-			.secure((spec) -> spec.sslContext(tls))
-			.httpResponseDecoder((decoder) -> decoder.maxHeaderSize(LARGEST_HEAD))
-			.doOnChannelInit((observer, channel, address) -> UpstreamChannelHandler.addTo(channel.pipeline()));
-		this.client = (resources != null) ? client.runOn(resources.getLoopResources()) : client;
-		this.client.warmup().block();
+		this.tls = (authorities.isEmpty() ? builder : builder.trustManager(authorities)).build();
+		this.resources = resources;
+		pool(Worker.PLAIN).client.warmup().block();
 	}
 
-	HttpClient.RequestSender request(String method, UpstreamUrl target, Duration connectionTimeout) {
-		return this.client.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
+	private ConnectionPool pool(Worker worker) {
+		return this.pools.computeIfAbsent(Limits.of(worker), ConnectionPool::new);
+	}
+
+	HttpClient.RequestSender request(String method, UpstreamUrl target, Worker worker, Duration connectionTimeout) {
+		return pool(worker).client.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
 			.request(io.netty.handler.codec.http.HttpMethod.valueOf(method))
 			.uri(target.url());
 	}
 
+	/** What has closed one idle connection, such as a restart, has likely closed all. */
+	void dropIdleConnections(Worker worker) {
+		pool(worker).lastDrop = IdleTimeout.now();
+	}
+
 	@Override
 	public void close() {
-		this.connections.disposeLater().subscribe();
+		this.pools.values().forEach((pool) -> pool.connections.disposeLater().subscribe());
 		this.resolver.close();
+	}
+
+	/** With no {@code acquire}, each exchange bounds its own wait. */
+	private record Limits(String url, int max, Duration ttl, Duration acquire) {
+
+		static Limits of(Worker worker) {
+			int max = worker.number("max", 0);
+			return new Limits((max > 0) ? worker.url() : "", (max > 0) ? max : MOST_CONNECTIONS,
+					worker.time("ttl", LONGEST_IDLE), worker.time("acquire", Duration.ZERO));
+		}
+
+	}
+
+	private final class ConnectionPool {
+
+		private final ConnectionProvider connections;
+
+		private final HttpClient client;
+
+		private volatile long lastDrop = Long.MIN_VALUE;
+
+		ConnectionPool(Limits limits) {
+			this.connections = ConnectionProvider.builder("apachemod-proxy")
+				.maxConnections(limits.max())
+				.pendingAcquireMaxCount(MOST_WAITING)
+				.pendingAcquireTimeout(limits.acquire())
+				.evictionPredicate((connection, metadata) -> !UpstreamChannelHandler.isFit(connection,
+						Math.max(this.lastDrop, IdleTimeout.now() - limits.ttl().toNanos())))
+				.evictInBackground(LONGEST_IDLE)
+				.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
+				.lifo()
+				.build();
+			HttpClient client = HttpClient.create(this.connections)
+				.disableRetry(true)
+				.resolver(UpstreamClient.this.resolver)
+				.secure((spec) -> spec.sslContext(UpstreamClient.this.tls))
+				.httpResponseDecoder((decoder) -> decoder.maxHeaderSize(LARGEST_HEAD))
+				.doOnChannelInit((observer, channel, address) -> UpstreamChannelHandler.addTo(channel.pipeline()));
+			ReactorResourceFactory resources = UpstreamClient.this.resources;
+			this.client = (resources != null) ? client.runOn(resources.getLoopResources()) : client;
+		}
+
 	}
 
 }

@@ -65,6 +65,12 @@ record UpstreamUrl(String scheme, String authority, String path, String query) {
 				: (base.endsWith("/") ? base : base + "/") + rest.substring(rest.startsWith("/") ? 1 : 0);
 	}
 
+	/** Puts a member's URL in the place of {@code balancer://name}. */
+	static String atMember(String url, String member) {
+		String rest = url.replaceFirst("^\\w+://[^/?]*", "");
+		return rest.startsWith("?") ? member + rest : join(member, rest);
+	}
+
 	/** The characters of a request line are its bytes. */
 	private static String escape(String text, Pattern unsafe) {
 		return unsafe.matcher(text).replaceAll((found) -> {

@@ -3,6 +3,7 @@ package io.apachemod.mod.proxy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.Stream;
@@ -24,6 +25,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.buffer.DataBufferUtils;
 import org.springframework.web.server.WebFilter;
 
+import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.TestServers;
 import io.apachemod.testing.Timers;
@@ -76,33 +78,33 @@ class ProxyLimitTests {
 		try (Upstream silent = new Upstream(); UpstreamClient client = new UpstreamClient(List.of(), null)) {
 			silent.does(Upstream.Peer::awaitClose);
 			Queue<Throwable> refusals = new ConcurrentLinkedQueue<>();
-			Mono<?> call = client.request("GET", UpstreamUrl.parse(silent.url()), Duration.ofSeconds(30)).response();
-			for (int i = 1; i <= 1501; i++) {
+			Mono<?> call = client.request("GET", UpstreamUrl.parse(silent.url()), new Worker(silent.url(), Map.of("max", "5")), Duration.ofSeconds(30)).response();
+			for (int i = 1; i <= 1006; i++) {
 				calls.add(call.subscribe(null, refusals::add));
-				int open = i;
-				if (open <= 500 && open % 100 == 0) {
-					Eventually.holds(() -> assertThat(silent.heads).hasSize(open));
+				if (i == 5) {
+					Eventually.holds(() -> assertThat(silent.heads).hasSize(5));
 				}
 			}
 			Eventually.holds(() -> assertThat(refusals).singleElement().asString().contains("maximum size of 1000"));
-			assertThat(silent.connections).hasValue(500);
+			assertThat(silent.connections).hasValue(5);
 			calls.dispose();
 		}
 	}
 
-	@Test
-	void connectionIsUsedAgainForFourIdleSeconds() throws IOException {
+	@ParameterizedTest
+	@CsvSource({ ", 4000", "PT30S, 30000" })
+	void idleConnectionIsUsedAgainWithinItsTtl(String ttl, int limit) throws IOException {
 		try (Upstream counting = new Upstream();
 				UpstreamClient client = new UpstreamClient(List.of(), null);
 				Timers timers = new Timers()) {
 			// On the connection's own loop, which has given it back by the next task
-			Mono<?> call = client.request("GET", UpstreamUrl.parse(counting.url()), Duration.ofSeconds(30))
+			Mono<?> call = client.request("GET", UpstreamUrl.parse(counting.url()), (ttl != null) ? new Worker("", Map.of("ttl", ttl)) : Worker.PLAIN, Duration.ofSeconds(30))
 				.responseConnection((response, connection) -> {
 					Scheduler loop = Schedulers.fromExecutor(connection.channel().eventLoop());
 					return connection.inbound().receive().then().publishOn(loop);
 				})
 				.then();
-			assertThat(Stream.of(0, 3999, 3999, 4000).map((millis) -> {
+			assertThat(Stream.of(0, limit - 1, limit - 1, limit).map((millis) -> {
 				timers.pass(Duration.ofMillis(millis));
 				call.block(Duration.ofSeconds(10));
 				return counting.connections.get();

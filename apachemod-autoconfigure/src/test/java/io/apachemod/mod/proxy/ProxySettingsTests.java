@@ -41,10 +41,10 @@ class ProxySettingsTests {
 			ProxyTimeout 0                                           | from 1ms
 			ProxyPass /a                                             | Write it as
 			ProxyPass a http://localhost/                            | starts with a slash
-			ProxyPass /a ajp://localhost/                            | only to http
+			ProxyPass /a ajp://localhost/                            | does not speak AJP
 			ProxyPass /a http://user@localhost/                      | no user
 			ProxyPass /a http://localhost/?a                         | RewriteRule
-			ProxyPass /a http://localhost/ lbset=1                   | Remove it
+			ProxyPass /a http://localhost/ timeuot=1                 | timeout
 			ProxyPassMatch ^/a(.*) http://localhost$1                | slash before any $1
 			<Location /a/*>~ProxyPass http://localhost/~</Location>  | use ProxyPassMatch
 			<Location /a>~ProxyPass /a http://localhost/~</Location> | without a path
@@ -61,13 +61,13 @@ class ProxySettingsTests {
 	}
 
 	@Test
-	void unreachableUpstreamIs502AndTuningIsNamedAsSkipped(CapturedOutput output) throws IOException {
+	void unreachableUpstreamIs503AndTuningIsNamedAsSkipped(CapturedOutput output) throws IOException {
 		// Bound but not listening, so that nobody else can have the port
 		try (Socket taken = new Socket()) {
 			taken.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
 			try (TestServer server = load(
 					"ProxyPass / http://127.0.0.1:" + taken.getLocalPort() + "/ retry=0 keepalive=On")) {
-				assertThat(server.get("/").status()).isEqualTo(502);
+				assertThat(server.get("/").status()).isEqualTo(503);
 			}
 		}
 		assertThat(output).contains("ProxyPass retry=", "ProxyPass keepalive=");
