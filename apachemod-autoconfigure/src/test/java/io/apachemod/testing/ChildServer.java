@@ -32,17 +32,21 @@ public final class ChildServer implements AutoCloseable {
 	}
 
 	public static ChildServer start(WebStack stack, Class<?> main, String yaml, String... options) {
+		return new ChildServer(Daemon.start((port) -> command(stack, main, yaml, port, List.of(options), List.of())));
+	}
+
+	public static List<String> command(WebStack stack, Class<?> main, String yaml, int port, List<String> options,
+			List<String> arguments) {
 		Path settings = Bodies.file(".yml", yaml.getBytes(StandardCharsets.UTF_8));
-		return new ChildServer(Daemon.start((port) -> Stream
+		return Stream
 			.of(List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-Xmx96m",
-					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), WAIT_FOR_NATIVE_CALLS,
-					List.of(options),
+					"-XX:MaxDirectMemorySize=96m", "-XX:+ExitOnOutOfMemoryError"), WAIT_FOR_NATIVE_CALLS, options,
 					List.of("-cp", System.getProperty("java.class.path"), main.getName(), "--server.address=127.0.0.1",
 							"--server.port=" + port, "--spring.config.additional-location=file:" + settings,
 							"--spring.autoconfigure.exclude=" + TestServer.excluded(yaml)),
-					stack.arguments())
+					stack.arguments(), arguments)
 			.flatMap(List::stream)
-			.toList()));
+			.toList();
 	}
 
 	public Daemon daemon() {

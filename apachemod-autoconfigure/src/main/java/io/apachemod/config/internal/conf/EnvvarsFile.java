@@ -13,7 +13,7 @@ import io.apachemod.config.internal.text.TextFiles;
 
 /**
  * Reads the variables that Debian's start script exports from the file {@code envvars},
- * beside the main one. No shell runs, so only plain assignments count.
+ * in the server root. No shell runs, so only plain assignments count.
  */
 final class EnvvarsFile {
 

@@ -164,7 +164,10 @@ public final class Preprocessor {
 						(line.arguments().size() == 2) ? line.arguments().get(1) : null);
 			}
 			case "undefine" -> this.variables.undefine(line.only("name"));
-			case "serverroot" -> this.files.root(line.only("directory"));
+			case "serverroot" -> {
+				this.files.root(line.only("directory"));
+				this.variables.export(EnvvarsFile.read(this.files.root()));
+			}
 			case "error" -> throw line.invalid(String.join(" ", line.arguments()));
 			default -> {
 				if (line.lowerName().equals("loadmodule") && !this.htaccess) {

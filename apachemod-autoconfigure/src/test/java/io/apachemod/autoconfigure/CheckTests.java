@@ -1,0 +1,102 @@
+package io.apachemod.autoconfigure;
+
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.core.annotation.Order;
+
+import io.apachemod.hook.TestConfigHook;
+import io.apachemod.testing.ChildServer;
+import io.apachemod.testing.WebStack;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+/** Runs {@code --apachemod.check} in a JVM of its own, as it ends that. */
+class CheckTests {
+
+	@TempDir
+	Path root;
+
+	@Test
+	void goodFileIsReportedWithNoPortAndNoBeanOfTheApplication() throws Exception {
+		assertThat(check(0, """
+				ServerSignature On
+				DocumentRoot .
+				CustomLog access.log common
+				CacheRoot cache
+				CacheEnable disk /
+				Redirect permanent /old /new
+				<VirtualHost *:80>
+				ServerName shop.test
+				Alias /docs /srv/docs
+				<Location /gone>
+				Redirect gone
+				</Location>
+				</VirtualHost>""")).containsSubsequence("What is published where", "Main server",
+				"/old redirect 301 to /new", "/ files in " + this.root, "all else the application", "/own a module",
+				"named shop.test", "/gone status 410", "/docs files in /srv/docs", "What has no effect:",
+				"ServerSignature", "What is refused: nothing.");
+		assertThat(this.root.toFile().list()).containsExactlyInAnyOrder("httpd.conf", "output");
+	}
+
+	@Test
+	void wrongFileEndsWithEveryMistake() throws Exception {
+		assertThat(check(1, "User www\nRewriteEngin On\nAuthLDAPURL ldap://a")).containsSubsequence(
+				"What has no effect:", "User", "What is refused:", "httpd.conf, line 2)", "RewriteEngine",
+				"httpd.conf, line 3)", "Spring Security");
+	}
+
+	private String check(int status, String lines) throws Exception {
+		Path file = Files.writeString(this.root.resolve("httpd.conf"), lines);
+		Path output = this.root.resolve("output");
+		// The port is taken, so opening it would fail
+		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+			Process process = new ProcessBuilder(ChildServer.command(WebStack.current(), App.class, "",
+					taken.getLocalPort(), List.of("-XX:TieredStopAtLevel=1"),
+					List.of("--apachemod.check", "--apachemod.config-file=" + file)))
+				.redirectErrorStream(true)
+				.redirectOutput(output.toFile())
+				.start();
+			try {
+				assertThat(process.waitFor(3, TimeUnit.MINUTES)).isTrue();
+			}
+			finally {
+				process.destroyForcibly();
+			}
+			String text = Files.readString(output);
+			assertThat(process.exitValue()).as(text).isEqualTo(status);
+			return text.replaceAll(" +", " ");
+		}
+	}
+
+	@EnableAutoConfiguration
+	static class App {
+
+		public static void main(String[] args) {
+			SpringApplication.run(App.class, args);
+		}
+
+		@Bean
+		Object database() {
+			throw new IllegalStateException("The database is down");
+		}
+
+		@Bean
+		@Order(Integer.MAX_VALUE)
+		TestConfigHook ownModule() {
+			return (server, report) -> report.publishes("/own", "a module");
+		}
+
+	}
+
+}
