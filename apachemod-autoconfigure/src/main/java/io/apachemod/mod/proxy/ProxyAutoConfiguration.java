@@ -26,12 +26,14 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.MapToStorageHook;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.mod.proxy.internal.balancer.BalancerMetrics;
 import io.apachemod.mod.proxy.internal.balancer.Balancers;
 import io.apachemod.mod.proxy.internal.hop.HopHeaders;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.
@@ -88,6 +90,15 @@ public final class ProxyAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	HandlerHook apachemodProxyHook(ObjectProvider<ReactorResourceFactory> resources) {
 		return new ProxyHandler(resources);
+	}
+
+	/** Before the web server is set up. */
+	@Bean
+	@Order(HookOrder.FIRST)
+	PostConfigHook apachemodProxyNoCanonHook() {
+		return (servers) -> servers.stream()
+			.filter((server) -> server.sections().stream().anyMatch(ProxyPass::hasNoCanon))
+			.forEach(PathSpelling::passesDoubledSlashes);
 	}
 
 	@Bean

@@ -28,6 +28,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /** Answers the requests that are mapped to an upstream. */
@@ -104,7 +105,7 @@ final class ProxyHandler implements HandlerHook {
 			return Outcome.status(403);
 		}
 		// An upstream that decodes it would see a path that no rule here has seen
-		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F")) {
+		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F") && !PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE)) {
 			return Outcome.status(404);
 		}
 		return Outcome.DECLINED;

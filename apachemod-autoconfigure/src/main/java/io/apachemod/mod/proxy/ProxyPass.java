@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -32,6 +33,7 @@ import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.httpd.PathPrefixes;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
@@ -93,7 +95,7 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, worker, byPrefix(prefix, url), notes, inLocation);
+		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes, inLocation);
 	}
 
 	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
@@ -121,6 +123,11 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 				UpstreamUrl.requireWritten(url);
 			}
 		}
+	}
+
+	/** Tells whether a section has a line that passes doubled slashes on. */
+	static boolean hasNoCanon(Config.Layer section) {
+		return Stream.ofNullable(section.own(RULES)).flatMap(List::stream).anyMatch((line) -> line.notes.containsKey(ProxyHandover.NO_CANON));
 	}
 
 	boolean isExclusion() {
@@ -161,42 +168,54 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		return this.worker.url();
 	}
 
-	private static Function<Request, @Nullable String> byPrefix(String prefix, String url) {
+	private static Function<Request, @Nullable String> byPrefix(String prefix, String url, boolean noCanon) {
 		int segments = StringUtils.tokenizeToStringArray(prefix, "/", false, true).length;
+		// The raw path has the same segments, and still has its parameters and bytes
+		Pattern start = Pattern.compile("(?:(?:/(?:;[^/]*+)?(?=/))*+/[^/]++){" + segments + "}");
 		String base = Escapes.unsafe(url);
-		return (request) -> {
-			String path = request.path();
-			if (!path.startsWith(prefix) || !(prefix.endsWith("/") || path.length() == prefix.length()
-					|| path.charAt(prefix.length()) == '/')) {
+		Function<String, @Nullable String> mapping = (raw) -> {
+			Matcher found = start.matcher(raw);
+			if (!found.lookingAt()) {
 				return null;
 			}
-			// The raw path has the same segments, and still has its parameters and bytes
-			String[] raw = request.rawPath().split("/", segments + 2);
-			String rest = (raw.length == segments + 2) ? "/" + raw[segments + 1] : "";
-			return url.equals(EXCLUDED) ? EXCLUDED
-					: UpstreamUrl.join(base, (prefix.endsWith("/") && rest.equals("/")) ? "" : rest);
+			String rest = raw.substring(found.end());
+			return UpstreamUrl.join(base, prefix.endsWith("/") ? StringUtils.trimLeadingCharacter(rest, '/') : rest);
 		};
+		return (request) -> (PathPrefixes.end(prefix, request.path()) < 0) ? null
+				: url.equals(EXCLUDED) ? EXCLUDED : map(request, mapping, noCanon);
+	}
+
+	private static @Nullable String map(Request request, Function<String, @Nullable String> mapping, boolean noCanon) {
+		return noCanon ? PathSpelling.mapAsSent(request, mapping) : mapping.apply(request.rawPath());
 	}
 
 	private static Function<Request, @Nullable String> byPattern(Regex pattern, String url, boolean noCanon) {
+		if (url.equals(EXCLUDED)) {
+			return (request) -> (pattern.test(request.path()) || pattern.test(PathSpelling.merge(request.path()))) ? EXCLUDED : null;
+		}
 		boolean hasGroups = GROUP.matcher(url).find();
 		String template = Escapes.unsafe(url);
 		return (request) -> {
 			MatchResult match = pattern.find(request.path());
-			if (match == null || url.equals(EXCLUDED)) {
-				return (match != null) ? EXCLUDED : null;
+			if (match == null) {
+				return null;
 			}
 			if (!hasGroups) {
-				return UpstreamUrl.join(template, request.rawPath());
+				return map(request, (raw) -> UpstreamUrl.join(template, raw), noCanon);
 			}
-			MatchResult raw = noCanon ? pattern.find(request.rawPath()) : null;
-			return GROUP.matcher(template).replaceAll((group) -> {
-				int number = group.group().charAt(1) - '0';
-				// A semicolon here came escaped, and must not start a parameter
-				return Matcher.quoteReplacement((raw != null) ? Regex.group(raw, number)
-						: Escapes.path(Regex.group(match, number)).replace(";", "%3B"));
-			}).replace("\\$", "$");
+			String asSent = !noCanon ? null : PathSpelling.mapAsSent(request, (raw) -> {
+				MatchResult found = pattern.find(raw);
+				return (found != null) ? fill(template, found, UnaryOperator.identity()) : null;
+			});
+			// A semicolon here came escaped, and must not start a parameter
+			return (asSent != null) ? asSent : fill(template, match, (group) -> Escapes.path(group).replace(";", "%3B"));
 		};
+	}
+
+	private static String fill(String template, MatchResult match, UnaryOperator<String> escape) {
+		return GROUP.matcher(template)
+			.replaceAll((group) -> Matcher.quoteReplacement(escape.apply(Regex.group(match, group.group().charAt(1) - '0'))))
+			.replace("\\$", "$");
 	}
 
 	static Outcome translate(Request request) {

@@ -41,20 +41,34 @@ final class UpstreamClient implements AutoCloseable {
 
 	private final @Nullable ReactorResourceFactory resources;
 
+	/** A tunnel takes no place in a pool, and outlasts a reload. */
+	private final HttpClient unpooled;
+
 	/** Blocks. */
 	UpstreamClient(List<X509Certificate> authorities, @Nullable ReactorResourceFactory resources) throws SSLException {
 		SslContextBuilder builder = SslContextBuilder.forClient().endpointIdentificationAlgorithm("HTTPS");
 		this.tls = (authorities.isEmpty() ? builder : builder.trustManager(authorities)).build();
 		this.resources = resources;
-		pool(Worker.PLAIN).client.warmup().block();
+		this.unpooled = client(ConnectionProvider.newConnection());
+		this.unpooled.warmup().block();
+	}
+
+	private HttpClient client(ConnectionProvider connections) {
+		HttpClient client = HttpClient.create(connections)
+			.disableRetry(true)
+			.resolver(this.resolver)
+			.secure((spec) -> spec.sslContext(this.tls))
+			.httpResponseDecoder((decoder) -> decoder.maxHeaderSize(LARGEST_HEAD))
+			.doOnChannelInit((observer, channel, address) -> UpstreamChannelHandler.addTo(channel.pipeline()));
+		return (this.resources != null) ? client.runOn(this.resources.getLoopResources()) : client;
 	}
 
 	private ConnectionPool pool(Worker worker) {
 		return this.pools.computeIfAbsent(Limits.of(worker), ConnectionPool::new);
 	}
 
-	HttpClient.RequestSender request(String method, UpstreamUrl target, Worker worker, Duration connectionTimeout) {
-		return pool(worker).client.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
+	HttpClient.RequestSender request(String method, UpstreamUrl target, Worker worker, Duration connectionTimeout, boolean mayUpgrade) {
+		return (mayUpgrade ? this.unpooled : pool(worker).client).option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
 			.request(io.netty.handler.codec.http.HttpMethod.valueOf(method))
 			.uri(target.url());
 	}
@@ -100,14 +114,7 @@ final class UpstreamClient implements AutoCloseable {
 				.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
 				.lifo()
 				.build();
-			HttpClient client = HttpClient.create(this.connections)
-				.disableRetry(true)
-				.resolver(UpstreamClient.this.resolver)
-				.secure((spec) -> spec.sslContext(UpstreamClient.this.tls))
-				.httpResponseDecoder((decoder) -> decoder.maxHeaderSize(LARGEST_HEAD))
-				.doOnChannelInit((observer, channel, address) -> UpstreamChannelHandler.addTo(channel.pipeline()));
-			ReactorResourceFactory resources = UpstreamClient.this.resources;
-			this.client = (resources != null) ? client.runOn(resources.getLoopResources()) : client;
+			this.client = client(this.connections);
 		}
 
 	}

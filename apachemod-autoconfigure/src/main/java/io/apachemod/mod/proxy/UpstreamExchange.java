@@ -30,6 +30,7 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.proxy.internal.tunnel.Handshake;
 import io.apachemod.mod.proxy.internal.worker.UnreachableException;
 import io.apachemod.mod.proxy.internal.worker.UpstreamListener;
 import io.apachemod.mod.proxy.internal.worker.Worker;
@@ -62,6 +63,8 @@ final class UpstreamExchange {
 
 	private final IdleTimeout idleTimeout;
 
+	private final @Nullable Handshake handshake;
+
 	/** The piece that completes a body; it waits until the connection is given back. */
 	private final Brigade last = Brigade.of();
 
@@ -89,14 +92,25 @@ final class UpstreamExchange {
 		this.body = body;
 		this.timeout = worker.time("timeout", request.config().get(ProxySettings.TIMEOUT));
 		this.idleTimeout = new IdleTimeout(this.timeout);
+		this.handshake = Handshake.of(request, target.scheme(), worker.parameters().get("upgrade"));
 	}
 
 	Mono<Outcome> run(UpstreamClient client) {
 		Mono<Void> exchange = bodyLength().flatMap((length) -> callAtMostTwice(client, length))
 			.then(Mono.defer(() -> pass(this.last.add(Bucket.eos()))));
-		return Mono.firstWithSignal(exchange, this.idleTimeout.alarm())
+		Mono<Void> timed = Mono.firstWithSignal(exchange, this.idleTimeout.alarm());
+		return ((this.handshake != null) ? orTunnel(timed, this.handshake) : timed)
 			.thenReturn(Outcome.OK)
 			.onErrorResume(this::fail);
+	}
+
+	/** A 101 ends the exchange in HTTP, and its timeout too. */
+	private Mono<Void> orTunnel(Mono<Void> exchange, Handshake handshake) {
+		return Mono.firstWithSignal(handshake.granted(), exchange.then(Mono.empty())).flatMap((granted) -> {
+			this.listener.answered(101);
+			ProxyHeaders.addTo(this.request.headersOut(), ProxyHeaders.fromUpstream(this.request, granted));
+			return onClient(handshake.openTunnel(this.timeout));
+		});
 	}
 
 	private FormBodyCopy.Body body() {
@@ -149,10 +163,14 @@ final class UpstreamExchange {
 		if (closes) {
 			sent.setConnection("close");
 		}
+		Handshake handshake = this.handshake;
+		if (handshake != null) {
+			handshake.addHeaders(sent);
+		}
 		Duration connectionTimeout = this.worker.time("connectiontimeout", this.timeout);
 		// The client's own timers go first, as they tell why there is no connection
 		this.idleTimeout.allow(Collections.max(List.of(connectionTimeout, this.worker.time("acquire", Duration.ZERO))).plusSeconds(1).minus(this.timeout));
-		return client.request(this.request.method().name(), this.target, this.worker, connectionTimeout).send((head, outbound) -> {
+		return client.request(this.request.method().name(), this.target, this.worker, connectionTimeout, handshake != null).send((head, outbound) -> {
 			Assert.state(!this.taken.getAndSet(true), "The request has gone to another upstream");
 			this.idleTimeout.moved();
 			// Reactor's client has put in a User-Agent and an Accept of its own
@@ -160,6 +178,9 @@ final class UpstreamExchange {
 			sent.forEach(head.requestHeaders()::add);
 			outbound.withConnection((connection) -> {
 				this.connection = UpstreamChannelHandler.of(connection);
+				if (handshake != null) {
+					handshake.watch(connection);
+				}
 				if (closes) {
 					connection.markPersistent(false);
 				}

@@ -21,7 +21,7 @@ import io.apachemod.expr.Escapes;
 record UpstreamUrl(String scheme, String authority, String path, String query) {
 
 	private static final Pattern URL = Pattern
-		.compile("(?is)(https?)://((?:[\\w.-]+|\\[[0-9a-f:.]+])(?::(\\d{1,5}))?)(/[^?]*)?(\\?.*)?");
+		.compile("(?is)(https?|wss?)://((?:[\\w.-]+|\\[[0-9a-f:.]+])(?::(\\d{1,5}))?)(/[^?]*)?(\\?.*)?");
 
 	private static final Pattern ESCAPE = Pattern.compile("%\\p{XDigit}{2}");
 
@@ -35,8 +35,8 @@ record UpstreamUrl(String scheme, String authority, String path, String query) {
 
 	/** Refuses a configured URL that is not a fixed upstream and a path. */
 	static void requireWritten(String url) {
-		Assert.isTrue(url.matches("(?is)https?://.*"),
-				() -> "apachemod proxies only to http:// and https://, and not to '" + url
+		Assert.isTrue(url.matches("(?is)(https?|wss?)://.*"),
+				() -> "apachemod proxies only to http://, https://, ws:// and wss://, and not to '" + url
 						+ "'. Name an HTTP port of that server.");
 		Assert.isTrue(!url.contains("?") && !url.contains("#"),
 				"The URL cannot have a query or a fragment. To change the query, use a RewriteRule with [P].");
@@ -48,7 +48,7 @@ record UpstreamUrl(String scheme, String authority, String path, String query) {
 		Assert.isTrue(!target.leadsUp(), "Write the URL without '..'.");
 	}
 
-	/** Returns {@code null} for what is no http or https URL. */
+	/** Returns {@code null} for what is no http, https, ws or wss URL. */
 	static @Nullable UpstreamUrl parse(String url) {
 		Matcher parts = URL.matcher(url);
 		if (!parts.matches() || (parts.group(3) != null && Integer.parseInt(parts.group(3)) > 65535)) {
@@ -100,7 +100,8 @@ record UpstreamUrl(String scheme, String authority, String path, String query) {
 	}
 
 	String url() {
-		return origin() + this.path + (this.query.equals("?") ? "" : this.query);
+		// The handshake of a WebSocket is plain HTTP
+		return origin().replaceFirst("^ws", "http") + this.path + (this.query.equals("?") ? "" : this.query);
 	}
 
 }

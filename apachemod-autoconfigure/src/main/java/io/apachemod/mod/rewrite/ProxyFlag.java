@@ -40,7 +40,7 @@ final class ProxyFlag {
 	static void requireUpstream(String substitution, RuleFlags flags) {
 		Assert.isTrue(!flags.has("R") && !flags.has("PT"), "[P] does not go with [R] or [PT]. Remove one of them.");
 		Assert.isTrue(WRITTEN.matcher(substitution).matches(),
-				"[P] needs an http or https URL whose host and port are written out or come from a RewriteMap, "
+				"[P] needs an http, https, ws or wss URL whose host and port are written out or come from a RewriteMap, "
 						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
 	}
 

@@ -17,6 +17,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Subrequest;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /**
  * The phases from header_parser to auth_checker, which run for each path that a request
@@ -152,7 +153,9 @@ final class AccessPhases {
 	 * it would serve must be allowed too.
 	 */
 	private static Outcome admitResourceSpelling(RequestRecord request) {
-		String spelling = (request.isGetOrHead() && request.main() == null && request.fileInfo() == null
+		// Jetty also chooses a servlet by the decoded path, whatever the method
+		boolean encoded = request.path().contains("%2F") && PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE);
+		String spelling = ((request.isGetOrHead() || encoded) && request.main() == null && request.fileInfo() == null
 				&& !request.isRedirecting()) ? request.normalPath().asResource() : null;
 		return (spelling == null) ? Outcome.DECLINED : admit(request, spelling, (found) -> true);
 	}

@@ -17,6 +17,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.request.PathSpelling;
 
 /**
  * Brings a configuration to the web server. Boot makes the server before the modules'
@@ -51,6 +52,13 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 	protected void update(ServerLimits limits) {
 	}
 
+	/**
+	 * Lets {@code %2F} and doubled slashes through to the engine, or leaves them to the
+	 * server again. Boot has no property for either.
+	 */
+	protected void admitSlashes(boolean encoded, boolean doubled) {
+	}
+
 	protected final ServerLimits limits() {
 		return this.limits;
 	}
@@ -74,6 +82,7 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 		}
 		this.limits = next;
 		update(next);
+		admitSlashes(PathSpelling.judgesEncodedSlashes(servers), PathSpelling.judgesDoubledSlashes(servers));
 	}
 
 	private static boolean exceeds(@Nullable Integer room, @Nullable Integer given) {

@@ -16,7 +16,6 @@ import reactor.netty.Connection;
 import reactor.netty.NettyPipeline;
 
 import org.springframework.http.HttpHeaders;
-import org.springframework.util.Assert;
 
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
@@ -49,28 +48,26 @@ public final class Handshake {
 
 	/**
 	 * Returns {@code null} for a request that is to be passed on as a plain one.
-	 * @param url the upstream's, whose scheme may stand for WebSockets
+	 * @param scheme the upstream's, which may stand for WebSockets
 	 * @param allowed the value of {@code upgrade=}
 	 */
-	public static @Nullable Handshake of(Request request, String url, @Nullable String allowed) {
+	public static @Nullable Handshake of(Request request, String scheme, @Nullable String allowed) {
 		String asked = request.headersIn().joined(HttpHeaders.UPGRADE);
 		// An error document does not answer in the protocol of the request that failed
-		return (asked != null && allows((allowed != null) ? allowed : url.matches("(?is)wss?:.*") ? WEBSOCKET : "", asked)
-				&& request.status() == 200 && request instanceof Upgradable client && client.canUpgrade())
+		return (asked != null && allows((allowed != null) ? allowed : scheme.startsWith("ws") ? WEBSOCKET : "", asked)
+				&& request.status() == 200 && !hasBody(request.headersIn()) && request instanceof Upgradable client && client.canUpgrade())
 						? new Handshake(request, asked) : null;
+	}
+
+	/** An upstream could switch in the midst of it. */
+	private static boolean hasBody(Table headers) {
+		return headers.declaredLength() > 0 || headers.containsHeader(HttpHeaders.TRANSFER_ENCODING);
 	}
 
 	private static boolean allows(String allowed, String asked) {
 		// In a tunnel of HTTP/2, further requests would pass by every rule
 		boolean any = (allowed.equals("*") || allowed.equalsIgnoreCase("ANY")) && !asked.matches("(?i)(h2c?|http|tls)(/.*)?");
 		return PROTOCOL.matcher(asked).matches() && (any || (allowed.equalsIgnoreCase(asked) && !allowed.equalsIgnoreCase("NONE")));
-	}
-
-	/** Checks the value of {@code upgrade=}. */
-	public static String requireProtocol(String value) {
-		Assert.isTrue(value.equals("*") || PROTOCOL.matcher(value).matches(),
-				"Give it one protocol, as in upgrade=websocket, or * for any.");
-		return value;
 	}
 
 	public void addHeaders(Table sent) {

@@ -86,6 +86,7 @@ public final class Parameters {
 			case "stickysessionsep" -> matching(key, text, "(?i).|off", "one character, or Off");
 			case "status" -> flags(matching(key, text.toUpperCase(Locale.ROOT), "[-+DSIHRENCO]+",
 					"D, S, I, H, R, E or N, each with + or - before it"));
+			case "upgrade" -> matching(key, text, "\\*|[\\w.+/-]+", "one protocol, such as websocket, or * for any");
 			default -> text;
 		};
 	}

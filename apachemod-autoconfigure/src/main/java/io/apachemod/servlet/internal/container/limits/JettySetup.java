@@ -5,6 +5,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
+import org.eclipse.jetty.ee11.servlet.ServletContextHandler;
+import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +25,13 @@ public final class JettySetup extends WebServerSetup
 		implements WebServerFactoryCustomizer<JettyServletWebServerFactory> {
 
 	private final List<Port> ports = new ArrayList<>();
+
+	/** Puts back how the application had Jetty read paths. */
+	private final List<Runnable> ownPaths = new ArrayList<>();
+
+	private boolean admitsEncoded;
+
+	private boolean admitsDoubled;
 
 	public JettySetup(Environment environment) {
 		super(new BootLimits(environment, Map.of(LimitSettings.TIMEOUT, "server.jetty.connection-idle-timeout",
@@ -52,6 +61,36 @@ public final class JettySetup extends WebServerSetup
 	@Override
 	protected void update(ServerLimits limits) {
 		this.ports.forEach((port) -> port.update(limits));
+	}
+
+	@Override
+	protected void admitSlashes(boolean encoded, boolean doubled) {
+		if (encoded == this.admitsEncoded && doubled == this.admitsDoubled) {
+			return;
+		}
+		this.admitsEncoded = encoded;
+		this.admitsDoubled = doubled;
+		this.ownPaths.forEach(Runnable::run);
+		this.ownPaths.clear();
+		if (encoded) {
+			admit(UriCompliance.Violation.AMBIGUOUS_PATH_SEPARATOR);
+		}
+		if (doubled) {
+			admit(UriCompliance.Violation.AMBIGUOUS_EMPTY_SEGMENT);
+		}
+	}
+
+	private void admit(UriCompliance.Violation spelling) {
+		this.ports.stream().flatMap(Port::configurations).forEach((http) -> {
+			UriCompliance before = http.getUriCompliance();
+			this.ownPaths.add(0, () -> http.setUriCompliance(before));
+			http.setUriCompliance(before.with(before.getName(), spelling));
+		});
+		for (ServletContextHandler context : this.ports.get(0).connector.getServer().getDescendants(ServletContextHandler.class)) {
+			boolean before = context.getServletHandler().isDecodeAmbiguousURIs();
+			this.ownPaths.add(0, () -> context.getServletHandler().setDecodeAmbiguousURIs(before));
+			context.getServletHandler().setDecodeAmbiguousURIs(true);
+		}
 	}
 
 	private static final class Port {

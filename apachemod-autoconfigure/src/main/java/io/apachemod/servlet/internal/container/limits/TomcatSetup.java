@@ -31,6 +31,9 @@ public final class TomcatSetup extends WebServerSetup
 
 	private boolean timed;
 
+	/** Whether Tomcat lets {@code %2F} pass by our doing, and not the application's. */
+	private boolean admitsEncoded;
+
 	public TomcatSetup(Environment environment) {
 		super(new BootLimits(environment,
 				Map.of(LimitSettings.TIMEOUT, "server.tomcat.connection-timeout", LimitSettings.KEEP_ALIVE_TIMEOUT,
@@ -93,6 +96,15 @@ public final class TomcatSetup extends WebServerSetup
 		if (limits.limitsTime() && !this.timed) {
 			this.timed = true;
 			TomcatTimeouts.join(protocol, Objects.requireNonNull(this.context), () -> limits().orTimeout(own.timeout));
+		}
+	}
+
+	@Override
+	protected void admitSlashes(boolean encoded, boolean doubled) {
+		Connector connector = Objects.requireNonNull(this.connector);
+		if (this.admitsEncoded || connector.getEncodedSolidusHandling().equals("reject")) {
+			this.admitsEncoded = encoded;
+			connector.setEncodedSolidusHandling(encoded ? "passthrough" : "reject");
 		}
 	}
 
