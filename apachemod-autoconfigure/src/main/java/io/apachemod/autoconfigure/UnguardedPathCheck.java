@@ -15,6 +15,7 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.engine.internal.AccessRules;
 import io.apachemod.engine.internal.AccessRules.Rule;
 import io.apachemod.hook.PostConfigHook;
@@ -51,7 +52,10 @@ final class UnguardedPathCheck implements PostConfigHook {
 	public void postConfig(List<Server> servers) {
 		checkBasePath(servers, this.reactive ? "spring.webflux.base-path" : "server.servlet.context-path");
 		if (this.reactive) {
-			checkOwnHandler(servers);
+			// It makes the handler with all its beans, which may need a database
+			if (!servers.get(0).config().get(Declarations.CHECK)) {
+				checkOwnHandler(servers);
+			}
 			checkNettyRoutes(servers);
 		}
 		if (ClassUtils.isPresent("org.springframework.boot.actuate.autoconfigure.web.server.ManagementPortType",
@@ -133,7 +137,7 @@ final class UnguardedPathCheck implements PostConfigHook {
 
 		/** A rule for the whole site is not one that was meant for the endpoints. */
 		static void check(ApplicationContext context, List<Server> servers) {
-			if (ManagementPortType.get(context.getEnvironment()) != ManagementPortType.DIFFERENT) {
+			if (ManagementPortType.get(context.getEnvironment()) != ManagementPortType.DIFFERENT || AccessRules.all(servers).isEmpty()) {
 				return;
 			}
 			context.getBeanProvider(PathMappedEndpoints.class).ifUnique((endpoints) -> {

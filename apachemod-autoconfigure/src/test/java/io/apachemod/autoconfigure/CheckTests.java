@@ -7,13 +7,14 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 
+import jakarta.servlet.Filter;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.context.annotation.Bean;
-import org.springframework.core.annotation.Order;
+import org.springframework.web.server.WebFilter;
 
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.testing.ChildServer;
@@ -41,9 +42,10 @@ class CheckTests {
 				Alias /docs /srv/docs
 				<Location /gone>
 				Redirect gone
+				Require ip 10.0.0.0/8
 				</Location>
 				</VirtualHost>""")).containsSubsequence("What is published where", "Main server",
-				"/old redirect 301 to /new", "/ files in " + this.root, "all else the application", "/own a module",
+				"/own a module", "/old redirect 301 to /new", "/ files in " + this.root, "all else the application",
 				"named shop.test", "/gone status 410", "/docs files in /srv/docs", "What has no effect:",
 				"ServerSignature", "What is refused: nothing.");
 		assertThat(this.root.toFile().list()).containsExactlyInAnyOrder("httpd.conf", "output");
@@ -63,7 +65,7 @@ class CheckTests {
 		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
 			Process process = new ProcessBuilder(ChildServer.command(WebStack.current(), App.class, "",
 					taken.getLocalPort(), List.of("-XX:TieredStopAtLevel=1"),
-					List.of("--apachemod.check", "--apachemod.config-file=" + file)))
+					List.of("--apachemod.check", "--management.server.port=0", "--apachemod.config-file=" + file)))
 				.redirectErrorStream(true)
 				.redirectOutput(output.toFile())
 				.start();
@@ -87,12 +89,16 @@ class CheckTests {
 		}
 
 		@Bean
-		Object database() {
+		WebFilter filterThatNeedsTheDatabase() {
 			throw new IllegalStateException("The database is down");
 		}
 
 		@Bean
-		@Order(Integer.MAX_VALUE)
+		Filter servletFilterThatNeedsIt() {
+			throw new IllegalStateException("The database is down");
+		}
+
+		@Bean
 		TestConfigHook ownModule() {
 			return (server, report) -> report.publishes("/own", "a module");
 		}

@@ -124,7 +124,7 @@ class StockFileTests {
 			"<Files *.php>~ForceType application/x-httpd-php~</Files>", "ScriptAliasMatch ^/(.*\\.php) ${ROOT}/www/$1",
 			"<IfModule php_module>~php_flag a b~<Files *.php>~SetHandler application/x-httpd-php~</Files>~</IfModule>",
 			"<IfModule mod_fcgid.c>~<If false>~</If>~<Else>~AddHandler fcgid-script .php~</Else>~</IfModule>",
-			"RewriteEngine On~<Directory ${ROOT}/www>~RewriteRule \\.php$ - [H=cgi-script]~</Directory>",
+			"RewriteEngine On~<Directory ${ROOT}/www>~RewriteRule \\.php - [H=cgi-script]~</Directory>",
 			"ScriptAlias /app www/app~AddHandler other .php" })
 	void noWayLeadsToTheSourceOfAScript(String lines) {
 		TestServer server = conf.load("DocumentRoot www~AddType text/plain .php~DirectoryIndex index.php~AcceptPathInfo On~"

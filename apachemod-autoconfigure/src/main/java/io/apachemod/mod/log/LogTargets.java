@@ -47,12 +47,15 @@ final class LogTargets {
 		if (cat.matches()) {
 			return file((cat.group(1) == null) ? "/dev/stdout" : cat.group(1).replaceFirst("^&", "/dev/fd/"), line);
 		}
-		Assert.isTrue(!words.isEmpty() && words.get(0).matches("(.*[/\\\\])?rotatelogs2?(\\.exe)?"),
-				"apachemod starts no programs, and stands in only for rotatelogs and cat. Log to a file, or to slf4j.");
-		RotatingLog.Plan plan = RotatingLog.Plan.parse(words.subList(1, words.size()), line);
+		String program = words.isEmpty() ? "" : words.get(0).replaceAll("^.*[/\\\\]|\\.exe$", "");
+		Assert.isTrue(program.matches("rotatelogs2?") || (program.equals("cronolog") && words.size() == 2),
+				"apachemod starts no programs, and stands in only for rotatelogs, cat, and cronolog with no options. "
+						+ "Log to a file, or to slf4j.");
+		RotatingLog.Plan plan = program.equals("cronolog") ? RotatingLog.Plan.ofTemplate(line.context().resolve(words.get(1)))
+				: RotatingLog.Plan.parse(words.subList(1, words.size()), line);
 		// A directory that is made as needed cannot be checked beforehand
 		boolean fixed = !plan.makesDirectories() && !String.valueOf(plan.file().getParent()).contains("%");
-		return new Target("rotatelogs " + plan.file(), fixed ? plan.file() : null,
+		return new Target(program + " " + plan.file(), fixed ? plan.file() : null,
 				(clock) -> new RotatingLog(plan, clock));
 	}
 

@@ -96,6 +96,12 @@ final class RotatingLog implements LogWriter.Destination {
 
 		private static final String SYNTAX = "Write it as: |rotatelogs [-l] [-D] [-t] [-n count] file seconds|size(B|K|M|G) [minutes from UTC]";
 
+		/** As cronolog does: the name says when a new file begins. */
+		static Plan ofTemplate(Path file) {
+			Assert.isTrue(file.toString().contains("%"), "Its name has no date in it. Log to the file itself.");
+			return new Plan(file, 1, 0, ZoneId.systemDefault(), 0, false, true);
+		}
+
 		static Plan parse(List<String> arguments, Directive line) {
 			Deque<String> words = new ArrayDeque<>(arguments);
 			StringBuilder flags = new StringBuilder();

@@ -3,6 +3,7 @@ package io.apachemod.mod.log;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
@@ -75,6 +76,12 @@ class PipedLogTests {
 		log("/b", "circle", "/a", "/b");
 		log("/long", "circle.1", "/long");
 		log("/c", "circle", "/c");
+	}
+
+	@Test
+	void cronologMakesItsDirectories() {
+		conf.load("CustomLog \"|/usr/bin/cronolog years/%Y/log\" %U");
+		log("/a", "years/" + CLOCK.instant().atZone(ZoneId.systemDefault()).getYear() + "/log", "/a");
 	}
 
 	@Test

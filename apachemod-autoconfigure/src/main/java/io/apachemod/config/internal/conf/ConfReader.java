@@ -5,9 +5,11 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
 import io.apachemod.config.OverrideClass;
@@ -49,12 +51,22 @@ public final class ConfReader {
 
 	public void read(List<DirectiveLine> lines, DirectiveContext outer, HostDraft host) {
 		for (DirectiveLine line : lines) {
-			try {
-				read(line, outer.at(line.place()), host);
+			List<Consumer<Config>> checks = outer.source().checks();
+			int earlier = checks.size();
+			attempt(line, outer, () -> read(line, outer.at(line.place()), host));
+			if (line.children() == null) {
+				checks.subList(earlier, checks.size())
+					.replaceAll((check) -> (server) -> attempt(line, outer, () -> check.accept(server)));
 			}
-			catch (InvalidConfigurationException ex) {
-				ex.mistakes().forEach((mistake) -> outer.source().mistakes().add(explained(mistake, line)));
-			}
+		}
+	}
+
+	private static void attempt(DirectiveLine line, DirectiveContext context, Runnable step) {
+		try {
+			step.run();
+		}
+		catch (InvalidConfigurationException ex) {
+			ex.mistakes().forEach((mistake) -> context.source().mistakes().add(explained(mistake, line)));
 		}
 	}
 

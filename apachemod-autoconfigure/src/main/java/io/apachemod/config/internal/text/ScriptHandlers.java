@@ -10,7 +10,7 @@ import org.springframework.util.StringUtils;
 public final class ScriptHandlers {
 
 	private static final Pattern HANDLER = Pattern
-		.compile("(?i)(f?cgid?|fastcgi|perl|lua|wsgi|ruby)-script|modperl|mod_python|python-program|isapi-\\w+"
+		.compile("(?i)(f?cgid?|fastcgi|perl|lua|wsgi|ruby)-script|modperl|jakarta-servlet|mod_python|python-program|isapi-\\w+"
 				+ "|application/x-httpd-.*|(?!proxy:).*php.*|proxy:(unix:[^|]*\\|)?(fcgi|scgi|uwsgi):.*");
 
 	private ScriptHandlers() {

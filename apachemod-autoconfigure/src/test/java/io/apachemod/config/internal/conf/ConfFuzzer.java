@@ -105,10 +105,10 @@ final class ConfFuzzer implements FuzzTarget {
 		HostDraft main = new HostDraft(Scope.SERVER);
 		new ConfReader(this.declarations).read(preprocessor.readMain(file.toString(), "config-file"), DirectiveContext
 			.top(new DirectiveContext.Source(false, this.root, null, skipped, checks, mistakes), main.section), main);
-		mistakes.throwIfAny();
 		HtaccessFiles htaccess = new HtaccessFiles(this.declarations, preprocessor);
 		Host host = new Host(main, main, htaccess);
 		checks.forEach((check) -> check.accept(host.config()));
+		mistakes.throwIfAny();
 		main.virtualHosts.forEach((draft) -> assertThat(new Host(main, draft, htaccess).config()).isNotNull());
 	}
 
