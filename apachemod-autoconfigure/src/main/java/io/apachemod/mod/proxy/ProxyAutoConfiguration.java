@@ -33,6 +33,7 @@ import io.apachemod.mod.proxy.internal.balancer.Balancers;
 import io.apachemod.mod.proxy.internal.hop.HopHeaders;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.ErrorOverride;
 import io.apachemod.support.internal.request.PathSpelling;
 
 /**
@@ -49,7 +50,7 @@ public final class ProxyAutoConfiguration {
 			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS,
 					ProxySettings.PRESERVE_HOST, ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT,
 					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING,
-					ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS, WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
+					ErrorOverride.SETTING, ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS, WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
 			.checkingWithServer(WorkerSettings.MEMBERS, ProxyPass::checkMembers)
 .checkingWithServer(ProxyPass.RULES, ProxyPass::check)
 .checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))

@@ -42,7 +42,8 @@ final class ProcessDirectives {
 					+ "|(start|minspare|maxspare)(servers|threads)|(server|thread)limit|threads(perchild|tacksize)|max(requestworkers|clients|connectionsperchild|requestsperchild|memfree)"
 					+ "|asyncrequestworkerfactor|listen(backlog|coresbucketsratio)|(send|receive|read)buffersize|acceptfilter|rlimit(cpu|mem|nproc)"
 					+ "|httpprotocoloptions|protocolshonororder|server(admin|tokens|signature)|hostnamelookups|enable(sendfile|mmap)"
-					+ "|defaulttype|(extended|proxy)status|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
+					+ "|defaulttype|(extended|proxy)status|proxy((io|receive)buffersize|badheader|100continue|passinterpolateenv|sourceaddress|hc(expr|template|tpsize))|balancer(growth|persist)"
+					+ "|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
 	private static final Pattern ALWAYS_SO = Pattern.compile(

@@ -24,6 +24,7 @@ import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ErrorOverride;
 import io.apachemod.support.internal.request.Variance;
 
 /**
@@ -62,6 +63,9 @@ public final class OutputChain implements OutputFilters {
 	private HttpHeaders errHeadersAtStart = HttpHeaders.EMPTY;
 
 	private int keptStatus;
+
+	/** The status of an upstream's response that is being dropped for a page, or zero. */
+	private int overridden;
 
 	private boolean inserted;
 
@@ -234,6 +238,11 @@ public final class OutputChain implements OutputFilters {
 		this.attempt.giveUp();
 	}
 
+	/** Returns the status for which an error page is still to be sent, or zero. */
+	public int overridden() {
+		return this.overridden;
+	}
+
 	public boolean hasCulprit() {
 		return this.culprit != null;
 	}
@@ -266,6 +275,7 @@ public final class OutputChain implements OutputFilters {
 		this.end = this.ends.apply(this.attempt);
 		this.writer = null;
 		this.headersAtStart = null;
+		this.overridden = 0;
 		this.ended = false;
 		this.culprit = null;
 		this.failure = null;
@@ -295,11 +305,26 @@ public final class OutputChain implements OutputFilters {
 		if (failure != null) {
 			return Mono.error(failure);
 		}
+		if (this.overridden == 0 && !hasStarted() && isOverridden()) {
+			this.overridden = this.request.status();
+			this.ended = true;
+		}
+		if (this.overridden != 0) {
+			boolean whole = brigade.hasEos();
+			brigade.clear();
+			return whole ? Mono.empty() : Mono.error(BodyNotWantedException::new);
+		}
 		Mono<Void> passed = hasStarted() ? Step.of(() -> enter(brigade)) : Step.inTurn(beforeStart(brigade), () -> {
 			start();
 			return enter(brigade);
 		});
 		return Step.reporting(passed, (ex) -> this.failure = ex);
+	}
+
+	/** An error document's own request begins with the status of the error. */
+	private boolean isOverridden() {
+		int status = this.request.status();
+		return ErrorOverride.replaces(this.request, status) && this.request.main() == null && status != this.keptStatus && !this.request.isErrorPage();
 	}
 
 	private Mono<Void> beforeStart(Brigade first) {

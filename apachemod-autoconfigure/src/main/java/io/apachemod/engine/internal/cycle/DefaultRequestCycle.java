@@ -147,7 +147,8 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	private Mono<Void> serve(Supplier<Outcome> outerPhases) {
 		return Step.inTurn(this.recovery.around(() -> answer(outerPhases.get(), this::enterApplication)),
-				this::redirectOrEnd);
+				() -> (output().overridden() == 0) ? redirectOrEnd()
+						: Step.inTurn(this.recovery.around(this.errors::sendOverride), this::redirectOrEnd));
 	}
 
 	private Mono<Void> redirectOrEnd() {

@@ -22,6 +22,7 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.ErrorOverride;
 
 /**
  * What happens when a hook answers with a status, or something throws, before the
@@ -85,7 +86,7 @@ final class ErrorResponder {
 	 * own error handlers.
 	 */
 	boolean takesOver(int status) {
-		return this.request.main() != null || this.documentStatus != 0 || (!isUpstreams() && document(status) != null);
+		return this.request.main() != null || this.documentStatus != 0 || ErrorOverride.replaces(this.request, status) || (!isUpstreams() && document(status) != null);
 	}
 
 	/** As in httpd, an upstream's errors are its own answers, and the application's too. */
@@ -116,6 +117,12 @@ final class ErrorResponder {
 		}
 		ErrorPages.dropStaleHeaders(this.request);
 		this.request.beginErrorPage();
+	}
+
+	/** Sends the page in place of an upstream's error that has been dropped. */
+	Mono<Void> sendOverride() {
+		int status = this.request.outputFilters().overridden();
+		return send(status, null, ErrorOverride.kept(this.request.headersOut(), status));
 	}
 
 	Mono<Void> send(int answered, @Nullable String reason, HttpHeaders extra) {

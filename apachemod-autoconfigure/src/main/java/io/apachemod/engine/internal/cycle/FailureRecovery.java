@@ -18,6 +18,7 @@ import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.DeclaredStatus;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.support.internal.request.ErrorOverride;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /**
@@ -67,6 +68,10 @@ final class FailureRecovery {
 	}
 
 	Mono<Void> recover(Throwable ex) {
+		return recover(ex, false);
+	}
+
+	private Mono<Void> recover(Throwable ex, boolean overridden) {
 		if (ex instanceof BodyNotWantedException) {
 			return Mono.empty();
 		}
@@ -82,7 +87,7 @@ final class FailureRecovery {
 			ObservationScope.run(this.request, () -> logger.error("Failed to serve " + this.request, ex));
 		}
 		Mono<Void> page = (ErrorResponder.withStatus(ex) instanceof ResponseStatusException refusal)
-				? this.errors.send(status, refusal.getReason(), refusal.getHeaders())
+				? this.errors.send(status, overridden ? null : refusal.getReason(), overridden ? ErrorOverride.kept(refusal.getHeaders(), status) : refusal.getHeaders())
 				: this.errors.send(status, null, HttpHeaders.EMPTY);
 		// Each try leaves out one more filter, so this ends
 		return page.onErrorResume((again) -> output().hasCulprit(), this::recover);
@@ -90,8 +95,11 @@ final class FailureRecovery {
 
 	Mono<Void> ofApplication(Throwable ex) {
 		Throwable told = failed(ex);
-		return (this.failureAfterCommit == null && this.errors.takesOver(ErrorResponder.statusOf(ex))) ? recover(ex)
-				: Mono.error(told);
+		int status = ErrorResponder.statusOf(ex);
+		if (this.failureAfterCommit != null || !this.errors.takesOver(status)) {
+			return Mono.error(told);
+		}
+		return recover(ex, ErrorOverride.replaces(this.request, status));
 	}
 
 	/** Watches a write of the application's that has to wait. */
