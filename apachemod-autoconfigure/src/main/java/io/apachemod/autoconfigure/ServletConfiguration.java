@@ -28,6 +28,7 @@ import io.apachemod.servlet.internal.TrailingFlushAdvice;
 import io.apachemod.servlet.internal.container.JettyScheme;
 import io.apachemod.servlet.internal.container.JettyWholePaths;
 import io.apachemod.servlet.internal.container.TomcatWholePaths;
+import io.apachemod.servlet.internal.container.arrival.TomcatArrival;
 import io.apachemod.servlet.internal.container.limits.JettySetup;
 import io.apachemod.servlet.internal.container.limits.TomcatSetup;
 
@@ -106,6 +107,11 @@ class ServletConfiguration {
 		@Order(HookOrder.LAST)
 		TomcatSetup apachemodTomcatSetup(Environment environment) {
 			return new TomcatSetup(environment);
+		}
+
+		@Bean
+		TomcatArrival apachemodTomcatArrival() {
+			return new TomcatArrival();
 		}
 
 		@Bean

@@ -17,7 +17,7 @@ public interface Connection {
 	String id();
 
 	/**
-	 * Returns the peer as the web server reports it; for the client behind a proxy, see
+	 * Returns the peer, whatever any header says; for the client behind a proxy, see
 	 * {@link Request#clientAddress()}.
 	 */
 	@Nullable InetSocketAddress remoteAddress();

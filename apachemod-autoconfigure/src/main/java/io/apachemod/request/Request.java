@@ -119,7 +119,7 @@ public interface Request {
 
 	/**
 	 * Returns the scheme. Like host, port and client address, it follows
-	 * {@code server.forward-headers-strategy}.
+	 * {@code server.forward-headers-strategy}, unless {@code proxy.application} is set.
 	 */
 	String scheme();
 
@@ -144,6 +144,11 @@ public interface Request {
 
 	/** Returns the client's address, if the server knows it. */
 	@Nullable InetSocketAddress clientAddress();
+
+	/** Changes the client's address, also for the application. */
+	default void clientAddress(InetSocketAddress address) {
+		throw new UnsupportedOperationException("This request's client cannot be changed");
+	}
 
 	/**
 	 * Tells whether the request came with a proxy's headers, such as

@@ -12,10 +12,12 @@ import java.util.List;
 
 import org.springframework.util.Assert;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.mod.proxy.internal.worker.Parameters;
+import io.apachemod.support.internal.limits.LimitSettings;
 
 /** The settings of this module that are no rules. */
 final class ProxySettings {
@@ -31,7 +33,7 @@ final class ProxySettings {
 	static final Setting<Duration> TIMEOUT = Setting
 		.value("proxy.timeout", Duration.ofSeconds(60), (line) -> Parameters.time(line, line.get(0)))
 		.directive("ProxyTimeout")
-		.help("How long an upstream may be silent.");
+		.help("How long an upstream may be silent. Unless it is set, timeout does.");
 
 	static final Setting<List<X509Certificate>> AUTHORITIES = Setting
 		.<List<X509Certificate>>value("proxy.ca-certificate-file", List.of(), ProxySettings::certificates)
@@ -48,6 +50,10 @@ final class ProxySettings {
 	}).directive("ProxyRequests").in(Scope.SERVER, Scope.VIRTUAL_HOST).help("Only off: there is no forward proxy.");
 
 	private ProxySettings() {
+	}
+
+	static Duration timeout(Config config) {
+		return config.get(config.isSet(TIMEOUT) ? TIMEOUT : LimitSettings.TIMEOUT);
 	}
 
 	private static List<X509Certificate> certificates(Directive line) {

@@ -90,7 +90,7 @@ final class UpstreamExchange {
 		this.worker = worker;
 		this.listener = listener;
 		this.body = body;
-		this.timeout = worker.time("timeout", request.config().get(ProxySettings.TIMEOUT));
+		this.timeout = worker.time("timeout", ProxySettings.timeout(request.config()));
 		this.idleTimeout = new IdleTimeout(this.timeout);
 		this.handshake = Handshake.of(request, target.scheme(), worker.parameters().get("upgrade"));
 	}

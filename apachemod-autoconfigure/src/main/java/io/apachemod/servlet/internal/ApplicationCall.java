@@ -1,6 +1,7 @@
 package io.apachemod.servlet.internal;
 
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.Objects;
 
 import jakarta.servlet.AsyncContext;
@@ -18,8 +19,10 @@ import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.request.ApplicationAsyncContext;
 import io.apachemod.servlet.internal.request.ApplicationRequest;
+import io.apachemod.servlet.internal.request.ClientAddressRequest;
 import io.apachemod.servlet.internal.request.DispatchedRequest;
 import io.apachemod.servlet.internal.request.OriginRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
@@ -28,6 +31,7 @@ import io.apachemod.servlet.internal.request.UnsavedRequest;
 import io.apachemod.servlet.internal.response.ApplicationResponse;
 import io.apachemod.servlet.internal.response.ResponseBody;
 import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.TakenHeaders;
 
 /**
  * One call of the application, from its first filter until its response is complete,
@@ -121,6 +125,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
 		ApplicationTarget target = ApplicationTarget.of(record);
 		request = (target != null) ? new OriginRequest(request, target.origin()) : request;
+		request = fromClientOf(record, request);
 		request = this.transport.server.withSessionIn(record.headersIn(), request);
 		if (this.errorDocument || this.transport instanceof DetachedTransport) {
 			request = new UnsavedRequest(request,
@@ -131,6 +136,16 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		request = this.bodyFiltered ? this.transport.withFilteredBody(request) : request;
 		this.request = changed ? this.transport.application.container().seal(request) : request;
 		dispatch(this.request, this.response, chain);
+	}
+
+	private HttpServletRequest fromClientOf(Request record, HttpServletRequest request) {
+		InetSocketAddress client = record.clientAddress();
+		if (client == null || (client.equals(this.transport.head().clientAddress()) && ApplicationTarget.of(record) == null)) {
+			return request;
+		}
+		// Spring's filter would otherwise find the header again, and go by that
+		this.transport.headerNames.addAll(TakenHeaders.of(record).headerNames());
+		return new ClientAddressRequest(request, client);
 	}
 
 	/**
@@ -228,7 +243,13 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 			this.failure.dropContentType();
 		}
 		body.abandon();
-		this.state = this.failure.answer(thrown, own, error, this.bodyFiltered) ? State.DONE : State.LEFT_TO_CONTAINER;
+		// Spring MVC takes a body that has stalled for a malformed one
+		boolean overdue = !this.errorPage && this.transport.isOpen()
+				&& this.transport.server.request().getAttribute(NativeExchange.BODY_OVERDUE) != null;
+		boolean answered = overdue
+				? this.failure.answer(null, own, new ApplicationResponse.SentError(HttpServletResponse.SC_REQUEST_TIMEOUT, null), this.bodyFiltered)
+				: this.failure.answer(thrown, own, error, this.bodyFiltered);
+		this.state = answered ? State.DONE : State.LEFT_TO_CONTAINER;
 	}
 
 	private @Nullable Throwable finish(ResponseBody body) {

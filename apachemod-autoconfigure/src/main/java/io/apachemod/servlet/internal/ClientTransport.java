@@ -32,6 +32,7 @@ import io.apachemod.servlet.internal.request.InitialAttributes;
 import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.request.TakenHeaders;
 
 /**
  * A client's request, through all its dispatches. The cycle runs once, and waits for the
@@ -124,6 +125,7 @@ final class ClientTransport extends ServletTransport {
 		cycle(cycle);
 		register();
 		this.client.pool().set(cycle.request().pool());
+		TakenHeaders.note(cycle.request(), this.client.taken());
 		if (!head().basePath().equals(this.server.request().getContextPath())) {
 			ForwardedPrefix.mark(cycle.request());
 		}

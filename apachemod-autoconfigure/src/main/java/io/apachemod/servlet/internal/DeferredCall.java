@@ -136,7 +136,7 @@ final class DeferredCall implements DeferredRequest.Owner, DeferredResponse.Owne
 			// Also if this fails
 			this.tooLate = true;
 			ClientTransport transport = new ClientTransport(this.application, this.server,
-					ClientRequest.of(this.server, this.server.request()), null);
+					ClientRequest.of(this.server, this.server.request(), false), null);
 			ApplicationCall call = transport.join(this.cycle, this.request, this.response);
 			this.transport = transport;
 			if (this.innerRequest != null && this.innerResponse != null) {

@@ -114,9 +114,10 @@ public final class OuterStage implements Filter {
 			return;
 		}
 		List<ClientRequest> client = new ArrayList<>(1);
-		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(server, (HttpServletRequest) seen));
+		boolean front = application.engine().isFront();
+		FilterChain read = (seen, unused) -> client.add(ClientRequest.of(server, (HttpServletRequest) seen, front));
 		Filter forwardedHeaders = application.forwardedHeaders();
-		if (forwardedHeaders != null) {
+		if (forwardedHeaders != null && !front) {
 			forwardedHeaders.doFilter(request, response, read);
 		}
 		else {

@@ -91,7 +91,7 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 
 	@Override
 	public @Nullable InetSocketAddress getRemoteAddress() {
-		return this.original.getRemoteAddress();
+		return this.cycle.request().clientAddress();
 	}
 
 	@Override

@@ -60,6 +60,7 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 			if (this.management.isAt(server::acceptedAt)) {
 				return application.handle(request, response);
 			}
+			boolean front = this.engine.isFront();
 			ServerHttpRequest direct;
 			ServerHttpRequest forwarded;
 			try {
@@ -67,15 +68,15 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 				direct = (target != null && this.engine.hasSettings()) ? AbsoluteTarget.applyTo(request, target, server)
 						: request;
 				// Spring does this further in, which is too late for the hooks; it then
-				// finds nothing left to do
-				forwarded = (this.forwardedHeaders != null) ? this.forwardedHeaders.apply(direct) : direct;
+				// finds nothing left to do. The rules of a front file never saw its result
+				forwarded = (this.forwardedHeaders != null && !front) ? this.forwardedHeaders.apply(direct) : direct;
 			}
 			catch (RuntimeException ex) {
 				response.setStatusCode(HttpStatus.BAD_REQUEST);
 				return response.setComplete();
 			}
 			Function<ContextView, ReactiveTransport> transport = (seen) -> new ReactiveTransport(direct, forwarded,
-					response, application, Context.of(seen), server);
+					response, application, Context.of(seen), server, front);
 			if (observer == null || observer.registry().isNoop()) {
 				return transport.apply(context).serve(this.engine, null);
 			}

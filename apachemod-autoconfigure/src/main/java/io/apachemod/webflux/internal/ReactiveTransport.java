@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal;
 
+import java.net.InetSocketAddress;
 import java.nio.file.FileSystems;
 import java.util.Objects;
 import java.util.Optional;
@@ -39,6 +40,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.request.Connection;
 import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
+import io.apachemod.support.internal.request.TakenHeaders;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
 
@@ -71,6 +73,8 @@ final class ReactiveTransport implements Transport {
 
 	private final boolean forwarded;
 
+	private final boolean front;
+
 	private int earlierRequests;
 
 	private boolean sentToSink;
@@ -92,14 +96,15 @@ final class ReactiveTransport implements Transport {
 	 * @param direct the request as it came
 	 * @param request the same, with the forwarded headers applied that Boot is told to
 	 * trust
+	 * @param front whether the rules judge the connection, whatever Boot is told
 	 */
 	ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, Context context, NativeExchange server) {
-		this(direct, request, response, application, context, server, null, null);
+			HttpHandler application, Context context, NativeExchange server, boolean front) {
+		this(direct, request, response, application, context, server, front, null, null);
 	}
 
 	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, Context context, NativeExchange server, @Nullable RequestHead subrequest,
+			HttpHandler application, Context context, NativeExchange server, boolean front, @Nullable RequestHead subrequest,
 			@Nullable BrigadeSink subrequestSink) {
 		this.subrequestSink = subrequestSink;
 		this.direct = direct;
@@ -108,13 +113,7 @@ final class ReactiveTransport implements Transport {
 		this.application = application;
 		this.context = context;
 		this.server = server;
-		this.head = (subrequest != null) ? subrequest
-				: RequestHead.of(request.getMethod(), server.protocol(), request.getURI(),
-						request.getPath().contextPath().value(), request.getPath().pathWithinApplication().value(),
-						server.headersOf(request), request.getRemoteAddress());
-		this.nativeResponse = server.responseOf(response);
-		this.forwarded = direct != request
-				|| RequestHead.showProxy((subrequest != null) ? direct.getHeaders() : this.head.headers());
+		this.front = front;
 		// With no server, a request is all that there is of its connection
 		this.connection = Objects.requireNonNullElseGet(this.server.connectionState(),
 				() -> new ConnectionState((pool) -> {
@@ -122,8 +121,27 @@ final class ReactiveTransport implements Transport {
 						this.cycle.request().pool().onEnd(pool::destroy);
 					}
 				}));
+		this.head = (subrequest != null) ? subrequest
+: readHead();
+		this.nativeResponse = server.responseOf(response);
+		this.forwarded = direct != request
+				|| RequestHead.showProxy((subrequest != null) ? direct.getHeaders() : this.head.headers());
 		this.commitActions = new BeforeCommitActions(response);
 		this.sender = new ResponseSender(response, this.server, this.nativeResponse, context);
+	}
+
+	private RequestHead readHead() {
+		RequestHead head = RequestHead.of(this.request.getMethod(), this.server.protocol(), this.request.getURI(),
+				this.request.getPath().contextPath().value(), this.request.getPath().pathWithinApplication().value(),
+				this.server.headersOf(this.request), this.request.getRemoteAddress());
+		if (!this.front || !this.server.hasServer()) {
+			return head;
+		}
+		Connection connection = connection();
+		InetSocketAddress named = head.headers().getHost();
+		InetSocketAddress host = (named != null) ? named : connection.localAddress();
+		return (host == null) ? head.from(connection, "localhost", -1)
+				: head.from(connection, host.getHostString(), (host.getPort() > 0) ? host.getPort() : -1);
 	}
 
 	static @Nullable ReactiveTransport of(ServerWebExchange exchange) {
@@ -142,6 +160,9 @@ final class ReactiveTransport implements Transport {
 		this.earlierRequests = this.connection.countRequest();
 		this.server.watchForDisconnect();
 		this.cycle = engine.begin(this);
+		if (this.direct != this.request) {
+			TakenHeaders.note(this.cycle.request(), TakenHeaders.bySpring(this.direct.getHeaders()::getOrEmpty));
+		}
 		markForwardedPrefix();
 		if (observation != null) {
 			observation.attachTo(this.cycle.request());
@@ -214,7 +235,7 @@ final class ReactiveTransport implements Transport {
 	@Override
 	public Transport forSubrequest(RequestHead head, BrigadeSink sink) {
 		return new ReactiveTransport(this.direct, this.request, new SubrequestResponse(this.response.bufferFactory()),
-				this.application, this.context, this.server, head, sink);
+				this.application, this.context, this.server, this.front, head, sink);
 	}
 
 	@Override
@@ -226,7 +247,8 @@ final class ReactiveTransport implements Transport {
 	public Connection connection() {
 		return new ConnectionState.View(this.connection,
 				Objects.requireNonNullElseGet(this.server.connectionId(), this.direct::getId),
-				this.direct.getRemoteAddress(), this.direct.getLocalAddress(), this.earlierRequests,
+				(this.server.peer() instanceof InetSocketAddress peer) ? peer : this.direct.getRemoteAddress(),
+				(this.front && this.server.acceptedAt() instanceof InetSocketAddress own) ? own : this.direct.getLocalAddress(), this.earlierRequests,
 				this.direct.getSslInfo() != null);
 	}
 

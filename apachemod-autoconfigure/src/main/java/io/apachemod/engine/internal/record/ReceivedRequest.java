@@ -32,9 +32,12 @@ public abstract class ReceivedRequest implements Request {
 
 	final @Nullable Request main;
 
+	@Nullable InetSocketAddress clientAddress;
+
 	ReceivedRequest(Transport transport, ServerRecord server, Pool pool, Instant startTime, @Nullable Request main) {
 		this.transport = transport;
 		this.head = ApplicationUpstream.isFront(server.config()) ? transport.head().withoutBasePath() : transport.head();
+		this.clientAddress = this.head.clientAddress();
 		this.server = server;
 		this.pool = pool;
 		this.startTime = startTime;
@@ -92,7 +95,12 @@ public abstract class ReceivedRequest implements Request {
 
 	@Override
 	public @Nullable InetSocketAddress clientAddress() {
-		return this.head.clientAddress();
+		return this.clientAddress;
+	}
+
+	@Override
+	public void clientAddress(InetSocketAddress address) {
+		this.clientAddress = address;
 	}
 
 	@Override

@@ -1,5 +1,6 @@
 package io.apachemod.engine.internal.record;
 
+import java.net.InetSocketAddress;
 import java.time.Clock;
 import java.time.Instant;
 import java.util.LinkedHashSet;
@@ -169,6 +170,7 @@ public final class RequestRecord extends MappedRequest implements Upgradable {
 		before.mapping = this.mapping;
 		before.mapping.status = status();
 		before.user = this.user;
+		before.clientAddress = this.clientAddress;
 		before.prev = this.prev;
 		before.next = this;
 		if (this.prev != null) {
@@ -235,7 +237,13 @@ public final class RequestRecord extends MappedRequest implements Upgradable {
 
 	@Override
 	public void repeatInBackground(Consumer<Request> prepare) {
-		this.actions.repeatInBackground(prepare);
+		InetSocketAddress client = clientAddress();
+		this.actions.repeatInBackground((repeated) -> {
+			if (client != null) {
+				repeated.clientAddress(client);
+			}
+			prepare.accept(repeated);
+		});
 	}
 
 	@Override

@@ -14,6 +14,7 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.util.UriComponents;
 import org.springframework.web.util.UriComponentsBuilder;
 
+import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
 
 /**
@@ -74,6 +75,15 @@ public record RequestHead(HttpMethod method, String protocol, String scheme, Str
 	public RequestHead withoutBasePath() {
 		return new RequestHead(this.method, this.protocol, this.scheme, this.host, this.port, "", this.rawPath,
 				this.query, this.headers, this.clientAddress);
+	}
+
+	/**
+	 * Returns this head as its connection shows it, whatever a proxy's headers say.
+	 * @param port negative for the scheme's own
+	 */
+	public RequestHead from(Connection connection, String host, int port) {
+		return new RequestHead(this.method, this.protocol, connection.secure() ? "https" : "http", host, port,
+				this.basePath, this.rawPath, this.query, this.headers, connection.remoteAddress());
 	}
 
 	public RequestHead asPlainGet() {

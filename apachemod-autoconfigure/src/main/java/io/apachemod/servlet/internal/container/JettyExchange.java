@@ -20,13 +20,17 @@ import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.EofException;
 import org.eclipse.jetty.server.ConnectionMetaData;
+import org.eclipse.jetty.server.ForwardedRequestCustomizer;
 import org.eclipse.jetty.server.HttpStream;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpHeaders;
+
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.container.arrival.Arrival;
 import io.apachemod.servlet.internal.container.upgrade.JettyByteStream;
 import io.apachemod.support.internal.net.ByteStream;
 
@@ -82,6 +86,18 @@ OpenConnection open = new OpenConnection((tls != null) ? tls.sslSession() : null
 			}
 			return open.state();
 		}
+	}
+
+	/** Jetty applies forwarded headers by wrapping the request, and leaves them in it. */
+	@Override
+	public @Nullable Arrival arrival() {
+		ConnectionMetaData connection = this.own.getConnectionMetaData();
+		if (connection.getHttpConfiguration().getCustomizer(ForwardedRequestCustomizer.class) == null) {
+			return null;
+		}
+		Request came = Request.unWrap(this.own);
+		return new Arrival(Request.getRemoteAddr(came), Request.getRemotePort(came), Request.getServerName(came),
+				Request.getServerPort(came), HttpHeaders.EMPTY);
 	}
 
 	@Override

@@ -17,6 +17,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.container.arrival.Arrival;
 import io.apachemod.support.internal.net.ByteStream;
 
 /**
@@ -24,6 +25,9 @@ import io.apachemod.support.internal.net.ByteStream;
  * beyond the Servlet API.
  */
 public class NativeExchange {
+
+	/** The attribute of a request whose body the container has stopped waiting for. */
+	public static final String BODY_OVERDUE = NativeExchange.class.getName() + ".bodyOverdue";
 
 	/** The end of a connection is not seen behind more unread bytes than this. */
 	static final int MOST_READ_AHEAD = 128 * 1024;
@@ -50,6 +54,11 @@ public class NativeExchange {
 
 	/** Returns what lasts as long as the connection, if the request has one. */
 	public @Nullable ConnectionState connection() {
+		return null;
+	}
+
+	/** Returns how the request came, if the container may have changed that. */
+	public @Nullable Arrival arrival() {
 		return null;
 	}
 

@@ -33,6 +33,8 @@ import org.springframework.http.HttpHeaders;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
+import io.apachemod.servlet.internal.container.arrival.Arrival;
+import io.apachemod.servlet.internal.container.arrival.TomcatArrival;
 import io.apachemod.servlet.internal.container.upgrade.TomcatByteStream;
 import io.apachemod.support.internal.net.ByteStream;
 
@@ -77,6 +79,11 @@ final class TomcatExchange extends NativeExchange {
 	@SuppressWarnings("ReferenceEquality")
 	public boolean wasForwarded() {
 		return this.own.getRemoteAddr() != this.own.getCoyoteRequest().remoteAddr().toString();
+	}
+
+	@Override
+	public @Nullable Arrival arrival() {
+		return TomcatArrival.of(this.own);
 	}
 
 	@Override

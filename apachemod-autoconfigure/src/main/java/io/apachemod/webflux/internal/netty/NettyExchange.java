@@ -124,6 +124,11 @@ public final class NettyExchange implements NativeExchange {
 	}
 
 	@Override
+	public @Nullable SocketAddress peer() {
+		return connection().remoteAddress();
+	}
+
+	@Override
 	public boolean isOpen() {
 		return this.operations.channel().isActive();
 	}

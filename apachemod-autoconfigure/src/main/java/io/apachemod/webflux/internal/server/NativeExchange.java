@@ -62,6 +62,11 @@ public interface NativeExchange {
 		return null;
 	}
 
+	/** Returns the socket's other end, for the same reason. */
+	default @Nullable SocketAddress peer() {
+		return null;
+	}
+
 	default boolean isOpen() {
 		return true;
 	}

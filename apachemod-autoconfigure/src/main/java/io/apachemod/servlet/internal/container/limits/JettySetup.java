@@ -122,9 +122,10 @@ public final class JettySetup extends WebServerSetup
 				long own = this.ownTimeout;
 				long timeout = (limits.timeout() != null) ? limits.timeout().toMillis() : own;
 				long keepAlive = (limits.keepAlive() != null) ? limits.keepAlive().toMillis() : own;
+				long margin = 3 * limits.period();
 				this.connector.setIdleTimeout(
-						(timeout <= 0 || keepAlive <= 0) ? own : Math.max(timeout, keepAlive) + 2 * limits.period());
-				configurations().forEach((http) -> http.setIdleTimeout(timeout));
+						(timeout <= 0 || keepAlive <= 0) ? own : Math.max(timeout, keepAlive) + margin);
+				configurations().forEach((http) -> http.setIdleTimeout((timeout > 0) ? timeout + margin : timeout));
 				this.timeouts.update(limits.orTimeout(own).orKeepAlive(own));
 			}
 		}

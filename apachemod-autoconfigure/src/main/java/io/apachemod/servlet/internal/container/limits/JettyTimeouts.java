@@ -11,10 +11,12 @@ import org.eclipse.jetty.io.Connection;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ssl.SslConnection;
 import org.eclipse.jetty.server.AbstractConnector;
+import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.internal.HttpConnection;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.LifeCycle;
 
+import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.support.internal.limits.ClientWait;
 import io.apachemod.support.internal.limits.ClientWatch;
 import io.apachemod.support.internal.limits.ServerLimits;
@@ -89,6 +91,10 @@ final class JettyTimeouts {
 			return;
 		}
 		if (state == ClientWatch.State.BODY) {
+			Request request = connection.getHttpChannel().getRequest();
+			if (request != null) {
+				request.setAttribute(NativeExchange.BODY_OVERDUE, true);
+			}
 			// The reader then fails as it does when Jetty's own time is up
 			connection.onIdleExpired(new TimeoutException("The request's body did not come in time"));
 		}
