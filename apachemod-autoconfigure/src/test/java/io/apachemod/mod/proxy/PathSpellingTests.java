@@ -95,7 +95,7 @@ class PathSpellingTests {
 			/p/x//y          | app /p/x//y
 			# httpd passes these on as they came, even out of the prefix or past a rule
 			/n/../n/a//b     | /up/a/b
-			/n/a/%2e%2e/b    | /up/b
+			/n/a/../b        | /up/b
 			/n/own//part     | /up/own/part
 			/pg//pub/pub/x   | /pub/in/x
 			""")

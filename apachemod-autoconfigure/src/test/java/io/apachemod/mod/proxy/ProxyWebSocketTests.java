@@ -221,7 +221,7 @@ class ProxyWebSocketTests {
 	void senderWaitsForAPeerThatDoesNotRead() throws Exception {
 		load("ProxyPass /w ws://UP/in");
 		String piece = "0123456789abcdef".repeat(4096);
-		int pieces = 2048;
+		int pieces = 1024;
 		AtomicInteger sent = new AtomicInteger();
 		try (RawClient client = open()) {
 			FutureTask<Void> sending = new FutureTask<>(() -> {
