@@ -88,7 +88,7 @@ public final class InnerStage implements Filter {
 		call.wrapped().enter(seen, wrapped);
 		ServletDispatch dispatch = ServletDispatch.of(transport.cycle().request(), seen);
 		try {
-			if (isLeftToServlet(transport)) {
+			if (isLeftToServlet(transport, seen)) {
 				call.wrapped().leaveToServlet();
 				dispatch.callServlet(forServlet(seen, call, transport), call.response().forHandler(wrapped), chain);
 			}
@@ -143,12 +143,12 @@ public final class InnerStage implements Filter {
 	}
 
 	/** Runs the handler hooks. The servlet runs after them, in this very thread. */
-	private static boolean isLeftToServlet(ServletTransport transport) throws IOException {
+	private static boolean isLeftToServlet(ServletTransport transport, HttpServletRequest seen) throws IOException {
 		AtomicBoolean declined = new AtomicBoolean();
-		transport.thread.await(Step.of(() -> transport.cycle().handle(() -> {
+		HandlerWait.await(Step.of(() -> transport.cycle().handle(() -> {
 			declined.set(true);
 			return Mono.empty();
-		})));
+		})), transport, seen);
 		return declined.get();
 	}
 
