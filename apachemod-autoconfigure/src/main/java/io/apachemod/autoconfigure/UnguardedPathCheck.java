@@ -137,7 +137,8 @@ final class UnguardedPathCheck implements PostConfigHook {
 
 		/** A rule for the whole site is not one that was meant for the endpoints. */
 		static void check(ApplicationContext context, List<Server> servers) {
-			if (ManagementPortType.get(context.getEnvironment()) != ManagementPortType.DIFFERENT || AccessRules.all(servers).isEmpty()) {
+			if (ManagementPortType.get(context.getEnvironment()) != ManagementPortType.DIFFERENT
+					|| AccessRules.all(servers).isEmpty()) {
 				return;
 			}
 			context.getBeanProvider(PathMappedEndpoints.class).ifUnique((endpoints) -> {

@@ -56,7 +56,8 @@ public final class ModuleSettings {
 	public <T> ModuleSettings checkingWithServer(Setting<T> setting, BiConsumer<T, Config> check) {
 		Assert.isTrue(this.settings.contains(setting), () -> setting + " is not one of these settings");
 		return new ModuleSettings(this.settings, this.names,
-				ValueParsers.concat(this.checks, List.of(new Check(setting, (BiConsumer<Object, Config>) check))), this.serverChecks);
+				ValueParsers.concat(this.checks, List.of(new Check(setting, (BiConsumer<Object, Config>) check))),
+				this.serverChecks);
 	}
 
 	/**

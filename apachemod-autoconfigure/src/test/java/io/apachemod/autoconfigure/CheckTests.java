@@ -44,10 +44,10 @@ class CheckTests {
 				Redirect gone
 				Require ip 10.0.0.0/8
 				</Location>
-				</VirtualHost>""")).containsSubsequence("What is published where", "Main server",
-				"/own a module", "/old redirect 301 to /new", "/ files in " + this.root, "all else the application",
-				"named shop.test", "/gone status 410", "/docs files in /srv/docs", "What has no effect:",
-				"ServerSignature", "What is refused: nothing.");
+				</VirtualHost>""")).containsSubsequence("What is published where", "Main server", "/own a module",
+				"/old redirect 301 to /new", "/ files in " + this.root, "all else the application", "named shop.test",
+				"/gone status 410", "/docs files in /srv/docs", "What has no effect:", "ServerSignature",
+				"What is refused: nothing.");
 		assertThat(this.root.toFile().list()).containsExactlyInAnyOrder("httpd.conf", "output");
 	}
 

@@ -42,7 +42,10 @@ class MistakesTests {
 	}
 
 	private static List<String> lines(InvalidConfigurationException refusal) {
-		return refusal.mistakes().stream().map((mistake) -> mistake.place().replaceAll(" \\(.*line |\\)", ":")).toList();
+		return refusal.mistakes()
+			.stream()
+			.map((mistake) -> mistake.place().replaceAll(" \\(.*line |\\)", ":"))
+			.toList();
 	}
 
 	@Test

@@ -43,7 +43,8 @@ class StockFileTests {
 		conf.write("www/app/index.php", "source");
 		conf.write("www/cgi-bin/tool", "source");
 		conf.write("www/cgi-bin/index.html", "source");
-		conf.write("www/page.shtml", "<!--#include virtual=\"/app/index.php\" --><!--#include file=\"app/index.php\" -->");
+		conf.write("www/page.shtml",
+				"<!--#include virtual=\"/app/index.php\" --><!--#include file=\"app/index.php\" -->");
 		conf.write("mime.types", "text/html html");
 		Files.createDirectories(root.resolve("logs"));
 	}
@@ -85,18 +86,21 @@ class StockFileTests {
 
 	@Test
 	void layoutOfRedHatLoads(CapturedOutput output) {
-		conf.write("conf.modules.d/00-base.conf", Stream.of("authz_core", "mime_magic", "userdir", "dav", "lua", "mpm_prefork")
-			.map("LoadModule %1$s_module modules/mod_%1$s.so"::formatted)
-			.collect(Collectors.joining("~")));
+		conf.write("conf.modules.d/00-base.conf",
+				Stream.of("authz_core", "mime_magic", "userdir", "dav", "lua", "mpm_prefork")
+					.map("LoadModule %1$s_module modules/mod_%1$s.so"::formatted)
+					.collect(Collectors.joining("~")));
 		conf.write("conf.modules.d/01-cgi.conf",
 				"<IfModule mpm_prefork_module>~LoadModule cgi_module modules/mod_cgi.so~</IfModule>");
-		conf.write("conf.d/userdir.conf", """
-				<IfModule mod_userdir.c>~UserDir disabled~</IfModule>
-				<Directory "/home/*/public_html">~AllowOverride FileInfo~Require method GET POST OPTIONS~</Directory>""");
+		conf.write("conf.d/userdir.conf",
+				"""
+						<IfModule mod_userdir.c>~UserDir disabled~</IfModule>
+						<Directory "/home/*/public_html">~AllowOverride FileInfo~Require method GET POST OPTIONS~</Directory>""");
 		conf.write("conf.d/welcome.conf", """
 				<LocationMatch "^/+$">~Options -Indexes~ErrorDocument 403 /.noindex.html~</LocationMatch>
 				Alias /.noindex.html /usr/share/httpd/noindex/index.html""");
-		conf.write("conf.d/autoindex.conf", "IndexOptions FancyIndexing~AddIcon /icons/back.gif ..~ReadmeName README.html");
+		conf.write("conf.d/autoindex.conf",
+				"IndexOptions FancyIndexing~AddIcon /icons/back.gif ..~ReadmeName README.html");
 		conf.write("conf.d/fcgid.conf", "AddHandler fcgid-script fcg fcgi~FcgidIPCDir /run/mod_fcgid");
 		conf.write("conf.d/php.conf", """
 				<IfModule !mod_php.c>~<FilesMatch \\.(php|phar)$>
@@ -127,8 +131,9 @@ class StockFileTests {
 			"RewriteEngine On~<Directory ${ROOT}/www>~RewriteRule \\.php - [H=cgi-script]~</Directory>",
 			"ScriptAlias /app www/app~AddHandler other .php" })
 	void noWayLeadsToTheSourceOfAScript(String lines) {
-		TestServer server = conf.load("DocumentRoot www~AddType text/plain .php~DirectoryIndex index.php~AcceptPathInfo On~"
-				+ "Options +MultiViews +Includes~AddOutputFilter INCLUDES .shtml~" + lines);
+		TestServer server = conf
+			.load("DocumentRoot www~AddType text/plain .php~DirectoryIndex index.php~AcceptPathInfo On~"
+					+ "Options +MultiViews +Includes~AddOutputFilter INCLUDES .shtml~" + lines);
 		assertThat(server.get("/app/index.php").status()).isEqualTo(403);
 		for (String path : List.of("/app/", "/app/index", "/app/index.php/more", "/app/index.php;a=b")) {
 			assertThat(server.get(path).text()).as(path).doesNotContain("source");
@@ -166,7 +171,8 @@ class StockFileTests {
 	@ParameterizedTest
 	@CsvSource({ "s/a/o,bonono", "s/a/,bnn" })
 	void substituteNeedsNoLastSlash(String rule, String text) {
-		assertThat(conf.load("DocumentRoot www~SetOutputFilter SUBSTITUTE~Substitute " + rule).get("/index.html").text())
+		assertThat(
+				conf.load("DocumentRoot www~SetOutputFilter SUBSTITUTE~Substitute " + rule).get("/index.html").text())
 			.isEqualTo(text);
 	}
 

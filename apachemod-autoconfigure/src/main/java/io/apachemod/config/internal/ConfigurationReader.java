@@ -64,14 +64,14 @@ public final class ConfigurationReader {
 			if (lines.isEmpty()) {
 				skipped.add(file.text() + " (it holds no directive)");
 			}
-			new ConfReader(declarations).read(lines,
-					DirectiveContext.top(
-							new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks, mistakes),
-							main.section),
-					main);
+			new ConfReader(declarations).read(lines, DirectiveContext.top(
+					new DirectiveContext.Source(false, preprocessor.serverRoot(), null, skipped, checks, mistakes),
+					main.section), main);
 		}
-		mistakes.attempt(() -> new PropertiesReader(declarations).read(properties, DirectiveContext
-			.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks, mistakes), main.section), main));
+		mistakes.attempt(() -> new PropertiesReader(declarations).read(
+				properties, DirectiveContext
+					.top(new DirectiveContext.Source(true, Path.of(""), null, skipped, checks, mistakes), main.section),
+				main));
 		Hosts hosts = new Hosts(main, new HtaccessFiles(declarations, preprocessor));
 		mistakes.attempt(() -> hosts.checkAddresses(environment, skipped));
 		checks.forEach((check) -> mistakes.attempt(() -> check.accept(hosts.main().config())));

@@ -38,7 +38,8 @@ public record ConfigurationCheck(Map<String, List<Publication>> published, Set<S
 			check.attempt(() -> {
 				Hosts hosts = reader.apply(check.skipped);
 				filters.check(hosts.main().config());
-				check.test(hosts.all().stream().map((host) -> new ServerRecord(host, host != hosts.main(), pool)).toList(),
+				check.test(
+						hosts.all().stream().map((host) -> new ServerRecord(host, host != hosts.main(), pool)).toList(),
 						hooks);
 			});
 		}

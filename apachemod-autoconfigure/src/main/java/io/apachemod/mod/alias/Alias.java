@@ -64,7 +64,8 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 			Expression expression = Expression.text(variable, line);
 			Assert.isTrue(!expression.blocks(), "Its expression cannot read files.");
 			return new Alias(directory,
-					(request) -> expression.evaluate(request) + preservedPath(request, line.context().path()), "", line);
+					(request) -> expression.evaluate(request) + preservedPath(request, line.context().path()), "",
+					line);
 		}
 		UrlPattern pattern = UrlPattern.of(line.get(0), regex, line);
 		return new Alias(directory, (request) -> pattern.apply(request.path(), variable, UnaryOperator.identity()),
@@ -100,7 +101,7 @@ record Alias(Path directory, Function<Request, @Nullable String> rest, String pr
 	static Outcome refuseScript(Request request) {
 		return (request.notes().containsHeader(FORCED_TYPE) && request.filename() != null
 				&& !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX))
-				? Outcome.status((request.fileInfo() != null) ? 403 : 404) : Outcome.DECLINED;
+						? Outcome.status((request.fileInfo() != null) ? 403 : 404) : Outcome.DECLINED;
 	}
 
 	void report(TestConfigHook.Report report) {

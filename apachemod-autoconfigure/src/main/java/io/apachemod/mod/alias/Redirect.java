@@ -31,7 +31,8 @@ import io.apachemod.support.internal.request.ProxyHandover;
  * @param early whether it runs in translate_name; the others wait for fixups, when their
  * sections are known
  */
-record Redirect(int status, Function<Request, @Nullable String> target, boolean early, boolean serverWide, String path, String url) {
+record Redirect(int status, Function<Request, @Nullable String> target, boolean early, boolean serverWide, String path,
+		String url) {
 
 	static final Setting<List<Redirect>> RULES = Setting.rules("redirect", Redirect::parse)
 		.directive("Redirect", "RedirectMatch", "RedirectTemp", "RedirectPermanent")
@@ -55,7 +56,8 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 		if (!serverWide && words.size() == urls && line.name().equals("Redirect")) {
 			Expression url = Expression.text((urls == 1) ? words.get(0) : "", line);
 			Assert.isTrue(!url.blocks(), "Its expression cannot read files.");
-			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY, false, String.valueOf(line.context().path()), String.join("", words));
+			return new Redirect(status, url::evaluate, line.context().scope() != Scope.DIRECTORY, false,
+					String.valueOf(line.context().path()), String.join("", words));
 		}
 		Assert.isTrue(words.size() == urls + 1,
 				() -> "Write it as: " + line.name() + " [permanent|temp|seeother|gone|status] path"
@@ -101,14 +103,16 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 	}
 
 	void report(TestConfigHook.Report report) {
-		report.publishes(this.path, this.url.isEmpty() ? "status " + this.status : "redirect " + this.status + " to " + this.url);
+		report.publishes(this.path,
+				this.url.isEmpty() ? "status " + this.status : "redirect " + this.status + " to " + this.url);
 	}
 
 	static Outcome run(Request request, boolean early) {
 		// As in httpd, ProxyPass outranks all but the lines of a section
 		boolean proxied = StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX);
 		for (Redirect redirect : request.config().get(RULES)) {
-			String url = ((redirect.early || !early) && !(proxied && redirect.serverWide)) ? redirect.target.apply(request) : null;
+			String url = ((redirect.early || !early) && !(proxied && redirect.serverWide))
+					? redirect.target.apply(request) : null;
 			if (url != null) {
 				if (redirect.status / 100 == 3) {
 					Assert.state(URL.matcher(url).matches(), "The target of a Redirect is neither a URL nor a path");

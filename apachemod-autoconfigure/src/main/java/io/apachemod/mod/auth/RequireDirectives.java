@@ -104,7 +104,8 @@ final class RequireDirectives {
 				rules.forEach((rule) -> children.add(inAll ? rule : positive(rule)));
 			}
 			catch (IllegalArgumentException ex) {
-				mistakes.add(new InvalidConfigurationException(child.context().place(), String.valueOf(ex.getMessage()), ex));
+				mistakes.add(new InvalidConfigurationException(child.context().place(), String.valueOf(ex.getMessage()),
+						ex));
 			}
 			catch (InvalidConfigurationException ex) {
 				mistakes.add(ex);

@@ -37,8 +37,11 @@ public final class FilesAutoConfiguration {
 	@Order(HookOrder.REALLY_LAST)
 	TestConfigHook apachemodFilesReport() {
 		return (server, report) -> {
-			server.config().get(CoreSettings.DOCUMENT_ROOT).ifPresent((root) -> report.publishes("/", "files in " + root));
-			report.publishes("all else", ApplicationUpstream.isFront(server.config()) ? "status 404" : "the application");
+			server.config()
+				.get(CoreSettings.DOCUMENT_ROOT)
+				.ifPresent((root) -> report.publishes("/", "files in " + root));
+			report.publishes("all else",
+					ApplicationUpstream.isFront(server.config()) ? "status 404" : "the application");
 		};
 	}
 

@@ -86,7 +86,8 @@ final class AccessLogs implements PostConfigHook, LogTransactionHook, AutoClosea
 				format(log.format(), server);
 			}
 			catch (IllegalArgumentException ex) {
-				mistakes.add(new InvalidConfigurationException(log.context().place(), String.valueOf(ex.getMessage()), ex));
+				mistakes
+					.add(new InvalidConfigurationException(log.context().place(), String.valueOf(ex.getMessage()), ex));
 			}
 		}
 		if (!mistakes.isEmpty()) {

@@ -21,7 +21,9 @@ public final class LogAutoConfiguration {
 
 	@Bean
 	ModuleSettings apachemodLogSettings() {
-		return ModuleSettings.of(AccessLogs.FORMATS, AccessLogs.LOGS).named("log_config", "logio").checkingEachServer(AccessLogs::check);
+		return ModuleSettings.of(AccessLogs.FORMATS, AccessLogs.LOGS)
+			.named("log_config", "logio")
+			.checkingEachServer(AccessLogs::check);
 	}
 
 	@Bean

@@ -51,7 +51,8 @@ final class LogTargets {
 		Assert.isTrue(program.matches("rotatelogs2?") || (program.equals("cronolog") && words.size() == 2),
 				"apachemod starts no programs, and stands in only for rotatelogs, cat, and cronolog with no options. "
 						+ "Log to a file, or to slf4j.");
-		RotatingLog.Plan plan = program.equals("cronolog") ? RotatingLog.Plan.ofTemplate(line.context().resolve(words.get(1)))
+		RotatingLog.Plan plan = program.equals("cronolog")
+				? RotatingLog.Plan.ofTemplate(line.context().resolve(words.get(1)))
 				: RotatingLog.Plan.parse(words.subList(1, words.size()), line);
 		// A directory that is made as needed cannot be checked beforehand
 		boolean fixed = !plan.makesDirectories() && !String.valueOf(plan.file().getParent()).contains("%");
@@ -63,7 +64,8 @@ final class LogTargets {
 	private static Target file(String name, Directive line) {
 		if (CONSOLE.matcher(name).matches()) {
 			boolean error = name.endsWith("err") || name.endsWith("2");
-			return new Target(name, null, (clock) -> (lines) -> lines.forEach((error ? System.err : System.out)::println));
+			return new Target(name, null,
+					(clock) -> (lines) -> lines.forEach((error ? System.err : System.out)::println));
 		}
 		Path file = line.context().resolve(name);
 		return new Target(file.toString(), file, (clock) -> (lines) -> append(file, lines));

@@ -63,9 +63,9 @@ final class MimeHooks {
 			// The proxy must not take it for an upstream
 			return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX) ? "fcgi-script" : name;
 		}
-		if (name.matches("(?i)type-map|send-as-is|imap-file|ldap-status|balancer-manager|jk-status|md-status|dav-handler")) {
-			line.context()
-				.skip(line.name() + " " + name + " (there is no such handler; a file is served as it is)");
+		if (name.matches(
+				"(?i)type-map|send-as-is|imap-file|ldap-status|balancer-manager|jk-status|md-status|dav-handler")) {
+			line.context().skip(line.name() + " " + name + " (there is no such handler; a file is served as it is)");
 		}
 		if (name.matches("(?i)proxy:https?:.*")) {
 			ProxyHandover.requireClient();

@@ -30,7 +30,8 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	ModuleSettings apachemodRewriteSettings(RewriteHooks rewrite) {
 		return ModuleSettings.of(RuleSet.RULES, RuleSet.ENGINE, RuleSet.BASE, RuleSet.OPTIONS, rewrite.maps)
-			.checkingWithServer(RuleSet.RULES, ProxyFlag::check).named("rewrite")
+			.checkingWithServer(RuleSet.RULES, ProxyFlag::check)
+			.named("rewrite")
 			.checkingEachServer(rewrite::check);
 	}
 

@@ -67,7 +67,8 @@ record Substitution(Regex pattern, String replacement, boolean literal) {
 		// As in httpd, the last delimiter may be left out
 		String flags = (parts.length == 3) ? parts[2].toLowerCase(Locale.ROOT) : "";
 		Assert.isTrue(
-				text.matches("(?is)s.*") && (parts.length == 2 || parts.length == 3) && !parts[0].isEmpty() && flags.matches("[infq]*"),
+				text.matches("(?is)s.*") && (parts.length == 2 || parts.length == 3) && !parts[0].isEmpty()
+						&& flags.matches("[infq]*"),
 				"Write it as s/pattern/replacement/[infq]. In place of the slash, take any character that neither part has.");
 		boolean literal = flags.contains("n");
 		// A dot does not match the end of the line

@@ -50,8 +50,9 @@ class PipedLogTests {
 
 	private static void log(String path, String file, String... lines) {
 		conf.server().get(path).awaitEnd();
-		Eventually.holds(() -> assertThat(Files.isRegularFile(root.resolve(file)) ? Files.readAllLines(root.resolve(file))
-				: List.<String>of()).containsExactly(lines));
+		Eventually.holds(() -> assertThat(
+				Files.isRegularFile(root.resolve(file)) ? Files.readAllLines(root.resolve(file)) : List.<String>of())
+			.containsExactly(lines));
 	}
 
 	@Test
@@ -66,7 +67,8 @@ class PipedLogTests {
 	@Test
 	void namesFilesByDateWithAnOffset() {
 		conf.load("CustomLog \"||bin/rotatelogs -D by/%Y/%m-%d.log 86400 -300\" %U");
-		log("/a", DateTimeFormatter.ofPattern("'by'/yyyy/MM-dd'.log'").format(CLOCK.instant().atOffset(ZoneOffset.ofHours(-5))), "/a");
+		log("/a", DateTimeFormatter.ofPattern("'by'/yyyy/MM-dd'.log'")
+			.format(CLOCK.instant().atOffset(ZoneOffset.ofHours(-5))), "/a");
 	}
 
 	@Test

@@ -119,15 +119,17 @@ final class ConditionalSections {
 	}
 
 	/**
-	 * Tells whether a file for this module may be missing: httpd would not read it either,
-	 * or it is the table of links that the stock httpd.conf includes.
+	 * Tells whether a file for this module may be missing: httpd would not read it
+	 * either, or it is the table of links that the stock httpd.conf includes.
 	 */
 	private boolean isHarmless(String module) {
 		return module.equals("proxy_html")
 				|| (!module.isEmpty() && this.loaded.contains("authz_core") && !this.loaded.contains(module));
 	}
 
-	/** Without the lines that say which files are scripts, their source would be served. */
+	/**
+	 * Without the lines that say which files are scripts, their source would be served.
+	 */
 	private static List<DirectiveLine> scriptLines(List<DirectiveLine> lines) {
 		List<DirectiveLine> kept = new ArrayList<>();
 		for (DirectiveLine line : lines) {
@@ -180,8 +182,8 @@ final class ConditionalSections {
 		for (DirectiveLine line : lines) {
 			if (test.test(line)) {
 				String login = MissingFeatures.explainLogin(line);
-				String missing = (login != null) ? login
-						: line.lowerName().matches("(shib|sec|oidc).*") ? MissingFeatures.explainDirective(line.name()) : null;
+				String missing = (login != null) ? login : line.lowerName().matches("(shib|sec|oidc).*")
+						? MissingFeatures.explainDirective(line.name()) : null;
 				mistakes.add(line.invalid((missing != null) ? problem + " " + missing : problem));
 			}
 			mistakes.attempt(() -> refuse(line.body(), test, problem));

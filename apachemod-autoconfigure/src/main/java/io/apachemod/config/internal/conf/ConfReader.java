@@ -27,7 +27,8 @@ import io.apachemod.config.internal.scope.Section;
 public final class ConfReader {
 
 	private static final List<String> SECTIONS = List.of("VirtualHost", "Directory", "DirectoryMatch", "Files",
-			"FilesMatch", "Location", "LocationMatch", "Proxy", "ProxyMatch", "If", "ElseIf", "Else", "Limit", "LimitExcept");
+			"FilesMatch", "Location", "LocationMatch", "Proxy", "ProxyMatch", "If", "ElseIf", "Else", "Limit",
+			"LimitExcept");
 
 	private final Declarations declarations;
 
@@ -73,8 +74,9 @@ public final class ConfReader {
 	/** A login of a module that is missing is no typing mistake. */
 	private static InvalidConfigurationException explained(InvalidConfigurationException mistake, DirectiveLine line) {
 		String login = mistake.place().equals(line.place()) ? MissingFeatures.explainLogin(line) : null;
-		InvalidConfigurationException explained = (login != null && (line.lowerName().equals("authtype") || mistake.problem().startsWith("There is no")))
-				? line.invalid(login) : mistake;
+		InvalidConfigurationException explained = (login != null
+				&& (line.lowerName().equals("authtype") || mistake.problem().startsWith("There is no")))
+						? line.invalid(login) : mistake;
 		for (DirectiveLine child : line.body()) {
 			explained = explained(explained, child);
 		}
@@ -82,26 +84,26 @@ public final class ConfReader {
 	}
 
 	private void read(DirectiveLine line, DirectiveContext context, HostDraft host) {
-			Setting<?> setting = this.declarations.byDirective(line.name());
-			if (setting != null) {
-				if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
-					throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
-							: "It is a container. Write it as <" + line.name() + " ...>.");
-				}
-				this.declarations.read(setting, readLoginLines(setting, line, context), context);
+		Setting<?> setting = this.declarations.byDirective(line.name());
+		if (setting != null) {
+			if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
+				throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
+						: "It is a container. Write it as <" + line.name() + " ...>.");
 			}
-			else if (line.children() != null) {
-				try {
-					readContainer(line, context, host);
-				}
-				catch (InvalidConfigurationException ex) {
-					readRefusedSection(line, context);
-					throw ex;
-				}
+			this.declarations.read(setting, readLoginLines(setting, line, context), context);
+		}
+		else if (line.children() != null) {
+			try {
+				readContainer(line, context, host);
 			}
-			else {
-				readOther(line, context, host);
+			catch (InvalidConfigurationException ex) {
+				readRefusedSection(line, context);
+				throw ex;
 			}
+		}
+		else {
+			readOther(line, context, host);
+		}
 	}
 
 	/**
@@ -181,7 +183,8 @@ public final class ConfReader {
 		if (words.isEmpty()) {
 			throw line.invalid("It needs the URL of an upstream, or * for all, as in <Proxy *>.");
 		}
-		DirectiveContext inner = SectionOpener.proxy(context, host, words.get(0), tilde || line.lowerName().endsWith("match"));
+		DirectiveContext inner = SectionOpener.proxy(context, host, words.get(0),
+				tilde || line.lowerName().endsWith("match"));
 		if (words.size() > 1) {
 			read(List.of(DirectiveLine.of("ProxySet", words.subList(1, words.size()), line.place())), inner, host);
 		}

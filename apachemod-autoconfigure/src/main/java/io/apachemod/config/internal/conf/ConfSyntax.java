@@ -48,7 +48,8 @@ public final class ConfSyntax {
 		return top;
 	}
 
-	private static void accept(String text, String place, List<DirectiveLine> siblings, Deque<DirectiveLine> open, Mistakes mistakes) {
+	private static void accept(String text, String place, List<DirectiveLine> siblings, Deque<DirectiveLine> open,
+			Mistakes mistakes) {
 		if (!text.startsWith("<")) {
 			siblings.add(line(text, null, place));
 			return;

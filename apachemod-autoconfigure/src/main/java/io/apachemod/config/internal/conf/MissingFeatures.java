@@ -44,13 +44,16 @@ final class MissingFeatures {
 			Map.entry("mod_session.*", "Use the application's own sessions, or Spring Session."),
 			Map.entry("mod_dav.*", "Spring has no WebDAV. Keep it on a server of its own behind ProxyPass."),
 			Map.entry("mod_macro", "Write the lines out, or use Define and Include."),
-			Map.entry("mod_md", "Renew certificates with an ACME client, and load them as a spring.ssl.bundle with reload-on-update."),
+			Map.entry("mod_md",
+					"Renew certificates with an ACME client, and load them as a spring.ssl.bundle with reload-on-update."),
 			Map.entry("mod_(proxy_html|xml2enc|sed)",
 					"Use Substitute, or server.forward-headers-strategy so that the application writes the right links."),
-			Map.entry("mod_(proxy_hcheck|heart.*|lbmethod.*)", "Use retry= on the members, or Spring Cloud LoadBalancer's health checks."),
+			Map.entry("mod_(proxy_hcheck|heart.*|lbmethod.*)",
+					"Use retry= on the members, or Spring Cloud LoadBalancer's health checks."),
 			Map.entry("mod_jk", "Write ProxyPass and RequestHeader lines that do the same."),
 			Map.entry("mod_proxy.*", "Spring Cloud Gateway is the proxy for what ProxyPass cannot do."),
-			Map.entry("mod_(vhost_alias|userdir)", "Write a RewriteRule or an AliasMatch, or a TranslateNameHook bean."),
+			Map.entry("mod_(vhost_alias|userdir)",
+					"Write a RewriteRule or an AliasMatch, or a TranslateNameHook bean."),
 			Map.entry("mod_usertrack", "Set the cookie in a web filter, or with RewriteRule's [CO] flag."),
 			Map.entry("mod_(dumpio|log_debug|log_forensic|logio|filter)",
 					"Use CustomLog, apachemod's traces, or Actuator's httpexchanges endpoint."),
@@ -62,11 +65,11 @@ final class MissingFeatures {
 			Map.entry("mod_privileges", "Run one application for each user."));
 
 	/** Values that stand for a module, in the lines that choose a login. */
-	private static final Map<String, String> LOGINS = Map.of("ldap(-.+)?", "mod_authnz_ldap",
-			"shib.*|authnContext\\w+", "mod_shib", "openid-connect|oauth20|auth-openidc|claims?(_expr)?",
-			"mod_auth_openidc", "mellon", "mod_auth_mellon", "cas(-attribute)?", "mod_auth_cas", "gssapi|kerberos",
-			"mod_auth_gssapi", "form", "mod_auth_form", "dbm(-.+)?", "mod_authn_dbm", "anon", "mod_authn_anon",
-			"file-(owner|group)", "mod_authz_owner");
+	private static final Map<String, String> LOGINS = Map.of("ldap(-.+)?", "mod_authnz_ldap", "shib.*|authnContext\\w+",
+			"mod_shib", "openid-connect|oauth20|auth-openidc|claims?(_expr)?", "mod_auth_openidc", "mellon",
+			"mod_auth_mellon", "cas(-attribute)?", "mod_auth_cas", "gssapi|kerberos", "mod_auth_gssapi", "form",
+			"mod_auth_form", "dbm(-.+)?", "mod_authn_dbm", "anon", "mod_authn_anon", "file-(owner|group)",
+			"mod_authz_owner");
 
 	/** These only tune a feature that another line would have to turn on. */
 	private static final Pattern TUNING = Pattern.compile("(?i)Script(Sock|Log\\w*|InterpreterSource)|CGI\\w+"
@@ -98,7 +101,8 @@ final class MissingFeatures {
 		return switch (line.lowerName()) {
 			case "userdir" -> "UserDir (no /~user path maps to a home directory; write an Alias for each that is used)";
 			case "mimemagicfile" -> "MIMEMagicFile (a file's type goes by its extensions alone)";
-			case "dav" -> isInMissingDirectory(context) ? "Dav (there is no WebDAV, and no " + context.path() + ")" : null;
+			case "dav" ->
+				isInMissingDirectory(context) ? "Dav (there is no WebDAV, and no " + context.path() + ")" : null;
 			default -> null;
 		};
 	}

@@ -123,7 +123,8 @@ public final class Preprocessor {
 				kept.addAll((line.children() != null) ? container(line) : directive(line));
 			}
 			catch (IllegalArgumentException | UncheckedIOException ex) {
-				this.mistakes.add(new InvalidConfigurationException(written.place(), String.valueOf(ex.getMessage()), ex));
+				this.mistakes
+					.add(new InvalidConfigurationException(written.place(), String.valueOf(ex.getMessage()), ex));
 			}
 			catch (InvalidConfigurationException ex) {
 				this.mistakes.add(ex);
@@ -192,8 +193,8 @@ public final class Preprocessor {
 				"No file matches. Use IncludeOptional if there need be none.");
 		this.includes += found.size();
 		this.endless = this.depth == DEEPEST_INCLUDE || this.includes > MOST_INCLUDES;
-		Assert.isTrue(!this.endless, "Includes go more than "
-				+ DEEPEST_INCLUDE + " deep, or to more than " + MOST_INCLUDES + " files. Does a file include itself?");
+		Assert.isTrue(!this.endless, "Includes go more than " + DEEPEST_INCLUDE + " deep, or to more than "
+				+ MOST_INCLUDES + " files. Does a file include itself?");
 		List<DirectiveLine> lines = new ArrayList<>();
 		this.depth++;
 		try {

@@ -16,8 +16,8 @@ import io.apachemod.config.internal.directives.DirectiveLine;
  */
 final class ProcessDirectives {
 
-	private static final Set<String> MODULES = Set.of("core", "http", "http_core", "so", "version", "unixd",
-			"http2", "socache_shmcb", "mpm_event", "event");
+	private static final Set<String> MODULES = Set.of("core", "http", "http_core", "so", "version", "unixd", "http2",
+			"socache_shmcb", "mpm_event", "event");
 
 	private static final Map<String, String> PROPERTIES = Map.ofEntries(
 			Map.entry("listen", "server.address, server.port"), Map.entry("protocols", "server.http2.enabled"),
@@ -29,8 +29,8 @@ final class ProcessDirectives {
 			Map.entry("gracefulshutdowntimeout", "spring.lifecycle.timeout-per-shutdown-phase"),
 			Map.entry("serveradmin", "ErrorDocument, as the built-in pages name nobody and SERVER_ADMIN is empty"),
 			Map.entry("serversignature", "ErrorDocument, as the built-in pages have no signature"),
-			Map.entry("servertokens", "server.server-header"),
-			Map.entry("sslengine", "server.ssl.enabled"), Map.entry("sslcertificatefile", "server.ssl.certificate"),
+			Map.entry("servertokens", "server.server-header"), Map.entry("sslengine", "server.ssl.enabled"),
+			Map.entry("sslcertificatefile", "server.ssl.certificate"),
 			Map.entry("sslcertificatechainfile", "server.ssl.certificate"),
 			Map.entry("sslcertificatekeyfile", "server.ssl.certificate-private-key"),
 			Map.entry("sslcacertificatefile", "server.ssl.trust-certificate"),
@@ -46,8 +46,8 @@ final class ProcessDirectives {
 					+ "|namevirtualhost|bufferedlogs|dbd(keep|persist)|authdigestshmemsize|cache(socache|lockpath|(socache)?read(size|time))|ssl\\w+|h2\\w+");
 
 	/** What these say is how apachemod always works. */
-	private static final Pattern ALWAYS_SO = Pattern.compile(
-			"allowoverridelist none|authdigest(algorithm md5|qop auth)");
+	private static final Pattern ALWAYS_SO = Pattern
+		.compile("allowoverridelist none|authdigest(algorithm md5|qop auth)");
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
@@ -66,8 +66,8 @@ final class ProcessDirectives {
 
 	/** Tells whether lines with this name are skipped, with some argument at least. */
 	static boolean isOne(String name) {
-		return describe(DirectiveLine.of(name, List.of(), "")) != null || name.matches(
-				"(?i)allowoverridelist|authdigest(algorithm|qop)");
+		return describe(DirectiveLine.of(name, List.of(), "")) != null
+				|| name.matches("(?i)allowoverridelist|authdigest(algorithm|qop)");
 	}
 
 	static boolean isCore(String name) {

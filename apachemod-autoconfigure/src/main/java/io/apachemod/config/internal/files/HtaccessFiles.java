@@ -96,10 +96,11 @@ public final class HtaccessFiles implements DirectoryOverrides {
 		Set<String> skipped = new LinkedHashSet<>();
 		Mistakes mistakes = new Mistakes();
 		try {
-			new ConfReader(this.declarations).read(this.preprocessor.readHtaccess(key.file(), skipped, mistakes),
-					DirectiveContext.top(new DirectiveContext.Source(false, this.preprocessor.serverRoot(),
-							key.allowed().classes(), skipped, checks, mistakes), section),
-					new HostDraft(Scope.SERVER));
+			new ConfReader(this.declarations)
+				.read(this.preprocessor.readHtaccess(key.file(), skipped, mistakes),
+						DirectiveContext.top(new DirectiveContext.Source(false, this.preprocessor.serverRoot(),
+								key.allowed().classes(), skipped, checks, mistakes), section),
+						new HostDraft(Scope.SERVER));
 			checks.forEach((check) -> mistakes.attempt(() -> check.accept(outer)));
 			mistakes.throwIfAny();
 			List<SetChange<Option>> options = Objects.requireNonNullElse(section.own(Option.SETTING), List.of());

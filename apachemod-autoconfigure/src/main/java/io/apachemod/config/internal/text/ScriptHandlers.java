@@ -9,9 +9,9 @@ import org.springframework.util.StringUtils;
 /** The handlers and types by which httpd runs a file, whose source must not be served. */
 public final class ScriptHandlers {
 
-	private static final Pattern HANDLER = Pattern
-		.compile("(?i)(f?cgid?|fastcgi|perl|lua|wsgi|ruby)-script|modperl|jakarta-servlet|mod_python|python-program|isapi-\\w+"
-				+ "|application/x-httpd-.*|(?!proxy:).*php.*|proxy:(unix:[^|]*\\|)?(fcgi|scgi|uwsgi):.*");
+	private static final Pattern HANDLER = Pattern.compile(
+			"(?i)(f?cgid?|fastcgi|perl|lua|wsgi|ruby)-script|modperl|jakarta-servlet|mod_python|python-program|isapi-\\w+"
+					+ "|application/x-httpd-.*|(?!proxy:).*php.*|proxy:(unix:[^|]*\\|)?(fcgi|scgi|uwsgi):.*");
 
 	private ScriptHandlers() {
 	}

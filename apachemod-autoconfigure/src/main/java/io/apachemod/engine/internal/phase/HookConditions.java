@@ -68,7 +68,8 @@ final class HookConditions {
 	boolean anySet(Config config) {
 		return this.declarations.all()
 			.stream()
-			.anyMatch((setting) -> setting != CoreSettings.ENABLED && setting != Declarations.CHECK && config.isSet(setting));
+			.anyMatch((setting) -> setting != CoreSettings.ENABLED && setting != Declarations.CHECK
+					&& config.isSet(setting));
 	}
 
 	boolean isIdle(int hook, RequestRecord request) {

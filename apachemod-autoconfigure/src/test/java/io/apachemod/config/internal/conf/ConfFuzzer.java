@@ -103,8 +103,10 @@ final class ConfFuzzer implements FuzzTarget {
 		Mistakes mistakes = new Mistakes();
 		Preprocessor preprocessor = new Preprocessor(new MockEnvironment(), this.declarations, skipped, mistakes);
 		HostDraft main = new HostDraft(Scope.SERVER);
-		new ConfReader(this.declarations).read(preprocessor.readMain(file.toString(), "config-file"), DirectiveContext
-			.top(new DirectiveContext.Source(false, this.root, null, skipped, checks, mistakes), main.section), main);
+		new ConfReader(this.declarations).read(
+				preprocessor.readMain(file.toString(), "config-file"), DirectiveContext
+					.top(new DirectiveContext.Source(false, this.root, null, skipped, checks, mistakes), main.section),
+				main);
 		HtaccessFiles htaccess = new HtaccessFiles(this.declarations, preprocessor);
 		Host host = new Host(main, main, htaccess);
 		checks.forEach((check) -> check.accept(host.config()));

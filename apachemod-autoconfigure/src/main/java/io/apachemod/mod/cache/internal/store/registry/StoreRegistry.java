@@ -167,10 +167,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 				.get(DiskSettings.ROOT)
 				.ifPresent((root) -> byRoot.computeIfAbsent(root, (absent) -> openDisk(root, server, line)));
 		}
-		Path first = byRoot.keySet()
-			.stream()
-			.findFirst()
-			.orElseThrow(() -> noRoot(line));
+		Path first = byRoot.keySet().stream().findFirst().orElseThrow(() -> noRoot(line));
 		servers.forEach((server) -> stores.add(server, DiskStore.NAME,
 				Objects.requireNonNull(byRoot.get(server.config().get(DiskSettings.ROOT).orElse(first)))));
 	}
