@@ -120,7 +120,7 @@ final class RewriteHooks {
 	Outcome fixUp(Request request) {
 
 		RuleSet rules = request.config().derive(this.directoryRules);
-		String file = Variables.named("REQUEST_FILENAME").apply(request);
+		String file = subject(request);
 		if (rules.steps().isEmpty()
 				|| (!rules.allowNoSlash() && request.fileInfo() != null && (file + "/").equals(rules.directory()))) {
 			return Outcome.DECLINED;
@@ -144,6 +144,19 @@ final class RewriteHooks {
 			}
 			return Outcome.OK;
 		});
+	}
+
+	/** As in httpd, the rules in a section for upstreams see the handler's URL. */
+	private static String subject(Request request) {
+		String handler = request.handler();
+		boolean ofUpstream = ProxyFlag.isHandler(handler) && request.config()
+			.layers()
+			.stream()
+			.filter((layer) -> layer.own(RuleSet.RULES) != null)
+			.reduce((outer, inner) -> inner)
+			.filter((layer) -> layer.scope() == Scope.PROXY)
+			.isPresent();
+		return (ofUpstream && handler != null) ? Escapes.unescape(handler.split("\\?", 2)[0]) : Variables.named("REQUEST_FILENAME").apply(request);
 	}
 
 	private static String toUrl(String file, RuleSetRun run) {

@@ -92,6 +92,19 @@ class ProxySectionTests {
 	}
 
 	@Test
+	void rewriteRulesInASectionSeeTheUpstreamsUrl() {
+		TestServer server = load("<Proxy *>~RewriteEngine On~RewriteRule ^/a/one - [F]~RewriteRule ^proxy:UP/app/two - [F]~</Proxy>");
+		assertThat(List.of(server.get("/a/one").status(), server.get("/a/two").status())).containsExactly(200, 403);
+	}
+
+	@Test
+	void sectionsForFilesDoNotHoldForWhatAFrontFilePassesOn() {
+		String lines = "<Files *.secret>~Require all denied~</Files>";
+		assertThat(load(lines).get("/a/x.secret").status()).isEqualTo(403);
+		assertThat(load("ProxyApplication http://localhost:1~" + lines).get("/a/x.secret").status()).isEqualTo(200);
+	}
+
+	@Test
 	void cacheDoesNotOpenWhatASectionCloses() {
 		TestServer server = load("CacheEnable mem /~<Proxy *>~Require expr \"%{HTTP:X-Key} == 'a'\"~</Proxy>");
 		upstream.sends("HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 1~~a");

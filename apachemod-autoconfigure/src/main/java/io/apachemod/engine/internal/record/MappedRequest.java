@@ -17,6 +17,7 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
+import org.springframework.util.StringUtils;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.Bucket;
@@ -29,6 +30,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
 
@@ -129,7 +131,9 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 		String lastSegment = (now.filename != null) ? Objects.toString(name, "")
 				: path.substring(path.lastIndexOf('/') + 1);
 		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
-		now.config = virtualHost().configFor(now.walked, fileName, now.fileInfo != null, path, upstreamUrls(), this, now.env::set);
+		// As in httpd, what a front file passes on is no file
+		boolean passedOn = StringUtils.startsWithIgnoreCase(now.handler, ProxyHandover.HANDLER_PREFIX) && ApplicationUpstream.isFront(now.config);
+		now.config = virtualHost().configFor(now.walked, passedOn ? null : fileName, now.fileInfo != null, path, upstreamUrls(), this, now.env::set);
 		now.moved = false;
 		TraceRecorder trace = traceRecorder();
 		if (trace != null) {
