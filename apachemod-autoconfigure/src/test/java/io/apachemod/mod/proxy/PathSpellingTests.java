@@ -3,6 +3,7 @@ package io.apachemod.mod.proxy;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Path;
+import java.util.List;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -157,6 +158,30 @@ class PathSpellingTests {
 			""")
 	void allowEncodedSlashes(String value, String target, String expected) throws IOException {
 		assertThat(ask("AllowEncodedSlashes " + value + RULES, target, "a")).isEqualTo(expected);
+	}
+
+	@Test
+	void applicationGetsANoCanonPathAsItCame() throws IOException {
+		String lines = "AllowEncodedSlashes NoDecode~ProxyApplication http://shop:8080~ProxyPass /out http://shop:8080/in nocanon";
+		assertThat(ask(lines, "/out/a%2Fb//c", "a")).isEqualTo("app /in/a%2Fb//c");
+		assertThat(ask(lines, "POST /out/a%2Fb//c", "a")).isEqualTo("app /in/a%2Fb//c");
+	}
+
+	@Test
+	void cacheKeepsTheSpellingsOfANoCanonPathApart() throws IOException {
+		String lines = "ProxyPass /n UP/up nocanon~CacheEnable mem /";
+		upstream.does((peer) -> {
+			String target = peer.head.split(" ", -1)[1];
+			peer.send("HTTP/1.1 200 OK~Cache-Control: max-age=600~Content-Length: " + target.length() + "~~" + target);
+		});
+		try {
+			for (String rest : List.of("/a//b", "/a/b", "/a//b", "/a/b")) {
+				assertThat(ask(lines, "/n" + rest, "a")).isEqualTo("/up" + rest);
+			}
+		}
+		finally {
+			upstream.reset();
+		}
 	}
 
 	@Test

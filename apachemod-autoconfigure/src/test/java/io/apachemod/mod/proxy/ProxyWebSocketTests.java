@@ -22,6 +22,7 @@ import javax.net.ssl.TrustManagerFactory;
 
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import org.eclipse.jetty.http2.server.HTTP2ServerConnectionFactory;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -33,7 +34,11 @@ import reactor.netty.DisposableServer;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.WebsocketServerSpec;
 
+import org.springframework.boot.jetty.JettyWebServer;
+import org.springframework.boot.web.server.context.WebServerApplicationContext;
+
 import io.apachemod.testing.ConfServer;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
@@ -100,7 +105,7 @@ class ProxyWebSocketTests {
 			"<Proxy balancer://b>~BalancerMember ws://UP/in~</Proxy>~ProxyPass /w balancer://b",
 			"<Proxy balancer://b>~BalancerMember http://UP/in upgrade=websocket~</Proxy>~ProxyPass /w balancer://b",
 			"ProxyPass /w ws://UP/in~SetOutputFilter DEFLATE~CacheEnable mem /",
-			"ProxyPass /w ws://UP/in~KeepAlive Off" })
+			"ProxyPass /w ws://UP/in~KeepAlive Off", "ProxyPass /w ws://UP/in~ProxyApplication jk://shop" })
 	void bytesPassBothWaysAfterThe101(String lines) throws IOException {
 		load(lines);
 		try (RawClient client = open()) {
@@ -216,6 +221,34 @@ class ProxyWebSocketTests {
 		}
 	}
 
+	@Test
+	void handshakeIsLoggedOnceWithItsStatus() throws IOException {
+		load("ProxyPass /w ws://UP/in~CustomLog ${ROOT}/access.log \"%U %>s\"");
+		open().close();
+		Eventually.holds(() -> assertThat(conf.root().resolve("access.log")).hasContent("/w/a 101"));
+	}
+
+	@Test
+	void serverThatStopsClosesBothSides() throws Exception {
+		load("");
+		CountDownLatch closed = new CountDownLatch(1);
+		upstream.does((peer) -> {
+			peer.send(GRANT);
+			peer.awaitClose();
+			closed.countDown();
+		});
+		server = TestServer.start("""
+				server.http2.enabled: true
+				spring.lifecycle.timeout-per-shutdown-phase: 100ms
+				apachemod.proxy.pass: ['/w %s upgrade=websocket timeout=600']
+				""".formatted(upstream.url()));
+		try (RawClient client = open()) {
+			server.close();
+			assertThat(client.isClosed()).isTrue();
+			assertThat(closed.await(20, TimeUnit.SECONDS)).isTrue();
+		}
+	}
+
 	/** The upstream echoes, so a client that does not read stalls both directions. */
 	@Test
 	void senderWaitsForAPeerThatDoesNotRead() throws Exception {
@@ -288,6 +321,10 @@ class ProxyWebSocketTests {
 			assertThat(answer.get(20, TimeUnit.SECONDS)).isEqualTo(message);
 			assertThat(socket.getSubprotocol()).isEqualTo("chat");
 			socket.abort();
+			if (secure.context() instanceof WebServerApplicationContext context && context.getWebServer() instanceof JettyWebServer jetty) {
+				assertThat(jetty.getServer().getConnectors()[0].getConnectionFactory(HTTP2ServerConnectionFactory.class).isConnectProtocolEnabled())
+					.as("The offer that keeps browsers from HTTP/1.1").isFalse();
+			}
 		}
 		finally {
 			echo.disposeNow();
