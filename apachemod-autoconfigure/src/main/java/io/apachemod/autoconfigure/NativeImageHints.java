@@ -56,6 +56,7 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 			addNativeLibraries(hints);
 			addDirectMemory(hints);
 			addTomcat(hints);
+			addJetty(hints, beans.getBeanClassLoader());
 			addCaffeine(hints, beans.getBeanClassLoader());
 			addConfigFile(hints, configFile);
 		};
@@ -80,11 +81,18 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 	}
 
 	/** The way from a request to its connection and its stream. */
+	private static void addJetty(RuntimeHints hints, @Nullable ClassLoader loader) {
+		hints.reflection()
+			.registerTypeIfPresent(loader, "org.eclipse.jetty.http2.server.AbstractHTTP2ServerConnectionFactory",
+					MemberCategory.INVOKE_PUBLIC_METHODS);
+	}
+
 	private static void addTomcat(RuntimeHints hints) {
 		Stream
 			.of("org.apache.coyote.Request", "org.apache.coyote.AbstractProcessor",
 					"org.apache.tomcat.util.net.SocketWrapperBase", "org.apache.coyote.http2.StreamProcessor",
-					"org.apache.coyote.http2.Http2Error", "org.apache.coyote.AbstractProtocol", "org.apache.coyote.http11.Http11InputBuffer")
+					"org.apache.coyote.http2.Http2Error", "org.apache.coyote.AbstractProtocol",
+					"org.apache.coyote.http11.Http11InputBuffer")
 			.forEach((name) -> hints.reflection()
 				.registerType(TypeReference.of(name), MemberCategory.ACCESS_DECLARED_FIELDS));
 		hints.reflection()

@@ -34,7 +34,6 @@ import io.apachemod.mod.proxy.internal.hop.HopHeaders;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ErrorOverride;
-import io.apachemod.support.internal.request.PathSpelling;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.
@@ -50,11 +49,13 @@ public final class ProxyAutoConfiguration {
 			.of(ProxyPass.RULES, ProxyPassReverse.URLS, ProxyPassReverse.COOKIE_DOMAINS, ProxyPassReverse.COOKIE_PATHS,
 					ProxySettings.PRESERVE_HOST, ProxySettings.ADD_HEADERS, ProxySettings.TIMEOUT,
 					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING,
-					ErrorOverride.SETTING, ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS, WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
+					ErrorOverride.SETTING, ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS,
+					WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
 			.checkingWithServer(WorkerSettings.MEMBERS, ProxyPass::checkMembers)
-.checkingWithServer(ProxyPass.RULES, ProxyPass::check)
-.checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))
-			.named("proxy", "proxy_http", "proxy_ajp", "proxy_wstunnel", "proxy_balancer", "lbmethod_byrequests", "lbmethod_bybusyness", "lbmethod_bytraffic", "slotmem_shm");
+			.checkingWithServer(ProxyPass.RULES, ProxyPass::check)
+			.checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))
+			.named("proxy", "proxy_http", "proxy_ajp", "proxy_wstunnel", "proxy_balancer", "lbmethod_byrequests",
+					"lbmethod_bybusyness", "lbmethod_bytraffic", "slotmem_shm");
 	}
 
 	@Bean
@@ -96,10 +97,8 @@ public final class ProxyAutoConfiguration {
 	/** Before the web server is set up. */
 	@Bean
 	@Order(HookOrder.FIRST)
-	PostConfigHook apachemodProxyNoCanonHook() {
-		return (servers) -> servers.stream()
-			.filter((server) -> server.sections().stream().anyMatch(ProxyPass::hasNoCanon))
-			.forEach(PathSpelling::passesDoubledSlashes);
+	PostConfigHook apachemodProxyNeedsHook() {
+		return (servers) -> servers.forEach(ProxyPass::announceNeeds);
 	}
 
 	@Bean

@@ -66,8 +66,9 @@ final class ProxyHandler implements HandlerHook {
 		AtomicReference<FormBodyCopy.Body> body = new AtomicReference<>(FormBodyCopy.bodyOf(request));
 		Balancer balancer = upstreams.balancer(url);
 		if (balancer != null) {
-			return Outcome.later(balancer.pass(request, whole,
-					(member, listener) -> send(request, UpstreamUrl.atMember(whole, member.url()), member, listener, body).resolve()));
+			return Outcome.later(balancer.pass(request, whole, (member,
+					listener) -> send(request, UpstreamUrl.atMember(whole, member.url()), member, listener, body)
+						.resolve()));
 		}
 		Worker worker = upstreams.worker(url, request.notes().getFirst(ProxyMapping.WORKER));
 		if (worker.isDisabled() || Worker.balancerOf(url) != null) {
@@ -80,17 +81,18 @@ final class ProxyHandler implements HandlerHook {
 	}
 
 	/** Fails with {@link UnreachableException} where nothing of the request has left. */
-	private Outcome send(Request request, String url, Worker worker, UpstreamListener listener, AtomicReference<FormBodyCopy.Body> body) {
+	private Outcome send(Request request, String url, Worker worker, UpstreamListener listener,
+			AtomicReference<FormBodyCopy.Body> body) {
 		UpstreamUrl written = UpstreamUrl.parse(url);
 		if (written == null) {
-			ObservationScope.run(request, () -> logger
-				.warn("Cannot pass " + request + " on: " + Escapes.unsafe(url.split("\\?", 2)[0]) + " is no http or https URL"));
+			ObservationScope.run(request, () -> logger.warn("Cannot pass " + request + " on: "
+					+ Escapes.unsafe(url.split("\\?", 2)[0]) + " is no http or https URL"));
 			return Outcome.status(502);
 		}
 		UpstreamUrl target = spell(request, written);
 		Outcome refusal = judge(request, target);
-		return (refusal != Outcome.DECLINED) ? refusal
-				: Outcome.later(client(request).flatMap((client) -> new UpstreamExchange(request, target, worker, listener, body).run(client)));
+		return (refusal != Outcome.DECLINED) ? refusal : Outcome.later(client(request)
+			.flatMap((client) -> new UpstreamExchange(request, target, worker, listener, body).run(client)));
 	}
 
 	/** Returns a URL as the upstream is to get it. */
@@ -105,7 +107,8 @@ final class ProxyHandler implements HandlerHook {
 			return Outcome.status(403);
 		}
 		// An upstream that decodes it would see a path that no rule here has seen
-		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F") && !PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE)) {
+		if (!noCanon && request.path().contains("%2F") && target.path().contains("%2F")
+				&& !PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE)) {
 			return Outcome.status(404);
 		}
 		return Outcome.DECLINED;

@@ -31,6 +31,7 @@ import io.apachemod.mod.proxy.internal.worker.Parameters;
 import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.request.Request;
+import io.apachemod.request.Server;
 import io.apachemod.support.internal.httpd.PathPrefixes;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.PathSpelling;
@@ -44,7 +45,8 @@ import io.apachemod.support.internal.request.ProxyHandover;
  * does not apply
  * @param notes what the line's parameters tell the handler
  */
-record ProxyPass(String path, Worker worker, Function<Request, @Nullable String> target, Map<String, String> notes, boolean inLocation) {
+record ProxyPass(String path, Worker worker, Function<Request, @Nullable String> target, Map<String, String> notes,
+		boolean inLocation) {
 
 	static final Setting<List<ProxyPass>> RULES = Setting
 		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
@@ -87,18 +89,23 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(path, worker, byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)),
-					notes, inLocation);
+			return new ProxyPass(path, worker,
+					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
+					inLocation);
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes, inLocation);
+		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
+				inLocation);
 	}
 
-	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
+	/**
+	 * Refuses upstreams that cannot be reached, once it is known which are the
+	 * application.
+	 */
 	static void check(List<ProxyPass> lines, Config server) {
 		for (ProxyPass line : lines) {
 			if (ApplicationUpstream.covers(server, line.url()) || Worker.balancerOf(line.url()) != null) {
@@ -116,18 +123,38 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		for (WorkerSettings.Membership line : lines) {
 			if (!ApplicationUpstream.covers(server, line.balancer())) {
 				String url = line.worker().url();
-				String remedy = "If this balancer stands for the application, add " + line.balancer() + " to " + ApplicationUpstream.SETTING + ".";
-				Assert.isTrue(!ApplicationUpstream.covers(server, url), () -> "A balancer cannot have the application as one of its members. " + remedy);
-				Assert.isTrue(!StringUtils.startsWithIgnoreCase(url, "ajp:"), () -> "apachemod does not speak AJP. " + remedy + " Otherwise name an HTTP port of that server.");
+				String remedy = "If this balancer stands for the application, add " + line.balancer() + " to "
+						+ ApplicationUpstream.SETTING + ".";
+				Assert.isTrue(!ApplicationUpstream.covers(server, url),
+						() -> "A balancer cannot have the application as one of its members. " + remedy);
+				Assert.isTrue(!StringUtils.startsWithIgnoreCase(url, "ajp:"), () -> "apachemod does not speak AJP. "
+						+ remedy + " Otherwise name an HTTP port of that server.");
 				ProxyHandover.requireReachable(line.balancer());
 				UpstreamUrl.requireWritten(url);
 			}
 		}
 	}
 
-	/** Tells whether a section has a line that passes doubled slashes on. */
-	static boolean hasNoCanon(Config.Layer section) {
-		return Stream.ofNullable(section.own(RULES)).flatMap(List::stream).anyMatch((line) -> line.notes.containsKey(ProxyHandover.NO_CANON));
+	/** Says what a server's lines need of the web server. */
+	static void announceNeeds(Server server) {
+		if (lines(server, RULES).anyMatch((line) -> line.notes.containsKey(ProxyHandover.NO_CANON))) {
+			PathSpelling.passesDoubledSlashes(server);
+		}
+		if (Stream
+			.of(lines(server, RULES).map(ProxyPass::worker), lines(server, WorkerSettings.SET),
+					lines(server, WorkerSettings.MEMBERS).map(WorkerSettings.Membership::worker))
+			.flatMap(Function.identity())
+			.anyMatch((worker) -> ProxyHandover.isTunnel(server.config(), worker.url(),
+					worker.parameters().containsKey("upgrade")))) {
+			ProxyHandover.opensTunnels(server);
+		}
+	}
+
+	private static <R> Stream<R> lines(Server server, Setting<List<R>> setting) {
+		return server.sections()
+			.stream()
+			.flatMap((section) -> Stream.ofNullable(section.own(setting)))
+			.flatMap(List::stream);
 	}
 
 	boolean isExclusion() {
@@ -191,7 +218,8 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 
 	private static Function<Request, @Nullable String> byPattern(Regex pattern, String url, boolean noCanon) {
 		if (url.equals(EXCLUDED)) {
-			return (request) -> (pattern.test(request.path()) || pattern.test(PathSpelling.merge(request.path()))) ? EXCLUDED : null;
+			return (request) -> (pattern.test(request.path()) || pattern.test(PathSpelling.merge(request.path())))
+					? EXCLUDED : null;
 		}
 		boolean hasGroups = GROUP.matcher(url).find();
 		String template = Escapes.unsafe(url);
@@ -208,13 +236,15 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 				return (found != null) ? fill(template, found, UnaryOperator.identity()) : null;
 			});
 			// A semicolon here came escaped, and must not start a parameter
-			return (asSent != null) ? asSent : fill(template, match, (group) -> Escapes.path(group).replace(";", "%3B"));
+			return (asSent != null) ? asSent
+					: fill(template, match, (group) -> Escapes.path(group).replace(";", "%3B"));
 		};
 	}
 
 	private static String fill(String template, MatchResult match, UnaryOperator<String> escape) {
 		return GROUP.matcher(template)
-			.replaceAll((group) -> Matcher.quoteReplacement(escape.apply(Regex.group(match, group.group().charAt(1) - '0'))))
+			.replaceAll((group) -> Matcher
+				.quoteReplacement(escape.apply(Regex.group(match, group.group().charAt(1) - '0'))))
 			.replace("\\$", "$");
 	}
 

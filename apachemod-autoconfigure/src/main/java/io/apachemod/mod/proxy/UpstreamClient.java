@@ -67,8 +67,10 @@ final class UpstreamClient implements AutoCloseable {
 		return this.pools.computeIfAbsent(Limits.of(worker), ConnectionPool::new);
 	}
 
-	HttpClient.RequestSender request(String method, UpstreamUrl target, Worker worker, Duration connectionTimeout, boolean mayUpgrade) {
-		return (mayUpgrade ? this.unpooled : pool(worker).client).option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
+	HttpClient.RequestSender request(String method, UpstreamUrl target, Worker worker, Duration connectionTimeout,
+			boolean mayUpgrade) {
+		return (mayUpgrade ? this.unpooled : pool(worker).client)
+			.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, (int) connectionTimeout.toMillis())
 			.request(io.netty.handler.codec.http.HttpMethod.valueOf(method))
 			.uri(target.url());
 	}
@@ -108,8 +110,9 @@ final class UpstreamClient implements AutoCloseable {
 				.maxConnections(limits.max())
 				.pendingAcquireMaxCount(MOST_WAITING)
 				.pendingAcquireTimeout(limits.acquire())
-				.evictionPredicate((connection, metadata) -> !UpstreamChannelHandler.isFit(connection,
-						Math.max(this.lastDrop, IdleTimeout.now() - limits.ttl().toNanos())))
+				.evictionPredicate((connection,
+						metadata) -> !UpstreamChannelHandler.isFit(connection,
+								Math.max(this.lastDrop, IdleTimeout.now() - limits.ttl().toNanos())))
 				.evictInBackground(LONGEST_IDLE)
 				.disposeInactivePoolsInBackground(Duration.ofMinutes(1), Duration.ofMinutes(5))
 				.lifo()

@@ -84,7 +84,8 @@ final class UpstreamExchange {
 
 	private volatile @Nullable UpstreamChannelHandler connection;
 
-	UpstreamExchange(Request request, UpstreamUrl target, Worker worker, UpstreamListener listener, AtomicReference<FormBodyCopy.Body> body) {
+	UpstreamExchange(Request request, UpstreamUrl target, Worker worker, UpstreamListener listener,
+			AtomicReference<FormBodyCopy.Body> body) {
 		this.request = request;
 		this.target = target;
 		this.worker = worker;
@@ -99,8 +100,7 @@ final class UpstreamExchange {
 		Mono<Void> exchange = bodyLength().flatMap((length) -> callAtMostTwice(client, length))
 			.then(Mono.defer(() -> pass(this.last.add(Bucket.eos()))));
 		Mono<Void> timed = Mono.firstWithSignal(exchange, this.idleTimeout.alarm());
-		return ((this.handshake != null) ? orTunnel(timed, this.handshake) : timed)
-			.thenReturn(Outcome.OK)
+		return ((this.handshake != null) ? orTunnel(timed, this.handshake) : timed).thenReturn(Outcome.OK)
 			.onErrorResume(this::fail);
 	}
 
@@ -169,36 +169,42 @@ final class UpstreamExchange {
 		}
 		Duration connectionTimeout = this.worker.time("connectiontimeout", this.timeout);
 		// The client's own timers go first, as they tell why there is no connection
-		this.idleTimeout.allow(Collections.max(List.of(connectionTimeout, this.worker.time("acquire", Duration.ZERO))).plusSeconds(1).minus(this.timeout));
-		return client.request(this.request.method().name(), this.target, this.worker, connectionTimeout, handshake != null).send((head, outbound) -> {
-			Assert.state(!this.taken.getAndSet(true), "The request has gone to another upstream");
-			this.idleTimeout.moved();
-			// Reactor's client has put in a User-Agent and an Accept of its own
-			head.requestHeaders().clear();
-			sent.forEach(head.requestHeaders()::add);
-			outbound.withConnection((connection) -> {
-				this.connection = UpstreamChannelHandler.of(connection);
-				if (handshake != null) {
-					handshake.watch(connection);
-				}
-				if (closes) {
-					connection.markPersistent(false);
-				}
-			});
-			// send(..) would look ahead into the body of a GET, to choose its framing
-			return (length == 0) ? outbound : outbound.sendObject(upload(length));
-		}).response((response, content) -> {
-			this.idleTimeout.moved();
-			this.status = response.status().code();
-			this.listener.answered(this.status);
-			this.headers = ProxyHeaders.fromUpstream(this.request, response.responseHeaders());
-			this.missing = this.headers.declaredLength();
-			// An upload that fails completes the content too, but brings no trailers
-			Future<?> end = response.trailerHeaders().toFuture();
-			return content.asByteArray()
-				.concatMap(this::relay, 0)
-				.then(Mono.fromRunnable(() -> Assert.state(end.isDone(), "The upload failed in mid-response")));
-		}).then();
+		this.idleTimeout.allow(Collections.max(List.of(connectionTimeout, this.worker.time("acquire", Duration.ZERO)))
+			.plusSeconds(1)
+			.minus(this.timeout));
+		return client
+			.request(this.request.method().name(), this.target, this.worker, connectionTimeout, handshake != null)
+			.send((head, outbound) -> {
+				Assert.state(!this.taken.getAndSet(true), "The request has gone to another upstream");
+				this.idleTimeout.moved();
+				// Reactor's client has put in a User-Agent and an Accept of its own
+				head.requestHeaders().clear();
+				sent.forEach(head.requestHeaders()::add);
+				outbound.withConnection((connection) -> {
+					this.connection = UpstreamChannelHandler.of(connection);
+					if (handshake != null) {
+						handshake.watch(connection);
+					}
+					if (closes) {
+						connection.markPersistent(false);
+					}
+				});
+				// send(..) would look ahead into the body of a GET, to choose its framing
+				return (length == 0) ? outbound : outbound.sendObject(upload(length));
+			})
+			.response((response, content) -> {
+				this.idleTimeout.moved();
+				this.status = response.status().code();
+				this.listener.answered(this.status);
+				this.headers = ProxyHeaders.fromUpstream(this.request, response.responseHeaders());
+				this.missing = this.headers.declaredLength();
+				// An upload that fails completes the content too, but brings no trailers
+				Future<?> end = response.trailerHeaders().toFuture();
+				return content.asByteArray()
+					.concatMap(this::relay, 0)
+					.then(Mono.fromRunnable(() -> Assert.state(end.isDone(), "The upload failed in mid-response")));
+			})
+			.then();
 	}
 
 	private Flux<ByteBuf> upload(long length) {
@@ -273,12 +279,15 @@ final class UpstreamExchange {
 				: Mono.just(Outcome.status(status));
 	}
 
-	/** As in httpd, a name that is unknown or a certificate that is not trusted is no 503. */
+	/**
+	 * As in httpd, a name that is unknown or a certificate that is not trusted is no 503.
+	 */
 	private UnreachableException unreachable(Throwable ex) {
 		// Reactor Netty has had its pool's classes in more than one package
 		boolean busy = ex.getClass().getSimpleName().startsWith("PoolAcquire")
 				|| (ex instanceof TimeoutException && this.worker.number("max", 0) > 0);
-		boolean down = ex instanceof SocketException || ex instanceof TimeoutException || ex instanceof SslHandshakeTimeoutException;
+		boolean down = ex instanceof SocketException || ex instanceof TimeoutException
+				|| ex instanceof SslHandshakeTimeoutException;
 		return new UnreachableException((busy || down) ? 503 : 502, busy, ex);
 	}
 

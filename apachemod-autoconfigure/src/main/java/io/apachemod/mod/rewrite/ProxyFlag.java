@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,7 @@ import io.apachemod.config.Config;
 import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
+import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
 
@@ -26,8 +28,8 @@ final class ProxyFlag {
 
 	/** A whole host, or a start that a map goes on with. */
 	private static final Pattern WRITTEN = Pattern
-		.compile("(?i)" + SCHEME + "([\\w.-]*\\w\\.?(?=/)|[\\w.-]*[a-z0-9]|\\[[0-9a-f:.]+])(:\\d+)?([/?$%].*)?"
-				+ "|(" + SCHEME + "[\\w.:-]*)?\\$\\{.*");
+		.compile("(?i)" + SCHEME + "([\\w.-]*\\w\\.?(?=/)|[\\w.-]*[a-z0-9]|\\[[0-9a-f:.]+])(:\\d+)?([/?$%].*)?" + "|("
+				+ SCHEME + "[\\w.:-]*)?\\$\\{.*");
 
 	private ProxyFlag() {
 	}
@@ -44,7 +46,10 @@ final class ProxyFlag {
 						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
 	}
 
-	/** Refuses upstreams that cannot be reached, once it is known which are the application. */
+	/**
+	 * Refuses upstreams that cannot be reached, once it is known which are the
+	 * application.
+	 */
 	static void check(List<RewriteLine> lines, Config server) {
 		for (RewriteLine line : lines) {
 			if (line instanceof RewriteLine.Rule rule && rule.flags().has("P") && rule.substitution() != null) {
@@ -53,6 +58,18 @@ final class ProxyFlag {
 					ProxyHandover.requireReachable(start);
 				}
 			}
+		}
+	}
+
+	static void announceTunnels(Server server) {
+		if (server.sections()
+			.stream()
+			.flatMap((section) -> Stream.ofNullable(section.own(RuleSet.RULES)))
+			.flatMap(List::stream)
+			.anyMatch((line) -> line instanceof RewriteLine.Rule rule && rule.flags().has("P")
+					&& rule.substitution() != null
+					&& ProxyHandover.isTunnel(server.config(), rule.substitution().fixedStart(), false))) {
+			ProxyHandover.opensTunnels(server);
 		}
 	}
 

@@ -12,6 +12,7 @@ import io.apachemod.config.ModuleSettings;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 
@@ -33,6 +34,13 @@ public final class RewriteAutoConfiguration {
 			.checkingWithServer(RuleSet.RULES, ProxyFlag::check)
 			.named("rewrite")
 			.checkingEachServer(rewrite::check);
+	}
+
+	/** Before the web server is set up. */
+	@Bean
+	@Order(HookOrder.FIRST)
+	PostConfigHook apachemodRewriteTunnelHook() {
+		return (servers) -> servers.forEach(ProxyFlag::announceTunnels);
 	}
 
 	@Bean

@@ -79,8 +79,9 @@ class PathSpellingTests {
 			RawClient.Answer answer = client
 				.send((target.contains(" ") ? "" : "GET ") + target + " HTTP/1.1\r\nHost: " + host + "\r\n\r\n")
 				.read();
-			return (answer.status() == 200) ? answer.body() : (answer.status() == 302)
-					? answer.head().replaceFirst("(?s).*\nlocation: (\\S+).*", "$1") : Integer.toString(answer.status());
+			return (answer.status() == 200) ? answer.body()
+					: (answer.status() == 302) ? answer.head().replaceFirst("(?s).*\nlocation: (\\S+).*", "$1")
+							: Integer.toString(answer.status());
 		}
 	}
 
@@ -206,9 +207,11 @@ class PathSpellingTests {
 			DNS | Off | s.test:8443    | c.test    | http://LOCAL:8443
 			""")
 	void useCanonicalName(String source, String physical, String name, String host, String origin) throws IOException {
-		String lines = "UseCanonicalName %s~UseCanonicalPhysicalPort %s~ServerName %s~Redirect /o /n".formatted(source, physical, name);
-		assertThat(ask(lines, "/o", host)).isEqualToIgnoringCase(origin.replace("PORT", Integer.toString(conf.server().port()))
-			.replace("LOCAL", InetAddress.getByName("127.0.0.1").getCanonicalHostName()) + "/n");
+		String lines = "UseCanonicalName %s~UseCanonicalPhysicalPort %s~ServerName %s~Redirect /o /n".formatted(source,
+				physical, name);
+		assertThat(ask(lines, "/o", host))
+			.isEqualToIgnoringCase(origin.replace("PORT", Integer.toString(conf.server().port()))
+				.replace("LOCAL", InetAddress.getByName("127.0.0.1").getCanonicalHostName()) + "/n");
 	}
 
 	@Test

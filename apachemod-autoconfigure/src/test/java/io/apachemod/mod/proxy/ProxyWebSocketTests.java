@@ -90,7 +90,8 @@ class ProxyWebSocketTests {
 		RawClient client = new RawClient(server).get("/w/a?b", UPGRADE);
 		RawClient.Answer answer = client.read();
 		assertThat(answer.status()).isEqualTo(101);
-		assertThat(answer.head()).contains("upgrade: websocket", "connection: upgrade", "sec-websocket-extensions: made-up")
+		assertThat(answer.head())
+			.contains("upgrade: websocket", "connection: upgrade", "sec-websocket-extensions: made-up")
 			.doesNotContain("content-length", "transfer-encoding", "content-encoding", "connection: close");
 		return client;
 	}
@@ -110,7 +111,8 @@ class ProxyWebSocketTests {
 		load(lines);
 		try (RawClient client = open()) {
 			assertThat(client.read(2)).isEqualTo("hi");
-			assertThat(client.send("GET / HTTP/1.1\r\n\r\n\u0000\u00ff").read(20)).isEqualTo("GET / HTTP/1.1\r\n\r\n\u0000\u00ff");
+			assertThat(client.send("GET / HTTP/1.1\r\n\r\n\u0000\u00ff").read(20))
+				.isEqualTo("GET / HTTP/1.1\r\n\r\n\u0000\u00ff");
 			assertThat(upstream.request()).contains("get /in/a?b http/1.1", "connection: upgrade", "upgrade: websocket",
 					"x-forwarded-for: 127.0.0.1");
 		}
@@ -267,7 +269,8 @@ class ProxyWebSocketTests {
 			int before;
 			do {
 				before = sent.get();
-				assertThatExceptionOfType(TimeoutException.class).isThrownBy(() -> sending.get(300, TimeUnit.MILLISECONDS));
+				assertThatExceptionOfType(TimeoutException.class)
+					.isThrownBy(() -> sending.get(300, TimeUnit.MILLISECONDS));
 			}
 			while (sent.get() != before);
 			assertThat(client.read(2)).isEqualTo("hi");
@@ -303,7 +306,10 @@ class ProxyWebSocketTests {
 				""".formatted(echo.port(), authority))) {
 			StringBuilder text = new StringBuilder();
 			CompletableFuture<String> answer = new CompletableFuture<>();
-			WebSocket socket = HttpClient.newBuilder().sslContext(clientTls).build().newWebSocketBuilder()
+			WebSocket socket = HttpClient.newBuilder()
+				.sslContext(clientTls)
+				.build()
+				.newWebSocketBuilder()
 				.subprotocols("other", "chat")
 				.buildAsync(URI.create("wss://127.0.0.1:" + secure.port() + "/w"), new WebSocket.Listener() {
 					@Override
@@ -321,9 +327,10 @@ class ProxyWebSocketTests {
 			assertThat(answer.get(20, TimeUnit.SECONDS)).isEqualTo(message);
 			assertThat(socket.getSubprotocol()).isEqualTo("chat");
 			socket.abort();
-			if (secure.context() instanceof WebServerApplicationContext context && context.getWebServer() instanceof JettyWebServer jetty) {
-				assertThat(jetty.getServer().getConnectors()[0].getConnectionFactory(HTTP2ServerConnectionFactory.class).isConnectProtocolEnabled())
-					.as("The offer that keeps browsers from HTTP/1.1").isFalse();
+			if (secure.context() instanceof WebServerApplicationContext context
+					&& context.getWebServer() instanceof JettyWebServer jetty) {
+				assertThat(jetty.getServer().getConnectors()[0].getConnectionFactory(HTTP2ServerConnectionFactory.class)
+					.isConnectProtocolEnabled()).as("The offer that keeps browsers from HTTP/1.1").isFalse();
 			}
 		}
 		finally {

@@ -66,7 +66,8 @@ public final class Host {
 		this.https = (own.name != null) ? own.https : main.https;
 		this.serverName = (own.name != null) ? own.name : main.name;
 		this.port = (own.name != null) ? own.port : main.port;
-		this.blocks = anyLayerBlocks(this.config) || Stream.concat(locations.stream(), this.proxies.stream()).anyMatch(Host::blocks);
+		this.blocks = anyLayerBlocks(this.config)
+				|| Stream.concat(locations.stream(), this.proxies.stream()).anyMatch(Host::blocks);
 	}
 
 	private static Stream<Section> withNested(Section section) {
@@ -154,7 +155,9 @@ public final class Host {
 			}
 		}
 		for (Section proxy : this.proxies) {
-			if (upstream.stream().anyMatch((url) -> (proxy.literal != null) ? url.startsWith(proxy.literal) : SectionIndex.matches(proxy, url, captures))) {
+			if (upstream.stream()
+				.anyMatch((url) -> (proxy.literal != null) ? url.startsWith(proxy.literal)
+						: SectionIndex.matches(proxy, url, captures))) {
 				config = config.with(proxy);
 			}
 		}

@@ -74,7 +74,8 @@ public final class HostDraft {
 		this.name = hostName(written);
 		this.https = StringUtils.startsWithIgnoreCase(written, "https://");
 		String port = written.matches(".*:\\d+") ? written.substring(written.lastIndexOf(':') + 1) : "0";
-		Assert.isTrue(port.length() <= 5 && Integer.parseInt(port) <= 65535, () -> port + " is no port. Use 1 to 65535.");
+		Assert.isTrue(port.length() <= 5 && Integer.parseInt(port) <= 65535,
+				() -> port + " is no port. Use 1 to 65535.");
 		this.port = Integer.parseInt(port);
 		return this;
 	}

@@ -76,7 +76,8 @@ final class AccessPhases {
 	/** Sections go by the merged path, but an application may read it as it is spelt. */
 	private Outcome admitDoubledSlashes(RequestRecord request) {
 		String path = request.path();
-		return path.contains("//") ? admitOther(request, () -> request.matchSectionsAsSpelt(path), path) : Outcome.DECLINED;
+		return path.contains("//") ? admitOther(request, () -> request.matchSectionsAsSpelt(path), path)
+				: Outcome.DECLINED;
 	}
 
 	private Outcome admitOther(RequestRecord request, String other, String own) {
@@ -136,8 +137,8 @@ final class AccessPhases {
 	}
 
 	/**
-	 * Under {@code MergeSlashes Off}, rewrite rules, conditions and exclusions see doubled
-	 * slashes, which a file system or a servlet container still reads as one.
+	 * Under {@code MergeSlashes Off}, rewrite rules, conditions and exclusions see
+	 * doubled slashes, which a file system or a servlet container still reads as one.
 	 */
 	private static Outcome admitMergedSpelling(RequestRecord request) {
 		if (!request.path().contains("//") || request.main() != null || request.isRedirecting()) {
@@ -154,7 +155,8 @@ final class AccessPhases {
 	 */
 	private static Outcome admitResourceSpelling(RequestRecord request) {
 		// Jetty also chooses a servlet by the decoded path, whatever the method
-		boolean encoded = request.path().contains("%2F") && PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE);
+		boolean encoded = request.path().contains("%2F")
+				&& PathSpelling.says(request.config(), PathSpelling.EncodedSlashes.NO_DECODE);
 		String spelling = ((request.isGetOrHead() || encoded) && request.main() == null && request.fileInfo() == null
 				&& !request.isRedirecting()) ? request.normalPath().asResource() : null;
 		return (spelling == null) ? Outcome.DECLINED : admit(request, spelling, (found) -> true);

@@ -53,13 +53,16 @@ public final class CanonicalName {
 		InetAddress address = local.getAddress();
 		AtomicReference<@Nullable String> found = found(request);
 		return Outcome.later(LOOKUPS.find(address, address::getCanonicalHostName)
-			.doOnNext((name) -> found.set(name.contains(":") ? "[" + name.replaceFirst("%.*", "") + "]" : name.toLowerCase(Locale.ROOT)))
+			.doOnNext((name) -> found
+				.set(name.contains(":") ? "[" + name.replaceFirst("%.*", "") + "]" : name.toLowerCase(Locale.ROOT)))
 			.thenReturn(Outcome.DECLINED));
 	}
 
 	private static AtomicReference<@Nullable String> found(Request request) {
 		Pool connection = request.connection().pool();
-		return Objects.requireNonNullElseGet(connection.ifAlive(() -> connection.computeIfAbsent(FOUND, AtomicReference::new)), AtomicReference::new);
+		return Objects.requireNonNullElseGet(
+				connection.ifAlive(() -> connection.computeIfAbsent(FOUND, AtomicReference::new)),
+				AtomicReference::new);
 	}
 
 	private static @Nullable String written(Request request) {
@@ -82,8 +85,8 @@ public final class CanonicalName {
 			return request.port();
 		}
 		InetSocketAddress local = config.get(PHYSICAL_PORT) ? request.connection().localAddress() : null;
-		return (local != null) ? local.getPort() : (host.port() != 0) ? host.port()
-				: usualPort(host.isHttps() ? "https" : request.scheme());
+		return (local != null) ? local.getPort()
+				: (host.port() != 0) ? host.port() : usualPort(host.isHttps() ? "https" : request.scheme());
 	}
 
 	private static boolean namesPort(Request request) {

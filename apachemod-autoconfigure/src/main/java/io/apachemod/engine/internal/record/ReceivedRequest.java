@@ -36,7 +36,8 @@ public abstract class ReceivedRequest implements Request {
 
 	ReceivedRequest(Transport transport, ServerRecord server, Pool pool, Instant startTime, @Nullable Request main) {
 		this.transport = transport;
-		this.head = ApplicationUpstream.isFront(server.config()) ? transport.head().withoutBasePath() : transport.head();
+		this.head = ApplicationUpstream.isFront(server.config()) ? transport.head().withoutBasePath()
+				: transport.head();
 		this.clientAddress = this.head.clientAddress();
 		this.server = server;
 		this.pool = pool;

@@ -8,9 +8,9 @@ import io.apachemod.config.internal.scope.Host;
 import io.apachemod.support.internal.request.PathSpelling;
 
 /**
- * A path that came with doubled slashes, dot segments or slashes to decode. Rules read its normal form, and
- * Spring's routes read it as it is, so it goes on as it came only as far as that cannot
- * slip past a rule or a web filter.
+ * A path that came with doubled slashes, dot segments or slashes to decode. Rules read
+ * its normal form, and Spring's routes read it as it is, so it goes on as it came only as
+ * far as that cannot slip past a rule or a web filter.
  */
 public final class UnnormalisedPath {
 

@@ -81,8 +81,10 @@ public record UrlPath(String raw, String decoded) {
 	/** Normalises a path as a hook gives it. */
 	static UrlPath of(String decoded, boolean mergesSlashes) {
 		Assert.isTrue(decoded.startsWith("/"), "A path starts with a slash");
-		return parse(aroundEncodedSlashes(decoded,
-				(part) -> UriUtils.encodePath(part, StandardCharsets.UTF_8).replace(";", "%3B")), mergesSlashes);
+		return parse(
+				aroundEncodedSlashes(decoded,
+						(part) -> UriUtils.encodePath(part, StandardCharsets.UTF_8).replace(";", "%3B")),
+				mergesSlashes);
 	}
 
 	/** Escapes what a URL cannot hold, and keeps the escapes that it has. */

@@ -18,6 +18,7 @@ import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.PathSpelling;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * Brings a configuration to the web server. Boot makes the server before the modules'
@@ -59,6 +60,13 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 	protected void admitSlashes(boolean encoded, boolean doubled) {
 	}
 
+	/**
+	 * Stops or resumes the offer of WebSockets over HTTP/2. A browser that gets it does
+	 * not try HTTP/1.1, which a tunnel needs.
+	 */
+	protected void keepWebSocketsOnHttp1(boolean keep) {
+	}
+
 	protected final ServerLimits limits() {
 		return this.limits;
 	}
@@ -68,7 +76,8 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 		if (!hasServer()) {
 			return;
 		}
-		// The top level answers nothing where there are virtual hosts, which inherit from it
+		// The top level answers nothing where there are virtual hosts, which inherit from
+		// it
 		List<Config> hosts = servers.stream().skip((servers.size() > 1) ? 1 : 0).map(Server::config).toList();
 		hosts.stream().flatMap((host) -> this.boot.conflicts(host).stream()).distinct().forEach(logger::warn);
 		ServerLimits next = read(hosts);
@@ -83,6 +92,7 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 		this.limits = next;
 		update(next);
 		admitSlashes(PathSpelling.judgesEncodedSlashes(servers), PathSpelling.judgesDoubledSlashes(servers));
+		keepWebSocketsOnHttp1(ProxyHandover.anyOpensTunnels(servers));
 	}
 
 	private static boolean exceeds(@Nullable Integer room, @Nullable Integer given) {

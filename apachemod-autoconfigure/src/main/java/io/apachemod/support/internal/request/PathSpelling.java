@@ -44,18 +44,20 @@ public final class PathSpelling {
 	}
 
 	/**
-	 * Tells whether a container is to leave {@code %2F} to the engine. One host's Off is no
-	 * reason to let it reach the others.
+	 * Tells whether a container is to leave {@code %2F} to the engine. One host's Off is
+	 * no reason to let it reach the others.
 	 * @param servers the main server first
 	 */
 	public static boolean judgesEncodedSlashes(List<Server> servers) {
 		return servers.get(0).config().isSet(ENCODED_SLASHES) || servers.stream()
-			.anyMatch((server) -> says(server.config(), EncodedSlashes.ON) || says(server.config(), EncodedSlashes.NO_DECODE));
+			.anyMatch((server) -> says(server.config(), EncodedSlashes.ON)
+					|| says(server.config(), EncodedSlashes.NO_DECODE));
 	}
 
 	/** Tells the same of doubled slashes. */
 	public static boolean judgesDoubledSlashes(List<Server> servers) {
-		return servers.stream().anyMatch((server) -> server.config().isSet(MERGE_SLASHES) || server.pool().get(PASSES_DOUBLED) != null);
+		return servers.stream()
+			.anyMatch((server) -> server.config().isSet(MERGE_SLASHES) || server.pool().get(PASSES_DOUBLED) != null);
 	}
 
 	/** Says, in post_config, that a module passes doubled slashes on. */
@@ -78,8 +80,8 @@ public final class PathSpelling {
 
 	/**
 	 * Maps the path to a URL as the client spelt it. It takes {@link Request#rawPath()}
-	 * where that spelling has dot segments, falls under other locations, or leads to a URL
-	 * that differs by more than its slashes.
+	 * where that spelling has dot segments, falls under other locations, or leads to a
+	 * URL that differs by more than its slashes.
 	 */
 	public static @Nullable String mapAsSent(Request request, Function<String, @Nullable String> mapping) {
 		String normal = mapping.apply(request.rawPath());
@@ -102,7 +104,8 @@ public final class PathSpelling {
 				case "on", "true" -> ON;
 				case "off", "false" -> OFF;
 				case "nodecode" -> NO_DECODE;
-				default -> throw new IllegalArgumentException("'" + text + "' is not allowed. Use On, Off or NoDecode.");
+				default ->
+					throw new IllegalArgumentException("'" + text + "' is not allowed. Use On, Off or NoDecode.");
 			};
 		}
 

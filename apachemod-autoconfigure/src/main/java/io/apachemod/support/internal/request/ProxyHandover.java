@@ -1,8 +1,14 @@
 package io.apachemod.support.internal.request;
 
+import java.util.List;
+
 import org.springframework.util.Assert;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
+
+import io.apachemod.config.Config;
+import io.apachemod.pool.PoolKey;
+import io.apachemod.request.Server;
 
 /** How a module hands a request to the proxy, as in httpd. */
 public final class ProxyHandover {
@@ -19,14 +25,31 @@ public final class ProxyHandover {
 	private static final String NO_CLIENT = "The proxy needs Reactor Netty's client. "
 			+ "Add the dependency io.projectreactor.netty:reactor-netty-http.";
 
+	private static final PoolKey<Boolean> TUNNELS = PoolKey.of("WebSockets are proxied");
+
 	private ProxyHandover() {
 	}
 
-	/** Refuses an upstream, other than the application, that the proxy cannot speak to. */
+	/** Tells whether a URL is that of another server's WebSockets. */
+	public static boolean isTunnel(Config server, String url, boolean hasUpgrade) {
+		return (hasUpgrade || url.matches("(?is)wss?:.*")) && !ApplicationUpstream.covers(server, url);
+	}
+
+	/** Says, in post_config, that a server has such an upstream. */
+	public static void opensTunnels(Server server) {
+		server.pool().set(TUNNELS, true);
+	}
+
+	public static boolean anyOpensTunnels(List<Server> servers) {
+		return servers.stream().anyMatch((server) -> server.pool().get(TUNNELS) != null);
+	}
+
+	/**
+	 * Refuses an upstream, other than the application, that the proxy cannot speak to.
+	 */
 	public static void requireReachable(String url) {
-		Assert.isTrue(!StringUtils.startsWithIgnoreCase(url, "ajp:"),
-				() -> "apachemod does not speak AJP. " + ApplicationUpstream.suggestion(url)
-						+ " Otherwise name an HTTP port of that server.");
+		Assert.isTrue(!StringUtils.startsWithIgnoreCase(url, "ajp:"), () -> "apachemod does not speak AJP. "
+				+ ApplicationUpstream.suggestion(url) + " Otherwise name an HTTP port of that server.");
 		Assert.isTrue(HAS_CLIENT, () -> NO_CLIENT + " " + ApplicationUpstream.suggestion(url));
 	}
 

@@ -9,7 +9,9 @@ import io.apachemod.support.internal.net.ByteStream;
 /** A request whose connection a handler can take over. The engine's requests are such. */
 public interface Upgradable {
 
-	/** Tells whether this is a client's own request, on a server's HTTP/1.1 connection. */
+	/**
+	 * Tells whether this is a client's own request, on a server's HTTP/1.1 connection.
+	 */
 	boolean canUpgrade();
 
 	/**

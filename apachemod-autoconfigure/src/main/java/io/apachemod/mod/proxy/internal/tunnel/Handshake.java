@@ -55,8 +55,8 @@ public final class Handshake {
 		String asked = request.headersIn().joined(HttpHeaders.UPGRADE);
 		// An error document does not answer in the protocol of the request that failed
 		return (asked != null && allows((allowed != null) ? allowed : scheme.startsWith("ws") ? WEBSOCKET : "", asked)
-				&& request.status() == 200 && !hasBody(request.headersIn()) && request instanceof Upgradable client && client.canUpgrade())
-						? new Handshake(request, asked) : null;
+				&& request.status() == 200 && !hasBody(request.headersIn()) && request instanceof Upgradable client
+				&& client.canUpgrade()) ? new Handshake(request, asked) : null;
 	}
 
 	/** An upstream could switch in the midst of it. */
@@ -66,8 +66,10 @@ public final class Handshake {
 
 	private static boolean allows(String allowed, String asked) {
 		// In a tunnel of HTTP/2, further requests would pass by every rule
-		boolean any = (allowed.equals("*") || allowed.equalsIgnoreCase("ANY")) && !asked.matches("(?i)(h2c?|http|tls)(/.*)?");
-		return PROTOCOL.matcher(asked).matches() && (any || (allowed.equalsIgnoreCase(asked) && !allowed.equalsIgnoreCase("NONE")));
+		boolean any = (allowed.equals("*") || allowed.equalsIgnoreCase("ANY"))
+				&& !asked.matches("(?i)(h2c?|http|tls)(/.*)?");
+		return PROTOCOL.matcher(asked).matches()
+				&& (any || (allowed.equalsIgnoreCase(asked) && !allowed.equalsIgnoreCase("NONE")));
 	}
 
 	public void addHeaders(Table sent) {
@@ -102,7 +104,9 @@ public final class Handshake {
 		}
 	}
 
-	/** A 101 to another protocol goes on, and is refused as any that was not asked for. */
+	/**
+	 * A 101 to another protocol goes on, and is refused as any that was not asked for.
+	 */
 	private final class Watcher extends ChannelInboundHandlerAdapter {
 
 		@Override

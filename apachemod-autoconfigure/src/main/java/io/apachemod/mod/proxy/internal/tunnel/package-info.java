@@ -1,4 +1,7 @@
-/** Passes on a request to switch protocols, as for a WebSocket, and then the bytes of both sides. */
+/**
+ * Passes on a request to switch protocols, as for a WebSocket, and then the bytes of both
+ * sides.
+ */
 @NullMarked
 package io.apachemod.mod.proxy.internal.tunnel;
 

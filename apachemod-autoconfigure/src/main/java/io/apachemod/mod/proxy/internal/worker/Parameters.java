@@ -81,7 +81,8 @@ public final class Parameters {
 			case "loadfactor" -> matching(key, text, "[1-9]\\d?(\\.\\d+)?|100(\\.0+)?", "a number from 1 to 100");
 			case "lbmethod" -> matching(key, text.toLowerCase(Locale.ROOT), "by(requests|busyness|traffic)",
 					"byrequests, bybusyness or bytraffic");
-			case "failonstatus" -> matching(key, text, "[1-5]\\d\\d(, *[1-5]\\d\\d)*", "statuses with commas between them");
+			case "failonstatus" ->
+				matching(key, text, "[1-5]\\d\\d(, *[1-5]\\d\\d)*", "statuses with commas between them");
 			case "stickysession" -> matching(key, text, "[^|]+(\\|[^|]+)?", "a cookie's name, or cookie|parameter");
 			case "stickysessionsep" -> matching(key, text, "(?i).|off", "one character, or Off");
 			case "status" -> flags(matching(key, text.toUpperCase(Locale.ROOT), "[-+DSIHRENCO]+",

@@ -11,6 +11,8 @@ import org.eclipse.jetty.server.AbstractConnector;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.BeanWrapper;
+import org.springframework.beans.PropertyAccessorFactory;
 import org.springframework.boot.jetty.servlet.JettyServletWebServerFactory;
 import org.springframework.boot.web.server.WebServerFactoryCustomizer;
 import org.springframework.core.env.Environment;
@@ -24,10 +26,14 @@ import io.apachemod.support.internal.limits.WebServerSetup;
 public final class JettySetup extends WebServerSetup
 		implements WebServerFactoryCustomizer<JettyServletWebServerFactory> {
 
+	private static final String OFFER = "connectProtocolEnabled";
+
 	private final List<Port> ports = new ArrayList<>();
 
 	/** Puts back how the application had Jetty read paths. */
 	private final List<Runnable> ownPaths = new ArrayList<>();
+
+	private final List<BeanWrapper> withheldOffers = new ArrayList<>();
 
 	private boolean admitsEncoded;
 
@@ -86,10 +92,28 @@ public final class JettySetup extends WebServerSetup
 			this.ownPaths.add(0, () -> http.setUriCompliance(before));
 			http.setUriCompliance(before.with(before.getName(), spelling));
 		});
-		for (ServletContextHandler context : this.ports.get(0).connector.getServer().getDescendants(ServletContextHandler.class)) {
+		for (ServletContextHandler context : this.ports.get(0).connector.getServer()
+			.getDescendants(ServletContextHandler.class)) {
 			boolean before = context.getServletHandler().isDecodeAmbiguousURIs();
 			this.ownPaths.add(0, () -> context.getServletHandler().setDecodeAmbiguousURIs(before));
 			context.getServletHandler().setDecodeAmbiguousURIs(true);
+		}
+	}
+
+	/** By name, as Jetty's HTTP/2 is a jar of its own. */
+	@Override
+	protected void keepWebSocketsOnHttp1(boolean keep) {
+		if (keep) {
+			this.ports.stream()
+				.flatMap((port) -> port.connector.getConnectionFactories().stream())
+				.map(PropertyAccessorFactory::forBeanPropertyAccess)
+				.filter((factory) -> factory.isReadableProperty(OFFER)
+						&& Boolean.TRUE.equals(factory.getPropertyValue(OFFER)))
+				.forEach(this.withheldOffers::add);
+		}
+		this.withheldOffers.forEach((factory) -> factory.setPropertyValue(OFFER, !keep));
+		if (!keep) {
+			this.withheldOffers.clear();
 		}
 	}
 
@@ -123,8 +147,8 @@ public final class JettySetup extends WebServerSetup
 				long timeout = (limits.timeout() != null) ? limits.timeout().toMillis() : own;
 				long keepAlive = (limits.keepAlive() != null) ? limits.keepAlive().toMillis() : own;
 				long margin = 3 * limits.period();
-				this.connector.setIdleTimeout(
-						(timeout <= 0 || keepAlive <= 0) ? own : Math.max(timeout, keepAlive) + margin);
+				this.connector
+					.setIdleTimeout((timeout <= 0 || keepAlive <= 0) ? own : Math.max(timeout, keepAlive) + margin);
 				configurations().forEach((http) -> http.setIdleTimeout((timeout > 0) ? timeout + margin : timeout));
 				this.timeouts.update(limits.orTimeout(own).orKeepAlive(own));
 			}

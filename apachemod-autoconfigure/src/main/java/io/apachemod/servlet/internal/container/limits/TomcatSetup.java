@@ -79,7 +79,8 @@ public final class TomcatSetup extends WebServerSetup
 		if (this.own == null) {
 			this.own = new Own(protocol.getConnectionTimeout(), protocol.getKeepAliveTimeout(),
 					protocol.getMaxKeepAliveRequests(), protocol.getMaxHeaderCount(), connector.getAllowTrace(),
-					(http2 != null) ? http2.getStreamReadTimeout() : 0, (http2 != null) ? http2.getMaxHeaderCount() : 0);
+					(http2 != null) ? http2.getStreamReadTimeout() : 0,
+					(http2 != null) ? http2.getMaxHeaderCount() : 0);
 		}
 		Own own = this.own;
 		// It is all that holds for a client who sends nothing
@@ -108,7 +109,9 @@ public final class TomcatSetup extends WebServerSetup
 		}
 	}
 
-	/** With some to spare, since the module refuses, and HTTP/2 has headers of its own. */
+	/**
+	 * With some to spare, since the module refuses, and HTTP/2 has headers of its own.
+	 */
 	private static int fields(ServerLimits limits, int own) {
 		Integer most = limits.fields();
 		return (most == null) ? own : (most == 0) ? -1 : Math.max(own, most + 8);
