@@ -10,6 +10,9 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.proxy.internal.balancer.Balancer;
+import io.apachemod.mod.proxy.internal.balancer.Upstreams;
+import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
@@ -48,7 +51,7 @@ final class ApplicationMapping {
 			return Outcome.DECLINED;
 		}
 		String url = Objects.requireNonNull(ProxyMapping.url(request));
-		UpstreamUrl written = UpstreamUrl.parse(url.replaceFirst("^\\w+", "http"));
+		UpstreamUrl written = UpstreamUrl.parse(withMemberPath(request, url).replaceFirst("^\\w+", "http"));
 		if (written == null) {
 			return Outcome.status(HttpStatus.BAD_REQUEST.value());
 		}
@@ -63,6 +66,12 @@ final class ApplicationMapping {
 		ApplicationTarget.set(request, new ApplicationTarget(origin, target.path(),
 				StringUtils.hasLength(query) ? query : null, new Table(HttpHeaders.copyOf(request.headersIn()))));
 		return Outcome.DECLINED;
+	}
+
+	/** A balancer's members may have a path, which comes before that of its own URL. */
+	static String withMemberPath(Request request, String url) {
+		Balancer balancer = Upstreams.of(request.server()).balancer(url);
+		return (balancer == null) ? url : UpstreamUrl.atMember(url, Worker.balancerOf(url) + balancer.memberUrls().get(0).replaceFirst("^\\w+://[^/]*", ""));
 	}
 
 	private static void changeHeaders(Request request, ApplicationTarget.Origin origin, boolean http) {

@@ -98,7 +98,8 @@ record ProxyPassReverse(String inner, String outer) {
 	static String applyToApplication(Request request, String name, String value, @Nullable String standIn) {
 		if (standIn != null && name.matches("(?i)(content-)?location|uri|destination")
 				&& value.startsWith(standIn + "/")) {
-			for (ProxyPassReverse rule : request.config().get(URLS)) {
+			for (ProxyPassReverse line : request.config().get(URLS)) {
+				ProxyPassReverse rule = new ProxyPassReverse(ApplicationMapping.withMemberPath(request, line.inner), line.outer);
 				Matcher origin = ORIGIN.matcher(rule.inner);
 				String rest = (origin.lookingAt() && ApplicationUpstream.covers(request.config(), rule.inner))
 						? rule.rest(origin.group() + value.substring(standIn.length())) : null;

@@ -25,6 +25,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
 
 import org.springframework.context.annotation.Bean;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RequestHeader;
+import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.engine.Inspector;
 import io.apachemod.testing.ConfServer;
@@ -228,6 +232,18 @@ class BalancerTests {
 	}
 
 	@Test
+	void balancerThatIsTheApplicationKeepsItsMembersPath() {
+		TestServer server = conf.load("""
+				ProxyApplication balancer://app
+				<Proxy balancer://app>~BalancerMember ajp://one:8009/m route=1~BalancerMember ajp://two:8009/m route=2~</Proxy>
+				ProxyPass /p balancer://app/x stickysession=JSESSIONID
+				ProxyPassReverse /p balancer://app/x
+				""");
+		assertThat(server.get("/p/moved").header("Location")).isEqualTo(server.url("/p/next"));
+		assertThat(server.bean(Inspector.class).figures().keySet()).noneMatch((name) -> name.startsWith("balancer://app"));
+	}
+
+	@Test
 	void virtualHostsHaveTheirOwnAndMayRefuseToInherit() {
 		conf.load(urls("""
 				ProxyPass /main $c
@@ -288,9 +304,15 @@ class BalancerTests {
 		assertThat(reply.status() + " " + reply.text()).isEqualTo("503 down");
 	}
 
+	@RestController
 	static class App {
 
 		static final TestClock clock = new TestClock();
+
+		@GetMapping("/m/x/moved")
+		ResponseEntity<Void> moved(@RequestHeader("Host") String host) {
+			return ResponseEntity.status(302).header("Location", "http://" + host + "/m/x/next").build();
+		}
 
 		@Bean
 		Clock clock() {
