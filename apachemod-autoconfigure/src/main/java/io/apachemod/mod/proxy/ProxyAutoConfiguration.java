@@ -51,6 +51,7 @@ public final class ProxyAutoConfiguration {
 					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING,
 					ErrorOverride.SETTING, ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS,
 					WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
+			.checkingWithServer(WorkerSettings.SET, ProxyPass::checkSets)
 			.checkingWithServer(WorkerSettings.MEMBERS, ProxyPass::checkMembers)
 			.checkingWithServer(ProxyPass.RULES, ProxyPass::check)
 			.checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))

@@ -46,7 +46,7 @@ import io.apachemod.support.internal.request.ProxyHandover;
  * @param notes what the line's parameters tell the handler
  */
 record ProxyPass(String path, Worker worker, Function<Request, @Nullable String> target, Map<String, String> notes,
-		boolean inLocation) {
+		Directive.Context context) {
 
 	static final Setting<List<ProxyPass>> RULES = Setting
 		.rules("proxy.pass", ProxyPass::parse, "path", "url", "parameters")
@@ -85,21 +85,19 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		Map<String, String> notes = new HashMap<>();
 		Worker worker = readParameters(url, words.subList(2, words.size()), notes, line);
 		if (url.equals(EXCLUDED) && inLocation) {
-			return new ProxyPass(path, worker, (request) -> EXCLUDED, Map.of(), true);
+			return new ProxyPass(path, worker, (request) -> EXCLUDED, Map.of(), line.context());
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
 			return new ProxyPass(path, worker,
-					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
-					inLocation);
+					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes, line.context());
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
-				inLocation);
+		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes, line.context());
 	}
 
 	/**
@@ -110,6 +108,7 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		for (ProxyPass line : lines) {
 			if (ApplicationUpstream.covers(server, line.url()) || Worker.balancerOf(line.url()) != null) {
 				UpstreamUrl.requireWritten(line.url().replaceFirst("^\\w+", "http"));
+				skipForApplication(line.worker, line.context, server);
 			}
 			else if (!line.url().equals(EXCLUDED)) {
 				ProxyHandover.requireReachable(line.url());
@@ -118,9 +117,26 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		}
 	}
 
-	/** Does the same for the members of balancers. */
+	static void checkSets(List<WorkerSettings.Line> lines, Config server) {
+		lines.forEach((line) -> skipForApplication(line.worker(), line.context(), server));
+	}
+
+	/** A request in process has no connection to tune, and no member to choose. */
+	private static void skipForApplication(Worker worker, Directive.Context context, Config server) {
+		List<String> keys = worker.parameters().keySet().stream().filter((key) -> !key.equals("upgrade")).toList();
+		if (!keys.isEmpty() && ApplicationUpstream.covers(server, worker.url())) {
+			context.skip(String.join("=, ", keys) + "= for " + worker.url() + " (it is the application)");
+		}
+	}
+
+	boolean inLocation() {
+		return this.context.scope() == Scope.LOCATION;
+	}
+
+	/** Refuses the members of balancers that cannot be reached. */
 	static void checkMembers(List<WorkerSettings.Membership> lines, Config server) {
 		for (WorkerSettings.Membership line : lines) {
+			skipForApplication(new Worker(line.balancer(), line.worker().parameters()), line.context(), server);
 			if (!ApplicationUpstream.covers(server, line.balancer())) {
 				String url = line.worker().url();
 				String remedy = "If this balancer stands for the application, add " + line.balancer() + " to "
@@ -141,7 +157,7 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 			PathSpelling.passesDoubledSlashes(server);
 		}
 		if (Stream
-			.of(lines(server, RULES).map(ProxyPass::worker), lines(server, WorkerSettings.SET),
+			.of(lines(server, RULES).map(ProxyPass::worker), lines(server, WorkerSettings.SET).map(WorkerSettings.Line::worker),
 					lines(server, WorkerSettings.MEMBERS).map(WorkerSettings.Membership::worker))
 			.flatMap(Function.identity())
 			.anyMatch((worker) -> ProxyHandover.isTunnel(server.config(), worker.url(),

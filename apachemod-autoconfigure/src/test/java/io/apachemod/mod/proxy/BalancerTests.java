@@ -19,11 +19,14 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import reactor.core.publisher.Flux;
 
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.annotation.Bean;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -42,6 +45,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 /** The orders in which members answer are those of httpd 2.4. */
+@ExtendWith(OutputCaptureExtension.class)
 class BalancerTests {
 
 	private static final Upstream a = new Upstream();
@@ -232,7 +236,7 @@ class BalancerTests {
 	}
 
 	@Test
-	void balancerThatIsTheApplicationKeepsItsMembersPath() {
+	void balancerThatIsTheApplicationKeepsItsMembersPath(CapturedOutput output) {
 		TestServer server = conf.load("""
 				ProxyApplication balancer://app
 				<Proxy balancer://app>~BalancerMember ajp://one:8009/m route=1~BalancerMember ajp://two:8009/m route=2~</Proxy>
@@ -241,6 +245,7 @@ class BalancerTests {
 				""");
 		assertThat(server.get("/p/moved").header("Location")).isEqualTo(server.url("/p/next"));
 		assertThat(server.bean(Inspector.class).figures().keySet()).noneMatch((name) -> name.startsWith("balancer://app"));
+		assertThat(output).contains("route= for balancer://app", "stickysession= for balancer://app/x");
 	}
 
 	@Test

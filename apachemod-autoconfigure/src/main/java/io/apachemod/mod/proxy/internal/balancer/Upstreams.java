@@ -69,7 +69,7 @@ public final class Upstreams {
 	}
 
 	private void read(List<Worker> passes, List<? extends Config.Layer> sections, Function<Definition, Balancer> make) {
-		List<Worker> sets = lines(sections, WorkerSettings.SET).toList();
+		List<Worker> sets = lines(sections, WorkerSettings.SET).map(WorkerSettings.Line::worker).toList();
 		sets.forEach((line) -> this.set.merge(line.url(), line, (earlier, later) -> later.over(earlier)));
 		for (Worker line : passes) {
 			this.passed.put(key(line), line.over(longest(this.set.values().stream(), line.url())));

@@ -13,7 +13,7 @@ import io.apachemod.config.Setting;
 /** The lines that declare upstreams. They hold for their whole server, wherever they stand. */
 public final class WorkerSettings {
 
-	public static final Setting<List<Worker>> SET = Setting.rules("proxy.set", WorkerSettings::parseSet, "url", "parameters")
+	public static final Setting<List<Line>> SET = Setting.rules("proxy.set", WorkerSettings::parseSet, "url", "parameters")
 		.directive("ProxySet")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY, Scope.LOCATION, Scope.PROXY)
 		.help("Parameters of upstreams and balancers, each 'url key=value...'. In a section for one, without the URL.");
@@ -32,12 +32,12 @@ public final class WorkerSettings {
 	private WorkerSettings() {
 	}
 
-	private static Worker parseSet(Directive line) {
+	private static Line parseSet(Directive line) {
 		boolean named = line.expect(1, "[url] key=value...").get(0).matches("\\w+://.*");
 		String url = named ? line.get(0) : sectionUrl(line);
 		Assert.isTrue(url.matches("\\w+://[^/*?\\\\]+(/[^*?\\\\]*)?"),
 				"It needs the URL of one upstream or balancer. Write it as: ProxySet url key=value...");
-		return new Worker(url, Parameters.read(line, line.from(named ? 1 : 0), Parameters.Subject.of(url)));
+		return new Line(new Worker(url, Parameters.read(line, line.from(named ? 1 : 0), Parameters.Subject.of(url))), line.context());
 	}
 
 	private static Membership parseMember(Directive line) {
@@ -49,7 +49,7 @@ public final class WorkerSettings {
 		}
 		int url = named ? 1 : 0;
 		return new Membership(balancer,
-				new Worker(line.get(url), Parameters.read(line, line.from(url + 1), Parameters.Subject.MEMBER)));
+				new Worker(line.get(url), Parameters.read(line, line.from(url + 1), Parameters.Subject.MEMBER)), line.context());
 	}
 
 	private static String sectionUrl(Directive line) {
@@ -57,12 +57,16 @@ public final class WorkerSettings {
 				? StringUtils.trimTrailingCharacter(Objects.toString(line.context().path(), ""), '*') : "";
 	}
 
+	/** One ProxySet line. */
+	public record Line(Worker worker, Directive.Context context) {
+	}
+
 	/**
 	 * One BalancerMember line.
 	 *
 	 * @param balancer as {@code balancer://name}
 	 */
-	public record Membership(String balancer, Worker worker) {
+	public record Membership(String balancer, Worker worker, Directive.Context context) {
 	}
 
 }
