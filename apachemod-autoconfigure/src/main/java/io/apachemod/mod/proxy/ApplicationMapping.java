@@ -71,7 +71,8 @@ final class ApplicationMapping {
 	/** A balancer's members may have a path, which comes before that of its own URL. */
 	static String withMemberPath(Request request, String url) {
 		Balancer balancer = Upstreams.of(request.server()).balancer(url);
-		return (balancer == null) ? url : UpstreamUrl.atMember(url, Worker.balancerOf(url) + balancer.memberUrls().get(0).replaceFirst("^\\w+://[^/]*", ""));
+		return (balancer == null) ? url : UpstreamUrl.atMember(url,
+				Worker.balancerOf(url) + balancer.memberUrls().get(0).replaceFirst("^\\w+://[^/]*", ""));
 	}
 
 	private static void changeHeaders(Request request, ApplicationTarget.Origin origin, boolean http) {

@@ -69,12 +69,12 @@ final class ProxyHeaders {
 	}
 
 	static void addForwarded(Request request, Table headers) {
-			InetSocketAddress client = request.clientAddress();
-			List<String> names = request.server().names();
-			append(headers, "X-Forwarded-For", (client == null) ? "unknown"
-					: (client.getAddress() != null) ? client.getAddress().getHostAddress() : client.getHostString());
-			append(headers, "X-Forwarded-Host", authority(request));
-			append(headers, "X-Forwarded-Server", names.isEmpty() ? request.host() : names.get(0));
+		InetSocketAddress client = request.clientAddress();
+		List<String> names = request.server().names();
+		append(headers, "X-Forwarded-For", (client == null) ? "unknown"
+				: (client.getAddress() != null) ? client.getAddress().getHostAddress() : client.getHostString());
+		append(headers, "X-Forwarded-Host", authority(request));
+		append(headers, "X-Forwarded-Server", names.isEmpty() ? request.host() : names.get(0));
 	}
 
 	private static void append(Table headers, String name, String value) {

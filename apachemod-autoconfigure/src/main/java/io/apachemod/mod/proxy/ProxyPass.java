@@ -90,14 +90,16 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
 			return new ProxyPass(path, worker,
-					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes, line.context());
+					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
+					line.context());
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes, line.context());
+		return new ProxyPass(path, worker, byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
+				line.context());
 	}
 
 	/**
@@ -157,7 +159,8 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 			PathSpelling.passesDoubledSlashes(server);
 		}
 		if (Stream
-			.of(lines(server, RULES).map(ProxyPass::worker), lines(server, WorkerSettings.SET).map(WorkerSettings.Line::worker),
+			.of(lines(server, RULES).map(ProxyPass::worker),
+					lines(server, WorkerSettings.SET).map(WorkerSettings.Line::worker),
 					lines(server, WorkerSettings.MEMBERS).map(WorkerSettings.Membership::worker))
 			.flatMap(Function.identity())
 			.anyMatch((worker) -> ProxyHandover.isTunnel(server.config(), worker.url(),

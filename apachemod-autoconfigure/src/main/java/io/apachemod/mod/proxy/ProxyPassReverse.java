@@ -72,7 +72,8 @@ record ProxyPassReverse(String inner, String outer) {
 		else {
 			line.context().skip(line.name() + " " + line.get(2));
 		}
-		return new Directive(line.name(), line.arguments().subList(0, line.size() - 1), line.raw(), List.of(), line.context());
+		return new Directive(line.name(), line.arguments().subList(0, line.size() - 1), line.raw(), List.of(),
+				line.context());
 	}
 
 	private static ProxyPassReverse parsePair(Directive written) {
@@ -99,7 +100,8 @@ record ProxyPassReverse(String inner, String outer) {
 		if (standIn != null && name.matches("(?i)(content-)?location|uri|destination")
 				&& value.startsWith(standIn + "/")) {
 			for (ProxyPassReverse line : request.config().get(URLS)) {
-				ProxyPassReverse rule = new ProxyPassReverse(ApplicationMapping.withMemberPath(request, line.inner), line.outer);
+				ProxyPassReverse rule = new ProxyPassReverse(ApplicationMapping.withMemberPath(request, line.inner),
+						line.outer);
 				Matcher origin = ORIGIN.matcher(rule.inner);
 				String rest = (origin.lookingAt() && ApplicationUpstream.covers(request.config(), rule.inner))
 						? rule.rest(origin.group() + value.substring(standIn.length())) : null;
@@ -132,7 +134,8 @@ record ProxyPassReverse(String inner, String outer) {
 	/** A balancer stands for each of its members. */
 	private @Nullable String restOfAny(Request request, String url) {
 		Balancer balancer = Upstreams.of(request.server()).balancer(this.inner);
-		return (balancer == null) ? rest(url) : balancer.memberUrls().stream()
+		return (balancer == null) ? rest(url) : balancer.memberUrls()
+			.stream()
 			.map((member) -> new ProxyPassReverse(UpstreamUrl.atMember(this.inner, member), this.outer).rest(url))
 			.filter(Objects::nonNull)
 			.findFirst()

@@ -64,7 +64,8 @@ final class UpstreamChannelHandler extends ChannelDuplexHandler {
 	 */
 	static boolean isFit(Connection connection, long oldest) {
 		UpstreamChannelHandler watcher = of(connection);
-		return connection.channel().isActive() && connection.isPersistent() && watcher != null && watcher.lastEnd > oldest;
+		return connection.channel().isActive() && connection.isPersistent() && watcher != null
+				&& watcher.lastEnd > oldest;
 	}
 
 	/** Tells whether a whole response has come, and not a byte since. */

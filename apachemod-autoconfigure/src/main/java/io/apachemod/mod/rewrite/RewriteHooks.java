@@ -156,7 +156,8 @@ final class RewriteHooks {
 			.reduce((outer, inner) -> inner)
 			.filter((layer) -> layer.scope() == Scope.PROXY)
 			.isPresent();
-		return (ofUpstream && handler != null) ? Escapes.unescape(handler.split("\\?", 2)[0]) : Variables.named("REQUEST_FILENAME").apply(request);
+		return (ofUpstream && handler != null) ? Escapes.unescape(handler.split("\\?", 2)[0])
+				: Variables.named("REQUEST_FILENAME").apply(request);
 	}
 
 	private static String toUrl(String file, RuleSetRun run) {

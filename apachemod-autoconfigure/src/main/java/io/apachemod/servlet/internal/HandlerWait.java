@@ -35,7 +35,8 @@ final class HandlerWait {
 	/** Returns when the hooks are done, or no longer need this thread. */
 	static void await(Mono<Void> hooks, ServletTransport transport, HttpServletRequest dispatched) throws IOException {
 		Request request = transport.cycle().request();
-		if (!(transport instanceof ClientTransport) || !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)
+		if (!(transport instanceof ClientTransport)
+				|| !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)
 				|| ApplicationTarget.of(request) != null || !dispatched.isAsyncSupported()) {
 			transport.thread.await(hooks);
 			return;
@@ -67,7 +68,8 @@ final class HandlerWait {
 	private static boolean isStream(Request request, long start) {
 		Table headers = request.headersOut();
 		return request.status() >= 200 && headers.declaredLength() < 0
-				&& (headers.mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE) || System.nanoTime() - start > LONGEST_NANOS);
+				&& (headers.mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE)
+						|| System.nanoTime() - start > LONGEST_NANOS);
 	}
 
 	private static void goOnAsynchronously(CompletableFuture<?> done, AsyncContext context) {

@@ -62,12 +62,14 @@ class BalancerTests {
 	@BeforeAll
 	static void start(@TempDir Path root) throws IOException {
 		dead.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
-		conf = ConfServer.start(Wire.HTTP_1_1, root, urls("""
-				apachemod.proxy:
-				  pass: ["/yaml balancer://yaml"]
-				  balancer-member: ["balancer://yaml $a", { balancer: "balancer://yaml", url: "$b", parameters: [route=b] }]
-				  set: ["balancer://yaml stickysession=S"]
-				"""), App.class);
+		conf = ConfServer.start(Wire.HTTP_1_1, root,
+				urls("""
+						apachemod.proxy:
+						  pass: ["/yaml balancer://yaml"]
+						  balancer-member: ["balancer://yaml $a", { balancer: "balancer://yaml", url: "$b", parameters: [route=b] }]
+						  set: ["balancer://yaml stickysession=S"]
+						"""),
+				App.class);
 	}
 
 	@AfterAll
@@ -88,17 +90,22 @@ class BalancerTests {
 	}
 
 	private static String urls(String text) {
-		return text.replace("$a", a.url()).replace("$b", b.url()).replace("$c", c.url()).replace("$dead", "http://127.0.0.1:" + dead.getLocalPort());
+		return text.replace("$a", a.url())
+			.replace("$b", b.url())
+			.replace("$c", c.url())
+			.replace("$dead", "http://127.0.0.1:" + dead.getLocalPort());
 	}
 
 	private static TestServer load(String parameters, String members) {
-		return conf.load(urls("ProxyPass /p balancer://pool/x~<Proxy balancer://pool " + parameters + ">~BalancerMember "
-				+ members.replace(";", "~BalancerMember ") + "~</Proxy>"));
+		return conf.load(urls("ProxyPass /p balancer://pool/x~<Proxy balancer://pool " + parameters
+				+ ">~BalancerMember " + members.replace(";", "~BalancerMember ") + "~</Proxy>"));
 	}
 
 	private static String answers(int count, String path, String... headers) {
-		return IntStream.range(0, count).mapToObj((i) -> conf.server().get(path, headers))
-			.map((reply) -> (reply.status() == 200) ? reply.text() : "[" + reply.status() + "]").collect(Collectors.joining());
+		return IntStream.range(0, count)
+			.mapToObj((i) -> conf.server().get(path, headers))
+			.map((reply) -> (reply.status() == 200) ? reply.text() : "[" + reply.status() + "]")
+			.collect(Collectors.joining());
 	}
 
 	private static Map<String, Object> figures(String member) {
@@ -148,14 +155,20 @@ class BalancerTests {
 	@Test
 	void failedMemberIsLeftOutForItsRetryAndShowsSo() {
 		TestServer server = load("", "$dead retry=30;$a");
-		assertThat(server.call("POST", "/p").body(Flux.just("body".getBytes(StandardCharsets.UTF_8))).send().text()).isEqualTo("abody");
+		assertThat(server.call("POST", "/p").body(Flux.just("body".getBytes(StandardCharsets.UTF_8))).send().text())
+			.isEqualTo("abody");
 		App.clock.advanceSeconds(29);
 		assertThat(answers(4, "/p")).isEqualTo("aaaa");
 		assertThat(figures("$dead")).containsEntry("state", "failed").containsEntry("failures", 1L);
 		MeterRegistry meters = server.bean(MeterRegistry.class);
-		Gauge up = meters.get("apachemod.proxy.member.up").tags("balancer", "balancer://pool", "member", urls("$dead")).gauge();
+		Gauge up = meters.get("apachemod.proxy.member.up")
+			.tags("balancer", "balancer://pool", "member", urls("$dead"))
+			.gauge();
 		assertThat(up.value()).isZero();
-		assertThat(meters.get("apachemod.proxy.member.requests").tags("balancer", "balancer://pool", "member", a.url()).functionCounter().count()).isEqualTo(5);
+		assertThat(meters.get("apachemod.proxy.member.requests")
+			.tags("balancer", "balancer://pool", "member", a.url())
+			.functionCounter()
+			.count()).isEqualTo(5);
 		App.clock.advanceSeconds(1);
 		assertThat(up.value()).isOne();
 		assertThat(answers(4, "/p")).isEqualTo("aaaa");
@@ -237,14 +250,16 @@ class BalancerTests {
 
 	@Test
 	void balancerThatIsTheApplicationKeepsItsMembersPath(CapturedOutput output) {
-		TestServer server = conf.load("""
-				ProxyApplication balancer://app
-				<Proxy balancer://app>~BalancerMember ajp://one:8009/m route=1~BalancerMember ajp://two:8009/m route=2~</Proxy>
-				ProxyPass /p balancer://app/x stickysession=JSESSIONID
-				ProxyPassReverse /p balancer://app/x
-				""");
+		TestServer server = conf
+			.load("""
+					ProxyApplication balancer://app
+					<Proxy balancer://app>~BalancerMember ajp://one:8009/m route=1~BalancerMember ajp://two:8009/m route=2~</Proxy>
+					ProxyPass /p balancer://app/x stickysession=JSESSIONID
+					ProxyPassReverse /p balancer://app/x
+					""");
 		assertThat(server.get("/p/moved").header("Location")).isEqualTo(server.url("/p/next"));
-		assertThat(server.bean(Inspector.class).figures().keySet()).noneMatch((name) -> name.startsWith("balancer://app"));
+		assertThat(server.bean(Inspector.class).figures().keySet())
+			.noneMatch((name) -> name.startsWith("balancer://app"));
 		assertThat(output).contains("route= for balancer://app", "stickysession= for balancer://app/x");
 	}
 
@@ -285,27 +300,29 @@ class BalancerTests {
 
 	@Test
 	void everyParameterAndLineOfHttpdLoads() {
-		conf.load(urls("""
-				ProxyPass /w $c nocanon interpolate noquery mapping=servlet min=0 max=9 smax=5 acquire=3000 connectiontimeout=500ms \
-				disablereuse=off enablereuse=On flushpackets=auto flushwait=5 iobuffersize=8192 responsefieldsize=9000 keepalive=On \
-				lbset=0 ping=1 receivebuffersize=0 redirect=r retry=0 route=r status=-D timeout=1mi ttl=120 flusher=flush secret=s \
-				upgrade=websocket addressttl=60 loadfactor=1.5
-				ProxyPassReverse /w $c interpolate
-				ProxyPass /p balancer://pool lbmethod=byrequests maxattempts=1 nofailover=Off stickysession=S stickysessionsep=Off \
-				scolonpathdelim=On timeout=1 failonstatus=500 failontimeout=Off nonce=None growth=5 forcerecovery=On
-				ProxyIOBufferSize 65536~ProxyReceiveBufferSize 0~ProxyBadHeader Ignore~Proxy100Continue Off~ProxyStatus On
-				ProxyPassInterpolateEnv On~BalancerGrowth 5~BalancerPersist On~SSLProxyEngine On~SSLProxyVerify none
-				<IfModule proxy_balancer_module>~<IfModule mod_lbmethod_bybusyness.c>~<IfModule slotmem_shm_module>
-				BalancerMember balancer://pool $a hcmethod=GET hcinterval=5
-				</IfModule>~</IfModule>~</IfModule>
-				"""));
+		conf.load(
+				urls("""
+						ProxyPass /w $c nocanon interpolate noquery mapping=servlet min=0 max=9 smax=5 acquire=3000 connectiontimeout=500ms \
+						disablereuse=off enablereuse=On flushpackets=auto flushwait=5 iobuffersize=8192 responsefieldsize=9000 keepalive=On \
+						lbset=0 ping=1 receivebuffersize=0 redirect=r retry=0 route=r status=-D timeout=1mi ttl=120 flusher=flush secret=s \
+						upgrade=websocket addressttl=60 loadfactor=1.5
+						ProxyPassReverse /w $c interpolate
+						ProxyPass /p balancer://pool lbmethod=byrequests maxattempts=1 nofailover=Off stickysession=S stickysessionsep=Off \
+						scolonpathdelim=On timeout=1 failonstatus=500 failontimeout=Off nonce=None growth=5 forcerecovery=On
+						ProxyIOBufferSize 65536~ProxyReceiveBufferSize 0~ProxyBadHeader Ignore~Proxy100Continue Off~ProxyStatus On
+						ProxyPassInterpolateEnv On~BalancerGrowth 5~BalancerPersist On~SSLProxyEngine On~SSLProxyVerify none
+						<IfModule proxy_balancer_module>~<IfModule mod_lbmethod_bybusyness.c>~<IfModule slotmem_shm_module>
+						BalancerMember balancer://pool $a hcmethod=GET hcinterval=5
+						</IfModule>~</IfModule>~</IfModule>
+						"""));
 		assertThat(answers(1, "/w") + answers(1, "/p")).isEqualTo("ca");
 	}
 
 	@Test
 	void refusedConnectionGetsItsErrorDocument() {
 		conf.write("site/down.html", "down");
-		Reply reply = conf.load(urls("DocumentRoot ${ROOT}/site~ErrorDocument 503 /down.html~ProxyPass /p $dead")).get("/p");
+		Reply reply = conf.load(urls("DocumentRoot ${ROOT}/site~ErrorDocument 503 /down.html~ProxyPass /p $dead"))
+			.get("/p");
 		assertThat(reply.status() + " " + reply.text()).isEqualTo("503 down");
 	}
 

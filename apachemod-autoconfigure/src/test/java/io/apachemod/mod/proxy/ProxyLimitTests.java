@@ -78,7 +78,10 @@ class ProxyLimitTests {
 		try (Upstream silent = new Upstream(); UpstreamClient client = new UpstreamClient(List.of(), null)) {
 			silent.does(Upstream.Peer::awaitClose);
 			Queue<Throwable> refusals = new ConcurrentLinkedQueue<>();
-			Mono<?> call = client.request("GET", UpstreamUrl.parse(silent.url()), new Worker(silent.url(), Map.of("max", "5")), Duration.ofSeconds(30), false).response();
+			Mono<?> call = client
+				.request("GET", UpstreamUrl.parse(silent.url()), new Worker(silent.url(), Map.of("max", "5")),
+						Duration.ofSeconds(30), false)
+				.response();
 			for (int i = 1; i <= 1006; i++) {
 				calls.add(call.subscribe(null, refusals::add));
 				if (i == 5) {
@@ -98,7 +101,8 @@ class ProxyLimitTests {
 				UpstreamClient client = new UpstreamClient(List.of(), null);
 				Timers timers = new Timers()) {
 			// On the connection's own loop, which has given it back by the next task
-			Mono<?> call = client.request("GET", UpstreamUrl.parse(counting.url()), (ttl != null) ? new Worker("", Map.of("ttl", ttl)) : Worker.PLAIN, Duration.ofSeconds(30), false)
+			Mono<?> call = client.request("GET", UpstreamUrl.parse(counting.url()),
+					(ttl != null) ? new Worker("", Map.of("ttl", ttl)) : Worker.PLAIN, Duration.ofSeconds(30), false)
 				.responseConnection((response, connection) -> {
 					Scheduler loop = Schedulers.fromExecutor(connection.channel().eventLoop());
 					return connection.inbound().receive().then().publishOn(loop);

@@ -68,9 +68,10 @@ class ProxyPoolTests {
 	}
 
 	@ParameterizedTest
-	@ValueSource(strings = { "ProxyPass / UP/ max=1 acquire=100", "ProxyPass / UP/~ProxySet UP max=1 timeout=60 acquire=100",
-			"RewriteEngine On~RewriteRule (.*) UP$1 [P]~<Proxy UP>~ProxySet max=1 acquire=100ms~</Proxy>",
-			"ProxyPass / balancer://p/~BalancerMember balancer://p UP max=1 acquire=100" })
+	@ValueSource(
+			strings = { "ProxyPass / UP/ max=1 acquire=100", "ProxyPass / UP/~ProxySet UP max=1 timeout=60 acquire=100",
+					"RewriteEngine On~RewriteRule (.*) UP$1 [P]~<Proxy UP>~ProxySet max=1 acquire=100ms~</Proxy>",
+					"ProxyPass / balancer://p/~BalancerMember balancer://p UP max=1 acquire=100" })
 	void requestPastMaxWaitsForAcquireAndIsThen503(String lines) {
 		streams();
 		TestServer server = load(lines);
@@ -153,7 +154,8 @@ class ProxyPoolTests {
 				for (int i = 0; i < 65; i++) {
 					Socket client = new Socket(InetAddress.getLoopbackAddress(), server.port());
 					clients.add(client);
-					client.getOutputStream().write("GET /stream HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
+					client.getOutputStream()
+						.write("GET /stream HTTP/1.1\r\nHost: a\r\n\r\n".getBytes(StandardCharsets.US_ASCII));
 				}
 				Eventually.holds(() -> assertThat(this.upstream.heads.size()).isEqualTo(clients.size()));
 			}

@@ -54,25 +54,33 @@ class ProxyResponseTests {
 			peer.body();
 			String seen = "own " + field(peer.head, "Via") + " " + field(peer.head, "Max-Forwards");
 			peer.send("HTTP/1.1 " + status + " X~X-Own: 1~Via: 1.0 far~WWW-Authenticate: Basic realm=x~"
-					+ (peer.head.contains("/stream/") ? "Transfer-Encoding: chunked~~3~own~" : "Content-Length: " + seen.length() + "~~" + (peer.head.startsWith("HEAD") ? "" : seen)));
+					+ (peer.head.contains("/stream/") ? "Transfer-Encoding: chunked~~3~own~"
+							: "Content-Length: " + seen.length() + "~~" + (peer.head.startsWith("HEAD") ? "" : seen)));
 		});
-		return conf.load(((application ? "ProxyApplication UP~" : "") + "ServerName front.example~DocumentRoot ${ROOT}/site~"
-				+ "ProxyPass /sorry.html !~ProxyPass / UP/~" + lines).replace("UP", upstream.url()));
+		return conf
+			.load(((application ? "ProxyApplication UP~" : "") + "ServerName front.example~DocumentRoot ${ROOT}/site~"
+					+ "ProxyPass /sorry.html !~ProxyPass / UP/~" + lines)
+				.replace("UP", upstream.url()));
 	}
 
 	private static String field(String head, String name) {
-		return head.lines().filter((line) -> line.regionMatches(true, 0, name + ":", 0, name.length() + 1))
-			.map((line) -> line.substring(name.length() + 2)).findFirst().orElse(null);
+		return head.lines()
+			.filter((line) -> line.regionMatches(true, 0, name + ":", 0, name.length() + 1))
+			.map((line) -> line.substring(name.length() + 2))
+			.findFirst()
+			.orElse(null);
 	}
 
 	@ParameterizedTest
 	@ValueSource(booleans = { false, true })
 	void errorsPassUnlessTheyAreOverridden(boolean application) {
 		assertThat(load(application, "ErrorDocument 404 /sorry.html").get("/plain/404").text()).startsWith("own");
-		TestServer server = load(application, "ProxyErrorOverride On~ErrorDocument 404 /sorry.html~ErrorDocument 500 \"a text\"");
+		TestServer server = load(application,
+				"ProxyErrorOverride On~ErrorDocument 404 /sorry.html~ErrorDocument 500 \"a text\"");
 		for (String kind : List.of("plain", "stream", "thrown")) {
 			Reply reply = server.get("/" + kind + "/404");
-			assertThat(reply.status() + " " + reply.text() + " " + reply.header("X-Own")).as(kind).isEqualTo("404 sorry null");
+			assertThat(reply.status() + " " + reply.text() + " " + reply.header("X-Own")).as(kind)
+				.isEqualTo("404 sorry null");
 			assertThat(server.get("/" + kind + "/500").text()).as(kind).isEqualTo("a text");
 			reply = server.get("/" + kind + "/409");
 			assertThat(reply.status()).as(kind).isEqualTo(409);
@@ -92,8 +100,8 @@ class ProxyResponseTests {
 				<Proxy UP/plain>~ProxyErrorOverride On 404~</Proxy>
 				<Location /plain/500/off>~ProxyErrorOverride Off~</Location>
 				""");
-		assertThat(Stream.of("/plain/500", "/plain/404", "/plain/409", "/plain/500/off").map((path) -> server.get(path).header("X-Own")))
-			.containsExactly(null, null, "1", "1");
+		assertThat(Stream.of("/plain/500", "/plain/404", "/plain/409", "/plain/500/off")
+			.map((path) -> server.get(path).header("X-Own"))).containsExactly(null, null, "1", "1");
 	}
 
 	@ParameterizedTest
@@ -110,7 +118,8 @@ class ProxyResponseTests {
 	@ValueSource(booleans = { false, true })
 	void viaIsPassedAddedToOrBlocked(boolean application) {
 		assertThat(Stream.of("Off", "On", "Full", "Block").map((mode) -> {
-			Reply reply = load(application, "ProxyVia " + mode).get("/plain/200", "Host: front.example", "Via: 1.1 near");
+			Reply reply = load(application, "ProxyVia " + mode).get("/plain/200", "Host: front.example",
+					"Via: 1.1 near");
 			return reply.text() + " | " + reply.headers().getOrEmpty("Via");
 		})).containsExactly("own 1.1 near null | [1.0 far]",
 				"own 1.1 near, 1.1 front.example null | [1.0 far, 1.1 front.example]",
@@ -147,7 +156,10 @@ class ProxyResponseTests {
 		}
 
 		private static ResponseEntity.BodyBuilder answer(int status) {
-			return ResponseEntity.status(status).header("X-Own", "1").header("Via", "1.0 far").header("WWW-Authenticate", "Basic realm=x");
+			return ResponseEntity.status(status)
+				.header("X-Own", "1")
+				.header("Via", "1.0 far")
+				.header("WWW-Authenticate", "Basic realm=x");
 		}
 
 	}

@@ -41,7 +41,8 @@ class ProxySectionTests {
 
 	private static TestServer load(String lines) {
 		upstream.reset();
-		return conf.load(("ProxyPass /a UP/app~RewriteEngine On~RewriteRule ^/r/(.*) UP/$1 [P]~" + lines).replace("UP", upstream.url()));
+		return conf.load(("ProxyPass /a UP/app~RewriteEngine On~RewriteRule ^/r/(.*) UP/$1 [P]~" + lines).replace("UP",
+				upstream.url()));
 	}
 
 	@ParameterizedTest
@@ -70,7 +71,8 @@ class ProxySectionTests {
 	/** httpd lets this through, and a Java upstream then drops the parameter. */
 	@Test
 	void pathParameterDoesNotSlipPast() {
-		assertThat(load("<Proxy UP/app/sec/>~Order deny,allow~Deny from all~</Proxy>").get("/a/sec;x/y").status()).isEqualTo(403);
+		assertThat(load("<Proxy UP/app/sec/>~Order deny,allow~Deny from all~</Proxy>").get("/a/sec;x/y").status())
+			.isEqualTo(403);
 	}
 
 	@Test
@@ -81,19 +83,22 @@ class ProxySectionTests {
 				<ProxyMatch /app/(?<name>\\w+)>~Header append X-S %{MATCH_NAME}e~</ProxyMatch>
 				<Proxy *>~Header append X-S all~<If "true">~Header append X-S if~</If>~</Proxy>
 				""").get("/a/x").header("X-S")).isEqualTo("x, all, virtual, location, if");
-		TestServer server = load("<Location /a/open>~Require all granted~</Location>~<Proxy *>~Require all denied~</Proxy>");
+		TestServer server = load(
+				"<Location /a/open>~Require all granted~</Location>~<Proxy *>~Require all denied~</Proxy>");
 		assertThat(List.of(server.get("/a/open").status(), server.get("/a/x").status())).containsExactly(200, 403);
 	}
 
 	@Test
 	void settingsOfTheProxyHoldInASection() {
-		load("<Proxy *>~ProxyPreserveHost On~AddDefaultCharset Off~Order deny,allow~Allow from all~</Proxy>").get("/a/x", "Host: shop.example");
+		load("<Proxy *>~ProxyPreserveHost On~AddDefaultCharset Off~Order deny,allow~Allow from all~</Proxy>")
+			.get("/a/x", "Host: shop.example");
 		assertThat(upstream.request()).contains("host: shop.example");
 	}
 
 	@Test
 	void rewriteRulesInASectionSeeTheUpstreamsUrl() {
-		TestServer server = load("<Proxy *>~RewriteEngine On~RewriteRule ^/a/one - [F]~RewriteRule ^proxy:UP/app/two - [F]~</Proxy>");
+		TestServer server = load(
+				"<Proxy *>~RewriteEngine On~RewriteRule ^/a/one - [F]~RewriteRule ^proxy:UP/app/two - [F]~</Proxy>");
 		assertThat(List.of(server.get("/a/one").status(), server.get("/a/two").status())).containsExactly(200, 403);
 	}
 
@@ -108,7 +113,8 @@ class ProxySectionTests {
 	void cacheDoesNotOpenWhatASectionCloses() {
 		TestServer server = load("CacheEnable mem /~<Proxy *>~Require expr \"%{HTTP:X-Key} == 'a'\"~</Proxy>");
 		upstream.sends("HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 1~~a");
-		assertThat(List.of(server.get("/a/c", "X-Key: a").status(), server.get("/a/c").status())).containsExactly(200, 403);
+		assertThat(List.of(server.get("/a/c", "X-Key: a").status(), server.get("/a/c").status())).containsExactly(200,
+				403);
 	}
 
 	@ParameterizedTest

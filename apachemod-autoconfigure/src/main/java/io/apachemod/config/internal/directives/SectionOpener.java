@@ -63,7 +63,9 @@ public final class SectionOpener {
 		return open(context, host.directories, section, absolute, false);
 	}
 
-	/** A plain URL stands for all that start with it, and a wildcard matches slashes too. */
+	/**
+	 * A plain URL stands for all that start with it, and a wildcard matches slashes too.
+	 */
 	public static DirectiveContext proxy(DirectiveContext context, HostDraft host, String url, boolean regex) {
 		context.requireIn(SERVER_WIDE);
 		String text = regex ? url : url.replaceFirst("(?i)^proxy:", "");
@@ -71,7 +73,8 @@ public final class SectionOpener {
 		// The brackets of an IPv6 address are no wildcard
 		String glob = text.replaceFirst("^(\\w+://)\\[([\\p{XDigit}.]*:[\\p{XDigit}:.]*)]", "$1?$2?");
 		if (regex || Regex.hasWildcards(text.replaceFirst("^\\w+://\\[[\\p{XDigit}.]*:[\\p{XDigit}:.]*]", ""))) {
-			section.pattern = context.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(glob, false, false));
+			section.pattern = context
+				.attempt(() -> regex ? Regex.of(text, false) : Regex.ofWildcards(glob, false, false));
 		}
 		else {
 			section.literal = text;

@@ -17,8 +17,8 @@ import io.apachemod.config.internal.scope.HostDraft;
  */
 public final class PropertiesReader {
 
-	private static final List<String> IN_ANY_SECTION = List.of("locations", "directories", "files", "proxies", "conditions",
-			"limits");
+	private static final List<String> IN_ANY_SECTION = List.of("locations", "directories", "files", "proxies",
+			"conditions", "limits");
 
 	private final Declarations declarations;
 

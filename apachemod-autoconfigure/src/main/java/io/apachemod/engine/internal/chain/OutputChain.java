@@ -324,7 +324,8 @@ public final class OutputChain implements OutputFilters {
 	/** An error document's own request begins with the status of the error. */
 	private boolean isOverridden() {
 		int status = this.request.status();
-		return ErrorOverride.replaces(this.request, status) && this.request.main() == null && status != this.keptStatus && !this.request.isErrorPage();
+		return ErrorOverride.replaces(this.request, status) && this.request.main() == null && status != this.keptStatus
+				&& !this.request.isErrorPage();
 	}
 
 	private Mono<Void> beforeStart(Brigade first) {

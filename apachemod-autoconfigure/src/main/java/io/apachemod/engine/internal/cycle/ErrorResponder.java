@@ -86,10 +86,13 @@ final class ErrorResponder {
 	 * own error handlers.
 	 */
 	boolean takesOver(int status) {
-		return this.request.main() != null || this.documentStatus != 0 || ErrorOverride.replaces(this.request, status) || (!isUpstreams() && document(status) != null);
+		return this.request.main() != null || this.documentStatus != 0 || ErrorOverride.replaces(this.request, status)
+				|| (!isUpstreams() && document(status) != null);
 	}
 
-	/** As in httpd, an upstream's errors are its own answers, and the application's too. */
+	/**
+	 * As in httpd, an upstream's errors are its own answers, and the application's too.
+	 */
 	private boolean isUpstreams() {
 		return ApplicationTarget.of(this.request) != null;
 	}

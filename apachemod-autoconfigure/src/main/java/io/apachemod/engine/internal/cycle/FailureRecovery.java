@@ -87,7 +87,8 @@ final class FailureRecovery {
 			ObservationScope.run(this.request, () -> logger.error("Failed to serve " + this.request, ex));
 		}
 		Mono<Void> page = (ErrorResponder.withStatus(ex) instanceof ResponseStatusException refusal)
-				? this.errors.send(status, overridden ? null : refusal.getReason(), overridden ? ErrorOverride.kept(refusal.getHeaders(), status) : refusal.getHeaders())
+				? this.errors.send(status, overridden ? null : refusal.getReason(),
+						overridden ? ErrorOverride.kept(refusal.getHeaders(), status) : refusal.getHeaders())
 				: this.errors.send(status, null, HttpHeaders.EMPTY);
 		// Each try leaves out one more filter, so this ends
 		return page.onErrorResume((again) -> output().hasCulprit(), this::recover);

@@ -129,8 +129,8 @@ public final class Phases {
 	private Outcome map(RequestRecord request) {
 		Outcome outcome = request.hasMoved() ? request.matchSections(request.path()) : Outcome.DECLINED;
 		outcome = Phase.next(outcome, () -> this.translateName.run(request));
-		outcome = Phase.next(outcome,
-				() -> (request.hasMoved() || request.meetsProxySections()) ? request.matchSections(request.path()) : Outcome.DECLINED);
+		outcome = Phase.next(outcome, () -> (request.hasMoved() || request.meetsProxySections())
+				? request.matchSections(request.path()) : Outcome.DECLINED);
 		return Phase.next(outcome, () -> this.mapToStorage.run(request));
 	}
 

@@ -62,7 +62,9 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 	 */
 	public void normalisePath() {
 		String raw = this.head.rawPath();
-		this.mapping.path = UrlPath.parse(hasEncodedSlash(PathSpelling.EncodedSlashes.ON) ? PathSpelling.decodeSlashes(raw) : raw, mergesSlashes());
+		this.mapping.path = UrlPath.parse(
+				hasEncodedSlash(PathSpelling.EncodedSlashes.ON) ? PathSpelling.decodeSlashes(raw) : raw,
+				mergesSlashes());
 		this.mapping.sent = UnnormalisedPath.of(raw, this.mapping.path);
 		if (hasEncodedSlash(PathSpelling.EncodedSlashes.OFF)) {
 			throw new ResponseStatusException(HttpStatus.NOT_FOUND);
@@ -88,7 +90,9 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 	public void settleSentPath(BooleanSupplier hasRules, BooleanSupplier hasUsersHandlers) {
 		UnnormalisedPath sent = this.mapping.sent;
 		// Where a setting says how to read the path, the application reads it so too
-		if (sent != null && fileInfo() == null && handler() == null && !this.server.config().isSet(PathSpelling.MERGE_SLASHES) && !hasEncodedSlash(PathSpelling.EncodedSlashes.ON)) {
+		if (sent != null && fileInfo() == null && handler() == null
+				&& !this.server.config().isSet(PathSpelling.MERGE_SLASHES)
+				&& !hasEncodedSlash(PathSpelling.EncodedSlashes.ON)) {
 			sent.settle(this.mapping.applicationPath(), isGetOrHead(), virtualHost(), hasRules, hasUsersHandlers);
 		}
 	}
@@ -132,8 +136,10 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 				: path.substring(path.lastIndexOf('/') + 1);
 		String fileName = (now.fileInfo != null && now.fileInfo.isDirectory() && path.endsWith("/")) ? "" : lastSegment;
 		// As in httpd, what a front file passes on is no file
-		boolean passedOn = StringUtils.startsWithIgnoreCase(now.handler, ProxyHandover.HANDLER_PREFIX) && ApplicationUpstream.isFront(now.config);
-		now.config = virtualHost().configFor(now.walked, passedOn ? null : fileName, now.fileInfo != null, path, upstreamUrls(), this, now.env::set);
+		boolean passedOn = StringUtils.startsWithIgnoreCase(now.handler, ProxyHandover.HANDLER_PREFIX)
+				&& ApplicationUpstream.isFront(now.config);
+		now.config = virtualHost().configFor(now.walked, passedOn ? null : fileName, now.fileInfo != null, path,
+				upstreamUrls(), this, now.env::set);
 		now.moved = false;
 		TraceRecorder trace = traceRecorder();
 		if (trace != null) {
@@ -155,9 +161,12 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 		if (!meetsProxySections()) {
 			return List.of();
 		}
-		String url = Objects.requireNonNull(this.mapping.handler).substring(ProxyHandover.HANDLER_PREFIX.length()).split("\\?", 2)[0];
+		String url = Objects.requireNonNull(this.mapping.handler)
+			.substring(ProxyHandover.HANDLER_PREFIX.length())
+			.split("\\?", 2)[0];
 		int slash = url.indexOf('/', url.indexOf("//") + 2);
-		String plain = (slash < 0) ? url + "/" : url.substring(0, slash) + Escapes.unescape(url.substring(slash).replaceAll(";[^/]*", "")).replaceAll("//+", "/");
+		String plain = (slash < 0) ? url + "/" : url.substring(0, slash)
+				+ Escapes.unescape(url.substring(slash).replaceAll(";[^/]*", "")).replaceAll("//+", "/");
 		return List.of(Escapes.unescape(url), plain);
 	}
 

@@ -14,13 +14,15 @@ import io.apachemod.request.Request;
  * One ProxyErrorOverride line. The engine acts on it, since an upstream that is the
  * application answers past the proxy's handler.
  *
- * @param statuses as in httpd, those of all lines add up, and none at all means every error
+ * @param statuses as in httpd, those of all lines add up, and none at all means every
+ * error
  */
 public record ErrorOverride(boolean on, List<Integer> statuses) {
 
 	private static final Setting<Boolean> SWITCH = Setting.flag("switch", false);
 
-	public static final Setting<List<ErrorOverride>> SETTING = Setting.wordRules("proxy.error-override", ErrorOverride::parse)
+	public static final Setting<List<ErrorOverride>> SETTING = Setting
+		.wordRules("proxy.error-override", ErrorOverride::parse)
 		.directive("ProxyErrorOverride")
 		.help("Whether this server's error pages replace an upstream's: 'on', 'off', or 'on' and the only statuses to replace.");
 
@@ -28,14 +30,18 @@ public record ErrorOverride(boolean on, List<Integer> statuses) {
 		String first = line.expect(1, "On|Off [status...]").get(0);
 		boolean on = SWITCH.parse(new Directive(line.name(), List.of(first), first, List.of(), line.context()));
 		Assert.isTrue(on || line.size() == 1, "Statuses go only with On. Remove them.");
-		line.from(1).forEach((status) -> Assert.isTrue(status.matches("[45]\\d\\d"),
-				() -> "'" + status + "' is not allowed. Use a status from 400 to 599."));
+		line.from(1)
+			.forEach((status) -> Assert.isTrue(status.matches("[45]\\d\\d"),
+					() -> "'" + status + "' is not allowed. Use a status from 400 to 599."));
 		return new ErrorOverride(on, line.from(1).stream().map(Integer::valueOf).toList());
 	}
 
-	/** Tells whether a response with this status is an upstream's that is to be replaced. */
+	/**
+	 * Tells whether a response with this status is an upstream's that is to be replaced.
+	 */
 	public static boolean replaces(Request request, int status) {
-		if (status < 400 || status > 599 || !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)) {
+		if (status < 400 || status > 599
+				|| !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)) {
 			return false;
 		}
 		List<ErrorOverride> lines = request.config().get(SETTING);
@@ -47,7 +53,8 @@ public record ErrorOverride(boolean on, List<Integer> statuses) {
 	public static HttpHeaders kept(HttpHeaders upstream, int status) {
 		HttpHeaders kept = new HttpHeaders();
 		if (status == 401) {
-			upstream.getOrEmpty(HttpHeaders.WWW_AUTHENTICATE).forEach((value) -> kept.add(HttpHeaders.WWW_AUTHENTICATE, value));
+			upstream.getOrEmpty(HttpHeaders.WWW_AUTHENTICATE)
+				.forEach((value) -> kept.add(HttpHeaders.WWW_AUTHENTICATE, value));
 		}
 		return kept;
 	}

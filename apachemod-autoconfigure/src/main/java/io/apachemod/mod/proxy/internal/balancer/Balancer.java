@@ -45,8 +45,9 @@ public final class Balancer {
 		Comparator<Member> byCredit = Comparator.comparingDouble((member) -> -member.credit);
 		this.bestFirst = switch (settings.text("lbmethod", "")) {
 			case "bybusyness" -> Comparator.<Member>comparingInt((member) -> member.busy.get()).thenComparing(byCredit);
-			case "bytraffic" -> Comparator.<Member>comparingDouble((member) -> member.traffic.doubleValue() / member.loadFactor)
-				.thenComparing(byCredit);
+			case "bytraffic" ->
+				Comparator.<Member>comparingDouble((member) -> member.traffic.doubleValue() / member.loadFactor)
+					.thenComparing(byCredit);
 			default -> byCredit;
 		};
 	}
@@ -60,17 +61,21 @@ public final class Balancer {
 	 * @param target the path and the query, which may name a session
 	 * @param send fails with {@link UnreachableException} where another may be tried
 	 */
-	public Mono<Outcome> pass(Request request, String target, BiFunction<Worker, UpstreamListener, Mono<Outcome>> send) {
+	public Mono<Outcome> pass(Request request, String target,
+			BiFunction<Worker, UpstreamListener, Mono<Outcome>> send) {
 		request.env().set("BALANCER_NAME", this.settings.url());
-		return attempt(request, (this.sticky != null) ? this.sticky.route(request, target) : null, new HashSet<>(), send);
+		return attempt(request, (this.sticky != null) ? this.sticky.route(request, target) : null, new HashSet<>(),
+				send);
 	}
 
 	private Mono<Outcome> attempt(Request request, @Nullable String route, Set<Member> tried,
 			BiFunction<Worker, UpstreamListener, Mono<Outcome>> send) {
 		return Mono.defer(() -> {
-			Member member = (tried.size() <= this.settings.number("maxattempts", this.members.size())) ? choose(route, tried) : null;
+			Member member = (tried.size() <= this.settings.number("maxattempts", this.members.size()))
+					? choose(route, tried) : null;
 			if (member == null) {
-				ObservationScope.run(request, () -> logger.warn(this.settings.url() + " has no member left for " + request));
+				ObservationScope.run(request,
+						() -> logger.warn(this.settings.url() + " has no member left for " + request));
 				return Mono.just(Outcome.status(503));
 			}
 			tried.add(member);
@@ -96,12 +101,14 @@ public final class Balancer {
 
 	/** Returns a member, which is busy from now on. */
 	private synchronized @Nullable Member choose(@Nullable String route, Set<Member> tried) {
-		if (!this.settings.text("forcerecovery", "").equals("false") && this.members.stream().noneMatch(Member::isUsable)) {
+		if (!this.settings.text("forcerecovery", "").equals("false")
+				&& this.members.stream().noneMatch(Member::isUsable)) {
 			this.members.stream().filter((member) -> !tried.contains(member)).forEach(Member::recover);
 		}
 		Predicate<Member> usable = (member) -> member.isUsable() && !tried.contains(member);
 		Member chosen = (route != null) ? byRoute(route, usable) : null;
-		if (chosen == null && route != null && this.settings.isOn("nofailover") && withRoute(route).findAny().isPresent()) {
+		if (chosen == null && route != null && this.settings.isOn("nofailover")
+				&& withRoute(route).findAny().isPresent()) {
 			return null;
 		}
 		List<Member> candidates = candidates(usable);
@@ -122,7 +129,8 @@ public final class Balancer {
 	/** A member that is out may name the route that takes over its sessions. */
 	private @Nullable Member byRoute(String route, Predicate<Member> usable) {
 		return Stream
-			.concat(withRoute(route), withRoute(route).flatMap((member) -> withRoute(member.worker.text("redirect", ""))))
+			.concat(withRoute(route),
+					withRoute(route).flatMap((member) -> withRoute(member.worker.text("redirect", ""))))
 			.filter(usable)
 			.findFirst()
 			.orElse(null);

@@ -27,8 +27,8 @@ final class StickySession {
 		this.cookie = names.split("\\|", 2)[0];
 		this.parameter = names.substring(names.indexOf('|') + 1);
 		this.inCookies = Pattern.compile("(?:^|[;,\\s])" + Pattern.quote(this.cookie) + "\\s*+=\\s*+\"?([^;,\"]+)");
-		this.inUrl = Pattern.compile(
-				Pattern.quote(this.parameter) + (balancer.isOn("scolonpathdelim") ? "=([^?&;]+)" : "=([^?&]+)"));
+		this.inUrl = Pattern
+			.compile(Pattern.quote(this.parameter) + (balancer.isOn("scolonpathdelim") ? "=([^?&;]+)" : "=([^?&]+)"));
 		String separator = balancer.text("stickysessionsep", ".");
 		this.separator = separator.equalsIgnoreCase("off") ? "" : separator;
 	}

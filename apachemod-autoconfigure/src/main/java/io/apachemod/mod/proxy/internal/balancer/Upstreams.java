@@ -59,9 +59,8 @@ public final class Upstreams {
 				.filter((section) -> inherits || !ofMain.contains(section))
 				.toList();
 			Upstreams upstreams = new Upstreams();
-			upstreams.read(server.sections().stream().flatMap(passes).toList(), sections,
-					(definition) -> shared.computeIfAbsent(definition,
-							(absent) -> new Balancer(definition.settings, definition.members, clock)));
+			upstreams.read(server.sections().stream().flatMap(passes).toList(), sections, (definition) -> shared
+				.computeIfAbsent(definition, (absent) -> new Balancer(definition.settings, definition.members, clock)));
 			all.put(server.config(), upstreams);
 		}
 		servers.get(0).pool().set(BY_SERVER, all);

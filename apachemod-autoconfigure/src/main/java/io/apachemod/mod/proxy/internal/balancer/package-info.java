@@ -1,4 +1,6 @@
-/** Chooses the upstream of a request among a balancer's members, and keeps their state. */
+/**
+ * Chooses the upstream of a request among a balancer's members, and keeps their state.
+ */
 @NullMarked
 package io.apachemod.mod.proxy.internal.balancer;
 

@@ -88,8 +88,10 @@ public final class HopHeaders {
 		else if (via != Via.OFF) {
 			List<String> names = request.server().names();
 			int usualPort = request.scheme().equals("https") ? 443 : 80;
-			headers.add(HttpHeaders.VIA, request.protocol().replace("HTTP/", "") + " " + (names.isEmpty() ? request.host() : names.get(0))
-					+ ((request.port() == usualPort) ? "" : ":" + request.port()) + ((via == Via.FULL) ? " (apachemod)" : ""));
+			headers.add(HttpHeaders.VIA,
+					request.protocol().replace("HTTP/", "") + " " + (names.isEmpty() ? request.host() : names.get(0))
+							+ ((request.port() == usualPort) ? "" : ":" + request.port())
+							+ ((via == Via.FULL) ? " (apachemod)" : ""));
 		}
 	}
 

@@ -1,6 +1,8 @@
 package io.apachemod.mod.proxy.internal.worker;
 
-/** Says that nothing of a request has left, so that another upstream can still have it. */
+/**
+ * Says that nothing of a request has left, so that another upstream can still have it.
+ */
 public final class UnreachableException extends RuntimeException {
 
 	private static final long serialVersionUID = 1L;

@@ -10,10 +10,14 @@ import io.apachemod.config.Directive;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 
-/** The lines that declare upstreams. They hold for their whole server, wherever they stand. */
+/**
+ * The lines that declare upstreams. They hold for their whole server, wherever they
+ * stand.
+ */
 public final class WorkerSettings {
 
-	public static final Setting<List<Line>> SET = Setting.rules("proxy.set", WorkerSettings::parseSet, "url", "parameters")
+	public static final Setting<List<Line>> SET = Setting
+		.rules("proxy.set", WorkerSettings::parseSet, "url", "parameters")
 		.directive("ProxySet")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST, Scope.DIRECTORY, Scope.LOCATION, Scope.PROXY)
 		.help("Parameters of upstreams and balancers, each 'url key=value...'. In a section for one, without the URL.");
@@ -37,7 +41,8 @@ public final class WorkerSettings {
 		String url = named ? line.get(0) : sectionUrl(line);
 		Assert.isTrue(url.matches("\\w+://[^/*?\\\\]+(/[^*?\\\\]*)?"),
 				"It needs the URL of one upstream or balancer. Write it as: ProxySet url key=value...");
-		return new Line(new Worker(url, Parameters.read(line, line.from(named ? 1 : 0), Parameters.Subject.of(url))), line.context());
+		return new Line(new Worker(url, Parameters.read(line, line.from(named ? 1 : 0), Parameters.Subject.of(url))),
+				line.context());
 	}
 
 	private static Membership parseMember(Directive line) {
@@ -49,7 +54,8 @@ public final class WorkerSettings {
 		}
 		int url = named ? 1 : 0;
 		return new Membership(balancer,
-				new Worker(line.get(url), Parameters.read(line, line.from(url + 1), Parameters.Subject.MEMBER)), line.context());
+				new Worker(line.get(url), Parameters.read(line, line.from(url + 1), Parameters.Subject.MEMBER)),
+				line.context());
 	}
 
 	private static String sectionUrl(Directive line) {
