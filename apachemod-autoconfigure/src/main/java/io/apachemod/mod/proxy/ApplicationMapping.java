@@ -28,7 +28,7 @@ final class ApplicationMapping {
 	static final String FILTER = "PROXY_APPLICATION";
 
 	private static final List<String> CHANGED = List.of(HttpHeaders.HOST, "X-Forwarded-For", "X-Forwarded-Host",
-			"X-Forwarded-Server");
+			"X-Forwarded-Server", HttpHeaders.UPGRADE);
 
 	/** What those headers were, since rules and logs must go on seeing the client's. */
 	private static final PoolKey<Table> REPLACED = PoolKey.of("headers that the application gets otherwise");
@@ -61,7 +61,7 @@ final class ApplicationMapping {
 			return refusal;
 		}
 		ApplicationTarget.Origin origin = this.origins.of(request, url);
-		changeHeaders(request, origin, ApplicationOrigin.isHttp(url));
+		changeHeaders(request, origin, url);
 		String query = url.contains("?") ? StringUtils.delete(written.query().substring(1), "#") : request.query();
 		ApplicationTarget.set(request, new ApplicationTarget(origin, target.path(),
 				StringUtils.hasLength(query) ? query : null, new Table(HttpHeaders.copyOf(request.headersIn()))));
@@ -75,15 +75,26 @@ final class ApplicationMapping {
 				Worker.balancerOf(url) + balancer.memberUrls().get(0).replaceFirst("^\\w+://[^/]*", ""));
 	}
 
-	private static void changeHeaders(Request request, ApplicationTarget.Origin origin, boolean http) {
+	private static void changeHeaders(Request request, ApplicationTarget.Origin origin, String url) {
 		Table headers = request.headersIn();
 		Table replaced = new Table();
 		CHANGED.forEach((name) -> replaced.put(name, new ArrayList<>(headers.getOrEmpty(name))));
 		request.pool().set(REPLACED, replaced);
 		headers.set(HttpHeaders.HOST, origin.authority());
-		if (http && request.config().get(ProxySettings.ADD_HEADERS)) {
+		if (headers.containsHeader(HttpHeaders.UPGRADE) && !passesUpgrade(request, url)) {
+			headers.unset(HttpHeaders.UPGRADE);
+		}
+		if (ApplicationOrigin.isHttp(url) && request.config().get(ProxySettings.ADD_HEADERS)) {
 			ProxyHeaders.addForwarded(request, headers);
 		}
+	}
+
+	/** The members of a balancer that is the application are not known. */
+	private static boolean passesUpgrade(Request request, String url) {
+		return url.matches("(?is)(wss?|balancer):.*") || (ApplicationOrigin.isHttp(url) && Upstreams.of(request.server())
+			.worker(url, request.notes().getFirst(ProxyMapping.WORKER))
+			.parameters()
+			.containsKey("upgrade"));
 	}
 
 	/** Undoes the mapping, when the phases run again for another path. */

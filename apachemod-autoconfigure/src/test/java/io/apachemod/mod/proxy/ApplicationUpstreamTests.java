@@ -131,13 +131,15 @@ class ApplicationUpstreamTests {
 			.containsPattern("^HTTP/1.1 40[034]");
 	}
 
-	@Test
-	void webSocketReachesTheApplication() throws IOException {
-		TestServer server = conf.load(FRONT + "ProxyPass /public ws://localhost:8080/socket");
+	@ParameterizedTest
+	@CsvSource({ "ws://localhost:8080/socket, 101", "http://localhost:8080/socket upgrade=websocket, 101",
+			"http://localhost:8080/socket, 400" })
+	void webSocketReachesTheApplicationWhereItDid(String upstream, int status) throws IOException {
+		TestServer server = conf.load(FRONT + "ProxyPass /public " + upstream);
 		try (RawClient client = new RawClient(server)) {
 			client.send("GET /public HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
 					+ "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
-			assertThat(client.read().status()).isEqualTo(101);
+			assertThat(client.read().status()).isEqualTo(status);
 		}
 	}
 
