@@ -156,6 +156,7 @@ class PathSpellingTests {
 			# httpd lets these pass
 			NoDecode | /p/a%2F..%2Fb     | 403
 			NoDecode | /d%2Fe            | 403
+			NoDecode | POST /d%2Fe       | 403
 			""")
 	void allowEncodedSlashes(String value, String target, String expected) throws IOException {
 		assertThat(ask("AllowEncodedSlashes " + value + RULES, target, "a")).isEqualTo(expected);
