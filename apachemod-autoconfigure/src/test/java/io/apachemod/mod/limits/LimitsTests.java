@@ -1,9 +1,15 @@
 package io.apachemod.mod.limits;
 
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Path;
+import java.security.KeyStore;
 import java.time.Duration;
 import java.util.stream.IntStream;
+
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -19,18 +25,24 @@ import reactor.core.scheduler.Schedulers;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.context.annotation.Import;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RestController;
 
 import io.apachemod.testing.ConfServer;
+import io.apachemod.testing.EchoSocket;
+import io.apachemod.testing.Eventually;
 import io.apachemod.testing.RawClient;
+import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 /** The expected answers are those of httpd. */
 @ExtendWith(OutputCaptureExtension.class)
@@ -158,12 +170,8 @@ class LimitsTests {
 	@Test
 	void quietStreamOutlastsEveryTimeout() throws IOException {
 		TestServer server = conf.load("Timeout 1~KeepAliveTimeout 100ms~RequestReadTimeout header=1 body=1");
-		try (RawClient stream = new RawClient(server).get("/events");
-				RawClient first = new RawClient(server).send(GET)) {
-			assertThat(first.read().status()).isEqualTo(408);
-			try (RawClient second = new RawClient(server).send(GET)) {
-				assertThat(second.read().status()).isEqualTo(408);
-			}
+		try (RawClient stream = new RawClient(server).get("/events")) {
+			outlastTimeouts(server);
 			server.bean(Application.class).last.tryEmitValue("last");
 			assertThat(stream.read().body()).contains("first", "last");
 		}
@@ -198,10 +206,84 @@ class LimitsTests {
 		assertThatThrownBy(() -> conf.load(line)).hasMessageContaining(message);
 	}
 
+	@Test
+	void clientThatTakesNothingIsDropped() throws IOException {
+		TestServer server = conf.load("Timeout 300ms");
+		try (RawClient client = new RawClient(server).get("/endless")) {
+			assertThat(client.read(12)).endsWith("200");
+			Eventually.holds(() -> assertThat(server.bean(Application.class).ended).isTrue());
+		}
+	}
+
+	@Test
+	void timeoutIsTheDefaultForAnUpstream() throws IOException {
+		try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+			TestServer server = conf.load("Timeout 1~ProxyPass / http://127.0.0.1:" + silent.getLocalPort() + "/");
+			assertThat(server.get("/a").status()).isEqualTo(504);
+		}
+	}
+
+	@Test
+	void quietWebSocketOutlastsEveryTimeout() throws IOException {
+		TestServer server = conf.load("Timeout 1~KeepAlive Off~KeepAliveTimeout 100ms~RequestReadTimeout header=1 body=1");
+		try (RawClient socket = new RawClient(server).get("/socket", "Connection: Upgrade", "Upgrade: websocket",
+				"Sec-WebSocket-Version: 13", "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==")) {
+			assertThat(socket.read().status()).isEqualTo(101);
+			outlastTimeouts(server);
+			// A ping, and its pong
+			assertThat(socket.send("\u0089\u0080\0\0\0\0").read(2)).isEqualTo("\u008a\0");
+		}
+	}
+
+	private static void outlastTimeouts(TestServer server) throws IOException {
+		for (int i = 0; i < 2; i++) {
+			try (RawClient stalled = new RawClient(server).send(GET)) {
+				assertThat(stalled.read().status()).isEqualTo(408);
+			}
+		}
+	}
+
+	@Test
+	void limitsHoldInHttp2AndUnderTls() throws Exception {
+		try (TestServer server = TestServer.start(Wire.HTTP_2_TLS, """
+				apachemod: { timeout: 2, keep-alive-timeout: 1, limit-request-field-size: 12000 }
+				""", Application.class); Reply stream = server.call("GET", "/events").open()) {
+			stream.awaitHeaders();
+			KeyStore store = KeyStore.getInstance(TestCertificate.STORE.toFile(), TestCertificate.PASSWORD.toCharArray());
+			TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+			trust.init(store);
+			SSLContext tls = SSLContext.getInstance("TLS");
+			tls.init(null, trust.getTrustManagers(), null);
+			assertThat(server.get("/a", "A: " + "x".repeat(11_000)).status()).isEqualTo(200);
+			assertThat(server.get("/a", "A: " + "x".repeat(13_000)).status()).isEqualTo(400);
+			try (RawClient stalled = new RawClient(tls.getSocketFactory().createSocket("127.0.0.1", server.port()))) {
+				stalled.send(GET);
+				Reply unfinished = server.call("POST", "/body", "Content-Type: text/plain")
+					.body(Flux.just(new byte[1]).concatWith(Flux.never()))
+					.open();
+				assertThat(stalled.read().status()).isEqualTo(408);
+				// A container may reset the stream before it answers
+				catchThrowable(unfinished::awaitHeaders);
+				assertThat(unfinished.status() >= 400 || unfinished.isBrokenOff()).isTrue();
+				unfinished.close();
+			}
+			server.bean(Application.class).last.tryEmitValue("last");
+			assertThat(stream.awaitEnd().text()).contains("first", "last");
+		}
+	}
+
+	@Import(EchoSocket.class)
 	@RestController
 	static class Application {
 
 		final Sinks.One<String> last = Sinks.one();
+
+		volatile boolean ended;
+
+		@GetMapping(path = "/endless", produces = "text/event-stream")
+		Flux<String> endless() {
+			return Flux.just("x".repeat(60_000)).repeat().doFinally((signal) -> this.ended = true);
+		}
 
 		@GetMapping("/a")
 		String page() {

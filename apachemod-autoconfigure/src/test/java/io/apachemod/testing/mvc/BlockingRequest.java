@@ -52,7 +52,7 @@ final class BlockingRequest extends AbstractServerHttpRequest {
 
 	@Override
 	public InetSocketAddress getRemoteAddress() {
-		return new InetSocketAddress(this.request.getRemoteAddr(), this.request.getRemotePort());
+		return new InetSocketAddress(this.request.getRemoteAddr(), Math.max(0, this.request.getRemotePort()));
 	}
 
 	@Override

@@ -34,7 +34,7 @@ public record ServerLimits(@Nullable Duration timeout, @Nullable Duration keepAl
 		return new ClientWait(this.body, millis(this.timeout), now);
 	}
 
-	public ClientWait forRoomToWrite(long now) {
+	public ClientWait forProgress(long now) {
 		return new ClientWait(ReadLimit.NONE, millis(this.timeout), now);
 	}
 

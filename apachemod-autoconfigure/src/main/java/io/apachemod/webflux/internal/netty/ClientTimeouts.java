@@ -18,6 +18,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpStatusClass;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.codec.http2.Http2FrameCodec;
 import org.jspecify.annotations.Nullable;
 import reactor.netty.NettyPipeline;
 
@@ -29,7 +30,7 @@ import io.apachemod.support.internal.limits.ClientWatch;
 import io.apachemod.support.internal.limits.ServerLimits;
 
 /**
- * Ends a connection of HTTP/1 whose client is overdue. It counts the bytes before the
+ * Ends a connection whose client is overdue. It counts the bytes before the
  * codec, and follows the messages after it.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
@@ -112,14 +113,19 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 	}
 
 	private void look(ChannelHandlerContext context) {
-		if (this.bytes > 0 && context.pipeline().get(NettyPipeline.HttpTrafficHandler) == null) {
-			// It has become HTTP/2
-			handlerRemoved(context);
-			return;
-		}
 		long now = ClientWait.now();
 		if (takesNothing(context.channel(), now)) {
-			context.channel().close();
+			// Past the codec, which would wait to say goodbye
+			context.close();
+			return;
+		}
+		Http2FrameCodec http2 = context.pipeline().get(Http2FrameCodec.class);
+		if (http2 != null) {
+			if (this.watch.isOverdue(this.limits.get(),
+					(http2.connection().numActiveStreams() > 0) ? ClientWatch.State.BUSY : ClientWatch.State.IDLE,
+					http2.connection().remote().lastStreamCreated(), 0, now)) {
+				context.channel().close();
+			}
 			return;
 		}
 		ClientWatch.State state = state();
@@ -131,14 +137,17 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 			// Whoever reads the body gets this, and answers
 			context.pipeline()
 				.context(NettyPipeline.HttpTrafficHandler)
-				.fireExceptionCaught(new ResponseStatusException(HttpStatus.REQUEST_TIMEOUT,
-						"The request's body did not come in time."));
+				.fireExceptionCaught(overdueBody());
 			return;
 		}
 		if (this.inHead) {
 			context.writeAndFlush(Unpooled.wrappedBuffer(ClientWatch.timeOutResponse()));
 		}
 		context.close();
+	}
+
+	static RuntimeException overdueBody() {
+		return new ResponseStatusException(HttpStatus.REQUEST_TIMEOUT, "The request's body did not come in time.");
 	}
 
 	private ClientWatch.State state() {
@@ -159,7 +168,7 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 		}
 		long progress = System.identityHashCode(current) + unsent.currentProgress() + this.messages.written;
 		if (this.writing == null || progress != this.writeProgress) {
-			this.writing = this.limits.get().forRoomToWrite(now);
+			this.writing = this.limits.get().forProgress(now);
 			this.writeProgress = progress;
 		}
 		return this.writing.millisLeft(now) <= 0;
@@ -192,6 +201,7 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 				outer.unasked = false;
 				this.interim = response.status().codeClass() == HttpStatusClass.INFORMATIONAL;
 				if (response.status().equals(HttpResponseStatus.SWITCHING_PROTOCOLS)) {
+					// An upgrade to HTTP/2 is answered nearer the network, and is not seen here
 					outer.handlerRemoved(context);
 					context.pipeline().remove(this);
 				}

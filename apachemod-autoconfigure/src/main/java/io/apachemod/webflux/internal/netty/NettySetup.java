@@ -10,6 +10,7 @@ import reactor.netty.http.Http2SettingsSpec;
 import reactor.netty.http.server.HttpRequestDecoderSpec;
 import reactor.netty.http.server.HttpServer;
 import reactor.netty.http.server.HttpServerConfig;
+import reactor.netty.http.server.HttpServerState;
 
 import org.springframework.boot.context.properties.PropertyMapper;
 import org.springframework.boot.reactor.netty.NettyReactiveWebServerFactory;
@@ -39,6 +40,10 @@ public final class NettySetup extends WebServerSetup
 		factory.addServerCustomizers((server) -> new Unbound(server.doOnChannelInit((observer, channel, address) -> {
 			if (limits().limitsTime()) {
 				ClientTimeouts.addTo(channel, this::limits);
+			}
+		}).childObserve((connection, state) -> {
+			if (state == HttpServerState.REQUEST_RECEIVED) {
+				StreamTimeout.addTo(connection, limits());
 			}
 		})));
 	}

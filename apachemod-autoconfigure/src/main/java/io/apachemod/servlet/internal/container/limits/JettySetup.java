@@ -136,7 +136,7 @@ public final class JettySetup extends WebServerSetup
 				.map((factory) -> ((HttpConfiguration.ConnectionFactory) factory).getHttpConfiguration());
 		}
 
-		/** Jetty has one timeout for all waits, which must outlast each of ours. */
+		/** Jetty has one timeout for all waits, which must outlast each of ours. It is never lowered, as a WebSocket inherits it. */
 		void update(ServerLimits limits) {
 			if (this.timeouts == null && limits.limitsTime()) {
 				this.ownTimeout = this.connector.getIdleTimeout();
@@ -147,8 +147,8 @@ public final class JettySetup extends WebServerSetup
 				long timeout = (limits.timeout() != null) ? limits.timeout().toMillis() : own;
 				long keepAlive = (limits.keepAlive() != null) ? limits.keepAlive().toMillis() : own;
 				long margin = 3 * limits.period();
-				this.connector
-					.setIdleTimeout((timeout <= 0 || keepAlive <= 0) ? own : Math.max(timeout, keepAlive) + margin);
+				this.connector.setIdleTimeout(
+						(timeout <= 0 || keepAlive <= 0) ? own : Math.max(own, Math.max(timeout, keepAlive) + margin));
 				configurations().forEach((http) -> http.setIdleTimeout((timeout > 0) ? timeout + margin : timeout));
 				this.timeouts.update(limits.orTimeout(own).orKeepAlive(own));
 			}

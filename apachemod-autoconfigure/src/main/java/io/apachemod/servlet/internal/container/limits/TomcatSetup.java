@@ -22,6 +22,9 @@ import io.apachemod.support.internal.limits.WebServerSetup;
 public final class TomcatSetup extends WebServerSetup
 		implements WebServerFactoryCustomizer<TomcatServletWebServerFactory> {
 
+	/** Tomcat's default. It cannot be asked, as it says 1 until its port is open. */
+	private static final int USUAL_REQUESTS = 100;
+
 	private @Nullable Connector connector;
 
 	private @Nullable Context context;
@@ -30,6 +33,8 @@ public final class TomcatSetup extends WebServerSetup
 	private @Nullable Own own;
 
 	private boolean timed;
+
+	private boolean uncounted;
 
 	/** Whether Tomcat lets {@code %2F} pass by our doing, and not the application's. */
 	private boolean admitsEncoded;
@@ -78,20 +83,23 @@ public final class TomcatSetup extends WebServerSetup
 		Http2Protocol http2 = http2();
 		if (this.own == null) {
 			this.own = new Own(protocol.getConnectionTimeout(), protocol.getKeepAliveTimeout(),
-					protocol.getMaxKeepAliveRequests(), protocol.getMaxHeaderCount(), connector.getAllowTrace(),
-					(http2 != null) ? http2.getStreamReadTimeout() : 0,
-					(http2 != null) ? http2.getMaxHeaderCount() : 0);
+					protocol.getMaxHeaderCount(), connector.getAllowTrace(),
+					(http2 != null) ? http2.getStreamReadTimeout() : 0, (http2 != null) ? http2.getMaxHeaderCount() : 0, (http2 != null) ? http2.getKeepAliveTimeout() : 0);
 		}
 		Own own = this.own;
 		// It is all that holds for a client who sends nothing
 		protocol.setConnectionTimeout(TomcatTimeouts.millis(limits.orTimeout(own.timeout).forHead(0).millisLeft(0)));
 		protocol.setKeepAliveTimeout(
 				(limits.keepAlive() != null) ? TomcatTimeouts.millis(limits.keepAlive().toMillis()) : own.keepAlive);
-		protocol.setMaxKeepAliveRequests(limits.countsRequests() ? -1 : own.requests);
+		if (limits.countsRequests() != this.uncounted) {
+			this.uncounted = limits.countsRequests();
+			protocol.setMaxKeepAliveRequests(this.uncounted ? -1 : USUAL_REQUESTS);
+		}
 		protocol.setMaxHeaderCount(fields(limits, own.fields));
 		connector.setAllowTrace(limits.answersTrace() || own.trace);
 		if (http2 != null) {
 			http2.setMaxHeaderCount(fields(limits, own.streamFields));
+			http2.setKeepAliveTimeout((limits.keepAlive() != null) ? protocol.getKeepAliveTimeout() : own.streamsKeepAlive);
 			http2.setStreamReadTimeout((limits.timeout() != null) ? limits.timeout().toMillis() : own.streamTimeout);
 		}
 		if (limits.limitsTime() && !this.timed) {
@@ -117,8 +125,8 @@ public final class TomcatSetup extends WebServerSetup
 		return (most == null) ? own : (most == 0) ? -1 : Math.max(own, most + 8);
 	}
 
-	private record Own(int timeout, int keepAlive, int requests, int fields, boolean trace, long streamTimeout,
-			int streamFields) {
+	private record Own(int timeout, int keepAlive, int fields, boolean trace, long streamTimeout,
+			int streamFields, long streamsKeepAlive) {
 	}
 
 }

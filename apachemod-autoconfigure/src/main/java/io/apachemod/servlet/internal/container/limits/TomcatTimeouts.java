@@ -143,7 +143,7 @@ final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
 			if (socket != null && !request.isAsync()
 					&& request.getCoyoteRequest().getInputBuffer() instanceof Http11InputBuffer input) {
 				ServerLimits limits = this.limits.get();
-				socket.setWriteTimeout(millis(limits.forRoomToWrite(0).millisLeft(0)));
+				socket.setWriteTimeout(millis(limits.forProgress(0).millisLeft(0)));
 				socket.setReadTimeout(millis(limits.forBody(0).millisLeft(0)));
 				// Below the first filter, it also sees a body that Tomcat throws away
 				((InputFilter[]) FILTERS.get(input))[0]
