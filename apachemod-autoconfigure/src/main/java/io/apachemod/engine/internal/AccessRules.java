@@ -32,8 +32,8 @@ public final class AccessRules {
 
 	/** Tells whether a line says who may have a resource, other than everybody. */
 	private static boolean mayKeepOut(String property, String value) {
-		return PROPERTIES.contains(property) && !(property + " " + value.strip())
-			.matches("(?i)ssl.require (false|off)|require (Require )?all granted|allow (Allow )?from all|order deny\\W+allow");
+		return PROPERTIES.contains(property) && !(property + " " + value.strip()).matches(
+				"(?i)ssl.require (false|off)|require (Require )?all granted|allow (Allow )?from all|order deny\\W+allow");
 	}
 
 	public static List<Rule> all(List<Server> servers) {

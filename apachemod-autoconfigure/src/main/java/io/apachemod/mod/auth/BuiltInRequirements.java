@@ -11,7 +11,13 @@ import io.apachemod.hook.Provider;
 /** Registers the built-in words of {@code Require} as providers like any other. */
 class BuiltInRequirements implements BeanRegistrar {
 
-	private static final Map<String, RequireProvider> PARSERS = Map.ofEntries(Map.entry("all", RequestRequirements::all), Map.entry("env", RequestRequirements::env), Map.entry("method", RequestRequirements::method), Map.entry("expr", RequestRequirements::expr), Map.entry("user", RequestRequirements::user), Map.entry("valid-user", RequestRequirements::validUser), Map.entry("group", UserFiles::group), Map.entry("ip", ClientRequirements::ip), Map.entry("local", ClientRequirements::local), Map.entry("host", ClientRequirements::host), Map.entry("ssl", ClientRequirements::ssl), Map.entry("ssl-verify-client", ClientRequirements::certificate));
+	private static final Map<String, RequireProvider> PARSERS = Map.ofEntries(
+			Map.entry("all", RequestRequirements::all), Map.entry("env", RequestRequirements::env),
+			Map.entry("method", RequestRequirements::method), Map.entry("expr", RequestRequirements::expr),
+			Map.entry("user", RequestRequirements::user), Map.entry("valid-user", RequestRequirements::validUser),
+			Map.entry("group", UserFiles::group), Map.entry("ip", ClientRequirements::ip),
+			Map.entry("local", ClientRequirements::local), Map.entry("host", ClientRequirements::host),
+			Map.entry("ssl", ClientRequirements::ssl), Map.entry("ssl-verify-client", ClientRequirements::certificate));
 
 	@Override
 	public void register(BeanRegistry registry, Environment environment) {

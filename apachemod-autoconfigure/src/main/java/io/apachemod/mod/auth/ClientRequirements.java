@@ -62,7 +62,8 @@ final class ClientRequirements {
 
 	static Requirement certificate(Directive line) {
 		line.expect(0, 0, "with nothing after it");
-		return (request) -> Requirement.grantedIf(!TlsVariables.clientChain(request.connection().tlsSession()).isEmpty());
+		return (request) -> Requirement
+			.grantedIf(!TlsVariables.clientChain(request.connection().tlsSession()).isEmpty());
 	}
 
 	static Requirement host(Directive line) {

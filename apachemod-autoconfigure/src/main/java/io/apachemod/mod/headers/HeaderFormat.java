@@ -50,10 +50,11 @@ final class HeaderFormat {
 			case "%" -> (request) -> "%";
 			case "t" -> (request) -> "t=" + ChronoUnit.MICROS.between(Instant.EPOCH, request.startTime());
 			case "D" -> (request) -> "D=" + ChronoUnit.MICROS.between(request.startTime(), clock.instant());
-			case "e" -> (request) -> Objects.requireNonNullElse(request.env().getFirst(name), "(null)").replace('\n', ' ');
+			case "e" ->
+				(request) -> Objects.requireNonNullElse(request.env().getFirst(name), "(null)").replace('\n', ' ');
 			case "s" -> Variables.ssl(name).andThen(HeaderFormat::inOneLine);
-			default ->
-				throw new IllegalArgumentException("'" + part.group() + "' is no format. Use %%, %t, %D, %{NAME}e or %{NAME}s.");
+			default -> throw new IllegalArgumentException(
+					"'" + part.group() + "' is no format. Use %%, %t, %D, %{NAME}e or %{NAME}s.");
 		};
 	}
 

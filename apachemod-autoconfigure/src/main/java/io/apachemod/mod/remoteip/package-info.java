@@ -1,4 +1,7 @@
-/** Takes the client's address from a header that trusted proxies set, as mod_remoteip does. */
+/**
+ * Takes the client's address from a header that trusted proxies set, as mod_remoteip
+ * does.
+ */
 @NullMarked
 package io.apachemod.mod.remoteip;
 

@@ -32,9 +32,11 @@ enum SslOption {
 
 	private static SetChange<SslOption> parse(Directive line) {
 		SetChange<SslOption> change = SetChange.parse(line, SslOption.class, Set.of());
-		// Its users all have the password 'password', which mod_ssl keeps clients from sending
-		Assert.isTrue(!change.added().contains(FAKE_BASIC_AUTH), "apachemod has no FakeBasicAuth, and its password file "
-				+ "would let anybody in. Use Require expr on %{SSL_CLIENT_S_DN}, or Spring Security's x509().");
+		// Its users all have the password 'password', which mod_ssl keeps clients from
+		// sending
+		Assert.isTrue(!change.added().contains(FAKE_BASIC_AUTH),
+				"apachemod has no FakeBasicAuth, and its password file "
+						+ "would let anybody in. Use Require expr on %{SSL_CLIENT_S_DN}, or Spring Security's x509().");
 		if (change.added().contains(OPT_RENEGOTIATE)) {
 			line.context().skip("SSLOptions OptRenegotiate");
 		}

@@ -140,7 +140,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private HttpServletRequest fromClientOf(Request record, HttpServletRequest request) {
 		InetSocketAddress client = record.clientAddress();
-		if (client == null || (client.equals(this.transport.head().clientAddress()) && ApplicationTarget.of(record) == null)) {
+		if (client == null
+				|| (client.equals(this.transport.head().clientAddress()) && ApplicationTarget.of(record) == null)) {
 			return request;
 		}
 		// Spring's filter would otherwise find the header again, and go by that
@@ -246,8 +247,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		// Spring MVC takes a body that has stalled for a malformed one
 		boolean overdue = !this.errorPage && this.transport.isOpen()
 				&& this.transport.server.request().getAttribute(NativeExchange.BODY_OVERDUE) != null;
-		boolean answered = overdue
-				? this.failure.answer(null, own, new ApplicationResponse.SentError(HttpServletResponse.SC_REQUEST_TIMEOUT, null), this.bodyFiltered)
+		boolean answered = overdue ? this.failure.answer(null, own,
+				new ApplicationResponse.SentError(HttpServletResponse.SC_REQUEST_TIMEOUT, null), this.bodyFiltered)
 				: this.failure.answer(thrown, own, error, this.bodyFiltered);
 		this.state = answered ? State.DONE : State.LEFT_TO_CONTAINER;
 	}

@@ -30,7 +30,8 @@ import io.apachemod.support.internal.request.TakenHeaders;
  * What the engine is told of a container's request. It is a copy, as log hooks may read
  * it when the container has gone on to the next.
  */
-record ClientRequest(RequestHead head, Connection connection, boolean forwarded, HttpHeaders taken, AtomicReference<Pool> pool) {
+record ClientRequest(RequestHead head, Connection connection, boolean forwarded, HttpHeaders taken,
+		AtomicReference<Pool> pool) {
 
 	private static final Set<String> WITHOUT_BODY = Set.of("GET", "HEAD", "OPTIONS", "CONNECT", "TRACE");
 
@@ -48,7 +49,8 @@ record ClientRequest(RequestHead head, Connection connection, boolean forwarded,
 		ServletConnection socket = direct.getServletConnection();
 		Arrival arrival = server.arrival();
 		Connection connection = new ConnectionState.View(state, socket.getConnectionId(),
-				(arrival != null) ? address(arrival.peer(), arrival.peerPort()) : address(direct.getRemoteAddr(), direct.getRemotePort()),
+				(arrival != null) ? address(arrival.peer(), arrival.peerPort())
+						: address(direct.getRemoteAddr(), direct.getRemotePort()),
 				address(direct.getLocalAddr(), direct.getLocalPort()), state.countRequest(), socket.isSecure());
 		Table headers = HeaderOverlayRequest.headersOf(request);
 		if (!direct.getProtocol().startsWith("HTTP/1") && !WITHOUT_BODY.contains(direct.getMethod())

@@ -37,7 +37,8 @@ final class ApplicationRequest extends AbstractServerHttpRequest {
 	private final DataBufferFactory buffers;
 
 	ApplicationRequest(ServerHttpRequest original, RequestCycle cycle, DataBufferFactory buffers) {
-		super(cycle.request().method(), uriOf(cycle, original), basePathOf(cycle, original), cycle.request().headersIn());
+		super(cycle.request().method(), uriOf(cycle, original), basePathOf(cycle, original),
+				cycle.request().headersIn());
 		this.original = original;
 		this.samePath = getURI().equals(original.getURI())
 				&& basePathOf(cycle, original).equals(original.getPath().contextPath().value());

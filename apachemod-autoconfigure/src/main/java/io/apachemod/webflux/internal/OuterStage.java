@@ -68,7 +68,8 @@ public final class OuterStage implements HttpHandlerDecoratorFactory {
 				direct = (target != null && this.engine.hasSettings()) ? AbsoluteTarget.applyTo(request, target, server)
 						: request;
 				// Spring does this further in, which is too late for the hooks; it then
-				// finds nothing left to do. The rules of a front file never saw its result
+				// finds nothing left to do. The rules of a front file never saw its
+				// result
 				forwarded = (this.forwardedHeaders != null && !front) ? this.forwardedHeaders.apply(direct) : direct;
 			}
 			catch (RuntimeException ex) {

@@ -104,8 +104,8 @@ final class ReactiveTransport implements Transport {
 	}
 
 	private ReactiveTransport(ServerHttpRequest direct, ServerHttpRequest request, ServerHttpResponse response,
-			HttpHandler application, Context context, NativeExchange server, boolean front, @Nullable RequestHead subrequest,
-			@Nullable BrigadeSink subrequestSink) {
+			HttpHandler application, Context context, NativeExchange server, boolean front,
+			@Nullable RequestHead subrequest, @Nullable BrigadeSink subrequestSink) {
 		this.subrequestSink = subrequestSink;
 		this.direct = direct;
 		this.request = request;
@@ -121,8 +121,7 @@ final class ReactiveTransport implements Transport {
 						this.cycle.request().pool().onEnd(pool::destroy);
 					}
 				}));
-		this.head = (subrequest != null) ? subrequest
-: readHead();
+		this.head = (subrequest != null) ? subrequest : readHead();
 		this.nativeResponse = server.responseOf(response);
 		this.forwarded = direct != request
 				|| RequestHead.showProxy((subrequest != null) ? direct.getHeaders() : this.head.headers());
@@ -248,8 +247,9 @@ final class ReactiveTransport implements Transport {
 		return new ConnectionState.View(this.connection,
 				Objects.requireNonNullElseGet(this.server.connectionId(), this.direct::getId),
 				(this.server.peer() instanceof InetSocketAddress peer) ? peer : this.direct.getRemoteAddress(),
-				(this.front && this.server.acceptedAt() instanceof InetSocketAddress own) ? own : this.direct.getLocalAddress(), this.earlierRequests,
-				this.direct.getSslInfo() != null);
+				(this.front && this.server.acceptedAt() instanceof InetSocketAddress own) ? own
+						: this.direct.getLocalAddress(),
+				this.earlierRequests, this.direct.getSslInfo() != null);
 	}
 
 	@Override

@@ -97,7 +97,8 @@ class LimitsTests {
 				  trace-enable: off
 				server: { netty.idle-timeout: 1m, tomcat.keep-alive-timeout: 1m, jetty.connection-idle-timeout: 1m }
 				""", Application.class); RawClient client = new RawClient(server)) {
-			assertThat(client.get("/a?" + "x".repeat(11_000), "A: " + "x".repeat(19_000)).read().status()).isEqualTo(200);
+			assertThat(client.get("/a?" + "x".repeat(11_000), "A: " + "x".repeat(19_000)).read().status())
+				.isEqualTo(200);
 			assertThat(client.get("/a", "A: " + "x".repeat(21_000)).read().status()).isEqualTo(400);
 			assertThat(output).containsPattern("KeepAliveTimeout 1ms .* conflicts with server\\.\\S+timeout=1m");
 		}
@@ -178,13 +179,14 @@ class LimitsTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource(delimiter = '|', textBlock = """
-			TraceEnable Off                                         | ''  | 405 | (?s).*
-			TraceEnable On~<Location />~Require all denied~</Location> | '' | 200 | (?is)TRACE /a HTTP/1.1..Host: a.*\\R\\R
-			TraceEnable On                                          | abc | 413 | (?s).*
-			TraceEnable extended                                    | abc | 200 | (?s)TRACE .*\\R\\Rabc
-			ProxyApplication http://app~ProxyPass / http://app/~TraceEnable On | '' | 405 | (?s).*
-			""")
+	@CsvSource(delimiter = '|',
+			textBlock = """
+					TraceEnable Off                                         | ''  | 405 | (?s).*
+					TraceEnable On~<Location />~Require all denied~</Location> | '' | 200 | (?is)TRACE /a HTTP/1.1..Host: a.*\\R\\R
+					TraceEnable On                                          | abc | 413 | (?s).*
+					TraceEnable extended                                    | abc | 200 | (?s)TRACE .*\\R\\Rabc
+					ProxyApplication http://app~ProxyPass / http://app/~TraceEnable On | '' | 405 | (?s).*
+					""")
 	void traceIsAnsweredAsTold(String lines, String body, int status, String answer) throws IOException {
 		try (RawClient client = new RawClient(conf.load(lines))) {
 			RawClient.Answer read = client
@@ -225,7 +227,8 @@ class LimitsTests {
 
 	@Test
 	void quietWebSocketOutlastsEveryTimeout() throws IOException {
-		TestServer server = conf.load("Timeout 1~KeepAlive Off~KeepAliveTimeout 100ms~RequestReadTimeout header=1 body=1");
+		TestServer server = conf
+			.load("Timeout 1~KeepAlive Off~KeepAliveTimeout 100ms~RequestReadTimeout header=1 body=1");
 		try (RawClient socket = new RawClient(server).get("/socket", "Connection: Upgrade", "Upgrade: websocket",
 				"Sec-WebSocket-Version: 13", "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==")) {
 			assertThat(socket.read().status()).isEqualTo(101);
@@ -249,7 +252,8 @@ class LimitsTests {
 				apachemod: { timeout: 2, keep-alive-timeout: 1, limit-request-field-size: 12000 }
 				""", Application.class); Reply stream = server.call("GET", "/events").open()) {
 			stream.awaitHeaders();
-			KeyStore store = KeyStore.getInstance(TestCertificate.STORE.toFile(), TestCertificate.PASSWORD.toCharArray());
+			KeyStore store = KeyStore.getInstance(TestCertificate.STORE.toFile(),
+					TestCertificate.PASSWORD.toCharArray());
 			TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
 			trust.init(store);
 			SSLContext tls = SSLContext.getInstance("TLS");

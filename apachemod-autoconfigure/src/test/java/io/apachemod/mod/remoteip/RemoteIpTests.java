@@ -47,22 +47,23 @@ class RemoteIpTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource(delimiter = '|', textBlock = """
-			''       | 1.1.1.1,9.9.9.9, 8.8.8.8 | 1.1.1.1;;127.0.0.1, 8.8.8.8, 9.9.9.9
-			''       | 10.1.1.1, 8.8.8.8        | 8.8.8.8;10.1.1.1;127.0.0.1
-			''       | 1.1.1.1, junk, 8.8.8.8   | 8.8.8.8;1.1.1.1, junk;127.0.0.1
-			''       | 2001:db8::1              | 2001:db8::1;;127.0.0.1
-			''       | fe80::1                  | 127.0.0.1;fe80::1;
-			''       | 1.1.1.1:80               | 127.0.0.1;1.1.1.1:80;
-			''       | 1.1.1.1,                 | 127.0.0.1;1.1.1.1,;
-			RemoteIPTrustedProxy 127.0.0.1 8.8.8.8 | 1.1.1.1,9.9.9.9, 8.8.8.8 | 9.9.9.9;1.1.1.1;127.0.0.1, 8.8.8.8
-			RemoteIPTrustedProxy 8.8.8.8           | 1.1.1.1                  | 127.0.0.1;1.1.1.1;
-			RemoteIPInternalProxy localhost 10     | 1.1.1.1, 10.0.0.1        | 1.1.1.1;;
-			RemoteIPInternalProxyList ${ROOT}/list | 10.0.0.1                 | 10.0.0.1;;
-			RemoteIPTrustedProxyList ${ROOT}/list  | 10.0.0.1                 | 127.0.0.1;10.0.0.1;
-			RemoteIPTrustedProxyList ${ROOT}/empty | 1.1.1.1                  | 127.0.0.1;1.1.1.1;
-			RemoteIPInternalProxy 127~<VirtualHost *>~RemoteIPTrustedProxy 8.8.8.8~</VirtualHost> | 1.1.1.1 | 127.0.0.1;1.1.1.1;
-			""")
+	@CsvSource(delimiter = '|',
+			textBlock = """
+					''       | 1.1.1.1,9.9.9.9, 8.8.8.8 | 1.1.1.1;;127.0.0.1, 8.8.8.8, 9.9.9.9
+					''       | 10.1.1.1, 8.8.8.8        | 8.8.8.8;10.1.1.1;127.0.0.1
+					''       | 1.1.1.1, junk, 8.8.8.8   | 8.8.8.8;1.1.1.1, junk;127.0.0.1
+					''       | 2001:db8::1              | 2001:db8::1;;127.0.0.1
+					''       | fe80::1                  | 127.0.0.1;fe80::1;
+					''       | 1.1.1.1:80               | 127.0.0.1;1.1.1.1:80;
+					''       | 1.1.1.1,                 | 127.0.0.1;1.1.1.1,;
+					RemoteIPTrustedProxy 127.0.0.1 8.8.8.8 | 1.1.1.1,9.9.9.9, 8.8.8.8 | 9.9.9.9;1.1.1.1;127.0.0.1, 8.8.8.8
+					RemoteIPTrustedProxy 8.8.8.8           | 1.1.1.1                  | 127.0.0.1;1.1.1.1;
+					RemoteIPInternalProxy localhost 10     | 1.1.1.1, 10.0.0.1        | 1.1.1.1;;
+					RemoteIPInternalProxyList ${ROOT}/list | 10.0.0.1                 | 10.0.0.1;;
+					RemoteIPTrustedProxyList ${ROOT}/list  | 10.0.0.1                 | 127.0.0.1;10.0.0.1;
+					RemoteIPTrustedProxyList ${ROOT}/empty | 1.1.1.1                  | 127.0.0.1;1.1.1.1;
+					RemoteIPInternalProxy 127~<VirtualHost *>~RemoteIPTrustedProxy 8.8.8.8~</VirtualHost> | 1.1.1.1 | 127.0.0.1;1.1.1.1;
+					""")
 	void headerIsFollowedAsFarAsItIsTrusted(String proxies, String header, String expected) {
 		ConfServer conf = with("none");
 		conf.write("list", "# ours~192.0.2.0/24 127.0.0.1 # here");

@@ -63,20 +63,21 @@ class SslTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource(delimiter = '|', textBlock = """
-			Header set A "%{SSL_PROTOCOL}s %{SSL_CIPHER}s %{SSL_CIPHER_USEKEYSIZE}s" | TLSv1.2 ECDHE-ECDSA-AES128-GCM-SHA256 128
-			Header set A "%{HTTPS}s %{SSL_TLS_SNI}s %{SSL_CLIENT_VERIFY}s %{NOPE}s"  | on shop.test SUCCESS \\(null\\)
-			Header set A "%{SSL_CLIENT_S_DN}s %{ssl_client_i_dn_cn}s %{REMOTE_ADDR}s" | CN=localhost localhost 127.0.0.1
-			Header set A "%{SSL_CLIENT_CERT}s"                                       | -----BEGIN CERTIFICATE----- \\S{64} .* -----END CERTIFICATE----- ?
-			Header set A "%{SSL_SERVER_V_END}s"                                      | \\w{3} [ \\d]\\d [\\d:]{8} \\d{4} GMT
-			Header set A "expr=%{SSL_PROTOCOL} %{ssl:SSL_CLIENT_VERIFY}%{SSL_NOPE}"  | TLSv1.2 SUCCESS
-			Header set A "%{SSL_PROTOCOL}e"                                          | \\(null\\)
-			SSLOptions +StdEnvVars~Header set A "%{SSL_CLIENT_S_DN_CN}e %{HTTPS}e %{SSL_CLIENT_CERT}e" | localhost on \\(null\\)
-			SSLOptions +StdEnvVars~<Location /a>~SSLOptions -StdEnvVars~</Location>~Header set A %{HTTPS}e | \\(null\\)
-			SSLOptions +ExportCertData~Header set A %{SSL_CLIENT_CERT}e              | -----BEGIN .*
-			RewriteEngine On~RewriteCond %{SSL:SSL_CLIENT_S_DN_CN} (.+)~RewriteRule ^ - [E=N:%1]~Header set A %{N}e | localhost
-			<Location />~SSLRequireSSL~Require ssl-verify-client~</Location>~Header set A in | in
-			""")
+	@CsvSource(delimiter = '|',
+			textBlock = """
+					Header set A "%{SSL_PROTOCOL}s %{SSL_CIPHER}s %{SSL_CIPHER_USEKEYSIZE}s" | TLSv1.2 ECDHE-ECDSA-AES128-GCM-SHA256 128
+					Header set A "%{HTTPS}s %{SSL_TLS_SNI}s %{SSL_CLIENT_VERIFY}s %{NOPE}s"  | on shop.test SUCCESS \\(null\\)
+					Header set A "%{SSL_CLIENT_S_DN}s %{ssl_client_i_dn_cn}s %{REMOTE_ADDR}s" | CN=localhost localhost 127.0.0.1
+					Header set A "%{SSL_CLIENT_CERT}s"                                       | -----BEGIN CERTIFICATE----- \\S{64} .* -----END CERTIFICATE----- ?
+					Header set A "%{SSL_SERVER_V_END}s"                                      | \\w{3} [ \\d]\\d [\\d:]{8} \\d{4} GMT
+					Header set A "expr=%{SSL_PROTOCOL} %{ssl:SSL_CLIENT_VERIFY}%{SSL_NOPE}"  | TLSv1.2 SUCCESS
+					Header set A "%{SSL_PROTOCOL}e"                                          | \\(null\\)
+					SSLOptions +StdEnvVars~Header set A "%{SSL_CLIENT_S_DN_CN}e %{HTTPS}e %{SSL_CLIENT_CERT}e" | localhost on \\(null\\)
+					SSLOptions +StdEnvVars~<Location /a>~SSLOptions -StdEnvVars~</Location>~Header set A %{HTTPS}e | \\(null\\)
+					SSLOptions +ExportCertData~Header set A %{SSL_CLIENT_CERT}e              | -----BEGIN .*
+					RewriteEngine On~RewriteCond %{SSL:SSL_CLIENT_S_DN_CN} (.+)~RewriteRule ^ - [E=N:%1]~Header set A %{N}e | localhost
+					<Location />~SSLRequireSSL~Require ssl-verify-client~</Location>~Header set A in | in
+					""")
 	void variablesTellOfTheHandshake(String lines, String expected) throws Exception {
 		secure.load(lines);
 		assertThat(get(true).headers().firstValue("A").orElse("")).matches(expected);

@@ -71,7 +71,7 @@ final class JettyExchange extends NativeExchange {
 				return known.state();
 			}
 			EndPoint.SslSessionData tls = connection.getEndPoint().getSslSessionData();
-OpenConnection open = new OpenConnection((tls != null) ? tls.sslSession() : null);
+			OpenConnection open = new OpenConnection((tls != null) ? tls.sslSession() : null);
 			shared.setAttribute(CONNECTION, open);
 			connection.addEventListener(new Connection.Listener() {
 

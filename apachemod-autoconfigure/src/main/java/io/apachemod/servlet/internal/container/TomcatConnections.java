@@ -62,8 +62,10 @@ public final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 		AbstractEndpoint<S, ?> endpoint = (AbstractEndpoint<S, ?>) ENDPOINT.get(socket);
 		TomcatConnections<S> connections = (endpoint.getHandler() instanceof TomcatConnections<S> joined) ? joined
 				: join(endpoint);
-		OpenConnection connection = connections.open.computeIfAbsent(socket, (first) -> new OpenConnection(
-(first.getSocket() instanceof SecureNioChannel tls && tls.getSslEngine() != null) ? tls.getSslEngine().getSession() : null));
+		OpenConnection connection = connections.open.computeIfAbsent(socket,
+				(first) -> new OpenConnection(
+						(first.getSocket() instanceof SecureNioChannel tls && tls.getSslEngine() != null)
+								? tls.getSslEngine().getSession() : null));
 		if (socket.isClosed()) {
 			connections.end(socket);
 		}

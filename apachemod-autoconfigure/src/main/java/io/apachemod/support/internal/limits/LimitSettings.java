@@ -45,9 +45,8 @@ public final class LimitSettings {
 	public static final Setting<Integer> FIELDS = ofServer(Setting.integer("limit-request-fields", 100, 0, LARGEST),
 			"LimitRequestFields", "Most headers in a request; 0 for no limit.");
 
-	public static final Setting<Trace> TRACE = ofServer(
-			Setting.value("trace-enable", Trace.ON, LimitSettings::trace), "TraceEnable",
-			"Whether TRACE is answered with the request itself: on, off, or extended to allow a body.");
+	public static final Setting<Trace> TRACE = ofServer(Setting.value("trace-enable", Trace.ON, LimitSettings::trace),
+			"TraceEnable", "Whether TRACE is answered with the request itself: on, off, or extended to allow a body.");
 
 	private LimitSettings() {
 	}

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param headRoom the bytes that a whole head needs
  * @param fields the most headers; zero for no limit
  * @param countsRequests whether the module closes a connection that has had enough
- * @param answersTrace whether the module answers TRACE
+ * @param answersTrace whether the module answers TRACE for every host
  */
 public record ServerLimits(@Nullable Duration timeout, @Nullable Duration keepAlive, ReadLimit head, ReadLimit body,
 		@Nullable Integer lineRoom, @Nullable Integer headRoom, @Nullable Integer fields, boolean countsRequests,

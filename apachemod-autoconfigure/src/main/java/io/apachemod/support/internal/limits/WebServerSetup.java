@@ -119,7 +119,7 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 						: largest(hosts, LimitSettings.FIELDS),
 				!valuesOf(hosts, LimitSettings.KEEP_ALIVE_REQUESTS).isEmpty()
 						&& !this.boot.has(LimitSettings.KEEP_ALIVE_REQUESTS),
-				!valuesOf(hosts, LimitSettings.TRACE).isEmpty());
+				valuesOf(hosts, LimitSettings.TRACE).size() == hosts.size());
 	}
 
 	private static <T> List<T> valuesOf(List<Config> hosts, Setting<T> setting) {

@@ -42,8 +42,8 @@ final class CertificateFields {
 	static @Nullable String of(X509Certificate certificate, String field) {
 		return switch (field) {
 			case "CERT" -> pem(certificate);
-			case "V_REMAIN" -> Long.toString(
-					Math.max(0, Duration.between(Instant.now(), certificate.getNotAfter().toInstant()).toDays()));
+			case "V_REMAIN" -> Long
+				.toString(Math.max(0, Duration.between(Instant.now(), certificate.getNotAfter().toInstant()).toDays()));
 			default -> standard(certificate).get(field.replaceFirst("^(._DN_[A-Z]+)_0$", "$1"));
 		};
 	}
@@ -61,9 +61,10 @@ final class CertificateFields {
 		fields.put("V_START", TIME.format(certificate.getNotBefore().toInstant()));
 		fields.put("V_END", TIME.format(certificate.getNotAfter().toInstant()));
 		fields.put("A_KEY", KEYS.getOrDefault(key, key));
-		fields.put("A_SIG", certificate.getSigAlgName()
-			.replaceFirst("^SHA(\\d+)withRSA$", "sha$1WithRSAEncryption")
-			.replaceFirst("^(SHA\\d+)withECDSA$", "ecdsa-with-$1"));
+		fields.put("A_SIG",
+				certificate.getSigAlgName()
+					.replaceFirst("^SHA(\\d+)withRSA$", "sha$1WithRSAEncryption")
+					.replaceFirst("^(SHA\\d+)withECDSA$", "ecdsa-with-$1"));
 		new DistinguishedName(certificate.getSubjectX500Principal()).addTo(fields, "S_DN");
 		new DistinguishedName(certificate.getIssuerX500Principal()).addTo(fields, "I_DN");
 		OTHER_NAMES.forEach((type, prefix) -> {
@@ -79,7 +80,10 @@ final class CertificateFields {
 		try {
 			Collection<List<?>> names = certificate.getSubjectAlternativeNames();
 			return (names == null) ? List.of()
-					: names.stream().filter((name) -> type.equals(name.get(0))).map((name) -> String.valueOf(name.get(1))).toList();
+					: names.stream()
+						.filter((name) -> type.equals(name.get(0)))
+						.map((name) -> String.valueOf(name.get(1)))
+						.toList();
 		}
 		catch (CertificateParsingException malformed) {
 			return List.of();

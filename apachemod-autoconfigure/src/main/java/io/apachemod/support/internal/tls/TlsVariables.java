@@ -101,7 +101,8 @@ public final class TlsVariables {
 			.forEach((own) -> action.accept("SSL_SERVER_CERT", CertificateFields.pem(own)));
 		List<X509Certificate> chain = clientChain(session);
 		for (int i = 0; i < chain.size(); i++) {
-			action.accept("SSL_CLIENT_CERT" + ((i > 0) ? "_CHAIN_" + (i - 1) : ""), CertificateFields.pem(chain.get(i)));
+			action.accept("SSL_CLIENT_CERT" + ((i > 0) ? "_CHAIN_" + (i - 1) : ""),
+					CertificateFields.pem(chain.get(i)));
 		}
 	}
 

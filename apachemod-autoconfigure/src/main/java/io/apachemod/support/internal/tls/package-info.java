@@ -1,4 +1,6 @@
-/** What mod_ssl tells of a connection and its certificates, in its names and spellings. */
+/**
+ * What mod_ssl tells of a connection and its certificates, in its names and spellings.
+ */
 @NullMarked
 package io.apachemod.support.internal.tls;
 

@@ -30,8 +30,8 @@ import io.apachemod.support.internal.limits.ClientWatch;
 import io.apachemod.support.internal.limits.ServerLimits;
 
 /**
- * Ends a connection whose client is overdue. It counts the bytes before the
- * codec, and follows the messages after it.
+ * Ends a connection whose client is overdue. It counts the bytes before the codec, and
+ * follows the messages after it.
  */
 @SuppressWarnings("FutureReturnValueIgnored")
 final class ClientTimeouts extends ChannelDuplexHandler {
@@ -135,9 +135,7 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 		this.closing = true;
 		if (state == ClientWatch.State.BODY && this.responses < this.requests) {
 			// Whoever reads the body gets this, and answers
-			context.pipeline()
-				.context(NettyPipeline.HttpTrafficHandler)
-				.fireExceptionCaught(overdueBody());
+			context.pipeline().context(NettyPipeline.HttpTrafficHandler).fireExceptionCaught(overdueBody());
 			return;
 		}
 		if (this.inHead) {
@@ -201,7 +199,8 @@ final class ClientTimeouts extends ChannelDuplexHandler {
 				outer.unasked = false;
 				this.interim = response.status().codeClass() == HttpStatusClass.INFORMATIONAL;
 				if (response.status().equals(HttpResponseStatus.SWITCHING_PROTOCOLS)) {
-					// An upgrade to HTTP/2 is answered nearer the network, and is not seen here
+					// An upgrade to HTTP/2 is answered nearer the network, and is not
+					// seen here
 					outer.handlerRemoved(context);
 					context.pipeline().remove(this);
 				}

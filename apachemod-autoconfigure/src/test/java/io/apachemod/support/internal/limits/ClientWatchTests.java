@@ -16,7 +16,9 @@ class ClientWatchTests {
 	private static final ServerLimits LIMITS = new ServerLimits(Duration.ofSeconds(30), Duration.ofSeconds(5), GROWING,
 			GROWING, null, null, null, false, false);
 
-	/** Each look is a state, the number of the request, the bytes so far and the second. */
+	/**
+	 * Each look is a state, the number of the request, the bytes so far and the second.
+	 */
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
 			HEAD 0 0 0, HEAD 0 9 19                              | false

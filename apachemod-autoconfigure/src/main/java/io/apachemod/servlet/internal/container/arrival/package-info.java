@@ -1,4 +1,7 @@
-/** What a request was when it reached Tomcat or Jetty, before they believed a proxy's word about it. */
+/**
+ * What a request was when it reached Tomcat or Jetty, before they believed a proxy's word
+ * about it.
+ */
 @NullMarked
 package io.apachemod.servlet.internal.container.arrival;
 

@@ -136,7 +136,10 @@ public final class JettySetup extends WebServerSetup
 				.map((factory) -> ((HttpConfiguration.ConnectionFactory) factory).getHttpConfiguration());
 		}
 
-		/** Jetty has one timeout for all waits, which must outlast each of ours. It is never lowered, as a WebSocket inherits it. */
+		/**
+		 * Jetty has one timeout for all waits, which must outlast each of ours. It is
+		 * never lowered, as a WebSocket inherits it.
+		 */
 		void update(ServerLimits limits) {
 			if (this.timeouts == null && limits.limitsTime()) {
 				this.ownTimeout = this.connector.getIdleTimeout();

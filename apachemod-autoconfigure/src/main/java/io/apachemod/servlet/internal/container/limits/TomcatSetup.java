@@ -84,7 +84,8 @@ public final class TomcatSetup extends WebServerSetup
 		if (this.own == null) {
 			this.own = new Own(protocol.getConnectionTimeout(), protocol.getKeepAliveTimeout(),
 					protocol.getMaxHeaderCount(), connector.getAllowTrace(),
-					(http2 != null) ? http2.getStreamReadTimeout() : 0, (http2 != null) ? http2.getMaxHeaderCount() : 0, (http2 != null) ? http2.getKeepAliveTimeout() : 0);
+					(http2 != null) ? http2.getStreamReadTimeout() : 0, (http2 != null) ? http2.getMaxHeaderCount() : 0,
+					(http2 != null) ? http2.getKeepAliveTimeout() : 0);
 		}
 		Own own = this.own;
 		// It is all that holds for a client who sends nothing
@@ -99,7 +100,8 @@ public final class TomcatSetup extends WebServerSetup
 		connector.setAllowTrace(limits.answersTrace() || own.trace);
 		if (http2 != null) {
 			http2.setMaxHeaderCount(fields(limits, own.streamFields));
-			http2.setKeepAliveTimeout((limits.keepAlive() != null) ? protocol.getKeepAliveTimeout() : own.streamsKeepAlive);
+			http2.setKeepAliveTimeout(
+					(limits.keepAlive() != null) ? protocol.getKeepAliveTimeout() : own.streamsKeepAlive);
 			http2.setStreamReadTimeout((limits.timeout() != null) ? limits.timeout().toMillis() : own.streamTimeout);
 		}
 		if (limits.limitsTime() && !this.timed) {
@@ -125,8 +127,8 @@ public final class TomcatSetup extends WebServerSetup
 		return (most == null) ? own : (most == 0) ? -1 : Math.max(own, most + 8);
 	}
 
-	private record Own(int timeout, int keepAlive, int fields, boolean trace, long streamTimeout,
-			int streamFields, long streamsKeepAlive) {
+	private record Own(int timeout, int keepAlive, int fields, boolean trace, long streamTimeout, int streamFields,
+			long streamsKeepAlive) {
 	}
 
 }

@@ -174,7 +174,8 @@ final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
 
 		@Override
 		public int doRead(ApplicationBufferHandler handler) throws IOException {
-			// Before, for a read that blocks, and after, for the wait of one that does not
+			// Before, for a read that blocks, and after, for the wait of one that does
+			// not
 			setTimeLeft();
 			int count = this.input.doRead(handler);
 			this.bytes += Math.max(0, count);
