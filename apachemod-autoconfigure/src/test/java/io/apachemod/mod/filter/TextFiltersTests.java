@@ -95,7 +95,7 @@ class TextFiltersTests {
 
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', textBlock = """
-			substitute.rule: [s/a/b]                       | s/pattern/replacement/
+			substitute.rule: [s/a]                       | s/pattern/replacement/
 			substitute.rule: [s/(/b/]                      | no regular expression
 			filter.provider: [a DEFLAT true]               | The nearest is 'DEFLATE'
 			filter.chain: a                                | Give it a FilterProvider
