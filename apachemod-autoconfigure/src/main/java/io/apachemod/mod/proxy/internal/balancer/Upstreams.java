@@ -2,8 +2,8 @@ package io.apachemod.mod.proxy.internal.balancer;
 
 import java.time.Clock;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -51,7 +51,7 @@ public final class Upstreams {
 	static List<Balancer> gather(List<Server> servers, Function<Config.Layer, Stream<Worker>> passes, Clock clock) {
 		Set<Config.Layer> ofMain = new HashSet<>(servers.get(0).sections());
 		Map<Definition, Balancer> shared = new LinkedHashMap<>();
-		Map<Config, Upstreams> all = new IdentityHashMap<>();
+		Map<Config, Upstreams> all = new HashMap<>();
 		for (Server server : servers) {
 			boolean inherits = !server.isVirtual() || server.config().get(WorkerSettings.INHERIT);
 			List<? extends Config.Layer> sections = server.sections()
