@@ -26,9 +26,9 @@ import io.apachemod.servlet.internal.InnerStage;
 import io.apachemod.servlet.internal.OuterStage;
 import io.apachemod.servlet.internal.TrailingFlushAdvice;
 import io.apachemod.servlet.internal.container.JettyScheme;
-import io.apachemod.servlet.internal.container.JettyWholePaths;
-import io.apachemod.servlet.internal.container.TomcatWholePaths;
 import io.apachemod.servlet.internal.container.arrival.TomcatArrival;
+import io.apachemod.servlet.internal.container.context.JettyWholePaths;
+import io.apachemod.servlet.internal.container.context.TomcatWholePaths;
 import io.apachemod.servlet.internal.container.limits.JettySetup;
 import io.apachemod.servlet.internal.container.limits.TomcatSetup;
 

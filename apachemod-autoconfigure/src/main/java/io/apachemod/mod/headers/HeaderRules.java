@@ -19,6 +19,8 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.Dispatch;
 
 /**
  * Applies the rules. Those on headers that the cache and compression go by run before
@@ -99,6 +101,10 @@ final class HeaderRules {
 			// A hit skips the first filter, and errHeadersOut is not stored
 			if (!request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).getAndSet(false)) {
 				applyToResponse(request, HeaderRule.Stage.CONTENT, true);
+				// So does a web filter's refusal, which to a front file is an answer like any
+				if (ApplicationTarget.of(request) != null && request.pool().get(Dispatch.KEY) == null) {
+					applyToResponse(request, HeaderRule.Stage.CONTENT, false);
+				}
 			}
 			applyToResponse(request, HeaderRule.Stage.LATE, true);
 			applyToResponse(request, HeaderRule.Stage.LATE, false);

@@ -76,7 +76,11 @@ record JkMount(String pattern, List<Regex> paths, String worker, boolean exclude
 		if (options.length > 1) {
 			line.context().skip("the options after " + options[0] + " in " + line.name());
 		}
-		return new JkMount(pattern, paths, options[0], excludes, line.context().scope() == Scope.SERVER);
+		boolean statusPage = options[0].matches("(?i)(jk-?)?(status|manager)");
+		if (statusPage) {
+			line.context().skip("the status page of mod_jk, " + options[0] + " (see the Actuator endpoint)");
+		}
+		return new JkMount(pattern, paths, statusPage ? "*" : options[0], excludes || statusPage, line.context().scope() == Scope.SERVER);
 	}
 
 	private static List<JkMount> read(Directive line) {

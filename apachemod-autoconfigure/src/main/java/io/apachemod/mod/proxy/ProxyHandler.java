@@ -61,7 +61,7 @@ final class ProxyHandler implements HandlerHook {
 		if (request.method().name().equalsIgnoreCase("CONNECT")) {
 			return Outcome.status(501);
 		}
-		String whole = (url.contains("?") || request.query() == null) ? url : url + "?" + request.query();
+		String whole = ProxyMapping.withQuery(url, request);
 		Upstreams upstreams = Upstreams.of(request.server());
 		AtomicReference<FormBodyCopy.Body> body = new AtomicReference<>(FormBodyCopy.bodyOf(request));
 		Balancer balancer = upstreams.balancer(url);

@@ -41,10 +41,16 @@ final class ProxyMapping {
 
 	/** Keeps a proxied request away from files, and readies its headers, once. */
 	static Outcome settle(Request request) {
-		if (url(request) == null) {
+		String url = url(request);
+		if (url == null) {
 			return Outcome.DECLINED;
 		}
 		request.filename(null);
+		if (url.startsWith("/")) {
+			// httpd would send this request to itself, once it has been let in
+			request.internalRedirect(withQuery(url, request));
+			return Outcome.OK;
+		}
 		if (!request.notes().containsHeader(PATH)) {
 			request.notes().set(PATH, request.rawPath());
 			ProxyHeaders.prepare(request);
@@ -53,6 +59,11 @@ final class ProxyMapping {
 			}
 		}
 		return Outcome.OK;
+	}
+
+	/** A URL that names no query has the request's. */
+	static String withQuery(String url, Request request) {
+		return (url.contains("?") || request.query() == null) ? url : url + "?" + request.query();
 	}
 
 	/** A web filter that changes the path takes the request from its upstream. */

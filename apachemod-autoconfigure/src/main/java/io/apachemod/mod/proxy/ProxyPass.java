@@ -81,7 +81,9 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		}
 		Assert.isTrue(words.size() >= 2, () -> "Write it as: " + line.name() + " path url|! [key=value...]");
 		String path = words.get(0);
-		String url = words.get(1);
+		// With a slash of its own before it, no group can change the host
+		boolean groupHasSlash = words.get(1).matches("\\w+://[^/$]+\\$1.*") && path.matches("[^(]*\\(\\\\?/.*");
+		String url = groupHasSlash ? words.get(1).replaceFirst("\\$1", "/$0") : words.get(1);
 		Map<String, String> notes = new HashMap<>();
 		Worker worker = readParameters(url, words.subList(2, words.size()), notes, line);
 		if (url.equals(EXCLUDED) && inLocation) {
@@ -89,9 +91,12 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		}
 		if (tilde || line.name().equals("ProxyPassMatch")) {
 			notes.put(ProxyMapping.ROUTE, path);
-			return new ProxyPass(path, worker,
-					byPattern(Regex.of(path, false), url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
-					line.context());
+			Function<Request, @Nullable String> target = byPattern(Regex.of(path, false), url,
+					notes.containsKey(ProxyHandover.NO_CANON));
+			return new ProxyPass(path, worker, !groupHasSlash ? target : (request) -> {
+				String found = target.apply(request);
+				return (found != null) ? found.replaceFirst("^(\\w+://[^/]+/)/", "$1") : null;
+			}, notes, line.context());
 		}
 		Assert.isTrue(path.startsWith("/") && !(inLocation && isPattern(path)), () -> "'" + path
 				+ "' is no plain path that starts with a slash. For a regular expression, use ProxyPassMatch.");

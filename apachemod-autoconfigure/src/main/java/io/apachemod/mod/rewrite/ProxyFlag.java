@@ -41,9 +41,9 @@ final class ProxyFlag {
 	/** Refuses what could never name an upstream of the operator's choosing. */
 	static void requireUpstream(String substitution, RuleFlags flags) {
 		Assert.isTrue(!flags.has("R") && !flags.has("PT"), "[P] does not go with [R] or [PT]. Remove one of them.");
-		Assert.isTrue(WRITTEN.matcher(substitution).matches(),
+		Assert.isTrue(substitution.startsWith("/") || WRITTEN.matcher(substitution).matches(),
 				"[P] needs an http, https, ws or wss URL whose host and port are written out or come from a RewriteMap, "
-						+ "as in http://backend:8080/$1. For a path on this server, use [PT].");
+						+ "as in http://backend:8080/$1, or a path that starts with a slash.");
 	}
 
 	/**
@@ -54,7 +54,7 @@ final class ProxyFlag {
 		for (RewriteLine line : lines) {
 			if (line instanceof RewriteLine.Rule rule && rule.flags().has("P") && rule.substitution() != null) {
 				String start = rule.substitution().fixedStart();
-				if (!ApplicationUpstream.covers(server, start)) {
+				if (!start.startsWith("/") && !ApplicationUpstream.covers(server, start)) {
 					ProxyHandover.requireReachable(start);
 				}
 			}
@@ -77,13 +77,15 @@ final class ProxyFlag {
 		Request request = run.request;
 		Matcher origin = ORIGIN.matcher(run.target);
 		String query = Objects.toString(run.query, "");
-		if (!origin.lookingAt() || origin.end() > run.fixedLength
+		boolean local = run.fixedLength > 0 && run.target.startsWith("/");
+		if ((!local && (!origin.lookingAt() || origin.end() > run.fixedLength))
 				|| query.chars().anyMatch((c) -> c <= ' ' || c == 127)) {
 			return Outcome.status(403);
 		}
 		// A semicolon in the decoded path was escaped, and must not start a parameter
-		String path = run.target.substring(origin.end());
-		String url = origin.group() + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
+		String start = local ? "" : origin.group();
+		String path = run.target.substring(start.length());
+		String url = start + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
 		// The request keeps its own query, by which the cache tells responses apart
 		request.handler(ProxyHandover.HANDLER_PREFIX
 				+ Escapes.unsafe(Objects.equals(run.query, request.query()) ? url : url + "?" + query));

@@ -124,7 +124,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		}
 		boolean changed = method != null || request != dispatched || dispatched instanceof DispatchedRequest;
 		ApplicationTarget target = ApplicationTarget.of(record);
-		request = (target != null) ? new OriginRequest(request, target.origin()) : request;
+		request = (target != null) ? new OriginRequest(request, target) : request;
 		request = fromClientOf(record, request);
 		request = this.transport.server.withSessionIn(record.headersIn(), request);
 		if (this.errorDocument || this.transport instanceof DetachedTransport) {

@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -144,6 +145,28 @@ class ApplicationUpstreamTests {
 	}
 
 	@Test
+	void headerRulesHoldForAWebFiltersRedirect() {
+		TestServer server = conf
+			.load(FRONT + "Header edit Set-Cookie $ \"; SameSite=Lax\"~ProxyPass /shop http://localhost:8080");
+		assertThat(server.get("/shop/login-first").header("Set-Cookie")).isEqualTo("id=1; SameSite=Lax");
+	}
+
+	@Test
+	void errorPageNamesThePathThatTheApplicationGot() {
+		TestServer server = conf.load(FRONT + "ProxyPass /shop http://localhost:8080");
+		assertThat(server.get("/shop/missing").text()).contains("\"/missing\"");
+	}
+
+	@Test
+	void proxyFlagWithAPathMeetsTheRulesOfBothUrls() {
+		TestServer server = conf.load(FRONT + "RewriteEngine On~RewriteRule ^/self/(.*) /shop/url/$1 [P]~"
+				+ "ProxyPass /shop http://localhost:8080~<LocationMatch ^/(self/a|shop/url/b)>~Require all denied~"
+				+ "</LocationMatch>");
+		assertThat(Stream.of("a", "b", "c?d").map((name) -> url(server, "/self/" + name))).containsExactly("403", "403",
+				"http://localhost:8080/url/c?d");
+	}
+
+	@Test
 	void bodyReachesTheApplication() {
 		TestServer server = conf.load(FRONT + "ProxyPass /shop http://localhost:8080");
 		assertThat(server.call("POST", "/shop/body", "Content-Type: text/plain")
@@ -206,6 +229,7 @@ class ApplicationUpstreamTests {
 					return chain.filter(exchange);
 				}
 				exchange.getResponse().setRawStatusCode(302);
+				exchange.getResponse().getHeaders().add("Set-Cookie", "id=1");
 				exchange.getResponse().getHeaders().setLocation(exchange.getRequest().getURI().resolve("/login"));
 				return exchange.getResponse().setComplete();
 			};

@@ -53,7 +53,7 @@ class ProxySettingsTests {
 			RewriteRule (.*) http://$1/ [P]                          | written out
 			RewriteRule (.*) http://localhost:$1/ [P]                | written out
 			RewriteRule (.*) http://%{HTTP_HOST}/ [P]                | written out
-			RewriteRule (.*) /local [P]                              | use [PT]
+			RewriteRule (.*) local [P]                               | starts with a slash
 			RewriteRule (.*) - [H=proxy:http://localhost/]           | with [P]
 			""")
 	void badLineStopsStartUpWithItsRemedy(String lines, String remedy) {

@@ -1,7 +1,9 @@
 package io.apachemod.servlet.internal.request;
 
+import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
+import org.jspecify.annotations.Nullable;
 
 import io.apachemod.support.internal.request.ApplicationTarget;
 
@@ -10,9 +12,19 @@ public final class OriginRequest extends HttpServletRequestWrapper {
 
 	private final ApplicationTarget.Origin origin;
 
-	public OriginRequest(HttpServletRequest request, ApplicationTarget.Origin origin) {
+	private final String uri;
+
+	public OriginRequest(HttpServletRequest request, ApplicationTarget target) {
 		super(request);
-		this.origin = origin;
+		this.origin = target.origin();
+		this.uri = target.rawPath();
+	}
+
+	/** The container would name the URL that it has mapped itself. */
+	@Override
+	public @Nullable Object getAttribute(String name) {
+		Object value = super.getAttribute(name);
+		return (value != null && name.equals(RequestDispatcher.ERROR_REQUEST_URI)) ? this.uri : value;
 	}
 
 	@Override

@@ -52,6 +52,10 @@ public final class ApplicationTarget {
 		return this.origin;
 	}
 
+	public String rawPath() {
+		return this.rawPath;
+	}
+
 	/** Returns the path below a context path, or {@code null} if it is outside. */
 	public @Nullable String pathBelow(String contextPath) {
 		return (this.rawPath + "/").startsWith(contextPath + "/") ? this.rawPath.substring(contextPath.length()) : null;

@@ -1,4 +1,4 @@
-package io.apachemod.servlet.internal.container;
+package io.apachemod.servlet.internal.container.context;
 
 import java.nio.charset.StandardCharsets;
 import java.util.function.BooleanSupplier;
