@@ -212,7 +212,7 @@ class PathSpellingTests {
 				physical, name);
 		assertThat(ask(lines, "/o", host))
 			.isEqualToIgnoringCase(origin.replace("PORT", Integer.toString(conf.server().port()))
-				.replace("LOCAL", InetAddress.getByName("127.0.0.1").getCanonicalHostName()) + "/n");
+				.replace("LOCAL", InetAddress.getByAddress(new byte[] { 127, 0, 0, 1 }).getCanonicalHostName()) + "/n");
 	}
 
 	@Test
