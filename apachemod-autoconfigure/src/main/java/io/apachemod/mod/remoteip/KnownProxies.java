@@ -1,9 +1,8 @@
 package io.apachemod.mod.remoteip;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
-
-import org.jspecify.annotations.Nullable;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.Setting;
@@ -18,15 +17,15 @@ record KnownProxies(List<IpRange> trusted, List<IpRange> internal) {
 	private static final List<Setting<List<List<IpRange>>>> INTERNAL = List.of(RemoteIpSettings.INTERNAL,
 			RemoteIpSettings.INTERNAL_LIST);
 
-	/** Returns {@code null} where no line lists any. An empty file lists nobody. */
-	static @Nullable KnownProxies of(Config config) {
+	/** Returns nothing where no line lists any. An empty file lists nobody. */
+	static Optional<KnownProxies> of(Config config) {
 		KnownProxies innermost = null;
 		for (Config.Layer layer : config.layers()) {
 			if (Stream.concat(TRUSTED.stream(), INTERNAL.stream()).anyMatch((list) -> layer.own(list) != null)) {
 				innermost = new KnownProxies(ranges(layer, TRUSTED), ranges(layer, INTERNAL));
 			}
 		}
-		return innermost;
+		return Optional.ofNullable(innermost);
 	}
 
 	private static List<IpRange> ranges(Config.Layer layer, List<Setting<List<List<IpRange>>>> settings) {

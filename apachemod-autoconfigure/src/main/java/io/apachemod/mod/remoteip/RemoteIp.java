@@ -21,8 +21,7 @@ import io.apachemod.support.internal.request.TakenHeaders;
 /** Follows the header from its end, for as long as each address is a known proxy's. */
 final class RemoteIp {
 
-	private static final Function<Config, Optional<KnownProxies>> PROXIES = (config) -> Optional
-		.ofNullable(KnownProxies.of(config));
+	private static final Function<Config, Optional<KnownProxies>> PROXIES = KnownProxies::of;
 
 	private RemoteIp() {
 	}

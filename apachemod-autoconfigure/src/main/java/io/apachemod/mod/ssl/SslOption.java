@@ -27,8 +27,11 @@ enum SslOption {
 		.override(OverrideClass.OPTIONS)
 		.help("StdEnvVars puts the SSL_ variables in the environment, and ExportCertData the certificates.");
 
-	private static final Function<Config, Set<SslOption>> MERGED = (config) -> SetChange.apply(Set.of(),
-			config.get(SETTING));
+	private static final Function<Config, Set<SslOption>> MERGED = SslOption::merged;
+
+	private static Set<SslOption> merged(Config config) {
+		return SetChange.apply(Set.of(), config.get(SETTING));
+	}
 
 	private static SetChange<SslOption> parse(Directive line) {
 		SetChange<SslOption> change = SetChange.parse(line, SslOption.class, Set.of());

@@ -267,8 +267,8 @@ class LimitsTests {
 					.open();
 				assertThat(stalled.read().status()).isEqualTo(408);
 				// A container may reset the stream before it answers
-				catchThrowable(unfinished::awaitHeaders);
-				assertThat(unfinished.status() >= 400 || unfinished.isBrokenOff()).isTrue();
+				Throwable reset = catchThrowable(unfinished::awaitHeaders);
+				assertThat((reset == null) ? unfinished.status() >= 400 : unfinished.isBrokenOff()).isTrue();
 				unfinished.close();
 			}
 			server.bean(Application.class).last.tryEmitValue("last");
