@@ -138,8 +138,8 @@ class ApplicationUpstreamTests {
 	void webSocketReachesTheApplicationWhereItDid(String upstream, int status) throws IOException {
 		TestServer server = conf.load(FRONT + "ProxyPass /public " + upstream);
 		try (RawClient client = new RawClient(server)) {
-			client.send("GET /public HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-					+ "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n");
+			client.get("/public", "Connection: Upgrade", "Upgrade: websocket", "Sec-WebSocket-Version: 13",
+"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==");
 			assertThat(client.read().status()).isEqualTo(status);
 		}
 	}
