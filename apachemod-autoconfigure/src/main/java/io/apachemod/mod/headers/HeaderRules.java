@@ -101,7 +101,8 @@ final class HeaderRules {
 			// A hit skips the first filter, and errHeadersOut is not stored
 			if (!request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).getAndSet(false)) {
 				applyToResponse(request, HeaderRule.Stage.CONTENT, true);
-				// So does a web filter's refusal, which to a front file is an answer like any
+				// So does a web filter's refusal, which to a front file is an answer like
+				// any
 				if (ApplicationTarget.of(request) != null && request.pool().get(Dispatch.KEY) == null) {
 					applyToResponse(request, HeaderRule.Stage.CONTENT, false);
 				}

@@ -91,10 +91,11 @@ final class ApplicationMapping {
 
 	/** The members of a balancer that is the application are not known. */
 	private static boolean passesUpgrade(Request request, String url) {
-		return url.matches("(?is)(wss?|balancer):.*") || (ApplicationOrigin.isHttp(url) && Upstreams.of(request.server())
-			.worker(url, request.notes().getFirst(ProxyMapping.WORKER))
-			.parameters()
-			.containsKey("upgrade"));
+		return url.matches("(?is)(wss?|balancer):.*")
+				|| (ApplicationOrigin.isHttp(url) && Upstreams.of(request.server())
+					.worker(url, request.notes().getFirst(ProxyMapping.WORKER))
+					.parameters()
+					.containsKey("upgrade"));
 	}
 
 	/** Undoes the mapping, when the phases run again for another path. */

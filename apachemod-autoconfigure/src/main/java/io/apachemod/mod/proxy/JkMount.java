@@ -80,7 +80,8 @@ record JkMount(String pattern, List<Regex> paths, String worker, boolean exclude
 		if (statusPage) {
 			line.context().skip("the status page of mod_jk, " + options[0] + " (see the Actuator endpoint)");
 		}
-		return new JkMount(pattern, paths, statusPage ? "*" : options[0], excludes || statusPage, line.context().scope() == Scope.SERVER);
+		return new JkMount(pattern, paths, statusPage ? "*" : options[0], excludes || statusPage,
+				line.context().scope() == Scope.SERVER);
 	}
 
 	private static List<JkMount> read(Directive line) {

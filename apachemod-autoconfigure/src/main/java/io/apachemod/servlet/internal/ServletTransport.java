@@ -126,7 +126,8 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 	/** Dispatches as the container would a client's request for the present URL. */
 	final ApplicationCall dispatchAnew() {
 		String path = cycle().applicationPath();
-		ServletTarget target = path.isEmpty() ? ServletTarget.contextRoot() : this.application.container().map(DispatchedRequest.decode(path)).forClients();
+		ServletTarget target = path.isEmpty() ? ServletTarget.contextRoot()
+				: this.application.container().map(DispatchedRequest.decode(path)).forClients();
 		this.server.retarget(target);
 		ApplicationCall call = newCall(false);
 		call.begin(new DispatchedRequest(this.server.request(), path, target, DispatcherType.REQUEST), target.chain());

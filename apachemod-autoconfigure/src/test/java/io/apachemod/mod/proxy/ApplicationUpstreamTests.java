@@ -139,7 +139,7 @@ class ApplicationUpstreamTests {
 		TestServer server = conf.load(FRONT + "ProxyPass /public " + upstream);
 		try (RawClient client = new RawClient(server)) {
 			client.get("/public", "Connection: Upgrade", "Upgrade: websocket", "Sec-WebSocket-Version: 13",
-"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==");
+					"Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==");
 			assertThat(client.read().status()).isEqualTo(status);
 		}
 	}

@@ -26,12 +26,14 @@ public record ServletTarget(String servletPath, @Nullable String pathInfo, @Null
 				null);
 	}
 
-	/** Returns the target of the context path itself, to which a container adds a slash. */
+	/**
+	 * Returns the target of the context path itself, to which a container adds a slash.
+	 */
 	public static ServletTarget contextRoot() {
 		return new ServletTarget("", null, null, (request, response) -> {
 			HttpServletRequest http = (HttpServletRequest) request;
-			((HttpServletResponse) response).sendRedirect(http.getRequestURL() + "/"
-					+ ((http.getQueryString() != null) ? "?" + http.getQueryString() : ""));
+			((HttpServletResponse) response).sendRedirect(
+					http.getRequestURL() + "/" + ((http.getQueryString() != null) ? "?" + http.getQueryString() : ""));
 		}, null);
 	}
 

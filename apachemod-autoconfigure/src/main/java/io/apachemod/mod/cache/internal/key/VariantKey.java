@@ -88,7 +88,8 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 		ApplicationTarget target = ApplicationTarget.of(request);
 		if (target != null) {
 			// The application may go by a proxy's headers, though the rules do not
-			mapping.append(' ').append(CacheKeys.digest(target.describe() + ForwardedHeaders.describe(target.headers())));
+			mapping.append(' ')
+				.append(CacheKeys.digest(target.describe() + ForwardedHeaders.describe(target.headers())));
 		}
 		if (ForwardedPrefix.isOn(request)) {
 			// '/a' below the prefix '/c' is not the route '/c/a', nor under its rules
