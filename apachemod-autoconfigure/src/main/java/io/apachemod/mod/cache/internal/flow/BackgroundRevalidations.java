@@ -2,6 +2,8 @@ package io.apachemod.mod.cache.internal.flow;
 
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
 
 import reactor.core.publisher.Mono;
 
@@ -26,11 +28,21 @@ final class BackgroundRevalidations {
 
 	/**
 	 * The hit starts first, as a handler that answers at once would hold it up, and
-	 * replace its body.
+	 * replace its body. But the entry is claimed before that, or another revalidation
+	 * could end while the hit is sent, and this one would repeat it.
 	 */
-	Outcome startBehind(Outcome hit, Request request, CacheEntry entry) {
-		return Outcome.later(hit.resolve().mergeWith(Mono.fromRunnable(() -> {
-			if (begin(entry)) {
+	Outcome startBehind(Supplier<Outcome> hit, Request request, CacheEntry entry) {
+		if (!begin(entry)) {
+			return hit.get();
+		}
+		AtomicBoolean held = new AtomicBoolean(true);
+		request.pool().onEnd(() -> {
+			if (held.getAndSet(false)) {
+				end(entry);
+			}
+		});
+		return Outcome.later(hit.get().resolve().mergeWith(Mono.fromRunnable(() -> {
+			if (held.getAndSet(false)) {
 				request.repeatInBackground((repeat) -> {
 					repeat.pool().set(BACKGROUND, true);
 					repeat.pool().onEnd(() -> end(entry));

@@ -131,7 +131,7 @@ final class CacheStateMachine implements ResponseListener {
 			};
 			case HIT -> withBodyIfNeeded(this::hit, () -> miss(ForwardReason.MISS, null));
 			case STALE_WHILE_REVALIDATE ->
-				withBodyIfNeeded((body) -> this.background.startBehind(hit(body), this.request, match().entry()),
+				withBodyIfNeeded((body) -> this.background.startBehind(() -> hit(body), this.request, match().entry()),
 						() -> miss(ForwardReason.MISS, null));
 			case MISS -> withClient((client) -> enter(this.cacheRequest.isOnlyIfCached() ? UNSATISFIABLE : LOCKING));
 			case UNSATISFIABLE -> Outcome.status(504);
