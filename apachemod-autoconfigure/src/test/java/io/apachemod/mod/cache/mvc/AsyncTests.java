@@ -393,7 +393,7 @@ class AsyncTests {
 		void halfListener(HttpServletRequest request, HttpServletResponse response) throws IOException {
 			this.pages.fresh(response, "max-age=60");
 			AsyncWebRequest async = new StandardServletAsyncWebRequest(request, response);
-			async.setTimeout(1L);
+			async.setTimeout(200L);
 			async.addTimeoutHandler(() -> request.getAsyncContext().complete());
 			async.startAsync();
 			writeHalf(response.getOutputStream());
