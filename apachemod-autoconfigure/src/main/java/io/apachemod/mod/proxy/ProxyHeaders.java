@@ -11,6 +11,7 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.ApplicationTarget;
 
 /** Which header fields cross the proxy, and which it adds. */
 final class ProxyHeaders {
@@ -42,8 +43,7 @@ final class ProxyHeaders {
 	}
 
 	static String authority(Request request) {
-		return request.host()
-				+ ((request.port() == (request.scheme().equals("https") ? 443 : 80)) ? "" : ":" + request.port());
+		return new ApplicationTarget.Origin(request.scheme(), request.host(), request.port()).authority();
 	}
 
 	/** Returns the headers for the upstream, but for the body's framing. */

@@ -9,7 +9,6 @@ import org.apache.coyote.AbstractProcessor;
 import org.apache.coyote.Request;
 import org.apache.tomcat.util.net.AbstractEndpoint;
 import org.apache.tomcat.util.net.SecureNioChannel;
-import org.apache.tomcat.util.net.SocketEvent;
 import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +18,7 @@ import io.apachemod.engine.internal.transport.ConnectionState;
  * The connections of one of Tomcat's ports. Tomcat has no listener for their end, but
  * tells the port's handler, so this stands before that.
  */
-public final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
+public final class TomcatConnections<S> extends TomcatSocketHandler<S> {
 
 	private static final VarHandle PROCESSOR = field(Request.class, "hook");
 
@@ -29,10 +28,8 @@ public final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 
 	private final Map<SocketWrapperBase<S>, OpenConnection> open = new ConcurrentHashMap<>();
 
-	private final AbstractEndpoint.Handler<S> tomcat;
-
 	private TomcatConnections(AbstractEndpoint.Handler<S> tomcat) {
-		this.tomcat = tomcat;
+		super(tomcat);
 	}
 
 	/** Each request reads these, which reflection would make slow. */
@@ -89,31 +86,11 @@ public final class TomcatConnections<S> implements AbstractEndpoint.Handler<S> {
 	@Override
 	public void release(SocketWrapperBase<S> socket) {
 		try {
-			this.tomcat.release(socket);
+			super.release(socket);
 		}
 		finally {
 			end(socket);
 		}
-	}
-
-	@Override
-	public SocketState process(SocketWrapperBase<S> socket, SocketEvent event) {
-		return this.tomcat.process(socket, event);
-	}
-
-	@Override
-	public Object getGlobal() {
-		return this.tomcat.getGlobal();
-	}
-
-	@Override
-	public void pause() {
-		this.tomcat.pause();
-	}
-
-	@Override
-	public void recycle() {
-		this.tomcat.recycle();
 	}
 
 }

@@ -26,6 +26,7 @@ import org.apache.tomcat.util.net.SocketWrapperBase;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.servlet.internal.container.TomcatConnections;
+import io.apachemod.servlet.internal.container.TomcatSocketHandler;
 import io.apachemod.support.internal.limits.ClientWait;
 import io.apachemod.support.internal.limits.ClientWatch;
 import io.apachemod.support.internal.limits.ServerLimits;
@@ -34,7 +35,7 @@ import io.apachemod.support.internal.limits.ServerLimits;
  * Tomcat limits each wait for a client, but not their sum. So before each wait this tells
  * it how much time is left.
  */
-final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
+final class TomcatTimeouts<S> extends TomcatSocketHandler<S> {
 
 	private static final VarHandle ENDPOINT = TomcatConnections.field(AbstractProtocol.class, "endpoint");
 
@@ -46,12 +47,10 @@ final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
 	/** Only those that have come in part. */
 	private final Map<SocketWrapperBase<S>, Head> heads = new ConcurrentHashMap<>();
 
-	private final AbstractEndpoint.Handler<S> tomcat;
-
 	private final Supplier<ServerLimits> limits;
 
 	private TomcatTimeouts(AbstractEndpoint.Handler<S> tomcat, Supplier<ServerLimits> limits) {
-		this.tomcat = tomcat;
+		super(tomcat);
 		this.limits = limits;
 	}
 
@@ -74,7 +73,7 @@ final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
 			refuse(socket);
 			return SocketState.CLOSED;
 		}
-		SocketState state = this.tomcat.process(socket, event);
+		SocketState state = super.process(socket, event);
 		if (state == SocketState.LONG && socket.getCurrentProcessor() instanceof Http11Processor processor
 				&& !processor.isAsync() && processor.getRequest().getInputBuffer() instanceof Http11InputBuffer input
 				&& input.getByteBuffer().limit() > 0) {
@@ -107,22 +106,7 @@ final class TomcatTimeouts<S> implements AbstractEndpoint.Handler<S> {
 	@Override
 	public void release(SocketWrapperBase<S> socket) {
 		this.heads.remove(socket);
-		this.tomcat.release(socket);
-	}
-
-	@Override
-	public Object getGlobal() {
-		return this.tomcat.getGlobal();
-	}
-
-	@Override
-	public void pause() {
-		this.tomcat.pause();
-	}
-
-	@Override
-	public void recycle() {
-		this.tomcat.recycle();
+		super.release(socket);
 	}
 
 	private record Head(String request, ClientWait time) {
