@@ -213,9 +213,10 @@ class RequestBodyTests {
 				.start());
 			assertThat(heard.poll(20, TimeUnit.SECONDS)).isEqualTo("data");
 		}
-		assertThat(
+		// The last reader may still be on its way out
+		Eventually.holds(() -> assertThat(
 				Thread.getAllStackTraces().values().stream().flatMap(Stream::of).map(StackTraceElement::getClassName))
-			.noneMatch((name) -> name.endsWith(".RequestBodySource"));
+			.noneMatch((name) -> name.endsWith(".RequestBodySource")));
 		rest.tryEmitValue(utf8(PIECE));
 		assertThat(replies).allSatisfy((reply) -> assertThat(reply.awaitEnd().text()).isEqualTo(digest(PIECE + PIECE)));
 	}

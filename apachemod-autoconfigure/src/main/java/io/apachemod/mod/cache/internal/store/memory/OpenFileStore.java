@@ -149,6 +149,8 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			return false;
 		}
 		change(entry.key(), (variants) -> Variants.with(variants, new Variant(entry, file), Variant::entry));
+		// Caffeine leaves a write that meets another thread's upkeep until its next use
+		this.files.cleanUp();
 		return true;
 	}
 
