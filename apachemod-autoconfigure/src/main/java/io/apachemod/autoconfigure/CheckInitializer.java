@@ -9,6 +9,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.engine.internal.ConfigurationCheck;
 import io.apachemod.engine.internal.Engine;
+import io.apachemod.support.internal.limits.WebServerSetup;
 
 /**
  * Carries out {@code --apachemod.check}. It acts when the web server's factory is made:
@@ -43,6 +44,7 @@ class CheckInitializer implements ApplicationContextInitializer<ConfigurableAppl
 					exit("apachemod is off, so no rule would hold. Remove apachemod.enabled=false.", 1);
 					return bean;
 				}
+				this.context.getBeanProvider(WebServerSetup.class).forEach((setup) -> setup.checkFor(bean));
 				ConfigurationCheck check = engine.check();
 				this.report = CheckReport.of(check);
 				if (!check.refused().isEmpty()) {

@@ -6,6 +6,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 import jakarta.servlet.Filter;
 import org.junit.jupiter.api.Test;
@@ -52,20 +53,58 @@ class CheckTests {
 	}
 
 	@Test
+	void frontFileIsReportedInTheOrderThatHoldsAndWithPlaces() throws Exception {
+		String file = this.root.resolve("httpd.conf").toString();
+		assertThat(check(0, """
+				LoadModule a_module a.so
+				LoadModule b_module b.so
+				LimitRequestFieldSize 9000
+				SSLVerifyClent require
+				<Directory /srv>
+				AllowOverride FileInfo
+				</Directory>
+				<Location /shop>
+				ProxyPass ajp://app:8009/shop
+				</Location>
+				<Location /shop/admin>
+				ProxyPass !
+				SetHandler balancer-manager
+				</Location>
+				<Location /old>
+				JkMount w
+				</Location>
+				JkMount /x/* w
+				JkUnMount /x/*.png w
+				RewriteEngine On
+				RewriteRule ^/a\\ b - [F]
+				RewriteRule ^/api(.*) ajp://app:8009/api$1 [P]""", "--server.max-http-request-header-size=2KB",
+				"--apachemod.proxy.application=ajp://app:8009,jk://w"))
+			.containsSubsequence("^/a\\ b status 403", "^/api(.*) the application, as ajp://app:8009/api$1",
+					"/shop/admin left out of the proxy", "/shop the application", "/old the application",
+					"/x/*.png left out", "/x/* the application", "What has no effect:", "LoadModule",
+					file + ", lines 1, 2", "SSLVerifyClent (httpd has no such directive", file + ", line 4",
+					"LimitRequestFieldSize 9000 (" + file + ", line 3) conflicts with server.max-http",
+					"What is not checked: the .htaccess files", file + ", line 5")
+			.containsOnlyOnce("balancer-manager");
+	}
+
+	@Test
 	void wrongFileEndsWithEveryMistake() throws Exception {
 		assertThat(check(1, "User www\nRewriteEngin On\nAuthLDAPURL ldap://a")).containsSubsequence(
 				"What has no effect:", "User", "What is refused:", "httpd.conf, line 2)", "RewriteEngine",
 				"httpd.conf, line 3)", "Spring Security");
 	}
 
-	private String check(int status, String lines) throws Exception {
+	private String check(int status, String lines, String... options) throws Exception {
 		Path file = Files.writeString(this.root.resolve("httpd.conf"), lines);
 		Path output = this.root.resolve("output");
 		// The port is taken, so opening it would fail
 		try (ServerSocket taken = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-			Process process = new ProcessBuilder(ChildServer.command(WebStack.current(), App.class, "",
-					taken.getLocalPort(), List.of("-XX:TieredStopAtLevel=1"),
-					List.of("--apachemod.check", "--management.server.port=0", "--apachemod.config-file=" + file)))
+			Process process = new ProcessBuilder(ChildServer
+				.command(WebStack.current(), App.class, "", taken.getLocalPort(), List.of("-XX:TieredStopAtLevel=1"),
+						Stream.concat(Stream.of("--apachemod.check", "--management.server.port=0",
+								"--apachemod.config-file=" + file), Stream.of(options))
+							.toList()))
 				.redirectErrorStream(true)
 				.redirectOutput(output.toFile())
 				.start();

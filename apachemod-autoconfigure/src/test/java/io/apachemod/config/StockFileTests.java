@@ -142,6 +142,16 @@ class StockFileTests {
 	}
 
 	@Test
+	void typeMapIsNotSentEvenAsAnErrorDocument() {
+		conf.write("www/error.html.var", "Content-type: text/html\nBody:--\nsource\n--\n");
+		TestServer server = conf
+			.load("DocumentRoot www~AddHandler type-map var~Redirect gone /gone~ErrorDocument 410 /error.html.var");
+		assertThat(server.get("/error.html.var").status()).isEqualTo(403);
+		assertThat(server.get("/gone").status()).isEqualTo(410);
+		assertThat(server.get("/gone").text()).contains("Gone").doesNotContain("source");
+	}
+
+	@Test
 	void envvarsGivesWhatNoPropertyDoes() {
 		conf.write("debian/envvars", """
 				if [ -n "$OTHER" ] ; then

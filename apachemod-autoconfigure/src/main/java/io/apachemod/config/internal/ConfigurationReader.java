@@ -2,9 +2,7 @@ package io.apachemod.config.internal;
 
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Consumer;
 
 import org.apache.commons.logging.Log;
@@ -26,6 +24,7 @@ import io.apachemod.config.internal.properties.PropertiesReader;
 import io.apachemod.config.internal.properties.PropertyNode;
 import io.apachemod.config.internal.scope.HostDraft;
 import io.apachemod.config.internal.scope.Hosts;
+import io.apachemod.config.internal.scope.UnusedParts;
 
 /** Reads the whole configuration, in both of its spellings. */
 public final class ConfigurationReader {
@@ -40,10 +39,11 @@ public final class ConfigurationReader {
 	 * @throws InvalidConfigurationException if either is wrong
 	 */
 	public static Hosts read(Environment environment, Declarations declarations) {
-		Set<String> skipped = new LinkedHashSet<>();
+		UnusedParts skipped = new UnusedParts();
 		Hosts hosts = read(environment, declarations, skipped);
-		if (!skipped.isEmpty()) {
-			logger.warn("These parts of the configuration have no effect in apachemod: " + String.join(", ", skipped));
+		if (!skipped.names().isEmpty()) {
+			logger.warn("These parts of the configuration have no effect in apachemod: "
+					+ String.join(", ", skipped.names()) + ". Run with --apachemod.check to see where they stand.");
 		}
 		return hosts;
 	}
@@ -52,7 +52,7 @@ public final class ConfigurationReader {
 	 * Reads both, and logs nothing.
 	 * @param skipped gathers what has no effect, even where the rest is refused
 	 */
-	public static Hosts read(Environment environment, Declarations declarations, Set<String> skipped) {
+	public static Hosts read(Environment environment, Declarations declarations, UnusedParts skipped) {
 		HostDraft main = new HostDraft(Scope.SERVER);
 		PropertyNode properties = PropertyNode.of(environment);
 		PropertyNode file = properties.child(Declarations.CONFIG_FILE.property());

@@ -11,8 +11,10 @@ import java.util.function.Function;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.config.internal.directives.HtaccessSettings;
 import io.apachemod.config.internal.scope.Hosts;
 import io.apachemod.config.internal.scope.Section;
+import io.apachemod.config.internal.scope.UnusedParts;
 import io.apachemod.engine.internal.chain.FilterRegistry;
 import io.apachemod.engine.internal.phase.HookSorter;
 import io.apachemod.engine.internal.record.ServerRecord;
@@ -25,13 +27,15 @@ import io.apachemod.pool.Pool;
  * What a configuration would do, found without putting it to work.
  *
  * @param published the lines of each server, under its heading
+ * @param overridable the sections whose .htaccess files count, which are read only for a
+ * request
  */
-public record ConfigurationCheck(Map<String, List<Publication>> published, Set<String> skipped,
+public record ConfigurationCheck(Map<String, List<Publication>> published, UnusedParts skipped, Set<String> overridable,
 		List<InvalidConfigurationException> refused) {
 
-	static ConfigurationCheck run(HookSorter hooks, Function<Set<String>, Hosts> reader, FilterRegistry filters) {
-		ConfigurationCheck check = new ConfigurationCheck(new LinkedHashMap<>(), new LinkedHashSet<>(),
-				new ArrayList<>());
+	static ConfigurationCheck run(HookSorter hooks, Function<UnusedParts, Hosts> reader, FilterRegistry filters) {
+		ConfigurationCheck check = new ConfigurationCheck(new LinkedHashMap<>(), new UnusedParts(),
+				new LinkedHashSet<>(), new ArrayList<>());
 		Pool pool = Pool.create();
 		try {
 			hooks.sorted(PreConfigHook.class).forEach((hook) -> check.attempt(() -> hook.preConfig(pool)));
@@ -58,6 +62,12 @@ public record ConfigurationCheck(Map<String, List<Publication>> published, Set<S
 			ServerReport report = new ServerReport(
 					server.host().sections().stream().filter((layer) -> !layer.scope().isServerWide()).toList(),
 					this.published.computeIfAbsent(heading(server), (absent) -> new ArrayList<>()), this.skipped);
+			server.host()
+				.sections()
+				.stream()
+				.filter(HtaccessSettings::allowsOverrides)
+				.map((section) -> ((Section) section).description())
+				.forEach(this.overridable::add);
 			hooks.sorted(TestConfigHook.class).forEach((hook) -> attempt(() -> hook.testConfig(server, report)));
 		}
 	}
@@ -87,7 +97,7 @@ public record ConfigurationCheck(Map<String, List<Publication>> published, Set<S
 	}
 
 	private record ServerReport(List<Config.Layer> sections, List<Publication> lines,
-			Set<String> skipped) implements TestConfigHook.Report {
+			UnusedParts skipped) implements TestConfigHook.Report {
 
 		@Override
 		public void publishes(String path, String target) {

@@ -77,7 +77,8 @@ public final class MimeAutoConfiguration {
 	TestConfigHook apachemodHandlerReport() {
 		return (server, report) -> report.sections().forEach((section) -> {
 			String handler = section.own(MimeHooks.HANDLER);
-			if (section.scope() == Scope.LOCATION && handler != null && !handler.equalsIgnoreCase("None")) {
+			if (section.scope() == Scope.LOCATION && handler != null && !handler.equalsIgnoreCase("None")
+					&& !MimeHooks.isMissing(handler)) {
 				report.publishes(String.valueOf(section.path()), "the handler " + handler);
 			}
 		});

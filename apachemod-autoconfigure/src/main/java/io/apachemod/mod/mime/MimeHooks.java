@@ -63,8 +63,7 @@ final class MimeHooks {
 			// The proxy must not take it for an upstream
 			return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX) ? "fcgi-script" : name;
 		}
-		if (name.matches(
-				"(?i)type-map|send-as-is|imap-file|ldap-status|balancer-manager|jk-status|md-status|dav-handler")) {
+		if (isMissing(name)) {
 			line.context().skip(line.name() + " " + name + " (there is no such handler; a file is served as it is)");
 		}
 		if (name.matches("(?i)proxy:https?:.*")) {
@@ -75,6 +74,11 @@ final class MimeHooks {
 		Assert.isTrue(!name.matches("(?i)proxy:.*"),
 				"A handler's name does not start the proxy. Write ProxyPass with that URL in a <Location>.");
 		return name;
+	}
+
+	/** Tells whether a name is that of a handler which only httpd has. */
+	static boolean isMissing(String handler) {
+		return handler.matches("(?i)send-as-is|ldap-status|balancer-manager|jk-status|md-status|dav-handler|shib");
 	}
 
 	private static String charset(String text) {

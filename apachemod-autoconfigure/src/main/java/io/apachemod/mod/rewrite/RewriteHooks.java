@@ -20,7 +20,6 @@ import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Config;
-import io.apachemod.config.Directive;
 import io.apachemod.config.Names;
 import io.apachemod.config.Option;
 import io.apachemod.config.Scope;
@@ -33,6 +32,7 @@ import io.apachemod.pool.PoolKey;
 import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /**
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
@@ -78,10 +78,26 @@ final class RewriteHooks {
 
 	void report(Server server, TestConfigHook.Report report) {
 		for (RuleSet.ConditionalRule step : server.config().derive(this.serverRules).steps()) {
-			Directive line = step.rule().line();
-			report.publishes(line.get(0), "rewritten to " + String.join(" ", line.from(1))
-					+ (step.conditions().isEmpty() ? "" : ", where its conditions hold"));
+			List<String> words = RewriteLine.words(step.rule().line());
+			String target = target(step.rule(), words.get(1), server.config());
+			if (target != null) {
+				report.publishes(words.get(0),
+						target + (step.conditions().isEmpty() ? "" : ", where its conditions hold"));
+			}
 		}
+	}
+
+	/** Words what a rule answers with; {@code null} if it has only side effects. */
+	private static @Nullable String target(RewriteLine.Rule rule, String url, Config config) {
+		int status = rule.flags().status;
+		if (rule.substitution() == null) {
+			return (status != 0 && status / 100 != 3) ? "status " + status
+					: (rule.flags().has("L") || rule.flags().has("END")) ? "left out of the rewrite rules" : null;
+		}
+		if (rule.flags().has("P")) {
+			return (ApplicationUpstream.covers(config, url) ? "the application, as " : "") + url;
+		}
+		return ((status != 0) ? "redirect " + status + " to " : "rewritten to ") + url;
 	}
 
 	Outcome translate(Request request) {

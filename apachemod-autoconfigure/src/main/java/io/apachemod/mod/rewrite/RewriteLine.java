@@ -40,11 +40,15 @@ sealed interface RewriteLine {
 
 	Directive line();
 
-	static RewriteLine parse(Directive line) {
-		List<String> words = WORD.matcher(line.raw())
+	static List<String> words(Directive line) {
+		return WORD.matcher(line.raw())
 			.results()
 			.map((word) -> Regex.group(word, 1) + Regex.group(word, 2) + Regex.group(word, 3))
 			.toList();
+	}
+
+	static RewriteLine parse(Directive line) {
+		List<String> words = words(line);
 		boolean rule = line.name().equals("RewriteRule");
 		Assert.isTrue(words.size() >= 2,
 				() -> "Write it as: " + line.name() + (rule ? " pattern substitution" : " text pattern") + " [flags]");

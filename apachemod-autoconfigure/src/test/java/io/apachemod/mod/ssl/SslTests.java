@@ -22,6 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RestController;
@@ -92,6 +93,16 @@ class SslTests {
 		assertThat(response.headers().firstValue("A")).hasValue("NONE (null)");
 	}
 
+	@ParameterizedTest
+	@ValueSource(
+			strings = { "SSLVerifyClient require", "SSLVerifyClient on~<Location /a>~SSLVerifyClient none~</Location>",
+					"SSLVerifyClient optional~<Location /a>~SSLVerifyClient require~Satisfy any~</Location>" })
+	void requiredCertificateKeepsOthersOut(String lines) throws Exception {
+		secure.load(lines);
+		assertThat(get(true).statusCode()).isEqualTo(200);
+		assertThat(get(false).statusCode()).isEqualTo(403);
+	}
+
 	@Test
 	void logTellsOfTheHandshakeInHttp2() {
 		Path log = root.resolve("ssl.log");
@@ -103,13 +114,14 @@ class SslTests {
 	@Test
 	void plainRequestIsRefusedWhereTlsIsRequired() {
 		try (TestServer plain = TestServer.start("""
-				apachemod.locations: [{ path: /a, ssl.require: true }]
+				apachemod.locations: [{ path: /a, ssl.require: true }, { path: /c, ssl.verify-client: 'on' }]
 				apachemod.header: ['always set A "%{HTTPS}s %{SSL_PROTOCOL}s"']
 				""", Application.class)) {
 			Reply reply = plain.get("/a", "X-Forwarded-Proto: https");
 			assertThat(reply.status()).isEqualTo(403);
 			assertThat(reply.header("A")).isEqualTo("off (null)");
 			assertThat(plain.get("/b").status()).isEqualTo(200);
+			assertThat(plain.get("/c").status()).isEqualTo(403);
 		}
 	}
 

@@ -16,6 +16,7 @@ import io.apachemod.config.internal.directives.ArgumentSplitter;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveLine;
 import io.apachemod.config.internal.directives.Mistakes;
+import io.apachemod.config.internal.scope.UnusedParts;
 import io.apachemod.config.internal.text.ScriptHandlers;
 
 /** Decides the sections that are kept or dropped while a file is read. */
@@ -58,7 +59,7 @@ final class ConditionalSections {
 	 * @param skipped gathers what has no effect
 	 * @param withIncludes adds to lines those that they include
 	 */
-	List<DirectiveLine> kept(DirectiveLine section, Set<String> skipped,
+	List<DirectiveLine> kept(DirectiveLine section, UnusedParts skipped,
 			UnaryOperator<List<DirectiveLine>> withIncludes) {
 		if (section.lowerName().equals("ifversion")) {
 			return bodyIf(IfVersion.holds(section.arguments()), section);
@@ -70,7 +71,7 @@ final class ConditionalSections {
 				() -> "Write it as: <" + section.name() + " [!]name>");
 		String name = words.get(0);
 		if (words.size() > 1) {
-			skipped.add("all but the first name in " + written(section));
+			skipped.add("all but the first name in " + written(section), section.place());
 		}
 		String reason = "a '!' within quotes is a part of the name. Write it before them.";
 		if (negated || !name.startsWith("!")) {
@@ -100,7 +101,7 @@ final class ConditionalSections {
 				(line) -> ProcessDirectives.restrictsAccess(line)
 						&& !(harmless && line.lowerName().startsWith("include")),
 				"This may restrict access, but would be skipped, as " + reason);
-		skipped.add(written(section));
+		skipped.add(written(section), section.place());
 		return scriptLines(dropped);
 	}
 

@@ -239,7 +239,7 @@ public final class ConfReader {
 				}
 				if (ProcessDirectives.restrictsAccess(line)) {
 					throw line.invalid(
-							"It restricts access, and apachemod cannot enforce it. Use server.ssl.client-auth, or an <If> on %{HTTPS}, and remove the line.");
+							"It restricts access, and apachemod cannot enforce it. Write it as Require expr, which has the SSL_ variables.");
 				}
 				context.skip(skipped);
 				readPorts(line, context, host);

@@ -5,7 +5,6 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -18,6 +17,7 @@ import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveLine;
 import io.apachemod.config.internal.directives.Mistakes;
+import io.apachemod.config.internal.scope.UnusedParts;
 
 /**
  * Does what httpd does while it reads: includes files, fills in variables, and keeps or
@@ -45,7 +45,7 @@ public final class Preprocessor {
 
 	private final ConfFiles files;
 
-	private final Set<String> skipped;
+	private final UnusedParts skipped;
 
 	private final Mistakes mistakes;
 
@@ -57,7 +57,7 @@ public final class Preprocessor {
 
 	private boolean endless;
 
-	public Preprocessor(Environment environment, Declarations declarations, Set<String> skipped, Mistakes mistakes) {
+	public Preprocessor(Environment environment, Declarations declarations, UnusedParts skipped, Mistakes mistakes) {
 		this.mistakes = mistakes;
 		this.variables = new DefinedVariables(environment);
 		this.files = new ConfFiles();
@@ -66,7 +66,7 @@ public final class Preprocessor {
 		this.htaccess = false;
 	}
 
-	private Preprocessor(Preprocessor main, Set<String> skipped, Mistakes mistakes) {
+	private Preprocessor(Preprocessor main, UnusedParts skipped, Mistakes mistakes) {
 		this.mistakes = mistakes;
 		this.variables = main.variables;
 		this.files = main.files;
@@ -87,7 +87,7 @@ public final class Preprocessor {
 		return read(main, place);
 	}
 
-	public List<DirectiveLine> readHtaccess(Path file, Set<String> skipped, Mistakes mistakes) {
+	public List<DirectiveLine> readHtaccess(Path file, UnusedParts skipped, Mistakes mistakes) {
 		return new Preprocessor(this, skipped, mistakes).read(new FileSystemResource(file), file.toString());
 	}
 
@@ -141,7 +141,7 @@ public final class Preprocessor {
 				Assert.isTrue(line.children() == null,
 						() -> variable.group() + " has no value. Give it one with Define, or as a property.");
 				if (ProcessDirectives.describe(line) == null) {
-					this.skipped.add(variable.group() + " (it has no value, and stays as text)");
+					this.skipped.add(variable.group() + " (it has no value, and stays as text)", line.place());
 				}
 			}
 			return Matcher.quoteReplacement((value != null) ? value : variable.group());

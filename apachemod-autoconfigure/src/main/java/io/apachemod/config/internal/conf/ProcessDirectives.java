@@ -35,7 +35,8 @@ final class ProcessDirectives {
 			Map.entry("sslcertificatekeyfile", "server.ssl.certificate-private-key"),
 			Map.entry("sslcacertificatefile", "server.ssl.trust-certificate"),
 			Map.entry("sslprotocol", "server.ssl.enabled-protocols"), Map.entry("sslciphersuite", "server.ssl.ciphers"),
-			Map.entry("sslverifyclient", "server.ssl.client-auth"));
+			Map.entry("sslcarevocationcheck",
+					"the JVM's com.sun.net.ssl.checkRevocation, without which a revoked certificate gets in"));
 
 	private static final Pattern OTHERS = Pattern.compile(
 			"load(module|file)|user|group|chrootdir|suexec|mutex|coredumpdirectory|scoreboardfile|defaultruntimedir"
@@ -90,6 +91,9 @@ final class ProcessDirectives {
 		String property = PROPERTIES.get(line.lowerName());
 		if (property != null) {
 			return line.name() + " (see " + property + ")";
+		}
+		if (line.lowerName().matches("ssl\\w+") && HttpdDirectiveNames.moduleOf(line.name()) == null) {
+			return line.name() + " (httpd has no such directive either; is it misspelt?)";
 		}
 		return (OTHERS.matcher(line.lowerName()).matches() || ALWAYS_SO.matcher(text(line)).matches()) ? line.name()
 				: null;

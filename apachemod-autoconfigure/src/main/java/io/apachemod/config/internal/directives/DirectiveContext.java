@@ -20,6 +20,7 @@ import io.apachemod.config.OverrideClass;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
 import io.apachemod.config.internal.scope.Section;
+import io.apachemod.config.internal.scope.UnusedParts;
 
 /**
  * Where a reader is.
@@ -134,7 +135,7 @@ public record DirectiveContext(Source source, Section section, Predicate<HttpMet
 
 	@Override
 	public void skip(String what) {
-		this.source.skipped().add(what);
+		this.source.skipped().add(what, this.place);
 	}
 
 	/**
@@ -144,7 +145,7 @@ public record DirectiveContext(Source source, Section section, Predicate<HttpMet
 	 * @param skipped gathers what has no effect
 	 * @param checks gathers what can be checked only once the top level is known
 	 */
-	public record Source(boolean properties, Path root, @Nullable Set<OverrideClass> overrides, Set<String> skipped,
+	public record Source(boolean properties, Path root, @Nullable Set<OverrideClass> overrides, UnusedParts skipped,
 			List<Consumer<Config>> checks, Mistakes mistakes) {
 	}
 

@@ -6,6 +6,7 @@ import java.util.Set;
 
 import org.springframework.util.StringUtils;
 
+import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
 import io.apachemod.config.Option;
 import io.apachemod.config.OverrideClass;
@@ -28,6 +29,12 @@ public final class HtaccessSettings {
 		.help("The names of .htaccess files; the first that a directory has is read.");
 
 	private HtaccessSettings() {
+	}
+
+	/** Tells whether a section itself lets .htaccess files set anything. */
+	public static boolean allowsOverrides(Config.Layer section) {
+		List<AllowedOverrides> lines = section.own(ALLOW_OVERRIDE);
+		return lines != null && !lines.isEmpty() && !lines.get(lines.size() - 1).classes().isEmpty();
 	}
 
 	private static AllowedOverrides parseOverrides(Directive line) {

@@ -7,7 +7,6 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -35,6 +34,7 @@ import io.apachemod.config.internal.scope.DirectoryOverrides;
 import io.apachemod.config.internal.scope.HostDraft;
 import io.apachemod.config.internal.scope.MergedConfig;
 import io.apachemod.config.internal.scope.Section;
+import io.apachemod.config.internal.scope.UnusedParts;
 import io.apachemod.config.internal.text.PathText;
 
 /** Reads .htaccess files, and keeps each until it changes. */
@@ -93,7 +93,7 @@ public final class HtaccessFiles implements DirectoryOverrides {
 		Section section = new Section(Scope.DIRECTORY,
 				PathText.ofDirectory(Objects.requireNonNull(key.file().getParent())));
 		section.place = key.file().toString();
-		Set<String> skipped = new LinkedHashSet<>();
+		UnusedParts skipped = new UnusedParts();
 		Mistakes mistakes = new Mistakes();
 		try {
 			new ConfReader(this.declarations)
@@ -114,8 +114,9 @@ public final class HtaccessFiles implements DirectoryOverrides {
 				throw ex;
 			};
 		}
-		if (!skipped.isEmpty()) {
-			logger.warn("These parts of " + key.file() + " have no effect in apachemod: " + String.join(", ", skipped));
+		if (!skipped.names().isEmpty()) {
+			logger.warn("These parts of " + key.file() + " have no effect in apachemod: "
+					+ String.join(", ", skipped.names()));
 		}
 		return () -> section;
 	}

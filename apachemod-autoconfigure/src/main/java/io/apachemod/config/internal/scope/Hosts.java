@@ -5,7 +5,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -39,7 +38,7 @@ public final class Hosts {
 	 * Refuses virtual hosts of which it is open whether they are the application's, and
 	 * adds those that are not to what is skipped.
 	 */
-	public void checkAddresses(Environment environment, Set<String> skipped) {
+	public void checkAddresses(Environment environment, UnusedParts skipped) {
 		this.listenAddresses.check(environment, skipped);
 	}
 

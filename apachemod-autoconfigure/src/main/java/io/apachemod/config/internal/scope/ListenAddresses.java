@@ -138,7 +138,7 @@ final class ListenAddresses {
 	 * Refuses a file that leaves open which of its virtual hosts are the application's,
 	 * and names those that are not.
 	 */
-	void check(Environment environment, Set<String> skipped) {
+	void check(Environment environment, UnusedParts skipped) {
 		if (addresses().findAny().isEmpty()) {
 			return;
 		}
@@ -188,7 +188,7 @@ final class ListenAddresses {
 				|| host.addresses.stream().anyMatch((address) -> address.port() == 0 || address.port() == port);
 	}
 
-	private void checkAddress(HostDraft host, int port, Set<String> skipped) {
+	private void checkAddress(HostDraft host, int port, UnusedParts skipped) {
 		if (host.addresses.isEmpty()
 				|| !host.addresses.stream().allMatch((address) -> this.foreign.contains(address.ip()))) {
 			return;
@@ -204,7 +204,7 @@ final class ListenAddresses {
 		}
 	}
 
-	private void checkScheme(HostDraft host, int own, boolean tls, Environment environment, Set<String> skipped) {
+	private void checkScheme(HostDraft host, int own, boolean tls, Environment environment, UnusedParts skipped) {
 		CloudPlatform cloud = CloudPlatform.getActive(environment);
 		String forwarding = environment.getProperty("server.forward-headers-strategy",
 				(cloud != null && cloud.isUsingForwardHeaders()) ? "native" : "none");
@@ -220,7 +220,7 @@ final class ListenAddresses {
 		skipped.add(host.section.place + " (until server.ssl or server.forward-headers-strategy lets https arrive)");
 	}
 
-	private static void skip(HostDraft host, String reason, Set<String> skipped) {
+	private static void skip(HostDraft host, String reason, UnusedParts skipped) {
 		host.unreachable = reason;
 		skipped.add(host.section.place + " (" + reason + ")");
 	}

@@ -13,16 +13,23 @@ public final class ScriptHandlers {
 			"(?i)(f?cgid?|fastcgi|perl|lua|wsgi|ruby)-script|modperl|jakarta-servlet|mod_python|python-program|isapi-\\w+"
 					+ "|application/x-httpd-.*|(?!proxy:).*php.*|proxy:(unix:[^|]*\\|)?(fcgi|scgi|uwsgi):.*");
 
+	private static final Pattern MAP = Pattern.compile("(?i)type-map|imap-file|application/x-type-map");
+
 	private ScriptHandlers() {
 	}
 
 	public static boolean isHandler(@Nullable String name) {
-		return name != null && HANDLER.matcher(name).matches();
+		return (name != null && HANDLER.matcher(name).matches()) || isMap(name);
 	}
 
 	/** httpd takes the type of a file for its handler, where it has no other. */
 	public static boolean isType(@Nullable String type) {
-		return StringUtils.startsWithIgnoreCase(type, "application/x-httpd-");
+		return StringUtils.startsWithIgnoreCase(type, "application/x-httpd-") || isMap(type);
+	}
+
+	/** A map tells httpd what to answer, and is no more an answer than a script is. */
+	public static boolean isMap(@Nullable String name) {
+		return name != null && MAP.matcher(name).matches();
 	}
 
 }

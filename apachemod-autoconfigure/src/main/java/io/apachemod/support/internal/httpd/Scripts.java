@@ -25,7 +25,10 @@ public final class Scripts {
 	public static boolean report(String name, Directive line) {
 		boolean script = line.name().endsWith("Type") ? ScriptHandlers.isType(name) : ScriptHandlers.isHandler(name);
 		if (script) {
-			line.context().skip(line.name() + " " + name + " (no script is run; its files get a 403)");
+			line.context()
+				.skip(line.name() + " " + name + (ScriptHandlers.isMap(name)
+						? " (no map is read; its files get a 403, and as error documents give way to the built-in page)"
+						: " (no script is run; its files get a 403)"));
 		}
 		return script;
 	}

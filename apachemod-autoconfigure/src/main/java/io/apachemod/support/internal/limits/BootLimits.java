@@ -14,6 +14,7 @@ import org.springframework.util.unit.DataSize;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.Setting;
+import io.apachemod.config.internal.scope.SectionOrigin;
 
 /** Boot's own properties for the limits of one kind of web server. */
 public final class BootLimits {
@@ -66,8 +67,21 @@ public final class BootLimits {
 			T ours = config.get(setting);
 			found.add("%s %s (%s) conflicts with %s=%s, and %s holds. Remove one of them.".formatted(
 					setting.directives().get(0), (ours instanceof Duration time) ? time.toMillis() + "ms" : ours,
-					setting, property, valueOf(property, String.class), winner));
+					placeOf(config, setting), property, valueOf(property, String.class), winner));
 		}
+	}
+
+	/** Returns where the line that holds was written. */
+	private static String placeOf(Config config, Setting<?> setting) {
+		List<String> places = new ArrayList<>(List.of(setting.toString()));
+		for (Config.Layer layer : config.layers()) {
+			((SectionOrigin) layer).forEachLine((its, line) -> {
+				if (its.equals(setting)) {
+					places.add(line.context().place().replaceFirst("^" + line.name() + " \\((.*)\\)$", "$1"));
+				}
+			});
+		}
+		return places.get(places.size() - 1);
 	}
 
 	private <B> @Nullable B valueOf(@Nullable String property, Class<B> type) {

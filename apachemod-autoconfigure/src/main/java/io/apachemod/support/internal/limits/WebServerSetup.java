@@ -12,6 +12,9 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.core.ResolvableType;
+
 import io.apachemod.config.Config;
 import io.apachemod.config.Setting;
 import io.apachemod.hook.PostConfigHook;
@@ -37,6 +40,8 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 	private volatile ServerLimits limits = ServerLimits.NONE;
 
 	private @Nullable ServerLimits first;
+
+	private boolean checking;
 
 	protected WebServerSetup(BootLimits boot) {
 		this.boot = boot;
@@ -99,9 +104,17 @@ public abstract class WebServerSetup implements PostConfigHook, TestConfigHook {
 		return room != null && (given == null || room > given);
 	}
 
+	/** A check makes no server, so its factory tells which kind it would have been. */
+	public final void checkFor(Object factory) {
+		this.checking = ResolvableType.forClass(WebServerFactoryCustomizer.class, getClass())
+			.getGeneric()
+			.toClass()
+			.isInstance(factory);
+	}
+
 	@Override
 	public final void testConfig(Server server, Report report) {
-		if (hasServer()) {
+		if (this.checking) {
 			this.boot.conflicts(server.config()).forEach(report::skip);
 		}
 	}

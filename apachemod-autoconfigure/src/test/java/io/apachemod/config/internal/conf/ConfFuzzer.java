@@ -6,7 +6,6 @@ import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,6 +25,7 @@ import io.apachemod.config.internal.files.HtaccessFiles;
 import io.apachemod.config.internal.scope.Host;
 import io.apachemod.config.internal.scope.HostDraft;
 import io.apachemod.config.internal.scope.IfCondition;
+import io.apachemod.config.internal.scope.UnusedParts;
 import io.apachemod.config.internal.text.TextFiles;
 import io.apachemod.expr.Expression;
 import io.apachemod.fuzz.FuzzTarget;
@@ -98,7 +98,7 @@ final class ConfFuzzer implements FuzzTarget {
 			return;
 		}
 		Path file = Files.write(this.directory.resolve("httpd.conf"), bytes);
-		Set<String> skipped = new HashSet<>();
+		UnusedParts skipped = new UnusedParts();
 		List<Consumer<Config>> checks = new ArrayList<>();
 		Mistakes mistakes = new Mistakes();
 		Preprocessor preprocessor = new Preprocessor(new MockEnvironment(), this.declarations, skipped, mistakes);
