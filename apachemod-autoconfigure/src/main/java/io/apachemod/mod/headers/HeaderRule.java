@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
@@ -72,6 +73,24 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 				condition.blocks() || (expression != null && expression.blocks()), !response && action.operands == 1);
 	}
 
+	/** Tells whether the rule changes or removes the cookies that are there. */
+	boolean changesCookies() {
+		return !this.always && this.stage == Stage.CONTENT && this.name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)
+				&& (this.action.operands != 1 || this.action == Action.SET);
+	}
+
+	/** Returns what such a rule leaves of one cookie. */
+	@Nullable String change(Request request, String cookie) {
+		if (!this.condition.test().test(request)) {
+			return cookie;
+		}
+		return (this.pattern != null) ? edited(request, cookie) : null;
+	}
+
+	private String edited(Request request, String old) {
+		return Table.toWire(edit(Table.fromWire(old), this.value.apply(request)));
+	}
+
 	void apply(Request request, Table headers) {
 		if (!this.condition.test().test(request)) {
 			return;
@@ -99,8 +118,7 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 			}
 			case EDIT, EDIT_ALL -> {
 				headers.unset(this.name);
-				present.forEach((old) -> headers.add(this.name,
-						Table.toWire(edit(Table.fromWire(old), this.value.apply(request)))));
+				present.forEach((old) -> headers.add(this.name, edited(request, old)));
 			}
 			case ECHO -> request.headersIn().forEach((name, values) -> {
 				if (Objects.requireNonNull(this.pattern).test(name)) {

@@ -1,12 +1,15 @@
 package io.apachemod.mod.headers;
 
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
@@ -83,8 +86,11 @@ final class HeaderRules {
 			request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).set(true);
 			Table headers = request.headersOut();
 			String before = headers.joined(HttpHeaders.CACHE_CONTROL);
+			List<String> cookies = outerCookies(request);
 			applyToResponse(request, HeaderRule.Stage.CONTENT, true);
 			applyToResponse(request, HeaderRule.Stage.CONTENT, false);
+			// Once edited, they would pass for the handler's and could be stored
+			cookies.forEach((cookie) -> replaceCookie(headers, changed(request, cookie), cookie));
 			if (before != null && before.contains("no-store")
 					&& !headers.hasElement(HttpHeaders.CACHE_CONTROL, "no-store")) {
 				// Spring Security's ban on caching has two more headers
@@ -98,6 +104,7 @@ final class HeaderRules {
 
 	OutputFilter afterCoding(Request request) {
 		return filter(request, () -> {
+			List<String> cookies = outerCookies(request);
 			// A hit skips the first filter, and errHeadersOut is not stored
 			if (!request.pool().computeIfAbsent(CONTENT_RULES_RAN, AtomicBoolean::new).getAndSet(false)) {
 				applyToResponse(request, HeaderRule.Stage.CONTENT, true);
@@ -105,11 +112,41 @@ final class HeaderRules {
 				// any
 				if (ApplicationTarget.of(request) != null && request.pool().get(Dispatch.KEY) == null) {
 					applyToResponse(request, HeaderRule.Stage.CONTENT, false);
+					cookies = List.of();
 				}
 			}
+			cookies.forEach((cookie) -> replaceCookie(request.headersOut(), cookie, changed(request, cookie)));
 			applyToResponse(request, HeaderRule.Stage.LATE, true);
 			applyToResponse(request, HeaderRule.Stage.LATE, false);
 		});
+	}
+
+	/**
+	 * Returns the cookies that web filters set for each request anew, if a rule may
+	 * change them.
+	 */
+	private List<String> outerCookies(Request request) {
+		if (request.isErrorPage() || !request.config().derive(this.responsePlan).changesCookies()
+				|| !request.headersOut().containsHeader(HttpHeaders.SET_COOKIE)) {
+			return List.of();
+		}
+		List<String> cookies = new ArrayList<>(request.headersOut().getOrEmpty(HttpHeaders.SET_COOKIE));
+		request.handlerHeaders().getOrEmpty(HttpHeaders.SET_COOKIE).forEach(cookies::remove);
+		return cookies;
+	}
+
+	private @Nullable String changed(Request request, String cookie) {
+		return request.config().derive(this.responsePlan).change(request, cookie);
+	}
+
+	private static void replaceCookie(Table headers, @Nullable String old, @Nullable String replacement) {
+		List<@Nullable String> cookies = new ArrayList<>(headers.getOrEmpty(HttpHeaders.SET_COOKIE));
+		int index = cookies.indexOf(old);
+		if (index >= 0) {
+			cookies.set(index, replacement);
+			headers.unset(HttpHeaders.SET_COOKIE);
+			cookies.stream().filter(Objects::nonNull).forEach((cookie) -> headers.add(HttpHeaders.SET_COOKIE, cookie));
+		}
 	}
 
 	private OutputFilter filter(Request request, Runnable work) {
