@@ -1,27 +1,41 @@
 package io.apachemod.parity;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.security.KeyStore;
+import java.util.Base64;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
+import javax.net.ssl.SSLContext;
+
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+import org.springframework.boot.ssl.SslBundle;
+import org.springframework.boot.ssl.SslStoreBundle;
 import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.Daemon;
+import io.apachemod.testing.TestCertificate;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.Wire;
 
@@ -29,15 +43,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * Each file is given to httpd in front of the plain application, and to the application
- * alone. Its comments that start with {@code #>} are the requests.
+ * alone. Its comments that start with {@code #>} are the requests, and those with
+ * {@code #:} are bytes after which the server must close the connection.
  */
 @Tag("interop")
 class FrontFilesInteropTests {
 
 	private static final String MODULES = Stream
 		.of("mpm_event", "authz_core", "authz_host", "access_compat", "alias", "dir", "autoindex", "env", "headers",
-				"mime", "rewrite", "remoteip", "socache_shmcb", "ssl", "proxy", "proxy_http", "proxy_balancer",
-				"slotmem_shm", "lbmethod_byrequests")
+				"mime", "rewrite", "remoteip", "reqtimeout", "socache_shmcb", "ssl", "proxy", "proxy_http",
+				"proxy_balancer", "slotmem_shm", "lbmethod_byrequests")
 		.map("LoadModule %1$s_module /usr/lib/apache2/modules/mod_%1$s.so\n"::formatted)
 		.collect(Collectors.joining());
 
@@ -76,10 +91,45 @@ class FrontFilesInteropTests {
 		answers.assertAll();
 	}
 
+	@Test
+	void headerNamesTheProtocolOfTls() throws Exception {
+		createFiles();
+		char[] password = TestCertificate.PASSWORD.toCharArray();
+		KeyStore store = KeyStore.getInstance(TestCertificate.STORE.toFile(), password);
+		Path pem = Files.writeString(this.root.resolve("server.pem"),
+				pem("CERTIFICATE", TestCertificate.certificate().getEncoded())
+						+ pem("PRIVATE KEY", store.getKey("mykey", password).getEncoded()));
+		String front = """
+				DocumentRoot "%s"
+				TypesConfig /etc/mime.types
+				SSLEngine on
+				SSLCertificateFile "%s"
+				Header set X-A "%%{SSL_PROTOCOL}s"
+				""".formatted(this.root.resolve("site"), pem);
+		SSLContext tls = SslBundle.of(SslStoreBundle.of(null, null, store)).createSslContext();
+		HttpClient client = HttpClient.newBuilder().sslContext(tls).build();
+		try (ConfServer alone = ConfServer.start(Wire.HTTP_2_TLS, this.root, "");
+				Daemon httpd = Daemon.start((port) -> httpd(port, front))) {
+			for (int port : List.of(httpd.port(), alone.load(front).port())) {
+				HttpRequest request = HttpRequest.newBuilder(URI.create("https://127.0.0.1:" + port + "/index.html"))
+					.build();
+				assertThat(client.send(request, HttpResponse.BodyHandlers.discarding()).headers().allValues("X-A"))
+					.containsExactly("TLSv1.3");
+			}
+		}
+	}
+
+	private static String pem(String label, byte[] content) {
+		return "-----BEGIN %1$s-----\n%2$s\n-----END %1$s-----\n".formatted(label,
+				Base64.getMimeEncoder().encodeToString(content));
+	}
+
 	private void createFiles() throws IOException {
 		Files.setPosixFilePermissions(this.root, PosixFilePermissions.fromString("rwxr-xr-x"));
 		Files.createDirectories(this.root.resolve("site/static"));
-		for (String name : List.of("index.html", "forgotten.txt", "guarded.txt", "static/a.txt")) {
+		Files.writeString(Files.createDirectories(this.root.resolve("site/own")).resolve(".htaccess"),
+				"RewriteEngine On\nRewriteRule ^never$ ${unknown:a}\n");
+		for (String name : List.of("index.html", "forgotten.txt", "guarded.txt", "static/a.txt", "own/a.txt")) {
 			Files.setLastModifiedTime(Files.writeString(this.root.resolve("site/" + name), "The file " + name),
 					Site.MODIFIED);
 		}
@@ -100,6 +150,22 @@ class FrontFilesInteropTests {
 					.as(file.getFileName() + ": " + request)
 					.isEqualTo(ask(httpd.port(), request));
 			}
+			for (String line : front.lines().filter((text) -> text.startsWith("#: ")).toList()) {
+				String bytes = line.substring(3).replace("\\n", "\r\n");
+				CompletableFuture<String> expected = CompletableFuture.supplyAsync(() -> status(httpd.port(), bytes));
+				answers.assertThat(status(ours.port(), bytes))
+					.as(file.getFileName() + ": " + line)
+					.isEqualTo(expected.join());
+			}
+		}
+	}
+
+	private static String status(int port, String bytes) {
+		try {
+			return TestServer.raw(port, bytes).replaceFirst("(?s)^HTTP/1.1 (\\d+).*", "$1");
+		}
+		catch (IOException ex) {
+			throw new UncheckedIOException(ex);
 		}
 	}
 
