@@ -21,6 +21,7 @@ import org.springframework.mock.web.MockHttpServletRequest;
 import org.springframework.web.util.UriUtils;
 
 import io.apachemod.expr.Variables;
+import io.apachemod.support.internal.net.DefaultPorts;
 
 /** A servlet request whose body is read in the pieces that the test has cut. */
 final class FragmentedRequest extends MockHttpServletRequest {
@@ -38,7 +39,7 @@ final class FragmentedRequest extends MockHttpServletRequest {
 			setScheme(uri.getScheme());
 			setSecure(uri.getScheme().equals("https"));
 			setServerName(uri.getHost());
-			setServerPort((uri.getPort() >= 0) ? uri.getPort() : isSecure() ? 443 : 80);
+			setServerPort((uri.getPort() >= 0) ? uri.getPort() : DefaultPorts.of(isSecure() ? "https" : "http"));
 		}
 		InetSocketAddress client = request.getRemoteAddress();
 		if (client != null) {

@@ -10,7 +10,6 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.OverrideClass;
@@ -109,7 +108,7 @@ record Redirect(int status, Function<Request, @Nullable String> target, boolean 
 
 	static Outcome run(Request request, boolean early) {
 		// As in httpd, ProxyPass outranks all but the lines of a section
-		boolean proxied = StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX);
+		boolean proxied = ProxyHandover.isProxy(request.handler());
 		for (Redirect redirect : request.config().get(RULES)) {
 			String url = ((redirect.early || !early) && !(proxied && redirect.serverWide))
 					? redirect.target.apply(request) : null;

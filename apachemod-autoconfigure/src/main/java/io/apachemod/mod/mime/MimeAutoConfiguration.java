@@ -23,6 +23,7 @@ import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TypeCheckerHook;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for types by extension.
@@ -37,7 +38,9 @@ public final class MimeAutoConfiguration {
 			.of(ExtensionMappings.RULES, ExtensionMappings.TYPES_FILE, MimeHooks.FORCE_TYPE, MimeHooks.HANDLER,
 					MimeHooks.DEFAULT_CHARSET, MimeHooks.DEFAULT_LANGUAGE)
 			.named("mime")
+			.checkingWithServer(MimeHooks.HANDLER, ApplicationUpstream::checkHandler)
 			.checkingWithServer(ExtensionMappings.RULES, (rules, server) -> {
+				rules.forEach((rule) -> ApplicationUpstream.checkHandler(rule.value(), server));
 				filterNames(rules, ExtensionMappings.Aspect.INPUT_FILTER)
 					.forEach((name) -> filters.input(name, server));
 				filterNames(rules, ExtensionMappings.Aspect.OUTPUT_FILTER)

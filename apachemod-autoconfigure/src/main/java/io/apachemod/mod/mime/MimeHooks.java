@@ -59,7 +59,7 @@ final class MimeHooks {
 
 	static String parseHandler(Directive line) {
 		String name = line.get(0);
-		if (Scripts.report(name, line)) {
+		if (!name.equalsIgnoreCase(ProxyHandover.JK_HANDLER) && Scripts.report(name, line)) {
 			// The proxy must not take it for an upstream
 			return StringUtils.startsWithIgnoreCase(name, ProxyHandover.HANDLER_PREFIX) ? "fcgi-script" : name;
 		}

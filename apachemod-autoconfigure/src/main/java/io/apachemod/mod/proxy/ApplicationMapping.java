@@ -12,12 +12,13 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.proxy.internal.balancer.Balancer;
 import io.apachemod.mod.proxy.internal.balancer.Upstreams;
-import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.request.UpstreamAddress;
 
 /**
  * Sends the requests for an upstream that is the application to it in process, as it got
@@ -51,7 +52,8 @@ final class ApplicationMapping {
 			return Outcome.DECLINED;
 		}
 		String url = Objects.requireNonNull(ProxyMapping.url(request));
-		UpstreamUrl written = UpstreamUrl.parse(withMemberPath(request, url).replaceFirst("^\\w+", "http"));
+		String whole = withMemberPath(request, url);
+		UpstreamUrl written = UpstreamUrl.parse("http" + whole.substring(whole.indexOf(':')));
 		if (written == null) {
 			return Outcome.status(HttpStatus.BAD_REQUEST.value());
 		}
@@ -71,8 +73,13 @@ final class ApplicationMapping {
 	/** A balancer's members may have a path, which comes before that of its own URL. */
 	static String withMemberPath(Request request, String url) {
 		Balancer balancer = Upstreams.of(request.server()).balancer(url);
-		return (balancer == null) ? url : UpstreamUrl.atMember(url,
-				Worker.balancerOf(url) + balancer.memberUrls().get(0).replaceFirst("^\\w+://[^/]*", ""));
+		if (balancer == null) {
+			return url;
+		}
+		String member = balancer.memberUrls().get(0);
+		int end = UpstreamAddress.end(url);
+		String start = url.substring(0, end) + member.substring(UpstreamAddress.end(member));
+		return url.startsWith("?", end) ? start + url.substring(end) : UpstreamUrl.join(start, url.substring(end));
 	}
 
 	private static void changeHeaders(Request request, ApplicationTarget.Origin origin, String url) {
@@ -84,15 +91,16 @@ final class ApplicationMapping {
 		if (headers.containsHeader(HttpHeaders.UPGRADE) && !passesUpgrade(request, url)) {
 			headers.unset(HttpHeaders.UPGRADE);
 		}
-		if (ApplicationOrigin.isHttp(url) && request.config().get(ProxySettings.ADD_HEADERS)) {
+		if (ApplicationOrigin.isHttp(request, url) && request.config().get(ProxySettings.ADD_HEADERS)) {
 			ProxyHeaders.addForwarded(request, headers);
 		}
 	}
 
 	/** The members of a balancer that is the application are not known. */
 	private static boolean passesUpgrade(Request request, String url) {
-		return url.matches("(?is)(wss?|balancer):.*")
-				|| (ApplicationOrigin.isHttp(url) && Upstreams.of(request.server())
+		UpstreamAddress address = ApplicationOrigin.addressOf(url);
+		return address.isWebSocket() || address.isBalancer()
+				|| (ApplicationOrigin.isHttp(request, url) && Upstreams.of(request.server())
 					.worker(url, request.notes().getFirst(ProxyMapping.WORKER))
 					.parameters()
 					.containsKey("upgrade"));
@@ -130,7 +138,7 @@ final class ApplicationMapping {
 		ApplicationTarget target = ApplicationTarget.of(request);
 		String url = ProxyMapping.url(request);
 		restoreHeaders(request);
-		if (target != null && url != null && !request.isErrorPage()) {
+		if (target != null && url != null && ProxyHandover.isProxy(request.handler()) && !request.isErrorPage()) {
 			String standIn = this.origins.standsForUpstream(request, url) ? target.origin().toString() : null;
 			request.headersOut().forEach((name, values) -> {
 				List<String> mapped = values.stream()

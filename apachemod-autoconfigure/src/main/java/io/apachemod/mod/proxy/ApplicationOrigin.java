@@ -13,11 +13,14 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.origin.Origin;
 import org.springframework.core.env.Environment;
 import org.springframework.http.HttpHeaders;
-import org.springframework.util.StringUtils;
 
+import io.apachemod.mod.proxy.internal.balancer.Balancer;
+import io.apachemod.mod.proxy.internal.balancer.Upstreams;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ForcedHeaders;
+import io.apachemod.support.internal.request.UpstreamAddress;
 
 /**
  * Works out the scheme, the host and the port that the application saw behind httpd,
@@ -35,6 +38,10 @@ final class ApplicationOrigin {
 
 	private static final Pattern AUTHORITY = Pattern.compile("(?i)([\\w.-]+|\\[[0-9a-f:.]+])(?::(\\d{1,5}))?");
 
+	private static final Pattern SECURE = Pattern.compile("(?i)https|wss");
+
+	private static final Pattern PORT_NUMBER = Pattern.compile("\\d{1,5}");
+
 	/** Such an application took the client's host from the header that httpd added. */
 	private final boolean readsForwardedHeaders;
 
@@ -48,19 +55,26 @@ final class ApplicationOrigin {
 					.anyMatch((name) -> properties.bind("server.tomcat.remoteip." + name, String.class).isBound());
 	}
 
-	/** AJP hands the client's request over as it came. */
-	static boolean isHttp(String url) {
-		return !url.matches("(?is)(ajp|jk):.*");
+	/** AJP hands the client's request over as it came, also through a balancer. */
+	static boolean isHttp(Request request, String url) {
+		UpstreamAddress address = addressOf(url);
+		Balancer balancer = address.isBalancer() ? Upstreams.of(request.server()).balancer(url) : null;
+		UpstreamAddress member = (balancer != null) ? UpstreamAddress.of(balancer.memberUrls().get(0)) : address;
+		return member == null || !member.isAjp();
+	}
+
+	/** Returns the start of a URL that leads to the application. */
+	static UpstreamAddress addressOf(String url) {
+		return Objects.requireNonNull(UpstreamAddress.of(url));
 	}
 
 	ApplicationTarget.Origin of(Request request, String url) {
 		if (wasUpstreams(request, url) && !standsForUpstream(request, url)) {
-			String[] parts = url.split("://|[/?]", 3);
-			String scheme = parts[0].matches("(?i)https|wss|h2") ? "https" : "http";
-			return Objects.requireNonNull(parse(scheme, parts[1]));
+			UpstreamAddress address = addressOf(url);
+			return new ApplicationTarget.Origin(address.isSecure() ? "https" : "http", address.host(), address.port());
 		}
 		String proto = believed(request, PROTO);
-		String scheme = (proto != null) ? (proto.matches("(?i)https|wss") ? "https" : "http")
+		String scheme = (proto != null) ? (SECURE.matcher(proto).matches() ? "https" : "http")
 				: "on".equalsIgnoreCase(ForcedHeaders.valueOf(request, SSL)) ? "https" : request.scheme();
 		ApplicationTarget.Origin origin = Stream
 			.of(ForcedHeaders.valueOf(request, HOST), ForcedHeaders.valueOf(request, HttpHeaders.HOST),
@@ -70,7 +84,7 @@ final class ApplicationOrigin {
 			.findFirst()
 			.orElseGet(() -> new ApplicationTarget.Origin(scheme, request.host(), request.port()));
 		String port = believed(request, PORT);
-		return (port != null && port.matches("\\d{1,5}"))
+		return (port != null && PORT_NUMBER.matcher(port).matches())
 				? new ApplicationTarget.Origin(scheme, origin.host(), Integer.parseInt(port)) : origin;
 	}
 
@@ -82,7 +96,8 @@ final class ApplicationOrigin {
 	}
 
 	private boolean wasUpstreams(Request request, String url) {
-		return isHttp(url) && !this.readsForwardedHeaders && !request.config().get(ProxySettings.PRESERVE_HOST);
+		return isHttp(request, url) && !this.readsForwardedHeaders
+				&& !request.config().get(ProxySettings.PRESERVE_HOST);
 	}
 
 	/**
@@ -90,8 +105,8 @@ final class ApplicationOrigin {
 	 * that {@code ProxyPassReverse} must take the one for the other.
 	 */
 	boolean standsForUpstream(Request request, String url) {
-		return wasUpstreams(request, url) && (StringUtils.startsWithIgnoreCase(url, "balancer:")
-				|| Stream.of(PROTO, HOST, PORT, SSL, HttpHeaders.HOST)
+		return wasUpstreams(request, url)
+				&& (addressOf(url).isBalancer() || Stream.of(PROTO, HOST, PORT, SSL, HttpHeaders.HOST)
 					.anyMatch((name) -> ForcedHeaders.valueOf(request, name) != null));
 	}
 
@@ -100,9 +115,8 @@ final class ApplicationOrigin {
 		if (!parts.matches()) {
 			return null;
 		}
-		int usual = scheme.equals("https") ? 443 : 80;
 		return new ApplicationTarget.Origin(scheme, parts.group(1).toLowerCase(Locale.ROOT),
-				(parts.group(2) != null) ? Integer.parseInt(parts.group(2)) : usual);
+				(parts.group(2) != null) ? Integer.parseInt(parts.group(2)) : DefaultPorts.of(scheme));
 	}
 
 }

@@ -13,6 +13,7 @@ import io.apachemod.hook.HookOrder;
 import io.apachemod.hook.InsertFilterHook;
 import io.apachemod.hook.LogTransactionHook;
 import io.apachemod.hook.OnlyWhereSet;
+import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TestConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 
@@ -53,9 +54,22 @@ class ApplicationUpstreamConfiguration {
 	@Bean
 	@HookOrder(module = "jk", after = "proxy")
 	@Order(HookOrder.FIRST)
-	@OnlyWhereSet("proxy.jk")
+	@OnlyWhereSet(SETTING)
 	TranslateNameHook apachemodJkMountHook() {
-		return JkMount::translate;
+		return JkMapping::translate;
+	}
+
+	@Bean
+	PostConfigHook apachemodJkMountsHook() {
+		return JkMapping::gather;
+	}
+
+	@Bean
+	@HookOrder(module = "jk", after = "env", before = "headers")
+	@Order(HookOrder.LAST)
+	@OnlyWhereSet(SETTING)
+	FixupsHook apachemodJkHandlerHook() {
+		return JkMapping::fixUp;
 	}
 
 	@Bean

@@ -3,7 +3,6 @@ package io.apachemod.mod.proxy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -14,8 +13,6 @@ import io.apachemod.config.Directive;
 import io.apachemod.config.Regex;
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
-import io.apachemod.hook.Outcome;
-import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
@@ -54,13 +51,10 @@ record JkMount(String pattern, List<Regex> paths, String worker, boolean exclude
 				"JkSESSIONIndicator", "JkKEYSIZEIndicator", "JkEnvVar", "JkStripSession")
 		.help("The lines of mod_jk about its connections and logs, which are reported as having no effect.");
 
-	private static final String SCHEME = "jk://";
-
 	private static JkMount parse(Directive line) {
 		boolean inLocation = line.context().scope() == Scope.LOCATION;
 		line.expect(inLocation ? 1 : 2, inLocation ? 1 : 2, inLocation ? "worker" : "/path/* worker");
-		// The section has matched the path already
-		return of((line.name().equals("JkUnMount") ? "!" : "") + (inLocation ? "*" : line.get(0)),
+		return of((line.name().equals("JkUnMount") ? "!" : "") + (inLocation ? line.context().path() : line.get(0)),
 				line.get(line.size() - 1), line);
 	}
 
@@ -107,34 +101,24 @@ record JkMount(String pattern, List<Regex> paths, String worker, boolean exclude
 
 	static void check(List<JkMount> lines, Config server) {
 		for (JkMount line : lines) {
-			Assert.isTrue(line.excludes || ApplicationUpstream.covers(server, SCHEME + line.worker),
-					() -> "apachemod does not speak AJP. " + ApplicationUpstream.suggestion(SCHEME + line.worker)
+			Assert.isTrue(line.excludes || ApplicationUpstream.covers(server, ProxyHandover.JK_SCHEME + line.worker),
+					() -> "apachemod does not speak AJP. "
+							+ ApplicationUpstream.suggestion(ProxyHandover.JK_SCHEME + line.worker)
 							+ " Otherwise use ProxyPass with an HTTP port of that server.");
 		}
 	}
 
-	/** Returns the lines that hold on a server. */
+	/** Tells whether the main server's lines hold on a server. */
+	static boolean inherits(Config config, Server server) {
+		return !server.isVirtual() || config.get(COPY) != Copy.OFF;
+	}
+
+	/** Returns the lines that hold on a server, but for those in locations. */
 	static List<JkMount> all(Config config, Server server) {
-		boolean inherits = !server.isVirtual() || config.get(COPY) != Copy.OFF;
+		boolean inherits = inherits(config, server);
 		return Stream.concat(config.get(RULES).stream(), config.get(FILES).stream().flatMap(List::stream))
 			.filter((line) -> inherits || !line.inMainServer)
 			.toList();
-	}
-
-	static Outcome translate(Request request) {
-		List<JkMount> matching = all(request.config(), request.server()).stream()
-			.filter((line) -> line.paths.stream().anyMatch((path) -> path.test(request.path())))
-			.toList();
-		JkMount mount = matching.stream()
-			.filter((line) -> !line.excludes)
-			.max(Comparator.comparingInt((line) -> line.pattern.length()))
-			.orElse(null);
-		if (mount == null || request.env().containsHeader("no-jk") || matching.stream()
-			.anyMatch((line) -> line.excludes && List.of("*", mount.worker).contains(line.worker))) {
-			return Outcome.DECLINED;
-		}
-		request.handler(ProxyHandover.HANDLER_PREFIX + SCHEME + mount.worker + request.rawPath());
-		return Outcome.OK;
 	}
 
 	enum Copy {

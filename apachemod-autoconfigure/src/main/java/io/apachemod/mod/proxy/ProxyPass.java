@@ -32,6 +32,7 @@ import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.httpd.PathParameters;
 import io.apachemod.support.internal.httpd.PathPrefixes;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.PathSpelling;
@@ -260,8 +261,8 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 				return (found != null) ? fill(template, found, UnaryOperator.identity()) : null;
 			});
 			// A semicolon here came escaped, and must not start a parameter
-			return (asSent != null) ? asSent
-					: fill(template, match, (group) -> Escapes.path(group).replace(";", "%3B"));
+			return (asSent != null) ? asSent : PathParameters.restore(request,
+					fill(template, match, (group) -> Escapes.path(group).replace(";", "%3B")), template.indexOf('$'));
 		};
 	}
 

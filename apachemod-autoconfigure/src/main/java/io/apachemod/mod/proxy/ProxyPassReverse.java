@@ -44,6 +44,8 @@ record ProxyPassReverse(String inner, String outer) {
 
 	private static final Pattern ORIGIN = Pattern.compile("(?i)(https?|wss?|ajp|balancer)://[^/?#]*");
 
+	private static final Pattern URL_HEADER = Pattern.compile("(?i)(content-)?location|uri|destination");
+
 	private static final Pattern ATTRIBUTE = Pattern.compile("(?i)(;\\s*(path|domain)\\s*=\\s*)([^;\\s]*)");
 
 	private static ProxyPassReverse parseUrls(Directive written) {
@@ -97,8 +99,7 @@ record ProxyPassReverse(String inner, String outer) {
 	 * @param standIn the public origin that it has seen in place of its own, which stays
 	 */
 	static String applyToApplication(Request request, String name, String value, @Nullable String standIn) {
-		if (standIn != null && name.matches("(?i)(content-)?location|uri|destination")
-				&& value.startsWith(standIn + "/")) {
+		if (standIn != null && URL_HEADER.matcher(name).matches() && value.startsWith(standIn + "/")) {
 			for (ProxyPassReverse line : request.config().get(URLS)) {
 				ProxyPassReverse rule = new ProxyPassReverse(ApplicationMapping.withMemberPath(request, line.inner),
 						line.outer);

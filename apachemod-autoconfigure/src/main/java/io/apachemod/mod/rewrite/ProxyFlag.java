@@ -16,6 +16,7 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.httpd.PathParameters;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
 
@@ -86,6 +87,7 @@ final class ProxyFlag {
 		String start = local ? "" : origin.group();
 		String path = run.target.substring(start.length());
 		String url = start + (escapes ? Escapes.path(path).replace(";", "%3B") : path);
+		url = PathParameters.restore(request, url, run.fixedLength);
 		// The request keeps its own query, by which the cache tells responses apart
 		request.handler(ProxyHandover.HANDLER_PREFIX
 				+ Escapes.unsafe(Objects.equals(run.query, request.query()) ? url : url + "?" + query));

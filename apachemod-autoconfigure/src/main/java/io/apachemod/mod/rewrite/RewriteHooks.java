@@ -33,6 +33,7 @@ import io.apachemod.request.FileNames;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
@@ -110,6 +111,10 @@ final class RewriteHooks {
 		return run(request, rules, request.path(), (run) -> {
 			if (run.passThrough) {
 				request.path(run.target);
+				return Outcome.DECLINED;
+			}
+			if (ProxyHandover.isMounted(request)) {
+				// mod_jk goes by the URL, which only [PT] changes
 				return Outcome.DECLINED;
 			}
 			mapToFile(request, run);

@@ -84,6 +84,42 @@ class ApplicationUpstreamTests {
 		assertThat(server.get(path).status()).isEqualTo(status);
 	}
 
+	/** The expected values are those of mod_jk 1.2.48 with its security fixes. */
+	@ParameterizedTest
+	@CsvSource(delimiter = '|', textBlock = """
+			JkMount /url/* shop~<Proxy *>~Require all denied~</Proxy>                            | /url/a   | 200
+			JkMount /url/* shop~Redirect /url/a /b                                               | /url/a   | 302
+			JkMount /url/* shop~RewriteEngine On~RewriteRule ^ /index.html                       | /url/a   | 200
+			JkMount /url/* shop~RewriteEngine On~RewriteRule ^/b /url/a                          | /b       | 404
+			JkMount /url/* shop~RewriteEngine On~RewriteRule ^/b /url/a [PT]                     | /b       | 200
+			JkMount /* shop~ProxyErrorOverride On~ErrorDocument 404 http://a.test/               | /missing | 404
+			<Location /url>~JkMount shop~</Location>                                             | /url/a   | 404
+			<Location /url/*>~JkMount shop~</Location>                                           | /url/a/b | 200
+			<Location /url/*>~JkMount shop~</Location>~<VirtualHost *:80>~</VirtualHost>         | /url/a   | 404
+			<Location /url>~SetHandler jakarta-servlet~SetEnv JK_WORKER_NAME shop~</Location>    | /url/a   | 200
+			<Location /url>~SetHandler jakarta-servlet~SetEnv JK_WORKER_NAME other~</Location>   | /url/a   | 500
+			<Location /url>~SetHandler jakarta-servlet~</Location>                               | /url/a   | 404
+			SetHandler jakarta-servlet~SetEnv JK_WORKER_NAME shop~SetEnv no-jk 1                 | /url/a   | 404
+			""")
+	void workerGetsWhatItDid(String lines, String path, int status) {
+		assertThat(conf.load(FRONT + lines).get(path).status()).isEqualTo(status);
+	}
+
+	@Test
+	void handlerOfModJkNeedsAWorker() {
+		assertThatExceptionOfType(InvalidConfigurationException.class)
+			.isThrownBy(() -> conf.load("ProxyApplication http://localhost:8080~SetHandler jakarta-servlet"))
+			.withMessageContaining("add jk:// and its name");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "ajp://a, /login", "http://a, /shop/login" })
+	void balancerOfAjpMembersShowsNoOriginOfItsOwn(String member, String location) {
+		TestServer server = conf.load("ProxyApplication balancer://b~<Proxy balancer://b>~BalancerMember " + member
+				+ "~</Proxy>~ProxyPass /shop balancer://b~ProxyPassReverse /shop balancer://b");
+		assertThat(server.get("/shop/login-first").header("Location")).isEqualTo(server.url(location));
+	}
+
 	@ParameterizedTest
 	@CsvSource({ "Off, 404", "On, 200" })
 	void virtualHostHasTheMainServersMountsOnlyAsACopy(String copy, int status) {
@@ -144,11 +180,21 @@ class ApplicationUpstreamTests {
 		}
 	}
 
-	@Test
-	void headerRulesHoldForAWebFiltersRedirect() {
-		TestServer server = conf
-			.load(FRONT + "Header edit Set-Cookie $ \"; SameSite=Lax\"~ProxyPass /shop http://localhost:8080");
-		assertThat(server.get("/shop/login-first").header("Set-Cookie")).isEqualTo("id=1; SameSite=Lax");
+	@ParameterizedTest
+	@ValueSource(strings = { FRONT + "ProxyPass / http://localhost:8080/", "" })
+	void headerRulesHoldForAWebFiltersRedirect(String lines) {
+		TestServer server = conf.load("Header edit Set-Cookie $ \"; SameSite=Lax\"~" + lines);
+		assertThat(server.get("/login-first").header("Set-Cookie")).isEqualTo("id=1; SameSite=Lax");
+	}
+
+	@ParameterizedTest
+	@CsvSource({ "front, " + FRONT + "ProxyPass / http://localhost:8080/", "alone, ''" })
+	void webFiltersCookieIsEditedOnAHitAndAStoredOneNotAgain(String key, String lines) {
+		TestServer server = conf.load("CacheEnable mem /~CacheStoreCookies On~Header set Cache-Control max-age=60~"
+				+ "Header edit Set-Cookie $ \"; Secure\"~" + lines);
+		Eventually.holds(() -> assertThat(server.get("/cookies?" + key).header("Cache-Status")).contains("hit"));
+		assertThat(server.get("/cookies?" + key).headers().get("Set-Cookie"))
+			.containsExactlyInAnyOrder("filter=1; Secure", "handler=1; Secure");
 	}
 
 	@Test
@@ -225,6 +271,9 @@ class ApplicationUpstreamTests {
 		@Bean
 		WebFilter login() {
 			return (exchange, chain) -> {
+				if (exchange.getRequest().getPath().value().equals("/cookies")) {
+					exchange.getResponse().getHeaders().add("Set-Cookie", "filter=1");
+				}
 				if (!exchange.getRequest().getPath().value().equals("/login-first")) {
 					return chain.filter(exchange);
 				}
@@ -243,6 +292,12 @@ class ApplicationUpstreamTests {
 		@GetMapping("/counted")
 		ResponseEntity<String> counted() {
 			return ResponseEntity.ok("call " + this.calls.incrementAndGet());
+		}
+
+		@GetMapping("/cookies")
+		ResponseEntity<String> cookies(ServerWebExchange exchange) {
+			exchange.getResponse().getHeaders().add("Set-Cookie", "handler=1");
+			return ResponseEntity.ok("cookies");
 		}
 
 		@PostMapping("/body")

@@ -17,6 +17,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.threads.SharedLookups;
 
 /** The name and the port by which the server calls itself in URLs. */
@@ -86,16 +87,12 @@ public final class CanonicalName {
 		}
 		InetSocketAddress local = config.get(PHYSICAL_PORT) ? request.connection().localAddress() : null;
 		return (local != null) ? local.getPort()
-				: (host.port() != 0) ? host.port() : usualPort(host.isHttps() ? "https" : request.scheme());
+				: (host.port() != 0) ? host.port() : DefaultPorts.of(host.isHttps() ? "https" : request.scheme());
 	}
 
 	private static boolean namesPort(Request request) {
-		return request.port() != usualPort(request.scheme())
+		return request.port() != DefaultPorts.of(request.scheme())
 				|| Objects.toString(request.headersIn().getFirst(HttpHeaders.HOST), "").endsWith(":" + request.port());
-	}
-
-	static int usualPort(String scheme) {
-		return scheme.equals("https") ? 443 : 80;
 	}
 
 	public enum Source {

@@ -149,8 +149,7 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 
 	/** Tells whether sections for upstreams could hold. */
 	public boolean meetsProxySections() {
-		String handler = this.mapping.handler;
-		return handler != null && virtualHost().hasProxies() && handler.startsWith(ProxyHandover.HANDLER_PREFIX);
+		return virtualHost().hasProxies() && ProxyHandover.isProxy(this.mapping.handler);
 	}
 
 	/**

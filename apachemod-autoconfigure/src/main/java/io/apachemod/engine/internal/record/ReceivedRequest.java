@@ -15,6 +15,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Connection;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
+import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 
 /** The part of a request's record that stays as it arrived, through every redirect. */
@@ -125,7 +126,7 @@ public abstract class ReceivedRequest implements Request {
 	public String url(String path) {
 		String scheme = virtualHost().isHttps() ? "https" : scheme();
 		int port = serverPort();
-		boolean usual = port == CanonicalName.usualPort(CanonicalName.isSet(config()) ? scheme : scheme());
+		boolean usual = port == DefaultPorts.of(CanonicalName.isSet(config()) ? scheme : scheme());
 		return scheme + "://" + serverName() + (usual ? "" : ":" + port) + basePath() + path;
 	}
 

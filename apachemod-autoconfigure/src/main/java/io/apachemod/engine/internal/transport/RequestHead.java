@@ -16,6 +16,7 @@ import org.springframework.web.util.UriComponentsBuilder;
 
 import io.apachemod.request.Connection;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.net.DefaultPorts;
 
 /**
  * What the client asked for.
@@ -31,7 +32,7 @@ public record RequestHead(HttpMethod method, String protocol, String scheme, Str
 	public RequestHead {
 		scheme = scheme.toLowerCase(Locale.ROOT);
 		host = StringUtils.trimTrailingCharacter(host, '.').toLowerCase(Locale.ROOT);
-		port = (port >= 0) ? port : scheme.equals("https") ? 443 : 80;
+		port = (port >= 0) ? port : DefaultPorts.of(scheme);
 	}
 
 	/** Takes the scheme, the host, the port and the query from a URI. */

@@ -19,6 +19,7 @@ import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
 import io.apachemod.servlet.internal.container.arrival.Arrival;
 import io.apachemod.support.internal.net.ByteStream;
+import io.apachemod.support.internal.net.DefaultPorts;
 
 /**
  * One request and its response, as the container has them. The defaults need nothing
@@ -255,9 +256,8 @@ public class NativeExchange {
 
 	/** Returns the scheme, the host and the port of a request, as a URL has them. */
 	public static String origin(HttpServletRequest request) {
-		int port = request.getServerPort();
-		boolean usual = port == (request.getScheme().equals("https") ? 443 : 80);
-		return request.getScheme() + "://" + request.getServerName() + (usual ? "" : ":" + port);
+		return request.getScheme() + "://" + request.getServerName()
+				+ DefaultPorts.suffix(request.getScheme(), request.getServerPort());
 	}
 
 	record CompletionListener(Runnable action) implements AsyncListener {

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.net.DefaultPorts;
 
 /**
  * The URL under which the application gets a request that a front file has sent to it.
@@ -84,7 +85,7 @@ public final class ApplicationTarget {
 	public record Origin(String scheme, String host, int port) {
 
 		public String authority() {
-			return this.host + ((this.port == (this.scheme.equals("https") ? 443 : 80)) ? "" : ":" + this.port);
+			return this.host + DefaultPorts.suffix(this.scheme, this.port);
 		}
 
 		@Override

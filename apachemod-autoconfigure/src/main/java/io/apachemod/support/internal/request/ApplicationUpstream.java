@@ -1,12 +1,13 @@
 package io.apachemod.support.internal.request;
 
 import java.util.List;
-import java.util.Locale;
-import java.util.Objects;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-import org.jspecify.annotations.Nullable;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 
 import org.springframework.util.Assert;
 
@@ -27,18 +28,22 @@ public final class ApplicationUpstream {
 		.in(Scope.SERVER)
 		.help("The upstreams that are this application, such as http://localhost:8080, balancer://name or jk://worker. Only what is sent there reaches it.");
 
-	private static final Pattern URL = Pattern
-		.compile("(?is)(https?|wss?|ajp|h2c?|balancer|jk)://([\\w.-]+|\\[[0-9a-f:.]+])(?::(\\d{1,5}))?([/?$].*)?");
+	private static final Log logger = LogFactory.getLog(ApplicationUpstream.class);
+
+	private static final Function<Config, Set<String>> NAMES = (config) -> config.get(SETTING)
+		.stream()
+		.flatMap((names) -> Stream.of(names.split(" ", -1)))
+		.collect(Collectors.toUnmodifiableSet());
 
 	private ApplicationUpstream() {
 	}
 
 	private static String parse(Directive line) {
 		return String.join(" ", line.expect(1, "url...").arguments().stream().map((url) -> {
-			String name = nameOf(url);
-			Assert.isTrue(name != null && url.matches("[^/]*//[^/?$]*/?"), () -> "'" + url
+			UpstreamAddress address = UpstreamAddress.of(url);
+			Assert.isTrue(address != null && url.matches("[^/]*//[^/?$]*/?"), () -> "'" + url
 					+ "' names no upstream. Write it with no path, as http://localhost:8080, balancer://name or jk://worker.");
-			return name;
+			return address.name();
 		}).toList());
 	}
 
@@ -49,34 +54,26 @@ public final class ApplicationUpstream {
 
 	/** Tells whether a URL leads to the application. */
 	public static boolean covers(Config config, String url) {
-		String name = isFront(config) ? nameOf(url) : null;
-		return name != null
-				&& config.get(SETTING).stream().anyMatch((names) -> List.of(names.split(" ", -1)).contains(name));
+		UpstreamAddress address = isFront(config) ? UpstreamAddress.of(url) : null;
+		return address != null && config.derive(NAMES).contains(address.name());
+	}
+
+	/** Refuses mod_jk's handler in a front file whose application is no worker. */
+	public static void checkHandler(String handler, Config server) {
+		if (handler.equalsIgnoreCase(ProxyHandover.JK_HANDLER)
+				&& server.derive(NAMES).stream().noneMatch((name) -> name.startsWith(ProxyHandover.JK_SCHEME))) {
+			String problem = "The handler " + handler
+					+ " reaches no worker, as apachemod does not speak AJP. If the worker "
+					+ "in JK_WORKER_NAME is the application itself, add jk:// and its name to apachemod.proxy.application.";
+			Assert.isTrue(!isFront(server), problem);
+			logger.warn(problem);
+		}
 	}
 
 	/** Returns the sentence that tells how to make a URL's upstream the application. */
 	public static String suggestion(String url) {
 		return "If this upstream is the application itself, add " + url.replaceFirst("(?s)(//[^/?$]*).*", "$1")
 				+ " to apachemod.proxy.application.";
-	}
-
-	/**
-	 * Host and port count, whatever the scheme. A balancer or a worker has only a name.
-	 */
-	private static @Nullable String nameOf(String url) {
-		Matcher parts = URL.matcher(url);
-		if (!parts.matches()) {
-			return null;
-		}
-		String scheme = parts.group(1).toLowerCase(Locale.ROOT);
-		String host = parts.group(2).toLowerCase(Locale.ROOT);
-		String usual = switch (scheme) {
-			case "balancer", "jk" -> null;
-			case "https", "wss", "h2" -> "443";
-			case "ajp" -> "8009";
-			default -> "80";
-		};
-		return (usual != null) ? host + ":" + Objects.requireNonNullElse(parts.group(3), usual) : scheme + "://" + host;
 	}
 
 }

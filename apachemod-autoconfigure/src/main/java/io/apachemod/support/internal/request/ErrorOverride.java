@@ -4,7 +4,6 @@ import java.util.List;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.util.Assert;
-import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.Setting;
@@ -40,8 +39,7 @@ public record ErrorOverride(boolean on, List<Integer> statuses) {
 	 * Tells whether a response with this status is an upstream's that is to be replaced.
 	 */
 	public static boolean replaces(Request request, int status) {
-		if (status < 400 || status > 599
-				|| !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)) {
+		if (status < 400 || status > 599 || !ProxyHandover.isProxy(request.handler())) {
 			return false;
 		}
 		List<ErrorOverride> lines = request.config().get(SETTING);

@@ -19,6 +19,7 @@ import org.springframework.util.Assert;
 import io.apachemod.expr.Escapes;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.net.DefaultPorts;
 
 /** The one form of a URL that all its spellings have (RFC 9110, 4.2.3). */
 public final class CacheKeys {
@@ -65,7 +66,7 @@ public final class CacheKeys {
 		Assert.isTrue(origin.lookingAt(),
 				() -> "'" + whole + "' is no URL. Write one such as /api/items or https://example.org/api/items.");
 		String scheme = origin.group(1).toLowerCase(Locale.ROOT);
-		int port = (origin.group(3) != null) ? Integer.parseInt(origin.group(3)) : scheme.equals("https") ? 443 : 80;
+		int port = (origin.group(3) != null) ? Integer.parseInt(origin.group(3)) : DefaultPorts.of(scheme);
 		return scheme + "://" + origin.group(2).toLowerCase(Locale.ROOT) + ":" + port
 				+ target(whole.substring(origin.end()));
 	}

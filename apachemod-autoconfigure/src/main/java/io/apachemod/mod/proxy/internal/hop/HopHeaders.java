@@ -4,7 +4,6 @@ import java.util.List;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
-import org.springframework.util.StringUtils;
 
 import io.apachemod.config.Scope;
 import io.apachemod.config.Setting;
@@ -13,6 +12,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /** ProxyVia and ProxyMaxForwards, which hold for the application as for any upstream. */
@@ -37,7 +37,7 @@ public final class HopHeaders {
 	}
 
 	private static boolean isProxied(Request request) {
-		return StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX);
+		return ProxyHandover.isProxy(request.handler());
 	}
 
 	public static Outcome fixUp(Request request) {
@@ -87,10 +87,9 @@ public final class HopHeaders {
 		}
 		else if (via != Via.OFF) {
 			List<String> names = request.server().names();
-			int usualPort = request.scheme().equals("https") ? 443 : 80;
 			headers.add(HttpHeaders.VIA,
 					request.protocol().replace("HTTP/", "") + " " + (names.isEmpty() ? request.host() : names.get(0))
-							+ ((request.port() == usualPort) ? "" : ":" + request.port())
+							+ DefaultPorts.suffix(request.scheme(), request.port())
 							+ ((via == Via.FULL) ? " (apachemod)" : ""));
 		}
 	}
