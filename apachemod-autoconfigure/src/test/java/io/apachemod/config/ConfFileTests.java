@@ -94,6 +94,9 @@ class ConfFileTests {
 			Include httpd.conf                                       | 1 | include itself
 			<IfModule mod_authnz_ldap.c>~Deny from all~</IfModule>   | 2 | may restrict access
 			SSLVerifyClient require                                  | 1 | cannot enforce
+			<IfModule mod_nss.c>~NSSVerifyClient require~</IfModule> | 2 | may restrict access
+			RPAFenable On                                            | 1 | Write RemoteIPHeader
+			SetOutputFilter INFLATE;proxy-html                       | 1 | a filter of httpd
 			RewriteRule a b [L, R]                                   | 1 | no spaces
 			RewriteEngine On~RewriteRule a ${none:b}                 | 2 | no map 'none'
 			Header set A %z                                          | 1 | no format

@@ -142,6 +142,16 @@ class StockFileTests {
 	}
 
 	@Test
+	void linesThatDoNothingInHttpdLoad(CapturedOutput output) {
+		conf.write("www/open/.htaccess", "Require all denied");
+		conf.write("www/open/a.txt", "banana");
+		TestServer server = conf.load("DocumentRoot www~<Location />~AllowOverride All~</Location>"
+				+ "~<Proxy *>~AllowOverride None~</Proxy>~RewriteLogLevel 0~ModPagespeed off");
+		assertThat(server.get("/open/a.txt").text()).isEqualTo("banana");
+		assertThat(output).contains("AllowOverride outside <Directory>", "RewriteLogLevel (", "ModPagespeed (");
+	}
+
+	@Test
 	void typeMapIsNotSentEvenAsAnErrorDocument() {
 		conf.write("www/error.html.var", "Content-type: text/html\nBody:--\nsource\n--\n");
 		TestServer server = conf

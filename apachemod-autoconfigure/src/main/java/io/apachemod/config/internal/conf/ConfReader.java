@@ -18,6 +18,7 @@ import io.apachemod.config.Setting;
 import io.apachemod.config.internal.directives.Declarations;
 import io.apachemod.config.internal.directives.DirectiveContext;
 import io.apachemod.config.internal.directives.DirectiveLine;
+import io.apachemod.config.internal.directives.HtaccessSettings;
 import io.apachemod.config.internal.directives.SectionOpener;
 import io.apachemod.config.internal.scope.HostAddress;
 import io.apachemod.config.internal.scope.HostDraft;
@@ -71,8 +72,12 @@ public final class ConfReader {
 		}
 	}
 
-	/** A login of a module that is missing is no typing mistake. */
+	/** A login or a filter of a module that is missing is no typing mistake. */
 	private static InvalidConfigurationException explained(InvalidConfigurationException mistake, DirectiveLine line) {
+		String filter = MissingFeatures.explainFilter(mistake.problem());
+		if (filter != null) {
+			return new InvalidConfigurationException(mistake.place(), filter, null);
+		}
 		String login = mistake.place().equals(line.place()) ? MissingFeatures.explainLogin(line) : null;
 		InvalidConfigurationException explained = (login != null
 				&& (line.lowerName().equals("authtype") || mistake.problem().startsWith("There is no")))
@@ -85,7 +90,11 @@ public final class ConfReader {
 
 	private void read(DirectiveLine line, DirectiveContext context, HostDraft host) {
 		Setting<?> setting = this.declarations.byDirective(line.name());
-		if (setting != null) {
+		if (HtaccessSettings.ALLOW_OVERRIDE.equals(setting) && !context.isHtaccess() && !context.scope().isServerWide()
+				&& context.scope() != Scope.DIRECTORY) {
+			context.skip("AllowOverride outside <Directory> (as in httpd)");
+		}
+		else if (setting != null) {
 			if ((setting.form() == Setting.Form.CONTAINERS) != (line.children() != null)) {
 				throw line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
 						: "It is a container. Write it as <" + line.name() + " ...>.");

@@ -215,6 +215,18 @@ final class HttpdDirectiveNames {
 			mod_watchdog: WatchdogInterval
 			mod_wsgi: WSGI*
 			mod_xml2enc: xml2EncAlias xml2EncDefault xml2StartParse
+			version_2.2: AcceptMutex LockFile RewriteLock RewriteLog RewriteLogLevel SSLMutex
+			mod_cluster: Advertise* EnableMCPMReceive ManagerBalancerName MemManagerFile ServerAdvertise
+			mod_evasive: DOS*
+			mod_geoip: GeoIP*
+			mod_gnutls: GnuTLS*
+			mod_maxminddb: MaxMindDB*
+			mod_nss: NSS*
+			mod_pagespeed: ModPagespeed*
+			mod_qos: QS_*
+			mod_rpaf: RPAF*
+			mod_weblogic: WebLogic* WLProxy* WLSRequest
+			mod_xsendfile: XSendFile*
 			""";
 
 	private static final Map<String, String> MODULES = new HashMap<>();

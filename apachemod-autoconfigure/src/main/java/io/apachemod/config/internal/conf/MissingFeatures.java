@@ -4,6 +4,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
@@ -40,6 +41,13 @@ final class MissingFeatures {
 			Map.entry("mod_security2",
 					"Spring has no web application firewall. Keep one in front of the application, or write the rules that matter with Require and <If>."),
 			Map.entry("mod_(php|wsgi|fcgid|perl|cgid?|actions|isapi|proxy_[fs]cgi)", SCRIPTS),
+			Map.entry("mod_(nss|gnutls)",
+					"Set up TLS under server.ssl, and write SSLVerifyClient or SSLRequireSSL for its rules."),
+			Map.entry("mod_rpaf", "Write RemoteIPHeader and RemoteIPInternalProxy."),
+			Map.entry("mod_(evasive|qos)",
+					"Limit the rate of requests in a web filter, or in front of the application."),
+			Map.entry("mod_(cluster|weblogic)", "Write ProxyPass lines, with a balancer for several servers."),
+			Map.entry("mod_xsendfile", "Return a Resource from the controller."),
 			Map.entry("mod_lua", "Write a hook bean, which joins the same phases."),
 			Map.entry("mod_session.*", "Use the application's own sessions, or Spring Session."),
 			Map.entry("mod_dav.*", "Spring has no WebDAV. Keep it on a server of its own behind ProxyPass."),
@@ -77,11 +85,14 @@ final class MissingFeatures {
 			+ "|Dav(\\w*Lock\\w+|MinTimeout|DepthInfinity)|LimitXMLRequestBody|LDAP\\w+|ProxyFtp\\w+"
 			+ "|ProxyHTML(Links|Events|(Max)?BufSize)|AuthnCache\\w+|MemcacheConnTTL|Redis(ConnPoolTTL|Timeout)"
 			+ "|WatchdogInterval|FlushMax\\w+|SeeRequestTail|EnableExceptionHook|GprofDir|ListenTCPDeferAccept"
-			+ "|MaxThreads|ThreadStackSize|AddModuleInfo|IdentityCheckTimeout|CacheNegotiatedDocs");
+			+ "|MaxThreads|ThreadStackSize|AddModuleInfo|IdentityCheckTimeout|CacheNegotiatedDocs"
+			+ "|AcceptMutex|LockFile|RewriteLo(ck|g|gLevel)|Protocol|AllowCONNECT|ProxyWebsocketFallbackToProxyHttp");
 
 	private static final Pattern TURNED_OFF = Pattern.compile("(?i)(Dav|Check(Spelling|CaseOnly)|ContentDigest"
 			+ "|CookieTracking|IdentityCheck|ProxyHTMLEnable|SecRuleEngine|Session|DumpIO\\w+|MetaFiles|XBitHack"
-			+ "|MergeTrailers|php_(admin_)?(flag|value) engine) off|UserDir disabled?( .*)?");
+			+ "|ModPagespeed|MellonEnable|GeoIPEnable|XSendFile|MergeTrailers|php_(admin_)?(flag|value) engine) off|UserDir disabled?( .*)?");
+
+	private static final Pattern FILTER = Pattern.compile("(?i)There is no \\w+ filter '(proxy-html|xml2enc|sed)'");
 
 	private MissingFeatures() {
 	}
@@ -135,6 +146,13 @@ final class MissingFeatures {
 			}
 		}
 		return null;
+	}
+
+	/** Words the refusal of a filter that only httpd has, if a problem is that. */
+	static @Nullable String explainFilter(String problem) {
+		Matcher filter = FILTER.matcher(problem);
+		return filter.lookingAt() ? "'" + filter.group(1) + "' is a filter of httpd's that apachemod does not have. "
+				+ remedy("", "mod_proxy_html") : null;
 	}
 
 	private static String remedy(String directive, String module) {

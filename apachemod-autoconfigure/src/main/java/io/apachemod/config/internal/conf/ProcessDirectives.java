@@ -52,7 +52,7 @@ final class ProcessDirectives {
 
 	private static final Pattern RESTRICTIONS = Pattern.compile(
 			"require (?!all granted).*|deny .*|order (allow,deny|mutual-failure)|allowmethods .*|auth(type|userfile) .*"
-					+ "|sslrequire.*|sslverifyclient require|secrule .*|secaction .*|shibrequire.*|shibrequestsetting require.*|jkunmount .*|proxypass(match)? (.* )?!|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
+					+ "|(ssl|nss)require.*|(ssl|nss)verifyclient (require|on)|gnutlsclientverify require|mellonenable auth|secrule .*|secaction .*|shibrequire.*|shibrequestsetting require.*|jkunmount .*|proxypass(match)? (.* )?!|secruleengine on|rewriterule .*[\\[,](f|forbidden|r=40[13])[],].*|redirect(match)? 40[134] .*|include(optional)? .*");
 
 	private static final Pattern GRANTS = Pattern
 		.compile("require (?!all denied).*|allow .*|satisfy any|authtype none");
