@@ -80,6 +80,7 @@ class ConfFileTests {
 	@ParameterizedTest
 	@CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
 			~RewriteEngin On                                         | 2 | nearest is 'RewriteEngine'
+			Require\u00a0all denied                                  | 1 | no-break space
 			<Locaton /a>~</Locaton>                                  | 1 | nearest is 'Location'
 			<Location /a>~DocumentRoot .~</Location>                 | 2 | Put it at the top level or in a virtual host
 			<Location /a>~<Location /b>~</Location>~</Location>      | 2 | cannot stand in a location

@@ -33,6 +33,7 @@ import org.springframework.core.io.Resource;
 import org.springframework.core.io.support.PathMatchingResourcePatternResolver;
 
 import io.apachemod.config.InvalidConfigurationException;
+import io.apachemod.testing.AnyPath;
 import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.Daemon;
 import io.apachemod.testing.TestCertificate;
@@ -74,7 +75,8 @@ class FrontFilesInteropTests {
 		assertThat(files).isNotEmpty();
 		createFiles();
 		SoftAssertions answers = new SoftAssertions();
-		try (TestServer plain = TestServer.start(yaml + "apachemod.enabled: false", FrontApp.class);
+		// Behind nocanon, a container had to be told to take doubled slashes
+		try (TestServer plain = TestServer.start(yaml + "apachemod.enabled: false", FrontApp.class, AnyPath.class);
 				ConfServer alone = ConfServer.start(Wire.HTTP_1_1, this.root,
 						yaml + "apachemod.compression.auto: false\napachemod.proxy.application: ['" + plain.url("")
 								+ "', 'balancer://shop']",

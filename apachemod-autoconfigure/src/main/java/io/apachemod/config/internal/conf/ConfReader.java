@@ -275,6 +275,9 @@ public final class ConfReader {
 	}
 
 	private InvalidConfigurationException unknown(DirectiveLine line) {
+		if (line.name().indexOf('\u00a0') >= 0) {
+			return line.invalid("It has a no-break space, as text from a web page may. Type the line's spaces again.");
+		}
 		List<String> known = names(this.declarations).toList();
 		if (known.stream().anyMatch(line.name()::equalsIgnoreCase)) {
 			return line.invalid((line.children() != null) ? "It is no container. Write it without < and >."
