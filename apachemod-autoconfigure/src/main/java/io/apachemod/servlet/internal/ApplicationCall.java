@@ -48,7 +48,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private final ApplicationResponse response;
 
-	private final HttpHeaders hookHeaders;
+	private HttpHeaders hookHeaders;
 
 	private final ApplicationFailure failure;
 
@@ -69,6 +69,13 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	private boolean asyncOriginal;
 
 	private @Nullable Runnable completion;
+
+	/** The handler hooks, while they go on with no dispatch. */
+	private volatile @Nullable HandlerWait lateHooks;
+
+	private boolean holdsTasks;
+
+	private boolean repeated;
 
 	private volatile boolean concluding;
 
@@ -106,6 +113,50 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	boolean isBodyFiltered() {
 		return this.bodyFiltered;
+	}
+
+	/** Tells whether the handler hooks have declined in the call before this one. */
+	boolean isRepeated() {
+		return this.repeated;
+	}
+
+	@Nullable HandlerWait lateHooks() {
+		return this.lateHooks;
+	}
+
+	/**
+	 * Lets the handler hooks go on after this dispatch. Their writes wait until the web
+	 * filters have returned, which may still look at the headers.
+	 */
+	void outlastDispatch(HandlerWait hooks) {
+		this.lateHooks = hooks;
+		this.holdsTasks = true;
+		this.transport.thread.enter();
+	}
+
+	void resumeAfter(HandlerWait hooks) {
+		this.lateHooks = null;
+		hooks.resume();
+	}
+
+	/**
+	 * Takes the place of a call whose handler hooks have declined late. The web filters
+	 * set their headers again, but perhaps not a cookie, such as a new session's.
+	 */
+	void repeat(ApplicationCall declined) {
+		this.repeated = true;
+		this.wrapped.takeOver(declined.wrapped);
+		Table headers = this.cycle.request().headersOut();
+		Table handlers = this.cycle.request().handlerHeaders();
+		HttpHeaders all = HttpHeaders.copyOf(headers);
+		this.cycle.beginHandlerHeaders();
+		headers.clear();
+		all.forEach((name, values) -> values.stream()
+			.filter((value) -> name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)
+					|| declined.hookHeaders.containsHeaderValue(name, value) || handlers.containsHeaderValue(name, value))
+			.forEach((value) -> headers.add(name, value)));
+		this.cycle.endHandlerHeaders();
+		this.hookHeaders = HttpHeaders.copyOf(headers);
 	}
 
 	/** Runs the first dispatch, with the request as the hooks have left it. */
@@ -181,6 +232,14 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	}
 
 	void afterDispatch(@Nullable Throwable thrown) {
+		HandlerWait late = this.lateHooks;
+		if (late != null && thrown != null) {
+			late.cancel();
+		}
+		if (this.holdsTasks) {
+			this.holdsTasks = false;
+			this.transport.thread.leave();
+		}
 		boolean goesOn;
 		Runnable completion;
 		synchronized (this) {

@@ -216,8 +216,19 @@ final class ClientTransport extends ServletTransport {
 				cycle().endHandlerHeaders();
 				this.containerHeaders.collect();
 			}
+			HandlerWait late = call.lateHooks();
 			if (request.getDispatcherType() == DispatcherType.ERROR) {
+				if (late != null && !isOpen() && cycle().goesOnWithoutClient()) {
+					return;
+				}
+				if (late != null) {
+					late.cancel();
+					call.resumeAfter(late);
+				}
 				dispatchError(call, request, chain);
+			}
+			else if (late != null) {
+				afterLateHooks(call, late, request, response);
 			}
 			else {
 				call.dispatch(request, response, chain);
@@ -226,6 +237,24 @@ final class ClientTransport extends ServletTransport {
 		}
 		finally {
 			this.thread.leave();
+		}
+	}
+
+	/**
+	 * Most web filters pass an asynchronous dispatch by, so a servlet would run without
+	 * their thread-locals. It gets a whole call of its own.
+	 */
+	private void afterLateHooks(ApplicationCall call, HandlerWait hooks, HttpServletRequest request,
+			HttpServletResponse response) {
+		call.resumeAfter(hooks);
+		if (hooks.hasDeclined()) {
+			this.attributes.restore();
+			ApplicationCall again = newCall(false);
+			again.repeat(call);
+			dispatchAnew(again);
+		}
+		else {
+			call.dispatch(request, response, (same, also) -> hooks.awaitEnd());
 		}
 	}
 
@@ -325,7 +354,8 @@ final class ClientTransport extends ServletTransport {
 	@Override
 	public boolean hasLeft(boolean reading) {
 		ApplicationCall call = call();
-		boolean onlyReader = !reading && this.suspended == null && (call == null || !call.mayReadBody());
+		boolean withHooks = this.suspended == null || (call != null && call.lateHooks() != null);
+		boolean onlyReader = !reading && withHooks && (call == null || !call.mayReadBody());
 		return this.sender.hasLostClient() || this.server.hasClientLeft(onlyReader);
 	}
 
@@ -381,7 +411,16 @@ final class ClientTransport extends ServletTransport {
 		}
 		Sinks.Empty<Void> waiting = this.suspended;
 		if (waiting != null) {
-			waiting.tryEmitError(new EOFException("The container has ended the request"));
+			EOFException end = new EOFException("The container has ended the request");
+			ApplicationCall call = call();
+			HandlerWait late = (call != null) ? call.lateHooks() : null;
+			if (late != null && !this.abandoned && cycle().goesOnWithoutClient()) {
+				this.sender.fail(end);
+				late.whenDone(() -> waiting.tryEmitError(end));
+			}
+			else {
+				waiting.tryEmitError(end);
+			}
 		}
 		else if (this.running != null) {
 			this.running.dispose();

@@ -1,94 +1,195 @@
 package io.apachemod.servlet.internal;
 
 import java.io.IOException;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
 import jakarta.servlet.AsyncContext;
+import jakarta.servlet.DispatcherType;
 import jakarta.servlet.http.HttpServletRequest;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
-import org.springframework.http.MediaType;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.util.StringUtils;
 
+import io.apachemod.bucket.internal.Step;
 import io.apachemod.request.Request;
-import io.apachemod.request.Table;
+import io.apachemod.servlet.internal.thread.ContainerThread;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
- * Has the container's thread wait for the handler hooks. An upstream's stream may stay
- * open for hours, so once it has begun, it goes on asynchronously and frees the thread.
+ * Has the container's thread wait for the handler hooks, but not for long. Hooks that are
+ * late go on asynchronously, and ask for a dispatch when they are done.
  */
 final class HandlerWait {
 
 	private static final Log logger = LogFactory.getLog(HandlerWait.class);
 
-	/** Most responses of unknown length are over by then, and stay in one dispatch. */
-	private static final long LONGEST_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+	/** A quick answer stays in one dispatch. */
+	private static final long PATIENCE = TimeUnit.MILLISECONDS.toNanos(50);
 
-	private HandlerWait() {
+	/** Hooks that decline after this cost a second run of the web filters. */
+	private static final long PATIENCE_WHILE_UNDECIDED = TimeUnit.MILLISECONDS.toNanos(250);
+
+	private final ServletTransport transport;
+
+	private final ApplicationCall call;
+
+	/** As the web filters have passed it on. */
+	private final HttpServletRequest seen;
+
+	private volatile boolean declined;
+
+	private CompletableFuture<?> done = new CompletableFuture<>();
+
+	private @Nullable AsyncContext context;
+
+	private long timeout;
+
+	HandlerWait(ServletTransport transport, ApplicationCall call, HttpServletRequest seen) {
+		this.transport = transport;
+		this.call = call;
+		this.seen = seen;
 	}
 
-	/** Returns when the hooks are done, or no longer need this thread. */
-	static void await(Mono<Void> hooks, ServletTransport transport, HttpServletRequest dispatched) throws IOException {
-		Request request = transport.cycle().request();
-		if (!(transport instanceof ClientTransport)
-				|| !StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)
-				|| ApplicationTarget.of(request) != null || !dispatched.isAsyncSupported()) {
-			transport.thread.await(hooks);
-			return;
-		}
-		long start = System.nanoTime();
-		CompletableFuture<?> done = hooks.contextWrite(transport.thread.context()).toFuture();
-		// However the request ends, the exchange with the upstream ends too
-		request.pool().ifAlive(() -> request.pool().onEnd(() -> done.cancel(false)));
-		CompletableFuture<?> ignored = done.whenComplete((value, ex) -> transport.thread.wake());
-		transport.thread.enter();
+	/**
+	 * Runs the hooks.
+	 * @return whether they are done, and not going on without this thread
+	 */
+	boolean run() throws IOException {
+		ContainerThread thread = this.transport.thread;
+		thread.enter();
 		try {
-			transport.thread.workUntil(() -> done.isDone() || (transport.isCommitted() && isStream(request, start)));
+			Mono<Void> rest = Step.take(Step.of(() -> this.transport.cycle().handle(() -> {
+				this.declined = true;
+				return Mono.empty();
+			})));
+			if (Step.isDone(rest)) {
+				return true;
+			}
+			this.done = rest.contextWrite(thread.context()).toFuture();
+			whenDone(thread::wake);
+			thread.workUntil(this.done::isDone, this::patience);
+			if (!this.done.isDone() && goOnAsynchronously()) {
+				return false;
+			}
+			awaitEnd();
+			return true;
 		}
 		catch (IOException ended) {
-			done.cancel(false);
+			cancel();
 			throw ended;
 		}
 		finally {
-			transport.thread.leave();
-		}
-		if (done.isDone()) {
-			transport.thread.await(Mono.fromFuture(done));
-		}
-		else {
-			goOnAsynchronously(done, dispatched.startAsync());
+			thread.leave();
 		}
 	}
 
-	private static boolean isStream(Request request, long start) {
-		Table headers = request.headersOut();
-		return request.status() >= 200 && headers.declaredLength() < 0
-				&& (headers.mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE)
-						|| System.nanoTime() - start > LONGEST_NANOS);
+	/** Throws what the hooks have failed with. */
+	void awaitEnd() throws IOException {
+		this.transport.thread.await(Mono.fromFuture(this.done));
 	}
 
-	private static void goOnAsynchronously(CompletableFuture<?> done, AsyncContext context) {
-		// The proxy has its own timeouts
+	boolean hasDeclined() {
+		return this.declined;
+	}
+
+	void cancel() {
+		this.done.cancel(false);
+	}
+
+	void whenDone(Runnable action) {
+		CompletableFuture<?> ignored = this.done.whenComplete((value, ex) -> action.run());
+	}
+
+	private long patience() {
+		if (mayUpgrade()) {
+			return Long.MAX_VALUE;
+		}
+		if (this.transport.isCommitted() || isProxied()) {
+			return PATIENCE;
+		}
+		return (canRepeatFilters() && !isVirtualThread()) ? PATIENCE_WHILE_UNDECIDED : Long.MAX_VALUE;
+	}
+
+	/** A container gives up its connection only in a dispatch. h2c is never granted. */
+	private boolean mayUpgrade() {
+		Request request = this.transport.cycle().request();
+		String asked = request.headersIn().getFirst(HttpHeaders.UPGRADE);
+		return asked != null && !asked.equalsIgnoreCase("h2c")
+				&& (!this.transport.isCommitted() || request.status() < 200);
+	}
+
+	private boolean isProxied() {
+		Request request = this.transport.cycle().request();
+		return StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)
+				&& ApplicationTarget.of(request) == null && hasSamePath();
+	}
+
+	private boolean hasSamePath() {
+		return this.seen.getRequestURI().equals(this.call.request().getRequestURI());
+	}
+
+	/** Tells whether the web filters would find the request as they did the first time. */
+	private boolean canRepeatFilters() {
+		HttpServletRequest given = this.call.request();
+		String method = given.getMethod();
+		return (HttpMethod.GET.matches(method) || HttpMethod.HEAD.matches(method)) && given.getContentLengthLong() <= 0
+				&& given.getHeader(HttpHeaders.TRANSFER_ENCODING) == null && !this.call.isErrorDocument()
+				&& hasSamePath() && method.equals(this.seen.getMethod())
+				&& Objects.equals(given.getQueryString(), this.seen.getQueryString())
+				&& !InnerStage.changesHeaders(this.seen, given);
+	}
+
+	private static boolean isVirtualThread() {
+		return Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread");
+	}
+
+	private boolean goOnAsynchronously() {
+		HttpServletRequest own = this.transport.server.request();
+		if (!(this.transport instanceof ClientTransport) || !this.transport.server.hasThreadPool()
+				|| !this.seen.isAsyncSupported() || own.isAsyncStarted()
+				|| own.getDispatcherType() == DispatcherType.ERROR) {
+			return false;
+		}
+		AsyncContext context = this.seen.startAsync();
+		this.context = context;
+		this.timeout = context.getTimeout();
+		// A hook has its own time-outs
 		context.setTimeout(0);
-		CompletableFuture<?> ignored = done.whenComplete((value, ex) -> {
-			if (!done.isCancelled()) {
-				// Completing may write, which an event loop must not
-				unlessEnded(() -> context.start(() -> unlessEnded(context::complete)));
-			}
-		});
+		this.transport.sender.keepNoThread(true);
+		this.call.outlastDispatch(this);
+		Request request = this.transport.cycle().request();
+		request.pool().ifAlive(() -> request.pool().onEnd(this::cancel));
+		whenDone(() -> dispatch(context));
+		return true;
 	}
 
-	private static void unlessEnded(Runnable step) {
+	private void dispatch(AsyncContext context) {
 		try {
-			step.run();
+			if (!this.done.isCancelled() && !this.transport.thread.isClosed()) {
+				// It ends in the outer stage, so any path does that a container can map
+				context.dispatch("/");
+			}
 		}
 		catch (IllegalStateException ended) {
 			logger.debug("The container has ended a response that was broken off", ended);
+		}
+	}
+
+	/** Says that a thread of the container's has the request again. */
+	void resume() {
+		this.transport.sender.keepNoThread(false);
+		this.call.wrapped().leave();
+		if (this.context != null && this.transport.server.request().getDispatcherType() != DispatcherType.ERROR) {
+			// Jetty would keep ours for the application's own asynchronous work
+			this.context.setTimeout(this.timeout);
 		}
 	}
 

@@ -2,7 +2,6 @@ package io.apachemod.servlet.internal;
 
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
 import jakarta.servlet.DispatcherType;
@@ -22,6 +21,7 @@ import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.dispatch.ServletDispatch;
 import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
@@ -86,18 +86,30 @@ public final class InnerStage implements Filter {
 			return;
 		}
 		call.wrapped().enter(seen, wrapped);
-		ServletDispatch dispatch = ServletDispatch.of(transport.cycle().request(), seen);
+		Request record = transport.cycle().request();
+		ServletDispatch dispatch = call.isRepeated() ? ServletDispatch.again(record, seen)
+				: ServletDispatch.of(record, seen);
+		HandlerWait hooks = new HandlerWait(transport, call, seen);
+		boolean late = false;
 		try {
-			if (isLeftToServlet(transport, seen)) {
+			late = !call.isRepeated() && !hooks.run();
+			if (late) {
+				dispatch.outlastFilters();
+				call.wrapped().outlastFilters();
+			}
+			if (call.isRepeated() || (!late && hooks.hasDeclined())) {
 				call.wrapped().leaveToServlet();
 				dispatch.callServlet(forServlet(seen, call, transport), call.response().forHandler(wrapped), chain);
 			}
 			else {
+				// Early or late, the web filters find the response committed
 				call.response().body().abandon();
 			}
 		}
 		finally {
-			call.wrapped().leave();
+			if (!late) {
+				call.wrapped().leave();
+			}
 		}
 	}
 
@@ -131,7 +143,7 @@ public final class InnerStage implements Filter {
 		return ownHeaders ? new HeaderOverlayRequest(seen, headers, new ArrayList<>(headers.headerNames())) : seen;
 	}
 
-	private static boolean changesHeaders(ServletRequest seen, ServletRequest ours) {
+	static boolean changesHeaders(ServletRequest seen, ServletRequest ours) {
 		ServletRequest layer = seen;
 		while (layer != ours) {
 			if (!(layer instanceof HttpServletRequestWrapper wrapper) || CHANGES_HEADERS.get(layer.getClass())) {
@@ -140,16 +152,6 @@ public final class InnerStage implements Filter {
 			layer = wrapper.getRequest();
 		}
 		return false;
-	}
-
-	/** Runs the handler hooks. The servlet runs after them, in this very thread. */
-	private static boolean isLeftToServlet(ServletTransport transport, HttpServletRequest seen) throws IOException {
-		AtomicBoolean declined = new AtomicBoolean();
-		HandlerWait.await(Step.of(() -> transport.cycle().handle(() -> {
-			declined.set(true);
-			return Mono.empty();
-		})), transport, seen);
-		return declined.get();
 	}
 
 	private static HttpServletRequest forServlet(HttpServletRequest seen, ApplicationCall call,

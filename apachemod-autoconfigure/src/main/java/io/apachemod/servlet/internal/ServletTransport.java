@@ -125,11 +125,14 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 
 	/** Dispatches as the container would a client's request for the present URL. */
 	final ApplicationCall dispatchAnew() {
+		return dispatchAnew(newCall(false));
+	}
+
+	final ApplicationCall dispatchAnew(ApplicationCall call) {
 		String path = cycle().applicationPath();
 		ServletTarget target = path.isEmpty() ? ServletTarget.contextRoot()
 				: this.application.container().map(DispatchedRequest.decode(path)).forClients();
 		this.server.retarget(target);
-		ApplicationCall call = newCall(false);
 		call.begin(new DispatchedRequest(this.server.request(), path, target, DispatcherType.REQUEST), target.chain());
 		return call;
 	}

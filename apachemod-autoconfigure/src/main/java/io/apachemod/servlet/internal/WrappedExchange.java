@@ -1,5 +1,6 @@
 package io.apachemod.servlet.internal;
 
+import java.io.IOException;
 import java.util.Objects;
 
 import jakarta.servlet.http.HttpServletRequest;
@@ -61,6 +62,18 @@ final class WrappedExchange {
 		}
 		this.request = null;
 		this.response = null;
+	}
+
+	/** Takes the user and the headers from the wrappers, for hooks that are late. */
+	void outlastFilters() throws IOException {
+		findUser();
+		this.own.announceLateCommit(Objects.requireNonNull(this.response));
+	}
+
+	/** Goes on with what was asked and found in an earlier run of the web filters. */
+	void takeOver(WrappedExchange earlier) {
+		this.userAsked = earlier.userAsked;
+		this.userFound = earlier.userFound;
 	}
 
 	/** A handler hook writes below the wrappers, which would miss it. */

@@ -26,6 +26,11 @@ final class MockExchange extends NativeExchange {
 		return true;
 	}
 
+	@Override
+	public boolean hasThreadPool() {
+		return false;
+	}
+
 	/** Tells, once, whether an error page is due, and opens the response for it. */
 	boolean takeSentError() {
 		MockHttpServletResponse mock = WebUtils.getNativeResponse(response(), MockHttpServletResponse.class);

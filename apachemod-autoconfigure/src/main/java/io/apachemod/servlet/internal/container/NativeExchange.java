@@ -85,6 +85,11 @@ public class NativeExchange {
 		return this.upgradable;
 	}
 
+	/** Tells whether other requests wait for the thread that this one has. */
+	public boolean hasThreadPool() {
+		return true;
+	}
+
 	/** Tells whether {@link #upgrade} is possible. */
 	public boolean canUpgrade() {
 		return false;

@@ -2,6 +2,8 @@ package io.apachemod.servlet.internal.dispatch;
 
 import java.io.IOException;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.Map;
 
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
@@ -34,9 +36,12 @@ public final class ServletDispatch extends AbstractDispatch {
 			ServletDispatch.class.getClassLoader());
 
 	/** As the web filters have passed it on. */
-	private final HttpServletRequest request;
+	private volatile HttpServletRequest request;
 
-	private final Thread thread = Thread.currentThread();
+	/** What they had put in it, while hooks go on after they have returned. */
+	private volatile @Nullable Map<String, Object> attributes;
+
+	private volatile Thread thread = Thread.currentThread();
 
 	private volatile @Nullable Arrival arrival;
 
@@ -57,6 +62,25 @@ public final class ServletDispatch extends AbstractDispatch {
 		ServletDispatch dispatch = new ServletDispatch(request, servletRequest);
 		dispatch.whole = (ServletDispatch) dispatch.attach();
 		return dispatch;
+	}
+
+	/** Returns the request's own, once the web filters have run a second time. */
+	public static ServletDispatch again(Request request, HttpServletRequest servletRequest) {
+		if (!(request.pool().get(KEY) instanceof ServletDispatch dispatch)) {
+			return of(request, servletRequest);
+		}
+		dispatch.request = servletRequest;
+		dispatch.thread = Thread.currentThread();
+		dispatch.attributes = null;
+		return dispatch;
+	}
+
+	/** Keeps what the web filters may take out of the request as they return. */
+	public void outlastFilters() {
+		Map<String, Object> attributes = new HashMap<>();
+		Collections.list(this.request.getAttributeNames())
+			.forEach((name) -> attributes.put(name, this.request.getAttribute(name)));
+		this.attributes = attributes;
 	}
 
 	/** Returns what the servlets get in a later dispatch of an asynchronous request. */
@@ -166,12 +190,17 @@ public final class ServletDispatch extends AbstractDispatch {
 				case USER -> arrival.user() ? null : "";
 				case ADDRESS -> this.request.getRemoteAddr();
 				default -> name.startsWith(ChoiceRecord.ATTRIBUTE) ? ChoiceRecord
-					.describe(this.request.getAttribute(name.substring(ChoiceRecord.ATTRIBUTE.length()))) : null;
+					.describe(attribute(name.substring(ChoiceRecord.ATTRIBUTE.length()))) : null;
 			};
 		}
 		catch (RuntimeException requestHasEnded) {
 			return null;
 		}
+	}
+
+	private @Nullable Object attribute(String name) {
+		Map<String, Object> kept = this.attributes;
+		return (kept != null) ? kept.get(name) : this.request.getAttribute(name);
 	}
 
 	/**

@@ -35,7 +35,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	private boolean outputTaken;
 
-	private boolean ignoresFlush;
+	private boolean announcing;
+
+	private volatile @Nullable HeldHeaders held;
 
 	public ApplicationResponse(RequestCycle cycle, ContainerThread thread, NativeExchange server,
 			ContainerHeaders containerHeaders, ResponseSender sender, Owner owner) {
@@ -75,8 +77,13 @@ public final class ApplicationResponse extends HeaderTableResponse {
 	 * sees a flush. Each is told, since a wrapper that buffers passes no flush on.
 	 */
 	public void announceCommit(HttpServletResponse wrapped) throws IOException {
-		this.ignoresFlush = true;
+		this.announcing = true;
 		try {
+			HeldHeaders held = this.held;
+			if (held != null) {
+				held.applyTo(this);
+				return;
+			}
 			ServletResponse layer = wrapped;
 			while (layer != this && layer instanceof ServletResponseWrapper wrapper) {
 				wrapper.flushBuffer();
@@ -84,8 +91,21 @@ public final class ApplicationResponse extends HeaderTableResponse {
 			}
 		}
 		finally {
-			this.ignoresFlush = false;
+			this.announcing = false;
 		}
+	}
+
+	/** Has the wrappers do that now, for a response that comes when they have returned. */
+	public void announceLateCommit(HttpServletResponse wrapped) throws IOException {
+		HeldHeaders held = new HeldHeaders();
+		this.holder = held;
+		try {
+			announceCommit(wrapped);
+		}
+		finally {
+			this.holder = null;
+		}
+		this.held = held;
 	}
 
 	@Override
@@ -95,7 +115,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public boolean isCommitted() {
-		return this.body.isCommitted() || this.owner.isCommitted() || super.isCommitted();
+		// It has looked committed ever since hooks that are late let the filters return
+		return (this.body.isCommitted() && !this.announcing) || this.owner.isCommitted() || super.isCommitted();
 	}
 
 	@Override
@@ -162,7 +183,7 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	@Override
 	public void flushBuffer() throws IOException {
-		if (!this.ignoresFlush) {
+		if (!this.announcing) {
 			this.body.flush();
 		}
 	}

@@ -52,6 +52,9 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	 */
 	private @Nullable String setByHandler;
 
+	/** Takes the changes in place of the table, which a hook's thread has meanwhile. */
+	@Nullable HeldHeaders holder;
+
 	HeaderTableResponse(RequestCycle cycle, NativeExchange server, ContainerHeaders containerHeaders) {
 		super(server.response());
 		this.cycle = cycle;
@@ -137,6 +140,10 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized void setHeader(String name, @Nullable String value) {
+		if (this.holder != null) {
+			this.holder.hold(name, value, false);
+			return;
+		}
 		if (isIncluded() || !mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
@@ -156,6 +163,10 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized void addHeader(String name, @Nullable String value) {
+		if (this.holder != null) {
+			this.holder.hold(name, value, true);
+			return;
+		}
 		if (value == null || isIncluded() || !mayChange(name) || setSpecial(name, value)) {
 			return;
 		}
@@ -301,13 +312,21 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 
 	@Override
 	public synchronized boolean containsHeader(String name) {
+		noteAsked(name);
 		return this.headers.containsHeader(name) || super.containsHeader(name);
 	}
 
 	@Override
 	public synchronized @Nullable String getHeader(String name) {
+		noteAsked(name);
 		String value = this.headers.getFirst(name);
 		return (value != null) ? value : super.getHeader(name);
+	}
+
+	private void noteAsked(String name) {
+		if (this.holder != null) {
+			this.holder.asked(name);
+		}
 	}
 
 	@Override

@@ -36,6 +36,8 @@ public final class ResponseSender {
 
 	private volatile boolean nonBlocking;
 
+	private volatile boolean keepsNoThread;
+
 	private @Nullable ServletOutputStream out;
 
 	private boolean hasLength;
@@ -68,6 +70,9 @@ public final class ResponseSender {
 	 */
 	public Mono<Void> send(Brigade brigade, int status, boolean last) {
 		this.begun = true;
+		if (this.keepsNoThread) {
+			return this.thread.run(() -> sendWhenReady(brigade, status));
+		}
 		if (this.nonBlocking) {
 			return Mono.create((sink) -> {
 				this.pending = new Pending(brigade, status, sink);
@@ -90,6 +95,34 @@ public final class ResponseSender {
 				this.lost = true;
 				throw ex;
 			}
+		});
+	}
+
+	/** Says whether the request is asynchronous for hooks, whom a slow client must not block. */
+	public void keepNoThread(boolean keepsNoThread) {
+		this.keepsNoThread = keepsNoThread;
+	}
+
+	private Mono<Void> sendWhenReady(Brigade brigade, int status) throws IOException {
+		if (!this.nonBlocking) {
+			open(status);
+			stopBlocking(new WriteListener() {
+
+				@Override
+				public void onWritePossible() {
+					proceed();
+				}
+
+				@Override
+				public void onError(Throwable ex) {
+					fail(ex);
+				}
+
+			});
+		}
+		return Mono.create((sink) -> {
+			this.pending = new Pending(brigade, status, sink);
+			proceed();
 		});
 	}
 
@@ -211,7 +244,7 @@ public final class ResponseSender {
 		return false;
 	}
 
-	void fail(Throwable ex) {
+	public void fail(Throwable ex) {
 		this.lost = true;
 		Pending work = this.pending;
 		this.pending = null;

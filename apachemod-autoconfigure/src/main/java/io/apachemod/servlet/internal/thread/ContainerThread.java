@@ -17,6 +17,7 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
@@ -37,7 +38,7 @@ import io.apachemod.support.internal.request.ObservationScope;
 public final class ContainerThread {
 
 	/** A container tells a busy thread nothing of its client, so a long wait asks. */
-	private static final long PROBE_MILLIS = 500;
+	private static final long PROBE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
 	private final Lock lock = new ReentrantLock();
 
@@ -116,21 +117,39 @@ public final class ContainerThread {
 	 * Takes tasks until something holds. Whoever makes it hold calls {@link #wake()}.
 	 */
 	public void workUntil(BooleanSupplier done) throws IOException {
-		for (Runnable task = nextTask(done); task != null; task = nextTask(done)) {
+		workUntil(done, () -> Long.MAX_VALUE);
+	}
+
+	/**
+	 * Takes tasks until something holds, or this thread has been idle long enough.
+	 * @param patience how many nanoseconds that is in all, which a task may change
+	 */
+	public void workUntil(BooleanSupplier done, LongSupplier patience) throws IOException {
+		long idle = 0;
+		while (true) {
+			long left = patience.getAsLong() - idle;
+			long start = System.nanoTime();
+			Runnable task = nextTask(done, left);
+			idle += System.nanoTime() - start;
+			if (task == null) {
+				return;
+			}
 			task.run();
 		}
 	}
 
-	private @Nullable Runnable nextTask(BooleanSupplier done) throws IOException {
+	private @Nullable Runnable nextTask(BooleanSupplier done, long patience) throws IOException {
+		long left = Math.min(patience, PROBE_NANOS);
 		this.lock.lock();
 		try {
 			while (this.tasks.isEmpty() && !done.getAsBoolean()) {
 				if (this.closed) {
 					throw ended();
 				}
-				if (!this.changed.await(PROBE_MILLIS, TimeUnit.MILLISECONDS)) {
-					return this::probe;
+				if (left <= 0) {
+					return (patience > PROBE_NANOS) ? this::probe : null;
 				}
+				left = this.changed.awaitNanos(left);
 			}
 			return this.tasks.poll();
 		}
@@ -163,7 +182,7 @@ public final class ContainerThread {
 	 * left.
 	 */
 	public void requireClient() throws IOException {
-		if (System.nanoTime() - this.lastProbe > TimeUnit.MILLISECONDS.toNanos(PROBE_MILLIS)) {
+		if (System.nanoTime() - this.lastProbe > PROBE_NANOS) {
 			this.lastProbe = System.nanoTime();
 			probe();
 		}
@@ -261,6 +280,10 @@ public final class ContainerThread {
 		finally {
 			this.lock.unlock();
 		}
+	}
+
+	public boolean isClosed() {
+		return this.closed;
 	}
 
 	/** Fails whoever waits, and all further work. */
