@@ -3,15 +3,9 @@ package io.apachemod.servlet.internal;
 import java.io.EOFException;
 import java.io.IOException;
 import java.util.Objects;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
-import jakarta.servlet.AsyncEvent;
-import jakarta.servlet.AsyncListener;
-import jakarta.servlet.DispatcherType;
 import jakarta.servlet.FilterChain;
-import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -19,16 +13,13 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.Sinks;
-import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.DeferredCycle;
 import io.apachemod.engine.internal.transport.RequestCycle;
-import io.apachemod.pool.Pool;
 import io.apachemod.servlet.internal.container.NativeExchange;
-import io.apachemod.servlet.internal.request.InitialAttributes;
 import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
@@ -40,16 +31,15 @@ import io.apachemod.support.internal.request.TakenHeaders;
  */
 final class ClientTransport extends ServletTransport {
 
-	private static final long IDLE_PROBE_SECONDS = 2;
-
 	private final @Nullable ServletObservation observation;
 
 	private final ClientRequest client;
 
-	/** What the container has chosen for the client's URL; it can run only once. */
-	private @Nullable FilterChain chain;
+	private final Dispatches dispatches;
 
-	private final InitialAttributes attributes;
+	private final ClientWatch watch = new ClientWatch(this);
+
+	private final ProtocolSwitch protocolSwitch = new ProtocolSwitch(this);
 
 	private boolean joining;
 
@@ -61,22 +51,15 @@ final class ClientTransport extends ServletTransport {
 
 	private volatile boolean closed;
 
-	private volatile boolean abandoned;
-
 	private volatile @Nullable Throwable thrown;
 
 	private boolean watchesForEnd;
 
-	private volatile boolean headersLent;
-
-	private volatile boolean upgrading;
-
 	ClientTransport(ServletApplication application, NativeExchange server, ClientRequest client,
 			@Nullable FilterChain chain) {
 		super(application, server, client.head(), client.connection(), client.forwarded() || server.wasForwarded());
-		this.chain = chain;
 		this.client = client;
-		this.attributes = new InitialAttributes(server.request());
+		this.dispatches = new Dispatches(this, this.watch, chain);
 		this.observation = ServletObservation.of(server.request());
 	}
 
@@ -154,28 +137,16 @@ final class ClientTransport extends ServletTransport {
 		return this.thread.run(() -> {
 			if (this.joining) {
 				this.joining = false;
-				this.attributes.markLate(this.application.observationName());
-				return waitFor(newCall(false));
+				return waitFor(this.dispatches.join());
 			}
 			noteHooksFailure();
-			FilterChain chain = this.chain;
-			this.chain = null;
-			this.attributes.restore();
-			ApplicationCall call;
-			if (chain != null && cycle.applicationPath().equals(head().rawPath())) {
-				call = newCall(false);
-				call.begin(this.server.request(), chain);
-			}
-			else {
-				call = dispatchAnew();
-			}
-			return waitFor(call);
+			return waitFor(this.dispatches.callApplication());
 		});
 	}
 
 	/** What fails before the application is called never comes to Spring's filter. */
 	private void noteHooksFailure() {
-		if (this.observation != null && this.chain != null) {
+		if (this.observation != null && this.dispatches.isUnused()) {
 			this.observation.failed(cycle().request().error());
 		}
 	}
@@ -210,68 +181,13 @@ final class ClientTransport extends ServletTransport {
 		}
 		this.thread.enter();
 		try {
-			if (this.headersLent) {
-				this.headersLent = false;
-				this.containerHeaders.takeBack();
-				cycle().endHandlerHeaders();
-				this.containerHeaders.collect();
+			if (this.dispatches.resume(call, request, response, chain)) {
+				afterCall();
 			}
-			HandlerWait late = call.lateHooks();
-			if (request.getDispatcherType() == DispatcherType.ERROR) {
-				if (late != null && !isOpen() && cycle().goesOnWithoutClient()) {
-					return;
-				}
-				if (late != null) {
-					late.cancel();
-					call.resumeAfter(late);
-				}
-				dispatchError(call, request, chain);
-			}
-			else if (late != null) {
-				afterLateHooks(call, late, request, response);
-			}
-			else {
-				call.dispatch(request, response, chain);
-			}
-			afterCall();
 		}
 		finally {
 			this.thread.leave();
 		}
-	}
-
-	/**
-	 * Most web filters pass an asynchronous dispatch by, so a servlet would run without
-	 * their thread-locals. It gets a whole call of its own.
-	 */
-	private void afterLateHooks(ApplicationCall call, HandlerWait hooks, HttpServletRequest request,
-			HttpServletResponse response) {
-		call.resumeAfter(hooks);
-		if (hooks.hasDeclined()) {
-			this.attributes.restore();
-			ApplicationCall again = newCall(false);
-			again.repeat(call);
-			dispatchAnew(again);
-		}
-		else {
-			call.dispatch(request, response, (same, also) -> hooks.awaitEnd());
-		}
-	}
-
-	private void dispatchError(ApplicationCall failed, HttpServletRequest request, FilterChain chain) {
-		int status = (request.getAttribute(RequestDispatcher.ERROR_STATUS_CODE) instanceof Integer code) ? code
-				: this.server.response().getStatus();
-		if (failed.state() == ApplicationCall.State.RUNNING) {
-			failed.giveUp(status, (Throwable) request.getAttribute(RequestDispatcher.ERROR_EXCEPTION));
-			if (failed.state() == ApplicationCall.State.DONE) {
-				return;
-			}
-		}
-		else {
-			this.containerHeaders.takeBack();
-		}
-		cycle().request().status(status);
-		newCall(true).begin(request, chain);
 	}
 
 	@Override
@@ -303,12 +219,12 @@ final class ClientTransport extends ServletTransport {
 			this.thread.workUntil(() -> this.ended || this.suspended != null);
 		}
 		catch (IOException ex) {
-			if (!this.abandoned) {
+			if (!this.watch.isAbandoned()) {
 				close();
 				throw ex;
 			}
 		}
-		if (this.abandoned && this.suspended == null) {
+		if (this.watch.isAbandoned() && this.suspended == null) {
 			breakOff();
 			return;
 		}
@@ -319,10 +235,8 @@ final class ClientTransport extends ServletTransport {
 		else if (!this.watchesForEnd) {
 			this.watchesForEnd = true;
 			this.server.onEnd(this::close);
-			watchIdleStream();
-			if (this.server.request().isAsyncStarted()) {
-				this.server.request().getAsyncContext().addListener(new HeaderLender());
-			}
+			this.watch.betweenDispatches();
+			this.dispatches.lendHeadersOnTimeOut();
 		}
 		Throwable thrown = this.thrown;
 		this.thrown = null;
@@ -331,46 +245,19 @@ final class ClientTransport extends ServletTransport {
 		}
 	}
 
-	/**
-	 * Between dispatches no thread waits, and a stream may have nothing to write. Until
-	 * the response begins, it is left to the request's time-out, if there is one.
-	 */
-	private void watchIdleStream() {
-		Pool pool = cycle().request().pool();
-		HttpServletRequest request = this.server.request();
-		long timeOut = System.nanoTime()
-				+ TimeUnit.MILLISECONDS.toNanos(request.isAsyncStarted() ? request.getAsyncContext().getTimeout() : 0);
-		Runnable probe = () -> {
-			if (isCommitted() || this.abandoned || System.nanoTime() - timeOut > 0) {
-				// After an error, Tomcat may reuse a request with no word of its end
-				Runnable work = this.abandoned ? this::close : this.thread::probe;
-				pool.blocking(Executors.callable(work)).onErrorComplete().subscribe();
-			}
-		};
-		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
-			.schedulePeriodically(probe, IDLE_PROBE_SECONDS, IDLE_PROBE_SECONDS, TimeUnit.SECONDS)::dispose));
+	/** Tells whether the cycle waits for a call that has gone asynchronous. */
+	boolean isSuspended() {
+		return this.suspended != null;
 	}
 
 	@Override
 	public boolean hasLeft(boolean reading) {
-		ApplicationCall call = call();
-		boolean withHooks = this.suspended == null || (call != null && call.lateHooks() != null);
-		boolean onlyReader = !reading && withHooks && (call == null || !call.mayReadBody());
-		return this.sender.hasLostClient() || this.server.hasClientLeft(onlyReader);
+		return this.watch.hasLeft(reading);
 	}
 
 	@Override
 	public void left() {
-		// No dispatch can end a recycled request, so there is nothing to wait for
-		if (!this.server.isRecycled() && cycle().goesOnWithoutClient()) {
-			return;
-		}
-		this.abandoned = true;
-		this.thread.close(() -> {
-			if (this.suspended != null) {
-				this.server.failAsync();
-			}
-		});
+		this.watch.left();
 	}
 
 	/** A client that has only stopped sending must not be told that all went well. */
@@ -396,7 +283,7 @@ final class ClientTransport extends ServletTransport {
 	}
 
 	/** From here on the container may use its request and response for another client. */
-	private void close() {
+	void close() {
 		if (this.closed) {
 			return;
 		}
@@ -412,15 +299,7 @@ final class ClientTransport extends ServletTransport {
 		Sinks.Empty<Void> waiting = this.suspended;
 		if (waiting != null) {
 			EOFException end = new EOFException("The container has ended the request");
-			ApplicationCall call = call();
-			HandlerWait late = (call != null) ? call.lateHooks() : null;
-			if (late != null && !this.abandoned && cycle().goesOnWithoutClient()) {
-				this.sender.fail(end);
-				late.whenDone(() -> waiting.tryEmitError(end));
-			}
-			else {
-				waiting.tryEmitError(end);
-			}
+			this.watch.afterWantedHooks(end, () -> waiting.tryEmitError(end));
 		}
 		else if (this.running != null) {
 			this.running.dispose();
@@ -440,7 +319,7 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public boolean isOpen() {
-		return !this.closed && !this.abandoned && !this.sender.hasLostClient();
+		return !this.closed && !this.watch.isAbandoned() && !this.sender.hasLostClient();
 	}
 
 	@Override
@@ -470,7 +349,7 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public Mono<Void> send(Brigade brigade) {
-		if (this.upgrading && status() == HttpServletResponse.SC_SWITCHING_PROTOCOLS) {
+		if (this.protocolSwitch.isDue()) {
 			return this.sender.sendSwitch();
 		}
 		ApplicationCall call = call();
@@ -484,11 +363,7 @@ final class ClientTransport extends ServletTransport {
 
 	@Override
 	public Mono<Void> upgrade(Mono<Void> head, Function<ByteStream, Mono<Void>> protocol) {
-		this.upgrading = true;
-		return head.then(Mono.defer(() -> this.thread.run(() -> {
-			protocol.apply(this.server.upgrade(connection().pool())).subscribe();
-			return Mono.empty();
-		})));
+		return this.protocolSwitch.after(head, protocol);
 	}
 
 	@Override
@@ -499,32 +374,6 @@ final class ClientTransport extends ServletTransport {
 	@Override
 	public Mono<Void> abort() {
 		return this.sender.abort();
-	}
-
-	/** What a container makes of a time-out by itself keeps the application's headers. */
-	private final class HeaderLender implements AsyncListener {
-
-		@Override
-		public void onTimeout(AsyncEvent event) {
-			if (isOpen() && !isCommitted()) {
-				ClientTransport.this.containerHeaders.lend();
-				ClientTransport.this.headersLent = true;
-			}
-		}
-
-		@Override
-		public void onStartAsync(AsyncEvent event) {
-			event.getAsyncContext().addListener(this);
-		}
-
-		@Override
-		public void onError(AsyncEvent event) {
-		}
-
-		@Override
-		public void onComplete(AsyncEvent event) {
-		}
-
 	}
 
 }

@@ -7,6 +7,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
+import io.apachemod.engine.internal.transport.FlushInterval;
+import io.apachemod.request.Request;
+
 /**
  * Tells a body that its bytes have waited long enough. Nearly every timer is stopped
  * within microseconds, so they share one round of checks, which runs while there are any.
@@ -19,21 +22,29 @@ final class FlushTimer {
 
 	private static final AtomicBoolean roundScheduled = new AtomicBoolean();
 
-	private final Runnable action;
+	private final Request request;
+
+	private final ResponseBody.Work flush;
 
 	private volatile long due;
 
 	private volatile boolean started;
 
-	FlushTimer(Runnable action) {
-		this.action = action;
+	FlushTimer(Request request, ResponseBody.Work flush) {
+		this.request = request;
+		this.flush = flush;
 	}
 
 	boolean isRunning() {
 		return this.started;
 	}
 
-	void start(Duration interval) {
+	/** Starts the request's flush interval, unless that is running or is switched off. */
+	void start() {
+		Duration interval = this.started ? Duration.ZERO : this.request.config().get(FlushInterval.SETTING);
+		if (interval.isZero()) {
+			return;
+		}
 		this.started = true;
 		this.due = System.nanoTime() + interval.toNanos();
 		running.add(this);
@@ -45,6 +56,13 @@ final class FlushTimer {
 			this.started = false;
 			running.remove(this);
 		}
+	}
+
+	private void flushElsewhere() {
+		this.request.pool().blocking(() -> {
+			this.flush.run();
+			return null;
+		}).onErrorComplete().subscribe();
 	}
 
 	private static void scheduleRound() {
@@ -59,7 +77,7 @@ final class FlushTimer {
 		long now = System.nanoTime();
 		running.forEach((timer) -> {
 			if (now - timer.due >= 0 && running.remove(timer)) {
-				timer.action.run();
+				timer.flushElsewhere();
 			}
 		});
 		if (!running.isEmpty()) {

@@ -2,7 +2,6 @@ package io.apachemod.servlet.internal.response;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -17,7 +16,6 @@ import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
-import io.apachemod.engine.internal.transport.FlushInterval;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.thread.ContainerThread;
@@ -47,7 +45,7 @@ public final class ResponseBody extends ServletOutputStream {
 
 	private final GatheredBytes gathered = new GatheredBytes();
 
-	private final FlushTimer timer = new FlushTimer(this::flushElsewhere);
+	private final FlushTimer timer;
 
 	private @Nullable NonBlockingOutput nonBlocking;
 
@@ -83,6 +81,7 @@ public final class ResponseBody extends ServletOutputStream {
 		this.thread = thread;
 		this.server = server;
 		this.sender = sender;
+		this.timer = new FlushTimer(cycle.request(), this::flushWhenDue);
 		this.bufferSize = server.response().getBufferSize();
 	}
 
@@ -161,7 +160,7 @@ public final class ResponseBody extends ServletOutputStream {
 				end();
 			}
 			else if (overflows) {
-				startTimer();
+				this.timer.start();
 			}
 		});
 	}
@@ -206,7 +205,7 @@ public final class ResponseBody extends ServletOutputStream {
 			}
 			else if (this.trailingFlushExpected && !this.begun && !this.async) {
 				this.flushHeld = true;
-				startTimer();
+				this.timer.start();
 			}
 			else {
 				pass(Bucket.flush());
@@ -223,38 +222,26 @@ public final class ResponseBody extends ServletOutputStream {
 			if (isOpen() && this.gathered.size() > 0) {
 				this.committed = true;
 				pass(null);
-				startTimer();
+				this.timer.start();
 			}
 		});
 	}
 
-	private void startTimer() {
-		if (!this.timer.isRunning()) {
-			Duration interval = this.cycle.request().config().get(FlushInterval.SETTING);
-			if (!interval.isZero()) {
-				this.timer.start(interval);
+	/** A failure is kept for the next write. */
+	private void flushWhenDue() throws IOException {
+		locked(() -> {
+			if (!this.timer.isRunning() || this.ended || this.failure != null) {
+				return;
 			}
-		}
-	}
-
-	private void flushElsewhere() {
-		// A failure is kept for the next write
-		this.cycle.request().pool().blocking(() -> {
-			locked(() -> {
-				if (!this.timer.isRunning() || this.ended || this.failure != null) {
-					return;
-				}
-				if (this.nonBlocking != null && this.nonBlocking.isBusy()) {
-					// A write from here would race with the container's own callback
-					this.timer.stop();
-					startTimer();
-				}
-				else {
-					pass(Bucket.flush());
-				}
-			});
-			return null;
-		}).onErrorComplete().subscribe();
+			if (this.nonBlocking != null && this.nonBlocking.isBusy()) {
+				// A write from here would race with the container's own callback
+				this.timer.stop();
+				this.timer.start();
+			}
+			else {
+				pass(Bucket.flush());
+			}
+		});
 	}
 
 	@Override
