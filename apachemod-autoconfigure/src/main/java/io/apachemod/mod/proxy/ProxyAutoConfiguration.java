@@ -51,9 +51,9 @@ public final class ProxyAutoConfiguration {
 					ProxySettings.AUTHORITIES, ProxySettings.REQUESTS, ApplicationUpstream.SETTING,
 					ErrorOverride.SETTING, ProxyPass.INHERIT, WorkerSettings.SET, WorkerSettings.MEMBERS,
 					WorkerSettings.INHERIT, HopHeaders.VIA, HopHeaders.MAX_FORWARDS)
-			.checkingWithServer(WorkerSettings.SET, ProxyPass::checkSets)
-			.checkingWithServer(WorkerSettings.MEMBERS, ProxyPass::checkMembers)
-			.checkingWithServer(ProxyPass.RULES, ProxyPass::check)
+			.checkingWithServer(WorkerSettings.SET, UpstreamChecks::checkSets)
+			.checkingWithServer(WorkerSettings.MEMBERS, UpstreamChecks::checkMembers)
+			.checkingWithServer(ProxyPass.RULES, UpstreamChecks::check)
 			.checkingWithServer(ProxyPass.RULES, new ApplicationSuggestion(environment))
 			.named("proxy", "proxy_http", "proxy_ajp", "proxy_wstunnel", "proxy_balancer", "lbmethod_byrequests",
 					"lbmethod_bybusyness", "lbmethod_bytraffic", "slotmem_shm");
@@ -99,7 +99,7 @@ public final class ProxyAutoConfiguration {
 	@Bean
 	@Order(HookOrder.FIRST)
 	PostConfigHook apachemodProxyNeedsHook() {
-		return (servers) -> servers.forEach(ProxyPass::announceNeeds);
+		return (servers) -> servers.forEach(UpstreamChecks::announceNeeds);
 	}
 
 	@Bean
