@@ -20,4 +20,13 @@ public interface ErrorDocumentHook {
 	 */
 	@Nullable HandlerHook documentFor(Request request, int status);
 
+	/**
+	 * Tells whether a response that a handler or the application has made itself gives
+	 * way to the error page of its status. Of its headers, only a 401's challenge stays.
+	 * @param status from 400 to 599
+	 */
+	default boolean overrides(Request request, int status) {
+		return false;
+	}
+
 }

@@ -17,7 +17,9 @@ import io.apachemod.support.internal.httpd.PathParameters;
 import io.apachemod.support.internal.httpd.PathPrefixes;
 import io.apachemod.support.internal.request.PathSpelling;
 
-/** How a ProxyPass or ProxyPassMatch line makes the upstream's URL of a request's path. */
+/**
+ * How a ProxyPass or ProxyPassMatch line makes the upstream's URL of a request's path.
+ */
 final class PassTargets {
 
 	static final String EXCLUDED = "!";

@@ -20,6 +20,7 @@ import io.apachemod.config.ModuleSettings;
 import io.apachemod.filter.FilterType;
 import io.apachemod.filter.InputFilterDefinition;
 import io.apachemod.filter.OutputFilterDefinition;
+import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.HookOrder;
@@ -30,10 +31,10 @@ import io.apachemod.hook.PostConfigHook;
 import io.apachemod.hook.TranslateNameHook;
 import io.apachemod.mod.proxy.internal.balancer.BalancerMetrics;
 import io.apachemod.mod.proxy.internal.balancer.Balancers;
+import io.apachemod.mod.proxy.internal.errors.ErrorOverride;
 import io.apachemod.mod.proxy.internal.hop.HopHeaders;
 import io.apachemod.mod.proxy.internal.worker.WorkerSettings;
 import io.apachemod.support.internal.request.ApplicationUpstream;
-import io.apachemod.support.internal.request.ErrorOverride;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the reverse proxy.
@@ -93,6 +94,12 @@ public final class ProxyAutoConfiguration {
 	@Order(HookOrder.FIRST)
 	HandlerHook apachemodProxyHook(ObjectProvider<ReactorResourceFactory> resources) {
 		return new ProxyHandler(resources);
+	}
+
+	/** An upstream that is the application answers past the proxy's handler. */
+	@Bean
+	ErrorDocumentHook apachemodProxyErrorOverrideHook() {
+		return new ErrorOverride.Hook();
 	}
 
 	/** Before the web server is set up. */

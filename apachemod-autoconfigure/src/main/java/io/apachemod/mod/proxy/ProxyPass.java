@@ -89,8 +89,8 @@ record ProxyPass(String path, Worker worker, Function<Request, @Nullable String>
 		String prefix = PathPrefixes.check(line, path, "Write the start that the paths share, or use ProxyPassMatch.")
 			.replaceAll("//+", "/");
 		notes.put(ProxyMapping.ROUTE, UpstreamUrl.join(prefix, "**"));
-		return new ProxyPass(path, worker, PassTargets.byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)), notes,
-				line.context());
+		return new ProxyPass(path, worker, PassTargets.byPrefix(prefix, url, notes.containsKey(ProxyHandover.NO_CANON)),
+				notes, line.context());
 	}
 
 	boolean inLocation() {

@@ -153,7 +153,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		headers.clear();
 		all.forEach((name, values) -> values.stream()
 			.filter((value) -> name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)
-					|| declined.hookHeaders.containsHeaderValue(name, value) || handlers.containsHeaderValue(name, value))
+					|| declined.hookHeaders.containsHeaderValue(name, value)
+					|| handlers.containsHeaderValue(name, value))
 			.forEach((value) -> headers.add(name, value)));
 		this.cycle.endHandlerHeaders();
 		this.hookHeaders = HttpHeaders.copyOf(headers);

@@ -10,7 +10,9 @@ import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.pool.Pool;
 
-/** Finds out that a client has left, and gives its request up unless a module wants it. */
+/**
+ * Finds out that a client has left, and gives its request up unless a module wants it.
+ */
 final class ClientWatch {
 
 	private static final long IDLE_PROBE_SECONDS = 2;

@@ -136,7 +136,9 @@ final class HandlerWait {
 		return this.seen.getRequestURI().equals(this.call.request().getRequestURI());
 	}
 
-	/** Tells whether the web filters would find the request as they did the first time. */
+	/**
+	 * Tells whether the web filters would find the request as they did the first time.
+	 */
 	private boolean canRepeatFilters() {
 		HttpServletRequest given = this.call.request();
 		String method = given.getMethod();

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 
 import org.jspecify.annotations.Nullable;
@@ -24,7 +25,6 @@ import io.apachemod.filter.MediaTypePatterns;
 import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
-import io.apachemod.support.internal.request.ErrorOverride;
 import io.apachemod.support.internal.request.Variance;
 
 /**
@@ -45,6 +45,8 @@ public final class OutputChain implements OutputFilters {
 
 	private final Runnable insertFilterPhase;
 
+	private final IntPredicate overrides;
+
 	private final Function<ResponseAttempt, CoreOutputFilter> ends;
 
 	private final List<PlacedOutputFilter> links = new ArrayList<>(4);
@@ -64,7 +66,7 @@ public final class OutputChain implements OutputFilters {
 
 	private int keptStatus;
 
-	/** The status of an upstream's response that is being dropped for a page, or zero. */
+	/** The status of a handler's response that is being dropped for a page, or zero. */
 	private int overridden;
 
 	private boolean inserted;
@@ -78,7 +80,7 @@ public final class OutputChain implements OutputFilters {
 	private volatile @Nullable Throwable failure;
 
 	public OutputChain(Request request, Transport transport, FilterRegistry registry,
-			HandlerHeaderTracker headerTracker, InputChain input, Runnable insertFilterPhase,
+			HandlerHeaderTracker headerTracker, InputChain input, Runnable insertFilterPhase, IntPredicate overrides,
 			Function<ResponseAttempt, CoreOutputFilter> ends) {
 		this.request = request;
 		this.transport = transport;
@@ -86,6 +88,7 @@ public final class OutputChain implements OutputFilters {
 		this.headerTracker = headerTracker;
 		this.input = input;
 		this.insertFilterPhase = insertFilterPhase;
+		this.overrides = overrides;
 		this.ends = ends;
 		this.end = ends.apply(this.attempt);
 	}
@@ -324,7 +327,7 @@ public final class OutputChain implements OutputFilters {
 	/** An error document's own request begins with the status of the error. */
 	private boolean isOverridden() {
 		int status = this.request.status();
-		return ErrorOverride.replaces(this.request, status) && this.request.main() == null && status != this.keptStatus
+		return this.overrides.test(status) && this.request.main() == null && status != this.keptStatus
 				&& !this.request.isErrorPage();
 	}
 

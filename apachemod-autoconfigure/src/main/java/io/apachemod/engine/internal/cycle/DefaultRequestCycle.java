@@ -100,7 +100,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		this.disconnectGuard = disconnectGuard;
 		this.request = record.apply(this);
 		this.headerTracker = this.request.headerTracker();
-		this.errors = new ErrorResponder(this.request, this.headerTracker, phases::errorDocument);
+		this.errors = new ErrorResponder(this.request, this.headerTracker, phases);
 		this.recovery = new FailureRecovery(this.request, transport, this.errors);
 		this.applicationOutput = new ApplicationOutput(this.request, transport, this.recovery);
 	}
@@ -353,6 +353,11 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 	@Override
 	public void insertFilters(RequestRecord request) {
 		this.phases.insertFilters(request);
+	}
+
+	@Override
+	public boolean overrides(int status) {
+		return this.errors.overrides(status);
 	}
 
 	@Override

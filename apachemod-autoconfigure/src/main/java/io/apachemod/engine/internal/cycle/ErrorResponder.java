@@ -15,14 +15,13 @@ import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.BrokenStreamException;
 import io.apachemod.engine.internal.chain.HandlerHeaderTracker;
+import io.apachemod.engine.internal.phase.Phases;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.record.UrlMapping;
-import io.apachemod.hook.ErrorDocumentHook;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
-import io.apachemod.support.internal.request.ErrorOverride;
 
 /**
  * What happens when a hook answers with a status, or something throws, before the
@@ -34,7 +33,7 @@ final class ErrorResponder {
 
 	private final HandlerHeaderTracker headerTracker;
 
-	private final ErrorDocumentHook documents;
+	private final Phases phases;
 
 	/** What the hooks of the outer stage set; {@code null} while they are at it. */
 	private @Nullable List<HandlerHeaderTracker.Header> hookHeaders;
@@ -46,9 +45,9 @@ final class ErrorResponder {
 
 	private boolean documentTried;
 
-	ErrorResponder(RequestRecord request, HandlerHeaderTracker headerTracker, ErrorDocumentHook documents) {
+	ErrorResponder(RequestRecord request, HandlerHeaderTracker headerTracker, Phases phases) {
 		this.headerTracker = headerTracker;
-		this.documents = documents;
+		this.phases = phases;
 		this.request = request;
 	}
 
@@ -86,8 +85,22 @@ final class ErrorResponder {
 	 * own error handlers.
 	 */
 	boolean takesOver(int status) {
-		return this.request.main() != null || this.documentStatus != 0 || ErrorOverride.replaces(this.request, status)
+		return this.request.main() != null || this.documentStatus != 0 || overrides(status)
 				|| (!isUpstreams() && document(status) != null);
+	}
+
+	boolean overrides(int status) {
+		return this.phases.overrides(this.request, status);
+	}
+
+	/** Returns what a page keeps of the response that it overrides: how to log in. */
+	static HttpHeaders challengeOf(HttpHeaders overridden, int status) {
+		HttpHeaders kept = new HttpHeaders();
+		if (status == 401) {
+			overridden.getOrEmpty(HttpHeaders.WWW_AUTHENTICATE)
+				.forEach((value) -> kept.add(HttpHeaders.WWW_AUTHENTICATE, value));
+		}
+		return kept;
 	}
 
 	/**
@@ -109,7 +122,7 @@ final class ErrorResponder {
 
 	private @Nullable HandlerHook document(int status) {
 		return (this.documentTried || this.request.main() != null || status < 300 || status == 304) ? null
-				: this.documents.documentFor(this.request, status);
+				: this.phases.errorDocument(this.request, status);
 	}
 
 	/** Drops what describes a response that is not going to be sent. */
@@ -122,10 +135,10 @@ final class ErrorResponder {
 		this.request.beginErrorPage();
 	}
 
-	/** Sends the page in place of an upstream's error that has been dropped. */
+	/** Sends the page in place of a handler's error that has been dropped. */
 	Mono<Void> sendOverride() {
 		int status = this.request.outputFilters().overridden();
-		return send(status, null, ErrorOverride.kept(this.request.headersOut(), status));
+		return send(status, null, challengeOf(this.request.headersOut(), status));
 	}
 
 	Mono<Void> send(int answered, @Nullable String reason, HttpHeaders extra) {

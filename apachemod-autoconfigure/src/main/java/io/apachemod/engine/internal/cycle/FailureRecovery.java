@@ -18,7 +18,6 @@ import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.DeclaredStatus;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.Transport;
-import io.apachemod.support.internal.request.ErrorOverride;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /**
@@ -88,7 +87,7 @@ final class FailureRecovery {
 		}
 		Mono<Void> page = (ErrorResponder.withStatus(ex) instanceof ResponseStatusException refusal)
 				? this.errors.send(status, overridden ? null : refusal.getReason(),
-						overridden ? ErrorOverride.kept(refusal.getHeaders(), status) : refusal.getHeaders())
+						overridden ? ErrorResponder.challengeOf(refusal.getHeaders(), status) : refusal.getHeaders())
 				: this.errors.send(status, null, HttpHeaders.EMPTY);
 		// Each try leaves out one more filter, so this ends
 		return page.onErrorResume((again) -> output().hasCulprit(), this::recover);
@@ -100,7 +99,7 @@ final class FailureRecovery {
 		if (this.failureAfterCommit != null || !this.errors.takesOver(status)) {
 			return Mono.error(told);
 		}
-		return recover(ex, ErrorOverride.replaces(this.request, status));
+		return recover(ex, this.errors.overrides(status));
 	}
 
 	/** Watches a write of the application's that has to wait. */

@@ -184,6 +184,12 @@ public final class Phases {
 		});
 	}
 
+	/** Tells whether a hook wants an error page in place of a handler's own response. */
+	public boolean overrides(Request request, int status) {
+		return status >= 400 && status <= 599
+				&& this.errorDocuments.stream().anyMatch((hook) -> hook.overrides(request, status));
+	}
+
 	public @Nullable HandlerHook errorDocument(Request request, int status) {
 		return this.errorDocuments.stream()
 			.map((hook) -> hook.documentFor(request, status))

@@ -16,8 +16,11 @@ public interface RequestActions {
 	/** Runs the insert_filter phase. */
 	void insertFilters(RequestRecord request);
 
+	/** Tells whether a handler's response gives way to the error page of its status. */
+	boolean overrides(int status);
+
 	/**
-	 * Looks a subrequest up, through fixups. Runs a subrequest through fixups.
+	 * Looks a subrequest up, through fixups.
 	 * @param asClients whether it is judged as if the client had sent it
 	 */
 	Mono<Subrequest> lookUp(RequestRecord main, String uri, boolean asClients);

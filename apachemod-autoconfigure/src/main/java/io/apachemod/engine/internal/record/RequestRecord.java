@@ -97,7 +97,7 @@ public final class RequestRecord extends MappedRequest implements Upgradable {
 
 	private OutputChain newOutputChain() {
 		return new OutputChain(this, this.transport, this.filters, this.headerTracker, this.input,
-				() -> this.actions.insertFilters(this),
+				() -> this.actions.insertFilters(this), (status) -> this.actions.overrides(status),
 				(gate) -> new CoreOutputFilter(this, this.transport, gate, this.clock, () -> this.mapping.served));
 	}
 

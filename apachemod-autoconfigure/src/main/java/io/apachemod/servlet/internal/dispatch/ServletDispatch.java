@@ -189,8 +189,8 @@ public final class ServletDispatch extends AbstractDispatch {
 				case HELD_LOCALE -> arrival.heldLocale();
 				case USER -> arrival.user() ? null : "";
 				case ADDRESS -> this.request.getRemoteAddr();
-				default -> name.startsWith(ChoiceRecord.ATTRIBUTE) ? ChoiceRecord
-					.describe(attribute(name.substring(ChoiceRecord.ATTRIBUTE.length()))) : null;
+				default -> name.startsWith(ChoiceRecord.ATTRIBUTE)
+						? ChoiceRecord.describe(attribute(name.substring(ChoiceRecord.ATTRIBUTE.length()))) : null;
 			};
 		}
 		catch (RuntimeException requestHasEnded) {

@@ -95,7 +95,9 @@ public final class ApplicationResponse extends HeaderTableResponse {
 		}
 	}
 
-	/** Has the wrappers do that now, for a response that comes when they have returned. */
+	/**
+	 * Has the wrappers do that now, for a response that comes when they have returned.
+	 */
 	public void announceLateCommit(HttpServletResponse wrapped) throws IOException {
 		HeldHeaders held = new HeldHeaders();
 		this.holder = held;

@@ -98,7 +98,10 @@ public final class ResponseSender {
 		});
 	}
 
-	/** Says whether the request is asynchronous for hooks, whom a slow client must not block. */
+	/**
+	 * Says whether the request is asynchronous for hooks, whom a slow client must not
+	 * block.
+	 */
 	public void keepNoThread(boolean keepsNoThread) {
 		this.keepsNoThread = keepsNoThread;
 	}

@@ -1,17 +1,20 @@
-package io.apachemod.support.internal.request;
+package io.apachemod.mod.proxy.internal.errors;
 
 import java.util.List;
 
-import org.springframework.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
 import org.springframework.util.Assert;
 
 import io.apachemod.config.Directive;
 import io.apachemod.config.Setting;
+import io.apachemod.hook.ErrorDocumentHook;
+import io.apachemod.hook.HandlerHook;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
- * One ProxyErrorOverride line. The engine acts on it, since an upstream that is the
- * application answers past the proxy's handler.
+ * One ProxyErrorOverride line.
  *
  * @param statuses as in httpd, those of all lines add up, and none at all means every
  * error
@@ -38,8 +41,8 @@ public record ErrorOverride(boolean on, List<Integer> statuses) {
 	/**
 	 * Tells whether a response with this status is an upstream's that is to be replaced.
 	 */
-	public static boolean replaces(Request request, int status) {
-		if (status < 400 || status > 599 || !ProxyHandover.isProxy(request.handler())) {
+	private static boolean replaces(Request request, int status) {
+		if (!ProxyHandover.isProxy(request.handler())) {
 			return false;
 		}
 		List<ErrorOverride> lines = request.config().get(SETTING);
@@ -47,14 +50,19 @@ public record ErrorOverride(boolean on, List<Integer> statuses) {
 		return !lines.isEmpty() && lines.get(lines.size() - 1).on && (listed.isEmpty() || listed.contains(status));
 	}
 
-	/** Returns what the page must keep of the upstream's headers: how to log in. */
-	public static HttpHeaders kept(HttpHeaders upstream, int status) {
-		HttpHeaders kept = new HttpHeaders();
-		if (status == 401) {
-			upstream.getOrEmpty(HttpHeaders.WWW_AUTHENTICATE)
-				.forEach((value) -> kept.add(HttpHeaders.WWW_AUTHENTICATE, value));
+	/** Asks for the page of those errors, and leaves making it to other modules. */
+	public static final class Hook implements ErrorDocumentHook {
+
+		@Override
+		public @Nullable HandlerHook documentFor(Request request, int status) {
+			return null;
 		}
-		return kept;
+
+		@Override
+		public boolean overrides(Request request, int status) {
+			return replaces(request, status);
+		}
+
 	}
 
 }
