@@ -72,6 +72,7 @@ class CheckTests {
 				</Location>
 				<Location /old>
 				JkMount w
+				RewriteRule /live ws://app:8009%{REQUEST_URI} [P]
 				</Location>
 				JkMount /x/* w
 				JkUnMount /x/*.png w
@@ -79,10 +80,11 @@ class CheckTests {
 				RewriteRule ^/a\\ b - [F]
 				RewriteRule ^/api(.*) ajp://app:8009/api$1 [P]""", "--server.max-http-request-header-size=2KB",
 				"--apachemod.proxy.application=ajp://app:8009,jk://w"))
-			.containsSubsequence("^/a\\ b status 403", "^/api(.*) the application, as ajp://app:8009/api$1",
-					"/shop/admin left out of the proxy", "/shop the application", "/old the application",
-					"/x/*.png left out", "/x/* the application", "What has no effect:", "LoadModule",
-					file + ", lines 1, 2", "SSLVerifyClent (httpd has no such directive", file + ", line 4",
+			.containsSubsequence("/old the application, as ws://app:8009%{REQUEST_URI}, where", "^/a\\ b status 403",
+					"^/api(.*) the application, as ajp://app:8009/api$1", "/shop/admin left out of the proxy",
+					"/shop the application", "/old the application, as the worker", "/x/*.png left out",
+					"/x/* the application", "What has no effect:", "LoadModule", file + ", lines 1, 2",
+					"SSLVerifyClent (httpd has no such directive", file + ", line 4",
 					"LimitRequestFieldSize 9000 (" + file + ", line 3) conflicts with server.max-http",
 					"What is not checked: the .htaccess files", file + ", line 5")
 			.containsOnlyOnce("balancer-manager");

@@ -78,6 +78,17 @@ final class RewriteHooks {
 	}
 
 	void report(Server server, TestConfigHook.Report report) {
+		// A section's rule takes a request even from a ProxyPass
+		for (Config.Layer section : report.sections()) {
+			for (RewriteLine line : Objects.requireNonNullElse(section.own(RuleSet.RULES), List.<RewriteLine>of())) {
+				if (line instanceof RewriteLine.Rule rule && rule.flags().has("P")) {
+					List<String> words = RewriteLine.words(rule.line());
+					report.publishes(Objects.requireNonNullElse(section.path(), "/"),
+							target(rule, words.get(1), server.config()) + ", where the section's rule " + words.get(0)
+									+ " applies");
+				}
+			}
+		}
 		for (RuleSet.ConditionalRule step : server.config().derive(this.serverRules).steps()) {
 			List<String> words = RewriteLine.words(step.rule().line());
 			String target = target(step.rule(), words.get(1), server.config());
@@ -96,7 +107,8 @@ final class RewriteHooks {
 					: (rule.flags().has("L") || rule.flags().has("END")) ? "left out of the rewrite rules" : null;
 		}
 		if (rule.flags().has("P")) {
-			return (ApplicationUpstream.covers(config, url) ? "the application, as " : "") + url;
+			return (ApplicationUpstream.covers(config, rule.substitution().fixedStart()) ? "the application, as " : "")
+					+ url;
 		}
 		return ((status != 0) ? "redirect " + status + " to " : "rewritten to ") + url;
 	}
