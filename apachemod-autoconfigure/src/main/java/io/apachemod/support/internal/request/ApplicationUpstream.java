@@ -30,10 +30,7 @@ public final class ApplicationUpstream {
 
 	private static final Log logger = LogFactory.getLog(ApplicationUpstream.class);
 
-	private static final Function<Config, Set<String>> NAMES = (config) -> config.get(SETTING)
-		.stream()
-		.flatMap((names) -> Stream.of(names.split(" ", -1)))
-		.collect(Collectors.toUnmodifiableSet());
+	private static final Function<Config, Set<String>> NAMES = ApplicationUpstream::names;
 
 	private ApplicationUpstream() {
 	}
@@ -45,6 +42,13 @@ public final class ApplicationUpstream {
 					+ "' names no upstream. Write it with no path, as http://localhost:8080, balancer://name or jk://worker.");
 			return address.name();
 		}).toList());
+	}
+
+	private static Set<String> names(Config config) {
+		return config.get(SETTING)
+			.stream()
+			.flatMap((names) -> Stream.of(names.split(" ", -1)))
+			.collect(Collectors.toUnmodifiableSet());
 	}
 
 	/** Tells whether the configuration stands in front of the application. */
