@@ -58,7 +58,10 @@ import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** A handler hook that is late keeps no thread of a container's, and no web filter can tell. */
+/**
+ * A handler hook that is late keeps no thread of a container's, and no web filter can
+ * tell.
+ */
 @ParameterizedClass
 @EnumSource(names = { "TOMCAT", "JETTY" })
 class LateHandlerTests {
@@ -91,6 +94,7 @@ class LateHandlerTests {
 				ProxyPass /up/ %s/
 				ErrorDocument 502 /small
 				CacheEnable mem /cached
+				CacheEnable mem /up/cached
 				""".formatted(upstream.url()));
 		app = server.bean(App.class);
 	}
@@ -194,8 +198,27 @@ class LateHandlerTests {
 		Eventually.holds(() -> assertThat(this.go).isDone());
 	}
 
+	@Test
+	void cacheIsFilledForThoseWhoWaitThoughTheFirstClientHasLeft() throws IOException {
+		String piece = "x".repeat(20_000);
+		upstream.does((peer) -> {
+			peer.send("HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 200000~~" + piece);
+			peer.send(this.go.get() + piece.repeat(9));
+		});
+		Reply second;
+		try (RawClient first = new RawClient(server)) {
+			first.get("/up/cached", "Host: a").read(12);
+			Eventually.holds(() -> assertThat(app.returned.compareAndSet(1, 0)).isTrue());
+			second = waiting(1, "GET", "/up/cached", "Host: a").get(0);
+		}
+		this.go.complete("");
+		assertThat(second.awaitEnd().bytes()).hasSize(200_000);
+		assertThat(upstream.heads).hasSize(1);
+	}
+
 	@ParameterizedTest
-	@CsvSource({ "/declined/plain?a=1, 200, ann tenant 1 REQUEST", "/declined/async, 200, 30000", "/declined/none, 404, /declined/none" })
+	@CsvSource({ "/declined/plain?a=1, 200, ann tenant 1 REQUEST", "/declined/async, 200, 30000",
+			"/declined/none, 404, /declined/none" })
 	void servletRunsWithinTheWebFiltersAfterALateDecline(String target, int status, String text) {
 		Reply late = waiting(1, "GET", target, ANN).get(0);
 		this.go.complete("");
