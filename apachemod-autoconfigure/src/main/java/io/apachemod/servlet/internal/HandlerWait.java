@@ -165,7 +165,7 @@ final class HandlerWait {
 		this.timeout = context.getTimeout();
 		// A hook has its own time-outs
 		context.setTimeout(0);
-		this.transport.sender.keepNoThread(true);
+		this.transport.thread.share(own.getAsyncContext()::start);
 		this.call.outlastDispatch(this);
 		Request request = this.transport.cycle().request();
 		request.pool().ifAlive(() -> request.pool().onEnd(this::cancel));
@@ -187,7 +187,7 @@ final class HandlerWait {
 
 	/** Says that a thread of the container's has the request again. */
 	void resume() {
-		this.transport.sender.keepNoThread(false);
+		this.transport.thread.share(null);
 		this.call.wrapped().leave();
 		if (this.context != null && this.transport.server.request().getDispatcherType() != DispatcherType.ERROR) {
 			// Jetty would keep ours for the application's own asynchronous work

@@ -36,8 +36,6 @@ public final class ResponseSender {
 
 	private volatile boolean nonBlocking;
 
-	private volatile boolean keepsNoThread;
-
 	private @Nullable ServletOutputStream out;
 
 	private boolean hasLength;
@@ -70,7 +68,7 @@ public final class ResponseSender {
 	 */
 	public Mono<Void> send(Brigade brigade, int status, boolean last) {
 		this.begun = true;
-		if (this.keepsNoThread) {
+		if (this.thread.isShared()) {
 			return this.thread.run(() -> sendWhenReady(brigade, status));
 		}
 		if (this.nonBlocking) {
@@ -96,14 +94,6 @@ public final class ResponseSender {
 				throw ex;
 			}
 		});
-	}
-
-	/**
-	 * Says whether the request is asynchronous for hooks, whom a slow client must not
-	 * block.
-	 */
-	public void keepNoThread(boolean keepsNoThread) {
-		this.keepsNoThread = keepsNoThread;
 	}
 
 	private Mono<Void> sendWhenReady(Brigade brigade, int status) throws IOException {

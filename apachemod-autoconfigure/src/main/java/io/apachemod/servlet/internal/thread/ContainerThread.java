@@ -11,6 +11,8 @@ import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.Lock;
@@ -57,6 +59,8 @@ public final class ContainerThread {
 	private int reads;
 
 	private volatile boolean closed;
+
+	private volatile @Nullable Executor shared;
 
 	private long lastProbe = System.nanoTime();
 
@@ -224,10 +228,37 @@ public final class ContainerThread {
 	/** Does blocking work in the waiting thread, or in one of its own if none waits. */
 	public <T> Mono<T> run(Callable<Mono<T>> work) {
 		return Step.of(() -> isCurrent() ? call(work) : Mono.<Mono<T>>create((sink) -> {
-			if (!offer(() -> sink.success(call(work)))) {
+			Runnable task = () -> sink.success(call(work));
+			if (!offer(task) && !offerToShared(task)) {
 				sink.success(elsewhere(() -> call(work)));
 			}
 		}).flatMap(Function.identity()));
+	}
+
+	/**
+	 * Has the container's pool do that work while none waits, so that a thousand streams
+	 * do not start a thread each. It must not block for the client then.
+	 */
+	public void share(@Nullable Executor threads) {
+		this.shared = threads;
+	}
+
+	public boolean isShared() {
+		return this.shared != null;
+	}
+
+	private boolean offerToShared(Runnable task) {
+		Executor threads = this.shared;
+		if (threads == null || this.closed) {
+			return false;
+		}
+		try {
+			threads.execute(task);
+			return true;
+		}
+		catch (IllegalStateException | RejectedExecutionException ending) {
+			return false;
+		}
 	}
 
 	/**
