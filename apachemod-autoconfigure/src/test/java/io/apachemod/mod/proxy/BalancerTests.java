@@ -253,7 +253,7 @@ class BalancerTests {
 		TestServer server = conf
 			.load("""
 					ProxyApplication balancer://app
-					<Proxy balancer://app>~BalancerMember ajp://one:8009/m route=1~BalancerMember ajp://two:8009/m route=2~</Proxy>
+					<Proxy balancer://app>~BalancerMember http://one:8080/m route=1~BalancerMember http://two:8080/m route=2~</Proxy>
 					ProxyPass /p balancer://app/x stickysession=JSESSIONID
 					ProxyPassReverse /p balancer://app/x
 					""");
