@@ -30,6 +30,7 @@ import io.apachemod.hook.Modules;
 import io.apachemod.hook.OnlyWhereSet;
 import io.apachemod.hook.Outcome;
 import io.apachemod.hook.PostConfigHook;
+import io.apachemod.hook.PostReadRequestHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.flow.HttpCache;
@@ -82,6 +83,14 @@ public final class CacheAutoConfiguration {
 	@Order(HookOrder.REALLY_FIRST)
 	HandlerHook apachemodCacheHook(HttpCache cache) {
 		return cache.handler();
+	}
+
+	@Bean
+	@HookOrder(module = "cache")
+	@Order(HookOrder.REALLY_FIRST)
+	@OnlyWhereSet("cache.enable")
+	PostReadRequestHook apachemodCacheRedirectHook() {
+		return ResponseListener::beforeRedirect;
 	}
 
 	@Bean

@@ -37,6 +37,7 @@ import io.apachemod.mod.compress.internal.response.ServerCompressionSwitch;
 import io.apachemod.mod.compress.internal.response.UnencodedResponses;
 import io.apachemod.mod.compress.internal.settings.CompressionSettings;
 import io.apachemod.support.internal.request.AlwaysOnModule;
+import io.apachemod.support.internal.response.CodingFilters;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for compression.
@@ -98,7 +99,7 @@ public final class CompressAutoConfiguration {
 
 	@Bean
 	OutputFilterDefinition apachemodCompressFilter(CodingNegotiation negotiation, ETagTranslation translation) {
-		return codingFilter(CodingNegotiation.ALL_CODINGS, negotiation, translation);
+		return codingFilter(CodingFilters.ALL_CODINGS, negotiation, translation);
 	}
 
 	@Bean

@@ -183,7 +183,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 			request = new UnsavedRequest(request,
 					(record.main() != null) ? this.transport::hasClientHeaders : () -> false);
 		}
-		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record.headersIn(),
+		request = new ApplicationRequest(PrincipalRequest.over(request, record.user()), record,
 				this.transport.headerNames, method, this);
 		request = this.bodyFiltered ? this.transport.withFilteredBody(request) : request;
 		this.request = changed ? this.transport.application.container().seal(request) : request;

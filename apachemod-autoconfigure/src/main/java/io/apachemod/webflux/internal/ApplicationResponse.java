@@ -98,10 +98,9 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 
 	@Override
 	public Mono<Void> writeAndFlushWith(Publisher<? extends Publisher<? extends DataBuffer>> body) {
-		if (HttpMethod.HEAD.equals(this.transport.head().method())) {
+		if (HttpMethod.HEAD.equals(this.cycle.request().method())) {
 			// As in Spring, such a stream is never begun. The FLUSH tells the filters
-			// that
-			// its length is open
+			// that its length is open
 			return this.cycle.write((sink) -> sink.pass(Brigade.of(Bucket.flush())).then(end(sink)));
 		}
 		Pool pool = this.cycle.request().pool();

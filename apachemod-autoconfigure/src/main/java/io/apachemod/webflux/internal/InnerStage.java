@@ -5,6 +5,7 @@ import java.util.List;
 import reactor.core.publisher.Mono;
 
 import org.springframework.core.Ordered;
+import org.springframework.http.HttpMethod;
 import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
@@ -67,10 +68,19 @@ public final class InnerStage implements WebFilter, Ordered {
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
-		return cycle.handle(() -> chain.filter(dispatch.begin(PrincipalWebFilter.addTo(exchange, cycle.request())
-			.mutate()
-			.response(HandlerResponse.over(exchange.getResponse(), cycle))
-			.build())).doOnSuccess((done) -> cycle.endHandlerHeaders()));
+		return cycle.handle(() -> chain
+			.filter(dispatch.begin(PrincipalWebFilter.addTo(withMethodOf(cycle, exchange), cycle.request())
+				.mutate()
+				.response(HandlerResponse.over(exchange.getResponse(), cycle))
+				.build()))
+			.doOnSuccess((done) -> cycle.endHandlerHeaders()));
+	}
+
+	/** The cache may have turned a HEAD into a GET. */
+	private static ServerWebExchange withMethodOf(RequestCycle cycle, ServerWebExchange exchange) {
+		HttpMethod method = cycle.request().method();
+		return method.equals(exchange.getRequest().getMethod()) ? exchange
+				: exchange.mutate().request((request) -> request.method(method)).build();
 	}
 
 }

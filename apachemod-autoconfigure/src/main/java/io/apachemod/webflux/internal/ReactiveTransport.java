@@ -10,6 +10,7 @@ import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 import reactor.util.context.Context;
 
 import org.springframework.http.HttpHeaders;
@@ -41,6 +42,7 @@ import io.apachemod.request.Connection;
 import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.TakenHeaders;
+import io.apachemod.support.internal.response.SharedBody;
 import io.apachemod.webflux.internal.server.NativeExchange;
 import io.apachemod.webflux.internal.server.NativeResponse;
 
@@ -66,6 +68,10 @@ final class ReactiveTransport implements Transport {
 	private final BeforeCommitActions commitActions;
 
 	private final ResponseSender sender;
+
+	private final Sinks.Empty<Void> answeredEarly = Sinks.empty();
+
+	private volatile boolean letGo;
 
 	private final @Nullable BrigadeSink subrequestSink;
 
@@ -168,7 +174,7 @@ final class ReactiveTransport implements Transport {
 		}
 		Mono<Void> run = this.cycle.run(this.context);
 		if (this.server.hasServer()) {
-			return run;
+			return Step.isDone(run) ? run : Mono.firstWithSignal(run, this.answeredEarly.asMono());
 		}
 		// A test client with no server reads a stream only after the handler has
 		// completed, so the request must outlive that
@@ -349,7 +355,7 @@ final class ReactiveTransport implements Transport {
 		if (observation != null && isOpen() && (brigade.length() != 0 || brigade.hasEos())) {
 			observation.caughtUp(brigade.length() == 0);
 		}
-		Mono<Void> sent = this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
+		Mono<Void> sent = sendAndLetGo(brigade);
 		return (observation == null) ? sent : Step.inTurn(sent, () -> {
 			observation.caughtUp(true);
 			return Mono.empty();
@@ -366,8 +372,26 @@ final class ReactiveTransport implements Transport {
 		return this.sentToSink || this.sender.hasBegun() || this.response.isCommitted();
 	}
 
+	/**
+	 * Reactor Netty ends a response only when its handler has. So a client that has its
+	 * answer before the cache has the body is let go, as if it had left.
+	 */
+	private Mono<Void> sendAndLetGo(Brigade brigade) {
+		SharedBody shared = brigade.hasEos() ? SharedBody.of(cycle().request()) : null;
+		Mono<Void> sent = this.sender.send(brigade, cycle().request().pool(), this.commitActions.handBack());
+		return (shared == null || !shared.isAnsweredEarly()) ? sent : Step.inTurn(sent, () -> {
+			this.letGo = true;
+			this.answeredEarly.tryEmitEmpty();
+			return Mono.empty();
+		});
+	}
+
 	@Override
 	public Mono<Void> abort() {
+		if (this.letGo) {
+			// The connection may be another request's by now
+			return Mono.empty();
+		}
 		this.server.resetOnClose();
 		return this.sender.breakOff();
 	}

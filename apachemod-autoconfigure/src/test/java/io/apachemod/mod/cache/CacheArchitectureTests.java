@@ -35,9 +35,10 @@ class CacheArchitectureTests {
 
 	/** The root package stands at two places, so its classes are named. */
 	private static final List<DescribedPredicate<JavaClass>> LAYERS = List.of(
-			belongToAnyOf(CacheAutoConfiguration.class), rooms("flow"), rooms("store.registry"),
-			rooms("store.memory", "store.disk", "store.redis"), rooms("store"), PUBLIC_TYPES.or(rooms("bridge")),
-			rooms("format"), rooms("rules"), rooms("key"), resideInAPackage(INTERNAL));
+			belongToAnyOf(CacheAutoConfiguration.class), rooms("flow"), rooms("delivery"), rooms("arrival"),
+			rooms("store.registry"), rooms("store.memory", "store.disk", "store.redis"), rooms("store"),
+			PUBLIC_TYPES.or(rooms("bridge")), rooms("format"), rooms("rules"), rooms("key"),
+			resideInAPackage(INTERNAL));
 
 	private static DescribedPredicate<JavaClass> rooms(String... names) {
 		return resideInAnyPackage(Stream.of(names).map((name) -> INTERNAL + "." + name).toArray(String[]::new));

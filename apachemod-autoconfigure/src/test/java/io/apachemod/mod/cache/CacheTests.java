@@ -163,9 +163,9 @@ class CacheTests {
 	}
 
 	@Test
-	void headIsAnsweredFromAStoredGetAndStoresNothing() {
+	void headFillsTheCacheAndIsAnsweredFromIt() {
 		this.server.call("HEAD", this.page).send();
-		assertThat(status(this.page)).isEqualTo("fwd=uri-miss; stored");
+		assertThat(status(this.page)).startsWith("hit");
 		Reply head = this.server.call("HEAD", this.page).send();
 		assertThat(head.header("Cache-Status")).contains("hit");
 		assertThat(head.header("Content-Length")).isEqualTo("2000");
@@ -204,10 +204,7 @@ class CacheTests {
 		Sinks.Empty<Void> gate = Sinks.empty();
 		this.app.gate.set(gate.asMono());
 		this.server.call("GET", target).open().close();
-		if (WebStack.current().isServlet()) {
-			// Nobody can take its thread from a servlet that waits
-			gate.tryEmitError(new IOException("expected by the test"));
-		}
+		gate.tryEmitError(new IOException("expected by the test"));
 		Safeguards.check();
 		assertThat(status(target)).startsWith("fwd=uri-miss");
 	}

@@ -23,6 +23,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.core.io.buffer.DataBuffer;
 import org.springframework.core.io.buffer.DefaultDataBufferFactory;
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.http.ZeroCopyHttpOutputMessage;
 import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.bind.annotation.RequestMapping;
@@ -109,6 +110,8 @@ public class Origin {
 
 		volatile HttpHeaders asked;
 
+		volatile HttpMethod method;
+
 		/** Gives the body of a call, by its number. */
 		volatile BiFunction<Integer, ServerHttpResponse, Mono<Void>> body = (call, response) -> response
 			.writeWith(Mono.fromSupplier(() -> buffer("call " + call)));
@@ -137,6 +140,12 @@ public class Origin {
 
 		public Page sends(Flux<String> parts) {
 			this.body = (call, response) -> response.writeWith(parts.map(Page::buffer));
+			return this;
+		}
+
+		/** Flushes each part. */
+		public Page streams(Flux<String> parts) {
+			this.body = (call, response) -> response.writeAndFlushWith(parts.map((part) -> Mono.just(buffer(part))));
 			return this;
 		}
 
@@ -183,6 +192,7 @@ public class Origin {
 
 		private Mono<Void> answer(ServerWebExchange exchange) {
 			ServerHttpResponse response = exchange.getResponse();
+			this.method = exchange.getRequest().getMethod();
 			return answer(exchange.getRequest().getHeaders(), response::setRawStatusCode, response::getHeaders,
 					(call) -> (this.status == 304 || this.status == 204) ? response.setComplete()
 							: this.body.apply(call, response));

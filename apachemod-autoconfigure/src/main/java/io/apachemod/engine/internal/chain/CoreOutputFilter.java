@@ -25,6 +25,7 @@ import io.apachemod.config.internal.files.OpenedFile;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /**
  * The end of the output chain: makes the headers agree with the body, and hands both to
@@ -64,7 +65,7 @@ public final class CoreOutputFilter implements BrigadeSink {
 		return statusHasBody() && !HttpMethod.HEAD.equals(this.transport.head().method());
 	}
 
-	private boolean statusHasBody() {
+	boolean statusHasBody() {
 		int status = this.request.status();
 		return status >= 200 && status != 204 && status != 304;
 	}

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Brigade;
@@ -26,6 +27,8 @@ import io.apachemod.filter.OutputFilterDefinition;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.Variance;
+import io.apachemod.support.internal.response.BodyNotWantedException;
+import io.apachemod.support.internal.response.SharedBody;
 
 /**
  * The way of a response body: the placed filters in their order, and then the
@@ -212,8 +215,9 @@ public final class OutputChain implements OutputFilters {
 		return this.headersAtStart != null;
 	}
 
+	/** The cache may have the handler answer a HEAD as it would a GET. */
 	boolean wantsBody() {
-		return this.end.wantsBody();
+		return this.end.wantsBody() || (this.end.statusHasBody() && HttpMethod.GET.equals(this.request.method()));
 	}
 
 	public boolean hasEnded() {
@@ -239,6 +243,10 @@ public final class OutputChain implements OutputFilters {
 	/** Lets nothing more of this body leave, whoever still passes it on. */
 	public void giveUp() {
 		this.attempt.giveUp();
+		SharedBody shared = SharedBody.of(this.request);
+		if (shared != null) {
+			shared.givenUp();
+		}
 	}
 
 	/** Returns the status for which an error page is still to be sent, or zero. */
@@ -263,7 +271,7 @@ public final class OutputChain implements OutputFilters {
 	 * A filter that failed stays out.
 	 */
 	public void restart() {
-		this.attempt.giveUp();
+		giveUp();
 		this.attempt = new ResponseAttempt();
 		if (this.headersAtStart != null) {
 			this.headerTracker.restore(this.headersAtStart);

@@ -10,11 +10,11 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.chain.BodyNotWantedException;
 import io.apachemod.engine.internal.chain.CoreOutputFilter;
 import io.apachemod.engine.internal.chain.OutputChain;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.Transport;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /** Passes what the application writes to the output chain, and sees how that ends. */
 final class ApplicationOutput {

@@ -2,27 +2,27 @@ package io.apachemod.engine.internal.cycle;
 
 import java.time.Duration;
 import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.BaseSubscriber;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.core.publisher.SignalType;
-import reactor.core.scheduler.Schedulers;
 import reactor.util.context.Context;
 
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.chain.ModuleErrorException;
 import io.apachemod.pool.Pool;
+import io.apachemod.support.internal.response.SharedBody;
 
 /** What becomes of a request when its client leaves. */
 final class ClientDisconnectGuard {
 
 	/** How long a request may go on with no client. */
-	static final Duration LONGEST_ALONE = Duration.ofSeconds(60);
+	private static final Duration LONGEST_ALONE = Duration.ofSeconds(60);
 
 	private volatile @Nullable BooleanSupplier stillWanted;
 
@@ -72,8 +72,9 @@ final class ClientDisconnectGuard {
 	}
 
 	/** The time without a client counts from the first call. */
-	boolean goesOnAlone() {
-		long since = Objects.requireNonNullElseGet(this.aloneSince, System::nanoTime);
+	boolean goesOnAlone(Pool pool) {
+		long since = deservesMoreTime(pool) ? System.nanoTime()
+				: Objects.requireNonNullElseGet(this.aloneSince, System::nanoTime);
 		this.aloneSince = since;
 		BooleanSupplier wanted = this.stillWanted;
 		return wanted != null && System.nanoTime() - since < LONGEST_ALONE.toNanos() && wanted.getAsBoolean();
@@ -81,12 +82,21 @@ final class ClientDisconnectGuard {
 
 	private void leave(Disposable running, Pool pool) {
 		this.left = true;
-		if (!goesOnAlone()) {
+		if (!goesOnAlone(pool)) {
 			running.dispose();
 			return;
 		}
-		pool.ifAlive(() -> pool.onEnd(Schedulers.parallel()
-			.schedule(running::dispose, LONGEST_ALONE.toMillis(), TimeUnit.MILLISECONDS)::dispose));
+		pool.ifAlive(() -> pool.onEnd(aloneTooLong(pool).subscribe((late) -> running.dispose())::dispose));
+	}
+
+	/** Gives a value when a request with no client has had its time. */
+	static Mono<Long> aloneTooLong(Pool pool) {
+		return Flux.interval(LONGEST_ALONE).filter((tick) -> !deservesMoreTime(pool)).next();
+	}
+
+	private static boolean deservesMoreTime(Pool pool) {
+		SharedBody shared = pool.get(SharedBody.KEY);
+		return shared != null && shared.deservesMoreTime();
 	}
 
 	private final class Running extends BaseSubscriber<Void> {

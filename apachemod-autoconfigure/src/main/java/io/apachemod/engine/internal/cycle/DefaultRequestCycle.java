@@ -42,6 +42,7 @@ import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ClientsOwn;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.response.RepeatHandlersException;
 
 /**
  * The way of one request, from top to bottom: the outer stage, the application's web
@@ -269,8 +270,13 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		return pending
 			.flatMap((answer) -> isLeftToControllers(answer) ? Mono.just(answer)
 					: answer(answer, Mono::empty).then(Mono.<Outcome>empty()))
-			.onErrorResume((ex) -> this.recovery.recover(ex).then(Mono.empty()))
-			.flatMap((declined) -> this.transport.onEventLoop(() -> callControllers(controllers)));
+			.onErrorResume((ex) -> !(ex instanceof RepeatHandlersException),
+					(ex) -> this.recovery.recover(ex).then(Mono.empty()))
+			.flatMap((declined) -> this.transport.onEventLoop(() -> callControllers(controllers)))
+			.onErrorResume(RepeatHandlersException.class, (ex) -> {
+				this.errors.dropResponse();
+				return handle(controllers);
+			});
 	}
 
 	private boolean isLeftToControllers(Outcome outcome) {
@@ -347,7 +353,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 
 	@Override
 	public boolean goesOnWithoutClient() {
-		return this.disconnectGuard.goesOnAlone();
+		return this.disconnectGuard.goesOnAlone(this.request.pool());
 	}
 
 	@Override
@@ -378,7 +384,7 @@ public final class DefaultRequestCycle implements RequestCycle, RequestActions {
 		serve(() -> {
 			setUp.accept(this.request);
 			return prepare();
-		}).timeout(ClientDisconnectGuard.LONGEST_ALONE)
+		}).timeout(ClientDisconnectGuard.aloneTooLong(this.request.pool()))
 			.doFinally((signal) -> this.request.pool().destroy())
 			.contextWrite(this::expose)
 			.subscribe(null, (ex) -> logger.warn("Failed to repeat " + this.request + " in the background: " + ex));

@@ -141,6 +141,13 @@ final class ErrorResponder {
 		return send(status, null, challengeOf(this.request.headersOut(), status));
 	}
 
+	/** Forgets a handler's response, of which nothing has left. */
+	void dropResponse() {
+		this.request.outputFilters().restart();
+		this.headerTracker.drop(this.headerTracker.handlers());
+		this.request.status(200);
+	}
+
 	Mono<Void> send(int answered, @Nullable String reason, HttpHeaders extra) {
 		// A failing error document gives the built-in page of the first error
 		int status = (this.documentStatus != 0 && answered >= 400) ? this.documentStatus : answered;

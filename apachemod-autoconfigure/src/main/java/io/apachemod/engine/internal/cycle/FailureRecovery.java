@@ -12,13 +12,13 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.internal.Step;
-import io.apachemod.engine.internal.chain.BodyNotWantedException;
 import io.apachemod.engine.internal.chain.OutputChain;
 import io.apachemod.engine.internal.record.RequestRecord;
 import io.apachemod.engine.internal.transport.DeclaredStatus;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.engine.internal.transport.Transport;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /**
  * What becomes of a failure: an error page while nothing has been sent, and after that

@@ -17,7 +17,6 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.BrigadeReader;
 import io.apachemod.bucket.BrigadeWriter;
-import io.apachemod.engine.internal.chain.BodyNotWantedException;
 import io.apachemod.engine.internal.chain.CoreOutputFilter;
 import io.apachemod.engine.internal.chain.FilterRegistry;
 import io.apachemod.engine.internal.chain.HandlerHeaderTracker;
@@ -33,6 +32,7 @@ import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.CredentialHeaders;
 import io.apachemod.support.internal.request.Upgradable;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /**
  * The state of one request. An internal redirect keeps the record, and leaves a copy of

@@ -111,9 +111,9 @@ public final class CacheSettings {
 		.directive("CacheLockMaxAge")
 		.help("Longest time that a miss waits for another.");
 
-	public static final Setting<Integer> FORCE_COMPLETION = Setting.integer("cache.force-completion", 60, 0, 100)
+	public static final Setting<Integer> FORCE_COMPLETION = Setting.integer("cache.force-completion", 0, 0, 100)
 		.directive("CacheForceCompletion")
-		.help("The percentage of a body past which it is stored to its end though the client has left.");
+		.help("The percentage of a body past which it is stored to its end though the client has left; 0 for always.");
 
 	public static final Setting<Boolean> HEADER = Setting.flag("cache.header", false)
 		.directive("CacheHeader")

@@ -8,7 +8,9 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
 
-import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.request.Request;
 
 /** The request as the application's first filter gets it: as the hooks left it. */
 public final class ApplicationRequest extends HeaderOverlayRequest {
@@ -16,18 +18,23 @@ public final class ApplicationRequest extends HeaderOverlayRequest {
 	/** Only for a request whose hooks have changed it. */
 	private final @Nullable String method;
 
+	private final Request record;
+
 	private final AsyncStarter async;
 
-	public ApplicationRequest(HttpServletRequest request, HttpHeaders headers, List<String> shown,
-			@Nullable String method, AsyncStarter async) {
-		super(request, headers, shown);
+	public ApplicationRequest(HttpServletRequest request, Request record, List<String> shown, @Nullable String method,
+			AsyncStarter async) {
+		super(request, record.headersIn(), shown);
+		this.record = record;
 		this.method = method;
 		this.async = async;
 	}
 
 	@Override
 	public String getMethod() {
-		return (this.method != null) ? this.method : super.getMethod();
+		String own = (this.method != null) ? this.method : super.getMethod();
+		// The cache may have turned a HEAD into a GET
+		return (own.equals("HEAD") && this.record.method().equals(HttpMethod.GET)) ? "GET" : own;
 	}
 
 	@Override

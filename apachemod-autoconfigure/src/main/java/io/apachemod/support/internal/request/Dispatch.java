@@ -26,6 +26,14 @@ public interface Dispatch {
 	/** Starts keeping track. A handler hook calls it before it declines. */
 	void watch();
 
+	/**
+	 * Tells whether a handler that this request may go to is mapped by the method HEAD,
+	 * by a range or by a condition, or cannot do without one.
+	 */
+	default boolean needsRequestAsItCame() {
+		return false;
+	}
+
 	/** Tells whether the request has gone to the application's handlers. */
 	boolean hasBegun();
 

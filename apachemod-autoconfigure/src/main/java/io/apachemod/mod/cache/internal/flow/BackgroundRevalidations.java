@@ -19,7 +19,7 @@ final class BackgroundRevalidations {
 
 	private static final int MOST_AT_ONCE = 256;
 
-	private final Set<String> bodyIds = ConcurrentHashMap.newKeySet();
+	private final Set<String> underWay = ConcurrentHashMap.newKeySet();
 
 	/** Tells whether a request is such a revalidation, and has no client. */
 	static boolean isOne(Request request) {
@@ -32,32 +32,45 @@ final class BackgroundRevalidations {
 	 * could end while the hit is sent, and this one would repeat it.
 	 */
 	Outcome startBehind(Supplier<Outcome> hit, Request request, CacheEntry entry) {
-		if (!begin(entry)) {
+		if (!begin(entry.bodyId())) {
 			return hit.get();
 		}
 		AtomicBoolean held = new AtomicBoolean(true);
 		request.pool().onEnd(() -> {
 			if (held.getAndSet(false)) {
-				end(entry);
+				end(entry.bodyId());
 			}
 		});
 		return Outcome.later(hit.get().resolve().mergeWith(Mono.fromRunnable(() -> {
 			if (held.getAndSet(false)) {
-				request.repeatInBackground((repeat) -> {
-					repeat.pool().set(BACKGROUND, true);
-					repeat.pool().onEnd(() -> end(entry));
-				});
+				repeat(request, entry.bodyId());
 			}
 		})).single());
 	}
 
-	/** Tells whether an entry is to be revalidated: once, and not too many at a time. */
-	boolean begin(CacheEntry entry) {
-		return this.bodyIds.size() < MOST_AT_ONCE && this.bodyIds.add(entry.bodyId());
+	/** Fetches the whole of a response that a client has been given a part of. */
+	void fill(Request request, String key) {
+		if (begin(key)) {
+			repeat(request, key);
+		}
 	}
 
-	void end(CacheEntry entry) {
-		this.bodyIds.remove(entry.bodyId());
+	private void repeat(Request request, String name) {
+		request.repeatInBackground((repeat) -> {
+			repeat.pool().set(BACKGROUND, true);
+			repeat.pool().onEnd(() -> end(name));
+		});
+	}
+
+	/**
+	 * Tells whether a body or a URL is to be fetched: once, and not too many at a time.
+	 */
+	boolean begin(String name) {
+		return this.underWay.size() < MOST_AT_ONCE && this.underWay.add(name);
+	}
+
+	void end(String name) {
+		this.underWay.remove(name);
 	}
 
 }

@@ -1,7 +1,6 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
-import java.util.List;
 
 import org.jspecify.annotations.Nullable;
 
@@ -10,11 +9,14 @@ import org.springframework.http.HttpHeaders;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.internal.delivery.ArrivingDelivery;
+import io.apachemod.mod.cache.internal.delivery.Selection;
+import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.rules.Validation;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
 import io.apachemod.mod.cache.internal.store.memory.MemoryStore;
 import io.apachemod.request.Request;
-import io.apachemod.request.Table;
 
 /** Answers a request with a stored response: whole, in ranges, or with a 304. */
 final class CacheDelivery {
@@ -43,29 +45,51 @@ final class CacheDelivery {
 
 	/** Tells whether the client already has this response. */
 	boolean isNotModified(CacheLookup.Match match) {
-		StoredResponse response = match.response();
-		Table headers = this.request.headersIn();
-		return response.status() / 100 == 2
-				&& (headers.containsHeader(HttpHeaders.IF_NONE_MATCH)
-						|| headers.containsHeader(HttpHeaders.IF_MODIFIED_SINCE))
-				&& response.headers().forConditions().status(this.request) == 304;
+		return this.request.headersIn().containsAny(Validation.CONDITIONS)
+				&& Selection.of(match.response()).isNotModified(this.request);
 	}
 
 	/**
 	 * Serves a hit.
 	 * @param body none if the client {@link #isNotModified has} it already
-	 * @param collapsed whether the request has waited for another
+	 * @param collapsedFor why the request has waited for another, if it has
 	 */
-	Outcome hit(CacheLookup.Match match, @Nullable Bucket body, boolean collapsed) {
-		long ttl = writeHeaders(match.response());
-		CacheStatus.hit(this.request, ttl, collapsed);
+	Outcome hit(CacheLookup.Match match, @Nullable Bucket body, @Nullable ForwardReason collapsedFor) {
+		long ttl = begin(match.response());
+		if (collapsedFor != null) {
+			CacheStatus.collapsed(this.request, collapsedFor, ttl);
+		}
+		else {
+			CacheStatus.hit(this.request, ttl);
+		}
 		match.store().count((ttl > 0) ? StoreStatistics.Result.HIT : StoreStatistics.Result.STALE);
-		String route = match.response().route();
+		return Outcome.after(this.request.output().pass(select(match, body)));
+	}
+
+	/** Serves a stale response to a request that has waited for a fresh one in vain. */
+	Outcome standIn(CacheLookup.Match match, @Nullable Bucket body) {
+		CacheStatus.stoodInForOther(this.request, begin(match.response()));
+		match.store().count(StoreStatistics.Result.STALE);
+		return Outcome.after(this.request.output().pass(select(match, body)));
+	}
+
+	/** Serves the response that another request is getting from the handler. */
+	Outcome arriving(CacheLock.Joined joined, ForwardReason reason) {
+		StoredResponse head = joined.fill().head();
+		CacheStatus.collapsed(this.request, reason, begin(head));
+		this.request.status(head.status());
+		return Outcome.after(new ArrivingDelivery(this.request, joined.reader(), joined.fill().length(), true)
+			.send(Selection.of(head), () -> {
+			}, this.request.output()));
+	}
+
+	private long begin(StoredResponse response) {
+		String route = response.route();
 		if (route != null) {
 			this.request.route(route);
 		}
 		this.request.outputFilters().startAt(ResponseListener.FILTER);
-		return Outcome.after(this.request.output().pass(select(match, body)));
+		return writeHeaders(response);
 	}
 
 	/**
@@ -84,23 +108,8 @@ final class CacheDelivery {
 	 * none.
 	 */
 	Brigade select(CacheLookup.Match match, @Nullable Bucket body) {
-		StoredResponse response = match.response();
-		if (body == null || isNotModified(match)) {
-			this.request.status(304);
-			return Brigade.of(Bucket.eos());
-		}
-		this.request.status(response.status());
-		Brigade selected = response.headers().representation().select(this.request, body.copy());
-		if (selected == null) {
-			Table headers = this.request.headersOut();
-			this.request.status(416);
-			List.of(HttpHeaders.CONTENT_TYPE, HttpHeaders.CONTENT_ENCODING, HttpHeaders.CACHE_CONTROL,
-					HttpHeaders.EXPIRES)
-				.forEach(headers::unset);
-			headers.set(HttpHeaders.CONTENT_RANGE, "bytes */" + body.length());
-			return Brigade.of(Bucket.eos());
-		}
-		if (this.request.status() == response.status()) {
+		Brigade selected = Selection.of(match.response()).from(body, this.request);
+		if (this.request.status() == match.response().status()) {
 			selected.addFirst(renditions().of(match));
 		}
 		return selected.add(Bucket.eos());

@@ -1,9 +1,7 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.nio.file.Path;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -12,25 +10,35 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
+import org.springframework.http.MediaType;
+
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.bucket.FileBucket;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.mod.cache.CacheEntry;
-import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.arrival.ArrivingBody;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
+import io.apachemod.mod.cache.internal.delivery.FirstClient;
+import io.apachemod.mod.cache.internal.delivery.FirstReader;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
-import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.response.SharedBody;
 
 /**
- * Copies a body to a store on its way to the client, and publishes it if it ends well.
+ * Takes the handler's body at the handler's pace, for the stores and for every client
+ * that wants it, and publishes it if it ends well. A body that comes in one piece is
+ * stored before it is sent. Any other is read by its clients as it arrives.
  */
-final class CacheFill implements OutputFilter {
+final class CacheFill implements OutputFilter, SharedBody {
+
+	/** With no client, a body that has given nothing for so long gets no more time. */
+	private static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
 
 	private final CacheRequest cacheRequest;
 
@@ -46,26 +54,26 @@ final class CacheFill implements OutputFilter {
 
 	private final StoredRenditions renditions;
 
-	/** While the length is unknown, every store that may take the body gets it. */
-	private final List<Target> targets = new ArrayList<>(1);
+	private final FirstClient client;
 
-	private @Nullable StoredResponse response;
+	private volatile @Nullable StoreWriters writers;
 
-	private boolean begun;
+	private @Nullable StoredResponse head;
 
-	private boolean marked;
+	private @Nullable OutputFilter decided;
 
-	private long length = Bucket.UNKNOWN_LENGTH;
+	private volatile @Nullable Stream stream;
 
-	private long seen;
+	private volatile long length = Bucket.UNKNOWN_LENGTH;
 
-	private boolean forced;
+	private volatile long seen;
 
-	/** Why the client's side takes no more. */
-	private @Nullable Throwable lost;
+	private volatile long lastWrite = System.nanoTime();
+
+	private volatile boolean forced;
 
 	CacheFill(CacheRequest cacheRequest, List<CacheLookup.AvailableStore> stores, PendingResponse pending,
-			StorageDecision decision, CacheUpdate update, StoredRenditions renditions) {
+			StorageDecision decision, CacheUpdate update, StoredRenditions renditions, FirstClient client) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.stores = stores;
@@ -73,152 +81,181 @@ final class CacheFill implements OutputFilter {
 		this.decision = decision;
 		this.update = update;
 		this.renditions = renditions;
+		this.client = client;
 	}
 
 	@Override
 	public Mono<Void> filter(Brigade brigade, BrigadeSink next) {
-		if (!this.begun) {
-			this.begun = true;
-			begin(brigade);
+		if (this.decided == null) {
+			this.decided = begin(brigade);
 		}
-		return needsBytes() ? brigade.drain((part) -> pass(part, next)) : pass(brigade, next);
+		return this.decided.filter(brigade, next);
 	}
 
-	private synchronized void begin(Brigade first) {
+	private OutputFilter begin(Brigade first) {
 		this.length = first.hasEos() ? first.length() : this.request.headersOut().declaredLength();
 		Path file = (first.hasEos() && first.first() instanceof FileBucket whole && whole.position() == 0
 				&& whole.length() == this.length) ? whole.path() : null;
-		for (CacheLookup.AvailableStore available : this.stores) {
-			CacheStore.Writer writer = (this.targets.isEmpty() || this.length == Bucket.UNKNOWN_LENGTH)
-					? available.store().open(new CacheStore.Offer(this.request, this.length, file, available.mark()))
-					: null;
-			if (writer != null) {
-				this.targets.add(new Target(available.store(), writer));
-			}
-		}
-		if (this.targets.isEmpty()) {
+		StoreWriters writers = new StoreWriters(this.stores, this.request, this.length, file);
+		if (writers.isEmpty()) {
 			this.update.refused(this.stores.isEmpty() ? NotStoredReason.STORE_AWAY : NotStoredReason.SIZE);
+			return this.client.unstored();
+		}
+		this.writers = writers;
+		this.request.pool().onEnd(this::givenUp);
+		this.head = this.decision.toStore();
+		this.update.storing();
+		return writers.needBytes() ? OutputFilter.inMemory(this::take) : this::takeWhole;
+	}
+
+	private Mono<Void> take(Brigade part, BrigadeSink next) {
+		if (this.stream == null && (part.hasEos() || part.hasError())) {
+			return takeWhole(part, next);
+		}
+		Stream stream = (this.stream != null) ? this.stream : beginStream();
+		return FirstReader.inSteps(part, (step) -> takeStep(step, stream, next));
+	}
+
+	private Mono<Void> takeWhole(Brigade whole, BrigadeSink next) {
+		store(whole, headSoFar());
+		Brigade answer = this.client.select(whole, head());
+		return next.pass((this.request.status() == head().status()) ? answer.addFirst(this.renditions) : answer);
+	}
+
+	private Stream beginStream() {
+		ArrivingBody body = this.client.newBody();
+		FirstReader reader = this.client.read(body, this.length, head());
+		reader.putFirst(this.renditions);
+		Stream stream = new Stream(body, reader, new JoinableFill(head(), body, this.length));
+		stream.joinable().narrowTo(headSoFar());
+		this.stream = stream;
+		Pool pool = this.request.pool();
+		pool.ifAlive(() -> {
+			pool.set(SharedBody.KEY, this);
+			return this;
+		});
+		this.pending.offer(stream.joinable());
+		return stream;
+	}
+
+	private Mono<Void> takeStep(Brigade part, Stream stream, BrigadeSink next) {
+		this.lastWrite = System.nanoTime();
+		StoredResponse head = headSoFar();
+		if (head == null || !head.variantKey().equals(stream.joinable().head().variantKey())) {
+			stream.joinable().narrowTo(head);
+		}
+		boolean unwanted = stream.reader().isOver() && !part.hasEos() && !isWanted();
+		if (unwanted) {
+			part.clear();
+			givenUp();
+			return stream.reader().stopHandler();
+		}
+		if (part.hasEos()) {
+			// Storing closes the body, and a range that waits for its length goes on
+			stream.body().expectLast(part.length());
+		}
+		store(part, head);
+		return stream.reader().write(part, next).then(Mono.defer(writers()::caughtUp));
+	}
+
+	/** Returns the head with its choices, or {@code null} if it is for no one else. */
+	private @Nullable StoredResponse headSoFar() {
+		Map<String, String> choices = this.cacheRequest.choicesMade();
+		return (choices == null || this.cacheRequest.isAnsweredForOneClient()) ? null
+				: head().with(head().variantKey().with(choices));
+	}
+
+	private void store(Brigade part, @Nullable StoredResponse head) {
+		StoreWriters writers = writers();
+		this.seen += part.length();
+		boolean broken = part.hasError() || (this.length != Bucket.UNKNOWN_LENGTH
+				&& (part.hasEos() ? this.seen != this.length : this.seen > this.length));
+		if (broken) {
+			givenUp();
 			return;
 		}
-		this.request.pool().onEnd(this::abort);
-		this.response = this.decision.toStore();
-		this.update.storing();
-	}
-
-	private synchronized boolean needsBytes() {
-		return !this.targets.isEmpty() && this.targets.get(0).writer().needsBytes();
-	}
-
-	/** Tells whether the body is to be stored to its end with no client. */
-	synchronized boolean isWanted() {
-		int percent = this.request.config().get(CacheSettings.FORCE_COMPLETION);
-		this.forced |= this.pending.hasWaiters() || percent == 0
-				|| (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
-		return this.forced && !this.targets.isEmpty();
-	}
-
-	private Mono<Void> pass(Brigade part, BrigadeSink next) {
-		boolean storing = copy(part);
-		if (this.lost != null) {
-			part.clear();
-			return storing ? Mono.empty() : Mono.error(this.lost);
+		if (this.pending.isOver()) {
+			writers.abort();
+			return;
 		}
-		if (!this.marked && this.response != null) {
-			this.marked = true;
-			part.addFirst(this.renditions);
-		}
-		return !storing ? next.pass(part) : next.pass(part).onErrorResume((ex) -> isWanted(), (ex) -> {
-			this.lost = ex;
-			return Mono.empty();
-		});
-	}
-
-	/** Tells whether more is wanted. */
-	private synchronized boolean copy(Brigade part) {
-		if (this.targets.isEmpty()) {
-			return false;
-		}
-		if (part.hasError()) {
-			abort();
-			return false;
-		}
-		this.seen += part.length();
-		if (needsBytes()) {
-			this.targets.removeIf((target) -> !target.take(part));
-		}
-		if (this.targets.isEmpty()) {
+		writers.write(part);
+		if (head == null || writers.isEmpty()) {
+			writers.abort();
 			this.pending.refuse();
 		}
 		else if (part.hasEos()) {
-			publish();
+			publish(head);
 		}
 		else if (this.seen == this.length) {
 			this.pending.finish();
 		}
-		return !this.targets.isEmpty();
 	}
 
-	private void publish() {
-		Map<String, String> choices = this.cacheRequest.choicesMade();
-		if (choices == null || this.cacheRequest.isAnsweredForOneClient()
-				|| (this.length != Bucket.UNKNOWN_LENGTH && this.seen != this.length)) {
-			abort();
-			return;
-		}
+	private void publish(StoredResponse head) {
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
-		StoredResponse head = Objects.requireNonNull(this.response);
-		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(), bodyId, this.seen,
-				head.with(head.variantKey().with(choices)));
-		Deque<Target> waiting = new ArrayDeque<>(this.targets);
-		this.targets.clear();
-		if (!this.pending.store(entry, Mono.defer(() -> commit(waiting, entry)))) {
-			waiting.forEach(Target::abort);
+		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(), bodyId, this.seen, head);
+		StoreWriters.Commit commit = writers().commit(entry,
+				(store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
+		if (!this.pending.store(entry,
+				commit.run().flatMap((store) -> this.update.outdate(store).thenReturn(true)).defaultIfEmpty(false))) {
+			commit.abort().run();
 		}
 	}
 
-	private Mono<Boolean> commit(Deque<Target> waiting, CacheEntry entry) {
-		Target target = waiting.poll();
-		if (target == null) {
-			return Mono.just(false);
-		}
-		this.renditions.of(new CacheLookup.Match(target.store(), entry));
-		return target.store().commit(target.writer(), entry).flatMap((stored) -> {
-			if (!stored) {
-				return commit(waiting, entry);
-			}
-			waiting.forEach(Target::abort);
-			return this.update.outdate(target.store()).thenReturn(true);
-		});
+	/** Tells whether the handler is to go on with no client of its own. */
+	boolean isWanted() {
+		StoreWriters writers = this.writers;
+		Stream stream = this.stream;
+		int percent = this.request.config().get(CacheSettings.FORCE_COMPLETION);
+		boolean company = stream != null && stream.reader().hasCompany();
+		boolean endless = this.request.headersOut().mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE);
+		boolean forced = this.forced || company || (percent == 0 && !endless) || this.pending.hasWaiters()
+				|| this.client.wantsLess() || (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
+		this.forced = forced;
+		return company || (forced && writers != null && !writers.isEmpty());
 	}
 
-	private synchronized void abort() {
-		this.targets.forEach(Target::abort);
-		this.targets.clear();
+	@Override
+	public boolean isArriving() {
+		Stream stream = this.stream;
+		return stream != null && stream.body().isArriving();
+	}
+
+	@Override
+	public boolean isAnsweredEarly() {
+		Stream stream = this.stream;
+		return stream != null && stream.reader().isAnsweredEarly();
+	}
+
+	@Override
+	public boolean deservesMoreTime() {
+		Stream stream = this.stream;
+		boolean willEnd = this.length > 0 && System.nanoTime() - this.lastWrite < LONGEST_PAUSE.toNanos();
+		return stream != null && isArriving() && (stream.reader().hasCompany() || (willEnd && isWanted()));
+	}
+
+	@Override
+	public void givenUp() {
+		writers().abort();
 		this.pending.abandon();
+		Stream stream = this.stream;
+		if (stream != null) {
+			stream.reader().breakOff();
+		}
 	}
 
-	private record Target(CircuitBreakerStore store, CacheStore.Writer writer) {
+	private StoreWriters writers() {
+		return Objects.requireNonNull(this.writers);
+	}
 
-		boolean take(Brigade part) {
-			for (Bucket bucket : part) {
-				if (bucket.length() > 0
-						&& !Boolean.TRUE.equals(this.store.attempt(() -> this.writer.write(bucket.bytes())))) {
-					abort();
-					return false;
-				}
-			}
-			return true;
-		}
+	private StoredResponse head() {
+		return Objects.requireNonNull(this.head);
+	}
 
-		void abort() {
-			this.store.attempt(() -> {
-				this.writer.abort();
-				return null;
-			});
-		}
-
+	/** What a body has that does not come in one piece. */
+	private record Stream(ArrivingBody body, FirstReader reader, JoinableFill joinable) {
 	}
 
 }

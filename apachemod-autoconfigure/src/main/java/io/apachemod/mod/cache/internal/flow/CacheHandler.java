@@ -10,6 +10,7 @@ import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.CachePurger;
+import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
@@ -30,6 +31,8 @@ final class CacheHandler implements HandlerHook {
 	private final PendingResponses pending;
 
 	private final BackgroundRevalidations background = new BackgroundRevalidations();
+
+	private final ArrivalBudget budget = new ArrivalBudget();
 
 	private final Clock clock;
 
@@ -68,7 +71,7 @@ final class CacheHandler implements HandlerHook {
 		CacheRequest cacheRequest = CacheRequest.mapped(request);
 		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, this.clock),
 				new CacheLock(cacheRequest, this.pending, this.clock),
-				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.clock)
+				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.budget, this.clock)
 			.start();
 	}
 

@@ -3,24 +3,32 @@ package io.apachemod.mod.cache.internal.flow;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.arrival.ArrivingBody;
+import io.apachemod.mod.cache.internal.delivery.Selection;
+import io.apachemod.mod.cache.internal.key.VariantKey;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.Collapsing;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
-import io.apachemod.mod.cache.internal.rules.LockEligibility;
+import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.rules.Shareability;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.rules.Suitability;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 
 /**
  * One request's part in collapsing: of the requests that would get the same response, one
- * holds the lock and goes to the handler, and the others wait for what it stores.
+ * holds the lock and goes to the handler, and the others read what it gets.
  */
 final class CacheLock {
 
@@ -53,7 +61,15 @@ final class CacheLock {
 
 	private @Nullable PendingResponse own;
 
-	private @Nullable PendingResponse awaited;
+	private @Nullable Function<Duration, Mono<WaitResult>> wait;
+
+	private @Nullable ForwardReason collapsedFor;
+
+	private @Nullable Joined joined;
+
+	private boolean uncacheable;
+
+	private boolean unanswered;
 
 	CacheLock(CacheRequest cacheRequest, PendingResponses responses, Clock clock) {
 		this.cacheRequest = cacheRequest;
@@ -68,37 +84,76 @@ final class CacheLock {
 	}
 
 	/**
-	 * Joins the request that is fetching the same response. If there is none, it takes
+	 * Finds the request that is fetching the same response. If there is none, it takes
 	 * the lock where it may.
-	 * @return whether there is one to {@link #await wait} for
+	 * @param fills whether its own response could be stored
+	 * @return the state that follows
 	 */
-	boolean join(CacheLookup.Result found, CacheLookup.@Nullable Match stale, ForwardReason reason,
-			ClientIdentity client) {
-		StoredResponse staleResponse = (stale != null) ? stale.response() : null;
+	CacheState join(CacheLookup.Result found, CacheLookup.@Nullable Match stale, ForwardReason reason,
+			ClientIdentity client, boolean fills) {
 		String key = this.cacheRequest.key();
-		PendingResponse own = new PendingResponse(this.responses, key, this.cacheRequest.lockKey(found.anyVariant()),
-				client);
+		List<JoinableFill> arriving = this.responses.fills(key);
+		VariantKey known = arriving.isEmpty() ? found.anyVariant() : arriving.get(0).head().variantKey();
+		PendingResponse own = new PendingResponse(this.responses, key, this.cacheRequest.lockKey(known), client);
 		this.own = own;
-		this.collapsible = this.patient && !found.available().isEmpty()
-				&& Collapsing.of(reason, this.cacheRequest.directives(), staleResponse) == Collapsing.ALLOWED;
-		boolean locks = this.collapsible && this.request.config().get(CacheSettings.LOCK)
-				&& !this.responses.isUncacheable(own.lockKey(), client);
+		this.uncacheable = found.available().isEmpty() || this.responses.isUncacheable(own.lockKey(), client);
+		boolean shares = Collapsing.of(reason, this.cacheRequest.directives(),
+				(stale != null) ? stale.response() : null) == Collapsing.ALLOWED;
+		this.collapsible = shares && this.patient && !found.available().isEmpty();
+		boolean locks = this.request.config().get(CacheSettings.LOCK);
 		// The client may be back for what it has just been sent
-		this.awaited = (this.collapsible && !hasWaited()) ? this.responses.finishing(key) : null;
-		if (this.awaited == null && locks) {
-			this.awaited = isEligible(staleResponse) ? this.responses.lock(own)
-					: this.responses.holderOf(own.lockKey());
+		PendingResponse finishing = (this.collapsible && this.waitingSince == null) ? this.responses.finishing(key)
+				: null;
+		if (finishing != null) {
+			this.wait = finishing::awaitStoring;
+			return CacheState.WAITING;
 		}
-		return this.awaited != null;
+		if (shares && locks && joinAny(arriving, client)) {
+			return CacheState.JOINED;
+		}
+		PendingResponse holder = (!this.collapsible || !locks || this.uncacheable) ? null
+				: fills ? this.responses.lock(own) : this.responses.holderOf(own.lockKey());
+		if (holder == null) {
+			return CacheState.REGISTERING;
+		}
+		this.collapsedFor = reason;
+		this.wait = holder::awaitAnswer;
+		return CacheState.WAITING;
 	}
 
-	private boolean isEligible(@Nullable StoredResponse stale) {
-		return LockEligibility.of(this.request.method(), this.request.headersIn(), stale,
-				hasWaited()) == LockEligibility.ELIGIBLE;
+	private boolean joinAny(List<JoinableFill> fills, ClientIdentity client) {
+		for (JoinableFill fill : fills) {
+			Reuse reuse = this.cacheRequest.reuseOf(fill.head(), this.clock.instant());
+			if ((reuse.serves() || (reuse == Reuse.REVALIDATE_ON_REQUEST && hasAwaited(fill.head())))
+					&& !Selection.startsFarFrom(fill.lengthSoFar(), this.request)) {
+				ArrivingBody.Reader reader = fill
+					.join((head) -> this.cacheRequest.suitabilityOf(head) == Suitability.FITS
+							&& Shareability.allows(client, head), this.request.pool());
+				if (reader != null) {
+					this.joined = new Joined(fill, reader);
+					return true;
+				}
+			}
+		}
+		return false;
+	}
+
+	Joined joined() {
+		return Objects.requireNonNull(this.joined);
+	}
+
+	/** Tells whether it is known that the request's own response will not be stored. */
+	boolean isUncacheable() {
+		return this.uncacheable;
+	}
+
+	/** Tells whether a response for the request's URL is arriving. */
+	boolean isAnyArriving() {
+		return !this.responses.fills(this.cacheRequest.key()).isEmpty();
 	}
 
 	/**
-	 * Waits for the request that was joined. All waits together end at
+	 * Waits for the request that was found. All waits together end at
 	 * {@code CacheLockMaxAge}.
 	 */
 	Outcome await(Supplier<Outcome> next) {
@@ -106,16 +161,25 @@ final class CacheLock {
 			.get(CacheSettings.LOCK_MAX_AGE)
 			.minusNanos(System.nanoTime() - this.begun);
 		this.waitingSince = Objects.requireNonNullElseGet(this.waitingSince, this.clock::instant);
-		return Outcome.later(Objects.requireNonNull(this.awaited)
-			.await(left.isNegative() ? Duration.ZERO : left)
-			.map((waitAgain) -> {
-				this.patient = waitAgain;
+		return Outcome
+			.later(Objects.requireNonNull(this.wait).apply(left.isNegative() ? Duration.ZERO : left).map((result) -> {
+				this.patient = result == WaitResult.LOOK_AGAIN;
+				this.unanswered = result == WaitResult.NO_ANSWER && this.collapsedFor != null;
 				return next.get();
 			}));
 	}
 
-	boolean hasWaited() {
-		return this.waitingSince != null;
+	/**
+	 * Returns why the request would have gone to the handler, if it has waited for one
+	 * that did.
+	 */
+	@Nullable ForwardReason collapsedFor() {
+		return this.collapsedFor;
+	}
+
+	/** Tells whether the handler has failed the request that this one waited for. */
+	boolean hasWaitedInVain() {
+		return this.unanswered;
 	}
 
 	/**
@@ -151,6 +215,11 @@ final class CacheLock {
 	/** Returns the request's own response. */
 	PendingResponse pending() {
 		return Objects.requireNonNull(this.own);
+	}
+
+	/** Another request's fill, and this one's place in it. */
+	record Joined(JoinableFill fill, ArrivingBody.Reader reader) {
+
 	}
 
 }

@@ -74,6 +74,11 @@ final class CacheLookup {
 		this.stores.get(0).count(StoreStatistics.Result.MISS);
 	}
 
+	/** A request that shares another's response has spared the handler, as a hit does. */
+	void countCollapsed() {
+		this.stores.get(0).count(StoreStatistics.Result.HIT);
+	}
+
 	Reuse reuseOf(Match match) {
 		return this.cacheRequest.reuseOf(match.response(), this.clock.instant());
 	}

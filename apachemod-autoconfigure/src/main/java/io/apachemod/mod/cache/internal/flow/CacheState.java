@@ -23,6 +23,9 @@ enum CacheState {
 	/** The stored response is served, and revalidated in the background. */
 	STALE_WHILE_REVALIDATE,
 
+	/** The request that this one waited for got no answer, so the stale one is served. */
+	STALE_AFTER_WAIT,
+
 	/** Nothing can be served: nothing fits, or what does is too old. */
 	MISS,
 
@@ -32,7 +35,10 @@ enum CacheState {
 	/** The request finds out whether another is fetching the same response. */
 	LOCKING,
 
-	/** It waits until the other's response is stored, or will not be. */
+	/** It reads the other's body as that arrives. */
+	JOINED,
+
+	/** It waits until the other's response has begun, or will not be shared. */
 	WAITING,
 
 	/**
@@ -72,6 +78,12 @@ enum CacheState {
 	/** The client gets the handler's response. */
 	FETCHED,
 
+	/**
+	 * The request has passed as it came, and has got a part. That tells whether the whole
+	 * is worth asking for.
+	 */
+	PARTIAL,
+
 	/** The request was a HEAD or said {@code no-store}, so there is nothing to store. */
 	PASSING,
 
@@ -81,7 +93,7 @@ enum CacheState {
 	/** The response may not be stored. */
 	NOT_STORED,
 
-	/** The body is copied to a store on its way to the client. */
+	/** The body goes to the stores, and to each client that wants it. */
 	FILLING
 
 }

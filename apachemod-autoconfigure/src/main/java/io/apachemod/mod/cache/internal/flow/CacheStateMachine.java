@@ -5,6 +5,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
+import io.r2dbc.spi.Result;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
@@ -13,6 +14,9 @@ import org.springframework.http.HttpMethod;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
+import io.apachemod.mod.cache.internal.delivery.FirstClient;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.Reuse;
@@ -35,11 +39,13 @@ import static io.apachemod.mod.cache.internal.flow.CacheState.MATCHED;
 import static io.apachemod.mod.cache.internal.flow.CacheState.MISS;
 import static io.apachemod.mod.cache.internal.flow.CacheState.NOT_STORED;
 import static io.apachemod.mod.cache.internal.flow.CacheState.OVERTAKEN;
+import static io.apachemod.mod.cache.internal.flow.CacheState.PARTIAL;
 import static io.apachemod.mod.cache.internal.flow.CacheState.PASSING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.REGISTERING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.RESPONDED;
 import static io.apachemod.mod.cache.internal.flow.CacheState.REVALIDATED;
 import static io.apachemod.mod.cache.internal.flow.CacheState.REVALIDATING;
+import static io.apachemod.mod.cache.internal.flow.CacheState.STALE_AFTER_WAIT;
 import static io.apachemod.mod.cache.internal.flow.CacheState.STALE_IF_ERROR;
 import static io.apachemod.mod.cache.internal.flow.CacheState.STALE_WHILE_REVALIDATE;
 import static io.apachemod.mod.cache.internal.flow.CacheState.UNSATISFIABLE;
@@ -66,6 +72,8 @@ final class CacheStateMachine implements ResponseListener {
 
 	private final BackgroundRevalidations background;
 
+	private final ArrivalBudget budget;
+
 	private final Clock clock;
 
 	private CacheLookup.@Nullable Result found;
@@ -77,6 +85,8 @@ final class CacheStateMachine implements ResponseListener {
 
 	private @Nullable ClientIdentity client;
 
+	private @Nullable FirstClient first;
+
 	private @Nullable CacheUpdate update;
 
 	private @Nullable Revalidation revalidation;
@@ -86,13 +96,14 @@ final class CacheStateMachine implements ResponseListener {
 	private volatile @Nullable CacheFill fill;
 
 	CacheStateMachine(CacheRequest cacheRequest, CacheLookup lookup, CacheLock lock, CacheDelivery delivery,
-			BackgroundRevalidations background, Clock clock) {
+			BackgroundRevalidations background, ArrivalBudget budget, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.lookup = lookup;
 		this.lock = lock;
 		this.delivery = delivery;
 		this.background = background;
+		this.budget = budget;
 		this.clock = clock;
 	}
 
@@ -124,7 +135,8 @@ final class CacheStateMachine implements ResponseListener {
 			case CHECKING_FRESHNESS -> switch (this.lookup.reuseOf(match())) {
 				case FRESH, STALE -> enter(HIT);
 				case STALE_WHILE_REVALIDATE -> enter(STALE_WHILE_REVALIDATE);
-				case REVALIDATE -> miss(ForwardReason.STALE, match());
+				case REVALIDATE -> (this.lock.hasWaitedInVain() && mayStandIn(504)) ? enter(STALE_AFTER_WAIT)
+						: miss(ForwardReason.STALE, match());
 				case REVALIDATE_ON_REQUEST ->
 					this.lock.hasAwaited(match().response()) ? enter(HIT) : miss(ForwardReason.REQUEST, match());
 				case RELOAD -> miss(ForwardReason.REQUEST, match());
@@ -133,9 +145,18 @@ final class CacheStateMachine implements ResponseListener {
 			case STALE_WHILE_REVALIDATE ->
 				withBodyIfNeeded((body) -> this.background.startBehind(() -> hit(body), this.request, match().entry()),
 						() -> miss(ForwardReason.MISS, null));
+			case STALE_AFTER_WAIT ->
+				withBodyIfNeeded((body) -> this.delivery.standIn(match(), body), () -> miss(ForwardReason.MISS, null));
 			case MISS -> withClient((client) -> enter(this.cacheRequest.isOnlyIfCached() ? UNSATISFIABLE : LOCKING));
 			case UNSATISFIABLE -> Outcome.status(504);
-			case LOCKING -> enter(this.lock.join(found(), this.match, reason(), client()) ? WAITING : REGISTERING);
+			case LOCKING -> {
+				this.first = new FirstClient(this.request, this.budget);
+				yield enter(this.lock.join(found(), this.match, reason(), client(), mayFill() && first().canFill()));
+			}
+			case JOINED -> {
+				this.lookup.countCollapsed();
+				yield this.delivery.arriving(this.lock.joined(), reason());
+			}
 			case WAITING -> this.lock.await(() -> enter(LOOKING_UP));
 			case REGISTERING ->
 				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : FORWARDING);
@@ -163,10 +184,10 @@ final class CacheStateMachine implements ResponseListener {
 		int status = this.request.status();
 		return switch (state) {
 			case RESPONDED -> {
+				restoreRequest();
 				if (this.revalidation == null) {
 					yield respond(FETCHED);
 				}
-				this.revalidation.restoreConditions();
 				yield revalidation().isConfirmedBy(status) ? respond(REVALIDATED)
 						: respond(standsIn(status) ? STALE_IF_ERROR : FETCHED);
 			}
@@ -180,9 +201,15 @@ final class CacheStateMachine implements ResponseListener {
 			}
 			case FETCHED -> {
 				this.lookup.countMiss();
-				boolean nothingToStore = this.request.method().equals(HttpMethod.HEAD)
-						|| this.cacheRequest.forbidsStoring();
-				yield respond(nothingToStore ? PASSING : CHECKING_STORABILITY);
+				boolean part = first().hasAskedForLess() && (isHead() || status == 206 || status == 304);
+				yield respond(this.cacheRequest.forbidsStoring() ? PASSING : part ? PARTIAL : CHECKING_STORABILITY);
+			}
+			case PARTIAL -> {
+				if (mayFill() && update().learnFromPart(found().available()) && status == 206
+						&& !this.lock.isAnyArriving()) {
+					this.background.fill(this.request, this.cacheRequest.key());
+				}
+				yield respond(isHead() ? PASSING : CHECKING_STORABILITY);
 			}
 			case PASSING -> {
 				update().passed();
@@ -194,7 +221,7 @@ final class CacheStateMachine implements ResponseListener {
 			}
 			case NOT_STORED -> {
 				update().refused(Objects.requireNonNull(decision().refusal()));
-				yield OutputFilter.PASS;
+				yield first().unstored();
 			}
 			case FILLING -> beginFill();
 			default -> throw new IllegalStateException(state + " comes before the response");
@@ -228,17 +255,40 @@ final class CacheStateMachine implements ResponseListener {
 	}
 
 	private Outcome hit(@Nullable Bucket body) {
-		return this.delivery.hit(match(), body, this.lock.hasWaited());
+		return this.delivery.hit(match(), body, this.lock.collapsedFor());
 	}
 
 	private void prepareForResponse() {
 		PendingResponse pending = this.lock.pending();
 		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.clock);
 		this.cacheRequest.watchChoices();
+		boolean fills = mayFill() && !this.lock.isUncacheable();
+		if (fills) {
+			first().widen();
+		}
+		boolean always = fills && first().canFill() && this.request.config().get(CacheSettings.FORCE_COMPLETION) == 0;
 		this.request.outlastClient(() -> {
 			CacheFill begun = this.fill;
-			return (begun != null) ? begun.isWanted() : pending.hasWaiters();
+			return (begun != null) ? begun.isWanted() : !pending.isOver() && (always || pending.hasWaiters());
 		});
+	}
+
+	/** A HEAD only refreshes the entry that there is. */
+	private boolean mayFill() {
+		return !this.cacheRequest.forbidsStoring() && !(isHead() && this.match != null);
+	}
+
+	private boolean isHead() {
+		return this.request.method().equals(HttpMethod.HEAD);
+	}
+
+	/** Undoes what was changed in the request for the handler's sake. */
+	@Override
+	public void restoreRequest() {
+		if (this.revalidation != null) {
+			this.revalidation.restoreConditions();
+		}
+		first().restore();
 	}
 
 	private Outcome revalidate(Bucket body) {
@@ -249,15 +299,18 @@ final class CacheStateMachine implements ResponseListener {
 
 	private OutputFilter beginFill() {
 		CacheFill fill = new CacheFill(this.cacheRequest, found().available(), this.lock.pending(), decision(),
-				update(), this.delivery.renditions());
+				update(), this.delivery.renditions(), first());
 		this.fill = fill;
 		return fill;
 	}
 
 	@Override
 	public boolean standsIn(int status) {
-		return this.revalidation != null && this.cacheRequest.staleIfError(match().response(), status,
-				this.clock.instant()) == StaleIfError.ALLOWED;
+		return this.revalidation != null && mayStandIn(status);
+	}
+
+	private boolean mayStandIn(int status) {
+		return this.cacheRequest.staleIfError(match().response(), status, this.clock.instant()) == StaleIfError.ALLOWED;
 	}
 
 	@Override
@@ -281,6 +334,10 @@ final class CacheStateMachine implements ResponseListener {
 
 	private ClientIdentity client() {
 		return Objects.requireNonNull(this.client);
+	}
+
+	private FirstClient first() {
+		return Objects.requireNonNull(this.first);
 	}
 
 	private CacheUpdate update() {

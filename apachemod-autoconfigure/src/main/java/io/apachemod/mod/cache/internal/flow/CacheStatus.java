@@ -20,9 +20,19 @@ final class CacheStatus {
 	private CacheStatus() {
 	}
 
-	static void hit(Request request, long ttl, boolean collapsed) {
-		report(request, Kind.HIT, "hit; ttl=" + ttl + (collapsed ? "; detail=collapsed" : ""),
-				(ttl > 0) ? "cache hit" : "cache hit: stale");
+	static void hit(Request request, long ttl) {
+		report(request, Kind.HIT, "hit; ttl=" + ttl, (ttl > 0) ? "cache hit" : "cache hit: stale");
+	}
+
+	/** RFC 9211, 2.6: such a request has gone forward, together with another. */
+	static void collapsed(Request request, ForwardReason reason, long ttl) {
+		report(request, Kind.HIT, "fwd=" + reason.token() + "; collapsed; ttl=" + ttl,
+				"cache hit: shares another request's response");
+	}
+
+	static void stoodInForOther(Request request, long ttl) {
+		report(request, Kind.HIT, "fwd=stale; collapsed; ttl=" + ttl + "; detail=stale-if-error",
+				"cache hit: stale, as another request has had no answer");
 	}
 
 	static void stored(Request request, ForwardReason reason) {

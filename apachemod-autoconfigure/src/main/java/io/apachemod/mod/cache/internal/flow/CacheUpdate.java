@@ -2,10 +2,15 @@ package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
 import java.time.Instant;
+import java.util.List;
 import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+
+import org.springframework.http.HttpHeaders;
 
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
@@ -23,6 +28,8 @@ import io.apachemod.request.Table;
  * it.
  */
 final class CacheUpdate {
+
+	private static final Pattern WHOLE_LENGTH = Pattern.compile("/(\\d{1,18})$");
 
 	private final CacheRequest cacheRequest;
 
@@ -66,7 +73,7 @@ final class CacheUpdate {
 
 	/** The handler has failed, and the entry stays as it is. */
 	void failed() {
-		this.pending.fail();
+		this.pending.fail(this.request.status());
 	}
 
 	/**
@@ -111,6 +118,36 @@ final class CacheUpdate {
 		return null;
 	}
 
+	/**
+	 * Learns from a 206, a 304 or a response to HEAD whether the next request is to ask
+	 * for the whole.
+	 * @return whether the whole could be stored
+	 */
+	boolean learnFromPart(List<CacheLookup.AvailableStore> stores) {
+		int status = this.request.status();
+		NotStoredReason refusal = decide((status == 206 || status == 304) ? 200 : status).refusal();
+		// A 304 need not say all that the whole response does
+		if (status >= 400
+				|| (status == 304 && refusal != NotStoredReason.NO_STORE && refusal != NotStoredReason.PRIVATE)) {
+			return false;
+		}
+		if (refusal == null && StoreWriters.wouldTake(stores, this.request, wholeLength())) {
+			this.pending.promise();
+			return true;
+		}
+		this.pending.refuse();
+		return false;
+	}
+
+	private long wholeLength() {
+		Table headers = this.request.headersOut();
+		if (this.request.status() != 206) {
+			return headers.declaredLength();
+		}
+		Matcher whole = WHOLE_LENGTH.matcher(Objects.toString(headers.getFirst(HttpHeaders.CONTENT_RANGE), ""));
+		return whole.find() ? Long.parseLong(whole.group(1)) : Long.MAX_VALUE;
+	}
+
 	/** The response is not stored. */
 	void refused(NotStoredReason refusal) {
 		int status = this.request.status();
@@ -123,7 +160,7 @@ final class CacheUpdate {
 			this.pending.abandon();
 		}
 		else {
-			this.pending.fail();
+			this.pending.fail(status);
 		}
 		if (aboutTheResource || status == 404 || status == 410) {
 			dropEarlier();

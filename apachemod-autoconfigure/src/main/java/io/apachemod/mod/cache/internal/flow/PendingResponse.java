@@ -17,6 +17,7 @@ import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.rules.StaleIfError;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
 
 /** A response that the handler has been asked for, until it is stored or given up. */
@@ -32,8 +33,14 @@ final class PendingResponse {
 
 	private final ClientIdentity client;
 
-	/** Tells the waiters whether it is worth waiting again, should they still miss. */
-	private final Sinks.One<Boolean> completed = Sinks.one();
+	/**
+	 * Tells those who wait for the lock that there is a body to join, or will be none.
+	 */
+	private final Sinks.One<WaitResult> answered = Sinks.one();
+
+	private final Sinks.One<WaitResult> completed = Sinks.one();
+
+	private volatile @Nullable JoinableFill fill;
 
 	/** Its tags are not known before its response is. */
 	private final List<Purge> tagPurges = new ArrayList<>(0);
@@ -60,16 +67,58 @@ final class PendingResponse {
 		return this.lockKey;
 	}
 
-	/**
-	 * Waiters go on in other threads, so that they do not hold up this response's own
-	 * client.
-	 */
-	Mono<Boolean> await(Duration timeout) {
-		return this.completed.asMono().publishOn(Schedulers.parallel()).timeout(timeout, Mono.just(false));
+	Mono<WaitResult> awaitAnswer(Duration timeout) {
+		return await(this.answered, timeout);
+	}
+
+	Mono<WaitResult> awaitStoring(Duration timeout) {
+		return await(this.completed, timeout);
+	}
+
+	/** Waiters go on in other threads, so that they do not hold up the handler. */
+	private static Mono<WaitResult> await(Sinks.One<WaitResult> event, Duration timeout) {
+		return event.asMono().publishOn(Schedulers.parallel()).timeout(timeout, Mono.just(WaitResult.NO_ANSWER));
 	}
 
 	boolean hasWaiters() {
-		return this.completed.currentSubscriberCount() > 0;
+		return this.answered.currentSubscriberCount() + this.completed.currentSubscriberCount() > 0;
+	}
+
+	@Nullable JoinableFill fill() {
+		return this.fill;
+	}
+
+	synchronized boolean isOver() {
+		return this.over;
+	}
+
+	/** Lets others read the body as it arrives, in place of waiting for it. */
+	void offer(JoinableFill fill) {
+		boolean offered;
+		synchronized (this) {
+			this.fill = fill;
+			offered = !this.over && this.tagPurges.stream().noneMatch(this::matchesFill);
+			if (offered) {
+				this.responses.setUncacheable(this.lockKey, this.client, false);
+				this.responses.offer(this);
+			}
+		}
+		if (offered) {
+			this.answered.tryEmitValue(isReusable(fill.head()) ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE);
+		}
+		else {
+			abandon();
+			fill.close();
+		}
+	}
+
+	private boolean matchesFill(Purge purge) {
+		JoinableFill fill = this.fill;
+		return fill != null && purge.matches(CacheEntries.create(this.key, "", 0, fill.head()));
+	}
+
+	private static boolean isReusable(StoredResponse response) {
+		return Reuse.of(response, CacheControlDirectives.NONE, response.freshness().received()).serves();
 	}
 
 	/** Says that the whole body has passed. */
@@ -85,7 +134,10 @@ final class PendingResponse {
 			if (this.storing != null) {
 				return purge.matches(this.storing) ? this.completed.asMono().then() : Mono.empty();
 			}
-			if (criterion.isTag() && this.tagPurges.size() < MOST_TAG_PURGES) {
+			if (this.fill != null && !matchesFill(purge)) {
+				return Mono.empty();
+			}
+			if (this.fill == null && criterion.isTag() && this.tagPurges.size() < MOST_TAG_PURGES) {
 				this.tagPurges.add(purge);
 				return Mono.empty();
 			}
@@ -110,11 +162,10 @@ final class PendingResponse {
 			return false;
 		}
 
-		StoredResponse response = CacheEntries.responseOf(entry);
-		boolean reusable = Reuse.of(response, CacheControlDirectives.NONE, response.freshness().received()).serves();
+		boolean reusable = isReusable(CacheEntries.responseOf(entry));
 		write.subscribe((stored) -> {
 			this.responses.setUncacheable(this.lockKey, this.client, !reusable);
-			complete(stored, stored);
+			complete(stored, stored ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE);
 		});
 		return true;
 	}
@@ -131,7 +182,7 @@ final class PendingResponse {
 
 	/** Ends with nothing learnt of the resource, so one of the waiters takes over. */
 	void abandon() {
-		end(true);
+		end(WaitResult.LOOK_AGAIN);
 	}
 
 	/**
@@ -139,30 +190,41 @@ final class PendingResponse {
 	 */
 	void refuse() {
 		this.responses.setUncacheable(this.lockKey, this.client, true);
-		end(true);
+		end(WaitResult.LOOK_AGAIN);
 	}
 
 	/**
 	 * Ends with a response that says nothing of the next, so only the present waiters go
 	 * on by themselves.
 	 */
-	void fail() {
-		end(false);
+	void fail(int status) {
+		end(StaleIfError.isFailure(status) ? WaitResult.NO_ANSWER : WaitResult.ASK_ALONE);
 	}
 
-	private void end(boolean waitAgain) {
+	/** Ends with a part of a response, which shows that the whole could be stored. */
+	void promise() {
+		this.responses.setUncacheable(this.lockKey, this.client, false);
+		abandon();
+	}
+
+	private void end(WaitResult result) {
 		synchronized (this) {
 			if (this.over) {
 				return;
 			}
 			this.over = true;
 		}
-		complete(false, waitAgain);
+		complete(false, result);
 	}
 
-	private void complete(boolean stored, boolean waitAgain) {
+	private void complete(boolean stored, WaitResult result) {
 		this.responses.remove(this, stored);
-		this.completed.tryEmitValue(waitAgain);
+		JoinableFill fill = this.fill;
+		if (fill != null) {
+			fill.close();
+		}
+		this.answered.tryEmitValue(result);
+		this.completed.tryEmitValue(result);
 	}
 
 }

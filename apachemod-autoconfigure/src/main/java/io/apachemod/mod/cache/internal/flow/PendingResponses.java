@@ -2,11 +2,14 @@ package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.stream.Stream;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -38,7 +41,10 @@ final class PendingResponses {
 	 */
 	private final Map<String, PendingResponse> finishing = new ConcurrentHashMap<>();
 
-	/** Counts stored responses, for groups of keys so that it stays small. */
+	/** By key, those whose body is arriving. */
+	private final Map<String, List<PendingResponse>> arriving = new ConcurrentHashMap<>();
+
+	/** Counts stored and offered responses, for groups of keys so that it stays small. */
 	private final AtomicLongArray storeCounts = new AtomicLongArray(STRIPES);
 
 	/** The lock keys whose last response was of no use to others. */
@@ -53,7 +59,9 @@ final class PendingResponses {
 			.build();
 	}
 
-	/** Returns a number that changes when a response is stored under the key. */
+	/**
+	 * Returns a number that changes when a response is stored or offered under the key.
+	 */
 	long storeCount(String key) {
 		return this.storeCounts.get(Math.floorMod(key.hashCode(), STRIPES));
 	}
@@ -84,10 +92,34 @@ final class PendingResponses {
 		return this.lockHolders.putIfAbsent(response.lockKey(), response);
 	}
 
+	/** A request that cannot join the fill has no reason to wait for it. */
+	void offer(PendingResponse response) {
+		this.arriving.merge(response.key(), List.of(response),
+				(earlier, added) -> Stream.concat(added.stream(), earlier.stream()).toList());
+		countChange(response);
+		this.lockHolders.remove(response.lockKey(), response);
+	}
+
+	/** Returns the fills under a key, the newest first. */
+	List<JoinableFill> fills(String key) {
+		return this.arriving.getOrDefault(key, List.of())
+			.stream()
+			.map((response) -> Objects.requireNonNull(response.fill()))
+			.toList();
+	}
+
+	private void countChange(PendingResponse response) {
+		this.storeCounts.incrementAndGet(Math.floorMod(response.key().hashCode(), STRIPES));
+	}
+
 	void remove(PendingResponse response, boolean stored) {
 		if (stored) {
-			this.storeCounts.incrementAndGet(Math.floorMod(response.key().hashCode(), STRIPES));
+			countChange(response);
 		}
+		this.arriving.computeIfPresent(response.key(), (key, responses) -> {
+			List<PendingResponse> others = responses.stream().filter((other) -> other != response).toList();
+			return others.isEmpty() ? null : others;
+		});
 		this.lockHolders.remove(response.lockKey(), response);
 		this.finishing.remove(response.key(), response);
 		this.all.remove(response);

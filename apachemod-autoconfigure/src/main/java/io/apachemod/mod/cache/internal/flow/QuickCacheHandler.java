@@ -50,7 +50,7 @@ final class QuickCacheHandler implements QuickHandlerHook {
 			return lookup.withBody(match, (body) -> {
 				request.outputFilters().insert();
 				ResponseListener.placeFilter(request);
-				return new CacheDelivery(request, stores.memory(), this.clock).hit(match, body, false);
+				return new CacheDelivery(request, stores.memory(), this.clock).hit(match, body, null);
 			}, () -> Outcome.DECLINED);
 		});
 	}

@@ -20,6 +20,19 @@ public interface ResponseListener {
 	 */
 	OutputFilter onResponse();
 
+	/** Is called before the request goes on to another URL, with no response. */
+	default void restoreRequest() {
+	}
+
+	/** An error document is asked for in the engine's own way. */
+	static Outcome beforeRedirect(Request request) {
+		ResponseListener earlier = (request.prev() != null && request.status() == 200) ? request.pool().get(KEY) : null;
+		if (earlier != null) {
+			earlier.restoreRequest();
+		}
+		return Outcome.DECLINED;
+	}
+
 	/** Is called when an internal redirect has made this listener pointless. */
 	default void cancel() {
 	}

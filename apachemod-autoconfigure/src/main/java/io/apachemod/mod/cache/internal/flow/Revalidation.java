@@ -37,6 +37,8 @@ public final class Revalidation {
 
 	private final Table clientsConditions = new Table();
 
+	private boolean restored;
+
 	Revalidation(Request request, CacheLookup.Match stale, Bucket body, CacheDelivery delivery) {
 		this.request = request;
 		this.stale = stale;
@@ -92,8 +94,10 @@ public final class Revalidation {
 		}
 	}
 
+	/** Only the first call counts. */
 	void restoreConditions() {
-		if (isConditional()) {
+		if (isConditional() && !this.restored) {
+			this.restored = true;
 			Validation.CONDITIONS.forEach(this.request.headersIn()::unset);
 			this.request.headersIn().putAll(this.clientsConditions);
 		}

@@ -21,11 +21,15 @@ public enum StaleIfError {
 	/** No directive allows it, and {@code CacheStaleOnError} is off. */
 	SWITCHED_OFF;
 
+	public static boolean isFailure(int status) {
+		return status == 500 || (status >= 502 && status <= 504);
+	}
+
 	public static StaleIfError of(StoredResponse response, int status, CacheControlDirectives requested,
 			CachePolicy policy, Instant now) {
 		CacheControlDirectives directives = response.directives();
 		Freshness freshness = response.freshness();
-		if (status < 500 || status == 501 || status > 504) {
+		if (!isFailure(status)) {
 			return NO_FAILURE;
 		}
 		if (directives.hasUnqualified("no-cache") || (directives.forbidsStale() && !freshness.isFresh(now))) {

@@ -2,7 +2,6 @@ package io.apachemod.mod.compress.internal.response;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -19,6 +18,7 @@ import io.apachemod.mod.compress.internal.settings.CompressionSettings;
 import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.response.CodingFilters;
 
 /**
  * Decides whether a response is encoded, and how. The names DEFLATE, BROTLI_COMPRESS and
@@ -28,11 +28,6 @@ import io.apachemod.request.Table;
 public final class CodingNegotiation {
 
 	static final String TOPIC = "coding";
-
-	public static final String ALL_CODINGS = "COMPRESS";
-
-	static final Map<String, String> CODING_BY_FILTER = Map.of("DEFLATE", "gzip", "BROTLI_COMPRESS", "br",
-			"ZSTD_COMPRESS", "zstd");
 
 	static final Function<Config, MediaTypePatterns> AUTO_TYPES = CodingNegotiation::autoTypes;
 
@@ -60,14 +55,10 @@ public final class CodingNegotiation {
 		return MediaTypePatterns.of(types).forCodings();
 	}
 
-	static boolean isCodingFilter(String name) {
-		return name.equals(ALL_CODINGS) || CODING_BY_FILTER.containsKey(name);
-	}
-
 	public static void placeAutomatically(Request request) {
-		if (request.config().get(CompressionSettings.AUTO) && !isAnyPlaced(request)) {
+		if (request.config().get(CompressionSettings.AUTO) && !CodingFilters.isAnyPlaced(request)) {
 			MediaTypePatterns types = request.config().derive(AUTO_TYPES);
-			request.outputFilters().addByType(ALL_CODINGS, !request.isTraced() ? types : (type) -> {
+			request.outputFilters().addByType(CodingFilters.ALL_CODINGS, !request.isTraced() ? types : (type) -> {
 				boolean listed = types.test(type);
 				if (!listed) {
 					request.trace(TOPIC, "None: '" + type + "' is not among compression.types");
@@ -75,15 +66,6 @@ public final class CodingNegotiation {
 				return listed;
 			});
 		}
-	}
-
-	private static boolean isAnyPlaced(Request request) {
-		for (String name : request.outputFilters().names()) {
-			if (isCodingFilter(name)) {
-				return true;
-			}
-		}
-		return false;
 	}
 
 	/** Returns the coding filters that would run for the response as it stands. */
@@ -95,7 +77,7 @@ public final class CodingNegotiation {
 		OutputFilters filters = request.outputFilters();
 		List<String> names = new ArrayList<>(1);
 		for (String name : filters.names()) {
-			if (isCodingFilter(name) && (name.equals(running) || filters.applies(name))) {
+			if (CodingFilters.includes(name) && (name.equals(running) || filters.applies(name))) {
 				names.add(name);
 			}
 		}
@@ -166,8 +148,8 @@ public final class CodingNegotiation {
 
 	private List<ContentCoding> rank(Request request, List<String> placed, AcceptEncoding accepted) {
 		List<ContentCoding> offered = request.config().derive(this.preferred);
-		if (!placed.contains(ALL_CODINGS)) {
-			List<String> named = placed.stream().map(CODING_BY_FILTER::get).toList();
+		if (!placed.contains(CodingFilters.ALL_CODINGS)) {
+			List<String> named = placed.stream().map(CodingFilters.CODING_BY_FILTER::get).toList();
 			offered = this.codings.named(
 					Stream.concat(offered.stream().map(ContentCoding::name).filter(named::contains), named.stream()));
 		}

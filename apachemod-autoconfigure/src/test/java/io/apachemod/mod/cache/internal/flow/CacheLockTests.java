@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -8,6 +9,7 @@ import java.util.stream.Stream;
 
 import io.netty.channel.EventLoop;
 import jakarta.servlet.Filter;
+import jakarta.servlet.http.HttpServletRequest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -42,6 +44,7 @@ class CacheLockTests {
 			  locations:
 			    - { path: /hasty, cache.lock-max-age: 20ms }
 			    - { path: /unlocked, cache.lock: false }
+			    - { path: /partly, cache.force-completion: 60 }
 			""", Origin.class, Arrivals.class);
 
 	private final TestServer server = servers.plain();
@@ -50,9 +53,9 @@ class CacheLockTests {
 
 	/** Returns once they have all been through the cache's hook. */
 	private List<Reply> herd(Origin.Page page, int count, String... headers) {
-		int before = this.arrivals.count();
+		int before = this.arrivals.count(page.path);
 		List<Reply> replies = Stream.generate(() -> page.start(headers)).limit(count).toList();
-		Eventually.holds(() -> assertThat(this.arrivals.count()).isEqualTo(before + count));
+		Eventually.holds(() -> assertThat(this.arrivals.count(page.path)).isEqualTo(before + count));
 		return replies;
 	}
 
@@ -93,30 +96,55 @@ class CacheLockTests {
 	}
 
 	@Test
-	void notModifiedForTheFirstClientLeavesTheOthersToOneOfThem() {
-		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
-		Sinks.Empty<Void> first = page.holdNext();
-		Reply holder = herd(page, 1, "If-None-Match: \"a\"").get(0);
-		List<Reply> others = herd(page, 10);
-		Sinks.Empty<Void> second = page.holdNext();
-		first.tryEmitEmpty();
-		assertThat(holder.awaitEnd().status()).isEqualTo(304);
-		page.awaitCalls(2);
-		page.answers(200, FRESH);
-		second.tryEmitEmpty();
-		assertThat(texts(others)).containsOnly("call 2");
+	void clientsThatHoldTheResponseShareOneFill() {
+		Origin.Page page = Origin.page(this.server, FRESH, "ETag: \"a\"");
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<Reply> replies = herd(page, 10, "If-None-Match: \"a\"");
+		gate.tryEmitEmpty();
+		assertThat(replies).allMatch((reply) -> reply.awaitEnd().status() == 304);
+		assertThat(replies.stream().map(Origin::status).distinct()).containsExactlyInAnyOrder("fwd=uri-miss; stored",
+				"fwd=uri-miss; collapsed; ttl=60");
+		assertThat(page.calls).hasValue(1);
 	}
 
 	@Test
-	void clientsThatHoldTheResponseWaitOnlyOnce() {
-		Origin.Page page = Origin.page(this.server).answers(304, FRESH);
-		Sinks.Empty<Void> first = page.holdNext();
-		List<Reply> replies = herd(page, 10, "If-None-Match: \"a\"");
-		Sinks.Empty<Void> second = page.holdNext();
-		first.tryEmitEmpty();
-		page.awaitCalls(10);
-		second.tryEmitEmpty();
-		assertThat(replies).allMatch((reply) -> reply.awaitEnd().status() == 304);
+	void thoseWhoWaitForAHungHandlerGetTheStaleBody() {
+		Origin.Page page = this.server.bean(Origin.class)
+			.at(this.server, "/hasty/r/hung", "Cache-Control: max-age=60, stale-if-error=600");
+		page.get();
+		this.server.bean(Origin.class).clock.advanceSeconds(61);
+		Sinks.Empty<Void> gate = page.holdNext();
+		Reply tries = page.start();
+		page.awaitCalls(2);
+		List<Reply> others = Stream.generate(page::start).limit(9).toList();
+		assertThat(texts(others)).containsOnly("call 1");
+		assertThat(Origin.status(others.get(0))).isEqualTo("fwd=stale; collapsed; ttl=-1; detail=stale-if-error");
+		gate.tryEmitEmpty();
+		assertThat(tries.awaitEnd().text()).isEqualTo("call 2");
+		assertThat(page.calls).hasValue(2);
+	}
+
+	@Test
+	void thoseWhoWaitForAFailureGetTheStaleBody() {
+		Origin.Page page = Origin.page(this.server, FRESH);
+		texts(herd(page, 1));
+		this.server.bean(Origin.class).clock.advanceSeconds(61);
+		Sinks.Empty<Void> gate = page.answers(503).holdNext();
+		List<Reply> replies = herd(page, 10);
+		gate.tryEmitEmpty();
+		assertThat(texts(replies)).containsOnly("call 1");
+		assertThat(page.calls).hasValue(2);
+	}
+
+	@Test
+	void answerIsStoredThoughItsOnlyClientLeftBeforeIt() {
+		Origin.Page page = Origin.page(this.server, FRESH).sends(Flux.just("a", "b", "c"));
+		Sinks.Empty<Void> gate = page.holdNext();
+		leave(herd(page, 1).get(0));
+		gate.tryEmitEmpty();
+		Safeguards.check();
+		Reply next = page.get();
+		assertThat(List.of(Origin.status(next), next.text())).containsExactly("hit; ttl=60", "abc");
 	}
 
 	@Test
@@ -188,7 +216,8 @@ class CacheLockTests {
 					WebStack.NETTY);
 		}
 		Sinks.Empty<Void> rest = Sinks.empty();
-		Origin.Page page = Origin.page(this.server, FRESH, "Content-Length: 100")
+		Origin.Page page = this.server.bean(Origin.class)
+			.at(this.server, "/partly/r/sent-" + sent, FRESH, "Content-Length: 100")
 			.sends(Flux.just("x".repeat(sent)).concatWith(rest.asMono().thenMany(Flux.just("y").repeat(99 - sent))));
 		Reply reply = page.start().awaitHeaders();
 		leave(reply);
@@ -204,15 +233,17 @@ class CacheLockTests {
 	 */
 	static class Arrivals {
 
-		final AtomicInteger count = new AtomicInteger();
+		private final Map<String, Integer> counts = new ConcurrentHashMap<>();
 
 		final AtomicInteger closed = new AtomicInteger();
 
-		private final Set<Thread> inside = ConcurrentHashMap.newKeySet();
+		private final Map<Thread, String> inside = new ConcurrentHashMap<>();
 
 		/** A container's thread waits for the lock, unless it has been given back. */
-		synchronized int count() {
-			return this.count.get() + (int) this.inside.stream()
+		synchronized int count(String path) {
+			return this.counts.getOrDefault(path, 0) + (int) this.inside.keySet()
+				.stream()
+				.filter((thread) -> path.equals(this.inside.get(thread)))
 				.filter((thread) -> Set.of(Thread.State.WAITING, Thread.State.TIMED_WAITING)
 					.contains(thread.getState()))
 				.count();
@@ -222,14 +253,15 @@ class CacheLockTests {
 		@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 		Filter countServletArrivals() {
 			return (request, response, chain) -> {
-				this.inside.add(Thread.currentThread());
+				String path = ((HttpServletRequest) request).getRequestURI();
+				this.inside.put(Thread.currentThread(), path);
 				try {
 					chain.doFilter(request, response);
 				}
 				finally {
 					synchronized (this) {
 						this.inside.remove(Thread.currentThread());
-						this.count.incrementAndGet();
+						this.counts.merge(path, 1, Integer::sum);
 					}
 				}
 			};
@@ -242,7 +274,7 @@ class CacheLockTests {
 				reactor.netty.Connection connection = ServerHttpRequestDecorator
 					.getNativeRequest(exchange.getRequest());
 				EventLoop loop = connection.channel().eventLoop();
-				loop.execute(this.count::incrementAndGet);
+				loop.execute(() -> this.counts.merge(exchange.getRequest().getPath().value(), 1, Integer::sum));
 				connection.channel().closeFuture().addListener((done) -> {
 					if (exchange.getAttribute("done") == null || !exchange.getResponse().isCommitted()) {
 						loop.execute(() -> loop.execute(() -> loop.execute(this.closed::incrementAndGet)));

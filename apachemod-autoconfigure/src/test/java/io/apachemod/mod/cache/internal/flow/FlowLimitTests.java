@@ -28,9 +28,9 @@ class FlowLimitTests {
 
 	@Test
 	void revalidationsInTheBackground() {
-		assertThat(IntStream.range(0, 257).filter((i) -> this.background.begin(entry(i)))).hasSize(256);
-		this.background.end(entry(0));
-		assertThat(this.background.begin(entry(256))).isTrue();
+		assertThat(IntStream.range(0, 257).filter((i) -> this.background.begin(entry(i).bodyId()))).hasSize(256);
+		this.background.end(entry(0).bodyId());
+		assertThat(this.background.begin(entry(256).bodyId())).isTrue();
 	}
 
 	@Test

@@ -8,7 +8,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-import org.springframework.http.HttpMethod;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.fuzz.Stubs;
@@ -81,21 +80,6 @@ class CacheRulesTests {
 	void collapsing(ForwardReason reason, String request, String stale, Collapsing expected) {
 		assertThat(Collapsing.of(reason, CacheControlDirectives.of(headers(request)),
 				(stale != null) ? stored(200, stale) : null))
-			.isEqualTo(expected);
-	}
-
-	@ParameterizedTest
-	@CsvSource(delimiter = '|', textBlock = """
-			GET  |                    |           | false | ELIGIBLE
-			HEAD |                    |           | false | NO_BODY
-			GET  | Range: bytes=0-1   |           | false | PARTIAL
-			GET  | Range: bytes=0-1   | ETag: "a" | false | ELIGIBLE
-			GET  | If-None-Match: "a" |           | false | ELIGIBLE
-			GET  | If-None-Match: "a" |           | true  | CONDITIONAL
-			""")
-	void lockEligibility(String method, String request, String stale, boolean hasWaited, LockEligibility expected) {
-		assertThat(LockEligibility.of(HttpMethod.valueOf(method), headers(request),
-				(stale != null) ? stored(200, stale) : null, hasWaited))
 			.isEqualTo(expected);
 	}
 

@@ -18,15 +18,17 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.mod.cache.CacheEntry;
-import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.internal.format.BodyChecksum;
+import io.apachemod.mod.cache.internal.store.PacedWriter;
 import io.apachemod.mod.cache.internal.store.StoreThreads;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 
 /** Writes a body to a temporary file, behind the request and in other threads. */
-final class DiskWriter implements CacheStore.Writer {
+final class DiskWriter implements PacedWriter {
 
 	private static final int BLOCK = 64 * 1024;
+
+	private static final int MOST_WAITING = 4;
 
 	private final DiskFiles files;
 
@@ -80,6 +82,13 @@ final class DiskWriter implements CacheStore.Writer {
 		}
 		this.gathered.writeBytes(copy);
 		return this.gathered.size() < BLOCK || submitGathered();
+	}
+
+	@Override
+	public Mono<Void> caughtUp() {
+		// A failure is for the next write to report
+		return (this.waiting.size() < MOST_WAITING) ? Mono.empty()
+				: Mono.fromFuture(this.steps, true).onErrorComplete().then();
 	}
 
 	private boolean submitGathered() {

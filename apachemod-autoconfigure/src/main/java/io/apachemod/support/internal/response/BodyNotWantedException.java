@@ -1,4 +1,4 @@
-package io.apachemod.engine.internal.chain;
+package io.apachemod.support.internal.response;
 
 import java.util.concurrent.CancellationException;
 

@@ -1,0 +1,146 @@
+package io.apachemod.mod.cache.internal.flow;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Consumer;
+
+import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
+
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.mod.cache.CacheEntry;
+import io.apachemod.mod.cache.CacheStore;
+import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.PacedWriter;
+import io.apachemod.request.Request;
+
+/** The stores that are taking one body. */
+final class StoreWriters {
+
+	/** A store that lags for longer is left out, so that it holds up no client. */
+	private static final Duration LONGEST_LAG = Duration.ofSeconds(2);
+
+	/** While the length is unknown, every store that may take the body gets it. */
+	private final List<Target> targets = new ArrayList<>(1);
+
+	/**
+	 * Offers a body to the stores, in their order.
+	 * @param file the one that the body is the whole of, if so
+	 */
+	StoreWriters(List<CacheLookup.AvailableStore> stores, Request request, long length, @Nullable Path file) {
+		for (CacheLookup.AvailableStore available : stores) {
+			CacheStore.Writer writer = (this.targets.isEmpty() || length == Bucket.UNKNOWN_LENGTH)
+					? available.store().open(new CacheStore.Offer(request, length, file, available.mark())) : null;
+			if (writer != null) {
+				this.targets.add(new Target(available.store(), writer));
+			}
+		}
+	}
+
+	static boolean wouldTake(List<CacheLookup.AvailableStore> stores, Request request, long length) {
+		StoreWriters trial = new StoreWriters(stores, request, length, null);
+		boolean taken = !trial.isEmpty();
+		trial.abort();
+		return taken;
+	}
+
+	synchronized boolean isEmpty() {
+		return this.targets.isEmpty();
+	}
+
+	synchronized boolean needBytes() {
+		return !this.targets.isEmpty() && this.targets.get(0).writer().needsBytes();
+	}
+
+	/** Leaves out the stores that take no more. */
+	synchronized void write(Brigade part) {
+		if (needBytes()) {
+			this.targets.removeIf((target) -> !target.take(part));
+		}
+	}
+
+	/** Completes when the stores can take more. */
+	synchronized Mono<Void> caughtUp() {
+		Mono<Void> all = Mono.empty();
+		for (Target target : this.targets) {
+			if (target.writer() instanceof PacedWriter paced) {
+				all = all.then(paced.caughtUp().timeout(LONGEST_LAG, Mono.fromRunnable(() -> leaveOut(target))));
+			}
+		}
+		return all;
+	}
+
+	private synchronized void leaveOut(Target target) {
+		if (this.targets.remove(target)) {
+			target.abort();
+		}
+	}
+
+	/**
+	 * Hands over the writers for a commit.
+	 * @param trying is told of each store before that commits
+	 */
+	synchronized Commit commit(CacheEntry entry, Consumer<CircuitBreakerStore> trying) {
+		Deque<Target> waiting = new ArrayDeque<>(this.targets);
+		this.targets.clear();
+		return new Commit(Mono.defer(() -> commit(waiting, entry, trying)), () -> waiting.forEach(Target::abort));
+	}
+
+	private static Mono<CircuitBreakerStore> commit(Deque<Target> waiting, CacheEntry entry,
+			Consumer<CircuitBreakerStore> trying) {
+		Target target = waiting.poll();
+		if (target == null) {
+			return Mono.empty();
+		}
+		trying.accept(target.store());
+		return target.store().commit(target.writer(), entry).flatMap((stored) -> {
+			if (!stored) {
+				return commit(waiting, entry, trying);
+			}
+			waiting.forEach(Target::abort);
+			return Mono.just(target.store());
+		});
+	}
+
+	synchronized void abort() {
+		this.targets.forEach(Target::abort);
+		this.targets.clear();
+	}
+
+	/**
+	 * A commit that has not begun.
+	 *
+	 * @param run gives the store that has taken the body, if one has
+	 * @param abort is for a commit that is never run
+	 */
+	record Commit(Mono<CircuitBreakerStore> run, Runnable abort) {
+	}
+
+	private record Target(CircuitBreakerStore store, CacheStore.Writer writer) {
+
+		boolean take(Brigade part) {
+			for (Bucket bucket : part) {
+				if (bucket.length() > 0
+						&& !Boolean.TRUE.equals(this.store.attempt(() -> this.writer.write(bucket.bytes())))) {
+					abort();
+					return false;
+				}
+			}
+			return true;
+		}
+
+		void abort() {
+			this.store.attempt(() -> {
+				this.writer.abort();
+				return null;
+			});
+		}
+
+	}
+
+}
