@@ -48,7 +48,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	private final ApplicationResponse response;
 
-	private HttpHeaders hookHeaders;
+	private final HttpHeaders hookHeaders;
 
 	private final ApplicationFailure failure;
 
@@ -74,8 +74,6 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	private volatile @Nullable HandlerWait lateHooks;
 
 	private boolean holdsTasks;
-
-	private boolean repeated;
 
 	private volatile boolean concluding;
 
@@ -115,11 +113,6 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		return this.bodyFiltered;
 	}
 
-	/** Tells whether the handler hooks have declined in the call before this one. */
-	boolean isRepeated() {
-		return this.repeated;
-	}
-
 	@Nullable HandlerWait lateHooks() {
 		return this.lateHooks;
 	}
@@ -137,27 +130,6 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	void resumeAfter(HandlerWait hooks) {
 		this.lateHooks = null;
 		hooks.resume();
-	}
-
-	/**
-	 * Takes the place of a call whose handler hooks have declined late. The web filters
-	 * set their headers again, but perhaps not a cookie, such as a new session's.
-	 */
-	void repeat(ApplicationCall declined) {
-		this.repeated = true;
-		this.wrapped.takeOver(declined.wrapped);
-		Table headers = this.cycle.request().headersOut();
-		Table handlers = this.cycle.request().handlerHeaders();
-		HttpHeaders all = HttpHeaders.copyOf(headers);
-		this.cycle.beginHandlerHeaders();
-		headers.clear();
-		all.forEach((name, values) -> values.stream()
-			.filter((value) -> name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)
-					|| declined.hookHeaders.containsHeaderValue(name, value)
-					|| handlers.containsHeaderValue(name, value))
-			.forEach((value) -> headers.add(name, value)));
-		this.cycle.endHandlerHeaders();
-		this.hookHeaders = HttpHeaders.copyOf(headers);
 	}
 
 	/** Runs the first dispatch, with the request as the hooks have left it. */

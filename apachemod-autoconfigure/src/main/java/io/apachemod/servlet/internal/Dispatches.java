@@ -78,30 +78,13 @@ final class Dispatches {
 			dispatchError(call, request, chain);
 		}
 		else if (late != null) {
-			afterLateHooks(call, late, request, response);
+			call.resumeAfter(late);
+			call.dispatch(request, response, (same, also) -> late.endLate());
 		}
 		else {
 			call.dispatch(request, response, chain);
 		}
 		return true;
-	}
-
-	/**
-	 * Most web filters pass an asynchronous dispatch by, so a servlet would run without
-	 * their thread-locals. It gets a whole call of its own.
-	 */
-	private void afterLateHooks(ApplicationCall call, HandlerWait hooks, HttpServletRequest request,
-			HttpServletResponse response) {
-		call.resumeAfter(hooks);
-		if (hooks.hasDeclined()) {
-			this.attributes.restore();
-			ApplicationCall again = this.transport.newCall(false);
-			again.repeat(call);
-			this.transport.dispatchAnew(again);
-		}
-		else {
-			call.dispatch(request, response, (same, also) -> hooks.awaitEnd());
-		}
 	}
 
 	private void dispatchError(ApplicationCall failed, HttpServletRequest request, FilterChain chain) {

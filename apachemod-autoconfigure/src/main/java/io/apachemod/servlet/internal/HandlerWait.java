@@ -1,7 +1,6 @@
 package io.apachemod.servlet.internal;
 
 import java.io.IOException;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
-import org.springframework.http.HttpMethod;
+import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.bucket.internal.Step;
@@ -24,8 +23,9 @@ import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
- * Has the container's thread wait for the handler hooks, but not for long. Hooks that are
- * late go on asynchronously, and ask for a dispatch when they are done.
+ * Has the container's thread wait for the handler hooks. Hooks that are late go on
+ * asynchronously, and ask for a dispatch when they are done, unless they could still
+ * decline: a servlet must run within the web filters, and those must run only once.
  */
 final class HandlerWait {
 
@@ -33,9 +33,6 @@ final class HandlerWait {
 
 	/** A quick answer stays in one dispatch. */
 	private static final long PATIENCE = TimeUnit.MILLISECONDS.toNanos(50);
-
-	/** Hooks that decline after this cost a second run of the web filters. */
-	private static final long PATIENCE_WHILE_UNDECIDED = TimeUnit.MILLISECONDS.toNanos(250);
 
 	private final ServletTransport transport;
 
@@ -96,6 +93,12 @@ final class HandlerWait {
 		this.transport.thread.await(Mono.fromFuture(this.done));
 	}
 
+	/** Takes the servlet's place in the dispatch that late hooks have asked for. */
+	void endLate() throws IOException {
+		awaitEnd();
+		Assert.state(!this.declined, "The handler hooks have declined a request that was proxied or partly answered");
+	}
+
 	boolean hasDeclined() {
 		return this.declined;
 	}
@@ -109,13 +112,7 @@ final class HandlerWait {
 	}
 
 	private long patience() {
-		if (mayUpgrade()) {
-			return Long.MAX_VALUE;
-		}
-		if (this.transport.isCommitted() || isProxied()) {
-			return PATIENCE;
-		}
-		return (canRepeatFilters() && !isVirtualThread()) ? PATIENCE_WHILE_UNDECIDED : Long.MAX_VALUE;
+		return (!mayUpgrade() && (this.transport.isCommitted() || isProxied())) ? PATIENCE : Long.MAX_VALUE;
 	}
 
 	/** A container gives up its connection only in a dispatch. h2c is never granted. */
@@ -129,28 +126,8 @@ final class HandlerWait {
 	private boolean isProxied() {
 		Request request = this.transport.cycle().request();
 		return StringUtils.startsWithIgnoreCase(request.handler(), ProxyHandover.HANDLER_PREFIX)
-				&& ApplicationTarget.of(request) == null && hasSamePath();
-	}
-
-	private boolean hasSamePath() {
-		return this.seen.getRequestURI().equals(this.call.request().getRequestURI());
-	}
-
-	/**
-	 * Tells whether the web filters would find the request as they did the first time.
-	 */
-	private boolean canRepeatFilters() {
-		HttpServletRequest given = this.call.request();
-		String method = given.getMethod();
-		return (HttpMethod.GET.matches(method) || HttpMethod.HEAD.matches(method)) && given.getContentLengthLong() <= 0
-				&& given.getHeader(HttpHeaders.TRANSFER_ENCODING) == null && !this.call.isErrorDocument()
-				&& hasSamePath() && method.equals(this.seen.getMethod())
-				&& Objects.equals(given.getQueryString(), this.seen.getQueryString())
-				&& !InnerStage.changesHeaders(this.seen, given);
-	}
-
-	private static boolean isVirtualThread() {
-		return Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread");
+				&& ApplicationTarget.of(request) == null
+				&& this.seen.getRequestURI().equals(this.call.request().getRequestURI());
 	}
 
 	private boolean goOnAsynchronously() {

@@ -21,7 +21,6 @@ import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
-import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.servlet.internal.dispatch.ServletDispatch;
 import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
@@ -86,18 +85,16 @@ public final class InnerStage implements Filter {
 			return;
 		}
 		call.wrapped().enter(seen, wrapped);
-		Request record = transport.cycle().request();
-		ServletDispatch dispatch = call.isRepeated() ? ServletDispatch.again(record, seen)
-				: ServletDispatch.of(record, seen);
+		ServletDispatch dispatch = ServletDispatch.of(transport.cycle().request(), seen);
 		HandlerWait hooks = new HandlerWait(transport, call, seen);
 		boolean late = false;
 		try {
-			late = !call.isRepeated() && !hooks.run();
+			late = !hooks.run();
 			if (late) {
 				dispatch.outlastFilters();
 				call.wrapped().outlastFilters();
 			}
-			if (call.isRepeated() || (!late && hooks.hasDeclined())) {
+			if (!late && hooks.hasDeclined()) {
 				call.wrapped().leaveToServlet();
 				dispatch.callServlet(forServlet(seen, call, transport), call.response().forHandler(wrapped), chain);
 			}
@@ -143,7 +140,7 @@ public final class InnerStage implements Filter {
 		return ownHeaders ? new HeaderOverlayRequest(seen, headers, new ArrayList<>(headers.headerNames())) : seen;
 	}
 
-	static boolean changesHeaders(ServletRequest seen, ServletRequest ours) {
+	private static boolean changesHeaders(ServletRequest seen, ServletRequest ours) {
 		ServletRequest layer = seen;
 		while (layer != ours) {
 			if (!(layer instanceof HttpServletRequestWrapper wrapper) || CHANGES_HEADERS.get(layer.getClass())) {

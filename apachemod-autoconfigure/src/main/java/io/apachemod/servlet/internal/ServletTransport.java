@@ -125,10 +125,7 @@ abstract class ServletTransport implements Transport, ContainerThread.Client {
 
 	/** Dispatches as the container would a client's request for the present URL. */
 	final ApplicationCall dispatchAnew() {
-		return dispatchAnew(newCall(false));
-	}
-
-	final ApplicationCall dispatchAnew(ApplicationCall call) {
+		ApplicationCall call = newCall(false);
 		String path = cycle().applicationPath();
 		ServletTarget target = path.isEmpty() ? ServletTarget.contextRoot()
 				: this.application.container().map(DispatchedRequest.decode(path)).forClients();

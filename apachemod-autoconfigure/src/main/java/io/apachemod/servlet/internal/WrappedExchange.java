@@ -70,12 +70,6 @@ final class WrappedExchange {
 		this.own.announceLateCommit(Objects.requireNonNull(this.response));
 	}
 
-	/** Goes on with what was asked and found in an earlier run of the web filters. */
-	void takeOver(WrappedExchange earlier) {
-		this.userAsked = earlier.userAsked;
-		this.userFound = earlier.userFound;
-	}
-
 	/** A handler hook writes below the wrappers, which would miss it. */
 	Mono<Void> announceCommit() {
 		HttpServletResponse wrapped = this.response;

@@ -2,6 +2,7 @@ package io.apachemod.mod.proxy;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -12,7 +13,6 @@ import java.util.stream.Stream;
 
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
-import jakarta.servlet.AsyncContext;
 import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -32,7 +32,6 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.annotation.Bean;
-import org.springframework.http.ResponseEntity;
 import org.springframework.security.config.Customizer;
 import org.springframework.security.config.annotation.web.builders.HttpSecurity;
 import org.springframework.security.config.annotation.web.configuration.EnableWebSecurity;
@@ -66,7 +65,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 @EnumSource(names = { "TOMCAT", "JETTY" })
 class LateHandlerTests {
 
-	private static final int THREADS = 8;
+	private static final int THREADS = 6;
 
 	private static final String ANN = "Authorization: Basic YW5uOnNlY3JldA==";
 
@@ -93,7 +92,6 @@ class LateHandlerTests {
 				""".formatted(THREADS), App.class).load("""
 				ProxyPass /up/ %s/
 				ErrorDocument 502 /small
-				CacheEnable mem /cached
 				CacheEnable mem /up/cached
 				""".formatted(upstream.url()));
 		app = server.bean(App.class);
@@ -125,7 +123,7 @@ class LateHandlerTests {
 			peer.send(first);
 			peer.send(this.go.get() + rest);
 		});
-		List<Reply> replies = waiting(50, "POST", "/up/poll");
+		List<Reply> replies = waiting(2 * THREADS, "POST", "/up/poll");
 		assertThat(server.get("/small").text()).isEqualTo("small");
 		this.go.complete("");
 		assertThat(replies).allSatisfy((reply) -> assertThat(reply.awaitEnd().text()).isEqualTo("late"));
@@ -157,10 +155,12 @@ class LateHandlerTests {
 	}
 
 	@Test
-	void requestsThatWaitInTheCacheKeepNoThread() {
-		List<Reply> replies = waiting(THREADS + 1, "GET", "/cached");
+	void requestsThatWaitInTheCacheForAnUpstreamKeepNoThread() {
+		upstream.does((peer) -> peer.send(this.go.get() + "HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 2~~ok"));
+		List<Reply> replies = waiting(THREADS + 1, "GET", "/up/cached/herd");
 		this.go.complete("");
-		assertThat(replies).allSatisfy((reply) -> assertThat(reply.awaitEnd().text()).isEqualTo("call 1"));
+		assertThat(replies).allSatisfy((reply) -> assertThat(reply.awaitEnd().text()).isEqualTo("ok"));
+		assertThat(upstream.heads).hasSize(1);
 	}
 
 	@ParameterizedTest
@@ -216,15 +216,12 @@ class LateHandlerTests {
 		assertThat(upstream.heads).hasSize(1);
 	}
 
-	@ParameterizedTest
-	@CsvSource({ "/declined/plain?a=1, 200, ann tenant 1 REQUEST", "/declined/async, 200, 30000",
-			"/declined/none, 404, /declined/none" })
-	void servletRunsWithinTheWebFiltersAfterALateDecline(String target, int status, String text) {
-		Reply late = waiting(1, "GET", target, ANN).get(0);
-		this.go.complete("");
-		assertThat(late.awaitEnd().status()).isEqualTo(status);
-		assertThat(late.text()).contains(text);
-		assertThat(headersOf(late)).isEqualTo(headersOf(server.get(target, ANN)));
+	@Test
+	void webFiltersRunOnceAroundTheServletAfterALateDecline() {
+		int before = app.entered.get();
+		assertThat(server.get("/declined/plain?a=1", ANN).text()).isEqualTo("ann tenant 1 REQUEST");
+		assertThat(app.entered).hasValue(before + 1);
+		Eventually.holds(() -> assertThat(app.returned).hasValue(1));
 	}
 
 	/** Returns when the web filters of all have returned. */
@@ -261,7 +258,7 @@ class LateHandlerTests {
 
 		final AtomicInteger open = new AtomicInteger();
 
-		final AtomicInteger calls = new AtomicInteger();
+		final AtomicInteger entered = new AtomicInteger();
 
 		volatile CompletableFuture<String> go = new CompletableFuture<>();
 
@@ -277,6 +274,7 @@ class LateHandlerTests {
 		FilterRegistrationBean<Filter> around() {
 			FilterRegistrationBean<Filter> registration = new FilterRegistrationBean<>((request, response, chain) -> {
 				((HttpServletResponse) response).addHeader("X-Before", "1");
+				this.entered.incrementAndGet();
 				tenant.set("tenant");
 				chain.doFilter(request, response);
 				tenant.remove();
@@ -303,12 +301,11 @@ class LateHandlerTests {
 			return (request) -> {
 				Mono<String> later = Mono.fromFuture(this.go, true);
 				if (request.path().startsWith("/declined")) {
-					request.headersOut().add("X-Hook", "1");
-					return Outcome.later(later.thenReturn(Outcome.DECLINED));
+					return Outcome.later(Mono.delay(Duration.ofMillis(300)).thenReturn(Outcome.DECLINED));
 				}
 				return switch (request.path()) {
 					case "/fed" -> Outcome.after(pass(request, "first ").then(later).then(pass(request, "last")));
-					case "/endless" -> Outcome.after(later.then(pass(request, "x".repeat(1 << 16)).repeat().then()));
+					case "/endless" -> Outcome.after(pass(request, "x").then(later).then(pass(request, "x".repeat(1 << 16)).repeat().then()));
 					default -> Outcome.DECLINED;
 				};
 			};
@@ -323,22 +320,9 @@ class LateHandlerTests {
 			return "small";
 		}
 
-		@GetMapping("/cached")
-		CompletableFuture<ResponseEntity<String>> cached() {
-			String text = "call " + this.calls.incrementAndGet();
-			return this.go.thenApply((now) -> ResponseEntity.ok().header("Cache-Control", "max-age=60").body(text));
-		}
-
 		@GetMapping("/declined/plain")
 		String plain(HttpServletRequest request, @RequestParam String a) {
 			return request.getRemoteUser() + " " + tenant.get() + " " + a + " " + request.getDispatcherType();
-		}
-
-		@GetMapping("/declined/async")
-		void async(HttpServletRequest request, HttpServletResponse response) throws IOException {
-			AsyncContext context = request.startAsync();
-			response.getWriter().print(context.getTimeout());
-			context.complete();
 		}
 
 	}

@@ -36,12 +36,12 @@ public final class ServletDispatch extends AbstractDispatch {
 			ServletDispatch.class.getClassLoader());
 
 	/** As the web filters have passed it on. */
-	private volatile HttpServletRequest request;
+	private final HttpServletRequest request;
 
 	/** What they had put in it, while hooks go on after they have returned. */
 	private volatile @Nullable Map<String, Object> attributes;
 
-	private volatile Thread thread = Thread.currentThread();
+	private final Thread thread = Thread.currentThread();
 
 	private volatile @Nullable Arrival arrival;
 
@@ -61,17 +61,6 @@ public final class ServletDispatch extends AbstractDispatch {
 	public static ServletDispatch of(Request request, HttpServletRequest servletRequest) {
 		ServletDispatch dispatch = new ServletDispatch(request, servletRequest);
 		dispatch.whole = (ServletDispatch) dispatch.attach();
-		return dispatch;
-	}
-
-	/** Returns the request's own, once the web filters have run a second time. */
-	public static ServletDispatch again(Request request, HttpServletRequest servletRequest) {
-		if (!(request.pool().get(KEY) instanceof ServletDispatch dispatch)) {
-			return of(request, servletRequest);
-		}
-		dispatch.request = servletRequest;
-		dispatch.thread = Thread.currentThread();
-		dispatch.attributes = null;
 		return dispatch;
 	}
 
