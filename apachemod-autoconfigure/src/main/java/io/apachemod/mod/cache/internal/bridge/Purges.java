@@ -35,6 +35,11 @@ public final class Purges {
 		return Objects.requireNonNull(constructor).apply(new PurgeCriterion(PurgeCriterion.Kind.URL, key));
 	}
 
+	/** Returns a purge that matches all keys of its URL. */
+	public static Purge widened(Purge purge) {
+		return Objects.requireNonNull(constructor).apply(criterionOf(purge).widened());
+	}
+
 	public static PurgeCriterion criterionOf(Purge purge) {
 		return Objects.requireNonNull(criterion).apply(purge);
 	}

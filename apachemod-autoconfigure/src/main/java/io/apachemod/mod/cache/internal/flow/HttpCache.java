@@ -8,6 +8,7 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 
 /** What all requests, and all configurations, share of the cache. */
@@ -19,14 +20,28 @@ public final class HttpCache implements CachePurger {
 
 	private final PendingResponses pending;
 
+	/** Is never taken back, since entries outlast the settings that made them. */
+	private volatile boolean parts;
+
 	public HttpCache(StoreRegistry stores, Clock clock) {
 		this.stores = stores;
 		this.clock = clock;
 		this.pending = new PendingResponses(clock);
 	}
 
+	/**
+	 * Says that keys may have parts. Until then, a purge of a URL looks at one key alone.
+	 */
+	public void expectParts() {
+		this.parts = true;
+	}
+
 	@Override
 	public Mono<Void> purge(Purge purge) {
+		return remove(this.parts ? Purges.widened(purge) : purge);
+	}
+
+	private Mono<Void> remove(Purge purge) {
 		// In a subscription of its own, so that a caller who gives up leaves no store
 		// half done
 		return Mono.defer(() -> Mono.fromFuture(this.pending.cancel(purge)

@@ -21,7 +21,10 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.net.DefaultPorts;
 
-/** The one form of a URL that all its spellings have (RFC 9110, 4.2.3). */
+/**
+ * Makes keys. A key is the one form of a URL that all its spellings have (RFC 9110,
+ * 4.2.3), and then a {@code #} and a digest for each further part.
+ */
 public final class CacheKeys {
 
 	private static final Pattern ORIGIN = Pattern.compile("(?i)(https?)://([^/?#@]+?)(?::(\\d{1,5})?)?(?=[/?#]|$)");
@@ -35,7 +38,21 @@ public final class CacheKeys {
 	}
 
 	public static String of(Request request, KeyPolicy policy) {
-		return origin(request) + policy.significant(target(request.unparsedUri()));
+		return origin(request) + policy.significant(target(request.unparsedUri().replace("#", "%23")));
+	}
+
+	/**
+	 * Returns a key that is told from all others by one more part. A purge of the URL
+	 * finds it once the cache has been told to expect parts.
+	 */
+	public static String withPart(String key, String name, String value) {
+		return key + "#" + digest(name.length() + ":" + name + value);
+	}
+
+	/** Returns a key without its parts. */
+	public static String urlOf(String key) {
+		int end = key.indexOf('#');
+		return (end < 0) ? key : key.substring(0, end);
 	}
 
 	/**

@@ -142,10 +142,11 @@ public final class RedisStore implements CacheStore {
 			ByteBuffer stored = ByteBuffer.allocate(body.length + BodyChecksum.LENGTH)
 				.put(body)
 				.put(new BodyChecksum().add(ByteBuffer.wrap(body)).finish(entry.bodyId()));
+			String url = CacheKeys.urlOf(entry.key());
 			return run(RedisScripts.PUT,
 					List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
 					entry.variant(), entry.bodyId(), entry.toBytes(), stored.array(), millisToKeep(entry),
-					tagsOf(entry), entry.key(), CacheKeys.withoutOrigin(entry.key()), offer.mark(), MOST_VARIANTS)
+					tagsOf(entry), url, CacheKeys.withoutOrigin(url), offer.mark(), MOST_VARIANTS)
 				.map(ByteBuffer::hasRemaining);
 		});
 	}
