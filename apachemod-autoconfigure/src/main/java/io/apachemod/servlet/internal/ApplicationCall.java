@@ -258,6 +258,11 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 		ResponseBody body = this.response.body();
 		ApplicationResponse.SentError error = this.response.error();
 		Throwable own = body.failure();
+		if (body.wasStopped(thrown)) {
+			body.abandon();
+			this.state = State.DONE;
+			return;
+		}
 		if (!this.errorPage && !this.bodyFiltered && !isCommitted() && this.transport.isOpen()
 				&& this.transport.server.hasOwnError()) {
 			body.abandon();

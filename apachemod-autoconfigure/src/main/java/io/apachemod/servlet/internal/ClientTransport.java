@@ -24,6 +24,7 @@ import io.apachemod.support.internal.net.ByteStream;
 import io.apachemod.support.internal.request.ForwardedPrefix;
 import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.request.TakenHeaders;
+import io.apachemod.support.internal.response.SharedBody;
 
 /**
  * A client's request, through all its dispatches. The cycle runs once, and waits for the
@@ -289,6 +290,7 @@ final class ClientTransport extends ServletTransport {
 		}
 		this.closed = true;
 		this.thread.close();
+		this.thread.awaitWrite();
 		noteHooksFailure();
 		if (this.observation != null) {
 			this.observation.restoreRoute();
@@ -353,7 +355,20 @@ final class ClientTransport extends ServletTransport {
 			return this.sender.sendSwitch();
 		}
 		ApplicationCall call = call();
-		return this.sender.send(brigade, status(), call == null || call.isConcluding());
+		SharedBody shared = SharedBody.of(cycle().request());
+		if (shared == null) {
+			return this.sender.send(brigade, status(), call == null || call.isConcluding());
+		}
+		if (!isCommitted()) {
+			if (call != null) {
+				call.response().leaveContainerToSender();
+			}
+			// A container reads the connection's next request only after the handler
+			if (shared.isAnsweredEarly() && head().protocol().startsWith("HTTP/1")) {
+				responseHeaders().setConnection("close");
+			}
+		}
+		return this.sender.sendAside(brigade, status(), shared.isAnsweredEarly());
 	}
 
 	@Override

@@ -2,6 +2,7 @@ package io.apachemod.servlet.internal.container;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
 
@@ -137,6 +138,11 @@ public class NativeExchange {
 	/** Tells whether the container drops what is written, as after a forward. */
 	public boolean isSuspended() {
 		return false;
+	}
+
+	/** Returns the response's stream for a thread that writes while the servlet runs. */
+	public OutputStream streamBesideHandler() throws IOException {
+		return this.response.getOutputStream();
 	}
 
 	/** Lets the response take headers and bytes again. */

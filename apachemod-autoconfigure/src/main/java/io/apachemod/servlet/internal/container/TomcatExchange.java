@@ -2,6 +2,8 @@ package io.apachemod.servlet.internal.container;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.stream.Stream;
 
@@ -116,6 +118,12 @@ final class TomcatExchange extends NativeExchange {
 		return this.own.getResponse().isSuspended();
 	}
 
+	/** The servlet's own stream drops its bytes from the moment that a forward ends. */
+	@Override
+	public OutputStream streamBesideHandler() {
+		return new ConnectorStream();
+	}
+
 	@Override
 	public void resume() {
 		this.own.getResponse().setSuspended(false);
@@ -220,6 +228,42 @@ final class TomcatExchange extends NativeExchange {
 	@Override
 	public void onEnd(Runnable action) {
 		this.handle.onEnd = action;
+	}
+
+	/** Writes below the servlet's stream and its buffer. */
+	private final class ConnectorStream extends OutputStream {
+
+		@Override
+		public void write(int b) throws IOException {
+			write(new byte[] { (byte) b }, 0, 1);
+		}
+
+		@Override
+		public void write(byte[] bytes, int offset, int length) throws IOException {
+			connector().doWrite(ByteBuffer.wrap(bytes, offset, length));
+		}
+
+		@Override
+		public void flush() throws IOException {
+			org.apache.coyote.Response response = connector();
+			response.action(ActionCode.CLIENT_FLUSH, null);
+			if (response.isExceptionPresent()) {
+				throw new ClientAbortException(response.getErrorException());
+			}
+		}
+
+		@Override
+		public void close() throws IOException {
+			connector().action(ActionCode.CLOSE, null);
+		}
+
+		private org.apache.coyote.Response connector() throws IOException {
+			if (isRecycled()) {
+				throw new ClientAbortException("The container has ended the request");
+			}
+			return TomcatExchange.this.own.getResponse().getCoyoteResponse();
+		}
+
 	}
 
 	/** Keeps Tomcat's own request out of the hands of whoever lists the attributes. */

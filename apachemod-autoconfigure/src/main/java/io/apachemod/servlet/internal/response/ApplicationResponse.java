@@ -127,6 +127,10 @@ public final class ApplicationResponse extends HeaderTableResponse {
 				|| (this.error != null && this.server.takesHeadersAfterError() && !this.owner.isCommitted());
 	}
 
+	private boolean isSending() {
+		return this.owner.isCommitted() || isLeftToSender();
+	}
+
 	/** Jetty asks for the stream at the end of a forward, if nobody has by then. */
 	private void followForward() {
 		if (this.outputTaken && this.server.isOutputReset()) {
@@ -137,8 +141,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 	}
 
 	@Override
-	public ServletOutputStream getOutputStream() throws IOException {
-		if (!this.owner.isCommitted()) {
+	public synchronized ServletOutputStream getOutputStream() throws IOException {
+		if (!isSending()) {
 			followForward();
 			// It refuses where the writer is in use
 			super.getOutputStream();
@@ -148,8 +152,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 	}
 
 	@Override
-	public PrintWriter getWriter() throws IOException {
-		if (!this.owner.isCommitted()) {
+	public synchronized PrintWriter getWriter() throws IOException {
+		if (!isSending()) {
 			followForward();
 			this.containerHeaders.takeWriter();
 			this.outputTaken = true;
@@ -163,8 +167,8 @@ public final class ApplicationResponse extends HeaderTableResponse {
 
 	/** The container has forgotten the charset once it has been given the headers. */
 	@Override
-	public String getCharacterEncoding() {
-		String[] parts = this.owner.isCommitted() ? String.valueOf(getContentType()).split("(?i);\\s*charset=\"?", 2)
+	public synchronized String getCharacterEncoding() {
+		String[] parts = isSending() ? String.valueOf(getContentType()).split("(?i);\\s*charset=\"?", 2)
 				: new String[0];
 		return (parts.length == 2) ? parts[1].replaceFirst("[\";].*", "") : super.getCharacterEncoding();
 	}

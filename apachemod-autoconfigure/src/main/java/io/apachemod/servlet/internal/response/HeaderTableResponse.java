@@ -55,6 +55,9 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	/** Takes the changes in place of the table, which a hook's thread has meanwhile. */
 	@Nullable HeldHeaders holder;
 
+	/** Whether another thread has the container's response. Guarded by this. */
+	private boolean leftToSender;
+
 	HeaderTableResponse(RequestCycle cycle, NativeExchange server, ContainerHeaders containerHeaders) {
 		super(server.response());
 		this.cycle = cycle;
@@ -74,6 +77,15 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	abstract void declareLength(long length);
 
 	abstract boolean takesHeaders();
+
+	/** Keeps the application from the container's headers, which another thread sends. */
+	public synchronized void leaveContainerToSender() {
+		this.leftToSender = true;
+	}
+
+	final synchronized boolean isLeftToSender() {
+		return this.leftToSender;
+	}
 
 	boolean isHandlerReached() {
 		return this.handlerReached;
@@ -313,14 +325,14 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	@Override
 	public synchronized boolean containsHeader(String name) {
 		noteAsked(name);
-		return this.headers.containsHeader(name) || super.containsHeader(name);
+		return this.headers.containsHeader(name) || (!this.leftToSender && super.containsHeader(name));
 	}
 
 	@Override
 	public synchronized @Nullable String getHeader(String name) {
 		noteAsked(name);
 		String value = this.headers.getFirst(name);
-		return (value != null) ? value : super.getHeader(name);
+		return (value != null || this.leftToSender) ? value : super.getHeader(name);
 	}
 
 	private void noteAsked(String name) {
@@ -332,7 +344,7 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	@Override
 	public synchronized Collection<String> getHeaders(String name) {
 		List<String> values = new ArrayList<>(this.headers.getOrEmpty(name));
-		if (values.isEmpty() || name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)) {
+		if (!this.leftToSender && (values.isEmpty() || name.equalsIgnoreCase(HttpHeaders.SET_COOKIE))) {
 			for (String value : super.getHeaders(name)) {
 				if (!values.contains(value)) {
 					values.add(value);
@@ -345,7 +357,9 @@ abstract class HeaderTableResponse extends HttpServletResponseWrapper {
 	@Override
 	public synchronized Collection<String> getHeaderNames() {
 		Set<String> names = new LinkedHashSet<>(this.headers.headerNames());
-		super.getHeaderNames().stream().filter((name) -> !this.headers.containsHeader(name)).forEach(names::add);
+		if (!this.leftToSender) {
+			super.getHeaderNames().stream().filter((name) -> !this.headers.containsHeader(name)).forEach(names::add);
+		}
 		return names;
 	}
 

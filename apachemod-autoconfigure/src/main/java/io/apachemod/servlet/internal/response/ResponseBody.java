@@ -1,10 +1,12 @@
 package io.apachemod.servlet.internal.response;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 
 import jakarta.servlet.ServletOutputStream;
 import jakarta.servlet.WriteListener;
@@ -16,9 +18,11 @@ import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.internal.Step;
 import io.apachemod.engine.internal.transport.RequestCycle;
 import io.apachemod.servlet.internal.container.NativeExchange;
 import io.apachemod.servlet.internal.thread.ContainerThread;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /**
  * What an application writes, on its way to the output filters. It looks committed when
@@ -31,6 +35,8 @@ public final class ResponseBody extends ServletOutputStream {
 	static final int LARGEST_WHOLE = 512 * 1024;
 
 	private static final int PIECE = 32 * 1024;
+
+	private static final int MOST_CAUSES = 20;
 
 	private final RequestCycle cycle;
 
@@ -76,6 +82,9 @@ public final class ResponseBody extends ServletOutputStream {
 
 	private volatile @Nullable Throwable failure;
 
+	/** What stops a servlet whose body is no longer wanted. */
+	private volatile @Nullable IOException stop;
+
 	ResponseBody(RequestCycle cycle, ContainerThread thread, NativeExchange server, ResponseSender sender) {
 		this.cycle = cycle;
 		this.thread = thread;
@@ -97,6 +106,16 @@ public final class ResponseBody extends ServletOutputStream {
 	/** Returns what a write has failed with, which a {@code PrintWriter} keeps quiet. */
 	public @Nullable Throwable failure() {
 		return this.failure;
+	}
+
+	/**
+	 * Tells whether the servlet has been stopped with its client's answer whole.
+	 * @param thrown what has come out of it, which must be no other failure
+	 */
+	public boolean wasStopped(@Nullable Throwable thrown) {
+		IOException stop = this.stop;
+		return stop != null && (thrown == null
+				|| Stream.iterate(thrown, Objects::nonNull, Throwable::getCause).limit(MOST_CAUSES).anyMatch(stop::equals));
 	}
 
 	int bufferSize() {
@@ -345,7 +364,17 @@ public final class ResponseBody extends ServletOutputStream {
 	}
 
 	private Mono<Void> toFilters(Brigade brigade) {
-		return this.cycle.write((sink) -> sink.pass(brigade));
+		return Step.inTurn(this.cycle.write((sink) -> Step.reporting(sink.pass(brigade), this::noteIfUnwanted)), () -> {
+			IOException stop = this.stop;
+			return (stop != null) ? Mono.error(stop) : Mono.empty();
+		});
+	}
+
+	private void noteIfUnwanted(Throwable ex) {
+		if (ex instanceof BodyNotWantedException unwanted && unwanted.stopsServlet()) {
+			// Spring takes this for a client that has left, and logs no error
+			this.stop = new EOFException(unwanted.getMessage());
+		}
 	}
 
 	private static IOException asIOException(Throwable ex) {

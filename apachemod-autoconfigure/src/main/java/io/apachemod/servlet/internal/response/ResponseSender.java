@@ -1,6 +1,8 @@
 package io.apachemod.servlet.internal.response;
 
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.Objects;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantLock;
@@ -11,6 +13,7 @@ import jakarta.servlet.http.HttpServletResponse;
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
+import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.http.HttpHeaders;
@@ -45,6 +48,14 @@ public final class ResponseSender {
 	private boolean headersDue;
 
 	private volatile @Nullable Pending pending;
+
+	/** Whether the response is to end though its handler goes on. */
+	private volatile boolean early;
+
+	private volatile boolean closed;
+
+	/** Completes behind the latest write that has a thread of its own. */
+	private volatile Mono<Void> writtenAside = Mono.empty();
 
 	private final Lock lock = new ReentrantLock();
 
@@ -94,6 +105,52 @@ public final class ResponseSender {
 				throw ex;
 			}
 		});
+	}
+
+	/**
+	 * Sends a part of a body that others read too, so the handler's thread must not wait
+	 * for this client.
+	 * @param early whether the response may end before its handler does
+	 */
+	public Mono<Void> sendAside(Brigade brigade, int status, boolean early) {
+		this.early = early;
+		if (this.thread.isShared() || this.nonBlocking) {
+			return send(brigade, status, false);
+		}
+		this.begun = true;
+		Mono<Void> head = (this.out != null) ? Mono.empty() : this.thread.run(() -> {
+			open(status);
+			return Mono.empty();
+		});
+		return head.then(Mono.defer(() -> {
+			Sinks.Empty<Void> written = Sinks.empty();
+			this.writtenAside = written.asMono();
+			return this.thread.writeAside(() -> writeAside(brigade)).doFinally((signal) -> written.tryEmitEmpty());
+		}));
+	}
+
+	private Mono<Void> writeAside(Brigade brigade) throws IOException {
+		try {
+			OutputStream out = this.server.streamBesideHandler();
+			boolean ends = brigade.hasEos();
+			sendHeadersIfDue(out);
+			while (!brigade.isEmpty()) {
+				if (this.closed || this.thread.isClosed()) {
+					throw new EOFException("The request has ended");
+				}
+				writePiece(brigade, out);
+			}
+			out.flush();
+			if (ends && (this.early || !this.hasLength)) {
+				out.close();
+				this.closed = this.early;
+			}
+			return Mono.empty();
+		}
+		catch (IOException ex) {
+			this.lost = true;
+			throw ex;
+		}
 	}
 
 	private Mono<Void> sendWhenReady(Brigade brigade, int status) throws IOException {
@@ -165,14 +222,14 @@ public final class ResponseSender {
 	 * Given all of a response at once, Jetty's HTTP/2 sends the trailers behind the first
 	 * frame of the body, and so cuts it short.
 	 */
-	private void sendHeadersIfDue(ServletOutputStream out) throws IOException {
+	private void sendHeadersIfDue(OutputStream out) throws IOException {
 		if (this.headersDue) {
 			this.headersDue = false;
 			out.flush();
 		}
 	}
 
-	private void writePiece(Brigade brigade, ServletOutputStream out) throws IOException {
+	private void writePiece(Brigade brigade, OutputStream out) throws IOException {
 		byte[] piece = brigade.take(Math.min(LARGEST_PIECE, Math.max(1, brigade.length()))).flatten();
 		if (piece.length == 0) {
 			brigade.clear();
@@ -231,6 +288,10 @@ public final class ResponseSender {
 				out.flush();
 			}
 			else {
+				if (work.ends && this.early) {
+					out.close();
+					this.closed = true;
+				}
 				return true;
 			}
 		}
@@ -248,10 +309,15 @@ public final class ResponseSender {
 
 	/** Breaks the connection, behind what has been written. */
 	public Mono<Void> abort() {
-		return this.thread.<Void>run(() -> {
-			this.server.abort(!this.lost);
+		return this.writtenAside.then(this.thread.<Void>run(() -> {
+			// An early answer is whole, whatever becomes of its handler
+			if (!this.closed) {
+				this.closed = true;
+				this.thread.awaitWrite();
+				this.server.abort(!this.lost);
+			}
 			return Mono.empty();
-		}).onErrorComplete();
+		})).onErrorComplete();
 	}
 
 	private static final class Pending {
@@ -259,6 +325,8 @@ public final class ResponseSender {
 		private final Brigade brigade;
 
 		private final int status;
+
+		private final boolean ends;
 
 		private final MonoSink<Void> sink;
 
@@ -271,6 +339,7 @@ public final class ResponseSender {
 		Pending(Brigade brigade, int status, MonoSink<Void> sink) {
 			this.brigade = brigade;
 			this.status = status;
+			this.ends = brigade.hasEos();
 			this.sink = sink;
 		}
 

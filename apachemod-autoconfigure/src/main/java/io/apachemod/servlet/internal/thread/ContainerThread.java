@@ -58,6 +58,8 @@ public final class ContainerThread {
 
 	private int reads;
 
+	private @Nullable Thread writer;
+
 	private volatile boolean closed;
 
 	private volatile @Nullable Executor shared;
@@ -277,6 +279,35 @@ public final class ContainerThread {
 			}
 		};
 		return Step.of(() -> isCurrent() ? call(counted) : elsewhere(counted));
+	}
+
+	/**
+	 * Writes to the client in a thread of its own, since the waiting one makes a body
+	 * that others read too.
+	 */
+	public Mono<Void> writeAside(Callable<Mono<Void>> work) {
+		return elsewhere(() -> {
+			locked(() -> this.writer = Thread.currentThread());
+			try {
+				return call(work);
+			}
+			finally {
+				locked(() -> this.writer = null);
+				wake();
+			}
+		});
+	}
+
+	/**
+	 * Waits for such a write, which would otherwise reach the response of another
+	 * request. The container's own time-out ends it.
+	 */
+	public void awaitWrite() {
+		locked(() -> {
+			while (this.writer != null && !this.writer.equals(Thread.currentThread())) {
+				this.changed.awaitUninterruptibly();
+			}
+		});
 	}
 
 	private <T> Mono<T> elsewhere(Callable<Mono<T>> work) {

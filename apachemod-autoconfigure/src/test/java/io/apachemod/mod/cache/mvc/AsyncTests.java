@@ -67,7 +67,6 @@ class AsyncTests {
 			spring.autoconfigure.exclude: ""
 			logging.level: { org.apache.catalina: "off", org.eclipse.jetty: "off" }
 			apachemod.cache: { enable: [mem /], lock-max-age: 60, mem: { size: 64MB, max-object-size: 20MB } }
-			apachemod.locations: [{ path: /forced, cache.force-completion: 0 }]
 			""", Pages.class, App.class);
 
 	private final TestServer server = servers.plain();
@@ -205,7 +204,7 @@ class AsyncTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "long,false", "long-streaming,false", "forced/long,true", "forced/long-streaming," })
+	@CsvSource({ "long,true", "long-streaming," })
 	void clientThatLeavesDuringAFillLeavesAllOrNothing(String kind, Boolean stored) throws IOException {
 		String path = Pages.path(kind);
 		CountDownLatch gate = this.app.holdNext();
@@ -399,13 +398,13 @@ class AsyncTests {
 			writeHalf(response.getOutputStream());
 		}
 
-		@GetMapping({ "/long/*", "/forced/long/*" })
+		@GetMapping("/long/*")
 		void longPage(HttpServletResponse response) throws IOException {
 			this.pages.fresh(response, "max-age=60");
 			writeLong(response.getOutputStream());
 		}
 
-		@GetMapping({ "/long-streaming/*", "/forced/long-streaming/*" })
+		@GetMapping("/long-streaming/*")
 		ResponseEntity<StreamingResponseBody> longStream() {
 			return ResponseEntity.ok().header("Cache-Control", "max-age=60").body(this::writeLong);
 		}

@@ -141,7 +141,7 @@ public final class FirstReader {
 
 	/** Fails with what tells the handler to stop, once the client {@link #isOver}. */
 	public Mono<Void> stopHandler() {
-		return this.sent.asMono().then(Mono.error(BodyNotWantedException::new));
+		return this.sent.asMono().then(Mono.error(BodyNotWantedException::byCache));
 	}
 
 	/** Tells whether any other client reads the body. */

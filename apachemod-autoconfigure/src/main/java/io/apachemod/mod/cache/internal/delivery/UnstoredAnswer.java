@@ -13,6 +13,7 @@ import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.mod.cache.internal.arrival.ArrivingBody;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.response.BodyNotWantedException;
 
 /**
  * Gives a client what it asked for of a response that is not stored, where the handler
@@ -45,7 +46,11 @@ final class UnstoredAnswer implements OutputFilter {
 		if (this.decided == null) {
 			this.decided = decide(brigade);
 		}
-		return this.decided.filter(brigade, next);
+		if (brigade.hasEos()) {
+			return this.decided.filter(brigade, next);
+		}
+		return this.decided.filter(brigade, next)
+			.onErrorMap(BodyNotWantedException.class, (ex) -> BodyNotWantedException.byCache());
 	}
 
 	private OutputFilter decide(Brigade first) {
