@@ -30,6 +30,7 @@ import io.apachemod.hook.CheckUserIdHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.AuthenticatedUser;
 import io.apachemod.support.internal.request.ObservationScope;
 
 /** Finds the user by the scheme that {@code AuthType} names. */
@@ -94,9 +95,11 @@ final class Authentication implements CheckUserIdHook {
 			return challenge(request);
 		}
 		HttpHeaders variables = HttpHeaders.copyOf(request.env());
-		return scheme(request).authenticate(request, realm(request), parts[1]).then((outcome) -> {
+		String realm = realm(request);
+		return scheme(request).authenticate(request, realm, parts[1]).then((outcome) -> {
 			if (outcome == Outcome.OK) {
 				request.notes().set("AUTH_TYPE", type);
+				request.notes().set(AuthenticatedUser.REALM_NOTE, realm);
 			}
 			else {
 				// What a provider knows of a user is not for whoever claims the name

@@ -11,9 +11,9 @@ import jakarta.servlet.http.HttpServletRequest;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.i18n.LocaleContext;
-import org.springframework.util.ClassUtils;
 
 import io.apachemod.support.internal.request.ChoiceRecord;
+import io.apachemod.support.internal.request.SecurityTokens;
 
 /**
  * Picks out the reads of a request by which Spring MVC chooses: those of its mappings and
@@ -38,20 +38,6 @@ final class RequestReadRecorder {
 
 	private static final Set<String> RESOURCE_HANDLERS = Set.of(MVC + "resource.ResourceHttpRequestHandler",
 			MVC + "function.ResourceHandlerFunction");
-
-	private static final Set<String> SECRETS = Set.of("org.springframework.security.web.csrf.CsrfToken",
-			"org.springframework.security.web.csrf.DeferredCsrfToken",
-			"org.springframework.security.web.header.ContentSecurityPolicyNonce");
-
-	private static final ClassValue<Boolean> IS_SECRET = new ClassValue<>() {
-		@Override
-		protected Boolean computeValue(Class<?> type) {
-			return ClassUtils.getAllInterfacesForClassAsSet(type)
-				.stream()
-				.map(Class::getName)
-				.anyMatch(SECRETS::contains);
-		}
-	};
 
 	/** A GET with a body passes the cache by. */
 	private static final Set<String> FRAMING = Set.of("content-length", "transfer-encoding");
@@ -231,7 +217,7 @@ final class RequestReadRecorder {
 	}
 
 	void attribute(String name, @Nullable Object value) {
-		if (value != null && IS_SECRET.get(value.getClass())) {
+		if (SecurityTokens.isOne(name, value)) {
 			if (caller() != Caller.ROUTINE) {
 				forOneClient();
 			}

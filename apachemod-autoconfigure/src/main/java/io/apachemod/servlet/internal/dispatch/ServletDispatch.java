@@ -1,8 +1,10 @@
 package io.apachemod.servlet.internal.dispatch;
 
 import java.io.IOException;
+import java.security.Principal;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 import jakarta.servlet.FilterChain;
@@ -11,6 +13,7 @@ import jakarta.servlet.ServletResponse;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpSession;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.context.i18n.LocaleContext;
 import org.springframework.context.i18n.LocaleContextHolder;
@@ -48,6 +51,8 @@ public final class ServletDispatch extends AbstractDispatch {
 	private volatile @Nullable RequestReadRecorder reads;
 
 	private volatile @Nullable String uri;
+
+	private volatile @Nullable List<Principal> principals;
 
 	/** That of the client's own request, for a subrequest. */
 	private @Nullable ServletDispatch whole;
@@ -96,6 +101,14 @@ public final class ServletDispatch extends AbstractDispatch {
 			this.arrival = new Arrival(MVC ? new ResolvedLocale(this.request) : null,
 					(held != null) ? ChoiceRecord.describeLocale(held) : "", Users.isKnown(this.request));
 		}
+	}
+
+	@Override
+	public Mono<List<Principal>> principals() {
+		if (this.principals == null && Thread.currentThread() == this.thread) {
+			this.principals = Users.principalsOf(this.request);
+		}
+		return Mono.justOrEmpty(this.principals);
 	}
 
 	/** Calls the servlet, in the thread of the web filters. */

@@ -1,6 +1,11 @@
 package io.apachemod.servlet.internal.request;
 
+import java.security.Principal;
+import java.util.List;
+import java.util.stream.Stream;
+
 import jakarta.servlet.http.HttpServletRequest;
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.security.authentication.AnonymousAuthenticationToken;
 import org.springframework.security.core.Authentication;
@@ -22,8 +27,21 @@ public final class Users {
 				|| (SECURITY && Security.isAuthenticated());
 	}
 
+	/** Returns the request's and Spring Security's, in the thread of the web filters. */
+	public static List<Principal> principalsOf(HttpServletRequest request) {
+		return Stream
+			.concat(Stream.ofNullable(request.getUserPrincipal()),
+					Stream.ofNullable(SECURITY ? Security.authentication() : null))
+			.distinct()
+			.toList();
+	}
+
 	/** A request shows Spring Security's user only where one of its filters wraps it. */
 	private static final class Security {
+
+		static @Nullable Principal authentication() {
+			return SecurityContextHolder.getContext().getAuthentication();
+		}
 
 		static boolean isAuthenticated() {
 			Authentication user = SecurityContextHolder.getContext().getAuthentication();

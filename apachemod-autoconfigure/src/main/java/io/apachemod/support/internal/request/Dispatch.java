@@ -1,9 +1,12 @@
 package io.apachemod.support.internal.request;
 
+import java.security.Principal;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import io.apachemod.pool.PoolKey;
 
@@ -22,6 +25,12 @@ public interface Dispatch {
 	 */
 	default void prepare() {
 	}
+
+	/**
+	 * Gives the principals that the container and the web filters have found, or nothing if
+	 * it is too late to know. A handler hook calls it before it waits for anything.
+	 */
+	Mono<List<Principal>> principals();
 
 	/** Starts keeping track. A handler hook calls it before it declines. */
 	void watch();

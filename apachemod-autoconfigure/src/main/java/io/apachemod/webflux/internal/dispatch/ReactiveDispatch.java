@@ -1,9 +1,11 @@
 package io.apachemod.webflux.internal.dispatch;
 
+import java.security.Principal;
 import java.util.List;
 import java.util.Set;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.context.i18n.LocaleContext;
 import org.springframework.context.i18n.LocaleContextHolder;
@@ -38,6 +40,8 @@ public final class ReactiveDispatch extends AbstractDispatch {
 
 	private volatile boolean conditionsKnown;
 
+	private volatile @Nullable RequestReadRecorder reads;
+
 	private ReactiveDispatch(Request request, ServerWebExchange exchange) {
 		super(request);
 		this.exchange = exchange;
@@ -54,8 +58,17 @@ public final class ReactiveDispatch extends AbstractDispatch {
 	/** Returns the exchange for the application's handlers. */
 	public ServerWebExchange begin(ServerWebExchange exchange) {
 		ChoiceRecord seen = begin();
-		return (seen != null) ? new ReadRecordingExchange(new LocaleRecordingExchange(exchange, this.pool),
-				new RequestReadRecorder(seen)) : exchange;
+		if (seen == null) {
+			return exchange;
+		}
+		RequestReadRecorder reads = new RequestReadRecorder(seen);
+		this.reads = reads;
+		return new ReadRecordingExchange(new LocaleRecordingExchange(exchange, this.pool), reads);
+	}
+
+	@Override
+	public Mono<List<Principal>> principals() {
+		return this.exchange.<Principal>getPrincipal().map(List::of).defaultIfEmpty(List.of());
 	}
 
 	@Override
@@ -67,6 +80,16 @@ public final class ReactiveDispatch extends AbstractDispatch {
 
 	@Override
 	public boolean isForOneClient() {
+		return hasTakenToken() || startsSession()
+				|| parts().stream().anyMatch((part) -> ((ReactiveDispatch) part).hasTakenToken());
+	}
+
+	private boolean hasTakenToken() {
+		RequestReadRecorder reads = this.reads;
+		return reads != null && reads.isTokenTaken();
+	}
+
+	private boolean startsSession() {
 		MultiValueMap<String, ResponseCookie> cookies = this.exchange.getResponse().getCookies();
 		if (cookies.isEmpty()) {
 			return false;

@@ -46,10 +46,9 @@ final class ReadRecordingExchange extends ServerWebExchangeDecorator {
 
 	@Override
 	public Map<String, Object> getAttributes() {
-		// Functional routes copy them all, whatever they go by
-		return !this.reads.isMapping() ? super.getAttributes()
-				: new ReadRecordingMap<>(super.getAttributes(), this.reads::attribute, () -> {
-				});
+		Map<String, Object> attributes = super.getAttributes();
+		return new ReadRecordingMap<>(attributes, (name) -> this.reads.attribute(name, attributes.get(name)),
+				() -> this.reads.allAttributes(attributes));
 	}
 
 	@Override

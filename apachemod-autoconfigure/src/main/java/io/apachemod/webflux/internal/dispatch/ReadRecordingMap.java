@@ -4,6 +4,7 @@ import java.util.AbstractMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
 
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +51,18 @@ final class ReadRecordingMap<V> extends AbstractMap<String, V> {
 	@Override
 	public @Nullable V put(String name, V value) {
 		return this.map.put(name, value);
+	}
+
+	@Override
+	public @Nullable V computeIfAbsent(String name, Function<? super String, ? extends V> value) {
+		this.onRead.accept(name);
+		return this.map.computeIfAbsent(name, value);
+	}
+
+	@Override
+	public @Nullable V putIfAbsent(String name, V value) {
+		this.onRead.accept(name);
+		return this.map.putIfAbsent(name, value);
 	}
 
 	@Override

@@ -2,6 +2,9 @@ package io.apachemod.webflux.internal.dispatch;
 
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+
+import org.jspecify.annotations.Nullable;
 
 import org.springframework.web.cors.reactive.CorsProcessor;
 import org.springframework.web.reactive.DispatcherHandler;
@@ -15,6 +18,7 @@ import org.springframework.web.server.ServerWebExchange;
 import org.springframework.web.server.i18n.LocaleContextResolver;
 
 import io.apachemod.support.internal.request.ChoiceRecord;
+import io.apachemod.support.internal.request.SecurityTokens;
 
 /**
  * Picks out the reads of a request by which Spring chooses: all until the handler is
@@ -38,6 +42,8 @@ final class RequestReadRecorder {
 	private volatile boolean mapping = true;
 
 	private volatile boolean listed;
+
+	private volatile boolean tokenTaken;
 
 	RequestReadRecorder(ChoiceRecord seen) {
 		this.seen = seen;
@@ -86,10 +92,25 @@ final class RequestReadRecorder {
 	}
 
 	/** Spring's own hold what it has worked out from the rest. */
-	void attribute(String name) {
+	void attribute(String name, @Nullable Object value) {
+		if (SecurityTokens.isOne(name, value)) {
+			this.tokenTaken = true;
+		}
 		if (this.mapping && !name.startsWith("org.springframework.")) {
 			this.seen.other(ChoiceRecord.ATTRIBUTE + name);
 		}
+	}
+
+	/** Functional routes copy them all, whatever they go by. A handler may fill its model so. */
+	void allAttributes(Map<String, Object> attributes) {
+		if (!this.mapping) {
+			attributes.forEach(this::attribute);
+		}
+	}
+
+	/** Tells whether a handler or a view has taken a CSRF token or a CSP nonce. */
+	boolean isTokenTaken() {
+		return this.tokenTaken;
 	}
 
 	/** Notes a read of something that hardly two clients have in common. */
