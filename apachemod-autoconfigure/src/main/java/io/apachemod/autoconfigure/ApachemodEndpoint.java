@@ -62,11 +62,12 @@ class ApachemodEndpoint {
 	}
 
 	@WriteOperation
-	public void write(@Selector String name, @Nullable String url, @Nullable String prefix, @Nullable String tag) {
+	public void write(@Selector String name, @Nullable String url, @Nullable String prefix, @Nullable String tag,
+			@Nullable String user) {
 		try {
 			switch (name) {
 				case "reload" -> this.reloader.reload();
-				case "purge" -> purge(url, prefix, tag);
+				case "purge" -> purge(url, prefix, tag, user);
 				default ->
 					throw new IllegalArgumentException(Names.unknown("operation", name, List.of("purge", "reload")));
 			}
@@ -76,13 +77,13 @@ class ApachemodEndpoint {
 		}
 	}
 
-	private void purge(@Nullable String url, @Nullable String prefix, @Nullable String tag) {
+	private void purge(@Nullable String url, @Nullable String prefix, @Nullable String tag, @Nullable String user) {
 		List<Purge> purges = Stream
 			.of(Stream.ofNullable(url).map(Purge::url), Stream.ofNullable(prefix).map(Purge::prefix),
-					Stream.ofNullable(tag).map(Purge::tag))
+					Stream.ofNullable(tag).map(Purge::tag), Stream.ofNullable(user).map(Purge::user))
 			.flatMap(Function.identity())
 			.toList();
-		Assert.isTrue(!purges.isEmpty(), "Give a url, a prefix or a tag");
+		Assert.isTrue(!purges.isEmpty(), "Give a url, a prefix, a tag or a user");
 		Mono.whenDelayError(purges.stream().map(this.purger.getObject()::purge).toList()).block();
 	}
 

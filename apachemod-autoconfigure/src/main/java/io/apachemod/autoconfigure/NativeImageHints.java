@@ -44,6 +44,20 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 	 */
 	private static final List<String> CAFFEINE_TYPES = List.of("SSMS", "PSMS", "SSMSW", "PSWMS", "SSMW", "PSMW");
 
+	/** Their getters tell users of one name apart, and need not be on the class path. */
+	private static final List<String> PRINCIPAL_TYPES = Stream
+		.concat(Stream.of("org.apache.catalina.realm.GenericPrincipal"),
+				Stream
+					.of("oauth2.core.ClaimAccessor", "oauth2.core.OAuth2AuthenticatedPrincipal", "oauth2.jwt.Jwt",
+							"oauth2.core.user.DefaultOAuth2User", "oauth2.core.oidc.user.DefaultOidcUser",
+							"oauth2.client.authentication.OAuth2AuthenticationToken",
+							"oauth2.server.resource.authentication.JwtAuthenticationToken",
+							"oauth2.server.resource.authentication.BearerTokenAuthentication",
+							"saml2.provider.service.authentication.Saml2AssertionAuthentication",
+							"saml2.provider.service.authentication.DefaultSaml2AuthenticatedPrincipal")
+					.map("org.springframework.security."::concat))
+		.toList();
+
 	@Override
 	public @Nullable BeanFactoryInitializationAotContribution processAheadOfTime(
 			ConfigurableListableBeanFactory beans) {
@@ -59,6 +73,8 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 			addJetty(hints, beans.getBeanClassLoader());
 			addCaffeine(hints, beans.getBeanClassLoader());
 			addConfigFile(hints, configFile);
+			PRINCIPAL_TYPES.forEach((name) -> hints.reflection()
+				.registerTypeIfPresent(beans.getBeanClassLoader(), name, MemberCategory.INVOKE_PUBLIC_METHODS));
 		};
 	}
 

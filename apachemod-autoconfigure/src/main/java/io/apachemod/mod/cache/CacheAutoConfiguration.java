@@ -68,13 +68,18 @@ public final class CacheAutoConfiguration {
 	}
 
 	@Bean
-	ModuleSettings apachemodCacheSettings(StoreRegistry stores) {
+	ModuleSettings apachemodCacheSettings(StoreRegistry stores, HttpCache cache) {
 		return ModuleSettings
 			.of(Stream.of(CacheSettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL)
 				.flatMap(List::stream)
 				.toArray(Setting<?>[]::new))
 			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
 			.checking(CacheSettings.ENABLE, (lines) -> lines.forEach(stores::want))
+			.checking(CacheSettings.PER_USER, (on) -> {
+				if (on) {
+					cache.expectParts();
+				}
+			})
 			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
 	}
 

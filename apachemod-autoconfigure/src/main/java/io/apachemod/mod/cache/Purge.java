@@ -9,6 +9,7 @@ import org.springframework.util.Assert;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.PurgeCriterion;
+import io.apachemod.mod.cache.internal.key.UserKey;
 import io.apachemod.request.Table;
 
 /**
@@ -45,6 +46,15 @@ public final class Purge {
 	public static Purge tag(String tag) {
 		Assert.isTrue(tag.matches("[^\\s,]+"), "A tag is one word, with no comma");
 		return new Purge(new PurgeCriterion(PurgeCriterion.Kind.TAG, Table.toWire(tag)));
+	}
+
+	/**
+	 * Matches the entries that {@code cache.per-user} keeps for the users of a name.
+	 * @param name as the principal has it
+	 */
+	public static Purge user(String name) {
+		Assert.hasLength(name, "A user's name must not be empty");
+		return new Purge(new PurgeCriterion(PurgeCriterion.Kind.TAG, UserKey.tagOf(name)));
 	}
 
 	/**

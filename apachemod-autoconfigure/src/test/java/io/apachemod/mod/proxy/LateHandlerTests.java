@@ -156,7 +156,8 @@ class LateHandlerTests {
 
 	@Test
 	void requestsThatWaitInTheCacheForAnUpstreamKeepNoThread() {
-		upstream.does((peer) -> peer.send(this.go.get() + "HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 2~~ok"));
+		upstream.does(
+				(peer) -> peer.send(this.go.get() + "HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 2~~ok"));
 		List<Reply> replies = waiting(THREADS + 1, "GET", "/up/cached/herd");
 		this.go.complete("");
 		assertThat(replies).allSatisfy((reply) -> assertThat(reply.awaitEnd().text()).isEqualTo("ok"));
@@ -305,7 +306,8 @@ class LateHandlerTests {
 				}
 				return switch (request.path()) {
 					case "/fed" -> Outcome.after(pass(request, "first ").then(later).then(pass(request, "last")));
-					case "/endless" -> Outcome.after(pass(request, "x").then(later).then(pass(request, "x".repeat(1 << 16)).repeat().then()));
+					case "/endless" -> Outcome
+						.after(pass(request, "x").then(later).then(pass(request, "x".repeat(1 << 16)).repeat().then()));
 					default -> Outcome.DECLINED;
 				};
 			};

@@ -8,6 +8,7 @@ import java.util.stream.Stream;
 
 import org.springframework.util.Assert;
 import org.springframework.util.StringUtils;
+import org.springframework.util.unit.DataSize;
 
 import io.apachemod.config.Config;
 import io.apachemod.config.Directive;
@@ -87,6 +88,15 @@ public final class CacheSettings {
 		.directive("CacheStorePrivate")
 		.help("Whether a response that says private is stored.");
 
+	public static final Setting<Boolean> PER_USER = Setting.flag("cache.per-user", false)
+		.directive("CachePerUser")
+		.help("Whether a response that says private and states a lifetime is stored for its authenticated user alone.");
+
+	public static final Setting<DataSize> PER_USER_SIZE = Setting.size("cache.per-user-size", "64MB", "1KB", "1024TB")
+		.directive("CachePerUserSize")
+		.in(Scope.SERVER)
+		.help("Most that the entries of all users take in each store; one user gets a quarter of it. Unless it is set, it is half of the size of mem and of disk.");
+
 	public static final Setting<Boolean> STORE_NO_STORE = Setting.flag("cache.store-no-store", false)
 		.directive("CacheStoreNoStore")
 		.help("Whether no-store is ignored, in requests and in responses.");
@@ -126,8 +136,8 @@ public final class CacheSettings {
 	public static final List<Setting<?>> ALL = List.of(ENABLE, DISABLE, QUICK_HANDLER, DEFAULT_EXPIRE, MAX_EXPIRE,
 			MIN_EXPIRE, LAST_MODIFIED_FACTOR, IGNORE_CACHE_CONTROL, IGNORE_NO_LAST_MOD, IGNORE_QUERY_STRING,
 			IGNORE_HEADERS, IGNORE_SESSION_IDS, TARGETED_HEADERS, TAG_HEADER, CredentialHeaders.HEADERS, STORE_PRIVATE,
-			STORE_NO_STORE, STORE_EXPIRED, STORE_COOKIES, STALE_ON_ERROR, LOCK, LOCK_MAX_AGE, FORCE_COMPLETION, HEADER,
-			DETAIL_HEADER);
+			PER_USER, PER_USER_SIZE, STORE_NO_STORE, STORE_EXPIRED, STORE_COOKIES, STALE_ON_ERROR, LOCK, LOCK_MAX_AGE,
+			FORCE_COMPLETION, HEADER, DETAIL_HEADER);
 
 	private CacheSettings() {
 	}

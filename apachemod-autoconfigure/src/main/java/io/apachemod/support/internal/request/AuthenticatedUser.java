@@ -57,7 +57,8 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 	};
 
 	/**
-	 * Returns who a request comes from, or {@code null} if that is nobody or cannot be told.
+	 * Returns who a request comes from, or {@code null} if that is nobody or cannot be
+	 * told.
 	 * @param principals those that the application has for it
 	 */
 	public static @Nullable AuthenticatedUser of(Request request, List<? extends Principal> principals) {
@@ -136,7 +137,8 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 			}
 			authentication.getAuthorities()
 				.stream()
-				.map((granted) -> "authority " + Objects.requireNonNullElseGet(granted.getAuthority(), granted::toString))
+				.map((granted) -> "authority "
+						+ Objects.requireNonNullElseGet(granted.getAuthority(), granted::toString))
 				.sorted()
 				.forEach(traits::add);
 			Object subject = authentication.getPrincipal();

@@ -27,8 +27,8 @@ public interface Dispatch {
 	}
 
 	/**
-	 * Gives the principals that the container and the web filters have found, or nothing if
-	 * it is too late to know. A handler hook calls it before it waits for anything.
+	 * Gives the principals that the container and the web filters have found, or nothing
+	 * if it is too late to know. A handler hook calls it before it waits for anything.
 	 */
 	Mono<List<Principal>> principals();
 

@@ -17,14 +17,20 @@ public final class SecurityTokens {
 	private static final ClassValue<Boolean> IS_TOKEN = new ClassValue<>() {
 		@Override
 		protected Boolean computeValue(Class<?> type) {
-			return ClassUtils.getAllInterfacesForClassAsSet(type).stream().map(Class::getName).anyMatch(TYPES::contains);
+			return ClassUtils.getAllInterfacesForClassAsSet(type)
+				.stream()
+				.map(Class::getName)
+				.anyMatch(TYPES::contains);
 		}
 	};
 
 	private SecurityTokens() {
 	}
 
-	/** Tells whether a request attribute is one, or is a {@code Mono} under the name of its type. */
+	/**
+	 * Tells whether a request attribute is one, or is a {@code Mono} under the name of
+	 * its type.
+	 */
 	public static boolean isOne(String name, @Nullable Object value) {
 		return value != null && (TYPES.contains(name) || IS_TOKEN.get(value.getClass()));
 	}

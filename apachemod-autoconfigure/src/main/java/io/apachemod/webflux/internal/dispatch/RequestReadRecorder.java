@@ -101,7 +101,10 @@ final class RequestReadRecorder {
 		}
 	}
 
-	/** Functional routes copy them all, whatever they go by. A handler may fill its model so. */
+	/**
+	 * Functional routes copy them all, whatever they go by. A handler may fill its model
+	 * so.
+	 */
 	void allAttributes(Map<String, Object> attributes) {
 		if (!this.mapping) {
 			attributes.forEach(this::attribute);

@@ -96,7 +96,8 @@ final class CacheFill implements OutputFilter, SharedBody {
 		this.length = first.hasEos() ? first.length() : this.request.headersOut().declaredLength();
 		Path file = (first.hasEos() && first.first() instanceof FileBucket whole && whole.position() == 0
 				&& whole.length() == this.length) ? whole.path() : null;
-		StoreWriters writers = new StoreWriters(this.stores, this.request, this.length, file);
+		StoreWriters writers = new StoreWriters(this.stores, this.request, this.length, file,
+				this.decision.isForOneUser());
 		if (writers.isEmpty()) {
 			this.update.refused(this.stores.isEmpty() ? NotStoredReason.STORE_AWAY : NotStoredReason.SIZE);
 			return this.client.unstored();
@@ -195,11 +196,13 @@ final class CacheFill implements OutputFilter, SharedBody {
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
-		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(), bodyId, this.seen, head);
+		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen, head);
 		StoreWriters.Commit commit = writers().commit(entry,
 				(store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
 		if (!this.pending.store(entry,
-				commit.run().flatMap((store) -> this.update.outdate(store).thenReturn(true)).defaultIfEmpty(false))) {
+				commit.run()
+					.flatMap((store) -> this.update.stored(store, entry).thenReturn(true))
+					.defaultIfEmpty(false))) {
 			commit.abort().run();
 		}
 	}

@@ -11,6 +11,7 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
+import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
@@ -34,11 +35,14 @@ final class CacheHandler implements HandlerHook {
 
 	private final ArrivalBudget budget = new ArrivalBudget();
 
+	private final UserQuotas quotas;
+
 	private final Clock clock;
 
 	CacheHandler(CachePurger purger, PendingResponses pending, Clock clock) {
 		this.purger = purger;
 		this.pending = pending;
+		this.quotas = new UserQuotas(clock);
 		this.clock = clock;
 	}
 
@@ -71,7 +75,8 @@ final class CacheHandler implements HandlerHook {
 		CacheRequest cacheRequest = CacheRequest.mapped(request);
 		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, this.clock),
 				new CacheLock(cacheRequest, this.pending, this.clock),
-				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.budget, this.clock)
+				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.budget, this.quotas,
+				this.clock)
 			.start();
 	}
 

@@ -80,7 +80,27 @@ final class CacheLock {
 
 	void beforeLookup() {
 		this.patient &= ++this.lookups < MOST_LOOKUPS;
-		this.storeCountAtLookup = this.responses.storeCount(this.cacheRequest.key());
+		this.storeCountAtLookup = storeCount();
+	}
+
+	private long storeCount() {
+		return this.responses.storeCount(this.cacheRequest.key())
+				+ ((this.cacheRequest.user() != null) ? this.responses.storeCount(this.cacheRequest.key(true)) : 0);
+	}
+
+	/** Tells whether the last response that was stored for a user here was private. */
+	boolean isPrivateToUsers() {
+		return this.responses.isPrivateToUsers(this.cacheRequest.key());
+	}
+
+	/**
+	 * Says that the request's response is to be stored, for its user alone or for all.
+	 */
+	void storing(boolean own) {
+		pending().storeUnder(this.cacheRequest.key(own));
+		if (this.cacheRequest.user() != null) {
+			this.responses.setPrivateToUsers(this.cacheRequest.key(), own);
+		}
 	}
 
 	/**
@@ -91,10 +111,12 @@ final class CacheLock {
 	 */
 	CacheState join(CacheLookup.Result found, CacheLookup.@Nullable Match stale, ForwardReason reason,
 			ClientIdentity client, boolean fills) {
-		String key = this.cacheRequest.key();
+		// Until it is known to be private, the response may be one that all users share
+		boolean alone = found.isOwnOnly();
+		String key = this.cacheRequest.key(alone);
 		List<JoinableFill> arriving = this.responses.fills(key);
 		VariantKey known = arriving.isEmpty() ? found.anyVariant() : arriving.get(0).head().variantKey();
-		PendingResponse own = new PendingResponse(this.responses, key, this.cacheRequest.lockKey(known), client);
+		PendingResponse own = new PendingResponse(this.responses, key, this.cacheRequest.lockKey(known, alone), client);
 		this.own = own;
 		this.uncacheable = found.available().isEmpty() || this.responses.isUncacheable(own.lockKey(), client);
 		boolean shares = Collapsing.of(reason, this.cacheRequest.directives(),
@@ -149,7 +171,8 @@ final class CacheLock {
 
 	/** Tells whether a response for the request's URL is arriving. */
 	boolean isAnyArriving() {
-		return !this.responses.fills(this.cacheRequest.key()).isEmpty();
+		return !this.responses.fills(this.cacheRequest.key()).isEmpty()
+				|| (this.cacheRequest.user() != null && !this.responses.fills(this.cacheRequest.key(true)).isEmpty());
 	}
 
 	/**
@@ -204,7 +227,7 @@ final class CacheLock {
 
 	/** Tells whether a response that may do has been stored since the lookup. */
 	boolean isOvertaken() {
-		return this.collapsible && this.responses.storeCount(this.cacheRequest.key()) != this.storeCountAtLookup;
+		return this.collapsible && storeCount() != this.storeCountAtLookup;
 	}
 
 	/** Gives up the request's own response, so that one of its waiters takes over. */

@@ -38,20 +38,34 @@ final class CacheLookup {
 
 	/** Asks the stores in their order, until one has a fresh response that fits. */
 	Outcome search(Function<Result, Outcome> next) {
-		return search(0, new Result(), next);
+		return search(this.cacheRequest.key(), 0, new Result(), next);
 	}
 
-	private Outcome search(int index, Result result, Function<Result, Outcome> next) {
+	/**
+	 * Searches for a user, whose own entry comes before a shared one even when it is
+	 * stale.
+	 * @param ownOnly whether users are known to get private responses here
+	 */
+	Outcome searchForUser(boolean ownOnly, Function<Result, Outcome> next) {
+		return search(this.cacheRequest.key(true), 0, new Result(), (result) -> {
+			result.ownOnly = ownOnly || result.match != null;
+			return result.ownOnly ? next.apply(result) : search(this.cacheRequest.key(), 0, result, next);
+		});
+	}
+
+	private Outcome search(String key, int index, Result result, Function<Result, Outcome> next) {
 		Match match = result.match;
 		if (index == this.stores.size() || (match != null && reuseOf(match) == Reuse.FRESH)) {
 			return next.apply(result);
 		}
 		CircuitBreakerStore store = this.stores.get(index);
-		return ImmediateMonos.then(store.find(this.cacheRequest.key()), (found) -> {
-			result.available.add(new AvailableStore(store, found.mark()));
+		return ImmediateMonos.then(store.find(key), (found) -> {
+			if (!result.hasHeardFrom(store)) {
+				result.available.add(new AvailableStore(store, found.mark()));
+			}
 			found.entries().forEach((entry) -> consider(new Match(store, entry), result));
-			return search(index + 1, result, next);
-		}, () -> search(index + 1, result, next));
+			return search(key, index + 1, result, next);
+		}, () -> search(key, index + 1, result, next));
 	}
 
 	/** Of several that fit, the most recent holds (RFC 9111, 4). */
@@ -109,6 +123,22 @@ final class CacheLookup {
 		private @Nullable Match match;
 
 		private @Nullable VariantKey anyVariant;
+
+		private boolean ownOnly;
+
+		private boolean hasHeardFrom(CircuitBreakerStore store) {
+			for (AvailableStore answered : this.available) {
+				if (answered.store() == store) {
+					return true;
+				}
+			}
+			return false;
+		}
+
+		/** Tells whether the request is expected to get a response of its user's own. */
+		boolean isOwnOnly() {
+			return this.ownOnly;
+		}
 
 		List<AvailableStore> available() {
 			return this.available;

@@ -4,11 +4,17 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
+import org.springframework.http.HttpMethod;
+
+import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.ImplicitVary;
+import io.apachemod.mod.cache.internal.key.UserKey;
 import io.apachemod.mod.cache.internal.key.VariantKey;
 import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
 import io.apachemod.mod.cache.internal.rules.CachePolicy;
@@ -17,8 +23,10 @@ import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.rules.StaleIfError;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.mod.cache.internal.rules.Suitability;
+import io.apachemod.mod.cache.internal.store.ImmediateMonos;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.request.AuthenticatedUser;
 import io.apachemod.support.internal.request.Dispatch;
 
 /**
@@ -39,8 +47,13 @@ final class CacheRequest {
 
 	private final @Nullable String mapping;
 
+	private final boolean head;
+
+	private volatile @Nullable UserKey user;
+
 	private CacheRequest(Request request, boolean mapped) {
 		this.request = request;
+		this.head = request.method().equals(HttpMethod.HEAD);
 		this.policy = CachePolicy.of(request.config());
 		this.key = CacheKeys.of(request, this.policy.keys());
 		this.directives = directivesOf(request, this.policy);
@@ -66,6 +79,40 @@ final class CacheRequest {
 			return sent;
 		}
 		return BackgroundRevalidations.isOne(request) ? CacheControlDirectives.NONE : policy.obeyed(sent);
+	}
+
+	/** Finds the authenticated user first, where users have entries of their own. */
+	Outcome withUser(Supplier<Outcome> next) {
+		Dispatch dispatch = this.request.config().get(CacheSettings.PER_USER) ? this.request.pool().get(Dispatch.KEY)
+				: null;
+		return (dispatch == null) ? next.get() : ImmediateMonos.then(dispatch.principals(), (principals) -> {
+			AuthenticatedUser user = AuthenticatedUser.of(this.request, principals);
+			if (user != null) {
+				this.user = UserKey.of(user);
+				this.request.trace("cache", "A private response is kept for the user ******");
+			}
+			return next.get();
+		}, next);
+	}
+
+	/** Returns the user that a private response is stored for, if there is one. */
+	@Nullable UserKey user() {
+		return this.user;
+	}
+
+	/** Returns the key of the user's own entries, or the shared one. */
+	String key(boolean own) {
+		return own ? Objects.requireNonNull(this.user).key(this.key) : this.key;
+	}
+
+	private String mapping(boolean own) {
+		String mapping = Objects.requireNonNull(this.mapping);
+		return own ? Objects.requireNonNull(this.user).mapping(mapping) : mapping;
+	}
+
+	/** Tells whether the web filters have seen a HEAD, whatever the handler is asked. */
+	boolean isHead() {
+		return this.head;
 	}
 
 	Request request() {
@@ -94,7 +141,9 @@ final class CacheRequest {
 	}
 
 	Suitability suitabilityOf(StoredResponse response) {
-		return Suitability.of(response, this.request.headersIn(), this.mapping, this.choices);
+		boolean own = response.isForOneUser();
+		return (own && this.user == null) ? Suitability.OTHER_VARIANT
+				: Suitability.of(response, this.request.headersIn(), own ? mapping(true) : this.mapping, this.choices);
 	}
 
 	Reuse reuseOf(StoredResponse response, Instant now) {
@@ -110,18 +159,19 @@ final class CacheRequest {
 	 * Returns a text that is the same for the requests that would get the same response.
 	 * @param known of some stored response for the URL, which tells what the resource
 	 * varies on
+	 * @param own whether the response is expected to be the user's own
 	 */
-	String lockKey(@Nullable VariantKey known) {
+	String lockKey(@Nullable VariantKey known, boolean own) {
 		VariantKey expected = VariantKey
 			.of(this.request.headersIn(), (known != null) ? known.varying().keySet() : Set.of(), "",
 					Objects.requireNonNull(this.mapping))
 			.with((known != null) ? this.choices.like(known) : Map.of());
-		return CacheKeys.digest(this.key + "\n" + expected.description());
+		return CacheKeys.digest(key(own) + "\n" + expected.description());
 	}
 
 	/** Returns the variant key of the handler's response, but for its choices. */
-	VariantKey variantKeyOf(Table responseHeaders) {
-		return VariantKey.of(this.request.headersIn(), responseHeaders, Objects.requireNonNull(this.mapping));
+	VariantKey variantKeyOf(Table responseHeaders, boolean own) {
+		return VariantKey.of(this.request.headersIn(), responseHeaders, mapping(own));
 	}
 
 	/** Has the application keep track of what it chooses the response by. */

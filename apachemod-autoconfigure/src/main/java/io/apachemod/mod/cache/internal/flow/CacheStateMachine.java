@@ -17,6 +17,7 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.delivery.FirstClient;
+import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.Reuse;
@@ -74,6 +75,8 @@ final class CacheStateMachine implements ResponseListener {
 
 	private final ArrivalBudget budget;
 
+	private final UserQuotas quotas;
+
 	private final Clock clock;
 
 	private CacheLookup.@Nullable Result found;
@@ -96,7 +99,7 @@ final class CacheStateMachine implements ResponseListener {
 	private volatile @Nullable CacheFill fill;
 
 	CacheStateMachine(CacheRequest cacheRequest, CacheLookup lookup, CacheLock lock, CacheDelivery delivery,
-			BackgroundRevalidations background, ArrivalBudget budget, Clock clock) {
+			BackgroundRevalidations background, ArrivalBudget budget, UserQuotas quotas, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.lookup = lookup;
@@ -104,11 +107,12 @@ final class CacheStateMachine implements ResponseListener {
 		this.delivery = delivery;
 		this.background = background;
 		this.budget = budget;
+		this.quotas = quotas;
 		this.clock = clock;
 	}
 
 	Outcome start() {
-		return enter(LOOKING_UP);
+		return this.cacheRequest.withUser(() -> enter(LOOKING_UP));
 	}
 
 	@Override
@@ -123,7 +127,7 @@ final class CacheStateMachine implements ResponseListener {
 		return switch (state) {
 			case LOOKING_UP -> {
 				this.lock.beforeLookup();
-				yield this.lookup.search((found) -> {
+				yield search((found) -> {
 					this.found = found;
 					this.match = found.match();
 					return (this.match != null) ? enter(MATCHED) : miss(found.missReason(), null);
@@ -207,7 +211,7 @@ final class CacheStateMachine implements ResponseListener {
 			case PARTIAL -> {
 				if (mayFill() && update().learnFromPart(found().available()) && status == 206
 						&& !this.lock.isAnyArriving()) {
-					this.background.fill(this.request, this.cacheRequest.key());
+					this.background.fill(this.request, this.cacheRequest.key(found().isOwnOnly()));
 				}
 				yield respond(isHead() ? PASSING : CHECKING_STORABILITY);
 			}
@@ -250,17 +254,26 @@ final class CacheStateMachine implements ResponseListener {
 		}, () -> Outcome.DECLINED);
 	}
 
+	private Outcome search(Function<CacheLookup.Result, Outcome> next) {
+		return (this.cacheRequest.user() != null) ? this.lookup.searchForUser(this.lock.isPrivateToUsers(), next)
+				: this.lookup.search(next);
+	}
+
 	private Outcome withBodyIfNeeded(Function<@Nullable Bucket, Outcome> next, Supplier<Outcome> ifGone) {
 		return this.delivery.isNotModified(match()) ? next.apply(null) : this.lookup.withBody(match(), next, ifGone);
 	}
 
 	private Outcome hit(@Nullable Bucket body) {
+		if (match().response().isForOneUser()) {
+			this.quotas.count(match().store(), match().entry(), this.request.config()).subscribe();
+		}
 		return this.delivery.hit(match(), body, this.lock.collapsedFor());
 	}
 
 	private void prepareForResponse() {
 		PendingResponse pending = this.lock.pending();
-		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.clock);
+		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.quotas,
+				this.clock);
 		this.cacheRequest.watchChoices();
 		boolean fills = mayFill() && !this.lock.isUncacheable();
 		if (fills) {
@@ -298,6 +311,7 @@ final class CacheStateMachine implements ResponseListener {
 	}
 
 	private OutputFilter beginFill() {
+		this.lock.storing(decision().isForOneUser());
 		CacheFill fill = new CacheFill(this.cacheRequest, found().available(), this.lock.pending(), decision(),
 				update(), this.delivery.renditions(), first());
 		this.fill = fill;

@@ -12,9 +12,11 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.config.Config;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
 import io.apachemod.mod.cache.internal.bridge.Purges;
+import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
@@ -44,18 +46,25 @@ final class CacheUpdate {
 	/** The entry that the response takes the place of. */
 	private final CacheLookup.@Nullable Match earlier;
 
+	private final UserQuotas quotas;
+
+	/** A write may end after its request has moved on. */
+	private final Config config;
+
 	private final Clock clock;
 
 	private final Instant requested;
 
 	CacheUpdate(CacheRequest cacheRequest, PendingResponse pending, ClientIdentity client, ForwardReason reason,
-			CacheLookup.@Nullable Match earlier, Clock clock) {
+			CacheLookup.@Nullable Match earlier, UserQuotas quotas, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.pending = pending;
 		this.client = client;
 		this.reason = reason;
 		this.earlier = earlier;
+		this.quotas = quotas;
+		this.config = this.request.config();
 		this.clock = clock;
 		this.requested = clock.instant();
 	}
@@ -113,8 +122,14 @@ final class CacheUpdate {
 			dropEarlier();
 			return decision.refusal();
 		}
+		// Headers alone make neither a user's body everybody's, nor the other way round
+		if (decision.isForOneUser() != stale.response().isForOneUser()) {
+			this.pending.abandon();
+			dropEarlier();
+			return NotStoredReason.PRIVATE;
+		}
 		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
-		this.pending.store(entry, stale.store().update(entry));
+		this.pending.store(entry, stale.store().update(entry).delayUntil((updated) -> count(stale.store(), entry)));
 		return null;
 	}
 
@@ -125,13 +140,14 @@ final class CacheUpdate {
 	 */
 	boolean learnFromPart(List<CacheLookup.AvailableStore> stores) {
 		int status = this.request.status();
-		NotStoredReason refusal = decide((status == 206 || status == 304) ? 200 : status).refusal();
+		StorageDecision decision = decide((status == 206 || status == 304) ? 200 : status);
+		NotStoredReason refusal = decision.refusal();
 		// A 304 need not say all that the whole response does
 		if (status >= 400
 				|| (status == 304 && refusal != NotStoredReason.NO_STORE && refusal != NotStoredReason.PRIVATE)) {
 			return false;
 		}
-		if (refusal == null && StoreWriters.wouldTake(stores, this.request, wholeLength())) {
+		if (refusal == null && StoreWriters.wouldTake(stores, this.request, wholeLength(), decision.isForOneUser())) {
 			this.pending.promise();
 			return true;
 		}
@@ -175,16 +191,26 @@ final class CacheUpdate {
 
 	/** What one user is told does not outdate what all others get. */
 	private void dropEarlier() {
-		if (this.earlier != null && !this.client.personal()) {
-			this.earlier.store().remove(Purges.ofKey(this.cacheRequest.key())).onErrorComplete().subscribe();
+		CacheLookup.Match earlier = this.earlier;
+		if (earlier != null && (!this.client.personal() || earlier.response().isForOneUser())) {
+			remove(earlier).subscribe();
 		}
 	}
 
-	/** An entry that is still fresh in an earlier store would hide the new one. */
-	Mono<Void> outdate(CircuitBreakerStore chosen) {
-		return (this.earlier == null || this.earlier.store() == chosen) ? Mono.empty() : Mono
-			.defer(() -> Objects.requireNonNull(this.earlier).store().remove(Purges.ofKey(this.cacheRequest.key())))
-			.onErrorComplete();
+	/** A store has taken the new entry, which an earlier one must not hide. */
+	Mono<Void> stored(CircuitBreakerStore chosen, CacheEntry entry) {
+		CacheLookup.Match earlier = this.earlier;
+		boolean hides = earlier != null && (earlier.entry().key().equals(entry.key()) ? earlier.store() != chosen
+				: earlier.response().isForOneUser());
+		return (earlier != null && hides) ? remove(earlier).then(count(chosen, entry)) : count(chosen, entry);
+	}
+
+	private Mono<Void> count(CircuitBreakerStore store, CacheEntry entry) {
+		return this.quotas.count(store, entry, this.config);
+	}
+
+	private static Mono<Void> remove(CacheLookup.Match match) {
+		return Mono.defer(() -> match.store().remove(Purges.ofKey(match.entry().key()))).onErrorComplete();
 	}
 
 }

@@ -27,7 +27,7 @@ final class PendingResponse {
 
 	private final PendingResponses responses;
 
-	private final String key;
+	private volatile String key;
 
 	private final String lockKey;
 
@@ -61,6 +61,13 @@ final class PendingResponse {
 
 	String key() {
 		return this.key;
+	}
+
+	/**
+	 * Only its head tells whether a response is one user's. It comes before all storing.
+	 */
+	void storeUnder(String key) {
+		this.key = key;
 	}
 
 	String lockKey() {

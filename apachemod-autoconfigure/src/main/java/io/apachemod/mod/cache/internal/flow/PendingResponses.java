@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 
 /**
@@ -50,6 +51,12 @@ final class PendingResponses {
 	/** The lock keys whose last response was of no use to others. */
 	private final Cache<String, Boolean> uncacheable;
 
+	/** The digests of the keys for which the last user got a private response. */
+	private final Cache<String, Boolean> privateToUsers = Caffeine.newBuilder()
+		.maximumSize(MOST_REMEMBERED)
+		.executor(Runnable::run)
+		.build();
+
 	PendingResponses(Clock clock) {
 		this.uncacheable = Caffeine.newBuilder()
 			.maximumSize(MOST_REMEMBERED)
@@ -76,6 +83,19 @@ final class PendingResponses {
 		}
 		else {
 			this.uncacheable.invalidate(lockKey + client);
+		}
+	}
+
+	boolean isPrivateToUsers(String key) {
+		return this.privateToUsers.getIfPresent(CacheKeys.digest(key)) != null;
+	}
+
+	void setPrivateToUsers(String key, boolean isPrivate) {
+		if (isPrivate) {
+			this.privateToUsers.put(CacheKeys.digest(key), true);
+		}
+		else {
+			this.privateToUsers.invalidate(CacheKeys.digest(key));
 		}
 	}
 

@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -11,12 +12,14 @@ import org.springframework.http.HttpHeaders;
 import org.springframework.util.StringUtils;
 
 import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.key.UserKey;
 import io.apachemod.mod.cache.internal.key.VariantKey;
 import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
 import io.apachemod.mod.cache.internal.rules.CachePolicy;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.Freshness;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
+import io.apachemod.mod.cache.internal.rules.PrivateResponses;
 import io.apachemod.mod.cache.internal.rules.ResponseSource;
 import io.apachemod.mod.cache.internal.rules.Storability;
 import io.apachemod.mod.cache.internal.rules.StoredHeaders;
@@ -42,6 +45,9 @@ final class StorageDecision {
 
 	private final Map<String, String> choices;
 
+	/** The user for whom alone it is. */
+	private final @Nullable UserKey owner;
+
 	private final @Nullable NotStoredReason refusal;
 
 	StorageDecision(CacheRequest cacheRequest, int status, ClientIdentity client, Instant requested, Instant received) {
@@ -58,6 +64,11 @@ final class StorageDecision {
 		else {
 			directives = CacheControlDirectives.of(judged);
 		}
+		this.owner = (cacheRequest.user() != null && PrivateResponses.isOne(judged, directives)) ? cacheRequest.user()
+				: null;
+		if (this.owner != null) {
+			directives = PrivateResponses.directivesOf(directives);
+		}
 		Freshness freshness = Freshness.of(status, judged, directives, policy, requested, received);
 		this.storability = new Storability(status, judged, directives, freshness, policy,
 				ResponseSource.of(this.request));
@@ -72,7 +83,8 @@ final class StorageDecision {
 			return NotStoredReason.ERROR;
 		}
 		NotStoredReason refusal = this.request.env().containsHeader("no-cache") ? NotStoredReason.BYPASS
-				: this.storability.refusal(this.client, this.cacheRequest.key().contains("?"));
+				: isForOneUser() ? this.storability.refusalForItsUser()
+						: this.storability.refusal(this.client, this.cacheRequest.key().contains("?"));
 		return (refusal == null && this.cacheRequest.isAnsweredForOneClient()) ? NotStoredReason.SESSION : refusal;
 	}
 
@@ -81,6 +93,10 @@ final class StorageDecision {
 		if (!headers.containsHeader(HttpHeaders.DATE)) {
 			headers.setInstant(HttpHeaders.DATE, now);
 		}
+	}
+
+	boolean isForOneUser() {
+		return this.owner != null;
 	}
 
 	@Nullable NotStoredReason refusal() {
@@ -92,12 +108,13 @@ final class StorageDecision {
 	 */
 	StoredResponse toStore() {
 		addDate(this.request.headersOut(), this.storability.freshness().received());
-		return response(this.cacheRequest.variantKeyOf(this.storability.headers()), this.client.isAnonymous());
+		return response(this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser()),
+				this.client.isAnonymous());
 	}
 
 	/** A 304 renders no view, and so shows only some of the choices. */
 	StoredResponse refreshing(StoredResponse old) {
-		VariantKey variantKey = this.cacheRequest.variantKeyOf(this.storability.headers())
+		VariantKey variantKey = this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser())
 			.with(this.choices)
 			.with(old.variantKey().choices());
 		boolean variesAlike = variantKey.varying().keySet().equals(old.variantKey().varying().keySet());
@@ -106,14 +123,19 @@ final class StorageDecision {
 
 	private StoredResponse response(VariantKey variantKey, boolean forAnyone) {
 		// The quick handler comes before the rules, so it cannot tell whom they chose
-		// this for
-		boolean anonymous = forAnyone && !Variance.isNoted(this.request);
+		// this for. And the web filters may let a HEAD in where they refuse a GET
+		boolean anonymous = forAnyone && !isForOneUser() && !this.cacheRequest.isHead()
+				&& !Variance.isNoted(this.request);
 		Storability judged = this.storability;
 		String tags = judged.headers().joined(this.request.config().get(CacheSettings.TAG_HEADER));
+		Set<String> all = new HashSet<>(List.of(StringUtils.tokenizeToStringArray(tags, ", \t")));
+		if (this.owner != null) {
+			all.addAll(this.owner.tags());
+		}
 		return new StoredResponse(judged.status(),
 				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()),
-				variantKey, judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()),
-				Set.copyOf(List.of(StringUtils.tokenizeToStringArray(tags, ", \t"))), anonymous, this.request.route());
+				variantKey, judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()), Set.copyOf(all),
+				anonymous, this.request.route());
 	}
 
 }

@@ -15,6 +15,7 @@ import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.CacheStore;
+import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
 import io.apachemod.mod.cache.internal.store.PacedWriter;
 import io.apachemod.request.Request;
@@ -28,22 +29,30 @@ final class StoreWriters {
 	/** While the length is unknown, every store that may take the body gets it. */
 	private final List<Target> targets = new ArrayList<>(1);
 
+	private long written;
+
 	/**
 	 * Offers a body to the stores, in their order.
 	 * @param file the one that the body is the whole of, if so
+	 * @param forOneUser whether it must fit in a user's share
 	 */
-	StoreWriters(List<CacheLookup.AvailableStore> stores, Request request, long length, @Nullable Path file) {
+	StoreWriters(List<CacheLookup.AvailableStore> stores, Request request, long length, @Nullable Path file,
+			boolean forOneUser) {
 		for (CacheLookup.AvailableStore available : stores) {
-			CacheStore.Writer writer = (this.targets.isEmpty() || length == Bucket.UNKNOWN_LENGTH)
-					? available.store().open(new CacheStore.Offer(request, length, file, available.mark())) : null;
+			long largest = forOneUser ? UserQuotas.shareOf(available.store(), request.config()) : Long.MAX_VALUE;
+			CacheStore.Writer writer = (length <= largest
+					&& (this.targets.isEmpty() || length == Bucket.UNKNOWN_LENGTH))
+							? available.store().open(new CacheStore.Offer(request, length, file, available.mark()))
+							: null;
 			if (writer != null) {
-				this.targets.add(new Target(available.store(), writer));
+				this.targets.add(new Target(available.store(), writer, largest));
 			}
 		}
 	}
 
-	static boolean wouldTake(List<CacheLookup.AvailableStore> stores, Request request, long length) {
-		StoreWriters trial = new StoreWriters(stores, request, length, null);
+	static boolean wouldTake(List<CacheLookup.AvailableStore> stores, Request request, long length,
+			boolean forOneUser) {
+		StoreWriters trial = new StoreWriters(stores, request, length, null, forOneUser);
 		boolean taken = !trial.isEmpty();
 		trial.abort();
 		return taken;
@@ -60,7 +69,8 @@ final class StoreWriters {
 	/** Leaves out the stores that take no more. */
 	synchronized void write(Brigade part) {
 		if (needBytes()) {
-			this.targets.removeIf((target) -> !target.take(part));
+			this.written += part.length();
+			this.targets.removeIf((target) -> !target.take(part, this.written));
 		}
 	}
 
@@ -121,9 +131,13 @@ final class StoreWriters {
 	record Commit(Mono<CircuitBreakerStore> run, Runnable abort) {
 	}
 
-	private record Target(CircuitBreakerStore store, CacheStore.Writer writer) {
+	private record Target(CircuitBreakerStore store, CacheStore.Writer writer, long largest) {
 
-		boolean take(Brigade part) {
+		boolean take(Brigade part, long lengthSoFar) {
+			if (lengthSoFar > this.largest) {
+				abort();
+				return false;
+			}
 			for (Bucket bucket : part) {
 				if (bucket.length() > 0
 						&& !Boolean.TRUE.equals(this.store.attempt(() -> this.writer.write(bucket.bytes())))) {

@@ -32,7 +32,8 @@ final class StoredRenditions extends Renditions {
 	 * On a miss, the marker goes ahead of a body that is stored only when it has ended.
 	 */
 	StoredRenditions of(CacheLookup.Match match) {
-		this.match = match;
+		// They would take room that no user's share accounts for
+		this.match = match.response().isForOneUser() ? null : match;
 		return this;
 	}
 

@@ -17,8 +17,9 @@ public final class Shareability {
 		return (freshness.heuristic() && !client.isAnonymous()) ? NotStoredReason.NO_FRESHNESS : null;
 	}
 
+	/** Answers for a response that fits, as a user's own does nobody else. */
 	public static boolean allows(ClientIdentity client, StoredResponse response) {
-		return refusal(client, response.directives(), response.freshness()) == null;
+		return response.isForOneUser() || refusal(client, response.directives(), response.freshness()) == null;
 	}
 
 	/**

@@ -35,8 +35,7 @@ public record Storability(int status, Table headers, CacheControlDirectives dire
 	 */
 	public @Nullable NotStoredReason refusal(ClientIdentity client, boolean hasQuery) {
 		boolean mustUnderstand = this.directives.has("must-understand");
-		if (this.status < 200 || this.status > 599 || NEVER.contains(this.status)
-				|| (mustUnderstand && HttpStatus.resolve(this.status) == null)) {
+		if (!hasStorableStatus()) {
 			return NotStoredReason.STATUS;
 		}
 		// 5.2.2.3: beside must-understand, no-store is for caches that do not know the
@@ -47,8 +46,7 @@ public record Storability(int status, Table headers, CacheControlDirectives dire
 		if (this.directives.hasUnqualified("private") && !this.policy.storePrivate) {
 			return NotStoredReason.PRIVATE;
 		}
-		if (this.headers.containsHeader(HttpHeaders.SET_COOKIE) && !this.policy.storeCookies
-				&& withheld().stream().noneMatch(HttpHeaders.SET_COOKIE::equalsIgnoreCase)) {
+		if (!this.policy.storeCookies && setsCookie()) {
 			return NotStoredReason.SET_COOKIE;
 		}
 		if (this.headers.hasElement(HttpHeaders.VARY, "*")) {
@@ -62,6 +60,40 @@ public record Storability(int status, Table headers, CacheControlDirectives dire
 			return NotStoredReason.NO_FRESHNESS;
 		}
 		return isOfUse() ? null : NotStoredReason.NOT_FRESH;
+	}
+
+	/**
+	 * Returns why a {@link PrivateResponses private response} is not stored for its user,
+	 * or {@code null} if it is. No setting overrules these, as the user may have other
+	 * sessions.
+	 */
+	public @Nullable NotStoredReason refusalForItsUser() {
+		if (!hasStorableStatus()) {
+			return NotStoredReason.STATUS;
+		}
+		if (this.directives.has("no-store")) {
+			return NotStoredReason.NO_STORE;
+		}
+		if (this.freshness.heuristic() || this.freshness.lifetime().toMillis() <= 0) {
+			return NotStoredReason.PRIVATE;
+		}
+		if (setsCookie()) {
+			return NotStoredReason.SET_COOKIE;
+		}
+		if (this.headers.hasElement(HttpHeaders.VARY, "*")) {
+			return NotStoredReason.VARY;
+		}
+		return isOfUse() ? null : NotStoredReason.NOT_FRESH;
+	}
+
+	private boolean hasStorableStatus() {
+		return this.status >= 200 && this.status <= 599 && !NEVER.contains(this.status)
+				&& (!this.directives.has("must-understand") || HttpStatus.resolve(this.status) != null);
+	}
+
+	private boolean setsCookie() {
+		return this.headers.containsHeader(HttpHeaders.SET_COOKIE)
+				&& withheld().stream().noneMatch(HttpHeaders.SET_COOKIE::equalsIgnoreCase);
 	}
 
 	/** Returns the headers that are sent with this response, but not stored. */

@@ -7,6 +7,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.mod.cache.internal.key.ImplicitVary;
+import io.apachemod.mod.cache.internal.key.UserKey;
 import io.apachemod.mod.cache.internal.key.VariantKey;
 
 /**
@@ -37,6 +38,11 @@ public record StoredResponse(int status, StoredHeaders headers, VariantKey varia
 	 */
 	public boolean hasChoices() {
 		return this.directives.has(CHOICES_KNOWN);
+	}
+
+	/** Tells whether it is kept for one user alone. */
+	public boolean isForOneUser() {
+		return !this.tags.isEmpty() && UserKey.ownerIn(this.tags) != null;
 	}
 
 	public StoredResponse with(VariantKey variantKey) {

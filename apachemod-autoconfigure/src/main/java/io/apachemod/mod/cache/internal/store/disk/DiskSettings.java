@@ -41,7 +41,7 @@ public final class DiskSettings {
 		.directive("CacheMaxFileSize")
 		.help("Largest body that the disk store takes.");
 
-	static final Setting<DataSize> SIZE = Setting.size("cache.size", "1GB", "1KB", "1024TB", DataUnit.KILOBYTES)
+	public static final Setting<DataSize> SIZE = Setting.size("cache.size", "1GB", "1KB", "1024TB", DataUnit.KILOBYTES)
 		.directive("CacheSize")
 		.in(Scope.SERVER, Scope.VIRTUAL_HOST)
 		.help("The size that a sweep keeps the disk store to. A bare number is in kilobytes.");

@@ -11,12 +11,13 @@ import io.apachemod.config.Setting;
 /** The settings of the memory store, and of the fd store. */
 public final class MemorySettings {
 
-	static final Setting<DataSize> SIZE = Setting.size("cache.mem.size", "64MB", "1KB", "1TB", DataUnit.KILOBYTES)
+	public static final Setting<DataSize> SIZE = Setting
+		.size("cache.mem.size", "64MB", "1KB", "1TB", DataUnit.KILOBYTES)
 		.directive("MCacheSize")
 		.in(Scope.SERVER)
 		.help("Most heap that the memory store takes. A bare number is in kilobytes.");
 
-	static final Setting<Integer> MAX_OBJECT_COUNT = Setting
+	public static final Setting<Integer> MAX_OBJECT_COUNT = Setting
 		.integer("cache.mem.max-object-count", 0, 0, Integer.MAX_VALUE)
 		.directive("MCacheMaxObjectCount")
 		.in(Scope.SERVER)
