@@ -146,8 +146,9 @@ class StoreLimitTests {
 				Files.writeString(directory.resolve("a.txt"), "a"), 0);
 		LongAdder evictions = new LongAdder();
 		OpenFileStore files = new OpenFileStore(Stubs.DEFAULTS, this.pool, evictions);
+		StoredResponse response = storedResponse();
 		for (int i = 0; i < 1003; i++) {
-			assertThat(files.open(offer).commit(CacheEntries.create(KEY + i, "body", 1, null)).block()).isTrue();
+			assertThat(files.open(offer).commit(CacheEntries.create(KEY + i, "body", 1, response)).block()).isTrue();
 		}
 		assertThat(List.of(files.bytes(), evictions.sum())).containsExactly(1000L, 3L);
 	}

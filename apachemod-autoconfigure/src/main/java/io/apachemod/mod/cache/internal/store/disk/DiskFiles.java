@@ -3,6 +3,8 @@ package io.apachemod.mod.cache.internal.store.disk;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -43,6 +45,8 @@ public final class DiskFiles {
 
 	private static final int MOST_NAME_CHARACTERS = 20;
 
+	private static final int MOST_ATTEMPTS = 4;
+
 	/** Static, since two configurations use one directory during a reload. */
 	private static final Object[] LOCKS = Stream.generate(Object::new).limit(256).toArray();
 
@@ -63,13 +67,49 @@ public final class DiskFiles {
 		}
 	}
 
+	Path root() {
+		return this.root;
+	}
+
+	/**
+	 * The keys that add parts to one URL share a directory, so that a write to the URL
+	 * finds them with no catalog.
+	 */
 	Path indexOf(String key) {
-		String hash = CacheKeys.digest(key);
+		String url = CacheKeys.urlOf(key);
+		String hash = CacheKeys.digest(url);
+		return url.equals(key) ? directoryOf(hash).resolve(hash + ".index")
+				: partsOf(hash).resolve(CacheKeys.digest(key) + ".index");
+	}
+
+	private Path directoryOf(String hash) {
 		Path directory = this.root;
 		for (int level = 0; level < this.levels; level++) {
 			directory = directory.resolve(hash.substring(level * this.length, (level + 1) * this.length));
 		}
-		return directory.resolve(hash + ".index");
+		return directory;
+	}
+
+	/** It is named like a level, so that the first release's sweep clears it away. */
+	private Path partsOf(String hash) {
+		return directoryOf(hash).resolve(hash.substring(hash.length() - MOST_NAME_CHARACTERS));
+	}
+
+	/** Visits the indexes of a URL, with and without parts. */
+	void visitIndexesOf(String url, IndexVisitor visitor) throws IOException {
+		visitor.visit(indexOf(url));
+		Path parts = partsOf(CacheKeys.digest(url));
+		if (!Files.isDirectory(parts)) {
+			return;
+		}
+		try (DirectoryStream<Path> indexes = Files.newDirectoryStream(parts, DiskFiles::isIndex)) {
+			for (Path index : indexes) {
+				visitor.visit(index);
+			}
+		}
+		catch (NoSuchFileException emptied) {
+			// Another purge has just removed the last of them
+		}
 	}
 
 	static Path bodyOf(Path index, CacheEntry entry) {
@@ -107,13 +147,28 @@ public final class DiskFiles {
 		Path body = bodyOf(index, entry);
 		synchronized (lockOf(index)) {
 			try {
-				Files.createDirectories(index.getParent());
-				Files.move(temporary, body, StandardCopyOption.ATOMIC_MOVE);
+				moveIn(temporary, body);
 				change(index, (entries) -> Variants.with(entries, entry, Function.identity()));
 			}
 			catch (IOException ex) {
 				Files.deleteIfExists(body);
 				throw ex;
+			}
+		}
+	}
+
+	/** The directory may be pruned for another key's sake, until the body is in it. */
+	private static void moveIn(Path temporary, Path body) throws IOException {
+		for (int attempt = 1;; attempt++) {
+			try {
+				Files.createDirectories(body.getParent());
+				Files.move(temporary, body, StandardCopyOption.ATOMIC_MOVE);
+				return;
+			}
+			catch (NoSuchFileException | FileAlreadyExistsException pruned) {
+				if (attempt == MOST_ATTEMPTS) {
+					throw pruned;
+				}
 			}
 		}
 	}
@@ -131,10 +186,17 @@ public final class DiskFiles {
 			else if (!after.equals(before)) {
 				write(index, after);
 			}
+			if (!after.equals(before)) {
+				DiskCatalog.changed(this.root, index, before, after);
+			}
 			for (CacheEntry old : before) {
 				if (after.stream().noneMatch((kept) -> kept.bodyId().equals(old.bodyId()))) {
 					Files.deleteIfExists(bodyOf(index, old));
 				}
+			}
+			// Levels are few, but there is a directory for each URL with parts
+			if (after.isEmpty() && before.stream().anyMatch((old) -> !CacheKeys.urlOf(old.key()).equals(old.key()))) {
+				prune(index);
 			}
 			return after;
 		}
@@ -158,7 +220,7 @@ public final class DiskFiles {
 
 	/** Visits the store's own files. One that vanishes meanwhile is passed over. */
 	void walk(Visitor visitor) throws IOException {
-		Files.walkFileTree(this.root, Set.of(), MOST_NAME_CHARACTERS + 1, new SimpleFileVisitor<>() {
+		Files.walkFileTree(this.root, Set.of(), MOST_NAME_CHARACTERS + 2, new SimpleFileVisitor<>() {
 
 			@Override
 			public FileVisitResult preVisitDirectory(Path directory, BasicFileAttributes attributes) {
@@ -195,6 +257,12 @@ public final class DiskFiles {
 		while (directory != null && !directory.equals(this.root) && directory.toFile().delete()) {
 			directory = directory.getParent();
 		}
+	}
+
+	interface IndexVisitor {
+
+		void visit(Path index) throws IOException;
+
 	}
 
 	interface Visitor {

@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.store.disk;
 
 import java.io.IOException;
+import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -9,7 +10,6 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.UnaryOperator;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -23,6 +23,7 @@ import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.format.BodyChecksum;
 import io.apachemod.mod.cache.internal.store.FileVersion;
+import io.apachemod.mod.cache.internal.store.PurgeTerms;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
 import io.apachemod.mod.cache.internal.store.StoreThreads;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
@@ -49,6 +50,8 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 
 	private final DiskFiles files;
 
+	private final DiskCatalog catalog;
+
 	private final DiskSweep sweep;
 
 	private final WriteBufferLimit backlog = new WriteBufferLimit(BACKLOG);
@@ -60,7 +63,8 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 
 	public DiskStore(Path root, Config config, Pool pool, Clock clock, LongAdder evictions) throws IOException {
 		this.files = new DiskFiles(root, config.get(DiskSettings.DIR_LEVELS), config.get(DiskSettings.DIR_LENGTH));
-		this.sweep = new DiskSweep(this.files, config, pool, clock, evictions);
+		this.catalog = new DiskCatalog(this.files.root(), this.files::newTemporary, pool);
+		this.sweep = new DiskSweep(this.files, this.catalog, config, pool, clock, evictions);
 	}
 
 	/** As of the last sweep, with what was written since. */
@@ -137,20 +141,32 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
-		// All variants go, since that needs no room on the disk
-		UnaryOperator<List<CacheEntry>> remove = (entries) -> entries.stream().anyMatch(purge::matches) ? List.of()
-				: entries;
-		String key = purge.key();
+		return visitCandidates(purge, (index) -> remove(purge, index));
+	}
+
+	/** All variants go, since that needs no room on the disk. */
+	private void remove(Purge purge, Path index) throws IOException {
+		this.files.change(index, (entries) -> entries.stream().anyMatch(purge::matches) ? List.of() : entries);
+	}
+
+	private Mono<Void> visitCandidates(Purge purge, DiskFiles.IndexVisitor visitor) {
+		List<String> urls = PurgeTerms.wholeUrlsOf(purge);
+		String key = PurgeTerms.keyWithPartsOf(purge);
 		return StoreThreads.DISK.blocking(() -> {
 			if (key != null) {
-				this.files.change(this.files.indexOf(key), remove);
+				visitor.visit(this.files.indexOf(key));
 				return null;
 			}
-			this.files.walk((file, attributes) -> {
-				if (DiskFiles.isIndex(file)) {
-					this.files.change(file, remove);
-				}
-			});
+			for (String url : urls) {
+				this.files.visitIndexesOf(url, visitor);
+			}
+			if (urls.isEmpty() && !this.catalog.visit(purge, visitor)) {
+				this.files.walk((file, attributes) -> {
+					if (DiskFiles.isIndex(file)) {
+						visitor.visit(file);
+					}
+				});
+			}
 			return null;
 		});
 	}

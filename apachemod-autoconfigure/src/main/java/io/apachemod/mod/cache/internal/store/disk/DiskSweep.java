@@ -4,13 +4,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileTime;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -30,7 +26,7 @@ import io.apachemod.pool.Pool;
 
 /**
  * Keeps a disk store to its size, and clears away what has expired or was left by a
- * crash. It runs at start-up, at each interval, and as soon as the store is too large.
+ * crash. On the way it renews the catalog. It runs at start-up, at each interval, and as soon as the store is too large.
  */
 final class DiskSweep {
 
@@ -49,6 +45,8 @@ final class DiskSweep {
 
 	private final DiskFiles files;
 
+	private final DiskCatalog catalog;
+
 	private final long size;
 
 	private final Clock clock;
@@ -64,9 +62,10 @@ final class DiskSweep {
 
 	private final AtomicBoolean due = new AtomicBoolean();
 
-	DiskSweep(DiskFiles files, Config config, Pool pool, Clock clock, LongAdder evictions) {
+	DiskSweep(DiskFiles files, DiskCatalog catalog, Config config, Pool pool, Clock clock, LongAdder evictions) {
 		this.evictions = evictions;
 		this.files = files;
+		this.catalog = catalog;
 		this.size = config.get(DiskSettings.SIZE).toBytes();
 		this.clock = clock;
 		pool.onEnd(this.thread::dispose);
@@ -97,17 +96,11 @@ final class DiskSweep {
 		this.due.set(false);
 		long before = this.used.get();
 		try {
-			List<Resource> resources = new ArrayList<>();
-			this.files.walk((file, attributes) -> visit(file, attributes, resources));
-			long total = resources.stream().mapToLong(Resource::size).sum();
-			resources.sort(Comparator.comparing(Resource::written));
-			long goal = (total > this.size) ? (long) (this.size * GOAL) : total;
-			for (Iterator<Resource> oldest = resources.iterator(); total > goal;) {
-				Resource resource = oldest.next();
-				this.files.change(resource.index(), (entries) -> List.of());
-				this.files.prune(resource.index());
-				total -= resource.size();
-				this.evictions.increment();
+			AgeHistogram ages = survey();
+			long total = ages.total();
+			if (total > this.size) {
+				ages.keepOldest(total - (long) (this.size * GOAL));
+				total -= evict(ages);
 			}
 			this.used.addAndGet(total - before);
 		}
@@ -118,7 +111,43 @@ final class DiskSweep {
 		}
 	}
 
-	private void visit(Path file, BasicFileAttributes attributes, List<Resource> resources) throws IOException {
+	private AgeHistogram survey() throws IOException {
+		AgeHistogram ages = new AgeHistogram();
+		boolean whole = false;
+		this.catalog.begin();
+		try {
+			this.files.walk((file, attributes) -> visit(file, attributes, ages));
+			whole = true;
+		}
+		finally {
+			this.catalog.end(whole);
+		}
+		return ages;
+	}
+
+	/** Returns how many bytes it has freed. */
+	private long evict(AgeHistogram oldest) throws IOException {
+		LongAdder freed = new LongAdder();
+		this.files.walk((file, attributes) -> {
+			if (DiskFiles.isIndex(file) && oldest.has(attributes.lastModifiedTime())) {
+				this.files.change(file, (entries) -> {
+					long size = sizeOf(attributes, entries);
+					oldest.remove(attributes.lastModifiedTime(), size);
+					freed.add(size);
+					return List.of();
+				});
+				this.files.prune(file);
+				this.evictions.increment();
+			}
+		});
+		return freed.sum();
+	}
+
+	private static long sizeOf(BasicFileAttributes index, List<CacheEntry> entries) {
+		return Math.max(BLOCK, index.size()) + entries.stream().mapToLong(DiskSweep::sizeOf).sum();
+	}
+
+	private void visit(Path file, BasicFileAttributes attributes, AgeHistogram ages) throws IOException {
 		if (!DiskFiles.isIndex(file)) {
 			if (attributes.lastModifiedTime().toMillis() < Math.max(this.opened - 1000,
 					System.currentTimeMillis() - ABANDONED_AFTER.toMillis()) && !isListed(file)) {
@@ -128,16 +157,19 @@ final class DiskSweep {
 		}
 		Instant now = this.clock.instant();
 		// An index is out of place once CacheDirLevels or CacheDirLength has changed
-		List<CacheEntry> kept = this.files.change(file,
-				(entries) -> entries.stream()
-					.anyMatch((entry) -> entry.keepUntil().isAfter(now) && this.files.indexOf(entry.key()).equals(file))
-							? entries : List.of());
+		List<CacheEntry> kept = this.files.change(file, (entries) -> {
+			if (entries.stream()
+				.noneMatch((entry) -> entry.keepUntil().isAfter(now) && this.files.indexOf(entry.key()).equals(file))) {
+				return List.of();
+			}
+			this.catalog.found(file, entries);
+			return entries;
+		});
 		if (kept.isEmpty()) {
 			this.files.prune(file);
 		}
 		else {
-			resources.add(new Resource(file, attributes.lastModifiedTime(),
-					Math.max(BLOCK, attributes.size()) + kept.stream().mapToLong(DiskSweep::sizeOf).sum()));
+			ages.add(attributes.lastModifiedTime(), sizeOf(attributes, kept));
 		}
 	}
 
@@ -147,9 +179,6 @@ final class DiskSweep {
 				&& DiskFiles.read(file.resolveSibling(name.group(1) + ".index"))
 					.stream()
 					.anyMatch((entry) -> entry.bodyId().equals(name.group(2)));
-	}
-
-	private record Resource(Path index, FileTime written, long size) {
 	}
 
 }

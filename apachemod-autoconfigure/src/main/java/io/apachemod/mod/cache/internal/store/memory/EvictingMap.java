@@ -1,6 +1,5 @@
 package io.apachemod.mod.cache.internal.store.memory;
 
-import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
@@ -19,9 +18,9 @@ interface EvictingMap<V> {
 	 * @param count zero for no limit
 	 */
 	static <V> EvictingMap<V> of(Algorithm algorithm, long size, int count, ToLongFunction<V> weigher,
-			LongAdder evictions) {
-		return (algorithm == Algorithm.TINY_LFU) ? new TinyLfuMap<>(size, count, weigher, evictions)
-				: new LruOrGdsfMap<>(algorithm == Algorithm.GDSF, size, count, weigher, evictions);
+			LongAdder evictions, Listener<V> listener) {
+		return (algorithm == Algorithm.TINY_LFU) ? new TinyLfuMap<>(size, count, weigher, evictions, listener)
+				: new LruOrGdsfMap<>(algorithm == Algorithm.GDSF, size, count, weigher, evictions, listener);
 	}
 
 	/** Returns the weight of all values. */
@@ -33,8 +32,16 @@ interface EvictingMap<V> {
 	/** Replaces a value atomically, and weighs it anew; {@code null} stands for none. */
 	void change(String key, UnaryOperator<@Nullable V> change);
 
-	/** Returns the keys as they are now. */
-	List<String> keys();
+	/**
+	 * Hears of every change and eviction as it is made, and for one key in their order.
+	 *
+	 * @param <V> the type of the values
+	 */
+	interface Listener<V> {
+
+		void changed(String key, @Nullable V before, @Nullable V after);
+
+	}
 
 	enum Algorithm {
 

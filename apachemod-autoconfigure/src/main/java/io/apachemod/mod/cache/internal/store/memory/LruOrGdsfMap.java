@@ -2,7 +2,6 @@ package io.apachemod.mod.cache.internal.store.memory;
 
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.TreeSet;
@@ -35,6 +34,8 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 
 	private final LongAdder evictions;
 
+	private final Listener<V> listener;
+
 	private long weight;
 
 	private long uses;
@@ -45,7 +46,9 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 	 */
 	private double inflation;
 
-	LruOrGdsfMap(boolean gdsf, long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
+	LruOrGdsfMap(boolean gdsf, long size, int count, ToLongFunction<V> weigher, LongAdder evictions,
+			Listener<V> listener) {
+		this.listener = listener;
 		this.evictions = evictions;
 		this.gdsf = gdsf;
 		this.size = size;
@@ -67,7 +70,8 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 	@Override
 	public synchronized void change(String key, UnaryOperator<@Nullable V> change) {
 		Item<V> old = this.byKey.get(key);
-		V value = change.apply((old != null) ? old.value() : null);
+		V before = (old != null) ? old.value() : null;
+		V value = change.apply(before);
 		if (old != null) {
 			if (value == old.value()) {
 				return;
@@ -76,6 +80,7 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 		}
 		long weight = (value != null) ? this.weigher.applyAsLong(value) : 0;
 		if (value == null || weight > this.size) {
+			this.listener.changed(key, before, null);
 			return;
 		}
 		while (this.weight + weight > this.size || this.byKey.size() >= this.count) {
@@ -83,8 +88,10 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 			this.inflation = lowest.priority();
 			remove(lowest);
 			this.evictions.increment();
+			this.listener.changed(lowest.key(), lowest.value(), null);
 		}
 		add(key, value, weight, (old != null) ? old.frequency() : 1);
+		this.listener.changed(key, before, value);
 	}
 
 	@Override
@@ -104,11 +111,6 @@ final class LruOrGdsfMap<V> implements EvictingMap<V> {
 		this.byKey.remove(item.key());
 		this.byRank.remove(item);
 		this.weight -= item.weight();
-	}
-
-	@Override
-	public synchronized List<String> keys() {
-		return List.copyOf(this.byKey.keySet());
 	}
 
 	private record Item<V>(String key, V value, long weight, long frequency, double priority, long lastUse) {

@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache.internal.store.memory;
 
+import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
@@ -7,6 +8,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 import org.jspecify.annotations.Nullable;
@@ -19,8 +21,6 @@ import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
-import io.apachemod.mod.cache.internal.bridge.Purges;
-import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.mod.cache.internal.store.BufferingWriter;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
 import io.apachemod.mod.cache.internal.store.StoreThreads;
@@ -38,6 +38,11 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	private static final Found NOTHING = new Found(List.of());
 
+	/** A purge of more keys than this leaves the caller's thread. */
+	private static final int MOST_AT_ONCE = 64;
+
+	private final KeyIndex index = new KeyIndex();
+
 	private final EvictingMap<Resource> resources;
 
 	private final long size;
@@ -47,8 +52,13 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	public MemoryStore(Config main, LongAdder evictions) {
 		this.size = main.get(MemorySettings.SIZE).toBytes();
 		this.resources = EvictingMap.of(main.get(MemorySettings.REMOVAL_ALGORITHM), this.size,
-				main.get(MemorySettings.MAX_OBJECT_COUNT), Resource::weight, evictions);
+				main.get(MemorySettings.MAX_OBJECT_COUNT), Resource::weight, evictions,
+				(key, before, after) -> this.index.changed(key, entriesOf(before), entriesOf(after)));
 		this.writeBuffers = new WriteBufferLimit(this.size);
+	}
+
+	private static List<CacheEntry> entriesOf(@Nullable Resource resource) {
+		return (resource != null) ? resource.found.entries() : List.of();
 	}
 
 	@Override
@@ -143,26 +153,26 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 			Map<String, Rendition> renditions = new HashMap<>(variant.renditions());
 			renditions.put(name, new Rendition(ByteBuffer.wrap(bytes), new AtomicLong()));
 			Variant more = new Variant(variant.entry(), variant.body(), renditions);
-			return (more.weight() <= this.size) ? more : variant;
+			return (new Resource(List.of(more)).weight() <= this.size) ? more : variant;
 		});
 	}
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
-		Consumer<String> remove = (key) -> this.resources.change(key,
-				(resource) -> (resource == null || resource.found.entries().stream().anyMatch(purge::matches)) ? null
-						: resource);
-		String key = purge.key();
-		if (key != null) {
-			remove.accept(key);
+		return changeMatches(purge, (resource) -> null);
+	}
+
+	private Mono<Void> changeMatches(Purge purge, Function<Resource, @Nullable Resource> change) {
+		Consumer<String> changeKey = (key) -> this.resources.change(key,
+				(resource) -> (resource != null && entriesOf(resource).stream().anyMatch(purge::matches))
+						? change.apply(resource) : resource);
+		List<String> first = this.index.candidates(purge).limit(MOST_AT_ONCE + 1).toList();
+		if (first.size() <= MOST_AT_ONCE) {
+			first.forEach(changeKey);
 			return Mono.empty();
 		}
-		PurgeCriterion criterion = Purges.criterionOf(purge);
 		return StoreThreads.FILES.blocking(() -> {
-			this.resources.keys()
-				.stream()
-				.filter((other) -> criterion.isTag() || criterion.matchesKey(other))
-				.forEach(remove);
+			this.index.candidates(purge).forEach(changeKey);
 			return null;
 		});
 	}
@@ -185,9 +195,12 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 		private final Found found;
 
+		private final long weight;
+
 		Resource(List<Variant> variants) {
 			this.variants = variants;
 			this.found = new Found(variants.stream().map(Variant::entry).toList());
+			this.weight = variants.stream().mapToLong(Variant::weight).sum() + KeyIndex.weightOf(this.found.entries());
 		}
 
 		@Nullable Variant variantOf(CacheEntry entry) {
@@ -200,7 +213,7 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 		}
 
 		long weight() {
-			return this.variants.stream().mapToLong(Variant::weight).sum();
+			return this.weight;
 		}
 
 	}

@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.store.memory;
 
 import java.io.IOException;
+import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -39,6 +40,8 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 
 	private static final int MOST_OPEN = 1000;
 
+	private final KeyIndex index = new KeyIndex();
+
 	private final Cache<String, List<Variant>> files;
 
 	private volatile boolean closed;
@@ -51,6 +54,7 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			.<String, List<Variant>>evictionListener((key, variants, cause) -> {
 				evictions.increment();
 				Objects.requireNonNull(variants).forEach((variant) -> variant.file().release());
+				this.index.changed(Objects.requireNonNull(key), entriesOf(variants), List.of());
 			})
 			.executor(Runnable::run)
 			.build();
@@ -166,10 +170,8 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
-		String only = purge.key();
-		for (String key : (only != null) ? List.of(only) : List.copyOf(this.files.asMap().keySet())) {
-			change(key, (variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList());
-		}
+		this.index.candidates(purge).forEach((key) -> change(key,
+				(variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList()));
 		return Mono.empty();
 	}
 
@@ -181,8 +183,13 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 				.map(Variant::file)
 				.filter((file) -> after.stream().noneMatch((variant) -> variant.file() == file))
 				.forEach(OpenFile::release);
+			this.index.changed(key, entriesOf(before), entriesOf(after));
 			return after.isEmpty() ? null : after;
 		});
+	}
+
+	private static List<CacheEntry> entriesOf(List<Variant> variants) {
+		return variants.stream().map(Variant::entry).toList();
 	}
 
 	private record Variant(CacheEntry entry, OpenFile file) {

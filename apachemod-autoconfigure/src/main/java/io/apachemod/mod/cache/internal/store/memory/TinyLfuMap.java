@@ -1,6 +1,6 @@
 package io.apachemod.mod.cache.internal.store.memory;
 
-import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.ToLongFunction;
 import java.util.function.UnaryOperator;
@@ -20,7 +20,9 @@ final class TinyLfuMap<V> implements EvictingMap<V> {
 
 	private final long unit;
 
-	TinyLfuMap(long size, int count, ToLongFunction<V> weigher, LongAdder evictions) {
+	private final Listener<V> listener;
+
+	TinyLfuMap(long size, int count, ToLongFunction<V> weigher, LongAdder evictions, Listener<V> listener) {
 		// Weights are ints, so those of a large store are in units of several bytes
 		long unit = 1 + size / Integer.MAX_VALUE;
 		// Caffeine has one limit, which holds the count too if no value weighs less than
@@ -31,10 +33,14 @@ final class TinyLfuMap<V> implements EvictingMap<V> {
 			.weigher((String key,
 					V value) -> (int) Math.min(Integer.MAX_VALUE,
 							Math.max(share, (weigher.applyAsLong(value) + unit - 1) / unit)))
-			.evictionListener((key, value, cause) -> evictions.increment())
+			.<String, V>evictionListener((key, value, cause) -> {
+				evictions.increment();
+				listener.changed(Objects.requireNonNull(key), value, null);
+			})
 			.executor(Runnable::run)
 			.build();
 		this.unit = unit;
+		this.listener = listener;
 	}
 
 	@Override
@@ -49,12 +55,11 @@ final class TinyLfuMap<V> implements EvictingMap<V> {
 
 	@Override
 	public void change(String key, UnaryOperator<@Nullable V> change) {
-		this.values.asMap().compute(key, (same, value) -> change.apply(value));
-	}
-
-	@Override
-	public List<String> keys() {
-		return List.copyOf(this.values.asMap().keySet());
+		this.values.asMap().compute(key, (same, before) -> {
+			V after = change.apply(before);
+			this.listener.changed(key, before, after);
+			return after;
+		});
 	}
 
 }
