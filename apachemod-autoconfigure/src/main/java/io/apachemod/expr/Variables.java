@@ -22,6 +22,7 @@ import io.apachemod.config.CoreSettings;
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.net.IpAddresses;
+import io.apachemod.support.internal.request.QueryUse;
 import io.apachemod.support.internal.request.Variance;
 import io.apachemod.support.internal.tls.TlsVariables;
 
@@ -55,8 +56,8 @@ public final class Variables {
 		add(Request::path, "REQUEST_URI", "DOCUMENT_URI");
 		add(Variables::filename, "REQUEST_FILENAME", "SCRIPT_FILENAME");
 		add(Request::pathInfo, "PATH_INFO");
-		add(Request::query, "QUERY_STRING");
-		add(Request::requestLine, "THE_REQUEST");
+		add(readingQuery(Request::query), "QUERY_STRING");
+		add(readingQuery(Request::requestLine), "THE_REQUEST");
 		add(Request::status, "REQUEST_STATUS");
 		add(Request::handler, "HANDLER");
 		add((request) -> request.main() != null, "IS_SUBREQ");
@@ -92,6 +93,13 @@ public final class Variables {
 	}
 
 	private Variables() {
+	}
+
+	private static Function<Request, @Nullable Object> readingQuery(Function<Request, @Nullable Object> variable) {
+		return (request) -> {
+			QueryUse.noteRead(request);
+			return variable.apply(request);
+		};
 	}
 
 	private static void add(Function<Request, @Nullable Object> value, String... names) {

@@ -30,6 +30,7 @@ import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.request.ShownUrl;
 
 /** Answers the requests that are mapped to an upstream. */
 final class ProxyHandler implements HandlerHook {
@@ -61,7 +62,8 @@ final class ProxyHandler implements HandlerHook {
 		if (request.method().name().equalsIgnoreCase("CONNECT")) {
 			return Outcome.status(501);
 		}
-		String whole = ProxyMapping.withQuery(url, request);
+		ShownUrl shown = ShownUrl.of(request);
+		String whole = ProxyMapping.withQuery((shown != null) ? shown.url(url) : url, request);
 		Upstreams upstreams = Upstreams.of(request.server());
 		AtomicReference<FormBodyCopy.Body> body = new AtomicReference<>(FormBodyCopy.bodyOf(request));
 		Balancer balancer = upstreams.balancer(url);

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.request.ShownUrl;
 
 /**
  * Marks a request for the proxy: the handler's name is {@code proxy:} and the URL, and
@@ -68,7 +69,12 @@ final class ProxyMapping {
 
 	/** A web filter that changes the path takes the request from its upstream. */
 	static boolean holds(Request request) {
-		return settle(request) == Outcome.OK && request.rawPath().equals(request.notes().getFirst(PATH));
+		if (settle(request) != Outcome.OK) {
+			return false;
+		}
+		String mapped = request.notes().getFirst(PATH);
+		ShownUrl shown = ShownUrl.of(request);
+		return request.rawPath().equals((shown != null && mapped != null) ? shown.path(mapped) : mapped);
 	}
 
 }

@@ -40,7 +40,10 @@ public final class RewriteAutoConfiguration {
 	@Bean
 	@Order(HookOrder.FIRST)
 	PostConfigHook apachemodRewriteTunnelHook() {
-		return (servers) -> servers.forEach(ProxyFlag::announceTunnels);
+		return (servers) -> servers.forEach((server) -> {
+			ProxyFlag.announceTunnels(server);
+			RuleSetRun.announceDroppedQueries(server);
+		});
 	}
 
 	@Bean

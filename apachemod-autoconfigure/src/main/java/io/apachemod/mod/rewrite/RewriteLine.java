@@ -70,6 +70,12 @@ sealed interface RewriteLine {
 		/** As in the pattern of a controller's route. */
 		private static final Pattern VARIABLE_SEGMENT = Pattern.compile("/\\{[*A-Za-z_]");
 
+		/** Tells whether the rule sends a request on without the client's query. */
+		boolean dropsQuery() {
+			return this.substitution != null && !this.flags.has("R")
+					&& (this.flags.has("QSD") || (this.substitution.hasLiteral("?") && !this.flags.has("QSA")));
+		}
+
 		static Rule parse(String pattern, String substitution, RuleFlags flags, Directive line) {
 			boolean negated = pattern.startsWith("!");
 			if (VARIABLE_SEGMENT.matcher(pattern).find()) {

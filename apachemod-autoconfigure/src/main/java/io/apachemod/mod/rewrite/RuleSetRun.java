@@ -7,6 +7,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,9 @@ import io.apachemod.expr.Escapes;
 import io.apachemod.expr.Expression;
 import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
+import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.BlockingSubrequest;
+import io.apachemod.support.internal.request.QueryUse;
 import io.apachemod.support.internal.request.Variance;
 
 /** One run of a rule set over a request. */
@@ -190,9 +193,23 @@ final class RuleSetRun {
 		}
 	}
 
+	/** Tells the cache at start-up that URLs with different queries may have one key. */
+	static void announceDroppedQueries(Server server) {
+		if (server.sections()
+			.stream()
+			.flatMap((section) -> Stream.ofNullable(section.own(RuleSet.RULES)))
+			.flatMap(List::stream)
+			.anyMatch((line) -> line instanceof RewriteLine.Rule rule && rule.dropsQuery())) {
+			QueryUse.announceDropping(server);
+		}
+	}
+
 	private String splitQuery(String url, RuleFlags flags) {
 		this.query = flags.has("QSD") ? null : this.query;
 		int mark = flags.has("QSL") ? url.lastIndexOf('?') : url.indexOf('?');
+		if (flags.has("QSD") || (mark >= 0 && !flags.has("QSA"))) {
+			QueryUse.noteDropped(this.request);
+		}
 		if (mark < 0) {
 			return url;
 		}

@@ -26,6 +26,7 @@ import io.apachemod.servlet.internal.dispatch.ServletDispatch;
 import io.apachemod.servlet.internal.request.HeaderOverlayRequest;
 import io.apachemod.servlet.internal.request.PrincipalRequest;
 import io.apachemod.servlet.internal.request.QueryRequest;
+import io.apachemod.servlet.internal.request.ShownUrlRequest;
 
 /**
  * The last filter. Content comes from here, so it has passed all the others, Spring
@@ -72,7 +73,7 @@ public final class InnerStage implements Filter {
 		HttpServletResponse wrapped = (HttpServletResponse) response;
 		if (type == DispatcherType.ASYNC) {
 			// A plain startAsync() has dropped the wrappers of the first dispatch
-			chain.doFilter(ServletDispatch.resume(transport.cycle().request(), (HttpServletRequest) request),
+			chain.doFilter(ServletDispatch.resume(transport.cycle().request(), ShownUrlRequest.over((HttpServletRequest) request, transport.cycle().request())),
 					call.response().forHandler(wrapped));
 			return;
 		}
@@ -154,7 +155,7 @@ public final class InnerStage implements Filter {
 	private static HttpServletRequest forServlet(HttpServletRequest seen, ApplicationCall call,
 			ServletTransport transport) {
 		// Spring Security hides any principal that was there before it
-		HttpServletRequest request = PrincipalRequest.over(seen, transport.cycle().request().user());
+		HttpServletRequest request = ShownUrlRequest.over(PrincipalRequest.over(seen, transport.cycle().request().user()), transport.cycle().request());
 		if (call.isBodyFiltered() || transport.cycle().input() == null) {
 			return request;
 		}

@@ -1,5 +1,6 @@
 package io.apachemod.webflux.internal;
 
+import java.net.URI;
 import java.util.List;
 
 import reactor.core.publisher.Mono;
@@ -11,6 +12,7 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
 import io.apachemod.engine.internal.transport.RequestCycle;
+import io.apachemod.support.internal.request.ShownUrl;
 import io.apachemod.webflux.internal.dispatch.LocaleRecordingExchange;
 import io.apachemod.webflux.internal.dispatch.ReactiveDispatch;
 
@@ -69,11 +71,23 @@ public final class InnerStage implements WebFilter, Ordered {
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
 		return cycle.handle(() -> chain
-			.filter(dispatch.begin(PrincipalWebFilter.addTo(withMethodOf(cycle, exchange), cycle.request())
+			.filter(dispatch.begin(PrincipalWebFilter.addTo(withShownUrl(cycle, withMethodOf(cycle, exchange)), cycle.request())
 				.mutate()
 				.response(HandlerResponse.over(exchange.getResponse(), cycle))
 				.build()))
 			.doOnSuccess((done) -> cycle.endHandlerHeaders()));
+	}
+
+	private static ServerWebExchange withShownUrl(RequestCycle cycle, ServerWebExchange exchange) {
+		ShownUrl shown = ShownUrl.of(cycle.request());
+		if (shown == null) {
+			return exchange;
+		}
+		URI whole = exchange.getRequest().getURI();
+		String query = shown.query(whole.getRawQuery());
+		URI uri = URI
+			.create(shown.path(whole.toString().split("[?#]", 2)[0]) + ((query != null) ? "?" + query : ""));
+		return uri.equals(whole) ? exchange : exchange.mutate().request((request) -> request.uri(uri)).build();
 	}
 
 	/** The cache may have turned a HEAD into a GET. */

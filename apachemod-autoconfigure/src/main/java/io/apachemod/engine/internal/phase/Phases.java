@@ -201,6 +201,7 @@ public final class Phases {
 	public void logAndEnd(RequestRecord request, UnaryOperator<Context> context) {
 		Consumer<Throwable> report = (ex) -> logger.error("A LogTransactionHook failed for " + request, ex);
 		Outcome outcome = Outcome.DECLINED;
+		request.shownUrl(null);
 		try {
 			outcome = this.logTransaction.run(request);
 		}

@@ -33,6 +33,7 @@ import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.request.ShownUrl;
 
 /** The part of a request's record that reads and changes its {@link UrlMapping}. */
 public abstract class MappedRequest extends ReceivedRequest implements PathSpelling.Sent {
@@ -237,12 +238,15 @@ public abstract class MappedRequest extends ReceivedRequest implements PathSpell
 
 	@Override
 	public String rawPath() {
-		return this.mapping.applicationPath().raw();
+		ShownUrl shown = shownUrl();
+		String path = this.mapping.applicationPath().raw();
+		return (shown != null) ? shown.path(path) : path;
 	}
 
 	@Override
 	public @Nullable String query() {
-		return this.mapping.query;
+		ShownUrl shown = shownUrl();
+		return (shown != null) ? shown.query(this.mapping.query) : this.mapping.query;
 	}
 
 	@Override

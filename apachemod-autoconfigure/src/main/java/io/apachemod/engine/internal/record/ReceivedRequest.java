@@ -17,9 +17,12 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.request.ApplicationUpstream;
+import io.apachemod.support.internal.request.ShownUrl;
 
 /** The part of a request's record that stays as it arrived, through every redirect. */
-public abstract class ReceivedRequest implements Request {
+public abstract class ReceivedRequest implements Request, ShownUrl.Holder {
+
+	private volatile @Nullable ShownUrl shownUrl;
 
 	final Transport transport;
 
@@ -112,8 +115,20 @@ public abstract class ReceivedRequest implements Request {
 
 	@Override
 	public String unparsedUri() {
-		return this.head.basePath() + this.head.rawPath()
+		String sent = this.head.basePath() + this.head.rawPath()
 				+ ((this.head.query() != null) ? "?" + this.head.query() : "");
+		ShownUrl shown = this.shownUrl;
+		return (shown != null) ? shown.unparsedUri(sent) : sent;
+	}
+
+	@Override
+	public @Nullable ShownUrl shownUrl() {
+		return this.shownUrl;
+	}
+
+	@Override
+	public void shownUrl(@Nullable ShownUrl shown) {
+		this.shownUrl = shown;
 	}
 
 	@Override

@@ -183,6 +183,7 @@ public final class RequestRecord extends MappedRequest implements Upgradable {
 			trace("redirect", "Internally to " + target.path.decoded());
 		}
 		this.prev = before;
+		shownUrl(null);
 		this.mapping = target;
 		this.errorPage = false;
 		this.output.giveUp();
