@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 import io.netty.buffer.ByteBufAllocator;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
+import reactor.core.publisher.Sinks;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.beans.factory.ObjectProvider;
@@ -58,6 +59,8 @@ class SoakApp {
 
 	private static final AtomicLong unanswered = new AtomicLong();
 
+	private static final Sinks.Empty<Void> go = Sinks.empty();
+
 	private final ObjectProvider<Reloader> reloader;
 
 	SoakApp(ObjectProvider<Reloader> reloader) {
@@ -68,12 +71,17 @@ class SoakApp {
 		SpringApplication.run(SoakApp.class, args);
 	}
 
-	/** A fault of {@code cut} or {@code stall} comes after so many blocks. */
+	/** A fault of {@code cut}, {@code stall} or {@code wait} comes after so many blocks. */
 	@GetMapping(path = "/*/stream", produces = "text/plain")
 	Flux<Brigade> stream(@RequestParam long id, @RequestParam int size, @RequestParam(defaultValue = "") String fault,
 			@RequestParam(defaultValue = "0") int after, ServerHttpResponse response) {
 		response.getHeaders().setCacheControl("max-age=3600");
 		Flux<Brigade> blocks = Flux.fromIterable(blocks(id, size)).map((block) -> Brigade.of(Bucket.of(block)));
+		if (fault.equals("wait")) {
+			return blocks.index()
+				.concatMap((block) -> (block.getT1() == after) ? go.asMono().publishOn(Schedulers.boundedElastic()).thenReturn(block.getT2())
+						: Mono.just(block.getT2()), 0);
+		}
 		return fault.isEmpty() ? blocks : blocks.take(after)
 			.concatWith(
 					fault.equals("cut") ? Mono.error(new IllegalStateException("expected by the test")) : Mono.never());
@@ -163,7 +171,7 @@ class SoakApp {
 	@GetMapping("/control/{name}")
 	Mono<String> control(@PathVariable String name) {
 		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "held", Census::explain, "produced",
-				produced::get, "unanswered", unanswered::get, "pid", ProcessHandle.current()::pid, "leak",
+				produced::get, "unanswered", unanswered::get, "go", go::tryEmitEmpty, "pid", ProcessHandle.current()::pid, "leak",
 				() -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
 				() -> Thread.getAllStackTraces().keySet().stream().map(Thread::getName).toList(), "reload", () -> {
 					this.reloader.getObject().reload();

@@ -33,16 +33,17 @@ final class CacheHandler implements HandlerHook {
 
 	private final BackgroundRevalidations background = new BackgroundRevalidations();
 
-	private final ArrivalBudget budget = new ArrivalBudget();
+	private final ArrivalBudget budget;
 
 	private final UserQuotas quotas;
 
 	private final Clock clock;
 
-	CacheHandler(CachePurger purger, PendingResponses pending, Clock clock) {
+	CacheHandler(CachePurger purger, PendingResponses pending, ArrivalBudget budget, Clock clock) {
 		this.purger = purger;
 		this.pending = pending;
 		this.quotas = new UserQuotas(clock);
+		this.budget = budget;
 		this.clock = clock;
 	}
 

@@ -8,6 +8,7 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 
@@ -22,6 +23,8 @@ public final class HttpCache implements CachePurger {
 
 	/** Is never taken back, since entries outlast the settings that made them. */
 	private volatile boolean parts;
+
+	private final ArrivalBudget budget = new ArrivalBudget();
 
 	public HttpCache(StoreRegistry stores, Clock clock) {
 		this.stores = stores;
@@ -49,8 +52,13 @@ public final class HttpCache implements CachePurger {
 			.toFuture(), true));
 	}
 
+	/** Returns what bodies that are still being read hold, outside of any store. */
+	public long bytesArriving() {
+		return this.budget.inUse();
+	}
+
 	public HandlerHook handler() {
-		return new CacheHandler(this, this.pending, this.clock);
+		return new CacheHandler(this, this.pending, this.budget, this.clock);
 	}
 
 	public QuickHandlerHook quickHandler() {
