@@ -79,7 +79,13 @@ record HeaderRule(boolean always, Action action, String name, @Nullable Regex pa
 				&& (this.action.operands != 1 || this.action == Action.SET);
 	}
 
-	/** Returns what such a rule leaves of one cookie. */
+	/** Tells whether the rule adds text to a cookie that is there. */
+	boolean extendsCookies() {
+		return !this.always && this.name.equalsIgnoreCase(HttpHeaders.SET_COOKIE)
+				&& (this.action == Action.APPEND || this.action == Action.MERGE);
+	}
+
+	/** Returns what a rule that changes cookies leaves of one cookie. */
 	@Nullable String change(Request request, String cookie) {
 		if (!this.condition.test().test(request)) {
 			return cookie;

@@ -19,6 +19,8 @@ final class HeaderRulePlan {
 
 	private final List<HeaderRule> cookieRules;
 
+	private final boolean extendsCookies;
+
 	private final boolean blocks;
 
 	HeaderRulePlan(List<HeaderRule> rules) {
@@ -26,11 +28,16 @@ final class HeaderRulePlan {
 			.computeIfAbsent(rule.stage(), (absent) -> new ArrayList<>())
 			.add(rule));
 		this.cookieRules = rules.stream().filter(HeaderRule::changesCookies).toList();
+		this.extendsCookies = rules.stream().anyMatch(HeaderRule::extendsCookies);
 		this.blocks = rules.stream().anyMatch(HeaderRule::blocks);
 	}
 
 	boolean blocks() {
 		return this.blocks;
+	}
+
+	boolean extendsCookies() {
+		return this.extendsCookies;
 	}
 
 	boolean changesCookies() {

@@ -87,6 +87,10 @@ final class HeaderRules {
 			Table headers = request.headersOut();
 			String before = headers.joined(HttpHeaders.CACHE_CONTROL);
 			List<String> cookies = outerCookies(request);
+			if (!cookies.isEmpty() && request.config().derive(this.responsePlan).extendsCookies()) {
+				// With text added, one client's cookie would pass for the handler's
+				request.env().set("no-cache", "1");
+			}
 			applyToResponse(request, HeaderRule.Stage.CONTENT, true);
 			applyToResponse(request, HeaderRule.Stage.CONTENT, false);
 			// Once edited, they would pass for the handler's and could be stored
@@ -126,7 +130,8 @@ final class HeaderRules {
 	 * change them.
 	 */
 	private List<String> outerCookies(Request request) {
-		if (request.isErrorPage() || !request.config().derive(this.responsePlan).changesCookies()
+		HeaderRulePlan plan = request.config().derive(this.responsePlan);
+		if (request.isErrorPage() || !(plan.changesCookies() || plan.extendsCookies())
 				|| !request.headersOut().containsHeader(HttpHeaders.SET_COOKIE)) {
 			return List.of();
 		}

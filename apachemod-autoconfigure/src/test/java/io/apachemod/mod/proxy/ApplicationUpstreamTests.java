@@ -198,6 +198,13 @@ class ApplicationUpstreamTests {
 	}
 
 	@Test
+	void webFiltersCookieWithTextAddedIsNotStored() {
+		TestServer server = conf.load("CacheEnable mem /~CacheStoreCookies On~Header set Cache-Control max-age=60~"
+				+ "Header append Set-Cookie ;Secure");
+		assertThat(server.get("/cookies?append").header("Cache-Status")).endsWith("detail=bypass");
+	}
+
+	@Test
 	void errorPageNamesThePathThatTheApplicationGot() {
 		TestServer server = conf.load(FRONT + "ProxyPass /shop http://localhost:8080");
 		assertThat(server.get("/shop/missing").text()).contains("\"/missing\"");
