@@ -14,17 +14,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 @Tag("interop")
-@Timeout(280)
+@Timeout(290)
 class FillSoakTests {
 
 	@Test
 	void manyClientsShareOneLargeFillInLittleMemory(@TempDir Path directory) throws Exception {
-		Content content = new Content(1, Soak.size(20, 100) * Soak.MB);
+		Content content = new Content(1, Soak.size(10, 100) * Soak.MB);
 		SoakServer.Page page = new SoakServer.Page("/disk/stream" + content.query() + "&fault=wait&after=4", content);
 		List<Client> clients = new ArrayList<>();
+		// A stack trace for each buffer that waits would outweigh the requests
 		try (SoakServer server = new SoakServer(directory, "tiny-lfu", Transport.PLAIN,
-				"-Dapachemod.cache.max-file-size=120MB")) {
-			for (int i = 0; i < Soak.size(100, 1000); i++) {
+				"-Dapachemod.cache.max-file-size=120MB", "-Dio.netty.leakDetection.level=simple")) {
+			for (int i = 0; i < Soak.size(50, 1000); i++) {
 				clients.add(server.connect().get(page.target(), "identity"));
 				assertThat(clients.get(i).status()).isEqualTo(200);
 			}

@@ -75,8 +75,9 @@ class RandomClientsTests {
 		Random random = new Random(seed * 0x9E3779B97F4A7C15L);
 		int size = Soak.pick(random, List.of(20_000, 200_000, 200_000, 900_000, 5_000_000)) + random.nextInt(999);
 		boolean fails = random.nextInt(4) == 0;
-		Round round = new Round("/" + Soak.pick(random, List.of("mem", "disk")) + "/" + seed + "?size=" + size
-				+ "&declared=" + random.nextBoolean() + "&fails=" + fails + "&pause=" + random.nextInt(size / 16384 + 1),
+		Round round = new Round(
+				"/" + Soak.pick(random, List.of("mem", "disk")) + "/" + seed + "?size=" + size + "&declared="
+						+ random.nextBoolean() + "&fails=" + fails + "&pause=" + random.nextInt(size / 16384 + 1),
 				size, fails, new AtomicLong());
 		this.app.pause = Sinks.empty();
 		int opener = random.nextInt(6);

@@ -71,7 +71,9 @@ class SoakApp {
 		SpringApplication.run(SoakApp.class, args);
 	}
 
-	/** A fault of {@code cut}, {@code stall} or {@code wait} comes after so many blocks. */
+	/**
+	 * A fault of {@code cut}, {@code stall} or {@code wait} comes after so many blocks.
+	 */
 	@GetMapping(path = "/*/stream", produces = "text/plain")
 	Flux<Brigade> stream(@RequestParam long id, @RequestParam int size, @RequestParam(defaultValue = "") String fault,
 			@RequestParam(defaultValue = "0") int after, ServerHttpResponse response) {
@@ -79,7 +81,8 @@ class SoakApp {
 		Flux<Brigade> blocks = Flux.fromIterable(blocks(id, size)).map((block) -> Brigade.of(Bucket.of(block)));
 		if (fault.equals("wait")) {
 			return blocks.index()
-				.concatMap((block) -> (block.getT1() == after) ? go.asMono().publishOn(Schedulers.boundedElastic()).thenReturn(block.getT2())
+				.concatMap((block) -> (block.getT1() == after)
+						? go.asMono().publishOn(Schedulers.boundedElastic()).thenReturn(block.getT2())
 						: Mono.just(block.getT2()), 0);
 		}
 		return fault.isEmpty() ? blocks : blocks.take(after)
@@ -171,8 +174,8 @@ class SoakApp {
 	@GetMapping("/control/{name}")
 	Mono<String> control(@PathVariable String name) {
 		Map<String, Callable<Object>> controls = Map.of("census", Census::take, "held", Census::explain, "produced",
-				produced::get, "unanswered", unanswered::get, "go", go::tryEmitEmpty, "pid", ProcessHandle.current()::pid, "leak",
-				() -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
+				produced::get, "unanswered", unanswered::get, "go", go::tryEmitEmpty, "pid",
+				ProcessHandle.current()::pid, "leak", () -> ByteBufAllocator.DEFAULT.buffer(1).capacity(), "threads",
 				() -> Thread.getAllStackTraces().keySet().stream().map(Thread::getName).toList(), "reload", () -> {
 					this.reloader.getObject().reload();
 					return "done";

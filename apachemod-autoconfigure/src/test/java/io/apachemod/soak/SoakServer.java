@@ -110,10 +110,10 @@ final class SoakServer implements AutoCloseable {
 				SETTINGS.formatted(directory, this.redis.port(), removalAlgorithm, transport.isTls() ? "https" : "http")
 						+ (transport.isTls() ? tls(directory) : ""),
 				Stream
-					.concat(Stream.of(options), Stream.of("-Dserver.http2.enabled=" + transport.isHttp2(),
+					.concat(Stream.of("-Dserver.http2.enabled=" + transport.isHttp2(),
 							"-Dreactor.netty.native=" + !transport.isNio(), "-Dio.netty.leakDetection.level=paranoid",
 							"-Dio.netty.leakDetection.targetRecords=0", "-Xms96m", "-XX:+AlwaysPreTouch",
-							"-XX:TieredStopAtLevel=1"))
+							"-XX:TieredStopAtLevel=1"), Stream.of(options))
 					.toArray(String[]::new));
 		// Start-up goes on for a moment after the port has opened
 		AtomicReference<Map<String, Long>> last = new AtomicReference<>();

@@ -225,6 +225,10 @@ final class ResponseSender {
 				this.inBurst = 0;
 				taken = taken.then(ResponseSender.this.server.roomToWrite(!this.ending));
 			}
+			else if (this.inBurst > LARGEST_PIECE) {
+				// Each of a thousand stalled clients would otherwise hold a whole burst
+				taken = taken.then(ResponseSender.this.server.roomToWrite(false));
+			}
 			return Mono.firstWithSignal(taken, this.lost.asMono());
 		}
 

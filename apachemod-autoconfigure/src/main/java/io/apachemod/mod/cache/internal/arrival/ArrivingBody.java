@@ -39,6 +39,13 @@ public final class ArrivingBody {
 	/** How far a closed body runs ahead of its fastest reader. */
 	private static final long LEAD = (Spool.FEWEST_BLOCKS - 2L) * Spool.BLOCK;
 
+	/**
+	 * A reader that stalls keeps what it has read, so many readers get smaller pieces.
+	 */
+	private static final long ALL_READS = 8 * 1024 * 1024;
+
+	private static final long SMALLEST_READ = 4 * 1024;
+
 	/** How long a reader that takes nothing may hold up the others. */
 	private static final Duration PATIENCE = Duration.ofSeconds(30);
 
@@ -310,8 +317,9 @@ public final class ArrivingBody {
 				this.floor = Math.min(position, later);
 				this.news = false;
 				Spool spool = ArrivingBody.this.spool;
+				long share = Math.max(SMALLEST_READ, ALL_READS / Math.max(1, readerCount()));
 				return (this.failure != null) ? Mono.error(this.failure) : (position < Math.min(end, spool.length()))
-						? spool.read(position, end) : Mono.just(ByteBuffer.allocate(0));
+						? spool.read(position, Math.min(end, position + share)) : Mono.just(ByteBuffer.allocate(0));
 			}
 		}
 
