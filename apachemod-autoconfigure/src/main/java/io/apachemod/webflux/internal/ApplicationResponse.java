@@ -104,7 +104,10 @@ final class ApplicationResponse extends ServerHttpResponseDecorator
 			return this.cycle.write((sink) -> sink.pass(Brigade.of(Bucket.flush())).then(end(sink)));
 		}
 		Pool pool = this.cycle.request().pool();
-		return this.cycle.write((sink) -> inTurn(Flux.from(body),
+		// The cache has made a GET of this HEAD, whose answer must not wait for an item
+		Flux<Publisher<? extends DataBuffer>> parts = HttpMethod.HEAD.equals(this.transport.head().method())
+				? Flux.concat(Mono.just(Mono.empty()), body) : Flux.from(body);
+		return this.cycle.write((sink) -> inTurn(parts,
 				(part) -> inTurn(BrigadeCodec.decode(part, pool),
 						(brigade) -> sink.pass(brigade.hasEos() ? Brigade.of(Bucket.flush()) : brigade)))
 			.onErrorResume((ex) -> flushAndFail(sink, ex))

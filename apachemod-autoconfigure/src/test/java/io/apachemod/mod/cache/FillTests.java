@@ -20,11 +20,13 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
+import io.apachemod.testing.OnlyOn;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.TestServers;
+import io.apachemod.testing.WebStack;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -259,6 +261,12 @@ class FillTests {
 		assertThat(page.get("If-None-Match: \"a\"").status()).isEqualTo(304);
 		page.get("If-None-Match: \"a\"");
 		assertThat(page.asked.getIfNoneMatch()).containsExactly("\"a\"");
+	}
+
+	@Test
+	@OnlyOn(stacks = WebStack.NETTY, because = "Spring MVC itself waits for the first item")
+	void headOfAStreamThatIsNotStoredWaitsForNoItem() {
+		assertThat(Origin.page(this.server).streams(Flux.never()).call("HEAD").status()).isEqualTo(200);
 	}
 
 	@Test
