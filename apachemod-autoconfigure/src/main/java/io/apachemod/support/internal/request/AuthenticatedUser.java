@@ -5,7 +5,6 @@ import java.lang.reflect.Proxy;
 import java.security.Principal;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -51,6 +50,8 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 		protected List<Method> computeValue(Class<?> type) {
 			return GETTERS.stream()
 				.flatMap((name) -> Stream.ofNullable(ClassUtils.getMethodIfAvailable(type, name, new Class<?>[0])))
+				// An entity's getter of such a name would give other entities, and might load them
+				.filter((getter) -> List.of(Map.class, String.class, String[].class).contains(getter.getReturnType()))
 				.map((getter) -> ClassUtils.getPubliclyAccessibleMethodIfPossible(getter, type))
 				.toList();
 		}
@@ -62,15 +63,20 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 	 * @param principals those that the application has for it
 	 */
 	public static @Nullable AuthenticatedUser of(Request request, List<? extends Principal> principals) {
+		List<String> realms = new ArrayList<>(1);
+		for (Request step = request; step != null; step = step.prev()) {
+			realms.addAll(step.notes().getOrEmpty(REALM_NOTE));
+		}
+		return of(request.user(), realms, principals);
+	}
+
+	static @Nullable AuthenticatedUser of(@Nullable String user, List<String> realms, List<? extends Principal> principals) {
 		Set<String> names = new LinkedHashSet<>();
 		List<String> traits = new ArrayList<>();
-		String user = request.user();
 		if (StringUtils.hasLength(user)) {
 			names.add(user);
 			traits.add("user " + user);
-			for (Request step = request; step != null; step = step.prev()) {
-				traits.add("realm " + Objects.toString(step.notes().getFirst(REALM_NOTE), ""));
-			}
+			realms.forEach((realm) -> traits.add("realm " + realm));
 		}
 		for (Principal principal : principals) {
 			if (SECURITY && Security.isNobody(principal)) {
@@ -112,8 +118,7 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 						.stream()
 						.filter((claim) -> !CLAIMS_OF_A_TOKEN.contains(String.valueOf(claim.getKey())))
 						.map((claim) -> claim.getKey() + "=" + ObjectUtils.nullSafeToString(claim.getValue()))
-					: (value instanceof Collection<?> many) ? many.stream().map(String::valueOf)
-							: Stream.of(ObjectUtils.nullSafeToString(value));
+					: Stream.of(ObjectUtils.nullSafeToString(value));
 			values.sorted().forEach((text) -> traits.add(getter.getName() + " " + text));
 		}
 	}

@@ -1,0 +1,38 @@
+package io.apachemod.mod.cache.users;
+
+import java.nio.file.Path;
+import java.util.List;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Tag;
+
+import io.apachemod.testing.Daemon;
+
+@Tag("interop")
+class PerUserRedisInteropTests extends PerUserContract {
+
+	private Daemon redis;
+
+	@Override
+	List<String> stores() {
+		return List.of("redis");
+	}
+
+	@Override
+	String settings(Path directory) {
+		this.redis = Daemon.redis(directory);
+		return """
+				test.with: Redis
+				spring.data.redis: { host: 127.0.0.1, port: %d }
+				apachemod.cache: { enable: [redis], redis.timeout: 5s }
+				""".formatted(this.redis.port());
+	}
+
+	@Override
+	@AfterAll
+	void stop() {
+		super.stop();
+		this.redis.close();
+	}
+
+}
