@@ -63,11 +63,11 @@ class ApachemodEndpoint {
 
 	@WriteOperation
 	public void write(@Selector String name, @Nullable String url, @Nullable String prefix, @Nullable String tag,
-			@Nullable String user) {
+			@Nullable String user, @Nullable Boolean soft) {
 		try {
 			switch (name) {
 				case "reload" -> this.reloader.reload();
-				case "purge" -> purge(url, prefix, tag, user);
+				case "purge" -> purge(url, prefix, tag, user, Boolean.TRUE.equals(soft));
 				default ->
 					throw new IllegalArgumentException(Names.unknown("operation", name, List.of("purge", "reload")));
 			}
@@ -77,11 +77,13 @@ class ApachemodEndpoint {
 		}
 	}
 
-	private void purge(@Nullable String url, @Nullable String prefix, @Nullable String tag, @Nullable String user) {
+	private void purge(@Nullable String url, @Nullable String prefix, @Nullable String tag, @Nullable String user,
+			boolean soft) {
 		List<Purge> purges = Stream
 			.of(Stream.ofNullable(url).map(Purge::url), Stream.ofNullable(prefix).map(Purge::prefix),
 					Stream.ofNullable(tag).map(Purge::tag), Stream.ofNullable(user).map(Purge::user))
 			.flatMap(Function.identity())
+			.map((purge) -> soft ? purge.soft() : purge)
 			.toList();
 		Assert.isTrue(!purges.isEmpty(), "Give a url, a prefix, a tag or a user");
 		Mono.whenDelayError(purges.stream().map(this.purger.getObject()::purge).toList()).block();

@@ -99,6 +99,15 @@ public final class CacheEntry {
 		return Collections.max(List.of(freshness.received(), freshness.born().plus(freshness.lifetime()))).plus(grace);
 	}
 
+	/**
+	 * Returns an entry for the same body that is stale from a time on, or this one if it is
+	 * stale by then.
+	 */
+	public CacheEntry staleFrom(Instant time) {
+		return this.response.isFresh(time)
+				? new CacheEntry(this.key, this.bodyId, this.length, this.response.purgedAt(time)) : this;
+	}
+
 	@Override
 	public String toString() {
 		return this.key + " (" + variant() + ")";

@@ -3,6 +3,7 @@ package io.apachemod.mod.cache;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 
 import org.jspecify.annotations.Nullable;
@@ -53,9 +54,27 @@ public interface CacheStore extends Provider {
 	Mono<Void> update(CacheEntry entry);
 
 	/**
+	 * Updates an entry as {@link #update(CacheEntry)} does, but for a store that is shared.
+	 * @param mark that of the lookup. If the entry has been purged softly since, the update
+	 * must not make it fresh again
+	 */
+	default Mono<Void> update(CacheEntry entry, long mark) {
+		return update(entry);
+	}
+
+	/**
 	 * Removes every entry that a purge matches. It may remove their other variants too.
 	 */
 	Mono<Void> remove(Purge purge);
+
+	/**
+	 * Carries out a {@link Purge#soft() soft purge}: puts {@link CacheEntry#staleFrom} in
+	 * place of every entry that it matches. It may remove them instead, and by default does.
+	 * @param time when the purge was made, which is long ago for a store that was away
+	 */
+	default Mono<Void> makeStale(Purge purge, Instant time) {
+		return remove(purge);
+	}
 
 	/** Returns how long a request waits for an answer of this store. */
 	default Duration timeout() {
@@ -66,7 +85,7 @@ public interface CacheStore extends Provider {
 	 * What a lookup found.
 	 *
 	 * @param entries the variants
-	 * @param mark comes back in the {@link Offer} that follows from this lookup. A store
+	 * @param mark comes back in the {@link Offer} or the update that follows from this lookup. A store
 	 * that several instances share can tell by it that another has purged in the meantime
 	 */
 	record Found(List<CacheEntry> entries, long mark) {

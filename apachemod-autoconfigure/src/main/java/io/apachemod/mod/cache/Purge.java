@@ -24,8 +24,15 @@ public final class Purge {
 
 	private final PurgeCriterion criterion;
 
+	private final boolean soft;
+
 	private Purge(PurgeCriterion criterion) {
+		this(criterion, false);
+	}
+
+	private Purge(PurgeCriterion criterion, boolean soft) {
 		this.criterion = criterion;
+		this.soft = soft;
 	}
 
 	/**
@@ -58,6 +65,19 @@ public final class Purge {
 	}
 
 	/**
+	 * Returns a purge that makes the same entries stale, and does not remove them. They are
+	 * then revalidated, and served meanwhile if {@code stale-while-revalidate} allows it.
+	 */
+	public Purge soft() {
+		return new Purge(this.criterion, true);
+	}
+
+	/** Tells whether the entries are only to become stale. */
+	public boolean isSoft() {
+		return this.soft;
+	}
+
+	/**
 	 * Returns the key if only one can match, so that a store need not look at the others.
 	 */
 	public @Nullable String key() {
@@ -72,7 +92,8 @@ public final class Purge {
 
 	@Override
 	public String toString() {
-		return this.criterion.kind().name().toLowerCase(Locale.ROOT) + " " + this.criterion.value();
+		return this.criterion.kind().name().toLowerCase(Locale.ROOT) + " " + this.criterion.value()
+				+ (this.soft ? " (soft)" : "");
 	}
 
 }

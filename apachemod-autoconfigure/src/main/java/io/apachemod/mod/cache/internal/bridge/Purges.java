@@ -37,7 +37,8 @@ public final class Purges {
 
 	/** Returns a purge that matches all keys of its URL. */
 	public static Purge widened(Purge purge) {
-		return Objects.requireNonNull(constructor).apply(criterionOf(purge).widened());
+		Purge wide = Objects.requireNonNull(constructor).apply(criterionOf(purge).widened());
+		return purge.isSoft() ? wide.soft() : wide;
 	}
 
 	public static PurgeCriterion criterionOf(Purge purge) {

@@ -63,7 +63,7 @@ final class CacheLookup {
 			if (!result.hasHeardFrom(store)) {
 				result.available.add(new AvailableStore(store, found.mark()));
 			}
-			found.entries().forEach((entry) -> consider(new Match(store, entry), result));
+			found.entries().forEach((entry) -> consider(new Match(store, entry, found.mark()), result));
 			return search(key, index + 1, result, next);
 		}, () -> search(key, index + 1, result, next));
 	}
@@ -102,11 +102,19 @@ final class CacheLookup {
 				(body) -> (body.length() == match.entry().length()) ? next.apply(body) : ifGone.get(), ifGone);
 	}
 
-	/** An entry that fits the request. */
-	record Match(CircuitBreakerStore store, CacheEntry entry, StoredResponse response) {
+	/**
+	 * An entry that fits the request.
+	 *
+	 * @param mark that of the lookup that found it
+	 */
+	record Match(CircuitBreakerStore store, CacheEntry entry, StoredResponse response, long mark) {
 
 		Match(CircuitBreakerStore store, CacheEntry entry) {
-			this(store, entry, CacheEntries.responseOf(entry));
+			this(store, entry, 0);
+		}
+
+		Match(CircuitBreakerStore store, CacheEntry entry, long mark) {
+			this(store, entry, CacheEntries.responseOf(entry), mark);
 		}
 
 	}

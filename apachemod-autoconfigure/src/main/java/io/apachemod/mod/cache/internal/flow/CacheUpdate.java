@@ -67,6 +67,9 @@ final class CacheUpdate {
 		this.config = this.request.config();
 		this.clock = clock;
 		this.requested = clock.instant();
+		if (earlier != null) {
+			pending.replaces(earlier.entry());
+		}
 	}
 
 	/** Judges the response's headers as they stand, under a status. */
@@ -129,7 +132,7 @@ final class CacheUpdate {
 			return NotStoredReason.PRIVATE;
 		}
 		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
-		this.pending.store(entry, stale.store().update(entry).delayUntil((updated) -> count(stale.store(), entry)));
+		this.pending.store(entry, stale.store().update(entry, stale.mark()).delayUntil((updated) -> count(stale.store(), entry)));
 		return null;
 	}
 

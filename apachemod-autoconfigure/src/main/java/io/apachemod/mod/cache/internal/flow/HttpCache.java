@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
+import java.time.Instant;
 
 import reactor.core.publisher.Mono;
 
@@ -48,13 +49,19 @@ public final class HttpCache implements CachePurger {
 		// In a subscription of its own, so that a caller who gives up leaves no store
 		// half done
 		return Mono.defer(() -> Mono.fromFuture(this.pending.cancel(purge)
-			.then(Mono.defer(() -> Mono.whenDelayError(this.stores.all().map((store) -> store.remove(purge)).toList())))
+			.then(Mono.defer(() -> tellStores(purge, this.clock.instant())))
 			.toFuture(), true));
 	}
 
 	/** Returns what bodies that are still being read hold, outside of any store. */
 	public long bytesArriving() {
 		return this.budget.inUse();
+	}
+
+	private Mono<Void> tellStores(Purge purge, Instant now) {
+		return Mono.whenDelayError(this.stores.all()
+			.map((store) -> purge.isSoft() ? store.makeStale(purge, now) : store.remove(purge))
+			.toList());
 	}
 
 	public HandlerHook handler() {

@@ -45,6 +45,8 @@ final class PendingResponse {
 	/** Its tags are not known before its response is. */
 	private final List<Purge> tagPurges = new ArrayList<>(0);
 
+	private volatile @Nullable CacheEntry replaced;
+
 	private @Nullable CacheEntry storing;
 
 	private boolean over;
@@ -135,7 +137,20 @@ final class PendingResponse {
 		}
 	}
 
+	/**
+	 * Names the entry that the response will confirm or take the place of. A purge of that
+	 * stops the response too, which could otherwise undo a soft one by having other tags.
+	 */
+	void replaces(CacheEntry entry) {
+		this.replaced = entry;
+	}
+
 	Mono<Void> cancel(Purge purge) {
+		CacheEntry replaced = this.replaced;
+		if (replaced != null && purge.matches(replaced)) {
+			abandon();
+			return this.completed.asMono().then();
+		}
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		synchronized (this) {
 			if (this.storing != null) {

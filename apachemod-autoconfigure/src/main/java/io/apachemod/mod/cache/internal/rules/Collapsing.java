@@ -33,7 +33,8 @@ public enum Collapsing {
 	}
 
 	private static boolean isEverFresh(StoredResponse response) {
-		return !response.directives().hasUnqualified("no-cache") && response.freshness().lifetime().toMillis() > 0;
+		return !response.directives().hasUnqualified("no-cache") 
+				&& (response.freshness().lifetime().toMillis() > 0 || response.isPurged());
 	}
 
 	/** A reload cannot get anything newer than what the handler made while it waited. */

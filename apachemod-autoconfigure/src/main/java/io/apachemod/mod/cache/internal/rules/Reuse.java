@@ -54,7 +54,7 @@ public enum Reuse {
 		Duration minFresh = requested.duration("min-fresh");
 		boolean youngEnough = maxAge == null
 				|| (!maxAge.isZero() && freshness.age(now).toSeconds() <= maxAge.toSeconds());
-		if (freshness.isFresh(now)) {
+		if (response.isFresh(now)) {
 			// RFC 8246: a reload cannot make an immutable response any fresher
 			return ((youngEnough || directives.has("immutable"))
 					&& (minFresh == null || freshness.isFresh(now.plus(minFresh)))) ? FRESH : REVALIDATE_ON_REQUEST;

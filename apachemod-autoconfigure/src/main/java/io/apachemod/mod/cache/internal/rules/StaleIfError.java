@@ -32,7 +32,7 @@ public enum StaleIfError {
 		if (!isFailure(status)) {
 			return NO_FAILURE;
 		}
-		if (directives.hasUnqualified("no-cache") || (directives.forbidsStale() && !freshness.isFresh(now))) {
+		if (directives.hasUnqualified("no-cache") || (directives.forbidsStale() && !response.isFresh(now))) {
 			return FORBIDDEN;
 		}
 		Duration staleness = (requested.has("stale-if-error") && !directives.has("s-maxage"))
@@ -43,7 +43,7 @@ public enum StaleIfError {
 		if (!policy.staleOnError) {
 			return SWITCHED_OFF;
 		}
-		return (freshness.isFresh(now) || !directives.has("s-maxage")) ? ALLOWED : FORBIDDEN;
+		return (response.isFresh(now) || !directives.has("s-maxage")) ? ALLOWED : FORBIDDEN;
 	}
 
 }

@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache.internal.rules;
 
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
@@ -26,9 +27,16 @@ public record StoredResponse(int status, StoredHeaders headers, VariantKey varia
 	/** Stands among the directives, where the format has room for it. */
 	private static final String CHOICES_KNOWN = ":choices";
 
+	/** Stands there too. A revalidation replaces the directives, and so drops it. */
+	private static final String PURGED = ":purged";
+
 	public static CacheControlDirectives withChoicesKnown(CacheControlDirectives directives) {
+		return adding(CHOICES_KNOWN, directives);
+	}
+
+	private static CacheControlDirectives adding(String note, CacheControlDirectives directives) {
 		Map<String, String> values = new HashMap<>(directives.values());
-		values.put(CHOICES_KNOWN, "");
+		values.put(note, "");
 		return new CacheControlDirectives(values);
 	}
 
@@ -48,6 +56,26 @@ public record StoredResponse(int status, StoredHeaders headers, VariantKey varia
 	public StoredResponse with(VariantKey variantKey) {
 		return new StoredResponse(this.status, this.headers, variantKey, this.freshness, this.directives, this.tags,
 				this.anonymous, this.route);
+	}
+
+	/**
+	 * Returns this fresh response after a soft purge. Its lifetime ends then, so the times
+	 * for which it may be served stale count from there.
+	 */
+	public StoredResponse purgedAt(Instant time) {
+		Freshness old = this.freshness;
+		return new StoredResponse(this.status, this.headers, this.variantKey,
+				new Freshness(old.received(), old.born(), old.age(time), old.heuristic()),
+				adding(PURGED, this.directives), this.tags, this.anonymous, this.route);
+	}
+
+	boolean isPurged() {
+		return this.directives.has(PURGED);
+	}
+
+	/** What was purged is not fresh even by a clock that is behind the purger's. */
+	public boolean isFresh(Instant now) {
+		return this.freshness.isFresh(now) && !isPurged();
 	}
 
 	public long weight() {

@@ -1,6 +1,8 @@
 package io.apachemod.mod.cache.internal.store;
 
+import java.io.Writer;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
@@ -60,7 +62,7 @@ public final class CircuitBreakerStore {
 
 	private final StoreStatistics statistics;
 
-	private final Deque<Purge> missed = new ArrayDeque<>();
+	private final Deque<Order> missed = new ArrayDeque<>();
 
 	private final AtomicBoolean warned = new AtomicBoolean();
 
@@ -147,8 +149,8 @@ public final class CircuitBreakerStore {
 		return write(call(() -> writer.commit(entry)));
 	}
 
-	public Mono<Boolean> update(CacheEntry entry) {
-		return write(call(() -> this.store.update(entry)).thenReturn(true));
+	public Mono<Boolean> update(CacheEntry entry, long mark) {
+		return write(call(() -> this.store.update(entry, mark)).thenReturn(true));
 	}
 
 	/**
@@ -174,25 +176,35 @@ public final class CircuitBreakerStore {
 	}
 
 	public Mono<Void> remove(Purge purge) {
-		return (this.away ? Mono.<Void>error(new IllegalStateException("The store is away")) : removeNow(purge))
+		return carryOut(new Order(purge, null));
+	}
+
+	public Mono<Void> makeStale(Purge purge, Instant time) {
+		return carryOut(new Order(purge, time));
+	}
+
+	private Mono<Void> carryOut(Order order) {
+		return (this.away ? Mono.<Void>error(new IllegalStateException("The store is away")) : carryOutNow(order))
 			.onErrorMap((ex) -> {
-				remember(purge, ex);
-				return new IllegalStateException(
-						"The cache store '" + name() + "' will be purged of " + purge + " when it answers again", ex);
+				remember(order, ex);
+				return new IllegalStateException("The cache store '" + name() + "' will be purged of " + order.purge()
+						+ " when it answers again", ex);
 			});
 	}
 
-	private Mono<Void> removeNow(Purge purge) {
-		return call(() -> this.store.remove(purge))
+	private Mono<Void> carryOutNow(Order order) {
+		Purge purge = order.purge();
+		Instant time = order.staleFrom();
+		return call(() -> (time != null) ? this.store.makeStale(purge, time) : this.store.remove(purge))
 			.timeout((purge.key() != null) ? this.store.timeout() : LONGEST_SEARCH);
 	}
 
-	private synchronized void remember(Purge purge, Throwable cause) {
+	private synchronized void remember(Order order, Throwable cause) {
 		if (this.missed.size() >= MOST_MISSED) {
 			this.missed.clear();
-			this.missed.add(Purge.prefix("/"));
+			this.missed.add(new Order(Purge.prefix("/"), null));
 		}
-		this.missed.add(purge);
+		this.missed.add(order);
 		leaveOut(cause);
 	}
 
@@ -223,15 +235,15 @@ public final class CircuitBreakerStore {
 	}
 
 	private Mono<Void> catchUp() {
-		Purge next = nextMissed();
-		return (next == null) ? Mono.empty() : removeNow(next).doOnSuccess((done) -> forget(next));
+		Order next = nextMissed();
+		return (next == null) ? Mono.empty() : carryOutNow(next).doOnSuccess((done) -> forget(next));
 	}
 
-	private synchronized @Nullable Purge nextMissed() {
+	private synchronized @Nullable Order nextMissed() {
 		return this.missed.peek();
 	}
 
-	private synchronized void forget(Purge done) {
+	private synchronized void forget(Order done) {
 		this.missed.remove(done);
 	}
 
@@ -250,6 +262,10 @@ public final class CircuitBreakerStore {
 			logger.warn("The cache store '" + name() + "' " + what + ": "
 					+ NestedExceptionUtils.getMostSpecificCause(cause));
 		}
+	}
+
+	/** A purge, with its time if it is soft. */
+	private record Order(Purge purge, @Nullable Instant staleFrom) {
 	}
 
 }

@@ -1,11 +1,13 @@
 package io.apachemod.mod.cache.internal.store;
 
+import java.time.Instant;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.CacheStore;
+import io.apachemod.mod.cache.Purge;
 
 /** Keeps the list of variants that a store has under one key. */
 public final class Variants {
@@ -21,6 +23,11 @@ public final class Variants {
 					variants.stream().filter((other) -> !entryOf.apply(other).variant().equals(entry.variant())))
 			.limit(CacheStore.MOST_VARIANTS)
 			.toList();
+	}
+
+	/** Returns an entry as a soft purge leaves it. */
+	public static CacheEntry afterSoftPurge(CacheEntry entry, Purge purge, Instant time) {
+		return purge.matches(entry) ? entry.staleFrom(time) : entry;
 	}
 
 }

@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache.internal.store;
 
+import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -34,6 +35,11 @@ class CustomStoreTests extends StoreContract {
 	@Override
 	protected TestServer start(Path directory) {
 		return TestServer.start("apachemod.cache.enable: [map]", Origin.class, MapStore.class);
+	}
+
+	@Override
+	protected String statusAfterSoftPurge() {
+		return "fwd=uri-miss";
 	}
 
 	@ParameterizedTest

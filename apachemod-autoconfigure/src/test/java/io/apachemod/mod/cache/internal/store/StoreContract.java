@@ -57,7 +57,7 @@ public abstract class StoreContract {
 		return Origin.page(this.server, headers).sends(Bodies.file(".txt", Bodies.bytes(size)));
 	}
 
-	private void purge(Purge purge) {
+	protected void purge(Purge purge) {
 		this.server.bean(CachePurger.class).purge(purge).block();
 	}
 
@@ -143,6 +143,46 @@ public abstract class StoreContract {
 		gate.tryEmitEmpty();
 		assertThat(slow.awaitEnd().text()).isEqualTo(Bodies.text(9));
 		assertThat(page.status()).startsWith("fwd=uri-miss");
+	}
+
+	/** A store that knows no soft purge removes the entry. */
+	protected String statusAfterSoftPurge() {
+		return "fwd=stale";
+	}
+
+	@Test
+	void softPurgeOfEachKindMakesStaleWhatIsMeantAndNothingElse() {
+		Origin.Page page = doomed().answers(200, FRESH + ", immutable", "ETag: \"a\"", "Cache-Tag: a, b");
+		Origin.Page other = page(9, FRESH, "Cache-Tag: bb");
+		Stream.of(page, other).forEach(Origin.Page::get);
+		for (Purge purge : List.of(Purge.tag("b"), Purge.url(page.path), Purge.url(this.server.url(page.path)),
+				Purge.prefix("/gone/"))) {
+			assertThat(page.status()).startsWith("hit");
+			purge(purge.soft());
+			Reply reply = page.get();
+			assertThat(Origin.status(reply)).startsWith(statusAfterSoftPurge());
+			assertThat(reply.text()).isEqualTo(Bodies.text(9));
+		}
+		assertThat(other.status()).startsWith("hit");
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "soft", "other" })
+	void revalidationThatBeganBeforeASoftPurgeDoesNotUndoIt(String tagAfterwards) {
+		Origin.Page page = page(9, FRESH, "ETag: \"a\"", "Cache-Tag: soft");
+		page.get();
+		assertThat(page.status()).startsWith("hit");
+		Sinks.Empty<Void> gate = page.answers(304, FRESH, "Cache-Tag: " + tagAfterwards).holdNext();
+		Reply slow = page.start("Cache-Control: max-age=0");
+		page.awaitCalls(2);
+		purgeFromAnyInstance(Purge.tag("soft").soft());
+		gate.tryEmitEmpty();
+		assertThat(slow.awaitEnd().text()).isEqualTo(Bodies.text(9));
+		assertThat(page.answers(200, FRESH).status()).startsWith(statusAfterSoftPurge());
+	}
+
+	protected void purgeFromAnyInstance(Purge purge) {
+		purge(purge);
 	}
 
 	@Test

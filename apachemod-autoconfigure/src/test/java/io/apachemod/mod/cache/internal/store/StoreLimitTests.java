@@ -210,7 +210,7 @@ class StoreLimitTests {
 		};
 		CircuitBreakerStore breaker = CircuitBreakerStore.open("stuck", stuck, new StoreStatistics(), this.pool);
 		try (Timers timers = new Timers()) {
-			CompletableFuture<Boolean> stored = breaker.update(entry(0)).toFuture();
+			CompletableFuture<Boolean> stored = breaker.update(entry(0), 0).toFuture();
 			timers.runOut(stuck.timeout().multipliedBy(4));
 			assertThat(stored).isCompletedWithValue(false);
 		}

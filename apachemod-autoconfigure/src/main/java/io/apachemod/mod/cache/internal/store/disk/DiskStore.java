@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 
@@ -26,6 +27,7 @@ import io.apachemod.mod.cache.internal.store.FileVersion;
 import io.apachemod.mod.cache.internal.store.PurgeTerms;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
 import io.apachemod.mod.cache.internal.store.StoreThreads;
+import io.apachemod.mod.cache.internal.store.Variants;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 import io.apachemod.pool.Pool;
 
@@ -147,6 +149,19 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 	/** All variants go, since that needs no room on the disk. */
 	private void remove(Purge purge, Path index) throws IOException {
 		this.files.change(index, (entries) -> entries.stream().anyMatch(purge::matches) ? List.of() : entries);
+	}
+
+	@Override
+	public Mono<Void> makeStale(Purge purge, Instant time) {
+		return visitCandidates(purge, (index) -> {
+			try {
+				this.files.change(index,
+						(entries) -> entries.stream().map((entry) -> Variants.afterSoftPurge(entry, purge, time)).toList());
+			}
+			catch (IOException full) {
+				remove(purge, index);
+			}
+		});
 	}
 
 	private Mono<Void> visitCandidates(Purge purge, DiskFiles.IndexVisitor visitor) {

@@ -2,6 +2,7 @@ package io.apachemod.mod.cache.internal.store.memory;
 
 import java.io.Writer;
 import java.nio.ByteBuffer;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -160,6 +161,14 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 	@Override
 	public Mono<Void> remove(Purge purge) {
 		return changeMatches(purge, (resource) -> null);
+	}
+
+	@Override
+	public Mono<Void> makeStale(Purge purge, Instant time) {
+		return changeMatches(purge, (resource) -> new Resource(resource.variants.stream()
+			.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.body(),
+					variant.renditions()))
+			.toList()));
 	}
 
 	private Mono<Void> changeMatches(Purge purge, Function<Resource, @Nullable Resource> change) {

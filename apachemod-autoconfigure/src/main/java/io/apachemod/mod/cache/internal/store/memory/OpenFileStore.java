@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -89,12 +90,12 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 		// Here and not with the body, as a 304 must not vouch for a file that was
 		// replaced
 		return variants.isEmpty() ? Mono.just(new Found(List.of())) : StoreThreads.FILES.blocking(() -> {
-			List<Variant> replaced = variants.stream().filter((variant) -> !variant.file().isCurrent()).toList();
+			List<OpenFile> replaced = variants.stream().map(Variant::file).filter((file) -> !file.isCurrent()).toList();
 			if (!replaced.isEmpty()) {
-				change(key, (now) -> now.stream().filter((variant) -> !replaced.contains(variant)).toList());
+				change(key, (now) -> now.stream().filter((variant) -> !replaced.contains(variant.file())).toList());
 			}
 			return new Found(
-					variants.stream().filter((variant) -> !replaced.contains(variant)).map(Variant::entry).toList());
+					variants.stream().filter((variant) -> !replaced.contains(variant.file())).map(Variant::entry).toList());
 		});
 	}
 
@@ -172,6 +173,14 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 	public Mono<Void> remove(Purge purge) {
 		this.index.candidates(purge).forEach((key) -> change(key,
 				(variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList()));
+		return Mono.empty();
+	}
+
+	@Override
+	public Mono<Void> makeStale(Purge purge, Instant time) {
+		this.index.candidates(purge).forEach((key) -> change(key, (variants) -> variants.stream()
+			.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.file()))
+			.toList()));
 		return Mono.empty();
 	}
 

@@ -39,23 +39,30 @@ final class RedisScripts {
 
 	static final String BODY = "return redis.call('HGET', KEYS[1], 'b:' .. ARGV[1]) or ''";
 
+	/** Tells whether any instance has made a purge that matches since a mark. */
+	private static final String PURGED_SINCE = """
+			local function purgedSince(mark, key, target, tags)
+			  if tonumber(mark) < horizon then return true end
+			  local names = { 'URL ' .. key, 'URL ' .. target }
+			  for tag in tags:gmatch('[^ ]+') do names[#names + 1] = 'TAG ' .. tag end
+			  for _, name in ipairs(names) do
+			    if tonumber(redis.call('ZSCORE', KEYS[2], name) or 0) >= tonumber(mark) then return true end
+			  end
+			  for _, name in ipairs(redis.call('ZRANGEBYSCORE', KEYS[3], mark, '+inf')) do
+			    local prefix = name:sub(8)
+			    if key:sub(1, #prefix) == prefix or target:sub(1, #prefix) == prefix then return true end
+			  end
+			  return false
+			end
+			""";
+
 	/**
-	 * Stores nothing if any instance has made a purge that matches since the mark. It
-	 * adds before it deletes, as Redis holds only a script's first write to its
+	 * It adds before it deletes, as Redis holds only a script's first write to its
 	 * maxmemory.
 	 */
-	static final String PUT = COMMON + """
+	static final String PUT = COMMON + PURGED_SINCE + """
 			local variant, id, entry, body, millis, tags, key, target, mark, most = unpack(ARGV)
-			if tonumber(mark) < horizon then return '' end
-			local names = { 'URL ' .. key, 'URL ' .. target }
-			for tag in tags:gmatch('[^ ]+') do names[#names + 1] = 'TAG ' .. tag end
-			for _, name in ipairs(names) do
-			  if tonumber(redis.call('ZSCORE', KEYS[2], name) or 0) >= tonumber(mark) then return '' end
-			end
-			for _, name in ipairs(redis.call('ZRANGEBYSCORE', KEYS[3], mark, '+inf')) do
-			  local prefix = name:sub(8)
-			  if key:sub(1, #prefix) == prefix or target:sub(1, #prefix) == prefix then return '' end
-			end
+			if purgedSince(mark, key, target, tags) then return '' end
 			local variants = fields('v:')
 			if #variants == 0 and redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DEL', KEYS[1]) end
 			local old = redis.call('HGET', KEYS[1], 'v:' .. variant)
@@ -71,8 +78,20 @@ final class RedisScripts {
 			return 'stored'
 			""";
 
-	static final String UPDATE = COMMON + """
-			local id, entry, millis, tags = unpack(ARGV)
+	/** It deletes before it adds, so that a Redis that is full takes it too. */
+	static final String MAKE_STALE = """
+			local id, entry, tags = unpack(ARGV)
+			if redis.call('HDEL', KEYS[1], 'e:' .. id) == 1 then
+			  redis.call('HSET', KEYS[1], 'e:' .. id, entry, 't:' .. id, tags)
+			end
+			return ''
+			""";
+
+	/** A purge of a tag that the update drops stops it too. The mark may be empty. */
+	static final String UPDATE = COMMON + PURGED_SINCE + """
+			local id, entry, millis, tags, key, target, mark = unpack(ARGV)
+			local before = redis.call('HGET', KEYS[1], 't:' .. id) or ''
+			if mark ~= '' and purgedSince(mark, key, target, before .. tags) then return '' end
 			if redis.call('HEXISTS', KEYS[1], 'b:' .. id) == 1 then
 			  redis.call('HSET', KEYS[1], 'e:' .. id, entry, 't:' .. id, tags)
 			  keepFor(millis)

@@ -1,9 +1,11 @@
 package io.apachemod.mod.cache.internal.store.redis;
 
+import java.io.Writer;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -153,8 +155,19 @@ public final class RedisStore implements CacheStore {
 
 	@Override
 	public Mono<Void> update(CacheEntry entry) {
-		return run(RedisScripts.UPDATE, List.of(hashOf(entry.key())), entry.bodyId(), entry.toBytes(),
-				millisToKeep(entry), tagsOf(entry))
+		return updateSince(entry, "");
+	}
+
+	@Override
+	public Mono<Void> update(CacheEntry entry, long mark) {
+		return updateSince(entry, String.valueOf(mark));
+	}
+
+	private Mono<Void> updateSince(CacheEntry entry, String mark) {
+		String url = CacheKeys.urlOf(entry.key());
+		return run(RedisScripts.UPDATE,
+				List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
+				entry.bodyId(), entry.toBytes(), millisToKeep(entry), tagsOf(entry), url, CacheKeys.withoutOrigin(url), mark)
 			.then();
 	}
 
@@ -174,15 +187,40 @@ public final class RedisStore implements CacheStore {
 	public Mono<Void> remove(Purge purge) {
 		String key = purge.key();
 		PurgeCriterion criterion = Purges.criterionOf(purge);
-		String log = logOf(criterion.kind());
-		Mono<Void> noted = run(RedisScripts.NOTE_PURGE, (key != null) ? List.of(log, hashOf(key)) : List.of(log),
-				criterion.kind() + " " + criterion.value())
-			.timeout(this.timeout)
-			.then();
+		Mono<Void> noted = note(criterion, key);
 		return (key != null) ? noted
 				: noted.thenMany(hashes())
 					.flatMap((hash) -> remove(hash, criterion).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
 					.then();
+	}
+
+	@Override
+	public Mono<Void> makeStale(Purge purge, Instant time) {
+		String only = purge.key();
+		PurgeCriterion criterion = Purges.criterionOf(purge);
+		Flux<String> keys = (only != null) ? Flux.just(only)
+				: hashes().map((hash) -> hash.substring(hashOf("").length()))
+					.filter((key) -> criterion.isTag() || criterion.matchesKey(key));
+		return note(criterion, null).thenMany(keys)
+			.flatMap((key) -> makeStale(key, purge, time).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
+			.then();
+	}
+
+	private Mono<Void> makeStale(String key, Purge purge, Instant time) {
+		return find(key).flatMapIterable(Found::entries)
+			.filter(purge::matches)
+			.concatMap((entry) -> run(RedisScripts.MAKE_STALE, List.of(hashOf(key)), entry.bodyId(),
+					entry.staleFrom(time).toBytes(), tagsOf(entry)))
+			.then();
+	}
+
+	/** Stops the fills and revalidations that are under way on any instance. */
+	private Mono<Void> note(PurgeCriterion criterion, @Nullable String keyToDelete) {
+		String log = logOf(criterion.kind());
+		return run(RedisScripts.NOTE_PURGE, (keyToDelete != null) ? List.of(log, hashOf(keyToDelete)) : List.of(log),
+				criterion.kind() + " " + criterion.value())
+			.timeout(this.timeout)
+			.then();
 	}
 
 	private Mono<ByteBuffer> remove(String hash, PurgeCriterion criterion) {

@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 
 import org.junit.jupiter.api.Test;
@@ -21,13 +22,16 @@ import reactor.core.publisher.Flux;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.util.FileSystemUtils;
 
+import io.apachemod.fuzz.Stubs;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.Origin;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.store.StoreContract;
+import io.apachemod.pool.Pool;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
+import io.apachemod.testing.TestClock;
 import io.apachemod.testing.TestServer;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -76,6 +80,20 @@ class DiskStoreTests extends StoreContract {
 		try (TestServer second = start(root, "enable: [disk], dir-levels: 3, dir-length: 1")) {
 			assertThat(second.get(path, "Host: site.test").text()).isEqualTo("call 1");
 			Eventually.holds(() -> assertThat(files(root, "")).hasSize(3).contains(root.resolve("notes.tmp")));
+		}
+	}
+
+	@Test
+	void softPurgeOutlastsARestartAndReachesTheFirstFormat(@TempDir Path root) throws IOException {
+		FileSystemUtils.copyRecursively(new ClassPathResource("cache/format-1").getFile().toPath(), root);
+		Pool pool = Pool.create();
+		TestClock clock = new TestClock();
+		new DiskStore(root, Stubs.DEFAULTS, pool, clock, new LongAdder()).makeStale(Purge.tag("kept"), clock.instant())
+			.block();
+		pool.destroy();
+		try (TestServer server = start(root, "enable: [disk]")) {
+			server.bean(Origin.class).at(server, "/r/kept", FRESH);
+			assertThat(Origin.status(server.get("/r/kept?a=1", "Host: site.test", "X-Kind: a"))).startsWith("fwd=stale");
 		}
 	}
 

@@ -85,6 +85,15 @@ class RedisStoreInteropTests extends StoreContract {
 		this.redis.close();
 	}
 
+	@Override
+	protected void purgeFromAnyInstance(Purge purge) {
+		// As the clocks of instances agree
+		Duration behind = Duration.between(this.second.bean(Origin.class).clock.instant(),
+				this.server.bean(Origin.class).clock.instant());
+		this.second.bean(Origin.class).clock.advanceSeconds(Math.max(0, behind.toSeconds()));
+		this.second.bean(CachePurger.class).purge(purge).block();
+	}
+
 	/** Returns the page on each instance. */
 	private List<Origin.Page> both(String path) {
 		return Stream.of(this.server, this.second)
