@@ -42,9 +42,12 @@ final class AnnotatedMappings {
 
 	private static boolean isCandidate(RequestMappingInfo info, HttpServletRequest request) {
 		Set<RequestMethod> methods = info.getMethodsCondition().getMethods();
+		return (methods.isEmpty() || methods.contains(RequestMethod.GET)) && mayHavePathOf(info, request);
+	}
+
+	static boolean mayHavePathOf(RequestMappingInfo info, HttpServletRequest request) {
 		try {
-			return (methods.isEmpty() || methods.contains(RequestMethod.GET))
-					&& info.getActivePatternsCondition().getMatchingCondition(request) != null;
+			return info.getActivePatternsCondition().getMatchingCondition(request) != null;
 		}
 		catch (IllegalArgumentException noPathYet) {
 			// It reads paths in another way than the mapping whose turn it is

@@ -1,17 +1,12 @@
 package io.apachemod.servlet.internal.dispatch;
 
-import java.util.HashMap;
-import java.util.Map;
 import java.util.Set;
 
 import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletRequestWrapper;
-import jakarta.servlet.http.HttpSession;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.i18n.SimpleLocaleContext;
-import org.springframework.util.Assert;
 import org.springframework.web.context.support.WebApplicationContextUtils;
 import org.springframework.web.servlet.DispatcherServlet;
 import org.springframework.web.servlet.LocaleContextResolver;
@@ -45,7 +40,7 @@ final class ResolvedLocale {
 		String name = DispatcherServlet.LOCALE_RESOLVER_BEAN_NAME;
 		this.resolver = (application != null && application.containsBean(name)
 				&& application.getBean(name) instanceof LocaleResolver bean) ? bean : null;
-		this.value = (this.resolver != null) ? ask(this.resolver, new Trial(request)) : null;
+		this.value = (this.resolver != null) ? ask(this.resolver, new TrialRequest(request)) : null;
 	}
 
 	private static @Nullable String ask(LocaleResolver resolver, HttpServletRequest request) {
@@ -83,44 +78,6 @@ final class ResolvedLocale {
 		else {
 			seen.incomparable();
 		}
-	}
-
-	/** Asking must leave no trace, as without the cache nobody might have asked. */
-	private static final class Trial extends HttpServletRequestWrapper {
-
-		private final Map<String, @Nullable Object> attributes = new HashMap<>(0);
-
-		Trial(HttpServletRequest request) {
-			super(request);
-		}
-
-		@Override
-		public @Nullable Object getAttribute(String name) {
-			return this.attributes.containsKey(name) ? this.attributes.get(name) : super.getAttribute(name);
-		}
-
-		@Override
-		public void setAttribute(String name, @Nullable Object value) {
-			this.attributes.put(name, value);
-		}
-
-		@Override
-		public void removeAttribute(String name) {
-			this.attributes.put(name, null);
-		}
-
-		@Override
-		public @Nullable HttpSession getSession() {
-			return getSession(true);
-		}
-
-		@Override
-		public @Nullable HttpSession getSession(boolean create) {
-			HttpSession session = super.getSession(false);
-			Assert.state(session != null || !create, "The locale cannot be known without starting a session");
-			return session;
-		}
-
 	}
 
 }

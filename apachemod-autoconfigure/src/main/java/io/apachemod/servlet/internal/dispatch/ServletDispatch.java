@@ -24,6 +24,7 @@ import io.apachemod.request.Request;
 import io.apachemod.servlet.internal.request.Users;
 import io.apachemod.support.internal.request.AbstractDispatch;
 import io.apachemod.support.internal.request.ChoiceRecord;
+import io.apachemod.support.internal.request.NarrowRequest;
 
 /** What Spring MVC, or another servlet, chooses one request's response by. */
 public final class ServletDispatch extends AbstractDispatch {
@@ -130,6 +131,17 @@ public final class ServletDispatch extends AbstractDispatch {
 		}
 		this.uri = request.getRequestURI();
 		return new ReadRecordingRequest(request, reads);
+	}
+
+	@Override
+	protected boolean hasHandlerFor(NarrowRequest request) {
+		try {
+			return (request.isHead() && OwnServlets.answersHead(this.request))
+					|| (MVC && NarrowMappings.existFor(request, this.request));
+		}
+		catch (RuntimeException badPathOrRequestHasEnded) {
+			return true;
+		}
 	}
 
 	@Override

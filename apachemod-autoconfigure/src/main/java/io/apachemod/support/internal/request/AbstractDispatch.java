@@ -74,6 +74,14 @@ public abstract class AbstractDispatch implements Dispatch {
 	}
 
 	@Override
+	public final boolean needsRequestAsItCame() {
+		return hasHandlerFor(new NarrowRequest(this.request));
+	}
+
+	/** Tells whether a handler of the request's path goes by what is narrow in it. */
+	protected abstract boolean hasHandlerFor(NarrowRequest request);
+
+	@Override
 	public final boolean hasBegun() {
 		return this.begun;
 	}

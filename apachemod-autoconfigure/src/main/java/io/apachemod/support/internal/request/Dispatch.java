@@ -39,9 +39,7 @@ public interface Dispatch {
 	 * Tells whether a handler that this request may go to is mapped by the method HEAD,
 	 * by a range or by a condition, or cannot do without one.
 	 */
-	default boolean needsRequestAsItCame() {
-		return false;
-	}
+	boolean needsRequestAsItCame();
 
 	/** Tells whether the request has gone to the application's handlers. */
 	boolean hasBegun();

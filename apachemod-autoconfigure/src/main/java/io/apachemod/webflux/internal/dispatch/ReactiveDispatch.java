@@ -20,6 +20,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.AbstractDispatch;
 import io.apachemod.support.internal.request.ChoiceRecord;
+import io.apachemod.support.internal.request.NarrowRequest;
 
 /** What WebFlux chooses one request's response by. */
 public final class ReactiveDispatch extends AbstractDispatch {
@@ -69,6 +70,11 @@ public final class ReactiveDispatch extends AbstractDispatch {
 	@Override
 	public Mono<List<Principal>> principals() {
 		return this.exchange.<Principal>getPrincipal().map(List::of).defaultIfEmpty(List.of());
+	}
+
+	@Override
+	protected boolean hasHandlerFor(NarrowRequest request) {
+		return NarrowMappings.existFor(request, this.exchange);
 	}
 
 	@Override

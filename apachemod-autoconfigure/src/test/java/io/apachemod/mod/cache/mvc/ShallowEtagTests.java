@@ -11,6 +11,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
 import org.springframework.context.annotation.Bean;
@@ -84,6 +85,17 @@ class ShallowEtagTests {
 			.containsExactly("hit; ttl=60", tag, confirmed.header("Content-Type"));
 		this.pages.clock.advanceSeconds(61);
 		assertThat(this.server.get(path, coding, "If-None-Match: " + tag).status()).isEqualTo(304);
+	}
+
+	@ParameterizedTest
+	@ValueSource(strings = { "before/entity", "after/writer", "after/callable" })
+	void headFillsTheCacheWithTheTag(String kind) {
+		String path = Pages.path(kind);
+		String tag = this.server.call("HEAD", path).send().header("ETag");
+		assertThat(tag).matches("\"0\\w{32}\"");
+		Reply hit = this.server.get(path);
+		assertThat(List.of(Origin.status(hit), hit.header("ETag"), hit.text()))
+			.containsExactly("hit; ttl=60", tag, Bodies.text(5000));
 	}
 
 	@Controller

@@ -12,6 +12,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.Dispatch;
+import io.apachemod.support.internal.request.NarrowRequest;
 import io.apachemod.support.internal.response.CodingFilters;
 import io.apachemod.support.internal.response.RepeatHandlersException;
 
@@ -20,9 +21,6 @@ import io.apachemod.support.internal.response.RepeatHandlersException;
  * by GET. What it takes out comes back when the response begins.
  */
 final class UnconditionalGet {
-
-	private static final List<String> NARROWING = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE,
-			HttpHeaders.RANGE, HttpHeaders.IF_RANGE);
 
 	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
 
@@ -43,7 +41,7 @@ final class UnconditionalGet {
 	UnconditionalGet(Request request) {
 		this.request = request;
 		this.head = request.method().equals(HttpMethod.HEAD);
-		this.narrow = this.head || request.headersIn().containsAny(NARROWING);
+		this.narrow = this.head || request.headersIn().containsAny(NarrowRequest.HEADERS);
 		this.plain = isForUpstream() && CodingFilters.isAnyPlaced(request);
 	}
 
@@ -64,7 +62,7 @@ final class UnconditionalGet {
 	synchronized void apply() {
 		this.applied = true;
 		Table headers = this.request.headersIn();
-		NARROWING.forEach(this::takeOut);
+		NarrowRequest.HEADERS.forEach(this::takeOut);
 		if (this.plain) {
 			takeOut(HttpHeaders.ACCEPT_ENCODING);
 			headers.set(HttpHeaders.ACCEPT_ENCODING, "identity");
