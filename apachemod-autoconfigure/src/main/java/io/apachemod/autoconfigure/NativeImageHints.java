@@ -100,7 +100,9 @@ class NativeImageHints implements BeanFactoryInitializationAotProcessor {
 	private static void addJetty(RuntimeHints hints, @Nullable ClassLoader loader) {
 		hints.reflection()
 			.registerTypeIfPresent(loader, "org.eclipse.jetty.http2.server.AbstractHTTP2ServerConnectionFactory",
-					MemberCategory.INVOKE_PUBLIC_METHODS);
+					MemberCategory.INVOKE_PUBLIC_METHODS)
+			.registerTypeIfPresent(loader, "org.eclipse.jetty.ee11.servlet.ServletChannelState",
+					MemberCategory.ACCESS_DECLARED_FIELDS);
 	}
 
 	private static void addTomcat(RuntimeHints hints) {

@@ -38,7 +38,7 @@ import io.apachemod.support.internal.request.TakenHeaders;
  * which may be several dispatches later. An internal redirect and an error page are
  * further calls.
  */
-final class ApplicationCall implements ApplicationResponse.Owner, ApplicationRequest.AsyncStarter {
+final class ApplicationCall implements ApplicationResponse.Owner, ApplicationRequest.AsyncStarter, ApplicationAsyncContext.Owner {
 
 	private final ServletTransport transport;
 
@@ -74,6 +74,8 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	private volatile @Nullable HandlerWait lateHooks;
 
 	private boolean holdsTasks;
+
+	private volatile @Nullable AsyncClientLoss loss;
 
 	private volatile boolean concluding;
 
@@ -359,7 +361,13 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 	}
 
 	private AsyncContext start(ServletRequest request, ServletResponse response, boolean original) {
+		AsyncClientLoss loss = new AsyncClientLoss(this.transport, this);
+		boolean withheld = this.transport.server.withholdClientLoss(loss::outlasts);
 		AsyncContext context = this.transport.server.request().startAsync(request, response);
+		if (!withheld && this.transport instanceof ClientTransport) {
+			this.loss = loss;
+			context.addListener(loss);
+		}
 		synchronized (this) {
 			this.asyncStarted = true;
 			this.asyncOriginal = original;
@@ -370,11 +378,29 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 
 	@Override
 	public synchronized AsyncContext wrap(AsyncContext context) {
-		return new ApplicationAsyncContext(context, this.transport.server, this::complete, this.asyncOriginal);
+		return new ApplicationAsyncContext(context, this.transport.server, this, this.asyncOriginal);
+	}
+
+	@Override
+	public void handBack(Runnable action) {
+		AsyncClientLoss loss = this.loss;
+		if (loss != null) {
+			loss.handBack(action);
+		}
+		else {
+			action.run();
+		}
+	}
+
+	@Override
+	public boolean hidesError() {
+		AsyncClientLoss loss = this.loss;
+		return loss != null && loss.isHidden();
 	}
 
 	/** As in a container, this takes effect only once the dispatch has returned. */
-	private void complete(Runnable completion) {
+	@Override
+	public void complete(Runnable completion) {
 		synchronized (this) {
 			if (this.inDispatch) {
 				this.completion = completion;
@@ -386,7 +412,7 @@ final class ApplicationCall implements ApplicationResponse.Owner, ApplicationReq
 				concludeOutsideDispatch();
 			}
 			finally {
-				completion.run();
+				handBack(completion);
 			}
 		});
 	}

@@ -1,8 +1,11 @@
 package io.apachemod.servlet.internal.container;
 
+import java.io.IOException;
 import java.io.InputStream;
+import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import jakarta.servlet.AsyncContext;
@@ -11,6 +14,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import org.eclipse.jetty.ee11.servlet.ErrorHandler;
 import org.eclipse.jetty.ee11.servlet.HttpInput;
+import org.eclipse.jetty.ee11.servlet.ServletChannelState;
 import org.eclipse.jetty.ee11.servlet.ServletContextRequest;
 import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpHeader;
@@ -27,6 +31,7 @@ import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.util.ReflectionUtils;
 
 import io.apachemod.engine.internal.transport.ConnectionState;
 import io.apachemod.pool.Pool;
@@ -41,6 +46,9 @@ final class JettyExchange extends NativeExchange {
 	private static final int MOST_CAUSES = 20;
 
 	private static final String CONNECTION = OpenConnection.class.getName();
+
+	/** Says that a request has its listener for failures, which has no public way. */
+	private static final @Nullable Field LISTENING = ReflectionUtils.findField(ServletChannelState.class, "_failureListener", boolean.class);
 
 	private final ServletContextRequest own;
 
@@ -195,6 +203,26 @@ final class JettyExchange extends NativeExchange {
 		HttpInput input = this.own.getHttpInput();
 		return this.own.getHeaders().contains(HttpHeader.TRANSFER_ENCODING) ? !input.isFinished()
 				: input.getContentReceived() < length;
+	}
+
+	/** Jetty's own listener would abort a response that has begun, so ours stands in. */
+	@Override
+	public boolean withholdClientLoss(Predicate<IOException> outlasts) {
+		Field listening = LISTENING;
+		if (listening == null) {
+			return false;
+		}
+		ServletChannelState state = this.own.getServletChannel().getServletRequestState();
+		ReflectionUtils.makeAccessible(listening);
+		if (Boolean.FALSE.equals(ReflectionUtils.getField(listening, state))) {
+			ReflectionUtils.setField(listening, state, true);
+			this.own.addFailureListener((failure) -> {
+				if (!(failure instanceof IOException loss && outlasts.test(loss))) {
+					state.asyncError(failure);
+				}
+			});
+		}
+		return true;
 	}
 
 	@Override

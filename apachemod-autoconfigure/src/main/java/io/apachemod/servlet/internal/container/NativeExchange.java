@@ -5,6 +5,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SocketChannel;
+import java.util.function.Predicate;
 
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
@@ -215,6 +216,16 @@ public class NativeExchange {
 	 * left.
 	 */
 	public void failAsync() {
+	}
+
+	/**
+	 * Keeps the container from ending an asynchronous request whose client has left. It
+	 * is called before the request becomes that.
+	 * @param outlasts is told of the loss, and says whether the request is to go on
+	 * @return whether the container can be kept from it
+	 */
+	public boolean withholdClientLoss(Predicate<IOException> outlasts) {
+		return false;
 	}
 
 	/**

@@ -1,7 +1,6 @@
 package io.apachemod.servlet.internal.request;
 
 import java.io.IOException;
-import java.util.function.Consumer;
 
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.AsyncEvent;
@@ -20,25 +19,23 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 	private final NativeExchange server;
 
-	private final Consumer<Runnable> completion;
+	private final Owner owner;
 
 	private final boolean original;
 
 	/**
-	 * @param completion ends the body, and then runs what it is given
 	 * @param original whether the application has named no request and response
 	 */
-	public ApplicationAsyncContext(AsyncContext delegate, NativeExchange server, Consumer<Runnable> completion,
-			boolean original) {
+	public ApplicationAsyncContext(AsyncContext delegate, NativeExchange server, Owner owner, boolean original) {
 		this.delegate = delegate;
 		this.server = server;
-		this.completion = completion;
+		this.owner = owner;
 		this.original = original;
 	}
 
 	@Override
 	public void complete() {
-		this.completion.accept(this.delegate::complete);
+		this.owner.complete(this.delegate::complete);
 	}
 
 	@Override
@@ -68,17 +65,17 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 	@Override
 	public void dispatch() {
-		this.server.dispatchAgain(this.delegate);
+		this.owner.handBack(() -> this.server.dispatchAgain(this.delegate));
 	}
 
 	@Override
 	public void dispatch(String path) {
-		this.delegate.dispatch(path);
+		this.owner.handBack(() -> this.delegate.dispatch(path));
 	}
 
 	@Override
 	public void dispatch(ServletContext context, String path) {
-		this.delegate.dispatch(context, path);
+		this.owner.handBack(() -> this.delegate.dispatch(context, path));
 	}
 
 	@Override
@@ -101,6 +98,20 @@ public final class ApplicationAsyncContext implements AsyncContext {
 		return this.delegate.getTimeout();
 	}
 
+	/** The call of the application that has gone asynchronous. */
+	public interface Owner {
+
+		/** Ends the body, and then hands the request back. */
+		void complete(Runnable completion);
+
+		/** Runs what gives the container its request back. */
+		void handBack(Runnable action);
+
+		/** Tells whether the container's error is one that the servlet has outlasted. */
+		boolean hidesError();
+
+	}
+
 	/** A listener often completes the context that its event names. */
 	private final class Listener implements AsyncListener {
 
@@ -113,7 +124,7 @@ public final class ApplicationAsyncContext implements AsyncContext {
 		private AsyncEvent ours(AsyncEvent event) {
 			ApplicationAsyncContext outer = ApplicationAsyncContext.this;
 			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer : new ApplicationAsyncContext(
-					event.getAsyncContext(), outer.server, outer.completion, outer.original);
+					event.getAsyncContext(), outer.server, outer.owner, outer.original);
 			return new AsyncEvent(context, event.getSuppliedRequest(), event.getSuppliedResponse(),
 					event.getThrowable());
 		}
@@ -130,7 +141,9 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 		@Override
 		public void onError(AsyncEvent event) throws IOException {
-			this.listener.onError(ours(event));
+			if (!ApplicationAsyncContext.this.owner.hidesError()) {
+				this.listener.onError(ours(event));
+			}
 		}
 
 		@Override

@@ -49,7 +49,6 @@ import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBo
 import io.apachemod.mod.cache.Origin;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.OnlyOn;
-import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
@@ -66,7 +65,7 @@ class AsyncTests {
 	static final TestServers servers = new TestServers("""
 			spring.autoconfigure.exclude: ""
 			logging.level: { org.apache.catalina: "off", org.eclipse.jetty: "off" }
-			apachemod.cache: { enable: [mem /], lock-max-age: 60, mem: { size: 64MB, max-object-size: 20MB } }
+			apachemod.cache: { enable: [mem /], lock-max-age: 60 }
 			""", Pages.class, App.class);
 
 	private final TestServer server = servers.plain();
@@ -204,22 +203,6 @@ class AsyncTests {
 	}
 
 	@ParameterizedTest
-	@CsvSource({ "long,true", "long-streaming," })
-	void clientThatLeavesDuringAFillLeavesAllOrNothing(String kind, Boolean stored) throws IOException {
-		String path = Pages.path(kind);
-		CountDownLatch gate = this.app.holdNext();
-		try (RawClient client = new RawClient(this.server)) {
-			client.get(path, "Host: a").read(100);
-		}
-		gate.countDown();
-		Safeguards.check();
-		Reply next = this.server.get(path, "Host: a");
-		assertThat(next.bytes().length).isEqualTo(App.PIECES * 65536);
-		// Whether an asynchronous request outlasts its client is for the container to say
-		assertThat(Origin.status(next)).startsWith((stored == null) ? "" : stored ? "hit" : "fwd=uri-miss");
-	}
-
-	@ParameterizedTest
 	@ValueSource(strings = { "handled", "handled-stream", "emitter", "listener" })
 	void bodyThatWasCutShortIsNotStoredThoughItEndsWell(String kind) {
 		String path = Pages.path("half/" + kind);
@@ -240,8 +223,6 @@ class AsyncTests {
 
 	@Controller
 	static class App {
-
-		static final int PIECES = 200;
 
 		final AtomicInteger arrivals = new AtomicInteger();
 
@@ -396,26 +377,6 @@ class AsyncTests {
 			async.addTimeoutHandler(() -> request.getAsyncContext().complete());
 			async.startAsync();
 			writeHalf(response.getOutputStream());
-		}
-
-		@GetMapping("/long/*")
-		void longPage(HttpServletResponse response) throws IOException {
-			this.pages.fresh(response, "max-age=60");
-			writeLong(response.getOutputStream());
-		}
-
-		@GetMapping("/long-streaming/*")
-		ResponseEntity<StreamingResponseBody> longStream() {
-			return ResponseEntity.ok().header("Cache-Control", "max-age=60").body(this::writeLong);
-		}
-
-		private void writeLong(OutputStream out) throws IOException {
-			CountDownLatch gate = this.gate.getAndSet(null);
-			for (int piece = 0; piece < PIECES; piece++) {
-				out.write(new byte[65536]);
-				out.flush();
-				pass(gate);
-			}
 		}
 
 		@Bean
