@@ -40,10 +40,10 @@ public final class PurgeTerms {
 	}
 
 	/** Returns where the entries that a purge matches are filed. */
-	public static List<Range> rangesOf(Purge purge) {
+	public static Range rangeOf(Purge purge) {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		String start = criterion.isTag() ? TAG + criterion.value() : CacheKeys.urlOf(criterion.value());
-		return List.of(new Range(cut(start), criterion.kind() != PurgeCriterion.Kind.PREFIX));
+		return new Range(cut(start), criterion.kind() != PurgeCriterion.Kind.PREFIX);
 	}
 
 	/**
@@ -55,11 +55,11 @@ public final class PurgeTerms {
 		return (key != null && !CacheKeys.urlOf(key).equals(key)) ? key : null;
 	}
 
-	/** Returns the URLs of a purge, or none unless it names them whole, with their host. */
-	public static List<String> wholeUrlsOf(Purge purge) {
+	/** Returns the URL of a purge that names one, with its host. */
+	public static @Nullable String wholeUrlOf(Purge purge) {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		return (criterion.kind() == PurgeCriterion.Kind.URL && !criterion.value().startsWith("/"))
-				? List.of(CacheKeys.urlOf(criterion.value())) : List.of();
+				? CacheKeys.urlOf(criterion.value()) : null;
 	}
 
 	private static String cut(String term) {

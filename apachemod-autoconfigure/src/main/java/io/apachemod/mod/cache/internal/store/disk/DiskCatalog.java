@@ -116,18 +116,17 @@ final class DiskCatalog {
 	 * @return {@code false} if there may be others, as before the first sweep has ended
 	 */
 	boolean visit(Purge purge, DiskFiles.IndexVisitor visitor) throws IOException {
-		for (PurgeTerms.Range range : PurgeTerms.rangesOf(purge)) {
-			String prefix = encodable(range.start()) + (range.exact() ? String.valueOf(SEPARATOR) : "");
-			for (String after = prefix; after != null;) {
-				List<String> page = page(prefix, after);
-				if (page == null) {
-					return false;
-				}
-				for (String posting : page) {
-					visitor.visit(this.root.resolve(posting.substring(posting.lastIndexOf(SEPARATOR) + 1)));
-				}
-				after = (page.size() == PAGE) ? page.get(PAGE - 1) : null;
+		PurgeTerms.Range range = PurgeTerms.rangeOf(purge);
+		String prefix = encodable(range.start()) + (range.exact() ? String.valueOf(SEPARATOR) : "");
+		for (String after = prefix; after != null;) {
+			List<String> page = page(prefix, after);
+			if (page == null) {
+				return false;
 			}
+			for (String posting : page) {
+				visitor.visit(this.root.resolve(posting.substring(posting.lastIndexOf(SEPARATOR) + 1)));
+			}
+			after = (page.size() == PAGE) ? page.get(PAGE - 1) : null;
 		}
 		return true;
 	}

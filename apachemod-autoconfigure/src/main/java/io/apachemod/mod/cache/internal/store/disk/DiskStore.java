@@ -165,17 +165,16 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 	}
 
 	private Mono<Void> visitCandidates(Purge purge, DiskFiles.IndexVisitor visitor) {
-		List<String> urls = PurgeTerms.wholeUrlsOf(purge);
 		String key = PurgeTerms.keyWithPartsOf(purge);
+		String url = PurgeTerms.wholeUrlOf(purge);
 		return StoreThreads.DISK.blocking(() -> {
 			if (key != null) {
 				visitor.visit(this.files.indexOf(key));
-				return null;
 			}
-			for (String url : urls) {
+			else if (url != null) {
 				this.files.visitIndexesOf(url, visitor);
 			}
-			if (urls.isEmpty() && !this.catalog.visit(purge, visitor)) {
+			else if (!this.catalog.visit(purge, visitor)) {
 				this.files.walk((file, attributes) -> {
 					if (DiskFiles.isIndex(file)) {
 						visitor.visit(file);

@@ -5,10 +5,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -20,6 +22,7 @@ import reactor.core.scheduler.Schedulers;
 import org.springframework.test.util.ReflectionTestUtils;
 
 import io.apachemod.fuzz.Stubs;
+import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
@@ -79,6 +82,29 @@ class DiskCatalogTests {
 		second.remove(Purge.tag("t1")).block();
 		assertThat(damaged).exists();
 		assertThat(List.of(touched(second, Purge.tag("t1")), touched(second, Purge.tag("all1")))).containsExactly(0, 190);
+	}
+
+	@Test
+	void purgeOfManyGoesOnInTheNextCatalogAndKnowsOfNoUnfinishedOne() throws IOException {
+		DiskCatalog catalog = new DiskCatalog(this.root, () -> Files.createTempFile(this.root, "run", null), this.pool);
+		List<Path> files = IntStream.range(0, 2500).mapToObj((i) -> this.root.resolve(i + ".index")).toList();
+		List<CacheEntry> entries = List.of(Entries.of("http://h:80/", "a"));
+		Consumer<Boolean> sweep = (whole) -> {
+			catalog.begin();
+			files.forEach((file) -> catalog.found(file, entries));
+			catalog.end(whole);
+		};
+		List<Path> visited = new ArrayList<>();
+		sweep.accept(false);
+		assertThat(catalog.visit(Purge.tag("a"), visited::add)).isFalse();
+		sweep.accept(true);
+		assertThat(catalog.visit(Purge.tag("a"), (file) -> {
+			visited.add(file);
+			if (visited.size() == 1500) {
+				sweep.accept(true);
+			}
+		})).isTrue();
+		assertThat(visited.stream().sorted()).containsExactlyElementsOf(files.stream().sorted().toList());
 	}
 
 	@Test

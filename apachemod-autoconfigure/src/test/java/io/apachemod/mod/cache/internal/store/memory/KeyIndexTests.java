@@ -65,6 +65,8 @@ class KeyIndexTests {
 			.of(Purge.tag("t1"), Purge.prefix("/49"), Purge.prefix("http://h1/49"), Purge.url("/1"),
 					Purge.url("http://h0/1"), Purges.ofKey(part), Purge.tag("t"))
 			.map((purge) -> indexOf(store).candidates(purge).count())).containsExactly(10L, 22L, 11L, 3L, 2L, 1L, 0L);
+		store.remove(Purge.prefix("http://h1/")).block();
+		assertThat(indexOf(store).candidates(Purge.prefix("/"))).hasSize(501);
 	}
 
 	@Test
