@@ -141,7 +141,8 @@ class InspectionTests {
 		}
 		assertThat(write("purge", "{\"prefix\":\"/traced/p\",\"soft\":true}")).isEqualTo(204);
 		assertThat(this.server.get("/traced/purged").header("Cache-Status")).contains("fwd=stale");
-		assertThat(List.of(write("purge", "{\"tag\":\"a\",\"soft\":\"maybe\"}"), write("purge", "{}"), write("purge", "{\"url\":\"x\"}"), write("explode", "{}")))
+		assertThat(List.of(write("purge", "{\"tag\":\"a\",\"soft\":\"maybe\"}"), write("purge", "{}"),
+				write("purge", "{\"url\":\"x\"}"), write("explode", "{}")))
 			.containsOnly(400);
 	}
 

@@ -134,7 +134,10 @@ final class PurgeCost {
 
 		@GetMapping("/items/{item}/{tag}")
 		ResponseEntity<String> item(@PathVariable String item, @PathVariable String tag) {
-			return ResponseEntity.ok().header("Cache-Control", "max-age=86400").header("Cache-Tag", "t" + tag).body(item);
+			return ResponseEntity.ok()
+				.header("Cache-Control", "max-age=86400")
+				.header("Cache-Tag", "t" + tag)
+				.body(item);
 		}
 
 	}

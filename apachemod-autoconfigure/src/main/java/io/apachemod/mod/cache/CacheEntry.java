@@ -100,8 +100,8 @@ public final class CacheEntry {
 	}
 
 	/**
-	 * Returns an entry for the same body that is stale from a time on, or this one if it is
-	 * stale by then.
+	 * Returns an entry for the same body that is stale from a time on, or this one if it
+	 * is stale by then.
 	 */
 	public CacheEntry staleFrom(Instant time) {
 		return this.response.isFresh(time)

@@ -54,9 +54,10 @@ public interface CacheStore extends Provider {
 	Mono<Void> update(CacheEntry entry);
 
 	/**
-	 * Updates an entry as {@link #update(CacheEntry)} does, but for a store that is shared.
-	 * @param mark that of the lookup. If the entry has been purged softly since, the update
-	 * must not make it fresh again
+	 * Updates an entry as {@link #update(CacheEntry)} does, but for a store that is
+	 * shared.
+	 * @param mark that of the lookup. If the entry has been purged softly since, the
+	 * update must not make it fresh again
 	 */
 	default Mono<Void> update(CacheEntry entry, long mark) {
 		return update(entry);
@@ -69,7 +70,8 @@ public interface CacheStore extends Provider {
 
 	/**
 	 * Carries out a {@link Purge#soft() soft purge}: puts {@link CacheEntry#staleFrom} in
-	 * place of every entry that it matches. It may remove them instead, and by default does.
+	 * place of every entry that it matches. It may remove them instead, and by default
+	 * does.
 	 * @param time when the purge was made, which is long ago for a store that was away
 	 */
 	default Mono<Void> makeStale(Purge purge, Instant time) {
@@ -85,8 +87,9 @@ public interface CacheStore extends Provider {
 	 * What a lookup found.
 	 *
 	 * @param entries the variants
-	 * @param mark comes back in the {@link Offer} or the update that follows from this lookup. A store
-	 * that several instances share can tell by it that another has purged in the meantime
+	 * @param mark comes back in the {@link Offer} or the update that follows from this
+	 * lookup. A store that several instances share can tell by it that another has purged
+	 * in the meantime
 	 */
 	record Found(List<CacheEntry> entries, long mark) {
 

@@ -132,7 +132,8 @@ final class CacheUpdate {
 			return NotStoredReason.PRIVATE;
 		}
 		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
-		this.pending.store(entry, stale.store().update(entry, stale.mark()).delayUntil((updated) -> count(stale.store(), entry)));
+		this.pending.store(entry,
+				stale.store().update(entry, stale.mark()).delayUntil((updated) -> count(stale.store(), entry)));
 		return null;
 	}
 

@@ -138,8 +138,9 @@ final class PendingResponse {
 	}
 
 	/**
-	 * Names the entry that the response will confirm or take the place of. A purge of that
-	 * stops the response too, which could otherwise undo a soft one by having other tags.
+	 * Names the entry that the response will confirm or take the place of. A purge of
+	 * that stops the response too, which could otherwise undo a soft one by having other
+	 * tags.
 	 */
 	void replaces(CacheEntry entry) {
 		this.replaced = entry;

@@ -33,7 +33,7 @@ public enum Collapsing {
 	}
 
 	private static boolean isEverFresh(StoredResponse response) {
-		return !response.directives().hasUnqualified("no-cache") 
+		return !response.directives().hasUnqualified("no-cache")
 				&& (response.freshness().lifetime().toMillis() > 0 || response.isPurged());
 	}
 

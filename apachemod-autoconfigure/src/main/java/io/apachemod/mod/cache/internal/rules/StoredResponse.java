@@ -59,8 +59,8 @@ public record StoredResponse(int status, StoredHeaders headers, VariantKey varia
 	}
 
 	/**
-	 * Returns this fresh response after a soft purge. Its lifetime ends then, so the times
-	 * for which it may be served stale count from there.
+	 * Returns this fresh response after a soft purge. Its lifetime ends then, so the
+	 * times for which it may be served stale count from there.
 	 */
 	public StoredResponse purgedAt(Instant time) {
 		Freshness old = this.freshness;

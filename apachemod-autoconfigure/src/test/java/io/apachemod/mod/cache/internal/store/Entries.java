@@ -32,8 +32,8 @@ public final class Entries {
 		Instant now = new TestClock().instant();
 		return CacheEntries.create(key, UUID.randomUUID().toString().replace("-", ""), 1,
 				new StoredResponse(200, new StoredHeaders(new Table(), List.of()), new VariantKey(Map.of(), "", "", ""),
-						new Freshness(now, now, Duration.ofMinutes(1), false), CacheControlDirectives.NONE, Set.of(tags),
-						true, null));
+						new Freshness(now, now, Duration.ofMinutes(1), false), CacheControlDirectives.NONE,
+						Set.of(tags), true, null));
 	}
 
 	/** Returns an entry for the same body, as a revalidation makes it. */

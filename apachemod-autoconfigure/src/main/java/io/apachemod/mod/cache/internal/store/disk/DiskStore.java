@@ -156,7 +156,9 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 		return visitCandidates(purge, (index) -> {
 			try {
 				this.files.change(index,
-						(entries) -> entries.stream().map((entry) -> Variants.afterSoftPurge(entry, purge, time)).toList());
+						(entries) -> entries.stream()
+							.map((entry) -> Variants.afterSoftPurge(entry, purge, time))
+							.toList());
 			}
 			catch (IOException full) {
 				remove(purge, index);

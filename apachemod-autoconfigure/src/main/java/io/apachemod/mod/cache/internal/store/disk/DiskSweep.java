@@ -26,7 +26,8 @@ import io.apachemod.pool.Pool;
 
 /**
  * Keeps a disk store to its size, and clears away what has expired or was left by a
- * crash. On the way it renews the catalog. It runs at start-up, at each interval, and as soon as the store is too large.
+ * crash. On the way it renews the catalog. It runs at start-up, at each interval, and as
+ * soon as the store is too large.
  */
 final class DiskSweep {
 

@@ -178,7 +178,9 @@ final class SpillingSet {
 
 	}
 
-	/** The lines of several sources. Of those with the same text, the last one's holds. */
+	/**
+	 * The lines of several sources. Of those with the same text, the last one's holds.
+	 */
 	private static final class Merged implements SortedRun.Lines {
 
 		private final NavigableMap<String, Head> heads = new TreeMap<>();

@@ -29,8 +29,8 @@ final class KeyIndex {
 	}
 
 	/**
-	 * Follows a change of a key's entries. Calls for one key must not overlap. A term that
-	 * stays is never missing, so a purge may run meanwhile.
+	 * Follows a change of a key's entries. Calls for one key must not overlap. A term
+	 * that stays is never missing, so a purge may run meanwhile.
 	 */
 	void changed(String key, List<CacheEntry> before, List<CacheEntry> after) {
 		if (before.equals(after)) {

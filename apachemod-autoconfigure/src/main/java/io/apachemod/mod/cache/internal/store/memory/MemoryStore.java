@@ -165,10 +165,11 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 
 	@Override
 	public Mono<Void> makeStale(Purge purge, Instant time) {
-		return changeMatches(purge, (resource) -> new Resource(resource.variants.stream()
-			.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.body(),
-					variant.renditions()))
-			.toList()));
+		return changeMatches(purge,
+				(resource) -> new Resource(resource.variants.stream()
+					.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.body(),
+							variant.renditions()))
+					.toList()));
 	}
 
 	private Mono<Void> changeMatches(Purge purge, Function<Resource, @Nullable Resource> change) {

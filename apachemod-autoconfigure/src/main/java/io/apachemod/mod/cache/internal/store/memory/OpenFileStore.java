@@ -94,8 +94,10 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 			if (!replaced.isEmpty()) {
 				change(key, (now) -> now.stream().filter((variant) -> !replaced.contains(variant.file())).toList());
 			}
-			return new Found(
-					variants.stream().filter((variant) -> !replaced.contains(variant.file())).map(Variant::entry).toList());
+			return new Found(variants.stream()
+				.filter((variant) -> !replaced.contains(variant.file()))
+				.map(Variant::entry)
+				.toList());
 		});
 	}
 
@@ -171,16 +173,18 @@ public final class OpenFileStore implements CacheStore, StoreStatistics.Sized {
 
 	@Override
 	public Mono<Void> remove(Purge purge) {
-		this.index.candidates(purge).forEach((key) -> change(key,
-				(variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList()));
+		this.index.candidates(purge)
+			.forEach((key) -> change(key,
+					(variants) -> variants.stream().filter((variant) -> !purge.matches(variant.entry())).toList()));
 		return Mono.empty();
 	}
 
 	@Override
 	public Mono<Void> makeStale(Purge purge, Instant time) {
-		this.index.candidates(purge).forEach((key) -> change(key, (variants) -> variants.stream()
-			.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.file()))
-			.toList()));
+		this.index.candidates(purge)
+			.forEach((key) -> change(key, (variants) -> variants.stream()
+				.map((variant) -> new Variant(Variants.afterSoftPurge(variant.entry(), purge, time), variant.file()))
+				.toList()));
 		return Mono.empty();
 	}
 

@@ -53,8 +53,7 @@ class DiskCatalogTests {
 	private static int touched(DiskStore store, Purge purge) {
 		DiskCatalog catalog = (DiskCatalog) ReflectionTestUtils.getField(store, "catalog");
 		AtomicInteger files = new AtomicInteger();
-		await()
-			.pollDelay(Duration.ZERO)
+		await().pollDelay(Duration.ZERO)
 			.pollInterval(Duration.ofMillis(10))
 			.atMost(Duration.ofMinutes(1))
 			.until(() -> catalog.visit(purge, (index) -> files.incrementAndGet()));
@@ -81,7 +80,8 @@ class DiskCatalogTests {
 		Path damaged = Files.createFile(this.root.resolve("0".repeat(32) + ".index"));
 		second.remove(Purge.tag("t1")).block();
 		assertThat(damaged).exists();
-		assertThat(List.of(touched(second, Purge.tag("t1")), touched(second, Purge.tag("all1")))).containsExactly(0, 190);
+		assertThat(List.of(touched(second, Purge.tag("t1")), touched(second, Purge.tag("all1")))).containsExactly(0,
+				190);
 	}
 
 	@Test
@@ -134,7 +134,8 @@ class DiskCatalogTests {
 		DiskStore store = open(this.pool);
 		assertThat(touched(store, Purge.prefix("/"))).isZero();
 		old.update(Entries.retagged(Entries.put(old, "http://h:80/a", "before"), "after")).block();
-		assertThat(List.of(touched(store, Purge.tag("before")), touched(store, Purge.tag("after")))).containsExactly(0, 1);
+		assertThat(List.of(touched(store, Purge.tag("before")), touched(store, Purge.tag("after")))).containsExactly(0,
+				1);
 	}
 
 	@Test

@@ -93,7 +93,8 @@ class DiskStoreTests extends StoreContract {
 		pool.destroy();
 		try (TestServer server = start(root, "enable: [disk]")) {
 			server.bean(Origin.class).at(server, "/r/kept", FRESH);
-			assertThat(Origin.status(server.get("/r/kept?a=1", "Host: site.test", "X-Kind: a"))).startsWith("fwd=stale");
+			assertThat(Origin.status(server.get("/r/kept?a=1", "Host: site.test", "X-Kind: a")))
+				.startsWith("fwd=stale");
 		}
 	}
 

@@ -52,8 +52,11 @@ class SpillingSetTests {
 			if (step % 50 == 0) {
 				String prefix = String.valueOf(random.nextInt(20));
 				String after = prefix + random.nextInt(3);
-				assertThat(set.page(prefix, after, 40)).isEqualTo(
-						model.tailSet(after, false).stream().filter((one) -> one.startsWith(prefix)).limit(40).toList());
+				assertThat(set.page(prefix, after, 40)).isEqualTo(model.tailSet(after, false)
+					.stream()
+					.filter((one) -> one.startsWith(prefix))
+					.limit(40)
+					.toList());
 			}
 		}
 		assertThat(set.page("", "", 2000)).isEqualTo(List.copyOf(model));

@@ -112,9 +112,9 @@ class KeyIndexTests {
 		Eventually.holds(() -> {
 			List<CacheEntry> kept = keys.stream().flatMap((key) -> Entries.in(store, key).stream()).toList();
 			assertThat(postingsOf(store)).isNotEmpty().hasSize(3 * kept.size());
-			assertThat(kept).allSatisfy((entry) -> assertThat(
-					indexOf(store).candidates(Purge.tag(entry.tags().iterator().next())))
-				.contains(entry.key()));
+			assertThat(kept)
+				.allSatisfy((entry) -> assertThat(indexOf(store).candidates(Purge.tag(entry.tags().iterator().next())))
+					.contains(entry.key()));
 		});
 		store.remove(Purge.prefix("/")).block();
 		assertThat(postingsOf(store)).isEmpty();

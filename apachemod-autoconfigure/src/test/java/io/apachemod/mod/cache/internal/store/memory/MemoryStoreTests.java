@@ -87,7 +87,8 @@ class MemoryStoreTests extends StoreContract {
 		CacheEntry entry = Entries.of("http://h:80/");
 		Instant now = new TestClock().instant();
 		CacheEntry purged = CacheEntry.fromBytes(entry.staleFrom(now.plusSeconds(5)).toBytes());
-		assertThat(Reuse.of(CacheEntries.responseOf(purged), CacheControlDirectives.NONE, now)).isEqualTo(Reuse.REVALIDATE);
+		assertThat(Reuse.of(CacheEntries.responseOf(purged), CacheControlDirectives.NONE, now))
+			.isEqualTo(Reuse.REVALIDATE);
 	}
 
 }
