@@ -220,14 +220,15 @@ class PerUserTests extends PerUserContract {
 	}
 
 	@Test
-	void storeHasNoName() throws IOException {
+	void storeHasNoNameAndNoPassword() throws IOException {
 		String client = Logins.as("rumpelstiltskin");
-		Origin.Page page = page("disk", PRIVATE);
+		Origin.Page page = page("disk", PRIVATE, "Vary: Authorization, X-Kind");
 		assertThat(texts(page, client, client)).containsOnly("call 1");
+		assertThat(page.get(client, "X-Kind: a").text()).isEqualTo("call 2");
 		try (Stream<Path> files = Files.walk(this.root)) {
 			assertThat(files.filter((file) -> file.toString().endsWith(".index"))).isNotEmpty()
 				.allSatisfy((file) -> assertThat(Files.readString(file, StandardCharsets.ISO_8859_1))
-					.doesNotContain("rumpel"));
+					.doesNotContain("rumpel", "Basic "));
 		}
 	}
 

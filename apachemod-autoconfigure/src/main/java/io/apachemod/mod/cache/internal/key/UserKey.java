@@ -18,6 +18,8 @@ public record UserKey(String digest, List<String> tags) {
 	/** A comma parts the tags of a response, so none of those begins like this. */
 	private static final String TAG = "user,";
 
+	private static final String MAPPING = "\nuser ";
+
 	public static UserKey of(AuthenticatedUser user) {
 		StringBuilder traits = new StringBuilder();
 		user.traits().forEach((trait) -> traits.append(trait.length()).append(':').append(trait));
@@ -51,7 +53,11 @@ public record UserKey(String digest, List<String> tags) {
 	 * an instance that knows nothing of users, however that may have come by it.
 	 */
 	public String mapping(String shared) {
-		return shared + "\nuser " + this.digest;
+		return shared + MAPPING + this.digest;
+	}
+
+	static boolean isUsers(String mapping) {
+		return mapping.contains(MAPPING);
 	}
 
 }

@@ -61,8 +61,14 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 		Map<String, String> varying = new TreeMap<>();
 		names.stream()
 			.filter((name) -> !isChoice(name))
-			.forEach((name) -> varying.put(name, VaryValues.of(request, name)));
+			.forEach((name) -> varying.put(name, valueOf(request, name, mapping)));
 		return new VariantKey(varying, acceptOf(request), mediaType, mapping);
+	}
+
+	/** What a user's response varies on is often the user's password or session. */
+	private static String valueOf(Table request, String name, String mapping) {
+		String value = VaryValues.of(request, name);
+		return UserKey.isUsers(mapping) ? CacheKeys.digest(value) : value;
 	}
 
 	public static boolean isChoice(String name) {
@@ -135,7 +141,7 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 	 */
 	public boolean fits(Table request, @Nullable String mapping, @Nullable String language) {
 		for (Map.Entry<String, String> header : this.varying.entrySet()) {
-			if (!isChoice(header.getKey()) && !header.getValue().equals(VaryValues.of(request, header.getKey()))
+			if (!isChoice(header.getKey()) && !header.getValue().equals(valueOf(request, header.getKey(), this.mapping))
 					&& !(header.getKey().equals("accept-language") && language != null
 							&& language.equalsIgnoreCase(VaryValues.favouriteLanguage(request)))) {
 				return false;
