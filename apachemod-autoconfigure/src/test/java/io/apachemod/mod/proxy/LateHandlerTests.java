@@ -28,6 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.web.servlet.FilterRegistrationBean;
@@ -51,6 +52,7 @@ import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.RawClient;
 import io.apachemod.testing.Reply;
+import io.apachemod.testing.Safeguards;
 import io.apachemod.testing.TestServer;
 import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
@@ -204,7 +206,10 @@ class LateHandlerTests {
 		String piece = "x".repeat(20_000);
 		upstream.does((peer) -> {
 			peer.send("HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 200000~~" + piece);
-			peer.send(this.go.get() + piece.repeat(9));
+			// The pauses let the container end the first client's request
+			for (String next : Flux.just(this.go.get() + piece).repeat(8).delayElements(Duration.ofMillis(20)).toIterable()) {
+				peer.send(next);
+			}
 		});
 		Reply second;
 		try (RawClient first = new RawClient(server)) {
@@ -214,6 +219,8 @@ class LateHandlerTests {
 		}
 		this.go.complete("");
 		assertThat(second.awaitEnd().bytes()).hasSize(200_000);
+		Safeguards.check();
+		assertThat(server.get("/up/cached", "Host: a").header("Cache-Status")).contains("hit");
 		assertThat(upstream.heads).hasSize(1);
 	}
 

@@ -45,6 +45,9 @@ public final class ServletDispatch extends AbstractDispatch {
 	/** What they had put in it, while hooks go on after they have returned. */
 	private volatile @Nullable Map<String, Object> attributes;
 
+	/** Such hooks may outlast the request itself, which the container then reuses. */
+	private volatile boolean gaveSessionAway;
+
 	private final Thread thread = Thread.currentThread();
 
 	private volatile @Nullable Arrival arrival;
@@ -75,6 +78,7 @@ public final class ServletDispatch extends AbstractDispatch {
 		Map<String, Object> attributes = new HashMap<>();
 		Collections.list(this.request.getAttributeNames())
 			.forEach((name) -> attributes.put(name, this.request.getAttribute(name)));
+		this.gaveSessionAway = givesSessionAway();
 		this.attributes = attributes;
 	}
 
@@ -163,6 +167,9 @@ public final class ServletDispatch extends AbstractDispatch {
 
 	/** With no cookie to go by, the container writes the id into the page's links. */
 	private boolean givesSessionAway() {
+		if (this.attributes != null) {
+			return this.gaveSessionAway;
+		}
 		try {
 			HttpSession session = this.request.getSession(false);
 			if (session == null) {

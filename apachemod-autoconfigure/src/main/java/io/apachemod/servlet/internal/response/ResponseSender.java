@@ -79,7 +79,7 @@ public final class ResponseSender {
 	 */
 	public Mono<Void> send(Brigade brigade, int status, boolean last) {
 		this.begun = true;
-		if (this.thread.isShared()) {
+		if (waitsForReadiness(brigade)) {
 			return this.thread.run(() -> sendWhenReady(brigade, status));
 		}
 		if (this.nonBlocking) {
@@ -114,7 +114,7 @@ public final class ResponseSender {
 	 */
 	public Mono<Void> sendAside(Brigade brigade, int status, boolean early) {
 		this.early = early;
-		if (this.thread.isShared() || this.nonBlocking) {
+		if (waitsForReadiness(brigade) || this.nonBlocking) {
 			return send(brigade, status, false);
 		}
 		this.begun = true;
@@ -151,6 +151,14 @@ public final class ResponseSender {
 			this.lost = true;
 			throw ex;
 		}
+	}
+
+	/**
+	 * A head alone need not, and must not: with a write listener, Tomcat's HTTP/2 sends a
+	 * frame of data for a response that can have none.
+	 */
+	private boolean waitsForReadiness(Brigade brigade) {
+		return this.thread.isShared() && !(this.out == null && brigade.hasEos() && brigade.length() == 0);
 	}
 
 	private Mono<Void> sendWhenReady(Brigade brigade, int status) throws IOException {

@@ -27,6 +27,8 @@ import org.junit.jupiter.params.provider.MethodSource;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
+import reactor.netty.DisposableServer;
+import reactor.netty.http.server.HttpServer;
 
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -43,6 +45,8 @@ import org.springframework.web.bind.annotation.ResponseBody;
 import org.springframework.web.context.request.async.DeferredResult;
 import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBody;
 
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.Origin;
 import io.apachemod.testing.Bodies;
 import io.apachemod.testing.Eventually;
@@ -82,6 +86,7 @@ class ServletFillTests {
 		this.app.pages.calls.set(0);
 		this.app.arrivals.set(0);
 		this.app.stopped.set(0);
+		this.app.returned.set(0);
 	}
 
 	@AfterEach
@@ -153,6 +158,16 @@ class ServletFillTests {
 		}
 	}
 
+	@ParameterizedTest
+	@EnumSource
+	void headThatAnUpstreamAnswersLateIsWhole(Wire wire) {
+		use(wire);
+		Reply reply = this.server.call("HEAD", Pages.path("upstream")).start();
+		Eventually.holds(() -> assertThat(this.app.returned).hasValue(1));
+		this.app.gate.countDown();
+		assertThat(reply.awaitEnd().status()).isEqualTo(200);
+	}
+
 	@Test
 	void forwardedPageReachesAFirstClientThatLags() throws IOException {
 		use(Wire.HTTP_1_1);
@@ -208,6 +223,8 @@ class ServletFillTests {
 		final AtomicInteger arrivals = new AtomicInteger();
 
 		final AtomicInteger stopped = new AtomicInteger();
+
+		final AtomicInteger returned = new AtomicInteger();
 
 		volatile CountDownLatch gate;
 
@@ -316,6 +333,25 @@ class ServletFillTests {
 			}
 		}
 
+		@Bean(destroyMethod = "disposeNow")
+		DisposableServer upstream() {
+			return HttpServer.create()
+				.host("127.0.0.1")
+				.handle((request, response) -> response.header("Cache-Control", "max-age=60")
+					.sendString(parts().reduce(String::concat)))
+				.bindNow();
+		}
+
+		@Bean
+		FixupsHook toUpstream(DisposableServer upstream) {
+			return (request) -> {
+				if (request.path().startsWith("/upstream/")) {
+					request.handler("proxy:http://127.0.0.1:" + upstream.port());
+				}
+				return Outcome.DECLINED;
+			};
+		}
+
 		@Bean
 		ServletRegistrationBean<HttpServlet> servlet() {
 			return new ServletRegistrationBean<>(new HttpServlet() {
@@ -338,6 +374,7 @@ class ServletFillTests {
 			return (request, response, chain) -> {
 				this.arrivals.incrementAndGet();
 				chain.doFilter(request, response);
+				this.returned.incrementAndGet();
 			};
 		}
 
