@@ -1,11 +1,16 @@
 package io.apachemod.mod.cache;
 
 import java.time.Clock;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 import io.micrometer.core.instrument.binder.MeterBinder;
+import org.jspecify.annotations.Nullable;
 
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
@@ -17,6 +22,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
 import org.springframework.util.Assert;
+import org.springframework.util.function.SingletonSupplier;
 
 import io.apachemod.config.ConditionalOnApachemod;
 import io.apachemod.config.ModuleSettings;
@@ -36,6 +42,8 @@ import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.flow.HttpCache;
 import io.apachemod.mod.cache.internal.flow.ResponseListener;
 import io.apachemod.mod.cache.internal.flow.Revalidation;
+import io.apachemod.mod.cache.internal.key.KeyParts;
+import io.apachemod.mod.cache.internal.key.KeySettings;
 import io.apachemod.mod.cache.internal.store.disk.DiskSettings;
 import io.apachemod.mod.cache.internal.store.memory.MemorySettings;
 import io.apachemod.mod.cache.internal.store.redis.RedisSettings;
@@ -43,6 +51,7 @@ import io.apachemod.mod.cache.internal.store.redis.RedisStore;
 import io.apachemod.mod.cache.internal.store.registry.StoreHealthIndicator;
 import io.apachemod.mod.cache.internal.store.registry.StoreMetrics;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
+import io.apachemod.request.Request;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the cache.
@@ -63,14 +72,30 @@ public final class CacheAutoConfiguration {
 	}
 
 	@Bean
-	HttpCache apachemodCache(StoreRegistry stores, ObjectProvider<Clock> clock) {
-		return new HttpCache(stores, clock.getIfUnique(Clock::systemUTC));
+	HttpCache apachemodCache(StoreRegistry stores, ListableBeanFactory beans, ObjectProvider<Clock> clock) {
+		// Each is fetched late, so that it may itself need the CachePurger
+		Map<String, Function<Request, @Nullable String>> parts = new HashMap<>();
+		for (String name : beans.getBeanNamesForType(CacheKeyPart.class)) {
+			SingletonSupplier<CacheKeyPart> part = SingletonSupplier.of(() -> beans.getBean(name, CacheKeyPart.class));
+			parts.put(name, (request) -> part.obtain().valueFor(request));
+		}
+		return new HttpCache(stores, new KeyParts(parts), clock.getIfUnique(Clock::systemUTC));
+	}
+
+	@Bean
+	PostConfigHook apachemodCacheKeyCheck(HttpCache cache) {
+		return (servers) -> {
+			KeySettings.check(servers);
+			if (KeySettings.shapeUrls(servers)) {
+				cache.expectShapes();
+			}
+		};
 	}
 
 	@Bean
 	ModuleSettings apachemodCacheSettings(StoreRegistry stores, HttpCache cache) {
 		return ModuleSettings
-			.of(Stream.of(CacheSettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL)
+			.of(Stream.of(CacheSettings.ALL, KeySettings.ALL, MemorySettings.ALL, DiskSettings.ALL, RedisSettings.ALL)
 				.flatMap(List::stream)
 				.toArray(Setting<?>[]::new))
 			.named("cache", "cache_socache", "mem_cache", "cache_disk", "disk_cache")
@@ -80,7 +105,16 @@ public final class CacheAutoConfiguration {
 					cache.expectParts();
 				}
 			})
+			.checking(KeySettings.HEADERS, (names) -> checkParts(names, cache))
+			.checking(KeySettings.COOKIES, (names) -> checkParts(names, cache))
 			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
+	}
+
+	private static void checkParts(List<String> names, HttpCache cache) {
+		KeySettings.checkNames(names);
+		if (!CacheSettings.names(names.stream()).isEmpty()) {
+			cache.expectParts();
+		}
 	}
 
 	@Bean

@@ -6,10 +6,12 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
+import io.apachemod.mod.cache.internal.bridge.CacheEntries;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.mod.cache.internal.key.UserKey;
+import io.apachemod.mod.cache.internal.rules.StoredShape;
 import io.apachemod.request.Table;
 
 /**
@@ -87,7 +89,8 @@ public final class Purge {
 	/** Tells whether an entry is to go. */
 	public boolean matches(CacheEntry entry) {
 		return this.criterion.isTag() ? entry.tags().contains(this.criterion.value())
-				: this.criterion.matchesKey(entry.key());
+				: this.criterion.matchesKey(entry.key()) || (this.criterion.shaped()
+						&& this.criterion.matchesShaped(entry.key(), StoredShape.of(CacheEntries.responseOf(entry))));
 	}
 
 	@Override

@@ -25,8 +25,6 @@ public final class QueryUse {
 	public static void noteDropped(Request request) {
 		if (request.main() == null) {
 			note(request.pool(), DROPPED);
-			// The rules of an .htaccess file are not known at start-up
-			announceDropping(request.server());
 		}
 	}
 

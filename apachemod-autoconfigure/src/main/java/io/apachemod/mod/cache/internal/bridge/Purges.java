@@ -37,8 +37,17 @@ public final class Purges {
 
 	/** Returns a purge that matches all keys of its URL. */
 	public static Purge widened(Purge purge) {
-		Purge wide = Objects.requireNonNull(constructor).apply(criterionOf(purge).widened());
-		return purge.isSoft() ? wide.soft() : wide;
+		return with(purge, criterionOf(purge).widened());
+	}
+
+	/** Returns a purge that matches its URL in any shape. */
+	public static Purge inAnyShape(Purge purge) {
+		return with(purge, criterionOf(purge).inAnyShape());
+	}
+
+	private static Purge with(Purge purge, PurgeCriterion other) {
+		Purge changed = Objects.requireNonNull(constructor).apply(other);
+		return purge.isSoft() ? changed.soft() : changed;
 	}
 
 	public static PurgeCriterion criterionOf(Purge purge) {

@@ -3,14 +3,18 @@ package io.apachemod.mod.cache.internal.flow;
 import java.time.Clock;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 
 import org.springframework.http.HttpMethod;
 
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
-import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
+import io.apachemod.mod.cache.internal.key.KeyParts;
 import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
@@ -27,7 +31,14 @@ final class CacheHandler implements HandlerHook {
 	private static final Set<HttpMethod> SAFE = Set.of(HttpMethod.GET, HttpMethod.HEAD, HttpMethod.OPTIONS,
 			HttpMethod.TRACE);
 
-	private final CachePurger purger;
+	private static final Log logger = LogFactory.getLog(CacheHandler.class);
+
+	private final HttpCache purger;
+
+	private final KeyParts parts;
+
+	/** One message for each bean at most. */
+	private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
 	private final PendingResponses pending;
 
@@ -39,8 +50,9 @@ final class CacheHandler implements HandlerHook {
 
 	private final Clock clock;
 
-	CacheHandler(CachePurger purger, PendingResponses pending, ArrivalBudget budget, Clock clock) {
+	CacheHandler(HttpCache purger, KeyParts parts, PendingResponses pending, ArrivalBudget budget, Clock clock) {
 		this.purger = purger;
+		this.parts = parts;
 		this.pending = pending;
 		this.quotas = new UserQuotas(clock);
 		this.budget = budget;
@@ -67,18 +79,40 @@ final class CacheHandler implements HandlerHook {
 		ResponseListener.placeFilter(request);
 		ForwardReason bypass = Bypass.reason(request);
 		if (bypass != null) {
-			ResponseListener report = () -> {
-				CacheStatus.forwarded(request, bypass, null);
-				return OutputFilter.PASS;
-			};
-			return report.listenTo(request);
+			return pass(request, bypass);
 		}
-		CacheRequest cacheRequest = CacheRequest.mapped(request);
+		CacheRequest cacheRequest;
+		try {
+			cacheRequest = CacheRequest.mapped(request, this.parts);
+		}
+		catch (KeyParts.FailedException ex) {
+			String message = String.valueOf(ex.getMessage());
+			request.trace("cache", message);
+			if (this.warned.add(message)) {
+				logger.warn(message + ". Further failures are logged at the debug level", ex.getCause());
+			}
+			else {
+				logger.debug(message, ex.getCause());
+			}
+			return pass(request, ForwardReason.BYPASS);
+		}
+		if (!cacheRequest.shape().isWhole()) {
+			// An .htaccess file is not known at start-up
+			this.purger.expectShapes();
+		}
 		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, this.clock),
 				new CacheLock(cacheRequest, this.pending, this.clock),
 				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.budget, this.quotas,
 				this.clock)
 			.start();
+	}
+
+	private static Outcome pass(Request request, ForwardReason reason) {
+		ResponseListener report = () -> {
+			CacheStatus.forwarded(request, reason, null);
+			return OutputFilter.PASS;
+		};
+		return report.listenTo(request);
 	}
 
 }

@@ -12,8 +12,12 @@ import org.springframework.http.HttpMethod;
 
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.delivery.IgnoredParameters;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.ImplicitVary;
+import io.apachemod.mod.cache.internal.key.KeyParts;
+import io.apachemod.mod.cache.internal.key.ShapedUrl;
+import io.apachemod.mod.cache.internal.key.UrlShape;
 import io.apachemod.mod.cache.internal.key.UserKey;
 import io.apachemod.mod.cache.internal.key.VariantKey;
 import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
@@ -39,6 +43,10 @@ final class CacheRequest {
 
 	private final CachePolicy policy;
 
+	private final ShapedUrl url;
+
+	private final IgnoredParameters ignored;
+
 	private final String key;
 
 	private final CacheControlDirectives directives;
@@ -51,26 +59,35 @@ final class CacheRequest {
 
 	private volatile @Nullable UserKey user;
 
-	private CacheRequest(Request request, boolean mapped) {
+	private CacheRequest(Request request, @Nullable KeyParts parts) {
+		boolean mapped = parts != null;
 		this.request = request;
 		this.head = request.method().equals(HttpMethod.HEAD);
 		this.policy = CachePolicy.of(request.config());
-		this.key = CacheKeys.of(request, this.policy.keys());
+		this.url = new ShapedUrl(request, this.policy.keys());
+		this.ignored = new IgnoredParameters(request, this.url);
+		String shaped = CacheKeys.of(request, this.url.shape());
+		if (mapped && request.isTraced()) {
+			request.trace("cache", "The key has the URL " + shaped);
+		}
+		this.key = (parts != null) ? parts.addTo(shaped, request, this.policy.keys()) : shaped;
 		this.directives = directivesOf(request, this.policy);
 		this.choices = new ImplicitVary(request, mapped);
-		this.mapping = mapped ? VariantKey.mappingOf(request, this.policy.keys(), ResponseListener.FILTER) : null;
+		this.mapping = mapped ? VariantKey.mappingOf(request, this.url, ResponseListener.FILTER) : null;
 	}
 
 	/**
 	 * Describes a request that has passed the rules and the application's web filters.
+	 * @throws KeyParts.FailedException if its key cannot be known
 	 */
-	static CacheRequest mapped(Request request) {
-		return new CacheRequest(request, true);
+	static CacheRequest mapped(Request request, KeyParts parts) {
+		IgnoredParameters.showAll(request);
+		return new CacheRequest(request, parts);
 	}
 
 	/** Describes a request as the quick handler gets it. */
 	static CacheRequest unmapped(Request request) {
-		return new CacheRequest(request, false);
+		return new CacheRequest(request, null);
 	}
 
 	private static CacheControlDirectives directivesOf(Request request, CachePolicy policy) {
@@ -121,6 +138,14 @@ final class CacheRequest {
 
 	CachePolicy policy() {
 		return this.policy;
+	}
+
+	UrlShape shape() {
+		return this.url.shape();
+	}
+
+	IgnoredParameters ignored() {
+		return this.ignored;
 	}
 
 	String key() {

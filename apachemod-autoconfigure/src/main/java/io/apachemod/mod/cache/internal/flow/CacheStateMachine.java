@@ -204,6 +204,13 @@ final class CacheStateMachine implements ResponseListener {
 				yield revalidation().standIn();
 			}
 			case FETCHED -> {
+				OutputFilter again = this.cacheRequest.ignored()
+					.onResponse(() -> update().decide((status == 206 || status == 304) ? 200 : status).refusal(),
+							() -> this.background.fill(this.request, this.cacheRequest.key()));
+				if (again != null) {
+					this.lock.release();
+					yield again;
+				}
 				this.lookup.countMiss();
 				boolean part = first().hasAskedForLess() && (isHead() || status == 206 || status == 304);
 				yield respond(this.cacheRequest.forbidsStoring() ? PASSING : part ? PARTIAL : CHECKING_STORABILITY);
@@ -275,6 +282,9 @@ final class CacheStateMachine implements ResponseListener {
 		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.quotas,
 				this.clock);
 		this.cacheRequest.watchChoices();
+		this.cacheRequest.ignored()
+			.hide(this.cacheRequest.key(), client(), mayFill(),
+					this.match != null || BackgroundRevalidations.isOne(this.request));
 		boolean fills = mayFill() && !this.lock.isUncacheable();
 		if (fills) {
 			first().widen();

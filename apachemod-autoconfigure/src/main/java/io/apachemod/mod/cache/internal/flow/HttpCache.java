@@ -11,6 +11,7 @@ import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.bridge.Purges;
+import io.apachemod.mod.cache.internal.key.KeyParts;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 
 /** What all requests, and all configurations, share of the cache. */
@@ -27,7 +28,14 @@ public final class HttpCache implements CachePurger {
 
 	private final ArrivalBudget budget = new ArrivalBudget();
 
-	public HttpCache(StoreRegistry stores, Clock clock) {
+	/** Whether keys may lack parameters. It is never taken back either. */
+	private volatile boolean shapes;
+
+	private final KeyParts keyParts;
+
+	public HttpCache(StoreRegistry stores, KeyParts keyParts, Clock clock) {
+		this.keyParts = keyParts;
+		this.parts = keyParts.hasBeans();
 		this.stores = stores;
 		this.clock = clock;
 		this.pending = new PendingResponses(clock);
@@ -40,8 +48,18 @@ public final class HttpCache implements CachePurger {
 		this.parts = true;
 	}
 
+	/** Says that URLs with different parameters may have one key. */
+	public void expectShapes() {
+		this.shapes = true;
+	}
+
 	@Override
 	public Mono<Void> purge(Purge purge) {
+		return purgeShaped(this.shapes ? Purges.inAnyShape(purge) : purge);
+	}
+
+	/** Purges a URL that is spelled as its keys have it. */
+	Mono<Void> purgeShaped(Purge purge) {
 		return remove(this.parts ? Purges.widened(purge) : purge);
 	}
 
@@ -65,11 +83,11 @@ public final class HttpCache implements CachePurger {
 	}
 
 	public HandlerHook handler() {
-		return new CacheHandler(this, this.pending, this.budget, this.clock);
+		return new CacheHandler(this, this.keyParts, this.pending, this.budget, this.clock);
 	}
 
 	public QuickHandlerHook quickHandler() {
-		return new QuickCacheHandler(this.clock);
+		return new QuickCacheHandler(this.keyParts, this.clock);
 	}
 
 }

@@ -7,10 +7,10 @@ import reactor.core.publisher.Mono;
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.filter.OutputFilter;
-import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
-import io.apachemod.mod.cache.internal.key.KeyPolicy;
+import io.apachemod.mod.cache.internal.key.ShapedUrl;
+import io.apachemod.mod.cache.internal.key.UrlShape;
 import io.apachemod.mod.cache.internal.rules.CachePolicy;
 import io.apachemod.pool.Cleanup;
 import io.apachemod.request.Request;
@@ -20,19 +20,19 @@ final class Invalidation implements ResponseListener {
 
 	private final Request request;
 
-	private final CachePurger purger;
+	private final HttpCache purger;
 
-	private final KeyPolicy policy;
+	private final UrlShape shape;
 
 	/** Whether the request's own URL is one that is cached. */
 	private final boolean cached;
 
 	private final Cleanup ifUnanswered;
 
-	Invalidation(Request request, CachePurger purger, boolean cached) {
+	Invalidation(Request request, HttpCache purger, boolean cached) {
 		this.request = request;
 		this.purger = purger;
-		this.policy = CachePolicy.of(request.config()).keys();
+		this.shape = new ShapedUrl(request, CachePolicy.of(request.config()).keys()).shape();
 		this.cached = cached;
 		// A client that leaves before the answer may have changed it all the same
 		this.ifUnanswered = request.pool().onEnd(() -> purge(Stream.empty()).subscribe());
@@ -58,7 +58,8 @@ final class Invalidation implements ResponseListener {
 		}
 		Mono<Void> done = purge(Stream.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)
 			.flatMap((name) -> this.request.headersOut().getOrEmpty(name).stream().limit(1))
-			.flatMap((reference) -> Stream.ofNullable(CacheKeys.resolve(this.request, this.policy, reference))))
+			.flatMap((reference) -> Stream.of(this.shape, UrlShape.WHOLE)
+				.flatMap((shape) -> Stream.ofNullable(CacheKeys.resolve(this.request, shape, reference)))))
 			.cache();
 		done.subscribe();
 		return (brigade, next) -> done.then(next.pass(brigade));
@@ -66,10 +67,13 @@ final class Invalidation implements ResponseListener {
 
 	/** A store that is away has warned, and is purged when it returns. */
 	private Mono<Void> purge(Stream<String> named) {
-		Stream<String> own = this.cached ? Stream.of(CacheKeys.of(this.request, this.policy)) : Stream.empty();
-		return Mono.when(Stream.concat(own, named)
+		String own = this.cached ? CacheKeys.of(this.request, this.shape) : null;
+		// Another URL may stand under other settings
+		return Mono.when(Stream.concat(Stream.ofNullable(own), named)
 			.distinct()
-			.map((key) -> this.purger.purge(Purges.ofKey(key)).onErrorComplete())
+			.map((url) -> url.equals(own) ? this.purger.purgeShaped(Purges.ofKey(url))
+					: this.purger.purge(Purges.ofKey(url)))
+			.map(Mono::onErrorComplete)
 			.toList());
 	}
 

@@ -165,7 +165,7 @@ final class PendingResponse {
 				return Mono.empty();
 			}
 		}
-		if (!criterion.isTag() && !criterion.matchesKey(this.key)) {
+		if (!criterion.isTag() && !criterion.mayMatchKey(this.key)) {
 			return Mono.empty();
 		}
 		abandon();

@@ -9,7 +9,9 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.hook.QuickHandlerHook;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
+import io.apachemod.mod.cache.internal.key.KeyParts;
 import io.apachemod.mod.cache.internal.rules.Bypass;
+import io.apachemod.mod.cache.internal.rules.CachePolicy;
 import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
 import io.apachemod.request.Request;
@@ -27,7 +29,11 @@ final class QuickCacheHandler implements QuickHandlerHook {
 
 	private final Clock clock;
 
-	QuickCacheHandler(Clock clock) {
+	/** Rules and web filters may set what a part is made of. */
+	private final KeyParts parts;
+
+	QuickCacheHandler(KeyParts parts, Clock clock) {
+		this.parts = parts;
 		this.clock = clock;
 	}
 
@@ -37,7 +43,8 @@ final class QuickCacheHandler implements QuickHandlerHook {
 		if (stores == null || request.prev() != null || request.user() != null || BackgroundRevalidations.isOne(request)
 				|| Bypass.reason(request) != null || request.headersIn().containsAny(FOR_THE_INNER_STAGE)
 				|| CredentialHeaders.areIn(request.headersIn(), request.config())
-				|| CacheKeys.oddSpelling(request) != null || ForwardedPrefix.isOn(request)) {
+				|| CacheKeys.oddSpelling(request) != null || ForwardedPrefix.isOn(request)
+				|| this.parts.areAnyUnder(CachePolicy.of(request.config()).keys())) {
 			return Outcome.DECLINED;
 		}
 		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);

@@ -24,6 +24,7 @@ import io.apachemod.mod.cache.internal.rules.ResponseSource;
 import io.apachemod.mod.cache.internal.rules.Storability;
 import io.apachemod.mod.cache.internal.rules.StoredHeaders;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.rules.StoredShape;
 import io.apachemod.mod.cache.internal.rules.TargetedCacheControl;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
@@ -75,7 +76,8 @@ final class StorageDecision {
 		NotStoredReason refusal = refusalButForChoices();
 		Map<String, String> choices = (refusal == null) ? cacheRequest.choicesMade() : null;
 		this.choices = (choices != null) ? choices : Map.of();
-		this.refusal = (refusal == null && choices == null) ? NotStoredReason.UNKNOWN_CHOICE : refusal;
+		this.refusal = (refusal != null) ? refusal : (choices == null) ? NotStoredReason.UNKNOWN_CHOICE
+				: cacheRequest.ignored().areShown() ? NotStoredReason.IGNORED_PARAMETER : null;
 	}
 
 	private @Nullable NotStoredReason refusalButForChoices() {
@@ -134,7 +136,7 @@ final class StorageDecision {
 		}
 		return new StoredResponse(judged.status(),
 				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()),
-				variantKey, judged.freshness(), StoredResponse.withChoicesKnown(judged.directives()), Set.copyOf(all),
+				variantKey, judged.freshness(), StoredShape.addTo(StoredResponse.withChoicesKnown(judged.directives()), this.cacheRequest.shape()), Set.copyOf(all),
 				anonymous, this.request.route());
 	}
 

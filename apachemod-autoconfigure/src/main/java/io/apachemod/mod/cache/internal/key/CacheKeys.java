@@ -37,8 +37,8 @@ public final class CacheKeys {
 	private CacheKeys() {
 	}
 
-	public static String of(Request request, KeyPolicy policy) {
-		return origin(request) + policy.significant(target(request.unparsedUri().replace("#", "%23")));
+	public static String of(Request request, UrlShape shape) {
+		return origin(request) + shape.target(target(request.unparsedUri().replace("#", "%23")));
 	}
 
 	/**
@@ -59,17 +59,29 @@ public final class CacheKeys {
 	 * Returns the key of a URL in a response header, or {@code null} if that is on
 	 * another origin (RFC 9111, 4.4).
 	 */
-	public static @Nullable String resolve(Request request, KeyPolicy policy, String reference) {
+	public static @Nullable String resolve(Request request, UrlShape shape, String reference) {
 		String origin = origin(request);
 		try {
 			String base = origin + target(request.unparsedUri());
 			String url = reference.isEmpty() ? base : reference.startsWith("?") ? base.split("\\?", 2)[0] + reference
 					: URI.create(base.split("\\?", 2)[0]).resolve(Escapes.unsafe(Table.fromWire(reference))).toString();
 			String key = normalise(url);
-			return key.startsWith(origin + "/") ? origin + policy.significant(withoutOrigin(key)) : null;
+			return key.startsWith(origin + "/") ? origin + shape.target(withoutOrigin(key)) : null;
 		}
 		catch (IllegalArgumentException noUrl) {
 			return null;
+		}
+	}
+
+	/** Tells whether a URL in a response header is on the request's host. */
+	public static boolean isOnHostOf(Request request, String reference) {
+		try {
+			URI url = URI.create(Escapes.unsafe(Table.fromWire(reference)));
+			return (url.getScheme() == null && !reference.startsWith("//"))
+					|| request.host().equalsIgnoreCase(url.getHost());
+		}
+		catch (IllegalArgumentException noUrl) {
+			return false;
 		}
 	}
 

@@ -23,6 +23,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.ForwardedPrefix;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /**
  * Which requests a stored response fits (RFC 9111, 4.1).
@@ -80,11 +81,19 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 	 * before it is stored.
 	 * @param cacheFilter the name of the filter that stores it
 	 */
-	public static String mappingOf(Request request, KeyPolicy policy, String cacheFilter) {
+	public static String mappingOf(Request request, ShapedUrl url, String cacheFilter) {
+		String handler = Objects.toString(request.handler(), "");
+		String query = url.query(request.query());
+		if (!url.shape().isWhole() && handler.startsWith(ProxyHandover.HANDLER_PREFIX)) {
+			// An upstream whose URL has a query does not get the request's
+			query = handler.contains("?") ? null : query;
+			handler = StringUtils.trimTrailingCharacter(url.url(handler), '?');
+		}
 		StringBuilder mapping = new StringBuilder(request.basePath())
-			.append(policy.significant(request.rawPath() + ((request.query() != null) ? "?" + request.query() : "")))
+			.append(url.path(request.rawPath()))
+			.append((query != null) ? "?" + query : "")
 			.append(' ')
-			.append((request.fileInfo() != null) ? request.filename() : Objects.toString(request.handler(), ""));
+			.append((request.fileInfo() != null) ? request.filename() : handler);
 		for (String filter : request.outputFilters().names()) {
 			if (filter.equals(cacheFilter)) {
 				break;

@@ -54,7 +54,7 @@ public final class CachePolicy {
 		this.ignoreNoLastMod = config.get(CacheSettings.IGNORE_NO_LAST_MOD);
 		this.guessesForCode = this.ignoreNoLastMod || config.isSet(CacheSettings.DEFAULT_EXPIRE)
 				|| config.isSet(CacheSettings.LAST_MODIFIED_FACTOR) || config.isSet(CacheSettings.MIN_EXPIRE);
-		this.keys = new KeyPolicy(config);
+		this.keys = KeyPolicy.of(config);
 		this.ignoredHeaders = CacheSettings
 			.names(config.get(CacheSettings.IGNORE_HEADERS).stream().flatMap(List::stream));
 		this.targetedFields = CacheSettings.names(config.get(CacheSettings.TARGETED_HEADERS).stream());

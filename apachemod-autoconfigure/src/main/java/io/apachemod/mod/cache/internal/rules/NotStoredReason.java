@@ -41,6 +41,9 @@ public enum NotStoredReason {
 	/** What the application chose it by cannot be known. */
 	UNKNOWN_CHOICE,
 
+	/** The handler has seen a parameter that the key ignores. */
+	IGNORED_PARAMETER,
+
 	/** No store has answered. */
 	STORE_AWAY,
 

@@ -40,10 +40,15 @@ public final class PurgeTerms {
 	}
 
 	/** Returns where the entries that a purge matches are filed. */
-	public static Range rangeOf(Purge purge) {
+	public static List<Range> rangesOf(Purge purge) {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
+		if (criterion.shaped()) {
+			String stem = criterion.stem();
+			return criterion.value().startsWith(stem + ";") ? List.of(new Range(cut(stem), false))
+					: List.of(new Range(cut(stem), true), new Range(cut(stem + "?"), false));
+		}
 		String start = criterion.isTag() ? TAG + criterion.value() : CacheKeys.urlOf(criterion.value());
-		return new Range(cut(start), criterion.kind() != PurgeCriterion.Kind.PREFIX);
+		return List.of(new Range(cut(start), criterion.kind() != PurgeCriterion.Kind.PREFIX));
 	}
 
 	/**
@@ -58,7 +63,7 @@ public final class PurgeTerms {
 	/** Returns the URL of a purge that names one, with its host. */
 	public static @Nullable String wholeUrlOf(Purge purge) {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
-		return (criterion.kind() == PurgeCriterion.Kind.URL && !criterion.value().startsWith("/"))
+		return (criterion.kind() == PurgeCriterion.Kind.URL && !criterion.shaped() && !criterion.value().startsWith("/"))
 				? CacheKeys.urlOf(criterion.value()) : null;
 	}
 

@@ -20,7 +20,7 @@ final class CacheKeysFuzzer implements FuzzTarget {
 	@Override
 	public void check(String input) {
 		String text = FuzzTarget.headerValue(input);
-		String resolved = CacheKeys.resolve(Stubs.request(), new KeyPolicy(Stubs.DEFAULTS), text);
+		String resolved = CacheKeys.resolve(Stubs.request(), UrlShape.WHOLE, text);
 		assertThat(resolved == null || resolved.startsWith("http://example.org:80/")).isTrue();
 		String key = FuzzTarget.unlessRefused(IllegalArgumentException.class, () -> CacheKeys.normalise(text));
 		String path = text.startsWith("/") ? UrlPathFuzzer.decoded(text.split("[?#]", 2)[0]) : null;

@@ -116,7 +116,15 @@ final class DiskCatalog {
 	 * @return {@code false} if there may be others, as before the first sweep has ended
 	 */
 	boolean visit(Purge purge, DiskFiles.IndexVisitor visitor) throws IOException {
-		PurgeTerms.Range range = PurgeTerms.rangeOf(purge);
+		for (PurgeTerms.Range range : PurgeTerms.rangesOf(purge)) {
+			if (!visit(range, visitor)) {
+				return false;
+			}
+		}
+		return true;
+	}
+
+	private boolean visit(PurgeTerms.Range range, DiskFiles.IndexVisitor visitor) throws IOException {
 		String prefix = encodable(range.start()) + (range.exact() ? String.valueOf(SEPARATOR) : "");
 		for (String after = prefix; after != null;) {
 			List<String> page = page(prefix, after);

@@ -54,7 +54,10 @@ final class KeyIndex {
 		if (key != null) {
 			return Stream.of(key);
 		}
-		PurgeTerms.Range range = PurgeTerms.rangeOf(purge);
+		return PurgeTerms.rangesOf(purge).stream().flatMap(this::keysIn);
+	}
+
+	private Stream<String> keysIn(PurgeTerms.Range range) {
 		return Stream
 			.iterate(page(range, new Posting(range.start(), "")), (page) -> !page.isEmpty(),
 					(page) -> (page.size() < PAGE) ? List.of() : page(range, page.get(PAGE - 1)))

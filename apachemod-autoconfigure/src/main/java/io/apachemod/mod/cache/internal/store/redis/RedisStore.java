@@ -190,7 +190,7 @@ public final class RedisStore implements CacheStore {
 		Mono<Void> noted = note(criterion, key);
 		return (key != null) ? noted
 				: noted.thenMany(hashes())
-					.flatMap((hash) -> remove(hash, criterion).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
+					.flatMap((hash) -> remove(hash, purge).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
 					.then();
 	}
 
@@ -200,7 +200,7 @@ public final class RedisStore implements CacheStore {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		Flux<String> keys = (only != null) ? Flux.just(only)
 				: hashes().map((hash) -> hash.substring(hashOf("").length()))
-					.filter((key) -> criterion.isTag() || criterion.matchesKey(key));
+					.filter((key) -> criterion.isTag() || criterion.mayMatchKey(key));
 		return note(criterion, null).thenMany(keys)
 			.flatMap((key) -> makeStale(key, purge, time).timeout(this.timeout.multipliedBy(4)), PARALLEL_REMOVALS)
 			.then();
@@ -216,6 +216,9 @@ public final class RedisStore implements CacheStore {
 
 	/** Stops the fills and revalidations that are under way on any instance. */
 	private Mono<Void> note(PurgeCriterion criterion, @Nullable String keyToDelete) {
+		if (criterion.shaped()) {
+			return note(new PurgeCriterion(PurgeCriterion.Kind.PREFIX, criterion.stem()), null);
+		}
 		String log = logOf(criterion.kind());
 		return run(RedisScripts.NOTE_PURGE, (keyToDelete != null) ? List.of(log, hashOf(keyToDelete)) : List.of(log),
 				criterion.kind() + " " + criterion.value())
@@ -223,12 +226,19 @@ public final class RedisStore implements CacheStore {
 			.then();
 	}
 
-	private Mono<ByteBuffer> remove(String hash, PurgeCriterion criterion) {
+	private Mono<ByteBuffer> remove(String hash, Purge purge) {
+		PurgeCriterion criterion = Purges.criterionOf(purge);
 		if (criterion.isTag()) {
 			return run(RedisScripts.REMOVE_TAGGED, List.of(hash), criterion.value());
 		}
-		return criterion.matchesKey(hash.substring(hashOf("").length())) ? run(RedisScripts.REMOVE, List.of(hash))
-				: Mono.empty();
+		String key = hash.substring(hashOf("").length());
+		if (criterion.matchesKey(key)) {
+			return run(RedisScripts.REMOVE, List.of(hash));
+		}
+		// Only its entries know the shape that a key was given
+		return !criterion.mayMatchKey(key) ? Mono.empty()
+				: find(key).filter((found) -> found.entries().stream().anyMatch(purge::matches))
+					.flatMap((found) -> run(RedisScripts.REMOVE, List.of(hash)));
 	}
 
 	/**
