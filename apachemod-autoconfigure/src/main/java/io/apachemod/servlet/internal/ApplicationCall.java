@@ -38,7 +38,8 @@ import io.apachemod.support.internal.request.TakenHeaders;
  * which may be several dispatches later. An internal redirect and an error page are
  * further calls.
  */
-final class ApplicationCall implements ApplicationResponse.Owner, ApplicationRequest.AsyncStarter, ApplicationAsyncContext.Owner {
+final class ApplicationCall
+		implements ApplicationResponse.Owner, ApplicationRequest.AsyncStarter, ApplicationAsyncContext.Owner {
 
 	private final ServletTransport transport;
 

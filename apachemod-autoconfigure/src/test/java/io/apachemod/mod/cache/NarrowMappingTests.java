@@ -86,9 +86,11 @@ class NarrowMappingTests {
 		@Bean
 		RouterFunction<ServerResponse> routes() {
 			return RouterFunctions.route()
-				.path("/routed", (nest) -> nest.HEAD("/head", (request) -> saw("head"))
-					.GET("/range", RequestPredicates.headers((headers) -> !headers.range().isEmpty()), (request) -> saw("range"))
-					.GET("/plain", (request) -> saw(request.headers().firstHeader("Range"))))
+				.path("/routed",
+						(nest) -> nest.HEAD("/head", (request) -> saw("head"))
+							.GET("/range", RequestPredicates.headers((headers) -> !headers.range().isEmpty()),
+									(request) -> saw("range"))
+							.GET("/plain", (request) -> saw(request.headers().firstHeader("Range"))))
 				.build();
 		}
 
@@ -104,14 +106,17 @@ class NarrowMappingTests {
 		@Bean
 		org.springframework.web.servlet.function.RouterFunction<?> routes() {
 			return org.springframework.web.servlet.function.RouterFunctions.route()
-				.path("/routed", (nest) -> nest.HEAD("/head", (request) -> saw("head"))
-					.GET("/range", (request) -> !request.headers().range().isEmpty(), (request) -> saw("range"))
-					.GET("/plain", (request) -> saw(request.headers().firstHeader("Range"))))
+				.path("/routed",
+						(nest) -> nest.HEAD("/head", (request) -> saw("head"))
+							.GET("/range", (request) -> !request.headers().range().isEmpty(), (request) -> saw("range"))
+							.GET("/plain", (request) -> saw(request.headers().firstHeader("Range"))))
 				.build();
 		}
 
 		private static org.springframework.web.servlet.function.ServerResponse saw(String what) {
-			return org.springframework.web.servlet.function.ServerResponse.ok().header("X-Seen", String.valueOf(what)).build();
+			return org.springframework.web.servlet.function.ServerResponse.ok()
+				.header("X-Seen", String.valueOf(what))
+				.build();
 		}
 
 	}

@@ -207,7 +207,10 @@ class LateHandlerTests {
 		upstream.does((peer) -> {
 			peer.send("HTTP/1.1 200 OK~Cache-Control: max-age=60~Content-Length: 200000~~" + piece);
 			// The pauses let the container end the first client's request
-			for (String next : Flux.just(this.go.get() + piece).repeat(8).delayElements(Duration.ofMillis(20)).toIterable()) {
+			for (String next : Flux.just(this.go.get() + piece)
+				.repeat(8)
+				.delayElements(Duration.ofMillis(20))
+				.toIterable()) {
 				peer.send(next);
 			}
 		});

@@ -48,7 +48,8 @@ final class JettyExchange extends NativeExchange {
 	private static final String CONNECTION = OpenConnection.class.getName();
 
 	/** Says that a request has its listener for failures, which has no public way. */
-	private static final @Nullable Field LISTENING = ReflectionUtils.findField(ServletChannelState.class, "_failureListener", boolean.class);
+	private static final @Nullable Field LISTENING = ReflectionUtils.findField(ServletChannelState.class,
+			"_failureListener", boolean.class);
 
 	private final ServletContextRequest own;
 

@@ -26,7 +26,8 @@ final class OwnServlets {
 		try {
 			Class<?> type = ClassUtils.forName(servlet.getClassName(), context.getClassLoader());
 			return Stream.of("doHead", "service")
-				.map((name) -> ReflectionUtils.findMethod(type, name, HttpServletRequest.class, HttpServletResponse.class))
+				.map((name) -> ReflectionUtils.findMethod(type, name, HttpServletRequest.class,
+						HttpServletResponse.class))
 				.anyMatch((method) -> method == null || isOwn(method.getDeclaringClass().getName()));
 		}
 		catch (ClassNotFoundException | LinkageError unknown) {

@@ -10,7 +10,10 @@ import org.jspecify.annotations.Nullable;
 
 import org.springframework.util.Assert;
 
-/** A request on which asking leaves no trace, as without the cache nobody might have asked. */
+/**
+ * A request on which asking leaves no trace, as without the cache nobody might have
+ * asked.
+ */
 final class TrialRequest extends HttpServletRequestWrapper {
 
 	private final Map<String, @Nullable Object> attributes = new HashMap<>(0);

@@ -123,8 +123,8 @@ public final class ApplicationAsyncContext implements AsyncContext {
 
 		private AsyncEvent ours(AsyncEvent event) {
 			ApplicationAsyncContext outer = ApplicationAsyncContext.this;
-			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer : new ApplicationAsyncContext(
-					event.getAsyncContext(), outer.server, outer.owner, outer.original);
+			AsyncContext context = (event.getAsyncContext() == outer.delegate) ? outer
+					: new ApplicationAsyncContext(event.getAsyncContext(), outer.server, outer.owner, outer.original);
 			return new AsyncEvent(context, event.getSuppliedRequest(), event.getSuppliedResponse(),
 					event.getThrowable());
 		}

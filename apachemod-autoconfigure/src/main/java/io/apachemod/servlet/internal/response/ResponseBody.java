@@ -114,8 +114,9 @@ public final class ResponseBody extends ServletOutputStream {
 	 */
 	public boolean wasStopped(@Nullable Throwable thrown) {
 		IOException stop = this.stop;
-		return stop != null && (thrown == null
-				|| Stream.iterate(thrown, Objects::nonNull, Throwable::getCause).limit(MOST_CAUSES).anyMatch(stop::equals));
+		return stop != null && (thrown == null || Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+			.limit(MOST_CAUSES)
+			.anyMatch(stop::equals));
 	}
 
 	int bufferSize() {

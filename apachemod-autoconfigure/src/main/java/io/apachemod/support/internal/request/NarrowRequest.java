@@ -49,8 +49,8 @@ public final class NarrowRequest {
 		if (this.head && methods.contains(RequestMethod.HEAD)) {
 			return true;
 		}
-		return (methods.isEmpty() || methods.contains(RequestMethod.GET))
-				&& (conditions.anyMatch(this::has) || Stream.of(handler.getMethodParameters()).anyMatch(this::isRequiredBy));
+		return (methods.isEmpty() || methods.contains(RequestMethod.GET)) && (conditions.anyMatch(this::has)
+				|| Stream.of(handler.getMethodParameters()).anyMatch(this::isRequiredBy));
 	}
 
 	private boolean isRequiredBy(MethodParameter parameter) {

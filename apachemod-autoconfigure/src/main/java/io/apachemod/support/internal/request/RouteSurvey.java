@@ -16,7 +16,8 @@ import org.springframework.web.util.pattern.PatternParseException;
 /**
  * Finds out whether a router function may go by what is narrow in a request. It is the
  * part of a visitor that WebFlux and Spring MVC have in common. No predicate is run, so
- * one that does not describe itself, such as a lambda on the headers, counts as if it did.
+ * one that does not describe itself, such as a lambda on the headers, counts as if it
+ * did.
  */
 public abstract class RouteSurvey {
 
@@ -57,7 +58,8 @@ public abstract class RouteSurvey {
 	protected final void meetRoute(Runnable predicate) {
 		enterNest(predicate);
 		Condition route = this.nests.pop();
-		this.found |= route.narrow() && (route.patterns().isEmpty() || route.patterns().stream().anyMatch(this::matches));
+		this.found |= route.narrow()
+				&& (route.patterns().isEmpty() || route.patterns().stream().anyMatch(this::matches));
 	}
 
 	private boolean matches(String pattern) {

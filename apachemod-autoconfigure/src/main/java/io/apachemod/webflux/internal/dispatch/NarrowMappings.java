@@ -50,7 +50,9 @@ final class NarrowMappings {
 		return BeanFactoryUtils.beansOfTypeIncludingAncestors(application, type, true, false).values().stream();
 	}
 
-	private static final class Routes extends RouteSurvey implements RouterFunctions.Visitor, RequestPredicates.Visitor {
+	@SuppressWarnings("removal")
+	private static final class Routes extends RouteSurvey
+			implements RouterFunctions.Visitor, RequestPredicates.Visitor {
 
 		Routes(NarrowRequest request, PathContainer path) {
 			super(request, path);

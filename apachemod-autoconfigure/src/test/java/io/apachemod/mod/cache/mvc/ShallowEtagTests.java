@@ -94,8 +94,8 @@ class ShallowEtagTests {
 		String tag = this.server.call("HEAD", path).send().header("ETag");
 		assertThat(tag).matches("\"0\\w{32}\"");
 		Reply hit = this.server.get(path);
-		assertThat(List.of(Origin.status(hit), hit.header("ETag"), hit.text()))
-			.containsExactly("hit; ttl=60", tag, Bodies.text(5000));
+		assertThat(List.of(Origin.status(hit), hit.header("ETag"), hit.text())).containsExactly("hit; ttl=60", tag,
+				Bodies.text(5000));
 	}
 
 	@Controller
