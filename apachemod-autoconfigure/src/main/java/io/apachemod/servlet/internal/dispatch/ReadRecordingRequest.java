@@ -149,7 +149,7 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 
 	@Override
 	public @Nullable HttpSession getSession(boolean create) {
-		this.reads.user();
+		this.reads.session();
 		// It may have been ended again by the time that the response is judged
 		if (create && super.getSession(false) == null) {
 			this.reads.forOneClient();
@@ -159,31 +159,31 @@ final class ReadRecordingRequest extends HttpServletRequestWrapper {
 
 	@Override
 	public boolean isRequestedSessionIdValid() {
-		this.reads.user();
+		this.reads.session();
 		return super.isRequestedSessionIdValid();
 	}
 
 	@Override
 	public @Nullable Principal getUserPrincipal() {
-		this.reads.user();
+		this.reads.principal();
 		return super.getUserPrincipal();
 	}
 
 	@Override
 	public @Nullable String getRemoteUser() {
-		this.reads.user();
+		this.reads.principal();
 		return super.getRemoteUser();
 	}
 
 	@Override
 	public @Nullable String getAuthType() {
-		this.reads.user();
+		this.reads.principal();
 		return super.getAuthType();
 	}
 
 	@Override
 	public boolean isUserInRole(String role) {
-		this.reads.user();
+		this.reads.principal();
 		return super.isUserInRole(role);
 	}
 

@@ -254,8 +254,13 @@ final class RequestReadRecorder {
 				|| (name.startsWith("jakarta.servlet.") && !name.startsWith("jakarta.servlet.request."));
 	}
 
-	/** Notes a look at the principal or the session. */
-	void user() {
+	void principal() {
+		if (caller().chooses()) {
+			this.seen.principalOr(ServletDispatch.USER);
+		}
+	}
+
+	void session() {
 		if (caller().chooses()) {
 			this.seen.other(ServletDispatch.USER);
 		}

@@ -194,7 +194,7 @@ public final class ServletDispatch extends AbstractDispatch {
 		}
 		// Spring Security has judged the other path too, and would not for a hit
 		if (reads != null && reads.isSentOn() && valueOf(USER) == null) {
-			seen.incomparable();
+			seen.principal();
 		}
 	}
 

@@ -50,7 +50,8 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 		protected List<Method> computeValue(Class<?> type) {
 			return GETTERS.stream()
 				.flatMap((name) -> Stream.ofNullable(ClassUtils.getMethodIfAvailable(type, name, new Class<?>[0])))
-				// An entity's getter of such a name would give other entities, and might load them
+				// An entity's getter of such a name would give other entities, and might
+				// load them
 				.filter((getter) -> List.of(Map.class, String.class, String[].class).contains(getter.getReturnType()))
 				.map((getter) -> ClassUtils.getPubliclyAccessibleMethodIfPossible(getter, type))
 				.toList();
@@ -70,7 +71,8 @@ public record AuthenticatedUser(List<String> names, List<String> traits) {
 		return of(request.user(), realms, principals);
 	}
 
-	static @Nullable AuthenticatedUser of(@Nullable String user, List<String> realms, List<? extends Principal> principals) {
+	static @Nullable AuthenticatedUser of(@Nullable String user, List<String> realms,
+			List<? extends Principal> principals) {
 		Set<String> names = new LinkedHashSet<>();
 		List<String> traits = new ArrayList<>();
 		if (StringUtils.hasLength(user)) {

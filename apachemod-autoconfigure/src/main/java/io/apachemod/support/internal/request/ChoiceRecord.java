@@ -20,6 +20,12 @@ public final class ChoiceRecord {
 	/** Begins the name of a choice by a request attribute. */
 	public static final String ATTRIBUTE = "attribute:";
 
+	/**
+	 * The name of a choice by who the user is. It holds for that user's own entries
+	 * alone.
+	 */
+	public static final String PRINCIPAL = "user:principal";
+
 	private final Dispatch dispatch;
 
 	private final Set<String> headers = new HashSet<>();
@@ -68,6 +74,24 @@ public final class ChoiceRecord {
 	private synchronized void other(String name, @Nullable String value) {
 		if (!this.others.containsKey(name)) {
 			this.others.put(name, value);
+		}
+	}
+
+	/** Notes a choice by who the request's user is. */
+	public void principal() {
+		other(PRINCIPAL, "");
+	}
+
+	/**
+	 * Notes a look at the principal.
+	 * @param nobody the name of a choice that has a value only where there is no user
+	 */
+	public void principalOr(String nobody) {
+		if (this.dispatch.valueOf(nobody) != null) {
+			other(nobody);
+		}
+		else {
+			principal();
 		}
 	}
 

@@ -2,6 +2,8 @@ package io.apachemod.mod.cache.users;
 
 import java.nio.charset.StandardCharsets;
 
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
 import reactor.core.publisher.Mono;
 
 import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
@@ -18,6 +20,8 @@ import org.springframework.security.web.SecurityFilterChain;
 import org.springframework.security.web.server.SecurityWebFilterChain;
 import org.springframework.security.web.server.csrf.CookieServerCsrfTokenRepository;
 import org.springframework.security.web.server.util.matcher.ServerWebExchangeMatcher;
+import org.springframework.web.servlet.HandlerInterceptor;
+import org.springframework.web.servlet.handler.MappedInterceptor;
 
 import io.apachemod.hook.FixupsHook;
 import io.apachemod.hook.Outcome;
@@ -61,15 +65,30 @@ class Logins {
 	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 	SecurityWebFilterChain chain(ServerHttpSecurity http) {
 		return http.authenticationManager((given) -> Mono.just(accept(given)))
-			.authorizeExchange(
-					(rules) -> rules.pathMatchers(HttpMethod.GET, "/closed/**").authenticated().anyExchange().permitAll())
+			.authorizeExchange((rules) -> rules.pathMatchers(HttpMethod.GET, "/closed/**")
+				.authenticated()
+				.anyExchange()
+				.permitAll())
 			.httpBasic(Customizer.withDefaults())
 			.formLogin(Customizer.withDefaults())
 			.anonymous(Customizer.withDefaults())
-			.headers((headers) -> headers.contentSecurityPolicy((csp) -> csp.policyDirectives("script-src 'nonce-{nonce}'")))
+			.headers((headers) -> headers
+				.contentSecurityPolicy((csp) -> csp.policyDirectives("script-src 'nonce-{nonce}'")))
 			.csrf((csrf) -> csrf.csrfTokenRepository(new CookieServerCsrfTokenRepository())
 				.requireCsrfProtectionMatcher((exchange) -> ServerWebExchangeMatcher.MatchResult.notMatch()))
 			.build();
+	}
+
+	@Bean
+	@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+	MappedInterceptor looksAtTheUser() {
+		return new MappedInterceptor(new String[] { "/mem-principal/**", "/mem-session/**" }, new HandlerInterceptor() {
+			@Override
+			public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
+				return request.getRequestURI().startsWith("/mem-session") ? request.getSession(false) == null
+						: request.getUserPrincipal() != null;
+			}
+		});
 	}
 
 	@Bean

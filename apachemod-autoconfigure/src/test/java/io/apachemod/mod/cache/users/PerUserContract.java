@@ -57,7 +57,8 @@ abstract class PerUserContract {
 	}
 
 	Origin.Page page(String below, String... headers) {
-		return this.server.bean(Origin.class).at(this.server, "/" + below + "/r/" + this.names.incrementAndGet(), headers);
+		return this.server.bean(Origin.class)
+			.at(this.server, "/" + below + "/r/" + this.names.incrementAndGet(), headers);
 	}
 
 	void pass(int seconds) {
@@ -105,7 +106,9 @@ abstract class PerUserContract {
 		String greedy = Logins.as("greedy");
 		Origin.Page others = page(store, PRIVATE);
 		others.get(BOB);
-		List<Origin.Page> pages = Stream.generate(() -> page(store, PRIVATE).sends("x".repeat(45_000))).limit(4).toList();
+		List<Origin.Page> pages = Stream.generate(() -> page(store, PRIVATE).sends("x".repeat(45_000)))
+			.limit(4)
+			.toList();
 		pages.forEach((page) -> page.get(greedy));
 		Eventually.holds(() -> assertThat(
 				pages.stream().map((page) -> page.get(greedy, "Cache-Control: only-if-cached").status()))

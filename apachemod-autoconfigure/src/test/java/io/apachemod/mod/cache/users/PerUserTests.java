@@ -44,7 +44,8 @@ class PerUserTests extends PerUserContract {
 				  - path: /realm
 				    auth: { type: basic, name: "%%{HTTP:X-Tenant}", basic-provider: anybody }
 				    require: [valid-user]
-				""".formatted(directory);
+				"""
+			.formatted(directory);
 	}
 
 	@Test
@@ -69,6 +70,14 @@ class PerUserTests extends PerUserContract {
 			.map((login) -> "Cookie: " + login.header("Set-Cookie").split(";", 2)[0])
 			.toArray(String[]::new);
 		assertThat(texts(page("mem", PRIVATE), cookies)).containsExactly("call 1", "call 2", "call 1");
+	}
+
+	@Test
+	void interceptorMayLookAtTheUserOfAPrivateResponse() {
+		WebStack.assume("WebFlux has no interceptors", WebStack.TOMCAT, WebStack.JETTY);
+		assertThat(texts(page("mem-principal", PRIVATE), ANN, BOB, ANN)).containsExactly("call 1", "call 2", "call 1");
+		assertThat(List.of(page("mem-principal", PUBLIC).status(ANN), page("mem-session", PRIVATE).status(ANN)))
+			.containsOnly("fwd=uri-miss; detail=unknown-choice");
 	}
 
 	@Test
@@ -153,7 +162,8 @@ class PerUserTests extends PerUserContract {
 		page.get(ANN);
 		pass(61);
 		page.answers(503);
-		assertThat(Stream.of(ANN, BOB, VISITOR).map((client) -> page.get(client).status())).containsExactly(200, 503, 503);
+		assertThat(Stream.of(ANN, BOB, VISITOR).map((client) -> page.get(client).status())).containsExactly(200, 503,
+				503);
 	}
 
 	@Test
@@ -175,15 +185,15 @@ class PerUserTests extends PerUserContract {
 		List<Reply> others = Stream.of(BOB, VISITOR, Logins.as("carol")).map((client) -> page.start(client)).toList();
 		gate.tryEmitEmpty();
 		assertThat(first.awaitEnd().text()).isEqualTo("call 1");
-		assertThat(others.stream().map((reply) -> reply.awaitEnd().text())).containsExactlyInAnyOrder("call 2", "call 3",
-				"call 4");
+		assertThat(others.stream().map((reply) -> reply.awaitEnd().text())).containsExactlyInAnyOrder("call 2",
+				"call 3", "call 4");
 	}
 
 	@Test
 	void onlyItsUserJoinsAFill() {
 		Sinks.Empty<Void> rest = Sinks.empty();
-		Origin.Page page = page("mem", PRIVATE).streams(Flux.just("of ")
-			.concatWith(rest.asMono().publishOn(Schedulers.boundedElastic()).thenReturn("ann")));
+		Origin.Page page = page("mem", PRIVATE).streams(
+				Flux.just("of ").concatWith(rest.asMono().publishOn(Schedulers.boundedElastic()).thenReturn("ann")));
 		Reply first = page.start(ANN);
 		Eventually.holds(() -> assertThat(first.textSoFar()).isEqualTo("of "));
 		assertThat(texts(page.sends("other"), BOB, VISITOR)).containsOnly("other");

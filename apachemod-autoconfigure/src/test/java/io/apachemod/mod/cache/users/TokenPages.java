@@ -43,7 +43,8 @@ class TokenPages {
 	}
 
 	@GetMapping("/mem/nonce/{kind}")
-	ResponseEntity<String> nonce(@PathVariable String kind, @RequestAttribute("_csp") ContentSecurityPolicyNonce nonce) {
+	ResponseEntity<String> nonce(@PathVariable String kind,
+			@RequestAttribute("_csp") ContentSecurityPolicyNonce nonce) {
 		return page(kind, nonce.getNonce());
 	}
 
@@ -52,7 +53,8 @@ class TokenPages {
 		return RouterFunctions.route()
 			.path("/mem",
 					(nested) -> nested.GET("/routed/{kind}",
-							(request) -> (request.queryParam("plain").isPresent() ? Mono.just("plain") : csrf(request.attributes()))
+							(request) -> (request.queryParam("plain").isPresent() ? Mono.just("plain")
+									: csrf(request.attributes()))
 								.flatMap((text) -> ServerResponse.ok()
 									.header("Cache-Control", request.pathVariable("kind") + ", max-age=60")
 									.bodyValue(text))))

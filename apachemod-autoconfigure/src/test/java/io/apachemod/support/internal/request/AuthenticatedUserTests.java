@@ -37,7 +37,8 @@ class AuthenticatedUserTests {
 
 	@Test
 	void containersRolesCount() {
-		assertThat(of(new GenericPrincipal("ann", List.of("a")))).isEqualTo(of(new GenericPrincipal("ann", List.of("a"))))
+		assertThat(of(new GenericPrincipal("ann", List.of("a"))))
+			.isEqualTo(of(new GenericPrincipal("ann", List.of("a"))))
 			.isNotEqualTo(of(new GenericPrincipal("ann", List.of("b"))));
 	}
 

@@ -161,7 +161,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 
 	/** Returns the head with its choices, or {@code null} if it is for no one else. */
 	private @Nullable StoredResponse headSoFar() {
-		Map<String, String> choices = this.cacheRequest.choicesMade();
+		Map<String, String> choices = this.cacheRequest.choicesMade(this.decision.isForOneUser());
 		return (choices == null || this.cacheRequest.isAnsweredForOneClient()) ? null
 				: head().with(head().variantKey().with(choices));
 	}

@@ -214,8 +214,8 @@ final class CacheRequest {
 	 * Returns the choices of the handler's response, or {@code null} if they cannot be
 	 * known.
 	 */
-	@Nullable Map<String, String> choicesMade() {
-		return this.choices.made(ResponseSource.of(this.request) == ResponseSource.UPSTREAM);
+	@Nullable Map<String, String> choicesMade(boolean own) {
+		return this.choices.made(ResponseSource.of(this.request) == ResponseSource.UPSTREAM, own);
 	}
 
 }

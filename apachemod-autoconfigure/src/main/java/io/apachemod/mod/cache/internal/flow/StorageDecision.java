@@ -74,7 +74,7 @@ final class StorageDecision {
 		this.storability = new Storability(status, judged, directives, freshness, policy,
 				ResponseSource.of(this.request));
 		NotStoredReason refusal = refusalButForChoices();
-		Map<String, String> choices = (refusal == null) ? cacheRequest.choicesMade() : null;
+		Map<String, String> choices = (refusal == null) ? cacheRequest.choicesMade(isForOneUser()) : null;
 		this.choices = (choices != null) ? choices : Map.of();
 		this.refusal = (refusal != null) ? refusal : (choices == null) ? NotStoredReason.UNKNOWN_CHOICE
 				: cacheRequest.ignored().areShown() ? NotStoredReason.IGNORED_PARAMETER : null;
@@ -136,8 +136,9 @@ final class StorageDecision {
 		}
 		return new StoredResponse(judged.status(),
 				StoredHeaders.of(this.request.handlerHeaders(), this.request.headersOut(), judged.withheld()),
-				variantKey, judged.freshness(), StoredShape.addTo(StoredResponse.withChoicesKnown(judged.directives()), this.cacheRequest.shape()), Set.copyOf(all),
-				anonymous, this.request.route());
+				variantKey, judged.freshness(),
+				StoredShape.addTo(StoredResponse.withChoicesKnown(judged.directives()), this.cacheRequest.shape()),
+				Set.copyOf(all), anonymous, this.request.route());
 	}
 
 }

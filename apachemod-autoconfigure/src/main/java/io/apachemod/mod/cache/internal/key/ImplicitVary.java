@@ -6,6 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.ChoiceRecord;
 import io.apachemod.support.internal.request.Dispatch;
 
 /**
@@ -46,13 +47,14 @@ public final class ImplicitVary {
 	/**
 	 * Returns the choices of the response, or {@code null} if they cannot be known.
 	 * @param proxied whether it comes from an upstream
+	 * @param own whether it is kept for its user alone
 	 */
-	public @Nullable Map<String, String> made(boolean proxied) {
+	public @Nullable Map<String, String> made(boolean proxied, boolean own) {
 		Map<String, String> made = new HashMap<>();
 		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
 		if (dispatch != null) {
 			Dispatch.Choices choices = dispatch.choices();
-			if (choices == null) {
+			if (choices == null || (choices.others().remove(ChoiceRecord.PRINCIPAL) != null && !own)) {
 				return null;
 			}
 			choices.headers().forEach((name) -> made.put(VariantKey.CHOICE + name, valueOf(VariantKey.CHOICE + name)));

@@ -89,8 +89,7 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 			query = handler.contains("?") ? null : query;
 			handler = StringUtils.trimTrailingCharacter(url.url(handler), '?');
 		}
-		StringBuilder mapping = new StringBuilder(request.basePath())
-			.append(url.path(request.rawPath()))
+		StringBuilder mapping = new StringBuilder(request.basePath()).append(url.path(request.rawPath()))
 			.append((query != null) ? "?" + query : "")
 			.append(' ')
 			.append((request.fileInfo() != null) ? request.filename() : handler);
