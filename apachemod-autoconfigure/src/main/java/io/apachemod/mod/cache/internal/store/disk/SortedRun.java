@@ -11,7 +11,6 @@ import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Arrays;
 import java.util.Iterator;
 
 import org.jspecify.annotations.Nullable;
@@ -68,8 +67,10 @@ final class SortedRun {
 	}
 
 	private static void finish(ByteBuffer block, OutputStream out) throws IOException {
-		Arrays.fill(block.array(), block.position(), BLOCK, END);
-		out.write(block.array());
+		while (block.hasRemaining()) {
+			block.put(END);
+		}
+		out.write(block.array(), block.arrayOffset(), BLOCK);
 		block.clear();
 	}
 
