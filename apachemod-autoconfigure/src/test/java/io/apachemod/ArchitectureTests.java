@@ -30,7 +30,8 @@ class ArchitectureTests {
 	private static final List<List<String>> LAYERS = List.of(List.of("test"), List.of("autoconfigure"), List.of("mod"),
 			List.of("support.internal.httpd"), List.of("webflux", "servlet"), List.of("support.internal.limits"),
 			List.of("engine"), List.of("hook", "filter", "expr"),
-			List.of("support.internal.request", "support.internal.response", "support.internal.tls"),
+			List.of("support.internal.request", "support.internal.response", "support.internal.tls",
+					"support.internal.url"),
 			List.of("request"), List.of("config"), List.of("bucket", "pool"),
 			List.of("support.internal.threads", "support.internal.net"));
 

@@ -22,9 +22,9 @@ import io.apachemod.config.CoreSettings;
 import io.apachemod.config.Names;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.net.IpAddresses;
-import io.apachemod.support.internal.request.QueryUse;
 import io.apachemod.support.internal.request.Variance;
 import io.apachemod.support.internal.tls.TlsVariables;
+import io.apachemod.support.internal.url.QueryUse;
 
 /**
  * The variables that rules know, such as {@code REQUEST_URI}. One that has no value is an

@@ -67,8 +67,9 @@ public final class Purge {
 	}
 
 	/**
-	 * Returns a purge that makes the same entries stale, and does not remove them. They are
-	 * then revalidated, and served meanwhile if {@code stale-while-revalidate} allows it.
+	 * Returns a purge that makes the same entries stale, and does not remove them. They
+	 * are then revalidated, and served meanwhile if {@code stale-while-revalidate} allows
+	 * it.
 	 */
 	public Purge soft() {
 		return new Purge(this.criterion, true);

@@ -30,7 +30,7 @@ import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ObservationScope;
 import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /** Answers the requests that are mapped to an upstream. */
 final class ProxyHandler implements HandlerHook {

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import io.apachemod.hook.Outcome;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ProxyHandover;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /**
  * Marks a request for the proxy: the handler's name is {@code proxy:} and the URL, and

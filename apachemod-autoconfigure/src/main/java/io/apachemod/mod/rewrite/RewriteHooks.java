@@ -34,6 +34,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.ProxyHandover;
+import io.apachemod.support.internal.url.QueryUse;
 
 /**
  * Runs a server's rules in translate_name and a directory's in fixups, and acts on the
@@ -170,6 +171,8 @@ final class RewriteHooks {
 				// A front controller of the application's is no file, so the usual !-f
 				// does not stop the rule that led here
 				request.query(query);
+				// The query counts after all
+				QueryUse.noteRead(request);
 			}
 			else if (!run.target.equals(file)) {
 				request.internalRedirect(url.replace(";", "%3B").replace("?", "%3F")

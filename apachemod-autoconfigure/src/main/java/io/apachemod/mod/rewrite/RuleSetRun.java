@@ -22,8 +22,8 @@ import io.apachemod.expr.Variables;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.request.BlockingSubrequest;
-import io.apachemod.support.internal.request.QueryUse;
 import io.apachemod.support.internal.request.Variance;
+import io.apachemod.support.internal.url.QueryUse;
 
 /** One run of a rule set over a request. */
 final class RuleSetRun {

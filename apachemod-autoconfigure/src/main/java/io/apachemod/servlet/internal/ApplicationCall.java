@@ -274,7 +274,7 @@ final class ApplicationCall
 		}
 		if (thrown == null && own == null && (error == null || this.errorPage)) {
 			own = finish(body);
-			if (own == null) {
+			if (own == null || body.wasStopped(own)) {
 				this.state = State.DONE;
 				return;
 			}

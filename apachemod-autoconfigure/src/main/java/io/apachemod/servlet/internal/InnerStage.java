@@ -73,7 +73,9 @@ public final class InnerStage implements Filter {
 		HttpServletResponse wrapped = (HttpServletResponse) response;
 		if (type == DispatcherType.ASYNC) {
 			// A plain startAsync() has dropped the wrappers of the first dispatch
-			chain.doFilter(ServletDispatch.resume(transport.cycle().request(), ShownUrlRequest.over((HttpServletRequest) request, transport.cycle().request())),
+			chain.doFilter(
+					ServletDispatch.resume(transport.cycle().request(),
+							ShownUrlRequest.over((HttpServletRequest) request, transport.cycle().request())),
 					call.response().forHandler(wrapped));
 			return;
 		}
@@ -155,7 +157,8 @@ public final class InnerStage implements Filter {
 	private static HttpServletRequest forServlet(HttpServletRequest seen, ApplicationCall call,
 			ServletTransport transport) {
 		// Spring Security hides any principal that was there before it
-		HttpServletRequest request = ShownUrlRequest.over(PrincipalRequest.over(seen, transport.cycle().request().user()), transport.cycle().request());
+		HttpServletRequest request = ShownUrlRequest
+			.over(PrincipalRequest.over(seen, transport.cycle().request().user()), transport.cycle().request());
 		if (call.isBodyFiltered() || transport.cycle().input() == null) {
 			return request;
 		}

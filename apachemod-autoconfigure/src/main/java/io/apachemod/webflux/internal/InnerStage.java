@@ -12,7 +12,7 @@ import org.springframework.web.server.WebFilter;
 import org.springframework.web.server.WebFilterChain;
 
 import io.apachemod.engine.internal.transport.RequestCycle;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 import io.apachemod.webflux.internal.dispatch.LocaleRecordingExchange;
 import io.apachemod.webflux.internal.dispatch.ReactiveDispatch;
 
@@ -70,8 +70,8 @@ public final class InnerStage implements WebFilter, Ordered {
 
 	private static Mono<Void> handle(RequestCycle cycle, ServerWebExchange exchange, WebFilterChain chain) {
 		ReactiveDispatch dispatch = ReactiveDispatch.of(cycle.request(), exchange);
-		return cycle.handle(() -> chain
-			.filter(dispatch.begin(PrincipalWebFilter.addTo(withShownUrl(cycle, withMethodOf(cycle, exchange)), cycle.request())
+		return cycle.handle(() -> chain.filter(dispatch
+			.begin(PrincipalWebFilter.addTo(withShownUrl(cycle, withMethodOf(cycle, exchange)), cycle.request())
 				.mutate()
 				.response(HandlerResponse.over(exchange.getResponse(), cycle))
 				.build()))
@@ -85,8 +85,7 @@ public final class InnerStage implements WebFilter, Ordered {
 		}
 		URI whole = exchange.getRequest().getURI();
 		String query = shown.query(whole.getRawQuery());
-		URI uri = URI
-			.create(shown.path(whole.toString().split("[?#]", 2)[0]) + ((query != null) ? "?" + query : ""));
+		URI uri = URI.create(shown.path(whole.toString().split("[?#]", 2)[0]) + ((query != null) ? "?" + query : ""));
 		return uri.equals(whole) ? exchange : exchange.mutate().request((request) -> request.uri(uri)).build();
 	}
 

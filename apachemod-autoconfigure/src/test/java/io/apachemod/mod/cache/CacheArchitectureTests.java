@@ -30,8 +30,8 @@ class CacheArchitectureTests {
 		.withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
 		.importPackages(ROOT);
 
-	private static final DescribedPredicate<JavaClass> PUBLIC_TYPES = belongToAnyOf(CacheEntry.class, CacheKeyPart.class, CachePurger.class,
-			CacheStore.class, Purge.class);
+	private static final DescribedPredicate<JavaClass> PUBLIC_TYPES = belongToAnyOf(CacheEntry.class,
+			CacheKeyPart.class, CachePurger.class, CacheStore.class, Purge.class);
 
 	/** The root package stands at two places, so its classes are named. */
 	private static final List<DescribedPredicate<JavaClass>> LAYERS = List.of(

@@ -33,7 +33,7 @@ import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationUpstream;
 import io.apachemod.support.internal.request.PathSpelling;
 import io.apachemod.support.internal.request.ProxyHandover;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /** The part of a request's record that reads and changes its {@link UrlMapping}. */
 public abstract class MappedRequest extends ReceivedRequest implements PathSpelling.Sent {

@@ -17,7 +17,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 import io.apachemod.support.internal.net.DefaultPorts;
 import io.apachemod.support.internal.request.ApplicationUpstream;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /** The part of a request's record that stays as it arrived, through every redirect. */
 public abstract class ReceivedRequest implements Request, ShownUrl.Holder {

@@ -15,11 +15,11 @@ import org.springframework.util.StringUtils;
 
 import io.apachemod.expr.Escapes;
 import io.apachemod.request.Request;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /**
- * A request without what the cache keeps back of its URL. It asks anew each time, since
- * a container puts the wrapper of a forward or an include below it.
+ * A request without what the cache keeps back of its URL. It asks anew each time, since a
+ * container puts the wrapper of a forward or an include below it.
  */
 public final class ShownUrlRequest extends ParameterMapRequest {
 

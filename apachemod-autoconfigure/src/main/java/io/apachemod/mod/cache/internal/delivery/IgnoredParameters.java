@@ -19,11 +19,11 @@ import io.apachemod.mod.cache.internal.rules.ResponseSource;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.ApplicationTarget;
-import io.apachemod.support.internal.request.QueryUse;
-import io.apachemod.support.internal.request.ShownUrl;
 import io.apachemod.support.internal.request.Variance;
 import io.apachemod.support.internal.response.BodyNotWantedException;
 import io.apachemod.support.internal.response.RepeatHandlersException;
+import io.apachemod.support.internal.url.QueryUse;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /**
  * Keeps what the key ignores from a handler whose response may be stored, and makes up
@@ -106,7 +106,8 @@ public final class IgnoredParameters {
 	private Cache<String, Boolean> unstored() {
 		return this.request.server()
 			.pool()
-			.computeIfAbsent(UNSTORED, () -> Caffeine.newBuilder().maximumSize(MOST_PATHS).executor(Runnable::run).build());
+			.computeIfAbsent(UNSTORED,
+					() -> Caffeine.newBuilder().maximumSize(MOST_PATHS).executor(Runnable::run).build());
 	}
 
 	/** A file is the same under any query. */

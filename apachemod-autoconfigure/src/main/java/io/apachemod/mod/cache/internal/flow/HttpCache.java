@@ -66,9 +66,9 @@ public final class HttpCache implements CachePurger {
 	private Mono<Void> remove(Purge purge) {
 		// In a subscription of its own, so that a caller who gives up leaves no store
 		// half done
-		return Mono.defer(() -> Mono.fromFuture(this.pending.cancel(purge)
-			.then(Mono.defer(() -> tellStores(purge, this.clock.instant())))
-			.toFuture(), true));
+		return Mono.defer(() -> Mono.fromFuture(
+				this.pending.cancel(purge).then(Mono.defer(() -> tellStores(purge, this.clock.instant()))).toFuture(),
+				true));
 	}
 
 	/** Returns what bodies that are still being read hold, outside of any store. */

@@ -56,10 +56,11 @@ final class Invalidation implements ResponseListener {
 		if (!changed) {
 			return OutputFilter.PASS;
 		}
-		Mono<Void> done = purge(Stream.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)
-			.flatMap((name) -> this.request.headersOut().getOrEmpty(name).stream().limit(1))
-			.flatMap((reference) -> Stream.of(this.shape, UrlShape.WHOLE)
-				.flatMap((shape) -> Stream.ofNullable(CacheKeys.resolve(this.request, shape, reference)))))
+		Mono<Void> done = purge(
+				Stream.of(HttpHeaders.LOCATION, HttpHeaders.CONTENT_LOCATION)
+					.flatMap((name) -> this.request.headersOut().getOrEmpty(name).stream().limit(1))
+					.flatMap((reference) -> Stream.of(this.shape, UrlShape.WHOLE)
+						.flatMap((shape) -> Stream.ofNullable(CacheKeys.resolve(this.request, shape, reference)))))
 			.cache();
 		done.subscribe();
 		return (brigade, next) -> done.then(next.pass(brigade));

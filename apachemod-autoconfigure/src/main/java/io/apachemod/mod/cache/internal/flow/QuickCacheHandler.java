@@ -13,6 +13,7 @@ import io.apachemod.mod.cache.internal.key.KeyParts;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.CachePolicy;
 import io.apachemod.mod.cache.internal.rules.Reuse;
+import io.apachemod.mod.cache.internal.rules.StoredShape;
 import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.CredentialHeaders;
@@ -47,11 +48,16 @@ final class QuickCacheHandler implements QuickHandlerHook {
 				|| this.parts.areAnyUnder(CachePolicy.of(request.config()).keys())) {
 			return Outcome.DECLINED;
 		}
+		boolean shaped = !CachePolicy.of(request.config()).keys().shape().isWhole();
 		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);
 		return lookup.search((found) -> {
 			CacheLookup.Match match = found.match();
 			// What only a user was ever given may lie behind a login
 			if (match == null || !match.response().anonymous() || lookup.reuseOf(match) != Reuse.FRESH) {
+				return Outcome.DECLINED;
+			}
+			// A section that is not known yet may count what the server ignores
+			if (shaped && !match.entry().key().equals(CacheKeys.of(request, StoredShape.of(match.response())))) {
 				return Outcome.DECLINED;
 			}
 			return lookup.withBody(match, (body) -> {

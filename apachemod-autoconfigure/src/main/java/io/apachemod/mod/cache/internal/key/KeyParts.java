@@ -21,8 +21,7 @@ import io.apachemod.support.internal.request.Dispatch;
 public final class KeyParts {
 
 	/** RFC 6265, 4.1.1. All parsers read such a pair alike. */
-	private static final Pattern PLAIN_COOKIE = Pattern
-		.compile(" ?[\\w!#%&'*+.^`|~-]++=(\"?)[!-~&&[^\",;\\\\]]*+\\1");
+	private static final Pattern PLAIN_COOKIE = Pattern.compile(" ?[\\w!#%&'*+.^`|~-]++=(\"?)[!-~&&[^\",;\\\\]]*+\\1");
 
 	private static final Pattern SECRET = Pattern.compile("(?i)auth|key|token|secret|passw|sess|cookie|sign");
 
@@ -99,7 +98,8 @@ public final class KeyParts {
 				.toList();
 		}
 		String text = String.join(";", lines);
-		boolean named = (text + Escapes.unescape(text)).toLowerCase(Locale.ROOT).contains(name.toLowerCase(Locale.ROOT));
+		boolean named = (text + Escapes.unescape(text)).toLowerCase(Locale.ROOT)
+			.contains(name.toLowerCase(Locale.ROOT));
 		return named ? Stream.concat(Stream.of("malformed"), lines.stream()).toList() : List.of();
 	}
 
@@ -109,7 +109,9 @@ public final class KeyParts {
 		return Stream.ofNullable((dispatch != null) ? dispatch.valueOf("cookie:" + name) : null).toList();
 	}
 
-	/** The trace itself masks only what the client has sent, not what a rule has added. */
+	/**
+	 * The trace itself masks only what the client has sent, not what a rule has added.
+	 */
 	private static boolean isHarmless(String name, Request request) {
 		return request.isTraced() && !SECRET.matcher(name).find()
 				&& request.config().get(CredentialHeaders.HEADERS).stream().noneMatch(name::equalsIgnoreCase);

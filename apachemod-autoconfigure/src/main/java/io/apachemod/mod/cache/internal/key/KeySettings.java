@@ -11,7 +11,7 @@ import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Setting;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.request.Server;
-import io.apachemod.support.internal.request.QueryUse;
+import io.apachemod.support.internal.url.QueryUse;
 
 /** The settings that shape keys. */
 public final class KeySettings {
@@ -47,7 +47,9 @@ public final class KeySettings {
 				() -> "'" + name + "' is no name. Write each one out, with no wildcard and no comma."));
 	}
 
-	/** Refuses a section that names both the parameters that count and those that do not. */
+	/**
+	 * Refuses a section that names both the parameters that count and those that do not.
+	 */
 	public static void check(List<Server> servers) {
 		sectionsOf(servers).filter((section) -> names(section, ONLY_QUERY)).forEach((section) -> {
 			Setting<?> other = names(section, IGNORE_QUERY) ? IGNORE_QUERY
@@ -66,10 +68,10 @@ public final class KeySettings {
 
 	/** Tells whether any section or rule gives one key to URLs that differ. */
 	public static boolean shapeUrls(List<Server> servers) {
-		return servers.stream().anyMatch(QueryUse::mayBeDropped) || sectionsOf(servers)
-			.anyMatch((section) -> names(section, IGNORE_QUERY) || names(section, ONLY_QUERY)
-					|| isOn(section, SORT_QUERY) || isOn(section, CacheSettings.IGNORE_QUERY_STRING)
-					|| section.own(CacheSettings.IGNORE_SESSION_IDS) != null);
+		return servers.stream().anyMatch(QueryUse::mayBeDropped)
+				|| sectionsOf(servers).anyMatch((section) -> names(section, IGNORE_QUERY) || names(section, ONLY_QUERY)
+						|| isOn(section, SORT_QUERY) || isOn(section, CacheSettings.IGNORE_QUERY_STRING)
+						|| section.own(CacheSettings.IGNORE_SESSION_IDS) != null);
 	}
 
 	private static Stream<Config.Layer> sectionsOf(List<Server> servers) {

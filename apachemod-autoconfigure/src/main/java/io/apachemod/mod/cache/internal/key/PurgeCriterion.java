@@ -24,7 +24,9 @@ public record PurgeCriterion(Kind kind, String value, boolean wide, boolean shap
 		return new PurgeCriterion(this.kind, this.value, true, this.shaped);
 	}
 
-	/** Returns a criterion that also matches what any {@link UrlShape} makes of its URL. */
+	/**
+	 * Returns a criterion that also matches what any {@link UrlShape} makes of its URL.
+	 */
 	public PurgeCriterion inAnyShape() {
 		return (this.kind == Kind.URL && !stem().equals(this.value))
 				? new PurgeCriterion(this.kind, this.value, true, true) : this;

@@ -8,8 +8,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 import io.apachemod.request.Request;
-import io.apachemod.support.internal.request.QueryUse;
-import io.apachemod.support.internal.request.ShownUrl;
+import io.apachemod.support.internal.url.QueryUse;
+import io.apachemod.support.internal.url.ShownUrl;
 
 /**
  * One request's URL under its {@link UrlShape}: what the key has of it, and so all that

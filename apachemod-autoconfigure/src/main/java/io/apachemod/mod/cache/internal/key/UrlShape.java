@@ -115,9 +115,12 @@ public record UrlShape(List<String> ignored, List<String> only, List<String> ses
 		return isNamed(name, this.only) && !isNamed(name, this.ignored) && !this.sessions.contains(name);
 	}
 
-	/** Tells whether a URL loses more than its order and the parameters named as ignored. */
+	/**
+	 * Tells whether a URL loses more than its order and the parameters named as ignored.
+	 */
 	boolean takesUnnamedFrom(String target) {
-		return !new UrlShape(this.ignored.contains("*") ? List.of() : this.ignored, ANY, List.of(), this.sorted).target(target)
+		return !new UrlShape(this.ignored.contains("*") ? List.of() : this.ignored, ANY, List.of(), this.sorted)
+			.target(target)
 			.replaceFirst("\\?$", "")
 			.equals(target(target));
 	}

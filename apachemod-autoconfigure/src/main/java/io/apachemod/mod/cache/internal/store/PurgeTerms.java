@@ -52,8 +52,8 @@ public final class PurgeTerms {
 	}
 
 	/**
-	 * Returns the key with parts that a purge is for alone, whose URL may have thousands of
-	 * others.
+	 * Returns the key with parts that a purge is for alone, whose URL may have thousands
+	 * of others.
 	 */
 	public static @Nullable String keyWithPartsOf(Purge purge) {
 		String key = purge.key();
@@ -63,8 +63,8 @@ public final class PurgeTerms {
 	/** Returns the URL of a purge that names one, with its host. */
 	public static @Nullable String wholeUrlOf(Purge purge) {
 		PurgeCriterion criterion = Purges.criterionOf(purge);
-		return (criterion.kind() == PurgeCriterion.Kind.URL && !criterion.shaped() && !criterion.value().startsWith("/"))
-				? CacheKeys.urlOf(criterion.value()) : null;
+		return (criterion.kind() == PurgeCriterion.Kind.URL && !criterion.shaped()
+				&& !criterion.value().startsWith("/")) ? CacheKeys.urlOf(criterion.value()) : null;
 	}
 
 	private static String cut(String term) {

@@ -43,7 +43,8 @@ class EchoApp {
 
 	@RequestMapping("/{place}/{name}")
 	ResponseEntity<String> echo(@RequestParam MultiValueMap<String, String> parameters, Request request,
-			ServerWebExchange exchange, @RequestHeader(name = "X-Cache-Control", defaultValue = "max-age=600") String control,
+			ServerWebExchange exchange,
+			@RequestHeader(name = "X-Cache-Control", defaultValue = "max-age=600") String control,
 			@RequestHeader(name = "X-Status", defaultValue = "200") int status) {
 		counter(request.path()).incrementAndGet();
 		URI uri = exchange.getRequest().getURI();

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -45,6 +46,8 @@ abstract class ShapedPurgeContract {
 	private static Path write(Path file) {
 		try {
 			return Files.writeString(file, """
+					CacheQuickHandler on~CacheKeyIgnoreQuery q
+					<Location /plain>~CacheKeyIgnoreQuery None~</Location>
 					<Location /any>~CacheKeyIgnoreQuery utm_*~CacheKeySortQuery on~</Location>
 					<Location /sid>~CacheIgnoreURLSessionIdentifiers sid~</Location>
 					<Location /parts>~CacheKeyHeaders X-Tenant~CacheKeyOnlyQuery page~</Location>
@@ -87,6 +90,13 @@ abstract class ShapedPurgeContract {
 	}
 
 	@Test
+	void quickHandlerLeavesWhatASectionCounts() {
+		assertThat(
+				Stream.of("/plain/quick", "/plain/quick?q=1", "/other/quick?q=1", "/other/quick?q=2").map(this::status))
+			.containsExactly("fwd=uri-miss; stored", "fwd=uri-miss; stored", "fwd=uri-miss; stored", "hit");
+	}
+
+	@Test
 	void morePartsThanVariantsAreKeptAndAWriteReachesThemAll() {
 		List<String> tenants = IntStream.range(0, CacheStore.MOST_VARIANTS + 4)
 			.mapToObj((tenant) -> "X-Tenant: " + tenant)
@@ -94,8 +104,8 @@ abstract class ShapedPurgeContract {
 		tenants.forEach((tenant) -> status("/parts/many", tenant));
 		assertThat(tenants).allMatch((tenant) -> status("/parts/many", tenant).equals("hit"));
 		this.server.call("POST", "/parts/many").send();
-		assertThat(tenants)
-			.allMatch((tenant) -> this.server.get("/parts/many", tenant, "Cache-Control: only-if-cached").status() == 504);
+		assertThat(tenants).allMatch(
+				(tenant) -> this.server.get("/parts/many", tenant, "Cache-Control: only-if-cached").status() == 504);
 	}
 
 }

@@ -167,7 +167,8 @@ public final class RedisStore implements CacheStore {
 		String url = CacheKeys.urlOf(entry.key());
 		return run(RedisScripts.UPDATE,
 				List.of(hashOf(entry.key()), logOf(PurgeCriterion.Kind.URL), logOf(PurgeCriterion.Kind.PREFIX)),
-				entry.bodyId(), entry.toBytes(), millisToKeep(entry), tagsOf(entry), url, CacheKeys.withoutOrigin(url), mark)
+				entry.bodyId(), entry.toBytes(), millisToKeep(entry), tagsOf(entry), url, CacheKeys.withoutOrigin(url),
+				mark)
 			.then();
 	}
 

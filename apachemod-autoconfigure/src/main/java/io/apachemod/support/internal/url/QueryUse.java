@@ -1,11 +1,13 @@
-package io.apachemod.support.internal.request;
+package io.apachemod.support.internal.url;
 
 import io.apachemod.pool.Pool;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Server;
 
-/** What rules have done with the client's query, which tells the cache whether it counts. */
+/**
+ * What rules have done with the client's query, which tells the cache whether it counts.
+ */
 public final class QueryUse {
 
 	private static final PoolKey<Boolean> READ = PoolKey.of("a rule has read the query");

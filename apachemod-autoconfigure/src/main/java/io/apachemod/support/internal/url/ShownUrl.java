@@ -1,4 +1,4 @@
-package io.apachemod.support.internal.request;
+package io.apachemod.support.internal.url;
 
 import java.util.Objects;
 
@@ -32,7 +32,9 @@ public interface ShownUrl {
 		return path(parts[0]) + ((parts.length == 2) ? "?" + Objects.toString(query(parts[1]), "") : "");
 	}
 
-	/** A request's record. It forgets at an internal redirect, and before it is logged. */
+	/**
+	 * A request's record. It forgets at an internal redirect, and before it is logged.
+	 */
 	interface Holder {
 
 		@Nullable ShownUrl shownUrl();
