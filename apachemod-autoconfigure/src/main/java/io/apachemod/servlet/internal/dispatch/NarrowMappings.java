@@ -27,8 +27,8 @@ import org.springframework.web.servlet.mvc.method.RequestMappingInfoHandlerMappi
 import org.springframework.web.util.ServletRequestPathUtils;
 import org.springframework.web.util.UrlPathHelper;
 
-import io.apachemod.support.internal.request.NarrowRequest;
-import io.apachemod.support.internal.request.RouteSurvey;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
+import io.apachemod.support.internal.request.narrow.RouteSurvey;
 
 /**
  * Finds a handler in Spring MVC, for a request's path, that goes by HEAD, a range or a

@@ -24,7 +24,7 @@ import io.apachemod.request.Request;
 import io.apachemod.servlet.internal.request.Users;
 import io.apachemod.support.internal.request.AbstractDispatch;
 import io.apachemod.support.internal.request.ChoiceRecord;
-import io.apachemod.support.internal.request.NarrowRequest;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
 
 /** What Spring MVC, or another servlet, chooses one request's response by. */
 public final class ServletDispatch extends AbstractDispatch {

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
 
 /**
  * What every adapter's {@link Dispatch} does alike: it keeps a record only once it is

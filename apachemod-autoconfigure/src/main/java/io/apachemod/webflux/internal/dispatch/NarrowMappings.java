@@ -21,8 +21,8 @@ import org.springframework.web.reactive.result.condition.NameValueExpression;
 import org.springframework.web.reactive.result.method.RequestMappingInfoHandlerMapping;
 import org.springframework.web.server.ServerWebExchange;
 
-import io.apachemod.support.internal.request.NarrowRequest;
-import io.apachemod.support.internal.request.RouteSurvey;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
+import io.apachemod.support.internal.request.narrow.RouteSurvey;
 
 /** Finds a handler of a request's path that goes by HEAD, a range or a condition. */
 final class NarrowMappings {

@@ -20,7 +20,7 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.AbstractDispatch;
 import io.apachemod.support.internal.request.ChoiceRecord;
-import io.apachemod.support.internal.request.NarrowRequest;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
 
 /** What WebFlux chooses one request's response by. */
 public final class ReactiveDispatch extends AbstractDispatch {

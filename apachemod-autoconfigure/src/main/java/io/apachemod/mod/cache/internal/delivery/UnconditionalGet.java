@@ -12,7 +12,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.Dispatch;
-import io.apachemod.support.internal.request.NarrowRequest;
+import io.apachemod.support.internal.request.narrow.NarrowRequest;
 import io.apachemod.support.internal.response.CodingFilters;
 import io.apachemod.support.internal.response.RepeatHandlersException;
 

@@ -1,4 +1,4 @@
-package io.apachemod.support.internal.request;
+package io.apachemod.support.internal.request.narrow;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
