@@ -149,6 +149,16 @@ public final class ServletDispatch extends AbstractDispatch {
 	}
 
 	@Override
+	public boolean holdsRequest() {
+		try {
+			return this.request.isAsyncStarted();
+		}
+		catch (RuntimeException requestHasEnded) {
+			return false;
+		}
+	}
+
+	@Override
 	public boolean isStaticResource() {
 		RequestReadRecorder reads = this.reads;
 		return reads != null && reads.isStaticResource();

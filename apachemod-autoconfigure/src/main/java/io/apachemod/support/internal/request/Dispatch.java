@@ -41,6 +41,14 @@ public interface Dispatch {
 	 */
 	boolean needsRequestAsItCame();
 
+	/**
+	 * Tells whether the handler writes from threads of its own and keeps the request until
+	 * it is done, so that no other handler can have it.
+	 */
+	default boolean holdsRequest() {
+		return false;
+	}
+
 	/** Tells whether the request has gone to the application's handlers. */
 	boolean hasBegun();
 

@@ -1,15 +1,20 @@
 package io.apachemod.mod.cache.internal.delivery;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.ShapedUrl;
@@ -18,7 +23,9 @@ import io.apachemod.mod.cache.internal.rules.NotStoredReason;
 import io.apachemod.mod.cache.internal.rules.ResponseSource;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
+import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
+import io.apachemod.support.internal.request.Dispatch;
 import io.apachemod.support.internal.request.Variance;
 import io.apachemod.support.internal.response.BodyNotWantedException;
 import io.apachemod.support.internal.response.RepeatHandlersException;
@@ -151,7 +158,7 @@ public final class IgnoredParameters {
 			}
 			return null;
 		}
-		if (status < 500 && status != 304) {
+		if ((status < 500 && status != 304) || isMissed()) {
 			unstored().put(this.path, true);
 		}
 		if (this.state == State.SHOWN) {
@@ -171,12 +178,32 @@ public final class IgnoredParameters {
 		showAll(this.request);
 		this.request.trace("cache", "The response is not stored, so the handler is asked with the whole URL");
 		boolean upstream = isForUpstream();
+		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);
+		if (!upstream && dispatch != null && dispatch.holdsRequest()) {
+			return haveClientAskAgain();
+		}
 		if (!upstream) {
 			this.request.internalRedirect(Objects.requireNonNull(this.target));
 		}
 		return (brigade, next) -> {
 			brigade.clear();
 			throw upstream ? new RepeatHandlersException() : BodyNotWantedException.byCache();
+		};
+	}
+
+	/** The path is known by now, so the client's next request passes as it comes. */
+	private OutputFilter haveClientAskAgain() {
+		Table headers = this.request.headersOut();
+		List.copyOf(this.request.handlerHeaders().headerNames()).forEach(headers::unset);
+		headers.set(HttpHeaders.LOCATION, this.request.unparsedUri());
+		headers.set(HttpHeaders.CACHE_CONTROL, "no-store");
+		headers.setContentLength(0);
+		this.request.status(307);
+		AtomicBoolean sent = new AtomicBoolean();
+		return (brigade, next) -> {
+			brigade.clear();
+			return (sent.getAndSet(true) ? Mono.<Void>empty() : next.pass(Brigade.of(Bucket.eos())))
+				.then(Mono.error(BodyNotWantedException::byCache));
 		};
 	}
 

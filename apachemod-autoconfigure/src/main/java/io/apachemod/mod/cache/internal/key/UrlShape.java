@@ -69,7 +69,7 @@ public record UrlShape(List<String> ignored, List<String> only, List<String> ses
 	}
 
 	public boolean isWhole() {
-		return this == WHOLE || equals(WHOLE);
+		return equals(WHOLE);
 	}
 
 	UrlShape withoutQuery() {

@@ -30,6 +30,7 @@ import io.apachemod.testing.ConfServer;
 import io.apachemod.testing.Eventually;
 import io.apachemod.testing.Reply;
 import io.apachemod.testing.TestServer;
+import io.apachemod.testing.WebStack;
 import io.apachemod.testing.Wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
@@ -171,7 +172,12 @@ class ShapedKeyTests {
 		assertThat(server.get(path("none/needs") + "?x=1").status()).isEqualTo(400);
 		Sinks.Empty<Void> gate = Sinks.empty();
 		app.gate.set(gate.asMono().publishOn(Schedulers.boundedElastic()));
-		Reply stream = server.call("GET", path("none/stream") + "?q=1", NO_STORE).start().awaitHeaders();
+		String url = path("none/stream") + "?q=1";
+		Reply stream = server.call("GET", url, NO_STORE).start().awaitHeaders();
+		if (WebStack.current().isServlet()) {
+			assertThat(stream.status() + " " + stream.header("Location")).isEqualTo("307 " + url);
+			stream = server.call("GET", url, NO_STORE, "Connection: close").start().awaitHeaders();
+		}
 		gate.tryEmitEmpty();
 		assertThat(stream.awaitEnd().text()).isEqualTo("{q=1} end");
 	}
