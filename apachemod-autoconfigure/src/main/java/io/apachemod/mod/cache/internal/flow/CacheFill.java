@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -66,7 +67,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 
 	private volatile long length = Bucket.UNKNOWN_LENGTH;
 
-	private volatile long seen;
+	private final AtomicLong seen = new AtomicLong();
 
 	private volatile long lastWrite = System.nanoTime();
 
@@ -168,9 +169,9 @@ final class CacheFill implements OutputFilter, SharedBody {
 
 	private void store(Brigade part, @Nullable StoredResponse head) {
 		StoreWriters writers = writers();
-		this.seen += part.length();
+		long seen = this.seen.addAndGet(part.length());
 		boolean broken = part.hasError() || (this.length != Bucket.UNKNOWN_LENGTH
-				&& (part.hasEos() ? this.seen != this.length : this.seen > this.length));
+				&& (part.hasEos() ? seen != this.length : seen > this.length));
 		if (broken) {
 			givenUp();
 			return;
@@ -187,7 +188,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 		else if (part.hasEos()) {
 			publish(head);
 		}
-		else if (this.seen == this.length) {
+		else if (seen == this.length) {
 			this.pending.finish();
 		}
 	}
@@ -196,7 +197,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
-		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen, head);
+		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen.get(), head);
 		StoreWriters.Commit commit = writers().commit(entry,
 				(store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
 		if (!this.pending.store(entry,
@@ -215,7 +216,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 		boolean company = stream != null && stream.reader().hasCompany();
 		boolean endless = this.request.headersOut().mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE);
 		boolean forced = this.forced || company || (percent == 0 && !endless) || this.pending.hasWaiters()
-				|| this.client.wantsLess() || (this.length > 0 && this.seen * 100.0 >= (double) percent * this.length);
+				|| this.client.wantsLess() || (this.length > 0 && this.seen.get() * 100.0 >= (double) percent * this.length);
 		this.forced = forced;
 		return company || (forced && writers != null && !writers.isEmpty());
 	}
