@@ -9,18 +9,13 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
-import org.springframework.data.redis.connection.ReactiveRedisConnection;
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
-import org.springframework.data.redis.connection.ReturnType;
-import org.springframework.util.Assert;
 
 import io.apachemod.bucket.Bucket;
 import io.apachemod.config.Config;
@@ -33,7 +28,6 @@ import io.apachemod.mod.cache.internal.format.BodyChecksum;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.mod.cache.internal.store.BufferingWriter;
-import io.apachemod.mod.cache.internal.store.StoreThreads;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 import io.apachemod.pool.Pool;
 
@@ -47,7 +41,9 @@ public final class RedisStore implements CacheStore {
 
 	private static final int PARALLEL_REMOVALS = 32;
 
-	private final ReactiveRedisConnectionFactory factory;
+	private final RedisCommands redis;
+
+	private final RedisKeys keys;
 
 	private final String prefix;
 
@@ -57,46 +53,20 @@ public final class RedisStore implements CacheStore {
 
 	private final WriteBufferLimit backlog = new WriteBufferLimit(BACKLOG);
 
-	private @Nullable CompletableFuture<@Nullable ReactiveRedisConnection> connection;
-
-	private boolean closed;
-
 	public RedisStore(ReactiveRedisConnectionFactory factory, Config main, Pool pool, Clock clock) {
-		this.factory = factory;
+		this.redis = new RedisCommands(factory, pool);
+		this.keys = new RedisKeys(factory, main);
 		this.prefix = main.get(RedisSettings.KEY_PREFIX) + "1:";
 		this.timeout = main.get(RedisSettings.TIMEOUT);
 		this.clock = clock;
-		pool.onEnd(this::close);
 	}
 
-	/** Connecting blocks, so it is done elsewhere, and once for many commands. */
-	private synchronized Mono<ReactiveRedisConnection> connect() {
-		if (this.connection == null) {
-			Assert.state(!this.closed, "The store is closed");
-			this.connection = StoreThreads.REDIS.blocking(this.factory::getReactiveConnection).toFuture();
-		}
-		return Mono.fromFuture(this.connection, true);
+	public RedisCommands commands() {
+		return this.redis;
 	}
 
-	/**
-	 * The driver reconnects by itself, but not after its factory was stopped, and not an
-	 * unshared connection that has never opened.
-	 */
-	private synchronized void forgetConnection() {
-		release();
-		this.connection = null;
-	}
-
-	/** A shared connection stays open, for the writes and purges that are under way. */
-	private synchronized void close() {
-		release();
-		this.closed = true;
-	}
-
-	private void release() {
-		if (this.connection != null) {
-			connect().flatMap(ReactiveRedisConnection::closeLater).onErrorComplete().subscribe();
-		}
+	public RedisKeys keys() {
+		return this.keys;
 	}
 
 	@Override
@@ -115,7 +85,7 @@ public final class RedisStore implements CacheStore {
 
 	@Override
 	public Mono<Found> find(String key) {
-		return run(RedisScripts.FIND, List.of(hashOf(key))).doOnError((ex) -> forgetConnection()).map((answer) -> {
+		return run(RedisScripts.FIND, List.of(hashOf(key))).doOnError((ex) -> this.redis.forgetConnection()).map((answer) -> {
 			long mark = Long.parseLong(text(take(answer, DIGITS)));
 			List<CacheEntry> entries = new ArrayList<>();
 			while (answer.hasRemaining()) {
@@ -258,18 +228,7 @@ public final class RedisStore implements CacheStore {
 	}
 
 	private Mono<ByteBuffer> run(String script, List<String> keys, Object... arguments) {
-		return Mono.defer(this::connect)
-			.flatMap((redis) -> redis.scriptingCommands()
-				.<ByteBuffer>eval(bytes(script), ReturnType.VALUE, keys.size(),
-						Stream.concat(keys.stream(), Stream.of(arguments))
-							.map(RedisStore::bytes)
-							.toArray(ByteBuffer[]::new))
-				.next());
-	}
-
-	private static ByteBuffer bytes(Object value) {
-		return ByteBuffer
-			.wrap((value instanceof byte[] bytes) ? bytes : value.toString().getBytes(StandardCharsets.UTF_8));
+		return this.redis.run(new RedisCommands.Script(script), keys, arguments);
 	}
 
 	private static byte[] take(ByteBuffer source, int count) {
