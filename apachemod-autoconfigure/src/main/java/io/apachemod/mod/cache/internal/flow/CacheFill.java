@@ -198,12 +198,9 @@ final class CacheFill implements OutputFilter, SharedBody {
 		String bodyId = CacheKeys
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
 		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen.get(), head);
-		StoreWriters.Commit commit = writers().commit(entry,
-				(store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
-		if (!this.pending.store(entry,
-				commit.run()
-					.flatMap((store) -> this.update.stored(store, entry).thenReturn(true))
-					.defaultIfEmpty(false))) {
+		StoreWriters.Commit commit = writers().commit(entry);
+		commit.stores().stream().limit(1).forEach((store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
+		if (!this.pending.store(entry, this.update.store(entry, commit))) {
 			commit.abort().run();
 		}
 	}

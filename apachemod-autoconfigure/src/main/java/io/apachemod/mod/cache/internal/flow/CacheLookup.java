@@ -77,9 +77,12 @@ final class CacheLookup {
 		if (result.anyVariant == null) {
 			result.anyVariant = response.variantKey();
 		}
+		if (this.cacheRequest.suitabilityOf(response) != Suitability.FITS) {
+			return;
+		}
+		result.fitting.add(candidate);
 		Match best = result.match;
-		if ((best == null || response.freshness().received().isAfter(best.response().freshness().received()))
-				&& this.cacheRequest.suitabilityOf(response) == Suitability.FITS) {
+		if (best == null || response.freshness().received().isAfter(best.response().freshness().received())) {
 			result.match = candidate;
 		}
 	}
@@ -128,6 +131,8 @@ final class CacheLookup {
 
 		private final List<AvailableStore> available = new ArrayList<>(2);
 
+		private final List<Match> fitting = new ArrayList<>(2);
+
 		private @Nullable Match match;
 
 		private @Nullable VariantKey anyVariant;
@@ -150,6 +155,15 @@ final class CacheLookup {
 
 		List<AvailableStore> available() {
 			return this.available;
+		}
+
+		List<CircuitBreakerStore> inFrontOf(CircuitBreakerStore store) {
+			return this.available.stream().map(AvailableStore::store).takeWhile((other) -> other != store).toList();
+		}
+
+		/** Returns the match, and its copies and forerunners in any store. */
+		List<Match> fitting() {
+			return this.fitting;
 		}
 
 		@Nullable Match match() {

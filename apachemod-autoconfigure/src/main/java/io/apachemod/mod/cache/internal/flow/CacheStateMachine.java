@@ -279,8 +279,8 @@ final class CacheStateMachine implements ResponseListener {
 
 	private void prepareForResponse() {
 		PendingResponse pending = this.lock.pending();
-		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, this.quotas,
-				this.clock);
+		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, found(),
+				this.quotas, this.clock);
 		this.cacheRequest.watchChoices();
 		this.cacheRequest.ignored()
 			.hide(this.cacheRequest.key(), client(), mayFill(),

@@ -4,10 +4,12 @@ import java.time.Clock;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
@@ -46,6 +48,8 @@ final class CacheUpdate {
 	/** The entry that the response takes the place of. */
 	private final CacheLookup.@Nullable Match earlier;
 
+	private final CacheLookup.Result found;
+
 	private final UserQuotas quotas;
 
 	/** A write may end after its request has moved on. */
@@ -56,13 +60,14 @@ final class CacheUpdate {
 	private final Instant requested;
 
 	CacheUpdate(CacheRequest cacheRequest, PendingResponse pending, ClientIdentity client, ForwardReason reason,
-			CacheLookup.@Nullable Match earlier, UserQuotas quotas, Clock clock) {
+			CacheLookup.@Nullable Match earlier, CacheLookup.Result found, UserQuotas quotas, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.pending = pending;
 		this.client = client;
 		this.reason = reason;
 		this.earlier = earlier;
+		this.found = found;
 		this.quotas = quotas;
 		this.config = this.request.config();
 		this.clock = clock;
@@ -132,8 +137,15 @@ final class CacheUpdate {
 			return NotStoredReason.PRIVATE;
 		}
 		CacheEntry entry = CacheEntries.withResponse(stale.entry(), decision.refreshing(stale.response()));
+		List<CacheLookup.Match> copies = this.found.fitting()
+			.stream()
+			.filter((match) -> match.entry().bodyId().equals(entry.bodyId()))
+			.toList();
 		this.pending.store(entry,
-				stale.store().update(entry, stale.mark()).delayUntil((updated) -> count(stale.store(), entry)));
+				settle(entry, copies.stream().map(CacheLookup.Match::store).toList(), Flux.fromIterable(copies)
+					.flatMap((copy) -> copy.store()
+						.update(entry, copy.mark())
+						.mapNotNull((updated) -> updated ? copy.store() : null))));
 		return null;
 	}
 
@@ -197,24 +209,50 @@ final class CacheUpdate {
 	private void dropEarlier() {
 		CacheLookup.Match earlier = this.earlier;
 		if (earlier != null && (!this.client.personal() || earlier.response().isForOneUser())) {
-			remove(earlier).subscribe();
+			removeEarlier((store) -> true).subscribe();
 		}
 	}
 
-	/** A store has taken the new entry, which an earlier one must not hide. */
-	Mono<Void> stored(CircuitBreakerStore chosen, CacheEntry entry) {
+	/** Commits a new entry, and gives whether any store has taken it. */
+	Mono<Boolean> store(CacheEntry entry, StoreWriters.Commit commit) {
+		return settle(entry, commit.stores(), commit.run());
+	}
+
+	/**
+	 * Follows the writes of an entry. Requests go on as soon as one store has it. A store
+	 * that does not get it loses the earlier one, which would hide it or outlast it.
+	 * @param writes gives each of those that try when it has the entry
+	 */
+	private Mono<Boolean> settle(CacheEntry entry, List<CircuitBreakerStore> trying, Flux<CircuitBreakerStore> writes) {
 		CacheLookup.Match earlier = this.earlier;
-		boolean hides = earlier != null && (earlier.entry().key().equals(entry.key()) ? earlier.store() != chosen
-				: earlier.response().isForOneUser());
-		return (earlier != null && hides) ? remove(earlier).then(count(chosen, entry)) : count(chosen, entry);
+		boolean sameKey = earlier != null && earlier.entry().key().equals(entry.key());
+		boolean noLongerPrivate = earlier != null && !sameKey && earlier.response().isForOneUser();
+		return writes.index().flatMap((written) -> {
+			Mono<Void> counted = this.quotas.count(written.getT2(), entry, this.config);
+			if (written.getT1() > 0) {
+				return counted.thenReturn(written.getT2());
+			}
+			Predicate<CircuitBreakerStore> outdated = (store) -> noLongerPrivate
+					|| (sameKey && !trying.contains(store));
+			List<CircuitBreakerStore> inFront = this.found.inFrontOf(written.getT2());
+			Mono<Void> readable = removeEarlier(outdated.and((store) -> noLongerPrivate || inFront.contains(store)))
+				.then(counted)
+				.then(Mono.fromRunnable(this.pending::readable));
+			return readable.and(removeEarlier(outdated.and((store) -> sameKey && !inFront.contains(store))))
+				.thenReturn(written.getT2());
+		})
+			.collectList()
+			.flatMap((taken) -> taken.isEmpty() ? Mono.just(false)
+					: removeEarlier((store) -> sameKey && trying.contains(store) && !taken.contains(store))
+						.thenReturn(true));
 	}
 
-	private Mono<Void> count(CircuitBreakerStore store, CacheEntry entry) {
-		return this.quotas.count(store, entry, this.config);
-	}
-
-	private static Mono<Void> remove(CacheLookup.Match match) {
-		return Mono.defer(() -> match.store().remove(Purges.ofKey(match.entry().key()))).onErrorComplete();
+	private Mono<Void> removeEarlier(Predicate<CircuitBreakerStore> from) {
+		return Flux.fromIterable(this.found.fitting())
+			.distinct(CacheLookup.Match::store)
+			.filter((match) -> from.test(match.store()))
+			.flatMap((match) -> match.store().remove(Purges.ofKey(match.entry().key())).onErrorComplete())
+			.then();
 	}
 
 }

@@ -40,6 +40,9 @@ final class PendingResponse {
 
 	private final Sinks.One<WaitResult> completed = Sinks.one();
 
+	/** Tells those who come back for the response that a store has it, or none will. */
+	private final Sinks.One<WaitResult> readable = Sinks.one();
+
 	private volatile @Nullable JoinableFill fill;
 
 	/** Its tags are not known before its response is. */
@@ -81,7 +84,7 @@ final class PendingResponse {
 	}
 
 	Mono<WaitResult> awaitStoring(Duration timeout) {
-		return await(this.completed, timeout);
+		return await(this.readable, timeout);
 	}
 
 	/** Waiters go on in other threads, so that they do not hold up the handler. */
@@ -90,7 +93,8 @@ final class PendingResponse {
 	}
 
 	boolean hasWaiters() {
-		return this.answered.currentSubscriberCount() + this.completed.currentSubscriberCount() > 0;
+		return this.answered.currentSubscriberCount() + this.readable.currentSubscriberCount()
+				+ this.completed.currentSubscriberCount() > 0;
 	}
 
 	@Nullable JoinableFill fill() {
@@ -186,11 +190,16 @@ final class PendingResponse {
 		}
 
 		boolean reusable = isReusable(CacheEntries.responseOf(entry));
-		write.subscribe((stored) -> {
-			this.responses.setUncacheable(this.lockKey, this.client, !reusable);
-			complete(stored, stored ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE);
-		});
+		this.responses.setUncacheable(this.lockKey, this.client, !reusable);
+		write.subscribe((stored) -> complete(stored, stored ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE));
 		return true;
+	}
+
+	/** Says that one store has the entry, so that no request waits for the others. */
+	void readable() {
+		this.responses.release(this, true);
+		this.answered.tryEmitValue(WaitResult.LOOK_AGAIN);
+		this.readable.tryEmitValue(WaitResult.LOOK_AGAIN);
 	}
 
 	private synchronized boolean beginStoring(CacheEntry entry) {
@@ -247,6 +256,7 @@ final class PendingResponse {
 			fill.close();
 		}
 		this.answered.tryEmitValue(result);
+		this.readable.tryEmitValue(result);
 		this.completed.tryEmitValue(result);
 	}
 

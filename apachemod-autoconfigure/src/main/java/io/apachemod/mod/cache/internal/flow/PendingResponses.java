@@ -133,6 +133,12 @@ final class PendingResponses {
 	}
 
 	void remove(PendingResponse response, boolean stored) {
+		release(response, stored);
+		this.all.remove(response);
+	}
+
+	/** Hides a response from requests, but not yet from purges. */
+	void release(PendingResponse response, boolean stored) {
 		if (stored) {
 			countChange(response);
 		}
@@ -142,7 +148,6 @@ final class PendingResponses {
 		});
 		this.lockHolders.remove(response.lockKey(), response);
 		this.finishing.remove(response.key(), response);
-		this.all.remove(response);
 	}
 
 	void finish(PendingResponse response) {

@@ -2,13 +2,11 @@ package io.apachemod.mod.cache.internal.flow;
 
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
-import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.bucket.Brigade;
@@ -26,26 +24,31 @@ final class StoreWriters {
 	/** A store that lags for longer is left out, so that it holds up no client. */
 	private static final Duration LONGEST_LAG = Duration.ofSeconds(2);
 
-	/** While the length is unknown, every store that may take the body gets it. */
-	private final List<Target> targets = new ArrayList<>(1);
+	private final List<Target> targets = new ArrayList<>(2);
+
+	private final boolean lengthKnown;
 
 	private long written;
 
 	/**
-	 * Offers a body to the stores, in their order.
+	 * Offers a body to each store. One that goes by the file is used alone or not at all,
+	 * as a copy of the bytes elsewhere would hide that the file has changed.
 	 * @param file the one that the body is the whole of, if so
 	 * @param forOneUser whether it must fit in a user's share
 	 */
 	StoreWriters(List<CacheLookup.AvailableStore> stores, Request request, long length, @Nullable Path file,
 			boolean forOneUser) {
+		this.lengthKnown = length != Bucket.UNKNOWN_LENGTH;
 		for (CacheLookup.AvailableStore available : stores) {
 			long largest = forOneUser ? UserQuotas.shareOf(available.store(), request.config()) : Long.MAX_VALUE;
-			CacheStore.Writer writer = (length <= largest
-					&& (this.targets.isEmpty() || length == Bucket.UNKNOWN_LENGTH))
-							? available.store().open(new CacheStore.Offer(request, length, file, available.mark()))
-							: null;
+			CacheStore.Writer writer = (length <= largest) ? available.store()
+				.open(new CacheStore.Offer(request, length, this.targets.isEmpty() ? file : null, available.mark()))
+					: null;
 			if (writer != null) {
 				this.targets.add(new Target(available.store(), writer, largest));
+				if (!needBytes()) {
+					break;
+				}
 			}
 		}
 	}
@@ -74,12 +77,18 @@ final class StoreWriters {
 		}
 	}
 
-	/** Completes when the stores can take more. */
+	/**
+	 * Completes when the stores can take more. Those behind one that is sure to have room
+	 * keep up or are left out.
+	 */
 	synchronized Mono<Void> caughtUp() {
 		Mono<Void> all = Mono.empty();
 		for (Target target : this.targets) {
 			if (target.writer() instanceof PacedWriter paced) {
 				all = all.then(paced.caughtUp().timeout(LONGEST_LAG, Mono.fromRunnable(() -> leaveOut(target))));
+			}
+			if (this.lengthKnown) {
+				break;
 			}
 		}
 		return all;
@@ -91,30 +100,15 @@ final class StoreWriters {
 		}
 	}
 
-	/**
-	 * Hands over the writers for a commit.
-	 * @param trying is told of each store before that commits
-	 */
-	synchronized Commit commit(CacheEntry entry, Consumer<CircuitBreakerStore> trying) {
-		Deque<Target> waiting = new ArrayDeque<>(this.targets);
+	/** Hands over the writers for a commit. */
+	synchronized Commit commit(CacheEntry entry) {
+		List<Target> taking = List.copyOf(this.targets);
 		this.targets.clear();
-		return new Commit(Mono.defer(() -> commit(waiting, entry, trying)), () -> waiting.forEach(Target::abort));
-	}
-
-	private static Mono<CircuitBreakerStore> commit(Deque<Target> waiting, CacheEntry entry,
-			Consumer<CircuitBreakerStore> trying) {
-		Target target = waiting.poll();
-		if (target == null) {
-			return Mono.empty();
-		}
-		trying.accept(target.store());
-		return target.store().commit(target.writer(), entry).flatMap((stored) -> {
-			if (!stored) {
-				return commit(waiting, entry, trying);
-			}
-			waiting.forEach(Target::abort);
-			return Mono.just(target.store());
-		});
+		return new Commit(taking.stream().map(Target::store).toList(), Flux.fromIterable(taking)
+			.flatMap((target) -> target.store()
+				.commit(target.writer(), entry)
+				.mapNotNull((stored) -> stored ? target.store() : null)),
+				() -> taking.forEach(Target::abort));
 	}
 
 	synchronized void abort() {
@@ -125,10 +119,11 @@ final class StoreWriters {
 	/**
 	 * A commit that has not begun.
 	 *
-	 * @param run gives the store that has taken the body, if one has
+	 * @param stores those that will try
+	 * @param run begins in all of them at once, and gives each when it has taken the body
 	 * @param abort is for a commit that is never run
 	 */
-	record Commit(Mono<CircuitBreakerStore> run, Runnable abort) {
+	record Commit(List<CircuitBreakerStore> stores, Flux<CircuitBreakerStore> run, Runnable abort) {
 	}
 
 	private record Target(CircuitBreakerStore store, CacheStore.Writer writer, long largest) {
