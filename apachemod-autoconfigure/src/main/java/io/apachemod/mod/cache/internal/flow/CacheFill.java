@@ -25,6 +25,7 @@ import io.apachemod.mod.cache.internal.bridge.CacheEntries;
 import io.apachemod.mod.cache.internal.delivery.FirstClient;
 import io.apachemod.mod.cache.internal.delivery.FirstReader;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
+import io.apachemod.mod.cache.internal.lease.LeaseOutcome;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.pool.Pool;
@@ -181,6 +182,9 @@ final class CacheFill implements OutputFilter, SharedBody {
 			return;
 		}
 		writers.write(part);
+		if (!writers.isShared()) {
+			this.pending.endLease(LeaseOutcome.NOT_SHARED);
+		}
 		if (head == null || writers.isEmpty()) {
 			writers.abort();
 			this.pending.refuse();

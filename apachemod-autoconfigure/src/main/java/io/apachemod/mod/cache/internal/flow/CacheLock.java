@@ -5,17 +5,22 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
+import reactor.core.scheduler.Schedulers;
 
 import io.apachemod.hook.Outcome;
+import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.arrival.ArrivingBody;
 import io.apachemod.mod.cache.internal.delivery.Selection;
 import io.apachemod.mod.cache.internal.key.VariantKey;
+import io.apachemod.mod.cache.internal.lease.Lease;
+import io.apachemod.mod.cache.internal.lease.LeaseOutcome;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.Collapsing;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
@@ -23,6 +28,7 @@ import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.rules.Shareability;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.mod.cache.internal.rules.Suitability;
+import io.apachemod.mod.cache.internal.store.Leases;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 
@@ -68,6 +74,10 @@ final class CacheLock {
 	private @Nullable Joined joined;
 
 	private boolean uncacheable;
+
+	private boolean holdsLock;
+
+	private boolean lookedAgainForLease;
 
 	private boolean unanswered;
 
@@ -133,8 +143,10 @@ final class CacheLock {
 		if (shares && locks && joinAny(arriving, client)) {
 			return CacheState.JOINED;
 		}
-		PendingResponse holder = (!this.collapsible || !locks || this.uncacheable) ? null
+		boolean waits = this.collapsible && locks && !this.uncacheable;
+		PendingResponse holder = !waits ? null
 				: fills ? this.responses.lock(own) : this.responses.holderOf(own.lockKey());
+		this.holdsLock = waits && fills && holder == null;
 		if (holder == null) {
 			return CacheState.REGISTERING;
 		}
@@ -180,16 +192,71 @@ final class CacheLock {
 	 * {@code CacheLockMaxAge}.
 	 */
 	Outcome await(Supplier<Outcome> next) {
-		Duration left = this.request.config()
-			.get(CacheSettings.LOCK_MAX_AGE)
-			.minusNanos(System.nanoTime() - this.begun);
 		this.waitingSince = Objects.requireNonNullElseGet(this.waitingSince, this.clock::instant);
 		return Outcome
-			.later(Objects.requireNonNull(this.wait).apply(left.isNegative() ? Duration.ZERO : left).map((result) -> {
+			.later(Objects.requireNonNull(this.wait).apply(timeLeft()).map((result) -> {
 				this.patient = result == WaitResult.LOOK_AGAIN;
 				this.unanswered = result == WaitResult.NO_ANSWER && this.collapsedFor != null;
 				return next.get();
 			}));
+	}
+
+	private Duration timeLeft() {
+		Duration left = this.request.config()
+			.get(CacheSettings.LOCK_MAX_AGE)
+			.minusNanos(System.nanoTime() - this.begun);
+		return left.isNegative() ? Duration.ZERO : left;
+	}
+
+	/**
+	 * Extends this instance's lock to the others that share a store, or waits for the one
+	 * that has done so. The requests that wait here go on waiting for this one.
+	 * @param mayStandIn whether there is a stale response for the case of no answer
+	 * @param next is given the state that follows
+	 */
+	Outcome lease(CacheLookup.Result found, ForwardReason reason, BooleanSupplier mayStandIn,
+			Function<CacheState, Outcome> next) {
+		Lease lease = this.holdsLock ? leaseIn(found) : null;
+		if (lease == null) {
+			return next.apply(CacheState.FORWARDING);
+		}
+		pending().hold(lease);
+		Instant since = this.clock.instant();
+		return Outcome.later(lease.take(this.lookedAgainForLease)
+			.timeout(timeLeft(), Mono.fromSupplier(() -> lease.hasWaited() ? LeaseOutcome.FAILED : null))
+			.defaultIfEmpty(LeaseOutcome.NOT_SHARED)
+			// The driver's thread is not for the handler
+			.publishOn(Schedulers.parallel())
+			.map((outcome) -> {
+				boolean inVain = outcome == LeaseOutcome.FAILED && mayStandIn.getAsBoolean();
+				if (outcome != LeaseOutcome.STORED && !inVain) {
+					return next.apply(CacheState.FORWARDING);
+				}
+				this.lookedAgainForLease = true;
+				if (lease.hasWaited()) {
+					this.waitingSince = Objects.requireNonNullElse(this.waitingSince, since);
+					this.collapsedFor = reason;
+				}
+				if (inVain) {
+					this.patient = false;
+					this.unanswered = true;
+					pending().fail(504);
+				}
+				// The other instance has done what a revalidation in the background is for
+				boolean done = lease.hasWaited() && BackgroundRevalidations.isOne(this.request);
+				return next.apply(done ? CacheState.ABORTED : CacheState.OVERTAKEN);
+			}));
+	}
+
+	private @Nullable Lease leaseIn(CacheLookup.Result found) {
+		for (CacheLookup.AvailableStore available : found.available()) {
+			CacheStore store = available.store().store();
+			if (store instanceof Leases.Source shared) {
+				return new Lease(shared.leases(), store.timeout(), pending().key(), pending().lockKey(),
+						this.responses.instance());
+			}
+		}
+		return null;
 	}
 
 	/**

@@ -46,10 +46,13 @@ enum CacheState {
 	 */
 	REGISTERING,
 
+	/** It finds out whether another instance is fetching the response, and waits if so. */
+	LEASING,
+
 	/** Another request has stored a response since the lookup. */
 	OVERTAKEN,
 
-	/** The request has ended before it could go to the handler. */
+	/** The request has ended before it could go to the handler, or has no more use. */
 	ABORTED,
 
 	/** The request is to go to the handler, with conditions or without. */

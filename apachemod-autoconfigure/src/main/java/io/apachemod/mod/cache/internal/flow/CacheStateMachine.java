@@ -34,6 +34,7 @@ import static io.apachemod.mod.cache.internal.flow.CacheState.FETCHING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.FILLING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.FORWARDING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.HIT;
+import static io.apachemod.mod.cache.internal.flow.CacheState.LEASING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.LOCKING;
 import static io.apachemod.mod.cache.internal.flow.CacheState.LOOKING_UP;
 import static io.apachemod.mod.cache.internal.flow.CacheState.MATCHED;
@@ -163,7 +164,8 @@ final class CacheStateMachine implements ResponseListener {
 			}
 			case WAITING -> this.lock.await(() -> enter(LOOKING_UP));
 			case REGISTERING ->
-				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : FORWARDING);
+				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : LEASING);
+			case LEASING -> this.lock.lease(found(), reason(), () -> this.match != null && mayStandIn(504), this::enter);
 			case OVERTAKEN -> {
 				this.lock.release();
 				yield enter(LOOKING_UP);

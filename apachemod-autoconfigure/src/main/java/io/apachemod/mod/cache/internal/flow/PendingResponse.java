@@ -14,6 +14,8 @@ import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.PurgeCriterion;
+import io.apachemod.mod.cache.internal.lease.Lease;
+import io.apachemod.mod.cache.internal.lease.LeaseOutcome;
 import io.apachemod.mod.cache.internal.rules.CacheControlDirectives;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.Reuse;
@@ -44,6 +46,8 @@ final class PendingResponse {
 	private final Sinks.One<WaitResult> readable = Sinks.one();
 
 	private volatile @Nullable JoinableFill fill;
+
+	private volatile @Nullable Lease lease;
 
 	/** Its tags are not known before its response is. */
 	private final List<Purge> tagPurges = new ArrayList<>(0);
@@ -103,6 +107,22 @@ final class PendingResponse {
 
 	synchronized boolean isOver() {
 		return this.over;
+	}
+
+	/** Keeps a lease until the response is stored or given up. */
+	void hold(Lease lease) {
+		this.lease = lease;
+		if (isOver()) {
+			lease.end(LeaseOutcome.GIVEN_UP);
+		}
+	}
+
+	/** Tells the other instances what has become of the response. */
+	void endLease(LeaseOutcome outcome) {
+		Lease lease = this.lease;
+		if (lease != null) {
+			lease.end(outcome);
+		}
 	}
 
 	/** Lets others read the body as it arrives, in place of waiting for it. */
@@ -191,7 +211,10 @@ final class PendingResponse {
 
 		boolean reusable = isReusable(CacheEntries.responseOf(entry));
 		this.responses.setUncacheable(this.lockKey, this.client, !reusable);
-		write.subscribe((stored) -> complete(stored, stored ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE));
+		write.subscribe((stored) -> {
+			endLease((stored && reusable) ? LeaseOutcome.STORED : LeaseOutcome.NOT_SHARED);
+			complete(stored, stored ? WaitResult.LOOK_AGAIN : WaitResult.ASK_ALONE);
+		});
 		return true;
 	}
 
@@ -214,7 +237,7 @@ final class PendingResponse {
 
 	/** Ends with nothing learnt of the resource, so one of the waiters takes over. */
 	void abandon() {
-		end(WaitResult.LOOK_AGAIN);
+		end(WaitResult.LOOK_AGAIN, LeaseOutcome.GIVEN_UP);
 	}
 
 	/**
@@ -222,7 +245,7 @@ final class PendingResponse {
 	 */
 	void refuse() {
 		this.responses.setUncacheable(this.lockKey, this.client, true);
-		end(WaitResult.LOOK_AGAIN);
+		end(WaitResult.LOOK_AGAIN, LeaseOutcome.NOT_SHARED);
 	}
 
 	/**
@@ -230,7 +253,12 @@ final class PendingResponse {
 	 * on by themselves.
 	 */
 	void fail(int status) {
-		end(StaleIfError.isFailure(status) ? WaitResult.NO_ANSWER : WaitResult.ASK_ALONE);
+		if (StaleIfError.isFailure(status)) {
+			end(WaitResult.NO_ANSWER, LeaseOutcome.FAILED);
+		}
+		else {
+			end(WaitResult.ASK_ALONE, LeaseOutcome.NOT_SHARED);
+		}
 	}
 
 	/** Ends with a part of a response, which shows that the whole could be stored. */
@@ -239,13 +267,14 @@ final class PendingResponse {
 		abandon();
 	}
 
-	private void end(WaitResult result) {
+	private void end(WaitResult result, LeaseOutcome outcome) {
 		synchronized (this) {
 			if (this.over) {
 				return;
 			}
 			this.over = true;
 		}
+		endLease(outcome);
 		complete(false, result);
 	}
 

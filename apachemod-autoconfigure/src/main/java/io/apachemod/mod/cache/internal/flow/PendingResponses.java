@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLongArray;
@@ -31,6 +32,9 @@ final class PendingResponses {
 	private static final int MOST_REMEMBERED = 10_000;
 
 	private static final Duration REMEMBERED_FOR = Duration.ofMinutes(1);
+
+	/** Tells this cache's leases from those of other instances. */
+	private final String instance = UUID.randomUUID().toString();
 
 	private final Set<PendingResponse> all = ConcurrentHashMap.newKeySet();
 
@@ -71,6 +75,10 @@ final class PendingResponses {
 	 */
 	long storeCount(String key) {
 		return this.storeCounts.get(Math.floorMod(key.hashCode(), STRIPES));
+	}
+
+	String instance() {
+		return this.instance;
 	}
 
 	boolean isUncacheable(String lockKey, ClientIdentity client) {

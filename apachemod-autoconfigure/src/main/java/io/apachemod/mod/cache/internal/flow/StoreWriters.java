@@ -15,6 +15,7 @@ import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.Leases;
 import io.apachemod.mod.cache.internal.store.PacedWriter;
 import io.apachemod.request.Request;
 
@@ -63,6 +64,11 @@ final class StoreWriters {
 
 	synchronized boolean isEmpty() {
 		return this.targets.isEmpty();
+	}
+
+	/** Tells whether other instances will find the body. */
+	synchronized boolean isShared() {
+		return this.targets.stream().anyMatch((target) -> target.store().store() instanceof Leases.Source);
 	}
 
 	synchronized boolean needBytes() {

@@ -28,11 +28,12 @@ import io.apachemod.mod.cache.internal.format.BodyChecksum;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.key.PurgeCriterion;
 import io.apachemod.mod.cache.internal.store.BufferingWriter;
+import io.apachemod.mod.cache.internal.store.Leases;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 import io.apachemod.pool.Pool;
 
 /** Keeps responses in Redis, where instances share them and their purges. */
-public final class RedisStore implements CacheStore {
+public final class RedisStore implements CacheStore, Leases.Source {
 
 	private static final int DIGITS = 16;
 
@@ -67,6 +68,11 @@ public final class RedisStore implements CacheStore {
 
 	public RedisKeys keys() {
 		return this.keys;
+	}
+
+	@Override
+	public Leases leases() {
+		return new RedisLeases(this.redis, this.keys);
 	}
 
 	@Override
