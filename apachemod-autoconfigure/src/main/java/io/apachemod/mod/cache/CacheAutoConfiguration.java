@@ -167,10 +167,11 @@ public final class CacheAutoConfiguration {
 	static class RedisConfiguration {
 
 		@Bean
-		StoreRegistry.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories) {
+		StoreRegistry.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories,
+				ObjectProvider<HttpCache> cache) {
 			return (main, clock) -> {
 				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
-				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock) : null;
+				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock, cache::getObject) : null;
 			};
 		}
 

@@ -8,6 +8,7 @@ import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 import io.apachemod.config.Config;
+import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 
 /**
@@ -21,13 +22,37 @@ public final class RedisKeys {
 
 	static final int SHARDS = HASH_TAGS.size();
 
+	private final String configured;
+
+	private final boolean cluster;
+
 	private final String prefix;
 
 	public RedisKeys(ReactiveRedisConnectionFactory factory, Config main) {
-		String configured = main.get(RedisSettings.KEY_PREFIX);
-		boolean cluster = factory instanceof LettuceConnectionFactory lettuce && lettuce.isClusterAware();
+		this.configured = main.get(RedisSettings.KEY_PREFIX);
+		this.cluster = factory instanceof LettuceConnectionFactory lettuce && lettuce.isClusterAware();
+		if (this.cluster && this.configured.contains("{") && !hasHashTag(this.configured)) {
+			throw new InvalidConfigurationException(RedisSettings.KEY_PREFIX + " (CacheRedisKeyPrefix)",
+					"In Redis Cluster, braces choose a key's node, and those of '" + this.configured
+							+ "' are empty or not closed. Write the prefix without braces, such as 'shop:'.",
+					null);
+		}
 		// Redis goes by the first braces of a key, which would put all shards on one node
-		this.prefix = (cluster ? configured.replaceAll("[{}]", "") : configured) + "2:";
+		this.prefix = (this.cluster ? this.configured.replaceAll("[{}]", "") : this.configured) + "2:";
+	}
+
+	private static boolean hasHashTag(String prefix) {
+		int open = prefix.indexOf('{');
+		return open >= 0 && prefix.indexOf('}', open) > open + 1;
+	}
+
+	/** The first release could store in a cluster only under a hash tag. */
+	boolean mayHaveFormatOne() {
+		return !this.cluster || hasHashTag(this.configured);
+	}
+
+	String prefixOfFormatOne() {
+		return this.configured + "1:";
 	}
 
 	/** Returns the name of a key or a channel that belongs to no URL. */
@@ -47,6 +72,15 @@ public final class RedisKeys {
 
 	String inShard(int shard, String name) {
 		return this.prefix + "{" + HASH_TAGS.get(shard) + "}:" + name;
+	}
+
+	String indexOf(int shard) {
+		return inShard(shard, "index");
+	}
+
+	/** Returns the 32 digits that stand for a cache key in an index. */
+	static String idOf(String key) {
+		return CacheKeys.digest(key);
 	}
 
 	static int shardOf(String key) {

@@ -14,7 +14,7 @@ public final class RedisSettings {
 	static final Setting<String> KEY_PREFIX = Setting.text("cache.redis.key-prefix", "{apachemod}:")
 		.directive("CacheRedisKeyPrefix")
 		.in(Scope.SERVER)
-		.help("What every key in Redis starts with. For a cluster it needs a hash tag in braces.");
+		.help("What every key in Redis starts with. In a cluster its braces are left out, so that entries spread over the nodes.");
 
 	public static final Setting<Duration> TIMEOUT = Setting.duration("cache.redis.timeout", Duration.ofMillis(500))
 		.directive("CacheRedisTimeout")

@@ -247,7 +247,7 @@ class RedisStoreInteropTests extends StoreContract {
 			Eventually
 				.holds(() -> assertThat(instance.bean(StoreRegistry.class).status().get("cache redis").get("state"))
 					.isEqualTo("cannot store"));
-			assertThat(connection.serverCommands().dbSize()).isOne();
+			assertThat(connection.keyCommands().keys("*:url:*".getBytes(StandardCharsets.UTF_8))).hasSize(1);
 			instance.bean(CachePurger.class).purge(Purge.tag("a")).block();
 			assertThat(connection.keyCommands().keys("*:url:*".getBytes(StandardCharsets.UTF_8))).isEmpty();
 		}
