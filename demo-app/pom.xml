@@ -78,6 +78,16 @@
 
 	<profiles>
 		<profile>
+			<!-- For two-instances and the benchmark's rows with Redis. Nothing else has these jars -->
+			<id>redis</id>
+			<dependencies>
+				<dependency>
+					<groupId>org.springframework.boot</groupId>
+					<artifactId>spring-boot-starter-data-redis</artifactId>
+				</dependency>
+			</dependencies>
+		</profile>
+		<profile>
 			<!-- What bench/run needs: JMH's generated classes -->
 			<id>bench</id>
 			<properties>

@@ -20,6 +20,8 @@ class Cell:
 
     def __init__(self, site: servers.Site, work: str, coding: str | None, body: str, server: str, host: str, path: str) -> None:
         self.site, self.work, self.coding, self.body, self.server = site, work, coding, body, server
+        self.host = host
+        self.label = f'{server}: {host}' if server == servers.WITH_REDIS else server
         # {100} in a path stands for each number up to 100
         many = re.search(r'\{(\d+)}', path)
         self.spread: list[str | Path] = ['-s', Path(__file__).with_name('entries.lua'), '--', path.replace(many[0], '%d'), many[1]] if many else []
@@ -61,6 +63,16 @@ class Cell:
         }
         for what in (what for what, wrong in faults.items() if wrong):
             sys.exit(f'{self.server} gave the wrong {what} for "{self.work}":\n{answer}')
+
+    def measure(self, seconds: int) -> None:
+        self.check()
+        fetched = self.site.bytes_from_redis() if self.server == servers.WITH_REDIS else None
+        self.results.append(self.run(seconds))
+        if fetched is not None:
+            # An entry's head is longer than 100 bytes, so this tells which store has answered
+            each = (self.site.bytes_from_redis() - fetched) / (self.results[-1].rate * seconds)
+            if (each > 100) != (self.host == 'redis'):
+                sys.exit(f'{self.label} took {each:.0f} bytes from Redis for each request of "{self.work}"')
 
     def run(self, seconds: int, connections: int = 32) -> Result:
         connections = 320 if '320 connections' in self.work else connections

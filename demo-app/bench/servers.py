@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 TARGET = HERE.parent / 'target'
-PACKAGES = 'apache2 apache2-doc curl iso-codes libjs-jquery libnginx-mod-http-brotli-filter nginx varnish wrk'.split()
+PACKAGES = 'apache2 apache2-doc curl iso-codes libjs-jquery libnginx-mod-http-brotli-filter nginx redis-server varnish wrk'.split()
 MANUAL = Path('/usr/share/doc/apache2-doc/manual')
 BODIES = {
     'page.html': MANUAL / 'en/mod/mod_cache.html',
@@ -23,11 +23,13 @@ BODIES = {
     'large.json': Path('/usr/share/iso-codes/json/iso_639-3.json'),
 }
 WEBFLUX, WEBMVC = 'demo-app', 'apachemod-spring-boot-starter-webmvc'
+WITH_REDIS = 'apachemod with Redis'
 
 
 class Application(NamedTuple):
     module: str  # whose class path it has
     settings: list[str]
+    jars: str = 'bench'  # the Maven profile that lists them
 
 
 SETTINGS = {
@@ -39,6 +41,8 @@ APPLICATIONS = {
     **{name: Application(WEBFLUX, settings) for name, settings in SETTINGS.items()},
     # Like the peers, Tomcat closes no connection
     **{f'{name} on Tomcat': Application(WEBMVC, [*settings, '--server.tomcat.max-keep-alive-requests=-1']) for name, settings in SETTINGS.items()},
+    # Its hosts 'memory', 'tiers' and 'redis' differ only in their stores
+    WITH_REDIS: Application(WEBFLUX, ['--apachemod.config-file={root}/tiers.conf', '--spring.config.additional-location=file:{root}/redis.properties'], 'redis'),
 }
 
 
@@ -49,14 +53,16 @@ def install() -> None:
         subprocess.run([*apt, 'install', '-y', '--no-install-recommends', *PACKAGES], check=True, stdout=sys.stderr)
 
 
-def build() -> None:
-    subprocess.run(['./mvnw', '-B', '-q', '-Pbench', '-DskipTests', '-pl', f'{WEBFLUX},{WEBMVC}', '-am', 'package',
-                    'dependency:build-classpath', '-Dmdep.outputFile=target/bench.classpath'], cwd=HERE.parent.parent, check=True, stdout=sys.stderr)
+def build(with_redis: bool) -> None:
+    """Lists the jars twice, so that only one server has those of Redis."""
+    for jars in ['bench', 'redis'] if with_redis else ['bench']:
+        subprocess.run(['./mvnw', '-B', '-q', f'-Pbench,{jars}', '-DskipTests', '-pl', f'{WEBFLUX},{WEBMVC}', '-am', 'package',
+                        'dependency:build-classpath', f'-Dmdep.outputFile=target/{jars}.classpath'], cwd=HERE.parent.parent, check=True, stdout=sys.stderr)
 
 
-def classpath(module: str = WEBFLUX) -> str:
+def classpath(module: str = WEBFLUX, profile: str = 'bench') -> str:
     """The starter as an application has it, without what only the demo and its tests add."""
-    listed = (HERE.parent.parent / module / 'target/bench.classpath').read_text().strip()
+    listed = (HERE.parent.parent / module / f'target/{profile}.classpath').read_text().strip()
     if module == WEBMVC and re.search(r'/[^/]*(netty|webflux)[^/]*\.jar', listed):
         sys.exit(f'{module} brings Netty or WebFlux:\n{listed}')
     jars = [jar for jar in listed.split(':') if not re.search(r'actuator|health|micrometer-(core|metrics|jakarta)|boot-micrometer|r2dbc|blockhound|-tests\.jar', jar)]
@@ -79,7 +85,7 @@ class Site:
         if len(cores) < 2:
             sys.exit('The benchmark needs two cores')
         self.core, self.load_core = str(cores[0]), str(cores[1])
-        self.ports = {name: self.free_port() for name in [*APPLICATIONS, 'httpd', 'nginx', 'Varnish']}
+        self.ports = {name: self.free_port() for name in [*APPLICATIONS, 'httpd', 'nginx', 'Varnish', 'Redis']}
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> 'Site':
@@ -123,9 +129,13 @@ class Site:
             self.port('nginx')
             return ['/usr/sbin/varnishd', '-F', '-j', 'none', '-n', self.root / 'varnish', '-f', self.root / 'varnish.vcl', '-a', f'127.0.0.1:{self.ports[name]}',
                     '-T', 'none', '-s', 'malloc,64m', '-p', 'thread_pools=1']
+        if name == 'Redis':
+            return ['redis-server', '--bind', '127.0.0.1', '--port', str(self.ports[name]), '--save', '', '--dir', self.root]
+        if name == WITH_REDIS:
+            self.port('Redis')
         application = APPLICATIONS[name]
         recording = [f'-XX:StartFlightRecording=settings=profile,filename={TARGET}/{name.replace(" ", "-")}.jfr', '-XX:+UnlockDiagnosticVMOptions', '-XX:+DebugNonSafepoints', '-XX:FlightRecorderOptions=stackdepth=256']
-        return ['java', '-Xms512m', '-Xmx512m', '-XX:+UseTransparentHugePages', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(application.module), 'io.apachemod.bench.BenchApplication',
+        return ['java', '-Xms512m', '-Xmx512m', '-XX:+UseTransparentHugePages', '-Dreactor.netty.ioWorkerCount=1', *(recording if self.profile else []), '-cp', classpath(application.module, application.jars), 'io.apachemod.bench.BenchApplication',
                 '--server.address=127.0.0.1', f'--server.port={self.ports[name]}', f'--bodies={self.bodies}', *(setting.format(root=self.root) for setting in application.settings)]
 
     def port(self, name: str) -> int:
@@ -140,6 +150,10 @@ class Site:
                     sys.exit(f'{name} did not start:\n{log.read_text()}')
                 time.sleep(0.1)
         return self.ports[name]
+
+    def bytes_from_redis(self) -> int:
+        figures = subprocess.run(['redis-cli', '-p', str(self.ports['Redis']), 'info', 'stats'], check=True, capture_output=True, text=True).stdout
+        return int(re.findall(r'total_net_output_bytes:(\d+)', figures)[0])
 
     @staticmethod
     def is_listening(port: int) -> bool:
