@@ -43,6 +43,7 @@ public abstract class RouteSurvey {
 	}
 
 	/**
+	 * Enters a nest of routes.
 	 * @param predicate has the nest's predicate visited
 	 */
 	protected final void enterNest(Runnable predicate) {
