@@ -47,7 +47,7 @@ import io.apachemod.mod.cache.internal.key.KeySettings;
 import io.apachemod.mod.cache.internal.store.disk.DiskSettings;
 import io.apachemod.mod.cache.internal.store.memory.MemorySettings;
 import io.apachemod.mod.cache.internal.store.redis.RedisSettings;
-import io.apachemod.mod.cache.internal.store.redis.RedisStore;
+import io.apachemod.mod.cache.internal.store.registry.LinkedStore;
 import io.apachemod.mod.cache.internal.store.registry.StoreHealthIndicator;
 import io.apachemod.mod.cache.internal.store.registry.StoreMetrics;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
@@ -107,6 +107,7 @@ public final class CacheAutoConfiguration {
 			})
 			.checking(KeySettings.HEADERS, (names) -> checkParts(names, cache))
 			.checking(KeySettings.COOKIES, (names) -> checkParts(names, cache))
+			.checking(RedisSettings.MAX_LAG, (time) -> Assert.isTrue(time.toMillis() >= 200, "It must be 200ms or more."))
 			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
 	}
 
@@ -169,9 +170,9 @@ public final class CacheAutoConfiguration {
 		@Bean
 		StoreRegistry.RedisSupport apachemodRedisSupport(ObjectProvider<ReactiveRedisConnectionFactory> factories,
 				ObjectProvider<HttpCache> cache) {
-			return (main, clock) -> {
+			return (main, links, clock) -> {
 				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
-				return (factory != null) ? new RedisStore(factory, main.config(), main.pool(), clock, cache::getObject) : null;
+				return (factory != null) ? LinkedStore.Opener.open(factory, main, links, clock, cache::getObject) : null;
 			};
 		}
 

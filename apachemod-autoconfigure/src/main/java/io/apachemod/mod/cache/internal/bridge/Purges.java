@@ -28,11 +28,15 @@ public final class Purges {
 
 	/** Matches a key as it stands, where {@link Purge#url} would normalise it. */
 	public static Purge ofKey(String key) {
+		return of(new PurgeCriterion(PurgeCriterion.Kind.URL, key));
+	}
+
+	public static Purge of(PurgeCriterion criterion) {
 		if (constructor == null) {
 			// Any call initialises the class, and this one needs no reflection
 			Purge.prefix("/");
 		}
-		return Objects.requireNonNull(constructor).apply(new PurgeCriterion(PurgeCriterion.Kind.URL, key));
+		return Objects.requireNonNull(constructor).apply(criterion);
 	}
 
 	/** Returns a purge that matches all keys of its URL. */

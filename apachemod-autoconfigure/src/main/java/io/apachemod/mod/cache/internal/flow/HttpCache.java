@@ -1,8 +1,11 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
-import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 import io.apachemod.hook.HandlerHook;
@@ -12,6 +15,10 @@ import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.KeyParts;
+import io.apachemod.mod.cache.internal.link.OwnStores;
+import io.apachemod.mod.cache.internal.link.PurgeLink;
+import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.PurgeOrder;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 
 /** What all requests, and all configurations, share of the cache. */
@@ -39,6 +46,7 @@ public final class HttpCache implements CachePurger {
 		this.stores = stores;
 		this.clock = clock;
 		this.pending = new PendingResponses(clock);
+		stores.links().deliverTo(new Arrivals());
 	}
 
 	/**
@@ -66,9 +74,28 @@ public final class HttpCache implements CachePurger {
 	private Mono<Void> remove(Purge purge) {
 		// In a subscription of its own, so that a caller who gives up leaves no store
 		// half done
-		return Mono.defer(() -> Mono.fromFuture(
-				this.pending.cancel(purge).then(Mono.defer(() -> tellStores(purge, this.clock.instant()))).toFuture(),
-				true));
+		return Mono.fromFuture(() -> this.pending.cancel(purge)
+			.then(Mono.defer(() -> purgeEverywhere(PurgeOrder.of(purge, this.clock.instant()))))
+			.toFuture(), true);
+	}
+
+	/** Redis comes first, or its old body would be copied forward again. */
+	private Mono<Void> purgeEverywhere(PurgeOrder order) {
+		List<PurgeLink> links = this.stores.links().all().toList();
+		if (links.isEmpty()) {
+			return tellOwnStores(order);
+		}
+		return Flux.concatDelayError(Mono.whenDelayError(links.stream().map((link) -> link.send(order)).toList()),
+				Mono.fromFuture(() -> {
+					CompletableFuture<?> own = purgeOwn(order).toFuture();
+					links.forEach((link) -> link.await(own));
+					return own;
+				}, true))
+			.then();
+	}
+
+	private Mono<Void> purgeOwn(PurgeOrder order) {
+		return Mono.defer(() -> this.pending.cancel(order.purge())).then(Mono.defer(() -> tellOwnStores(order)));
 	}
 
 	/** Returns what bodies that are still being read hold, outside of any store. */
@@ -76,10 +103,22 @@ public final class HttpCache implements CachePurger {
 		return this.budget.inUse();
 	}
 
-	private Mono<Void> tellStores(Purge purge, Instant now) {
-		return Mono.whenDelayError(this.stores.all()
-			.map((store) -> purge.isSoft() ? store.makeStale(purge, now) : store.remove(purge))
-			.toList());
+	/**
+	 * A store that is done first may get a copy from one that is not, so several are
+	 * purged twice.
+	 */
+	private Mono<Void> tellOwnStores(PurgeOrder order) {
+		List<CircuitBreakerStore> own = this.stores.all().filter((store) -> !store.isShared()).toList();
+		Mono<Void> first = tell(own.stream(), order);
+		return (own.size() < 2) ? first
+				: Flux
+					.concatDelayError(first, Mono.defer(() -> this.pending.cancel(order.purge())),
+							Mono.defer(() -> tell(own.stream().filter((store) -> !store.isAway()), order)))
+					.then();
+	}
+
+	private static Mono<Void> tell(Stream<CircuitBreakerStore> stores, PurgeOrder order) {
+		return Mono.whenDelayError(stores.map((store) -> store.carryOut(order)).toList());
 	}
 
 	public HandlerHook handler() {
@@ -88,6 +127,23 @@ public final class HttpCache implements CachePurger {
 
 	public QuickHandlerHook quickHandler() {
 		return new QuickCacheHandler(this.keyParts, this.clock);
+	}
+
+	/** Carries out the purges that come over the link. */
+	private final class Arrivals implements OwnStores {
+
+		/** A store that is away has warned, and is purged when it returns. */
+		@Override
+		public Mono<Void> purge(PurgeOrder order) {
+			return purgeOwn(order.adapted(HttpCache.this.parts, HttpCache.this.shapes, HttpCache.this.clock.instant()))
+				.onErrorComplete();
+		}
+
+		@Override
+		public Mono<Void> stopFills() {
+			return Mono.defer(() -> HttpCache.this.pending.cancel(PurgeOrder.EVERYTHING.purge()));
+		}
+
 	}
 
 }

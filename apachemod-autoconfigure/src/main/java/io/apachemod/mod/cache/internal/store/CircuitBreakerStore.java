@@ -9,6 +9,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
@@ -27,6 +28,7 @@ import io.apachemod.bucket.Bucket;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Purge;
+import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.pool.Pool;
 
 /**
@@ -62,13 +64,17 @@ public final class CircuitBreakerStore {
 
 	private final StoreStatistics statistics;
 
-	private final Deque<Order> missed = new ArrayDeque<>();
+	private final Deque<PurgeOrder> missed = new ArrayDeque<>();
 
 	private final AtomicBoolean warned = new AtomicBoolean();
 
 	private final Disposable.Swap recovery = Disposables.swap();
 
 	private volatile boolean away;
+
+	private volatile @Nullable Trust trust;
+
+	private volatile @Nullable Sharing sharing;
 
 	private CircuitBreakerStore(String name, CacheStore store, StoreStatistics statistics) {
 		this.name = name;
@@ -94,8 +100,39 @@ public final class CircuitBreakerStore {
 		return this.store;
 	}
 
+	/** Makes this one of an instance's own stores, which others' purges must reach. */
+	public void trustBy(Trust trust) {
+		this.trust = trust;
+	}
+
+	/**
+	 * Makes this the store that instances share.
+	 * @param inStep tells whether it has had all purges, without which it is not used
+	 * @param onFailure is run when it is left out
+	 */
+	public void shareWhile(BooleanSupplier inStep, Runnable onFailure) {
+		this.sharing = new Sharing(inStep, onFailure);
+	}
+
+	public boolean isShared() {
+		return this.sharing != null;
+	}
+
+	/** Tells whether it has failed, and has not answered since. */
+	public boolean isLeftOut() {
+		return this.away;
+	}
+
+	/** Tells whether requests go on without it. */
+	public boolean isAway() {
+		Sharing sharing = this.sharing;
+		return this.away || (sharing != null && !sharing.inStep().getAsBoolean());
+	}
+
 	public String state() {
-		return this.away ? "left out" : this.warned.get() ? "cannot store" : IN_USE;
+		Trust trust = this.trust;
+		return isAway() ? "left out"
+				: this.warned.get() ? "cannot store" : (trust != null && trust.isLost()) ? "recent entries only" : IN_USE;
 	}
 
 	public void count(StoreStatistics.Result result) {
@@ -108,6 +145,11 @@ public final class CircuitBreakerStore {
 
 	/** Gives nothing if the store is away. */
 	public Mono<CacheStore.Found> find(String key) {
+		Trust trust = this.trust;
+		return (trust == null || trust.isWhole()) ? findAll(key) : trust.sift(() -> findAll(key));
+	}
+
+	private Mono<CacheStore.Found> findAll(String key) {
 		return ask(() -> this.store.find(key), this.store.timeout());
 	}
 
@@ -117,7 +159,7 @@ public final class CircuitBreakerStore {
 
 	private <T> Mono<T> ask(Supplier<Mono<T>> question, Duration timeout) {
 		try {
-			Mono<T> answer = this.away ? Mono.empty() : question.get();
+			Mono<T> answer = isAway() ? Mono.empty() : question.get();
 			if (ImmediateMonos.isImmediate(answer)) {
 				return Mono.justOrEmpty(answer.block());
 			}
@@ -131,7 +173,7 @@ public final class CircuitBreakerStore {
 	}
 
 	public CacheStore.@Nullable Writer open(CacheStore.Offer offer) {
-		return this.away ? null : attempt(() -> this.store.open(offer));
+		return isAway() ? null : attempt(() -> this.store.open(offer));
 	}
 
 	/** Runs a step of storing, whose failure costs only the entry. */
@@ -176,39 +218,45 @@ public final class CircuitBreakerStore {
 	}
 
 	public Mono<Void> remove(Purge purge) {
-		return carryOut(new Order(purge, null));
+		return carryOut(new PurgeOrder(Purges.criterionOf(purge), null));
 	}
 
 	public Mono<Void> makeStale(Purge purge, Instant time) {
-		return carryOut(new Order(purge, time));
+		return carryOut(new PurgeOrder(Purges.criterionOf(purge), time));
 	}
 
-	private Mono<Void> carryOut(Order order) {
-		return (this.away ? Mono.<Void>error(new IllegalStateException("The store is away")) : carryOutNow(order))
+	/** Carries out a purge, or fails and does so when the store is back. */
+	public Mono<Void> carryOut(PurgeOrder order) {
+		return (this.away ? Mono.<Void>error(new IllegalStateException("The store is away")) : carryOutOnce(order))
 			.onErrorMap((ex) -> {
 				remember(order, ex);
-				return new IllegalStateException("The cache store '" + name() + "' will be purged of " + order.purge()
-						+ " when it answers again", ex);
+				return postponed(order, ex);
 			});
 	}
 
-	private Mono<Void> carryOutNow(Order order) {
+	public RuntimeException postponed(PurgeOrder order, Throwable cause) {
+		return new IllegalStateException(
+				"The cache store '" + name() + "' will be purged of " + order.purge() + " when it answers again", cause);
+	}
+
+	/** Tries a purge, for a caller that keeps it if it fails. */
+	public Mono<Void> carryOutOnce(PurgeOrder order) {
 		Purge purge = order.purge();
 		Instant time = order.staleFrom();
 		return call(() -> (time != null) ? this.store.makeStale(purge, time) : this.store.remove(purge))
 			.timeout((purge.key() != null) ? this.store.timeout() : LONGEST_SEARCH);
 	}
 
-	private synchronized void remember(Order order, Throwable cause) {
+	private synchronized void remember(PurgeOrder order, Throwable cause) {
 		if (this.missed.size() >= MOST_MISSED) {
 			this.missed.clear();
-			this.missed.add(new Order(Purge.prefix("/"), null));
+			this.missed.add(PurgeOrder.EVERYTHING);
 		}
 		this.missed.add(order);
 		leaveOut(cause);
 	}
 
-	private synchronized void leaveOut(Throwable cause) {
+	public synchronized void leaveOut(Throwable cause) {
 		if (this.away) {
 			return;
 		}
@@ -219,6 +267,10 @@ public final class CircuitBreakerStore {
 			.retryWhen(Retry.fixedDelay(Long.MAX_VALUE, BETWEEN_PROBES))
 			.delaySubscription(BETWEEN_PROBES)
 			.subscribe());
+		Sharing sharing = this.sharing;
+		if (sharing != null) {
+			Schedulers.parallel().schedule(sharing.onFailure());
+		}
 	}
 
 	/**
@@ -235,15 +287,15 @@ public final class CircuitBreakerStore {
 	}
 
 	private Mono<Void> catchUp() {
-		Order next = nextMissed();
-		return (next == null) ? Mono.empty() : carryOutNow(next).doOnSuccess((done) -> forget(next));
+		PurgeOrder next = nextMissed();
+		return (next == null) ? Mono.empty() : carryOutOnce(next).doOnSuccess((done) -> forget(next));
 	}
 
-	private synchronized @Nullable Order nextMissed() {
+	private synchronized @Nullable PurgeOrder nextMissed() {
 		return this.missed.peek();
 	}
 
-	private synchronized void forget(Order done) {
+	private synchronized void forget(PurgeOrder done) {
 		this.missed.remove(done);
 	}
 
@@ -264,8 +316,7 @@ public final class CircuitBreakerStore {
 		}
 	}
 
-	/** A purge, with its time if it is soft. */
-	private record Order(Purge purge, @Nullable Instant staleFrom) {
+	private record Sharing(BooleanSupplier inStep, Runnable onFailure) {
 	}
 
 }

@@ -30,7 +30,7 @@ import io.apachemod.testing.TestServer;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
-class CustomStoreTests extends StoreContract {
+public class CustomStoreTests extends StoreContract {
 
 	@Override
 	protected TestServer start(Path directory) {
@@ -62,7 +62,7 @@ class CustomStoreTests extends StoreContract {
 	}
 
 	/** A store as a user would write it, on bytes alone. */
-	static class MapStore implements CacheStore {
+	public static class MapStore implements CacheStore {
 
 		private final Map<String, Map<String, Stored>> byKey = new ConcurrentHashMap<>();
 

@@ -69,6 +69,10 @@ public final class DiskStore implements CacheStore, StoreStatistics.Sized {
 		this.sweep = new DiskSweep(this.files, this.catalog, config, pool, clock, evictions);
 	}
 
+	public Path root() {
+		return this.files.root();
+	}
+
 	/** As of the last sweep, with what was written since. */
 	@Override
 	public long bytes() {

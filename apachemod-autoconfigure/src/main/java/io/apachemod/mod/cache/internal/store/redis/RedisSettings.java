@@ -21,11 +21,16 @@ public final class RedisSettings {
 		.in(Scope.SERVER)
 		.help("How long a request waits for Redis before it goes on as a miss.");
 
+	public static final Setting<Duration> MAX_LAG = Setting.duration("cache.redis.max-lag", Duration.ofSeconds(5))
+		.directive("CacheRedisMaxLag")
+		.in(Scope.SERVER)
+		.help("How long an instance serves its own copies when it cannot hear of other instances' purges.");
+
 	static final Setting<DataSize> MAX_OBJECT_SIZE = Setting.size("cache.redis.max-object-size", "4MB", "1B", "256MB")
 		.directive("CacheRedisMaxObjectSize")
 		.help("Largest body that the Redis store takes.");
 
-	public static final List<Setting<?>> ALL = List.of(KEY_PREFIX, TIMEOUT, MAX_OBJECT_SIZE);
+	public static final List<Setting<?>> ALL = List.of(KEY_PREFIX, TIMEOUT, MAX_LAG, MAX_OBJECT_SIZE);
 
 	private RedisSettings() {
 	}

@@ -20,9 +20,18 @@ public record StoreHealthIndicator(StoreRegistry stores) implements HealthIndica
 		this.stores.all()
 			.forEach((store) -> states.merge(store.name(), store.state(),
 					(one, other) -> one.equals(CircuitBreakerStore.IN_USE) ? other : one));
-		return Health.status(states.values().stream().allMatch(CircuitBreakerStore.IN_USE::equals) ? "UP" : "DEGRADED")
-			.withDetails(states)
-			.build();
+		// While the link is not up, the Redis store is left out
+		Health.Builder health = Health
+			.status(states.values().stream().allMatch(CircuitBreakerStore.IN_USE::equals) ? "UP" : "DEGRADED")
+			.withDetails(states);
+		this.stores.links().worst().ifPresent((link) -> {
+			Map<String, Object> details = new TreeMap<>(Map.of("state", link.state(), "unsentPurges", link.unsent()));
+			if (!Double.isNaN(link.age())) {
+				details.put("secondsSinceCheck", link.age());
+			}
+			health.withDetail("link", details);
+		});
+		return health.build();
 	}
 
 }

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
@@ -30,6 +31,7 @@ import io.apachemod.hook.PreConfigHook;
 import io.apachemod.hook.StatusHook;
 import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.internal.CacheSettings;
+import io.apachemod.mod.cache.internal.link.FileBookmark;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
 import io.apachemod.mod.cache.internal.store.disk.DiskSettings;
@@ -44,13 +46,17 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 
 	private static final Log logger = LogFactory.getLog(StoreRegistry.class);
 
-	private static final List<String> BUILT_IN = List.of(MemoryStore.NAME, DiskStore.NAME, OpenFileStore.NAME, "redis");
+	private static final String REDIS = "redis";
+
+	private static final List<String> BUILT_IN = List.of(MemoryStore.NAME, DiskStore.NAME, OpenFileStore.NAME, REDIS);
 
 	private final Supplier<Map<String, CacheStore>> beans;
 
 	private final ObjectProvider<RedisSupport> redis;
 
 	private final Clock clock;
+
+	private final Links links;
 
 	/** The first line for each store, of the configuration that is being read. */
 	private final Map<String, CacheSettings.Enabled> wanted = new LinkedHashMap<>();
@@ -66,6 +72,11 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		this.beans = () -> modules.providers(CacheStore.class);
 		this.redis = redis;
 		this.clock = clock;
+		this.links = new Links(clock);
+	}
+
+	public Links links() {
+		return this.links;
 	}
 
 	@Override
@@ -89,7 +100,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 					&& servers.stream().allMatch((server) -> server.config().get(DiskSettings.ROOT).isEmpty())) {
 				throw noRoot(line);
 			}
-			if (name.equals("redis") && this.redis.getIfAvailable() == null) {
+			if (name.equals(REDIS) && this.redis.getIfAvailable() == null) {
 				throw noRedis(line);
 			}
 		});
@@ -119,19 +130,27 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		Server main = servers.get(0);
 		EnabledStores stores = new EnabledStores(
 				new MemoryStore(main.config(), statisticsOf(MemoryStore.NAME).evictions()));
+		LinkedStore redis = openRedis(main);
 		this.wanted.forEach((name, line) -> {
 			if (name.equals(DiskStore.NAME) && !this.beans.get().containsKey(name)) {
 				openDisks(servers, line, stores);
 			}
 			else {
-				CircuitBreakerStore store = CircuitBreakerStore.open(name, open(line, main, stores), statisticsOf(name),
-						main.pool());
+				CircuitBreakerStore store = CircuitBreakerStore.open(name,
+						(redis != null && name.equals(REDIS)) ? redis.store() : open(name, main, stores),
+						statisticsOf(name), main.pool());
 				servers.forEach((server) -> stores.add(server, name, store));
 			}
 		});
+		if (redis != null) {
+			stores.all().forEach((store) -> link(store, redis, main.pool()));
+		}
 		stores.keepIn(main.pool());
 		this.live.add(stores);
 		main.pool().onEnd(() -> this.live.remove(stores));
+		if (redis != null) {
+			redis.link().start();
+		}
 		if (servers.stream().anyMatch((server) -> server.config().get(CacheSettings.QUICK_HANDLER))) {
 			logger.warn(
 					"CacheQuickHandler is on. Hits for requests with no cookie or credentials skip access rules (those by "
@@ -140,23 +159,40 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 		}
 	}
 
-	private CacheStore open(CacheSettings.Enabled line, Server main, EnabledStores stores) {
-		CacheStore store = this.beans.get().get(line.store());
+	private CacheStore open(String name, Server main, EnabledStores stores) {
+		CacheStore store = this.beans.get().get(name);
 		if (store != null) {
 			return store;
 		}
-		if (line.store().equals(MemoryStore.NAME)) {
-			return stores.memory();
-		}
-		if (line.store().equals(OpenFileStore.NAME)) {
-			return new OpenFileStore(main.config(), main.pool(), statisticsOf(OpenFileStore.NAME).evictions());
+		return name.equals(MemoryStore.NAME) ? stores.memory()
+				: new OpenFileStore(main.config(), main.pool(), statisticsOf(OpenFileStore.NAME).evictions());
+	}
+
+	/** Returns {@code null} unless the configuration uses the built-in store. */
+	private @Nullable LinkedStore openRedis(Server main) {
+		CacheSettings.Enabled line = this.wanted.get(REDIS);
+		if (line == null || this.beans.get().containsKey(REDIS)) {
+			return null;
 		}
 		RedisSupport support = this.redis.getIfAvailable();
-		store = (support != null) ? support.open(main, this.clock) : null;
+		LinkedStore store = (support != null) ? support.open(main, this.links, this.clock) : null;
 		if (store == null) {
 			throw noRedis(line);
 		}
 		return store;
+	}
+
+	private void link(CircuitBreakerStore store, LinkedStore redis, Pool pool) {
+		if (store.is(redis.store())) {
+			redis.link().share(store, redis.times(), pool);
+		}
+		else if (store.store() instanceof DiskStore disk) {
+			redis.link().follow(store, new FileBookmark(disk.root()), pool);
+		}
+		else {
+			boolean bean = this.beans.get().containsKey(store.name());
+			redis.link().follow(store, bean ? this.links.bookmarkOf(store.name()) : null, pool);
+		}
 	}
 
 	/** A host with no root of its own shares the first. */
@@ -230,6 +266,9 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 				status.put("cache " + name, own);
 			}
 		});
+		this.links.worst()
+			.ifPresent((link) -> status.put("cache link", new TreeMap<>(Map.of("state", link.state(), "unsent", link.unsent(),
+					"sent", this.links.statistics().sent().sum(), "received", this.links.statistics().received().sum()))));
 		return status;
 	}
 
@@ -240,7 +279,7 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 	/** A bean where Spring Data Redis is present. */
 	public interface RedisSupport {
 
-		@Nullable CacheStore open(Server main, Clock clock);
+		@Nullable LinkedStore open(Server main, Links links, Clock clock);
 
 	}
 
