@@ -37,6 +37,7 @@ import io.apachemod.mod.proxy.internal.worker.Worker;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ObservationScope;
+import io.apachemod.support.internal.request.ProxyHandover;
 
 /** One request to an upstream, and the way of its response to the client. */
 final class UpstreamExchange {
@@ -248,6 +249,12 @@ final class UpstreamExchange {
 			this.begun = true;
 			this.request.status(this.status);
 			ProxyHeaders.addTo(this.request.headersOut(), this.headers);
+			if (this.headers.containsHeader(HttpHeaders.CONTENT_ENCODING)) {
+				this.request.pool().ifAlive(() -> {
+					this.request.pool().set(ProxyHandover.CAME_ENCODED, true);
+					return true;
+				});
+			}
 		}
 		return onClient(this.request.output().pass(brigade));
 	}

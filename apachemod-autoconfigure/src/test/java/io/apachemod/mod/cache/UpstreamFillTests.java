@@ -7,6 +7,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -85,10 +86,14 @@ class UpstreamFillTests {
 				headers.clear();
 				exchange.sendResponseHeaders(exchange.getRequestMethod().equals("HEAD") ? 200 : 403, -1);
 			}
-			else if (path.equals("/page")) {
-				boolean gzip = codings != null && codings.contains("gzip");
+			else if (Set.of("/page", "/zipped", "/changing").contains(path)) {
+				boolean gzip = path.equals("/zipped") || (codings != null && codings.contains("gzip"));
 				headers.set("Content-Type", "text/html");
 				headers.set("Vary", "Accept-Encoding");
+				if (path.equals("/changing")) {
+					headers.set("Cache-Control", "no-cache");
+					headers.set("ETag", "\"" + asked.size() + "\"");
+				}
 				if (gzip) {
 					headers.set("Content-Encoding", "gzip");
 				}
@@ -126,6 +131,23 @@ class UpstreamFillTests {
 			codings.put(accepted, reply.header("Content-Encoding"));
 		});
 		assertThat(codings.values()).containsExactly("gzip", "gzip", "br", "zstd", null);
+		assertThat(asked).containsExactly("GET identity");
+	}
+
+	@Test
+	void pageThatIsAlwaysRevalidatedIsAskedForPlainEachTime() {
+		for (int i = 0; i < 3; i++) {
+			assertThat(server.get("/changing", "Accept-Encoding: br, gzip").header("Content-Encoding")).isEqualTo("br");
+			Safeguards.check();
+		}
+		assertThat(asked).containsOnly("GET identity");
+	}
+
+	@Test
+	void upstreamThatAlwaysCompressesIsFetchedOnceToo() {
+		Stream.of("gzip", "gzip, deflate", "gzip, deflate, br, zstd", "br, gzip;q=0.5")
+			.forEach((accepted) -> assertThat(server.get("/zipped", "Accept-Encoding: " + accepted).decoded())
+				.isEqualTo(PAGE));
 		assertThat(asked).containsExactly("GET identity");
 	}
 

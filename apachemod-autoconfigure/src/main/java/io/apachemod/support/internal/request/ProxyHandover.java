@@ -29,6 +29,9 @@ public final class ProxyHandover {
 	/** The note that says to pass the URL on as it stands. */
 	public static final String NO_CANON = "proxy-nocanon";
 
+	/** Whether the upstream's response has come with a content coding. */
+	public static final PoolKey<Boolean> CAME_ENCODED = PoolKey.of("the upstream's body is encoded");
+
 	private static final boolean HAS_CLIENT = ClassUtils.isPresent("reactor.netty.http.client.HttpClient",
 			ProxyHandover.class.getClassLoader());
 

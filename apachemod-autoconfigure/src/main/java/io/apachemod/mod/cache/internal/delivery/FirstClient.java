@@ -54,6 +54,11 @@ public final class FirstClient {
 		return !this.wantsLess && this.widened.isWiderThanClients();
 	}
 
+	/** Tells whether any other client's body would reach a filter in the same coding. */
+	public boolean isCodedForAll(String filter) {
+		return this.widened.isCodedForAll(filter);
+	}
+
 	/** Returns the filter for a response that is not stored. */
 	public OutputFilter unstored() {
 		return this.wantsLess ? new UnstoredAnswer(this.request, this.widened, this::newBody) : OutputFilter.PASS;

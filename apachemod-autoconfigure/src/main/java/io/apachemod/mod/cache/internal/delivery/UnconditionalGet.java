@@ -12,6 +12,7 @@ import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.request.ApplicationTarget;
 import io.apachemod.support.internal.request.Dispatch;
+import io.apachemod.support.internal.request.ProxyHandover;
 import io.apachemod.support.internal.request.narrow.NarrowRequest;
 import io.apachemod.support.internal.response.CodingFilters;
 import io.apachemod.support.internal.response.RepeatHandlersException;
@@ -37,6 +38,8 @@ final class UnconditionalGet {
 	private final boolean plain;
 
 	private boolean applied;
+
+	private boolean askedPlain;
 
 	UnconditionalGet(Request request) {
 		this.request = request;
@@ -91,11 +94,24 @@ final class UnconditionalGet {
 		this.applied = false;
 		if (this.plain) {
 			this.request.headersIn().unset(HttpHeaders.ACCEPT_ENCODING);
+			this.askedPlain = true;
 		}
 		this.request.headersIn().putAll(this.setAside);
 		if (this.head) {
 			this.request.method(HttpMethod.HEAD);
 		}
+	}
+
+	/**
+	 * Tells whether the client had no say in the coding of the body that reaches a filter:
+	 * the upstream was asked for the plain one, has encoded it all the same, and nothing has encoded it since.
+	 */
+	synchronized boolean isCodedForAll(String filter) {
+		return this.askedPlain && this.request.pool().get(ProxyHandover.CAME_ENCODED) != null && this.request.outputFilters()
+			.names()
+			.stream()
+			.takeWhile((name) -> !name.equals(filter))
+			.noneMatch(CodingFilters::includes);
 	}
 
 	/** Tells whether the client wants less than the handler was asked for. */

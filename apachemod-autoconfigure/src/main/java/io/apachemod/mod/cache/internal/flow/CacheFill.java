@@ -106,7 +106,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 		}
 		this.writers = writers;
 		this.request.pool().onEnd(this::givenUp);
-		this.head = this.decision.toStore();
+		this.head = this.decision.toStore(this.client.isCodedForAll(ResponseListener.FILTER));
 		this.update.storing();
 		return writers.needBytes() ? OutputFilter.inMemory(this::take) : this::takeWhole;
 	}

@@ -26,6 +26,7 @@ import io.apachemod.mod.cache.internal.rules.Collapsing;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.rules.Shareability;
+import io.apachemod.mod.cache.internal.rules.StaleIfError;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.mod.cache.internal.rules.Suitability;
 import io.apachemod.mod.cache.internal.store.Leases;
@@ -129,8 +130,9 @@ final class CacheLock {
 		PendingResponse own = new PendingResponse(this.responses, key, this.cacheRequest.lockKey(known, alone), client);
 		this.own = own;
 		this.uncacheable = found.available().isEmpty() || this.responses.isUncacheable(own.lockKey(), client);
-		boolean shares = Collapsing.of(reason, this.cacheRequest.directives(),
-				(stale != null) ? stale.response() : null) == Collapsing.ALLOWED;
+		Collapsing collapsing = Collapsing.of(reason, this.cacheRequest.directives(),
+				(stale != null) ? stale.response() : null);
+		boolean shares = collapsing == Collapsing.ALLOWED;
 		this.collapsible = shares && this.patient && !found.available().isEmpty();
 		boolean locks = this.request.config().get(CacheSettings.LOCK);
 		// The client may be back for what it has just been sent
@@ -144,7 +146,9 @@ final class CacheLock {
 			return CacheState.JOINED;
 		}
 		boolean waits = this.collapsible && locks && !this.uncacheable;
-		PendingResponse holder = !waits ? null
+		boolean watches = locks && collapsing != Collapsing.OWN_RESPONSE_WANTED && stale != null
+				&& waitsForFailure(stale.response());
+		PendingResponse holder = (!waits && !watches) ? null
 				: fills ? this.responses.lock(own) : this.responses.holderOf(own.lockKey());
 		this.holdsLock = waits && fills && holder == null;
 		if (holder == null) {
@@ -153,6 +157,16 @@ final class CacheLock {
 		this.collapsedFor = reason;
 		this.wait = holder::awaitAnswer;
 		return CacheState.WAITING;
+	}
+
+	/**
+	 * Another's answer may be of no use, as with {@code max-age=0}, and its failure still
+	 * spares this request the try. That costs a wait while the handler is well, so it is
+	 * done once, and only for a response that asks to stand in.
+	 */
+	private boolean waitsForFailure(StoredResponse stale) {
+		return this.patient && this.collapsedFor == null && stale.directives().has("stale-if-error")
+				&& this.cacheRequest.staleIfError(stale, 504, this.clock.instant()) == StaleIfError.ALLOWED;
 	}
 
 	private boolean joinAny(List<JoinableFill> fills, ClientIdentity client) {

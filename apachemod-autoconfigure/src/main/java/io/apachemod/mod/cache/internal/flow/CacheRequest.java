@@ -195,8 +195,8 @@ final class CacheRequest {
 	}
 
 	/** Returns the variant key of the handler's response, but for its choices. */
-	VariantKey variantKeyOf(Table responseHeaders, boolean own) {
-		return VariantKey.of(this.request.headersIn(), responseHeaders, mapping(own));
+	VariantKey variantKeyOf(Table responseHeaders, boolean own, boolean negotiated) {
+		return VariantKey.of(this.request.headersIn(), responseHeaders, mapping(own), negotiated);
 	}
 
 	/** Has the application keep track of what it chooses the response by. */

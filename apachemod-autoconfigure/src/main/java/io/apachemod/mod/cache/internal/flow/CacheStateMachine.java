@@ -287,7 +287,8 @@ final class CacheStateMachine implements ResponseListener {
 		this.cacheRequest.ignored()
 			.hide(this.cacheRequest.key(), client(), mayFill(),
 					this.match != null || BackgroundRevalidations.isOne(this.request));
-		boolean fills = mayFill() && !this.lock.isUncacheable();
+		// What is never fresh is of no use to waiters, but its entry shows that it is stored
+		boolean fills = mayFill() && (this.match != null || !this.lock.isUncacheable());
 		if (fills) {
 			first().widen();
 		}

@@ -107,16 +107,18 @@ final class StorageDecision {
 
 	/**
 	 * Returns the head as it is now, but for its choices, which a body can still add to.
+	 * @param codedForAll whether every client would have got it in this content coding
 	 */
-	StoredResponse toStore() {
+	StoredResponse toStore(boolean codedForAll) {
 		addDate(this.request.headersOut(), this.storability.freshness().received());
-		return response(this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser()),
+		return response(this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser(), !codedForAll),
 				this.client.isAnonymous());
 	}
 
 	/** A 304 renders no view, and so shows only some of the choices. */
 	StoredResponse refreshing(StoredResponse old) {
-		VariantKey variantKey = this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser())
+		boolean negotiated = old.variantKey().varying().containsKey("accept-encoding");
+		VariantKey variantKey = this.cacheRequest.variantKeyOf(this.storability.headers(), isForOneUser(), negotiated)
 			.with(this.choices)
 			.with(old.variantKey().choices());
 		boolean variesAlike = variantKey.varying().keySet().equals(old.variantKey().varying().keySet());

@@ -45,14 +45,19 @@ public record VariantKey(Map<String, String> varying, String accept, String medi
 
 	private static final String ANY = "*/*";
 
-	public static VariantKey of(Table request, Table response, String mapping) {
+	/**
+	 * Returns the key of a response.
+	 * @param negotiated whether its content coding, if it has one, may have been chosen
+	 * by the client's {@code Accept-Encoding}
+	 */
+	public static VariantKey of(Table request, Table response, String mapping, boolean negotiated) {
 		Set<String> names = response.elements(HttpHeaders.VARY)
 			.stream()
 			.map((name) -> name.toLowerCase(Locale.ROOT))
 			.collect(Collectors.toCollection(HashSet::new));
 		// A plain body serves every coding
 		names.remove("accept-encoding");
-		if (response.containsHeader(HttpHeaders.CONTENT_ENCODING)) {
+		if (negotiated && response.containsHeader(HttpHeaders.CONTENT_ENCODING)) {
 			names.add("accept-encoding");
 		}
 		return of(request, names, response.mediaType(), mapping);

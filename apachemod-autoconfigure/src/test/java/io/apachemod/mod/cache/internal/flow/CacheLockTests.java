@@ -107,10 +107,11 @@ class CacheLockTests {
 		assertThat(page.calls).hasValue(1);
 	}
 
-	@Test
-	void thoseWhoWaitForAHungHandlerGetTheStaleBody() {
+	@ParameterizedTest
+	@CsvSource({ "60, 0, -1", "0, 0, -61", "60, 70, -71" })
+	void thoseWhoWaitForAHungHandlerGetTheStaleBody(int lifetime, int age, int ttl) {
 		Origin.Page page = this.server.bean(Origin.class)
-			.at(this.server, "/hasty/r/hung", "Cache-Control: max-age=60, stale-if-error=600");
+			.at(this.server, "/hasty/r/hung" + ttl, "Cache-Control: max-age=" + lifetime + ", stale-if-error=600", "Age: " + age, "ETag: \"a\"");
 		page.get();
 		this.server.bean(Origin.class).clock.advanceSeconds(61);
 		Sinks.Empty<Void> gate = page.holdNext();
@@ -118,10 +119,22 @@ class CacheLockTests {
 		page.awaitCalls(2);
 		List<Reply> others = Stream.generate(page::start).limit(9).toList();
 		assertThat(texts(others)).containsOnly("call 1");
-		assertThat(Origin.status(others.get(0))).isEqualTo("fwd=stale; collapsed; ttl=-1; detail=stale-if-error");
+		assertThat(Origin.status(others.get(0))).isEqualTo("fwd=stale; collapsed; ttl=" + ttl + "; detail=stale-if-error");
 		gate.tryEmitEmpty();
 		assertThat(tries.awaitEnd().text()).isEqualTo("call 2");
 		assertThat(page.calls).hasValue(2);
+	}
+
+	@Test
+	void whatIsNeverFreshIsAskedForByEachWaiterOnceTheHandlerHasAnswered() {
+		Origin.Page page = Origin.page(this.server, "Cache-Control: max-age=0, stale-if-error=600", "ETag: \"a\"");
+		texts(herd(page, 1));
+		Safeguards.check();
+		Sinks.Empty<Void> gate = page.holdNext();
+		List<Reply> replies = herd(page, 10);
+		assertThat(page.calls).hasValue(2);
+		gate.tryEmitEmpty();
+		assertThat(texts(replies)).doesNotHaveDuplicates().doesNotContain("call 1");
 	}
 
 	@Test

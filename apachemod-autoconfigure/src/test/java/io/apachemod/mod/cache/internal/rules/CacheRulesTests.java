@@ -37,7 +37,7 @@ class CacheRulesTests {
 		Table headers = headers(lines);
 		CacheControlDirectives directives = CacheControlDirectives.of(headers);
 		return new StoredResponse(status, new StoredHeaders(headers, List.of()),
-				VariantKey.of(headers("X-Kind: a"), headers, "/"),
+				VariantKey.of(headers("X-Kind: a"), headers, "/", true),
 				Freshness.of(status, headers, directives, POLICY, STORED, STORED),
 				StoredResponse.withChoicesKnown(directives), Set.of(), true, null);
 	}
