@@ -71,7 +71,11 @@ final class AsyncClientLoss implements AsyncListener {
 
 	@Override
 	public void onError(AsyncEvent event) {
-		if (this.call.lateHooks() != null || !(event.getThrowable() instanceof IOException loss)) {
+		if (!(event.getThrowable() instanceof IOException loss)) {
+			return;
+		}
+		if (this.call.lateHooks() != null) {
+			this.transport.server.omitErrorPageIfCommitted();
 			return;
 		}
 		if (hasLostClient() && outlasts(loss) && room.tryAcquire()) {

@@ -235,6 +235,10 @@ public class NativeExchange {
 	public void abort(boolean throwing) {
 	}
 
+	/** Keeps the container from adding its error page to a response that has begun. */
+	public void omitErrorPageIfCommitted() {
+	}
+
 	/** Where the end of the connection is the end of the body, only a reset tells. */
 	static void resetOnClose(@Nullable Object channel) {
 		try {

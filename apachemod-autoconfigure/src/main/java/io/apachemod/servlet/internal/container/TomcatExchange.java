@@ -188,6 +188,16 @@ final class TomcatExchange extends NativeExchange {
 		return this.own.getAttribute(HANDLE) != this.handle;
 	}
 
+	/** Tomcat would include it, and Spring warn that it cannot be written. */
+	@Override
+	public void omitErrorPageIfCommitted() {
+		org.apache.coyote.Response coyote = this.own.getResponse().getCoyoteResponse();
+		if (coyote.isCommitted()) {
+			coyote.setError();
+			coyote.setErrorReported();
+		}
+	}
+
 	@Override
 	public void abort(boolean throwing) {
 		SocketWrapperBase<?> socket = TomcatConnections.socketOf(this.own.getCoyoteRequest());

@@ -169,6 +169,21 @@ class ServletFillTests {
 	}
 
 	@Test
+	@ExtendWith(OutputCaptureExtension.class)
+	void clientThatLeavesAnUpstreamsBodyIsNothingToWarnOf(CapturedOutput log) {
+		use(Wire.HTTP_1_1);
+		int before = log.length();
+		String path = Pages.path("upstream") + "?streamed";
+		Reply reply = begun(path);
+		Eventually.holds(() -> assertThat(this.app.returned).hasValue(1));
+		reply.close();
+		this.app.gate.countDown();
+		assertThat(this.server.get(path).text().equals("first" + REST)).isTrue();
+		Safeguards.check();
+		assertThat(log.toString().substring(before)).doesNotContain("ERROR", "WARN");
+	}
+
+	@Test
 	void forwardedPageReachesAFirstClientThatLags() throws IOException {
 		use(Wire.HTTP_1_1);
 		String path = Pages.path("forward");
@@ -338,7 +353,8 @@ class ServletFillTests {
 			return HttpServer.create()
 				.host("127.0.0.1")
 				.handle((request, response) -> response.header("Cache-Control", "max-age=60")
-					.sendString(parts().reduce(String::concat)))
+					.header("Content-Type", "text/plain")
+					.sendString(request.uri().endsWith("?streamed") ? parts() : parts().reduce(String::concat)))
 				.bindNow();
 		}
 

@@ -103,15 +103,17 @@ final class UnconditionalGet {
 	}
 
 	/**
-	 * Tells whether the client had no say in the coding of the body that reaches a filter:
-	 * the upstream was asked for the plain one, has encoded it all the same, and nothing has encoded it since.
+	 * Tells whether the client had no say in the coding of the body that reaches a
+	 * filter: the upstream was asked for the plain one, has encoded it all the same, and
+	 * nothing has encoded it since.
 	 */
 	synchronized boolean isCodedForAll(String filter) {
-		return this.askedPlain && this.request.pool().get(ProxyHandover.CAME_ENCODED) != null && this.request.outputFilters()
-			.names()
-			.stream()
-			.takeWhile((name) -> !name.equals(filter))
-			.noneMatch(CodingFilters::includes);
+		return this.askedPlain && this.request.pool().get(ProxyHandover.CAME_ENCODED) != null
+				&& this.request.outputFilters()
+					.names()
+					.stream()
+					.takeWhile((name) -> !name.equals(filter))
+					.noneMatch(CodingFilters::includes);
 	}
 
 	/** Tells whether the client wants less than the handler was asked for. */

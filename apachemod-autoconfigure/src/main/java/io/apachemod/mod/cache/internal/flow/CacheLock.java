@@ -207,12 +207,11 @@ final class CacheLock {
 	 */
 	Outcome await(Supplier<Outcome> next) {
 		this.waitingSince = Objects.requireNonNullElseGet(this.waitingSince, this.clock::instant);
-		return Outcome
-			.later(Objects.requireNonNull(this.wait).apply(timeLeft()).map((result) -> {
-				this.patient = result == WaitResult.LOOK_AGAIN;
-				this.unanswered = result == WaitResult.NO_ANSWER && this.collapsedFor != null;
-				return next.get();
-			}));
+		return Outcome.later(Objects.requireNonNull(this.wait).apply(timeLeft()).map((result) -> {
+			this.patient = result == WaitResult.LOOK_AGAIN;
+			this.unanswered = result == WaitResult.NO_ANSWER && this.collapsedFor != null;
+			return next.get();
+		}));
 	}
 
 	private Duration timeLeft() {
@@ -256,7 +255,8 @@ final class CacheLock {
 					this.unanswered = true;
 					pending().fail(504);
 				}
-				// The other instance has done what a revalidation in the background is for
+				// The other instance has done what a revalidation in the background is
+				// for
 				boolean done = lease.hasWaited() && BackgroundRevalidations.isOne(this.request);
 				return next.apply(done ? CacheState.ABORTED : CacheState.OVERTAKEN);
 			}));

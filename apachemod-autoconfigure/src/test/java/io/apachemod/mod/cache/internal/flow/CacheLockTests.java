@@ -111,7 +111,8 @@ class CacheLockTests {
 	@CsvSource({ "60, 0, -1", "0, 0, -61", "60, 70, -71" })
 	void thoseWhoWaitForAHungHandlerGetTheStaleBody(int lifetime, int age, int ttl) {
 		Origin.Page page = this.server.bean(Origin.class)
-			.at(this.server, "/hasty/r/hung" + ttl, "Cache-Control: max-age=" + lifetime + ", stale-if-error=600", "Age: " + age, "ETag: \"a\"");
+			.at(this.server, "/hasty/r/hung" + ttl, "Cache-Control: max-age=" + lifetime + ", stale-if-error=600",
+					"Age: " + age, "ETag: \"a\"");
 		page.get();
 		this.server.bean(Origin.class).clock.advanceSeconds(61);
 		Sinks.Empty<Void> gate = page.holdNext();
@@ -119,7 +120,8 @@ class CacheLockTests {
 		page.awaitCalls(2);
 		List<Reply> others = Stream.generate(page::start).limit(9).toList();
 		assertThat(texts(others)).containsOnly("call 1");
-		assertThat(Origin.status(others.get(0))).isEqualTo("fwd=stale; collapsed; ttl=" + ttl + "; detail=stale-if-error");
+		assertThat(Origin.status(others.get(0)))
+			.isEqualTo("fwd=stale; collapsed; ttl=" + ttl + "; detail=stale-if-error");
 		gate.tryEmitEmpty();
 		assertThat(tries.awaitEnd().text()).isEqualTo("call 2");
 		assertThat(page.calls).hasValue(2);
