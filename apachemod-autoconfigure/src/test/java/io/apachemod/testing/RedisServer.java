@@ -116,6 +116,15 @@ public final class RedisServer implements AutoCloseable {
 		return masters().get(0).port();
 	}
 
+	public int sentinelPort() {
+		return Objects.requireNonNull(this.sentinel).port();
+	}
+
+	/** Waits until the replica has all that the master has. */
+	public void awaitReplica() {
+		until(() -> this.nodes.stream().map((node) -> call(node, "DBSIZE")).distinct().count() == 1);
+	}
+
 	public List<Daemon> masters() {
 		if (this.sentinel == null) {
 			return this.nodes;

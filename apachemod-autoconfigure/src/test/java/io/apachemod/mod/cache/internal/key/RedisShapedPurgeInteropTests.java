@@ -5,21 +5,20 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Tag;
 
-import io.apachemod.testing.Daemon;
+import io.apachemod.testing.RedisServer;
 
 @Tag("interop")
 class RedisShapedPurgeInteropTests extends ShapedPurgeContract {
 
-	private Daemon redis;
+	private RedisServer redis;
 
 	@Override
 	String settings(Path directory) {
-		this.redis = Daemon.redis(directory);
-		return """
+		this.redis = RedisServer.cluster(directory);
+		return this.redis.settings() + """
 				test.with: Redis
-				spring.data.redis: { host: 127.0.0.1, port: %d }
 				apachemod.cache: { enable: [redis], redis.timeout: 5s }
-				""".formatted(this.redis.port());
+				""";
 	}
 
 	@Override
