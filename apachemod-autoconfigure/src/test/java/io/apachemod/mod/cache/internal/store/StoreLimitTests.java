@@ -108,7 +108,7 @@ class StoreLimitTests {
 	@Test
 	void bodiesOnTheirWayToMemoryAndToRedis() {
 		assertThat(megabytesOnTheirWay(new MemoryStore(Stubs.DEFAULTS, new LongAdder()))).isEqualTo(64);
-		assertThat(megabytesOnTheirWay(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock))).isEqualTo(32);
+		assertThat(megabytesOnTheirWay(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock, null))).isEqualTo(32);
 	}
 
 	@Test
@@ -156,7 +156,7 @@ class StoreLimitTests {
 	@Test
 	void timeOfARead(@TempDir Path root) throws IOException {
 		assertThat(Stream
-			.of(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock),
+			.of(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock, null),
 					new DiskStore(root, Stubs.DEFAULTS, this.pool, this.clock, new LongAdder()),
 					new OpenFileStore(Stubs.DEFAULTS, this.pool, new LongAdder()))
 			.map((store) -> store.timeout().toMillis())).containsExactly(500L, 10_000L, 2000L);

@@ -71,18 +71,19 @@ final class RedisMigration {
 	}
 
 	/** Waits a little, so that a small cache is moved before the first request. */
-	void start(Pool pool) {
+	void start(Pool pool, boolean scan) {
 		if (!this.keys.mayHaveFormatOne()) {
 			return;
 		}
 		this.deploying = true;
 		pool.onEnd(this.work::dispose);
 		Sinks.Empty<Void> tried = Sinks.empty();
-		Mono<Void> scan = Mono.defer(this::scan)
+		Mono<Void> begin = this.births.then(this.oldPurges.begin())
+			.then(scan ? scan() : Mono.empty())
 			.doOnTerminate(tried::tryEmitEmpty)
 			.doOnError((ex) -> logger.debug("The entries of format 1 in Redis will be moved later", ex))
 			.retryWhen(Retry.backoff(Long.MAX_VALUE, Duration.ofMillis(500)).maxBackoff(Duration.ofMinutes(1)));
-		this.work.add(scan.then(Mono.delay(DEPLOY)).subscribe((tick) -> finish()));
+		this.work.add(begin.then(Mono.delay(DEPLOY)).subscribe((tick) -> finish()));
 		this.work.add(this.oldPurges.follow().subscribe());
 		tried.asMono().timeout(WAIT_AT_START, Mono.empty()).block();
 	}
@@ -93,8 +94,7 @@ final class RedisMigration {
 	}
 
 	private Mono<Void> scan() {
-		return this.births.then(this.oldPurges.begin())
-			.thenMany(this.old.keys())
+		return this.old.keys()
 			.flatMap(this::move, PARALLEL_KEYS)
 			.filter(Boolean::booleanValue)
 			.count()

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -120,6 +121,8 @@ public final class RedisPurgeLog implements PurgeLog {
 
 	private final AtomicLong reads = new AtomicLong();
 
+	private final AtomicBoolean scanned = new AtomicBoolean();
+
 	private final Disposable.Swap listening = Disposables.swap();
 
 	private volatile boolean subscribed;
@@ -141,6 +144,7 @@ public final class RedisPurgeLog implements PurgeLog {
 	/** Opens the store of a configuration, on the same connection. */
 	public RedisStore openStore(Config main, Pool pool, Clock clock, Supplier<CachePurger> purger) {
 		RedisStore store = new RedisStore(this.factory, main, pool, clock, purger);
+		store.migrate(pool, !this.scanned.getAndSet(true));
 		this.users.add(store.commands());
 		pool.onEnd(() -> this.users.remove(store.commands()));
 		return store;

@@ -49,7 +49,14 @@ public final class RedisStore implements CacheStore, Leases.Source {
 		this.entries = new RedisEntries(this.redis, this.keys, clock);
 		this.index = new RedisIndex(this.redis, this.keys, this.entries, this.timeout.multipliedBy(4));
 		this.migration = new RedisMigration(this.redis, this.keys, this.entries, purger);
-		this.migration.start(pool);
+	}
+
+	/**
+	 * Begins to take over the entries of format 1. It may block for a few seconds.
+	 * @param scan whether to look for all of them, which a reload need not do again
+	 */
+	void migrate(Pool pool, boolean scan) {
+		this.migration.start(pool, scan);
 	}
 
 	public RedisCommands commands() {

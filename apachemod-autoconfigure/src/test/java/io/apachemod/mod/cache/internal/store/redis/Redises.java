@@ -35,6 +35,7 @@ final class Redises {
 						((Setting<?>) arguments[0]).defaultValue()));
 		AtomicReference<RedisStore> store = new AtomicReference<>();
 		store.set(new RedisStore(factory, config, pool, new TestClock(), () -> store.get()::remove));
+		store.get().migrate(pool, true);
 		return store.get();
 	}
 
