@@ -45,7 +45,7 @@ public final class HttpCache implements CachePurger {
 		this.parts = keyParts.hasBeans();
 		this.stores = stores;
 		this.clock = clock;
-		this.pending = new PendingResponses(clock);
+		this.pending = new PendingResponses(clock, stores.links()::trust);
 		stores.links().deliverTo(new Arrivals());
 	}
 

@@ -10,6 +10,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 import com.github.benmanes.caffeine.cache.Cache;
@@ -20,6 +21,7 @@ import reactor.core.publisher.Mono;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
+import io.apachemod.mod.cache.internal.rules.StoredResponse;
 
 /**
  * The responses that are being fetched and may be stored: for other requests to wait on,
@@ -61,7 +63,11 @@ final class PendingResponses {
 		.executor(Runnable::run)
 		.build();
 
-	PendingResponses(Clock clock) {
+	/** Tells whether no other instance can have purged a response unnoticed for long. */
+	private final Predicate<StoredResponse> trusted;
+
+	PendingResponses(Clock clock, Predicate<StoredResponse> trusted) {
+		this.trusted = trusted;
 		this.uncacheable = Caffeine.newBuilder()
 			.maximumSize(MOST_REMEMBERED)
 			.expireAfterWrite(REMEMBERED_FOR)
@@ -133,6 +139,7 @@ final class PendingResponses {
 		return this.arriving.getOrDefault(key, List.of())
 			.stream()
 			.map((response) -> Objects.requireNonNull(response.fill()))
+			.filter((fill) -> this.trusted.test(fill.head()))
 			.toList();
 	}
 

@@ -9,6 +9,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.Disposables;
@@ -26,6 +28,8 @@ import io.apachemod.pool.Pool;
  * reloads.
  */
 public final class PurgeLink {
+
+	private static final Log logger = LogFactory.getLog(PurgeLink.class);
 
 	private static final Duration BETWEEN_TRIES = Duration.ofMillis(250);
 
@@ -88,7 +92,15 @@ public final class PurgeLink {
 		this.clock = clock;
 		this.sender = new PurgeSender(log, own, () -> this.times, statistics);
 		this.reader = new PurgeReader(log, own, this.sender, () -> this.times, statistics);
-		pool.onEnd(this.timer::dispose);
+		pool.onEnd(this::close);
+	}
+
+	private void close() {
+		this.timer.dispose();
+		if (unsent() > 0) {
+			logger.warn(unsent() + " purges were never sent, since Redis was away. "
+					+ "Other instances may serve what they match until that expires, or is purged again.");
+		}
 	}
 
 	/** Takes the Redis store of a configuration, for as long as its pool lasts. */
@@ -194,7 +206,7 @@ public final class PurgeLink {
 		if (anew) {
 			this.storeSeenAt = now;
 		}
-		return (isReachable() && !anew) ? Mono.empty() : this.log.connect(anew, this::check);
+		return (isReachable() && !anew && !this.log.missesNudges()) ? Mono.empty() : this.log.connect(anew, this::check);
 	}
 
 	/** Does what need not be done on each nudge. */
@@ -209,7 +221,12 @@ public final class PurgeLink {
 			.then(Mono.defer(this::joinAll))
 			.doOnSuccess((joined) -> this.followers.forEach((follower) -> follower.save(position)))
 			.subscribe();
-		return this.reader.checkServers();
+		if (this.state != State.UP) {
+			return this.reader.checkServers();
+		}
+		// A node that hangs must not hold up the purges
+		this.reader.checkServers().subscribe();
+		return Mono.empty();
 	}
 
 	private void succeeded(Moment began, CompletableFuture<Boolean> waiting) {

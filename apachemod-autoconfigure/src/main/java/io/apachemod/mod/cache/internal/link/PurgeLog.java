@@ -23,6 +23,9 @@ public interface PurgeLog {
 	 */
 	Mono<Void> connect(boolean anew, Runnable onNudge);
 
+	/** Tells whether records have come with no nudge, so that it should connect again. */
+	boolean missesNudges();
+
 	/**
 	 * Gives a text that changes when a server that has entries, but not this log, has
 	 * restarted or been replaced. Gives nothing if that cannot be told.

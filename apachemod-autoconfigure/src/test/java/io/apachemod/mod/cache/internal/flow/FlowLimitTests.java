@@ -18,7 +18,7 @@ class FlowLimitTests {
 
 	private final TestClock clock = new TestClock();
 
-	private final PendingResponses responses = new PendingResponses(this.clock);
+	private final PendingResponses responses = new PendingResponses(this.clock, (head) -> true);
 
 	private final BackgroundRevalidations background = new BackgroundRevalidations();
 

@@ -18,7 +18,9 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import reactor.core.publisher.Flux;
 import reactor.core.publisher.Sinks;
+import reactor.core.scheduler.Schedulers;
 
 import org.springframework.boot.health.contributor.Health;
 
@@ -124,6 +126,16 @@ class PurgeLinkInteropTests {
 	}
 
 	@Test
+	void encodedFormGoesWithItsBody() {
+		Origin.Page page = awaitHit(this.b.page(path("both")).sends("old ".repeat(1000)));
+		assertThat(page.get(HOST, "Accept-Encoding: gzip").header("Content-Encoding")).isEqualTo("gzip");
+		page.sends("new ".repeat(1000));
+		this.a.purge(Purge.url(page.path));
+		awaitAllPurges();
+		assertThat(page.status(HOST, "Accept-Encoding: gzip")).startsWith("fwd=uri-miss");
+	}
+
+	@Test
 	void softPurgeLeavesTheCopyForRevalidation() {
 		Origin.Page page = this.b.stored(path("mem"), "ETag: \"1\"");
 		this.a.purge(Purge.url(page.path).soft());
@@ -179,32 +191,37 @@ class PurgeLinkInteropTests {
 	@Test
 	void logThatWasEvictedEmptiesTheOwnStores() {
 		List<Origin.Page> pages = Stream.of("mem", "disk", "map").map((store) -> this.b.stored(path(store))).toList();
-		double gaps = this.b.meter("link.gaps");
+		List<Double> gaps = gaps();
 		this.redis.call("DEL", LOG);
 		this.a.purge(Purge.tag("other"));
 		pages.forEach(Instance::awaitGone);
-		assertThat(this.b.meter("link.gaps")).isEqualTo(gaps + 1);
-		awaitRepairs();
+		awaitRepairs(gaps);
 	}
 
-	private void awaitRepairs() {
-		Eventually.holds(() -> assertThat(this.a.meter("link.gaps")).isPositive());
+	private List<Double> gaps() {
+		return List.of(this.a.meter("link.gaps"), this.b.meter("link.gaps"));
+	}
+
+	/** Waits until both have noticed a gap, and will purge no more on its account. */
+	private void awaitRepairs(List<Double> gaps) {
+		Eventually.holds(() -> assertThat(gaps()).zipSatisfy(gaps, (now, before) -> assertThat(now).isGreaterThan(before)));
+		this.a.stored(path("mem"));
 		awaitSharing();
 		awaitAllPurges();
 	}
 
 	@Test
 	void logIsBoundedAndExpires() {
+		Origin.Page page = this.b.stored(path("mem"));
+		List<Double> gaps = gaps();
 		this.redis.call("HSET", LOG, "bytes", 5_000_000);
 		this.a.purge(Purge.tag("other"));
-		assertThat(this.redis.call("HGET", LOG, "first")).isEqualTo(this.redis.call("HGET", LOG, "last"));
 		assertThat(this.redis.call("HLEN", LOG)).isEqualTo(5L);
 		assertThat((Long) this.redis.call("TTL", LOG)).isPositive();
 		this.redis.call("HSET", LOG, "bytes", 0);
 		// Neither instance can bridge that
-		Eventually.holds(() -> assertThat(List.of(this.a, this.b)).allMatch((one) -> one.meter("link.gaps") > 0));
-		advanceSeconds(10);
-		List.of(this.a, this.b).forEach((one) -> one.stored(path("mem")));
+		awaitRepairs(gaps);
+		assertThat(isHeld(page)).isFalse();
 	}
 
 	@Test
@@ -218,6 +235,12 @@ class PurgeLinkInteropTests {
 		this.redis.call("SAVE");
 		this.a.purge(Purge.url(revived.path));
 		Origin.Page page = this.b.stored(path("mem"));
+		Sinks.Empty<Void> rest = Sinks.empty();
+		Origin.Page arriving = this.b.page(path("mem"))
+			.streams(Flux.just("first").concatWith(rest.asMono().publishOn(Schedulers.boundedElastic()).thenReturn("last")));
+		Reply first = arriving.start(HOST);
+		Eventually.holds(() -> assertThat(first.text()).isEqualTo("first"));
+		List<Double> gaps = gaps();
 		this.redis.kill();
 		try {
 			this.a.awaitDown();
@@ -234,6 +257,7 @@ class PurgeLinkInteropTests {
 			// What is owed outlasts a reload
 			this.a.conf.load(Instance.STORES);
 			advanceSeconds(5);
+			assertThat(arriving.sends("newer").get(HOST).text()).isEqualTo("newer");
 			assertThat(page.answers(503).get(HOST, "Cache-Control: max-stale").status()).isEqualTo(503);
 			String fetched = awaitHit(page.answers(200, Instance.FRESH)).get(HOST).text();
 			advanceSeconds(4);
@@ -242,13 +266,15 @@ class PurgeLinkInteropTests {
 			assertThat(page.get(HOST).text()).isNotEqualTo(fetched);
 		}
 		finally {
+			rest.tryEmitEmpty();
 			this.redis.restart();
 			this.b.conf.load(Instance.STORES);
 		}
+		first.awaitEnd();
 		awaitSharing();
 		assertThat(List.of(revived, owed)).noneMatch(Instance::isHeld);
 		assertThat(isHeld(kept)).isTrue();
-		awaitRepairs();
+		awaitRepairs(gaps);
 		assertThat(this.b.meter("purges.lag")).isPositive();
 	}
 

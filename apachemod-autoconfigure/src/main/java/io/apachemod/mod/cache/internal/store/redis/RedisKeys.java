@@ -46,6 +46,10 @@ public final class RedisKeys {
 		return open >= 0 && prefix.indexOf('}', open) > open + 1;
 	}
 
+	boolean isCluster() {
+		return this.cluster;
+	}
+
 	/** The first release could store in a cluster only under a hash tag. */
 	boolean mayHaveFormatOne() {
 		return !this.cluster || hasHashTag(this.configured);

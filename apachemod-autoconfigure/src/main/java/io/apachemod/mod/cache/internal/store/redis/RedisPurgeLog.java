@@ -14,17 +14,12 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 
 import org.jspecify.annotations.Nullable;
-import reactor.core.Disposable;
-import reactor.core.Disposables;
 import reactor.core.publisher.Mono;
 import reactor.core.scheduler.Schedulers;
 
 import org.springframework.context.Lifecycle;
-import org.springframework.core.NestedExceptionUtils;
-import org.springframework.data.redis.connection.ReactiveRedisClusterConnection;
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
 import org.springframework.util.Assert;
 
@@ -123,9 +118,9 @@ public final class RedisPurgeLog implements PurgeLog {
 
 	private final AtomicBoolean scanned = new AtomicBoolean();
 
-	private final Disposable.Swap listening = Disposables.swap();
+	private final RedisNudges nudges;
 
-	private volatile boolean subscribed;
+	private final ClusterNodes nodes;
 
 	public RedisPurgeLog(ReactiveRedisConnectionFactory application, Config main, Pool pool) {
 		this.application = application;
@@ -134,7 +129,8 @@ public final class RedisPurgeLog implements PurgeLog {
 		pool.onEnd(this::closeFactory);
 		this.redis = new RedisCommands(this.factory, pool);
 		this.users.add(this.redis);
-		pool.onEnd(this.listening::dispose);
+		this.nudges = new RedisNudges(this.factory, this.key, pool);
+		this.nodes = new ClusterNodes(this.redis, new RedisKeys(application, main));
 	}
 
 	public static String keyFor(ReactiveRedisConnectionFactory factory, Config main) {
@@ -171,7 +167,12 @@ public final class RedisPurgeLog implements PurgeLog {
 		return (anew ? disconnect() : Mono.<Void>empty())
 			.then(Mono.fromRunnable(this::requireRunning))
 			.then(this.redis.connection().timeout(LONGEST_CONNECT).doOnError((ex) -> this.redis.forgetConnection()))
-			.flatMap((connection) -> this.subscribed ? Mono.empty() : listen(onNudge));
+			.flatMap((connection) -> this.nudges.listen(onNudge).timeout(LONGEST_CONNECT));
+	}
+
+	@Override
+	public boolean missesNudges() {
+		return this.nudges.areMissing();
 	}
 
 	private void requireRunning() {
@@ -180,8 +181,7 @@ public final class RedisPurgeLog implements PurgeLog {
 
 	private Mono<Void> disconnect() {
 		return StoreThreads.REDIS.<Void>blocking(() -> {
-			this.subscribed = false;
-			this.listening.update(Disposables.disposed());
+			this.nudges.stop();
 			try {
 				if (this.factory instanceof OwnConnectionFactory own) {
 					own.reset();
@@ -192,27 +192,6 @@ public final class RedisPurgeLog implements PurgeLog {
 			}
 			return null;
 		});
-	}
-
-	/**
-	 * A subscription has a connection to itself. Where Redis does not allow one, purges
-	 * still come with each check.
-	 */
-	private Mono<Void> listen(Runnable onNudge) {
-		Pool pool = Pool.create();
-		this.listening.update(pool::destroy);
-		return Mono.defer(() -> new RedisCommands(this.factory, pool).connection())
-			.flatMap((connection) -> connection.pubSubCommands().createSubscription())
-			.flatMap((subscription) -> {
-				Disposable nudges = subscription.receive()
-					.onErrorComplete()
-					.subscribe((message) -> onNudge.run());
-				pool.onEnd(nudges::dispose);
-				return subscription.subscribe(RedisCommands.bytes(this.key));
-			})
-			.timeout(LONGEST_CONNECT)
-			.doOnSuccess((done) -> this.subscribed = true)
-			.onErrorComplete((ex) -> String.valueOf(NestedExceptionUtils.getMostSpecificCause(ex).getMessage()).matches("(?s)(NOPERM|ERR).*"));
 	}
 
 	@Override
@@ -233,7 +212,12 @@ public final class RedisPurgeLog implements PurgeLog {
 		return this.redis
 			.run(READ, List.of(this.key), from.epoch(), from.number(), from.id(),
 					this.reads.getAndIncrement() % READS_A_RENEWAL == 0)
-			.map((answer) -> pageOf(RedisCommands.text(answer).lines().toList(), from));
+			.map((answer) -> pageOf(RedisCommands.text(answer).lines().toList(), from))
+			.doOnNext((page) -> {
+				if (!page.items().isEmpty()) {
+					this.nudges.expectOne();
+				}
+			});
 	}
 
 	private static Page pageOf(List<String> lines, Position from) {
@@ -264,18 +248,9 @@ public final class RedisPurgeLog implements PurgeLog {
 		}
 	}
 
-	/** Gives the ids of the processes that serve a cluster's slots. */
 	@Override
 	public Mono<String> servers() {
-		return this.redis.connection()
-			.ofType(ReactiveRedisClusterConnection.class)
-			.flatMap((cluster) -> cluster.serverCommands().info("server"))
-			.map((info) -> info.stringPropertyNames()
-				.stream()
-				.filter((name) -> name.endsWith("run_id"))
-				.map(info::getProperty)
-				.sorted()
-				.collect(Collectors.joining(" ")));
+		return this.nodes.ids();
 	}
 
 }

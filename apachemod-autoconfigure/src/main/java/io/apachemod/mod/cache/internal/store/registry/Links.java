@@ -20,6 +20,7 @@ import io.apachemod.mod.cache.internal.link.LinkTimes;
 import io.apachemod.mod.cache.internal.link.OwnStores;
 import io.apachemod.mod.cache.internal.link.PurgeLink;
 import io.apachemod.mod.cache.internal.link.PurgeLog;
+import io.apachemod.mod.cache.internal.rules.StoredResponse;
 import io.apachemod.pool.Pool;
 
 /**
@@ -98,6 +99,11 @@ public final class Links {
 
 	public Stream<PurgeLink> all() {
 		return this.open.values().stream().map(Open::link);
+	}
+
+	/** Tells whether a response that is still arriving may be given to one more client. */
+	public boolean trust(StoredResponse response) {
+		return all().allMatch((link) -> link.trusts(response));
 	}
 
 	/** Returns the link that is worst off. */

@@ -142,13 +142,12 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 				servers.forEach((server) -> stores.add(server, name, store));
 			}
 		});
-		if (redis != null) {
-			stores.all().forEach((store) -> link(store, redis, main.pool()));
-		}
 		stores.keepIn(main.pool());
 		this.live.add(stores);
 		main.pool().onEnd(() -> this.live.remove(stores));
 		if (redis != null) {
+			// Only now do new purges reach the stores, so only now can they catch up
+			stores.all().forEach((store) -> link(store, redis, main.pool()));
 			redis.link().start();
 		}
 		if (servers.stream().anyMatch((server) -> server.config().get(CacheSettings.QUICK_HANDLER))) {
