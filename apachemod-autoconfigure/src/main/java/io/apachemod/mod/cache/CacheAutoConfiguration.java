@@ -52,6 +52,7 @@ import io.apachemod.mod.cache.internal.store.registry.StoreHealthIndicator;
 import io.apachemod.mod.cache.internal.store.registry.StoreMetrics;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
 import io.apachemod.request.Request;
+import io.apachemod.support.internal.response.CodingForecast;
 
 /**
  * {@link EnableAutoConfiguration Auto-configuration} for the cache.
@@ -72,14 +73,16 @@ public final class CacheAutoConfiguration {
 	}
 
 	@Bean
-	HttpCache apachemodCache(StoreRegistry stores, ListableBeanFactory beans, ObjectProvider<Clock> clock) {
+	HttpCache apachemodCache(StoreRegistry stores, ListableBeanFactory beans, ObjectProvider<CodingForecast> forecast,
+			ObjectProvider<Clock> clock) {
 		// Each is fetched late, so that it may itself need the CachePurger
 		Map<String, Function<Request, @Nullable String>> parts = new HashMap<>();
 		for (String name : beans.getBeanNamesForType(CacheKeyPart.class)) {
 			SingletonSupplier<CacheKeyPart> part = SingletonSupplier.of(() -> beans.getBean(name, CacheKeyPart.class));
 			parts.put(name, (request) -> part.obtain().valueFor(request));
 		}
-		return new HttpCache(stores, new KeyParts(parts), clock.getIfUnique(Clock::systemUTC));
+		return new HttpCache(stores, new KeyParts(parts),
+				forecast.getIfUnique(() -> (request, length, filtersPlaced) -> List.of()), clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean

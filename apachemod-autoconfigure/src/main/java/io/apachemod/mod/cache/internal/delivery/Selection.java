@@ -3,11 +3,14 @@ package io.apachemod.mod.cache.internal.delivery;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 import org.jspecify.annotations.Nullable;
 
 import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpMethod;
 
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.Bucket;
@@ -33,6 +36,10 @@ public record Selection(int status, Representation conditions, Representation ra
 	private static final long FARTHEST_START = 16 * 1024 * 1024;
 
 	private static final Pattern START = Pattern.compile("[=,]\\s*(\\d{1,18})-");
+
+	private static final List<String> OF_THE_BODY = List.of(HttpHeaders.CONTENT_TYPE, HttpHeaders.CONTENT_ENCODING,
+			HttpHeaders.CONTENT_LENGTH, HttpHeaders.CONTENT_RANGE, HttpHeaders.ACCEPT_RANGES, HttpHeaders.CACHE_CONTROL,
+			HttpHeaders.EXPIRES);
 
 	/** Tells whether a request wants a range that begins long after a place. */
 	public static boolean startsFarFrom(long place, Request request) {
@@ -91,6 +98,44 @@ public record Selection(int status, Representation conditions, Representation ra
 	/** As {@link #from}, where each {@link FileBucket} names a part of the body. */
 	Brigade placesIn(long length, Request request) {
 		return from(Bucket.file(ELSEWHERE, 0, length), request);
+	}
+
+	/**
+	 * As {@link #from}, for a body that is not at hand. A HEAD gets nothing of it.
+	 * @param range gives the bytes at a position, with a length
+	 */
+	public Brigade fromRanges(long length, BiFunction<Long, Long, Bucket> range, Request request) {
+		Brigade places = placesIn(length, request);
+		Brigade selected = Brigade.of();
+		if (!request.method().equals(HttpMethod.HEAD)) {
+			places.forEach((bucket) -> selected
+				.add((bucket instanceof FileBucket place) ? range.apply(place.position(), place.length()) : bucket));
+		}
+		return selected;
+	}
+
+	/** Returns the place in a body that would be sent first, which may be empty. */
+	public FileBucket firstPlaceIn(long length, Request request) {
+		if (!isOfRanges(request)) {
+			return Bucket.file(ELSEWHERE, 0, length);
+		}
+		Bucket first = rehearse(request, () -> placesIn(length, request)).find(FileBucket.class::isInstance);
+		return (first instanceof FileBucket place) ? place : Bucket.file(ELSEWHERE, 0, 0);
+	}
+
+	/** Runs a step of answering, and takes back its status and the headers of its body. */
+	public static <T> T rehearse(Request request, Supplier<T> step) {
+		int status = request.status();
+		Table before = new Table();
+		OF_THE_BODY.forEach((name) -> request.headersOut().getOrEmpty(name).forEach((value) -> before.add(name, value)));
+		try {
+			return step.get();
+		}
+		finally {
+			request.status(status);
+			OF_THE_BODY.forEach(request.headersOut()::unset);
+			request.headersOut().putAll(before);
+		}
 	}
 
 	/**

@@ -13,9 +13,9 @@ import io.apachemod.mod.cache.internal.delivery.ArrivingDelivery;
 import io.apachemod.mod.cache.internal.delivery.Selection;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
-import io.apachemod.mod.cache.internal.rules.Validation;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
-import io.apachemod.mod.cache.internal.store.memory.MemoryStore;
+import io.apachemod.mod.cache.internal.tiers.RemoteBody;
+import io.apachemod.mod.cache.internal.tiers.StoredRenditions;
 import io.apachemod.request.Request;
 
 /** Answers a request with a stored response: whole, in ranges, or with a 304. */
@@ -23,35 +23,19 @@ final class CacheDelivery {
 
 	private final Request request;
 
-	private final MemoryStore memory;
+	private final StoredBodies bodies;
 
 	private final Clock clock;
 
-	/**
-	 * @param memory where the encoded forms of bodies are kept
-	 */
-	CacheDelivery(Request request, MemoryStore memory, Clock clock) {
+	CacheDelivery(Request request, StoredBodies bodies, Clock clock) {
 		this.request = request;
-		this.memory = memory;
+		this.bodies = bodies;
 		this.clock = clock;
 	}
 
 	/**
-	 * Returns a marker through which the coding filter finds the encoded forms of a body.
-	 */
-	StoredRenditions renditions() {
-		return new StoredRenditions(this.memory, this.request);
-	}
-
-	/** Tells whether the client already has this response. */
-	boolean isNotModified(CacheLookup.Match match) {
-		return this.request.headersIn().containsAny(Validation.CONDITIONS)
-				&& Selection.of(match.response()).isNotModified(this.request);
-	}
-
-	/**
 	 * Serves a hit.
-	 * @param body none if the client {@link #isNotModified has} it already
+	 * @param body none if the client has it already
 	 * @param collapsedFor why the request has waited for another, if it has
 	 */
 	Outcome hit(CacheLookup.Match match, @Nullable Bucket body, @Nullable ForwardReason collapsedFor) {
@@ -108,9 +92,12 @@ final class CacheDelivery {
 	 * none.
 	 */
 	Brigade select(CacheLookup.Match match, @Nullable Bucket body) {
-		Brigade selected = Selection.of(match.response()).from(body, this.request);
+		Selection selection = Selection.of(match.response());
+		Brigade selected = (body instanceof RemoteBody remote)
+				? selection.fromRanges(remote.length(), remote::range, this.request) : selection.from(body, this.request);
 		if (this.request.status() == match.response().status()) {
-			selected.addFirst(renditions().of(match));
+			StoredRenditions fetched = (body instanceof RemoteBody remote) ? remote.renditions() : null;
+			selected.addFirst((fetched != null) ? fetched : this.bodies.renditions().of(match.store(), match.entry()));
 		}
 		return selected.add(Bucket.eos());
 	}

@@ -28,6 +28,7 @@ import io.apachemod.mod.cache.internal.key.CacheKeys;
 import io.apachemod.mod.cache.internal.lease.LeaseOutcome;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
 import io.apachemod.mod.cache.internal.rules.StoredResponse;
+import io.apachemod.mod.cache.internal.tiers.StoredRenditions;
 import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.response.SharedBody;
@@ -203,7 +204,7 @@ final class CacheFill implements OutputFilter, SharedBody {
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
 		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen.get(), head);
 		StoreWriters.Commit commit = writers().commit(entry);
-		commit.stores().stream().limit(1).forEach((store) -> this.renditions.of(new CacheLookup.Match(store, entry)));
+		commit.stores().stream().limit(1).forEach((store) -> this.renditions.of(store, entry));
 		if (!this.pending.store(entry, this.update.store(entry, commit))) {
 			commit.abort().run();
 		}

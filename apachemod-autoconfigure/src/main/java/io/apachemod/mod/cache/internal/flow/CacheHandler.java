@@ -15,11 +15,11 @@ import io.apachemod.hook.HandlerHook;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.key.KeyParts;
-import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
 import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
+import io.apachemod.mod.cache.internal.tiers.Tiers;
 import io.apachemod.request.Request;
 
 /**
@@ -46,15 +46,15 @@ final class CacheHandler implements HandlerHook {
 
 	private final ArrivalBudget budget;
 
-	private final UserQuotas quotas;
+	private final Tiers tiers;
 
 	private final Clock clock;
 
-	CacheHandler(HttpCache purger, KeyParts parts, PendingResponses pending, ArrivalBudget budget, Clock clock) {
+	CacheHandler(HttpCache purger, KeyParts parts, PendingResponses pending, ArrivalBudget budget, Tiers tiers, Clock clock) {
 		this.purger = purger;
 		this.parts = parts;
 		this.pending = pending;
-		this.quotas = new UserQuotas(clock);
+		this.tiers = tiers;
 		this.budget = budget;
 		this.clock = clock;
 	}
@@ -100,9 +100,10 @@ final class CacheHandler implements HandlerHook {
 			// An .htaccess file is not known at start-up
 			this.purger.expectShapes();
 		}
-		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, this.clock),
+		StoredBodies bodies = new StoredBodies(request, enabled, stores.memory(), this.tiers, true);
+		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, bodies, this.clock),
 				new CacheLock(cacheRequest, this.pending, this.clock),
-				new CacheDelivery(request, stores.memory(), this.clock), this.background, this.budget, this.quotas,
+				new CacheDelivery(request, bodies, this.clock), this.background, this.budget, this.tiers,
 				this.clock)
 			.start();
 	}

@@ -4,11 +4,9 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
-import java.util.function.Supplier;
 
 import org.jspecify.annotations.Nullable;
 
-import io.apachemod.bucket.Bucket;
 import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
@@ -28,17 +26,20 @@ final class CacheLookup {
 
 	private final List<CircuitBreakerStore> stores;
 
+	private final StoredBodies bodies;
+
 	private final Clock clock;
 
-	CacheLookup(CacheRequest cacheRequest, List<CircuitBreakerStore> stores, Clock clock) {
+	CacheLookup(CacheRequest cacheRequest, List<CircuitBreakerStore> stores, StoredBodies bodies, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.stores = stores;
+		this.bodies = bodies;
 		this.clock = clock;
 	}
 
 	/** Asks the stores in their order, until one has a fresh response that fits. */
 	Outcome search(Function<Result, Outcome> next) {
-		return search(this.cacheRequest.key(), 0, new Result(), next);
+		return search(this.cacheRequest.key(), 0, newResult(), next);
 	}
 
 	/**
@@ -47,10 +48,14 @@ final class CacheLookup {
 	 * @param ownOnly whether users are known to get private responses here
 	 */
 	Outcome searchForUser(boolean ownOnly, Function<Result, Outcome> next) {
-		return search(this.cacheRequest.key(true), 0, new Result(), (result) -> {
+		return search(this.cacheRequest.key(true), 0, newResult(), (result) -> {
 			result.ownOnly = ownOnly || result.match != null;
 			return result.ownOnly ? next.apply(result) : search(this.cacheRequest.key(), 0, result, next);
 		});
+	}
+
+	private Result newResult() {
+		return new Result(this.bodies.tiers().changes().mark());
 	}
 
 	private Outcome search(String key, int index, Result result, Function<Result, Outcome> next) {
@@ -100,9 +105,8 @@ final class CacheLookup {
 		return this.cacheRequest.reuseOf(match.response(), this.clock.instant());
 	}
 
-	Outcome withBody(Match match, Function<Bucket, Outcome> next, Supplier<Outcome> ifGone) {
-		return ImmediateMonos.then(match.store().body(match.entry(), this.cacheRequest.request().pool()),
-				(body) -> (body.length() == match.entry().length()) ? next.apply(body) : ifGone.get(), ifGone);
+	StoredBodies bodies() {
+		return this.bodies;
 	}
 
 	/**
@@ -111,10 +115,6 @@ final class CacheLookup {
 	 * @param mark that of the lookup that found it
 	 */
 	record Match(CircuitBreakerStore store, CacheEntry entry, StoredResponse response, long mark) {
-
-		Match(CircuitBreakerStore store, CacheEntry entry) {
-			this(store, entry, 0);
-		}
 
 		Match(CircuitBreakerStore store, CacheEntry entry, long mark) {
 			this(store, entry, CacheEntries.responseOf(entry), mark);
@@ -138,6 +138,17 @@ final class CacheLookup {
 		private @Nullable VariantKey anyVariant;
 
 		private boolean ownOnly;
+
+		private final long changeMark;
+
+		private Result(long changeMark) {
+			this.changeMark = changeMark;
+		}
+
+		/** Returns what tells the purges and writes that overlap this search. */
+		long changeMark() {
+			return this.changeMark;
+		}
 
 		private boolean hasHeardFrom(CircuitBreakerStore store) {
 			for (AvailableStore answered : this.available) {

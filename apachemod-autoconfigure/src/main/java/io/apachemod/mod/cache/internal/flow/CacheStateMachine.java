@@ -17,13 +17,13 @@ import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.internal.CacheSettings;
 import io.apachemod.mod.cache.internal.arrival.ArrivalBudget;
 import io.apachemod.mod.cache.internal.delivery.FirstClient;
-import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.rules.Shareability;
 import io.apachemod.mod.cache.internal.rules.StaleIfError;
 import io.apachemod.mod.cache.internal.store.ImmediateMonos;
+import io.apachemod.mod.cache.internal.tiers.Tiers;
 import io.apachemod.request.Request;
 
 import static io.apachemod.mod.cache.internal.flow.CacheState.ABORTED;
@@ -76,7 +76,7 @@ final class CacheStateMachine implements ResponseListener {
 
 	private final ArrivalBudget budget;
 
-	private final UserQuotas quotas;
+	private final Tiers tiers;
 
 	private final Clock clock;
 
@@ -100,7 +100,7 @@ final class CacheStateMachine implements ResponseListener {
 	private volatile @Nullable CacheFill fill;
 
 	CacheStateMachine(CacheRequest cacheRequest, CacheLookup lookup, CacheLock lock, CacheDelivery delivery,
-			BackgroundRevalidations background, ArrivalBudget budget, UserQuotas quotas, Clock clock) {
+			BackgroundRevalidations background, ArrivalBudget budget, Tiers tiers, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.lookup = lookup;
@@ -108,7 +108,7 @@ final class CacheStateMachine implements ResponseListener {
 		this.delivery = delivery;
 		this.background = background;
 		this.budget = budget;
-		this.quotas = quotas;
+		this.tiers = tiers;
 		this.clock = clock;
 	}
 
@@ -179,8 +179,11 @@ final class CacheStateMachine implements ResponseListener {
 				boolean whole = this.match == null || this.lookup.reuseOf(match()) == Reuse.RELOAD;
 				yield enter(whole ? FETCHING : REVALIDATING);
 			}
-			case REVALIDATING -> this.lookup.withBody(match(), this::revalidate, () -> enter(FETCHING));
-			case FETCHING -> listenTo(this.request);
+			case REVALIDATING -> this.lookup.bodies().forRevalidation(match(), found(), this::revalidate, () -> enter(FETCHING));
+			case FETCHING -> {
+				prepareRequest();
+				yield listenTo(this.request);
+			}
 			default -> throw new IllegalStateException(state + " needs a response");
 		};
 	}
@@ -198,7 +201,7 @@ final class CacheStateMachine implements ResponseListener {
 						: respond(standsIn(status) ? STALE_IF_ERROR : FETCHED);
 			}
 			case REVALIDATED -> {
-				update().revalidated(match());
+				update().revalidated(match(), revalidation().body());
 				yield revalidation().sendStoredBody();
 			}
 			case STALE_IF_ERROR -> {
@@ -269,20 +272,24 @@ final class CacheStateMachine implements ResponseListener {
 	}
 
 	private Outcome withBodyIfNeeded(Function<@Nullable Bucket, Outcome> next, Supplier<Outcome> ifGone) {
-		return this.delivery.isNotModified(match()) ? next.apply(null) : this.lookup.withBody(match(), next, ifGone);
+		return this.lookup.bodies().forHit(match(), found(), next, ifGone);
 	}
 
 	private Outcome hit(@Nullable Bucket body) {
 		if (match().response().isForOneUser()) {
-			this.quotas.count(match().store(), match().entry(), this.request.config()).subscribe();
+			this.tiers.quotas().count(match().store(), match().entry(), this.request.config()).subscribe();
 		}
 		return this.delivery.hit(match(), body, this.lock.collapsedFor());
 	}
 
 	private void prepareForResponse() {
+		this.update = new CacheUpdate(this.cacheRequest, this.lock.pending(), client(), reason(), this.match, found(),
+				this.tiers, this.clock);
+	}
+
+	/** Comes after the stored body is fetched, which goes by what the client has asked. */
+	private void prepareRequest() {
 		PendingResponse pending = this.lock.pending();
-		this.update = new CacheUpdate(this.cacheRequest, pending, client(), reason(), this.match, found(),
-				this.quotas, this.clock);
 		this.cacheRequest.watchChoices();
 		this.cacheRequest.ignored()
 			.hide(this.cacheRequest.key(), client(), mayFill(),
@@ -317,7 +324,8 @@ final class CacheStateMachine implements ResponseListener {
 		first().restore();
 	}
 
-	private Outcome revalidate(Bucket body) {
+	private Outcome revalidate(@Nullable Bucket body) {
+		prepareRequest();
 		this.revalidation = new Revalidation(this.request, match(), body, this.delivery);
 		this.revalidation.addConditions();
 		return listenTo(this.request);
@@ -326,7 +334,7 @@ final class CacheStateMachine implements ResponseListener {
 	private OutputFilter beginFill() {
 		this.lock.storing(decision().isForOneUser());
 		CacheFill fill = new CacheFill(this.cacheRequest, found().available(), this.lock.pending(), decision(),
-				update(), this.delivery.renditions(), first());
+				update(), this.lookup.bodies().renditions(), first());
 		this.fill = fill;
 		return fill;
 	}

@@ -7,6 +7,7 @@ import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Flux;
@@ -14,16 +15,19 @@ import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
 
+import io.apachemod.bucket.Brigade;
+import io.apachemod.bucket.Bucket;
+import io.apachemod.bucket.LazyBucket;
 import io.apachemod.config.Config;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.bridge.CacheEntries;
 import io.apachemod.mod.cache.internal.bridge.Purges;
-import io.apachemod.mod.cache.internal.quota.UserQuotas;
 import io.apachemod.mod.cache.internal.rules.ClientIdentity;
 import io.apachemod.mod.cache.internal.rules.ForwardReason;
 import io.apachemod.mod.cache.internal.rules.NotStoredReason;
 import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
 import io.apachemod.mod.cache.internal.store.StoreStatistics;
+import io.apachemod.mod.cache.internal.tiers.Tiers;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 
@@ -50,7 +54,7 @@ final class CacheUpdate {
 
 	private final CacheLookup.Result found;
 
-	private final UserQuotas quotas;
+	private final Tiers tiers;
 
 	/** A write may end after its request has moved on. */
 	private final Config config;
@@ -60,7 +64,7 @@ final class CacheUpdate {
 	private final Instant requested;
 
 	CacheUpdate(CacheRequest cacheRequest, PendingResponse pending, ClientIdentity client, ForwardReason reason,
-			CacheLookup.@Nullable Match earlier, CacheLookup.Result found, UserQuotas quotas, Clock clock) {
+			CacheLookup.@Nullable Match earlier, CacheLookup.Result found, Tiers tiers, Clock clock) {
 		this.cacheRequest = cacheRequest;
 		this.request = cacheRequest.request();
 		this.pending = pending;
@@ -68,7 +72,7 @@ final class CacheUpdate {
 		this.reason = reason;
 		this.earlier = earlier;
 		this.found = found;
-		this.quotas = quotas;
+		this.tiers = tiers;
 		this.config = this.request.config();
 		this.clock = clock;
 		this.requested = clock.instant();
@@ -83,9 +87,9 @@ final class CacheUpdate {
 	}
 
 	/** The handler has confirmed an entry with a 304. */
-	void revalidated(CacheLookup.Match stale) {
+	void revalidated(CacheLookup.Match stale, @Nullable Bucket body) {
 		stale.store().count(StoreStatistics.Result.REVALIDATED);
-		CacheStatus.revalidated(this.request, this.reason, refresh(stale));
+		CacheStatus.revalidated(this.request, this.reason, refresh(stale, body));
 	}
 
 	/** The handler has failed, and the entry stays as it is. */
@@ -104,7 +108,7 @@ final class CacheUpdate {
 			long length = headers.declaredLength();
 			if (earlier.response().status() == 200 && earlier.response().hasChoices()
 					&& earlier.response().headers().isDescribedBy(headers, earlier.entry().length())) {
-				refresh(earlier);
+				refresh(earlier, null);
 				if (length >= 0) {
 					headers.setContentLength(length);
 				}
@@ -119,8 +123,9 @@ final class CacheUpdate {
 
 	/**
 	 * Updates an entry with the response's headers, and returns why not, or {@code null}.
+	 * @param body goes to the stores that lack it, if it is in memory
 	 */
-	private @Nullable NotStoredReason refresh(CacheLookup.Match stale) {
+	private @Nullable NotStoredReason refresh(CacheLookup.Match stale, @Nullable Bucket body) {
 		Table headers = this.request.headersOut();
 		StorageDecision.addDate(headers, this.clock.instant());
 		stale.response().headers().complete(headers, this.request.handlerHeaders());
@@ -141,11 +146,23 @@ final class CacheUpdate {
 			.stream()
 			.filter((match) -> match.entry().bodyId().equals(entry.bodyId()))
 			.toList();
-		this.pending.store(entry,
-				settle(entry, copies.stream().map(CacheLookup.Match::store).toList(), Flux.fromIterable(copies)
-					.flatMap((copy) -> copy.store()
-						.update(entry, copy.mark())
-						.mapNotNull((updated) -> updated ? copy.store() : null))));
+		List<CircuitBreakerStore> holders = copies.stream().map(CacheLookup.Match::store).toList();
+		boolean atHand = body != null && !(body instanceof LazyBucket);
+		StoreWriters lacking = new StoreWriters(
+				this.found.available().stream().filter((other) -> atHand && !holders.contains(other.store())).toList(),
+				this.request, entry.length(), null, decision.isForOneUser());
+		if (body != null && !lacking.isEmpty()) {
+			lacking.write(Brigade.of(body.copy()));
+		}
+		StoreWriters.Commit commit = lacking.commit(entry);
+		Flux<CircuitBreakerStore> updates = Flux.fromIterable(copies)
+			.flatMap((copy) -> copy.store()
+				.update(entry, copy.mark())
+				.mapNotNull((updated) -> updated ? copy.store() : null));
+		if (!this.pending.store(entry, settle(entry, Stream.concat(holders.stream(), commit.stores().stream()).toList(),
+				updates.mergeWith(commit.run())))) {
+			commit.abort().run();
+		}
 		return null;
 	}
 
@@ -209,7 +226,7 @@ final class CacheUpdate {
 	private void dropEarlier() {
 		CacheLookup.Match earlier = this.earlier;
 		if (earlier != null && (!this.client.personal() || earlier.response().isForOneUser())) {
-			removeEarlier((store) -> true).subscribe();
+			this.tiers.changes().during(Purges.ofKey(earlier.entry().key()), removeEarlier((store) -> true)).subscribe();
 		}
 	}
 
@@ -227,8 +244,8 @@ final class CacheUpdate {
 		CacheLookup.Match earlier = this.earlier;
 		boolean sameKey = earlier != null && earlier.entry().key().equals(entry.key());
 		boolean noLongerPrivate = earlier != null && !sameKey && earlier.response().isForOneUser();
-		return writes.index().flatMap((written) -> {
-			Mono<Void> counted = this.quotas.count(written.getT2(), entry, this.config);
+		Mono<Boolean> settled = writes.index().flatMap((written) -> {
+			Mono<Void> counted = this.tiers.quotas().count(written.getT2(), entry, this.config);
 			if (written.getT1() > 0) {
 				return counted.thenReturn(written.getT2());
 			}
@@ -245,6 +262,7 @@ final class CacheUpdate {
 			.flatMap((taken) -> taken.isEmpty() ? Mono.just(false)
 					: removeEarlier((store) -> sameKey && trying.contains(store) && !taken.contains(store))
 						.thenReturn(true));
+		return this.tiers.changes().during(Purges.ofKey(entry.key()), settled);
 	}
 
 	private Mono<Void> removeEarlier(Predicate<CircuitBreakerStore> from) {

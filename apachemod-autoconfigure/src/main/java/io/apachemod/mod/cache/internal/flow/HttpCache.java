@@ -3,7 +3,6 @@ package io.apachemod.mod.cache.internal.flow;
 import java.time.Clock;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -17,9 +16,10 @@ import io.apachemod.mod.cache.internal.bridge.Purges;
 import io.apachemod.mod.cache.internal.key.KeyParts;
 import io.apachemod.mod.cache.internal.link.OwnStores;
 import io.apachemod.mod.cache.internal.link.PurgeLink;
-import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
 import io.apachemod.mod.cache.internal.store.PurgeOrder;
 import io.apachemod.mod.cache.internal.store.registry.StoreRegistry;
+import io.apachemod.mod.cache.internal.tiers.Tiers;
+import io.apachemod.support.internal.response.CodingForecast;
 
 /** What all requests, and all configurations, share of the cache. */
 public final class HttpCache implements CachePurger {
@@ -40,7 +40,10 @@ public final class HttpCache implements CachePurger {
 
 	private final KeyParts keyParts;
 
-	public HttpCache(StoreRegistry stores, KeyParts keyParts, Clock clock) {
+	private final Tiers tiers;
+
+	public HttpCache(StoreRegistry stores, KeyParts keyParts, CodingForecast forecast, Clock clock) {
+		this.tiers = new Tiers(forecast, clock);
 		this.keyParts = keyParts;
 		this.parts = keyParts.hasBeans();
 		this.stores = stores;
@@ -103,30 +106,19 @@ public final class HttpCache implements CachePurger {
 		return this.budget.inUse();
 	}
 
-	/**
-	 * A store that is done first may get a copy from one that is not, so several are
-	 * purged twice.
-	 */
+	/** Nothing is copied meanwhile from a store that is not done to one that is. */
 	private Mono<Void> tellOwnStores(PurgeOrder order) {
-		List<CircuitBreakerStore> own = this.stores.all().filter((store) -> !store.isShared()).toList();
-		Mono<Void> first = tell(own.stream(), order);
-		return (own.size() < 2) ? first
-				: Flux
-					.concatDelayError(first, Mono.defer(() -> this.pending.cancel(order.purge())),
-							Mono.defer(() -> tell(own.stream().filter((store) -> !store.isAway()), order)))
-					.then();
-	}
-
-	private static Mono<Void> tell(Stream<CircuitBreakerStore> stores, PurgeOrder order) {
-		return Mono.whenDelayError(stores.map((store) -> store.carryOut(order)).toList());
+		return this.tiers.changes()
+			.during(order.purge(), Mono.defer(() -> Mono.whenDelayError(
+					this.stores.all().filter((store) -> !store.isShared()).map((store) -> store.carryOut(order)).toList())));
 	}
 
 	public HandlerHook handler() {
-		return new CacheHandler(this, this.keyParts, this.pending, this.budget, this.clock);
+		return new CacheHandler(this, this.keyParts, this.pending, this.budget, this.tiers, this.clock);
 	}
 
 	public QuickHandlerHook quickHandler() {
-		return new QuickCacheHandler(this.keyParts, this.clock);
+		return new QuickCacheHandler(this.keyParts, this.tiers, this.clock);
 	}
 
 	/** Carries out the purges that come over the link. */
@@ -141,7 +133,8 @@ public final class HttpCache implements CachePurger {
 
 		@Override
 		public Mono<Void> stopFills() {
-			return Mono.defer(() -> HttpCache.this.pending.cancel(PurgeOrder.EVERYTHING.purge()));
+			Purge all = PurgeOrder.EVERYTHING.purge();
+			return HttpCache.this.tiers.changes().during(all, Mono.defer(() -> HttpCache.this.pending.cancel(all)));
 		}
 
 	}

@@ -14,7 +14,11 @@ import io.apachemod.mod.cache.internal.rules.Bypass;
 import io.apachemod.mod.cache.internal.rules.CachePolicy;
 import io.apachemod.mod.cache.internal.rules.Reuse;
 import io.apachemod.mod.cache.internal.rules.StoredShape;
+import io.apachemod.mod.cache.internal.rules.Validation;
+import io.apachemod.mod.cache.internal.store.CircuitBreakerStore;
+import io.apachemod.mod.cache.internal.store.RemoteStore;
 import io.apachemod.mod.cache.internal.store.registry.EnabledStores;
+import io.apachemod.mod.cache.internal.tiers.Tiers;
 import io.apachemod.request.Request;
 import io.apachemod.support.internal.request.CredentialHeaders;
 import io.apachemod.support.internal.request.ForwardedPrefix;
@@ -33,7 +37,10 @@ final class QuickCacheHandler implements QuickHandlerHook {
 	/** Rules and web filters may set what a part is made of. */
 	private final KeyParts parts;
 
-	QuickCacheHandler(KeyParts parts, Clock clock) {
+	private final Tiers tiers;
+
+	QuickCacheHandler(KeyParts parts, Tiers tiers, Clock clock) {
+		this.tiers = tiers;
 		this.parts = parts;
 		this.clock = clock;
 	}
@@ -49,7 +56,9 @@ final class QuickCacheHandler implements QuickHandlerHook {
 			return Outcome.DECLINED;
 		}
 		boolean shaped = !CachePolicy.of(request.config()).keys().shape().isWhole();
-		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), stores.enabledFor(request), this.clock);
+		List<CircuitBreakerStore> enabled = stores.enabledFor(request);
+		StoredBodies bodies = new StoredBodies(request, enabled, stores.memory(), this.tiers, false);
+		CacheLookup lookup = new CacheLookup(CacheRequest.unmapped(request), enabled, bodies, this.clock);
 		return lookup.search((found) -> {
 			CacheLookup.Match match = found.match();
 			// What only a user was ever given may lie behind a login
@@ -60,10 +69,15 @@ final class QuickCacheHandler implements QuickHandlerHook {
 			if (shaped && !match.entry().key().equals(CacheKeys.of(request, StoredShape.of(match.response())))) {
 				return Outcome.DECLINED;
 			}
-			return lookup.withBody(match, (body) -> {
+			// Only the filters know the tags of encoded forms, and so whether to fetch
+			if (match.store().isRemote() && match.entry().length() > RemoteStore.PART
+					&& request.headersIn().containsAny(Validation.CONDITIONS)) {
+				return Outcome.DECLINED;
+			}
+			return bodies.forHit(match, found, (body) -> {
 				request.outputFilters().insert();
 				ResponseListener.placeFilter(request);
-				return new CacheDelivery(request, stores.memory(), this.clock).hit(match, body, null);
+				return new CacheDelivery(request, bodies, this.clock).hit(match, body, null);
 			}, () -> Outcome.DECLINED);
 		});
 	}

@@ -2,6 +2,7 @@ package io.apachemod.mod.cache.internal.flow;
 
 import java.util.List;
 
+import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
 
 import org.springframework.http.HttpHeaders;
@@ -31,7 +32,7 @@ public final class Revalidation {
 
 	private final CacheLookup.Match stale;
 
-	private final Bucket body;
+	private final @Nullable Bucket body;
 
 	private final CacheDelivery delivery;
 
@@ -39,7 +40,7 @@ public final class Revalidation {
 
 	private boolean restored;
 
-	Revalidation(Request request, CacheLookup.Match stale, Bucket body, CacheDelivery delivery) {
+	Revalidation(Request request, CacheLookup.Match stale, @Nullable Bucket body, CacheDelivery delivery) {
 		this.request = request;
 		this.stale = stale;
 		this.body = body;
@@ -56,6 +57,11 @@ public final class Revalidation {
 			request.headersOut().set(HttpHeaders.CONTENT_TYPE, type);
 		}
 		return OutputFilter.PASS;
+	}
+
+	/** Returns the stored body, unless none will be sent. */
+	@Nullable Bucket body() {
+		return this.body;
 	}
 
 	private boolean isConditional() {

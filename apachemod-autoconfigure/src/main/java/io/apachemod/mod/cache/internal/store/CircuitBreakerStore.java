@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
@@ -155,6 +156,24 @@ public final class CircuitBreakerStore {
 
 	public Mono<Bucket> body(CacheEntry entry, Pool pool) {
 		return ask(() -> this.store.body(entry, pool), this.store.timeout());
+	}
+
+	public boolean isRemote() {
+		return this.store instanceof RemoteStore.Source;
+	}
+
+	/** Gives nothing if the store is away, or is not a remote one. */
+	public <T> Mono<T> askRemote(Function<RemoteStore, Mono<T>> question) {
+		return (this.store instanceof RemoteStore.Source source)
+				? ask(() -> question.apply(source.remote()), this.store.timeout()) : Mono.empty();
+	}
+
+	/** Makes a write that may be lost, as it is if the store is away or full. */
+	public Mono<Void> offerRemote(Function<RemoteStore, Mono<Void>> write) {
+		return call(() -> (this.store instanceof RemoteStore.Source source && !isAway()) ? write.apply(source.remote())
+				: Mono.<Void>empty())
+			.timeout(this.store.timeout().multipliedBy(WRITE_FACTOR))
+			.onErrorComplete();
 	}
 
 	private <T> Mono<T> ask(Supplier<Mono<T>> question, Duration timeout) {

@@ -19,13 +19,14 @@ import io.apachemod.request.OutputFilters;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
 import io.apachemod.support.internal.response.CodingFilters;
+import io.apachemod.support.internal.response.CodingForecast;
 
 /**
  * Decides whether a response is encoded, and how. The names DEFLATE, BROTLI_COMPRESS and
  * ZSTD_COMPRESS only say what is on offer; the first of them that a response reaches
  * decides for all.
  */
-public final class CodingNegotiation {
+public final class CodingNegotiation implements CodingForecast {
 
 	static final String TOPIC = "coding";
 
@@ -144,6 +145,24 @@ public final class CodingNegotiation {
 		return !acceptable.isEmpty()
 				? new CompressFilter(request, acceptable, minSize, this.codings, this.recompression)
 				: OutputFilter.PASS;
+	}
+
+	@Override
+	public List<String> formsFor(Request request, long length, boolean filtersPlaced) {
+		Config config = request.config();
+		boolean auto = config.get(CompressionSettings.AUTO);
+		List<String> placed = filtersPlaced ? applicable(request)
+				: (!auto || config.derive(AUTO_TYPES).test(request.headersOut().mediaType()))
+						? List.of(CodingFilters.ALL_CODINGS) : List.of();
+		if (placed.isEmpty() || length < config.get(CompressionSettings.MIN_SIZE).toBytes()
+				|| request.headersIn().hasElement(HttpHeaders.CACHE_CONTROL, "no-transform")) {
+			return List.of();
+		}
+		// Where the filters are not known, a form that exists is the best sign of them
+		return rank(request, placed, AcceptEncoding.of(request.headersIn())).stream()
+			.limit((filtersPlaced || auto) ? 1 : Long.MAX_VALUE)
+			.flatMap((coding) -> Stream.of(coding.name() + Recompression.SUFFIX, coding.name()))
+			.toList();
 	}
 
 	private List<ContentCoding> rank(Request request, List<String> placed, AcceptEncoding accepted) {

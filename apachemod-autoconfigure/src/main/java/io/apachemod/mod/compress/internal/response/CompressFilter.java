@@ -3,7 +3,9 @@ package io.apachemod.mod.compress.internal.response;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 import org.jspecify.annotations.Nullable;
 import reactor.core.publisher.Mono;
@@ -14,6 +16,7 @@ import org.springframework.http.HttpMethod;
 import io.apachemod.bucket.Brigade;
 import io.apachemod.bucket.BrigadeSink;
 import io.apachemod.bucket.Bucket;
+import io.apachemod.config.Config;
 import io.apachemod.filter.OutputFilter;
 import io.apachemod.filter.Renditions;
 import io.apachemod.mod.compress.ContentCoding;
@@ -22,6 +25,7 @@ import io.apachemod.mod.compress.internal.response.EncoderChoice.Lifetime;
 import io.apachemod.mod.compress.internal.settings.ETagAndNoteSettings;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
+import io.apachemod.support.internal.response.SharedRenditions;
 
 /**
  * Encodes one response. It holds the start of the body until it knows whether that is too
@@ -97,10 +101,26 @@ final class CompressFilter implements OutputFilter {
 		if (best != null || !Recompression.isDue(renditions, coding, this.heldBytes, this.request)) {
 			return passWhole(Bucket.immortal(kept), coding, (best != null) ? Recompression.SUFFIX : "", next);
 		}
-		return this.held.load(this.heldBytes).flatMap((plain) -> {
-			this.recompression.offer(plain.flatten(), kept.remaining(), renditions, coding, this.request.config());
-			return passWhole(Bucket.immortal(kept), coding, "", next);
-		});
+		Mono<Boolean> adopted = (renditions instanceof SharedRenditions shared)
+				? shared.adopt(coding.name() + Recompression.SUFFIX) : Mono.just(false);
+		Config config = this.request.config();
+		int size = kept.remaining();
+		Consumer<byte[]> offer = (plain) -> this.recompression.offer(plain, size, renditions, coding, config);
+		Mono<Void> offered = Mono.empty();
+		if (this.held.isInMemory()) {
+			byte[] plain = this.held.flatten();
+			adopted.filter((exists) -> !exists).subscribe((none) -> offer.accept(plain));
+		}
+		else {
+			Brigade plain = this.held.takeBefore(Objects.requireNonNull(this.held.find(Bucket::isMetadata)));
+			// The response does not need the plain body, which may be gone by now
+			offered = adopted.filter((exists) -> !exists)
+				.flatMap((none) -> plain.load(this.heldBytes))
+				.doOnNext((loaded) -> offer.accept(loaded.flatten()))
+				.onErrorComplete()
+				.then();
+		}
+		return offered.then(Mono.defer(() -> passWhole(Bucket.immortal(kept), coding, "", next)));
 	}
 
 	private void begin(Brigade first) {
@@ -118,8 +138,20 @@ final class CompressFilter implements OutputFilter {
 			this.decided = PASS;
 		}
 		else if (headersOnly && length >= 0) {
-			markEncoded(this.acceptable.get(0), "");
+			markHeadEncoded(this.acceptable.get(0));
 			this.decided = PASS;
+		}
+	}
+
+	/** The cache may know the form that a GET would be sent. */
+	private void markHeadEncoded(ContentCoding coding) {
+		SharedRenditions kept = (this.renditions instanceof SharedRenditions shared) ? shared : null;
+		String quality = (kept != null && kept.lengthOf(coding.name() + Recompression.SUFFIX) >= 0)
+				? Recompression.SUFFIX : "";
+		long length = (kept != null) ? kept.lengthOf(coding.name() + quality) : -1;
+		markEncoded(coding, quality);
+		if (length >= 0) {
+			this.request.headersOut().setContentLength(length);
 		}
 	}
 

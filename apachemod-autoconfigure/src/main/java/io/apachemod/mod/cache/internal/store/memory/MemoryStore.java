@@ -88,6 +88,10 @@ public final class MemoryStore implements CacheStore, StoreStatistics.Sized {
 		return (variant != null) ? Mono.just(Bucket.immortal(variant.body())) : Mono.empty();
 	}
 
+	public boolean holds(CacheEntry entry) {
+		return variant(entry.key(), entry) != null;
+	}
+
 	private @Nullable Variant variant(String key, CacheEntry entry) {
 		Resource resource = this.resources.get(key);
 		return (resource != null) ? resource.variantOf(entry) : null;

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.format.BodyChecksum;
+import io.apachemod.mod.cache.internal.store.RemoteStore;
 
 /**
  * Cuts a body into the fields {@code b:<body id>:<n>}, so that a part can be read alone.
@@ -15,7 +16,7 @@ import io.apachemod.mod.cache.internal.format.BodyChecksum;
  */
 final class BodyChunks {
 
-	static final int SIZE = 64 * 1024;
+	static final int SIZE = RemoteStore.PART;
 
 	private BodyChunks() {
 	}

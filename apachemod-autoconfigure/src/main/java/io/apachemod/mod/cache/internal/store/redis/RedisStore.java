@@ -1,5 +1,6 @@
 package io.apachemod.mod.cache.internal.store.redis;
 
+import java.io.Writer;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -18,11 +19,12 @@ import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Purge;
 import io.apachemod.mod.cache.internal.store.BufferingWriter;
 import io.apachemod.mod.cache.internal.store.Leases;
+import io.apachemod.mod.cache.internal.store.RemoteStore;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 import io.apachemod.pool.Pool;
 
 /** Keeps responses in Redis, where instances share them and their purges. */
-public final class RedisStore implements CacheStore, Leases.Source {
+public final class RedisStore implements CacheStore, Leases.Source, RemoteStore.Source {
 
 	/** The most bytes that fills may hold before Redis has them. */
 	private static final long BACKLOG = 32 * 1024 * 1024;
@@ -32,6 +34,8 @@ public final class RedisStore implements CacheStore, Leases.Source {
 	private final RedisKeys keys;
 
 	private final RedisEntries entries;
+
+	private final RedisBodies bodies;
 
 	private final RedisIndex index;
 
@@ -47,6 +51,7 @@ public final class RedisStore implements CacheStore, Leases.Source {
 		this.keys = new RedisKeys(factory, main);
 		this.timeout = main.get(RedisSettings.TIMEOUT);
 		this.entries = new RedisEntries(this.redis, this.keys, clock);
+		this.bodies = new RedisBodies(this.redis, this.keys);
 		this.index = new RedisIndex(this.redis, this.keys, this.entries, this.timeout.multipliedBy(4));
 		this.migration = new RedisMigration(this.redis, this.keys, this.entries, purger);
 	}
@@ -65,6 +70,11 @@ public final class RedisStore implements CacheStore, Leases.Source {
 
 	public RedisKeys keys() {
 		return this.keys;
+	}
+
+	@Override
+	public RemoteStore remote() {
+		return this.bodies;
 	}
 
 	@Override
