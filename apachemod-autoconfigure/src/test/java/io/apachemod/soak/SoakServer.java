@@ -79,6 +79,7 @@ final class SoakServer implements AutoCloseable {
 			    - { path: /blocking, filters: { output: [COPY], input: [COPY, DEFLATE] } }
 			    - { path: /events, compression.event-streams: true }
 			    - { path: /inflate, filters.output: [INFLATE] }
+			    - { path: /mem/silent-handler, cache.force-completion: 60 }
 			    - { path: /fd, expires.default: A3600 }
 			""";
 

@@ -94,7 +94,7 @@ final class JoinableFill {
 				.toList();
 		}
 		unfit.forEach((reader) -> reader.dismiss(new ResponseStatusException(HttpStatus.BAD_GATEWAY,
-				"The response that this request shared with another has turned out to be for that one")));
+				"The response that this request shared with another can no longer be shared")));
 	}
 
 	/** Takes no more readers. */
