@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -58,6 +59,12 @@ public final class PurgeLink {
 
 	private final Disposable.Swap timer = Disposables.swap();
 
+	/** Counts the driver's connections, each of which may be to a Redis that went back. */
+	private final AtomicLong connections = new AtomicLong();
+
+	/** That count when the last check began that succeeded. */
+	private volatile long checkedConnections;
+
 	private volatile LinkTimes times;
 
 	private volatile State state = State.STARTING;
@@ -93,6 +100,7 @@ public final class PurgeLink {
 		this.sender = new PurgeSender(log, own, () -> this.times, statistics);
 		this.reader = new PurgeReader(log, own, this.sender, () -> this.times, statistics);
 		pool.onEnd(this::close);
+		log.onConnected(this.connections::incrementAndGet);
 	}
 
 	private void close() {
@@ -107,6 +115,7 @@ public final class PurgeLink {
 	public void share(CircuitBreakerStore store, LinkTimes times, Pool pool) {
 		this.times = times;
 		store.shareWhile(() -> this.state == State.UP && this.sender.owed() == 0 && !this.log.isStopped(), this::check);
+		store.trustBy(new SharedTrust(this));
 		this.shared.add(0, store);
 		pool.onEnd(() -> this.shared.remove(store));
 	}
@@ -183,8 +192,7 @@ public final class PurgeLink {
 		}
 		Moment began = Moment.now(this.clock);
 		Mono.defer(this::connect)
-			.then(Mono.defer(this.reader::check))
-			.then(Mono.defer(this::chores))
+			.then(Mono.defer(this::read))
 			.then(Mono.fromRunnable(() -> succeeded(began, waiting)))
 			.doOnError((ex) -> {
 				failed(ex);
@@ -209,11 +217,22 @@ public final class PurgeLink {
 		return (isReachable() && !anew && !this.log.missesNudges()) ? Mono.empty() : this.log.connect(anew, this::check);
 	}
 
+	private Mono<Void> read() {
+		long connections = connections();
+		boolean routine = this.state == State.UP && isChecked(connections);
+		return this.reader.check()
+			.then(routine ? Mono.empty() : Mono.defer(this.reader::checkServers))
+			.doOnSuccess((done) -> {
+				this.checkedConnections = connections;
+				doChores(routine);
+			});
+	}
+
 	/** Does what need not be done on each nudge. */
-	private Mono<Void> chores() {
+	private void doChores(boolean routine) {
 		long now = System.nanoTime();
 		if (this.state == State.UP && now - this.choresAt < TimeUnit.MILLISECONDS.toNanos(this.times.interval())) {
-			return Mono.empty();
+			return;
 		}
 		this.choresAt = now;
 		PurgeLog.Position position = Objects.requireNonNull(this.reader.position());
@@ -221,12 +240,10 @@ public final class PurgeLink {
 			.then(Mono.defer(this::joinAll))
 			.doOnSuccess((joined) -> this.followers.forEach((follower) -> follower.save(position)))
 			.subscribe();
-		if (this.state != State.UP) {
-			return this.reader.checkServers();
+		if (routine) {
+			// A node that hangs must not hold up the purges
+			this.reader.checkServers().subscribe();
 		}
-		// A node that hangs must not hold up the purges
-		this.reader.checkServers().subscribe();
-		return Mono.empty();
 	}
 
 	private void succeeded(Moment began, CompletableFuture<Boolean> waiting) {
@@ -309,8 +326,22 @@ public final class PurgeLink {
 				|| this.shared.stream().anyMatch(CircuitBreakerStore::isLeftOut)) {
 			return Mono.empty();
 		}
+		return catchUp();
+	}
+
+	/** Waits for a check, as long as a request waits for Redis. */
+	Mono<Void> catchUp() {
 		return nextCheck().timeout(Duration.ofMillis(this.times.timeout()), Mono.empty())
 			.publishOn(Schedulers.parallel());
+	}
+
+	long connections() {
+		return this.connections.get();
+	}
+
+	/** Tells whether the log has been checked since so many connections were made. */
+	boolean isChecked(long connections) {
+		return this.checkedConnections >= connections;
 	}
 
 	public boolean isUp() {

@@ -6,7 +6,7 @@ import reactor.core.publisher.Mono;
 
 import io.apachemod.mod.cache.CacheStore;
 
-/** Decides what may be used of a store that other instances' purges have to reach. */
+/** Decides what may be used of a store that may have missed a purge, or lost one. */
 public interface Trust {
 
 	/** Tells whether all that the store holds may be used, with no more ado. */

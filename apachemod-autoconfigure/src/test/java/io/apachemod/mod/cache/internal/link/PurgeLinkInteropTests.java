@@ -40,6 +40,7 @@ import static io.apachemod.mod.cache.internal.link.Instance.awaitHit;
 import static io.apachemod.mod.cache.internal.link.Instance.isHeld;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 /** Two instances, whose clocks stand still unless a test moves them. */
 @Tag("interop")
@@ -276,6 +277,32 @@ class PurgeLinkInteropTests {
 		assertThat(isHeld(kept)).isTrue();
 		awaitRepairs(gaps);
 		assertThat(this.b.meter("purges.lag")).isPositive();
+	}
+
+	@Test
+	void entryThatAQuickRestartBringsBackIsNeverServed() {
+		Origin.Page page = this.b.stored(path("redis"));
+		this.redis.call("SAVE");
+		this.a.purge(Purge.url(page.path));
+		awaitAllPurges();
+		List<Double> gaps = gaps();
+		this.redis.restart();
+		await().atMost(Duration.ofSeconds(60)).pollInterval(Duration.ofMillis(1)).pollInSameThread().until(() -> {
+			assertThat(isHeld(page)).isFalse();
+			return this.b.meter("link.gaps") > gaps.get(1);
+		});
+		awaitRepairs(gaps);
+		assertThat(isHeld(page)).isFalse();
+	}
+
+	@Test
+	void nudgesAreSubscribedToAgainOnceTheyStayAway() {
+		this.redis.resetCounts();
+		await().atMost(Duration.ofSeconds(60)).until(() -> {
+			appendQuietly("/none");
+			return this.redis.commands().containsKey("subscribe");
+		});
+		awaitAllPurges();
 	}
 
 	@Test

@@ -1,10 +1,13 @@
 package io.apachemod.mod.cache.internal.store.redis;
 
 import java.lang.reflect.Field;
+import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.cluster.RedisClusterClient;
 
 import org.springframework.data.redis.connection.ReactiveRedisConnectionFactory;
@@ -23,7 +26,12 @@ final class OwnConnectionFactory extends LettuceConnectionFactory {
 	/** The driver waits as long for a server's greeting as for a command. */
 	private static final Duration SHORTEST_TIMEOUT = Duration.ofSeconds(5);
 
+	/** The driver warns of each node that a refresh cannot reach. */
+	private static final Duration BETWEEN_REFRESHES = Duration.ofSeconds(3);
+
 	private final LettuceConnectionFactory model;
+
+	private volatile long refreshedAt = System.nanoTime();
 
 	private OwnConnectionFactory(LettuceConnectionFactory model, RedisConfiguration servers, Duration timeout) {
 		super(servers, copy(model.getClientConfiguration(), timeout));
@@ -66,10 +74,24 @@ final class OwnConnectionFactory extends LettuceConnectionFactory {
 		return copy.build();
 	}
 
+	void onConnected(Runnable action) {
+		getRequiredNativeClient().addListener(new RedisConnectionStateListener() {
+
+			@Override
+			public void onRedisConnected(RedisChannelHandler<?, ?> connection, SocketAddress address) {
+				action.run();
+			}
+
+		});
+	}
+
 	/** Closes the connection, and asks a cluster for its nodes again. It blocks. */
 	void reset() {
 		resetConnection();
-		if (this.model.isRunning() && getNativeClient() instanceof RedisClusterClient cluster) {
+		long now = System.nanoTime();
+		if (now - this.refreshedAt > BETWEEN_REFRESHES.toNanos() && this.model.isRunning()
+				&& getNativeClient() instanceof RedisClusterClient cluster) {
+			this.refreshedAt = now;
 			cluster.refreshPartitions();
 		}
 	}

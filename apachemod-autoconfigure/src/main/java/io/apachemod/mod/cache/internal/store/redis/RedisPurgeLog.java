@@ -171,6 +171,13 @@ public final class RedisPurgeLog implements PurgeLog {
 	}
 
 	@Override
+	public void onConnected(Runnable action) {
+		if (this.factory instanceof OwnConnectionFactory own) {
+			own.onConnected(action);
+		}
+	}
+
+	@Override
 	public boolean missesNudges() {
 		return this.nudges.areMissing();
 	}
