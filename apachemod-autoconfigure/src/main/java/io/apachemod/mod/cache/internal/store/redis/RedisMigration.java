@@ -112,8 +112,7 @@ final class RedisMigration {
 			.map(RedisCommands::text);
 	}
 
-	/** Tells whether format 1 had anything for a key that a lookup has missed, which this
-	 * call or another may have moved. */
+	/** Tells whether format 1 had anything for a key that a lookup has missed. */
 	Mono<Boolean> moveOnMiss(String key) {
 		return this.deploying ? move(key).hasElement().onErrorReturn(false) : Mono.just(false);
 	}

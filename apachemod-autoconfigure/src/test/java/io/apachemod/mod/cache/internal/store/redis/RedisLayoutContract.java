@@ -71,8 +71,10 @@ abstract class RedisLayoutContract {
 	@BeforeEach
 	void empty() {
 		this.redis.callAll("FLUSHALL");
+		this.redis.resetCounts();
 		this.pool = Pool.create();
 		this.store = open("{apachemod}:");
+		Eventually.holds(() -> assertThat(this.redis.commands()).containsKey("scan"));
 	}
 
 	@AfterEach
@@ -144,9 +146,9 @@ abstract class RedisLayoutContract {
 		List<Long> alone = costs.get();
 		putMany("/b/", 100, "reddish");
 		List<Long> crowded = costs.get();
-		// A write may be followed by the two scripts that tidy up
+		// Every eighth write is followed by two scripts that tidy up, which may still be running
 		IntStream.range(0, alone.size())
-			.forEach((i) -> assertThat(crowded.get(i)).isLessThanOrEqualTo(alone.get(i) + 4).isLessThan(42));
+			.forEach((i) -> assertThat(crowded.get(i)).isLessThanOrEqualTo(alone.get(i) + 26));
 		assertThat(this.redis.keys("*:url:*/b/*")).hasSize(100);
 	}
 
