@@ -78,10 +78,10 @@ public final class RedisServer implements AutoCloseable {
 	}
 
 	private static Daemon node(Path directory, String options) {
-		return Daemon.start((port) -> Stream
-			.concat(Stream.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "", "--dir",
-					directory.toString(), "--dbfilename", port + ".rdb", "--repl-diskless-sync-delay", "0"),
-					Stream.of(options.split(" ", -1)).filter((option) -> !option.isEmpty()))
+		return Daemon.start((port) -> Stream.concat(
+				Stream.of("redis-server", "--bind", "127.0.0.1", "--port", "" + port, "--save", "", "--dir",
+						directory.toString(), "--dbfilename", port + ".rdb", "--repl-diskless-sync-delay", "0"),
+				Stream.of(options.split(" ", -1)).filter((option) -> !option.isEmpty()))
 			.toList());
 	}
 

@@ -108,7 +108,8 @@ class StoreLimitTests {
 	@Test
 	void bodiesOnTheirWayToMemoryAndToRedis() {
 		assertThat(megabytesOnTheirWay(new MemoryStore(Stubs.DEFAULTS, new LongAdder()))).isEqualTo(64);
-		assertThat(megabytesOnTheirWay(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock, null))).isEqualTo(32);
+		assertThat(megabytesOnTheirWay(new RedisStore(null, Stubs.DEFAULTS, this.pool, this.clock, null)))
+			.isEqualTo(32);
 	}
 
 	@Test

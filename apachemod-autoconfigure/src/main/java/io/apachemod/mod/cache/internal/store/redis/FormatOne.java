@@ -22,7 +22,10 @@ import io.apachemod.request.Table;
  */
 final class FormatOne {
 
-	/** Gives the next cursor and then keys, a line each. It runs on the node that has them. */
+	/**
+	 * Gives the next cursor and then keys, a line each. It runs on the node that has
+	 * them.
+	 */
 	private static final Script SCAN = new Script("""
 			local page = redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 2000)
 			for i, hash in ipairs(page[2]) do page[2][i] = hash:sub(#KEYS[1] + 1) end

@@ -60,11 +60,12 @@ final class RedisIndex {
 		if (only != null) {
 			return run(RedisScripts.REMOVE, RedisKeys.shardOf(only), List.of(only), noteOf(only));
 		}
-		return forEachPage(purge, (shard, page) -> Flux.fromIterable(page)
-			.filterWhen((key) -> matches(purge, key))
-			.collectList()
-			.filter((matched) -> !matched.isEmpty())
-			.flatMap((matched) -> run(RedisScripts.REMOVE, shard, matched)));
+		return forEachPage(purge,
+				(shard, page) -> Flux.fromIterable(page)
+					.filterWhen((key) -> matches(purge, key))
+					.collectList()
+					.filter((matched) -> !matched.isEmpty())
+					.flatMap((matched) -> run(RedisScripts.REMOVE, shard, matched)));
 	}
 
 	/** The end of one user's entry must not stop the fills of the others. */
@@ -85,8 +86,9 @@ final class RedisIndex {
 	Mono<Void> makeStale(Purge purge, Instant time) {
 		return forEachPage(purge,
 				(shard, page) -> Flux.fromIterable(page)
-					.flatMap((key) -> matching(purge, key)
-						.concatMap((entry) -> this.entries.update(entry.staleFrom(time), null).timeout(this.patience)),
+					.flatMap(
+							(key) -> matching(purge, key).concatMap(
+									(entry) -> this.entries.update(entry.staleFrom(time), null).timeout(this.patience)),
 							PARALLEL_KEYS)
 					.then());
 	}
@@ -103,11 +105,11 @@ final class RedisIndex {
 		String url = PurgeTerms.wholeUrlOf(purge);
 		PurgeCriterion criterion = Purges.criterionOf(purge);
 		Flux<Integer> shards = (url != null) ? Flux.just(RedisKeys.shardOf(url)) : Flux.range(0, RedisKeys.SHARDS);
-		return shards
-			.flatMapDelayError((shard) -> Flux.fromIterable(PurgeTerms.rangesOf(purge))
-				.concatMap((range) -> search(shard, startOf(range), (page) -> action.apply(shard,
-						page.stream().filter((key) -> criterion.isTag() || criterion.mayMatchKey(key)).toList()))),
-					RedisKeys.SHARDS, 1)
+		return shards.flatMapDelayError(
+				(shard) -> Flux.fromIterable(PurgeTerms.rangesOf(purge))
+					.concatMap((range) -> search(shard, startOf(range), (page) -> action.apply(shard,
+							page.stream().filter((key) -> criterion.isTag() || criterion.mayMatchKey(key)).toList()))),
+				RedisKeys.SHARDS, 1)
 			.onErrorMap((ex) -> Exceptions.unwrapMultiple(ex).get(0))
 			.then();
 	}

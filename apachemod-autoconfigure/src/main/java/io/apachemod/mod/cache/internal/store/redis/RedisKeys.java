@@ -17,8 +17,11 @@ import io.apachemod.mod.cache.internal.key.CacheKeys;
  */
 public final class RedisKeys {
 
-	/** Their slots stand at even distances, so that each node of a cluster has its share. */
-	private static final List<String> HASH_TAGS = List.of("18", "3", "65", "223", "19", "2", "64", "222", "265", "23", "218", "49", "264", "22", "219", "48");
+	/**
+	 * Their slots stand at even distances, so that each node of a cluster has its share.
+	 */
+	private static final List<String> HASH_TAGS = List.of("18", "3", "65", "223", "19", "2", "64", "222", "265", "23",
+			"218", "49", "264", "22", "219", "48");
 
 	static final int SHARDS = HASH_TAGS.size();
 

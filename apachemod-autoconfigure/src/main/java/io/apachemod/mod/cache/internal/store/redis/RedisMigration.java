@@ -24,14 +24,16 @@ import io.apachemod.pool.Pool;
  * Moves the entries of format 1 into format 2: all of them by one scan at start-up, and
  * one that is asked for at once.
  * <p>
- * Each is stored as a fill that began when its shard first had an index. So any purge that
- * could have missed it keeps it out, and no purge has to scan or wait.
+ * Each is stored as a fill that began when its shard first had an index. So any purge
+ * that could have missed it keeps it out, and no purge has to scan or wait.
  */
 final class RedisMigration {
 
 	private static final Log logger = LogFactory.getLog(RedisMigration.class);
 
-	/** The first births are kept apart, as an index that is born again knows of no purge. */
+	/**
+	 * The first births are kept apart, as an index that is born again knows of no purge.
+	 */
 	private static final Script FIRST_BIRTHS = new Script("""
 			local births = redis.call('GET', KEYS[1]) or ARGV[1]
 			redis.call('DEL', KEYS[1])

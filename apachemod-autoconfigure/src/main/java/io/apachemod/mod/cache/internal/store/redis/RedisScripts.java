@@ -11,7 +11,10 @@ import io.apachemod.mod.cache.internal.store.redis.RedisCommands.Script;
  */
 final class RedisScripts {
 
-	/** Times are Redis's own, in microseconds, so that the clocks of instances do not count. */
+	/**
+	 * Times are Redis's own, in microseconds, so that the clocks of instances do not
+	 * count.
+	 */
 	private static final String INDEX = """
 			local index = KEYS[1]
 			local time = redis.call('TIME')
@@ -40,7 +43,9 @@ final class RedisScripts {
 			end
 			""";
 
-	/** A key's record lists its terms, so that they can be removed when its hash is gone. */
+	/**
+	 * A key's record lists its terms, so that they can be removed when its hash is gone.
+	 */
 	private static final String RECORDS = """
 			local function recordOf(id) return startingWith('k' .. id, 1)[1] end
 			local function unfile(id)
@@ -69,8 +74,8 @@ final class RedisScripts {
 			""";
 
 	/**
-	 * A note is the start of the terms that a purge was for. A mark from before the oldest
-	 * note that is still known counts as purged.
+	 * A note is the start of the terms that a purge was for. A mark from before the
+	 * oldest note that is still known counts as purged.
 	 */
 	private static final String NOTES = """
 			local function trimNotes()
@@ -170,8 +175,8 @@ final class RedisScripts {
 			""");
 
 	/**
-	 * A purge of a tag that the update drops stops it too. A soft purge's own update has no
-	 * mark, and works when Redis is full.
+	 * A purge of a tag that the update drops stops it too. A soft purge's own update has
+	 * no mark, and works when Redis is full.
 	 */
 	static final Script UPDATE = new Script(INDEX + RECORDS + NOTES + """
 			local hash = KEYS[2]
@@ -187,8 +192,9 @@ final class RedisScripts {
 			""");
 
 	/**
-	 * Gives the keys of some terms that start with a text, a line each, and before them the
-	 * place from which to go on, if there may be more. The first page notes the purge.
+	 * Gives the keys of some terms that start with a text, a line each, and before them
+	 * the place from which to go on, if there may be more. The first page notes the
+	 * purge.
 	 */
 	static final Script SEARCH = new Script(INDEX + RECORDS + NOTES + """
 			local start, after, most = ARGV[1], ARGV[2], tonumber(ARGV[3])

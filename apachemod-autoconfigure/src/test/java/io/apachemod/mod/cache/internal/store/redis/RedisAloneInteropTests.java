@@ -77,12 +77,15 @@ class RedisAloneInteropTests extends RedisLayoutContract {
 	void evictionAtRandomHidesNothingFromAPurge() {
 		List<String> keys = putMany("/a/", 200, "red");
 		this.redis.resetCounts();
-		for (long most = this.redis.statistic("used_memory"); this.redis.statistic("evicted_keys") < 60; most -= 20_000) {
+		for (long most = this.redis.statistic("used_memory"); this.redis
+			.statistic("evicted_keys") < 60; most -= 20_000) {
 			this.redis.callAll("CONFIG", "SET", "maxmemory-policy", "allkeys-random", "maxmemory", most);
 		}
 		this.store.remove(Purge.tag("red")).block();
-		assertThat(Flux.fromIterable(keys).flatMap(this.store::find).flatMapIterable(CacheStore.Found::entries).blockFirst())
-			.isNull();
+		assertThat(Flux.fromIterable(keys)
+			.flatMap(this.store::find)
+			.flatMapIterable(CacheStore.Found::entries)
+			.blockFirst()).isNull();
 	}
 
 	@Test

@@ -37,7 +37,9 @@ import io.apachemod.testing.TestClock;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** What the keys of format 2 promise, asked of the store itself, as it takes many entries. */
+/**
+ * What the keys of format 2 promise, asked of the store itself, as it takes many entries.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class RedisLayoutContract {
 
@@ -121,7 +123,9 @@ abstract class RedisLayoutContract {
 		return this.redis.keys("*:index").stream().mapToLong((index) -> (Long) this.redis.call("ZCARD", index)).sum();
 	}
 
-	/** Each matches {@code /a/1?x=1} with the tag {@code red}, and no other test's URL. */
+	/**
+	 * Each matches {@code /a/1?x=1} with the tag {@code red}, and no other test's URL.
+	 */
 	static Stream<Purge> purges() {
 		Purge url = Purge.url(SITE + "/a/1?x=1");
 		return Stream
@@ -146,7 +150,8 @@ abstract class RedisLayoutContract {
 		List<Long> alone = costs.get();
 		putMany("/b/", 100, "reddish");
 		List<Long> crowded = costs.get();
-		// Every eighth write is followed by two scripts that tidy up, which may still be running
+		// Every eighth write is followed by two scripts that tidy up, which may still be
+		// running
 		IntStream.range(0, alone.size())
 			.forEach((i) -> assertThat(crowded.get(i)).isLessThanOrEqualTo(alone.get(i) + 26));
 		assertThat(this.redis.keys("*:url:*/b/*")).hasSize(100);
@@ -166,7 +171,8 @@ abstract class RedisLayoutContract {
 		// Each index has its birth and one note
 		assertThat(members()).isEqualTo(2L * RedisKeys.SHARDS);
 		put(url, "a");
-		assertThat(this.redis.keys("*")).allSatisfy((key) -> assertThat((Long) this.redis.call("PTTL", key)).isPositive());
+		assertThat(this.redis.keys("*"))
+			.allSatisfy((key) -> assertThat((Long) this.redis.call("PTTL", key)).isPositive());
 	}
 
 	@Test

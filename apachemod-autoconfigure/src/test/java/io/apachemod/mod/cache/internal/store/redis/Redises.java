@@ -52,8 +52,9 @@ final class Redises {
 	static CacheEntry variant(CacheEntry entry, String value) {
 		StoredResponse old = CacheEntries.responseOf(entry);
 		return CacheEntries.withResponse(entry,
-				new StoredResponse(old.status(), old.headers(), new VariantKey(Map.of("x-kind", "=" + value), "", "", ""),
-						old.freshness(), old.directives(), old.tags(), true, null));
+				new StoredResponse(old.status(), old.headers(),
+						new VariantKey(Map.of("x-kind", "=" + value), "", "", ""), old.freshness(), old.directives(),
+						old.tags(), true, null));
 	}
 
 }
