@@ -1,6 +1,7 @@
 package io.apachemod.mod.cache.internal.flow;
 
 import java.time.Clock;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -87,9 +88,20 @@ final class CacheLookup {
 		}
 		result.fitting.add(candidate);
 		Match best = result.match;
-		if (best == null || response.freshness().received().isAfter(best.response().freshness().received())) {
+		if (best == null || supersedes(candidate, best)) {
 			result.match = candidate;
 		}
+	}
+
+	/**
+	 * Stores keep times in milliseconds, and a purge and the next response may fall into
+	 * the same one.
+	 */
+	private boolean supersedes(Match candidate, Match best) {
+		Instant received = candidate.response().freshness().received();
+		Instant other = best.response().freshness().received();
+		return received.isAfter(other) || (received.toEpochMilli() == other.toEpochMilli()
+				&& candidate.store() != best.store() && candidate.response().isFresh(this.clock.instant()) && !best.response().isFresh(this.clock.instant()));
 	}
 
 	void countMiss() {

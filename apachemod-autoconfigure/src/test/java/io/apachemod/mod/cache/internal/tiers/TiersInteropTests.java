@@ -244,6 +244,16 @@ class TiersInteropTests {
 	}
 
 	@Test
+	void copyOfASoftlyPurgedEntryIsStaleToo() {
+		Origin.Page page = stored(TIERS, "kept");
+		purge(Purge.tag("shoes").soft());
+		conf.load(TIERS + "~CacheIgnoreCacheControl Off");
+		assertThat(page.status("Cache-Control: max-stale=10")).startsWith("hit");
+		redis.call("DEL", hashOf(page));
+		assertThat(page.answers(304, "Cache-Control: max-age=60").status()).startsWith("fwd=stale; fwd-status=304");
+	}
+
+	@Test
 	void noClientWaitsForTheWriteToABackTier() {
 		Origin.Page page = Origin.page(conf.load(TIERS), "Cache-Control: max-age=60");
 		Sinks.Empty<Void> gate = page.holdNext();

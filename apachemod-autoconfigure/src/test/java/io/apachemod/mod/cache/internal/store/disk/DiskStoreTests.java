@@ -159,7 +159,7 @@ class DiskStoreTests extends StoreContract {
 				calls.put(size, page.calls.get());
 			}
 			assertThat(calls.values()).containsExactly(2, 1, 1, 1, 1, 2);
-			Eventually.holds(() -> assertThat(files(root, "")).hasSize(2 * 3));
+			Eventually.holds(() -> assertThat(files(root, "")).hasSize(2 * 4));
 		}
 	}
 
