@@ -9,6 +9,8 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 
 import org.springframework.context.annotation.Bean;
 
+import io.apachemod.hook.FixupsHook;
+import io.apachemod.hook.Outcome;
 import io.apachemod.mod.cache.CachePurger;
 import io.apachemod.mod.cache.CacheStore;
 import io.apachemod.mod.cache.Origin;
@@ -43,7 +45,7 @@ final class Instance implements AutoCloseable {
 		this.conf = ConfServer.start(stack, Wire.HTTP_1_1, directory,
 				"test.with: Redis\napachemod.cache: { root: '%s', redis.timeout: 2s }\n%s"
 					.formatted(directory.resolve("cache"), redis.settings()),
-				Origin.class, Origin.FilesAsFiles.class, OwnStore.class);
+				Origin.class, Origin.FilesAsFiles.class, Beans.class);
 		this.conf.load(STORES);
 		awaitSharing();
 	}
@@ -109,11 +111,19 @@ final class Instance implements AutoCloseable {
 		this.conf.close();
 	}
 
-	static class OwnStore {
+	static class Beans {
 
 		@Bean
 		CacheStore map() {
 			return new CustomStoreTests.MapStore();
+		}
+
+		@Bean
+		FixupsHook user() {
+			return (request) -> {
+				request.headersIn().getOrEmpty("X-User").forEach(request::user);
+				return Outcome.DECLINED;
+			};
 		}
 
 	}

@@ -162,6 +162,25 @@ class PurgeLinkInteropTests {
 	}
 
 	@Test
+	void purgeOfAUserReachesAnotherInstance() {
+		this.b.conf.load(Instance.STORES + "~CachePerUser On");
+		Origin.Page page = this.b.page(path("mem")).answers(200, "Cache-Control: private, max-age=6000");
+		for (String user : List.of("X-User: ann", "X-User: bob")) {
+			Eventually.holds(() -> assertThat(page.status(HOST, user)).startsWith("hit"));
+		}
+		this.a.purge(Purge.user("ann"));
+		awaitAllPurges();
+		assertThat(page.status(HOST, "X-User: bob")).startsWith("hit");
+		assertThat(page.status(HOST, "X-User: ann")).startsWith("fwd=");
+	}
+
+	@Test
+	void lagThatNoCheckCouldKeepIsRefused() {
+		assertThatThrownBy(() -> this.b.conf.load(Instance.STORES + "~CacheRedisMaxLag 100ms"))
+			.hasStackTraceContaining("It must be 200ms or more");
+	}
+
+	@Test
 	void hitsInMemoryCostNoCommands() {
 		Origin.Page page = this.b.stored(path("both"));
 		awaitAllPurges();
@@ -227,7 +246,7 @@ class PurgeLinkInteropTests {
 
 	@Test
 	void copiesAreServedForTheGreatestLagWhileRedisIsAwayAndWhatItLostIsPurgedAgain() {
-		this.b.conf.load(Instance.STORES + "~CacheQuickHandler On");
+		this.b.conf.load(Instance.STORES + "~CacheQuickHandler On~CacheRedisMaxLag 8s");
 		Origin.Page revived = this.b.stored(path("redis"));
 		Origin.Page kept = this.b.stored(path("redis"));
 		Origin.Page owed = this.b.stored(path("both"));
@@ -247,6 +266,7 @@ class PurgeLinkInteropTests {
 			this.a.awaitDown();
 			this.b.awaitDown();
 			assertThat(page.get(HOST).text()).isEqualTo("call 1");
+			assertThat(this.b.meter("link.age")).isPositive();
 			assertThatThrownBy(() -> this.a.purge(Purge.url(own.path))).hasMessageContaining("when it answers again");
 			assertThat(isHeld(own)).isFalse();
 			assertThat(this.a.page(owed.path).call("PUT", HOST).status()).isEqualTo(200);
@@ -257,11 +277,11 @@ class PurgeLinkInteropTests {
 			assertThat(health.getDetails()).containsEntry("redis", "left out").containsKeys("mem", "disk", "link");
 			// What is owed outlasts a reload
 			this.a.conf.load(Instance.STORES);
-			advanceSeconds(5);
+			advanceSeconds(8);
 			assertThat(arriving.sends("newer").get(HOST).text()).isEqualTo("newer");
 			assertThat(page.answers(503).get(HOST, "Cache-Control: max-stale").status()).isEqualTo(503);
 			String fetched = awaitHit(page.answers(200, Instance.FRESH)).get(HOST).text();
-			advanceSeconds(4);
+			advanceSeconds(7);
 			assertThat(page.get(HOST).text()).isEqualTo(fetched).isNotEqualTo("call 1");
 			advanceSeconds(1);
 			assertThat(page.get(HOST).text()).isNotEqualTo(fetched);
