@@ -5,6 +5,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
 
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -46,8 +47,21 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside("org.apache.tomcat.util.threads.ThreadPoolExecutor", "execute")
 			.allowBlockingCallsInside("org.eclipse.jetty.util.thread.QueuedThreadPool", "execute")
 			.allowBlockingCallsInside(Safeguards.class.getName(), "blockUntil")
-			.blockingMethodCallback((method) -> blockingCalls.add(new BlockingOperationError(method)))
+			.blockingMethodCallback((method) -> note(new BlockingOperationError(method)))
 			.install();
+	}
+
+	/** Lettuce briefly locks its table of a cluster's connections, in lambdas. */
+	private static void note(BlockingOperationError call) {
+		String caller = Stream.of(call.getStackTrace())
+			.map(StackTraceElement::getClassName)
+			.dropWhile((name) -> !name.equals("java.util.concurrent.locks.ReentrantLock"))
+			.skip(1)
+			.findFirst()
+			.orElse("");
+		if (!caller.startsWith("io.lettuce.core.cluster.PooledClusterConnectionProvider")) {
+			blockingCalls.add(call);
+		}
 	}
 
 	/** Blocks an event loop on purpose, as an application's handler might. */
