@@ -82,7 +82,8 @@ public final class CacheAutoConfiguration {
 			parts.put(name, (request) -> part.obtain().valueFor(request));
 		}
 		return new HttpCache(stores, new KeyParts(parts),
-				forecast.getIfUnique(() -> (request, length, filtersPlaced) -> List.of()), clock.getIfUnique(Clock::systemUTC));
+				forecast.getIfUnique(() -> (request, length, filtersPlaced) -> List.of()),
+				clock.getIfUnique(Clock::systemUTC));
 	}
 
 	@Bean
@@ -110,7 +111,8 @@ public final class CacheAutoConfiguration {
 			})
 			.checking(KeySettings.HEADERS, (names) -> checkParts(names, cache))
 			.checking(KeySettings.COOKIES, (names) -> checkParts(names, cache))
-			.checking(RedisSettings.MAX_LAG, (time) -> Assert.isTrue(time.toMillis() >= 200, "It must be 200ms or more."))
+			.checking(RedisSettings.MAX_LAG,
+					(time) -> Assert.isTrue(time.toMillis() >= 200, "It must be 200ms or more."))
 			.checking(RedisSettings.TIMEOUT, (time) -> Assert.isTrue(!time.isZero(), "It must be above zero."));
 	}
 
@@ -175,7 +177,8 @@ public final class CacheAutoConfiguration {
 				ObjectProvider<HttpCache> cache) {
 			return (main, links, clock) -> {
 				ReactiveRedisConnectionFactory factory = factories.getIfUnique();
-				return (factory != null) ? LinkedStore.Opener.open(factory, main, links, clock, cache::getObject) : null;
+				return (factory != null) ? LinkedStore.Opener.open(factory, main, links, clock, cache::getObject)
+						: null;
 			};
 		}
 

@@ -35,8 +35,9 @@ class CacheArchitectureTests {
 
 	/** The root package stands at two places, so its classes are named. */
 	private static final List<DescribedPredicate<JavaClass>> LAYERS = List.of(
-			belongToAnyOf(CacheAutoConfiguration.class), rooms("flow"), rooms("delivery", "tiers"), rooms("lease", "arrival", "quota"),
-			rooms("store.registry"), rooms("store.memory", "store.disk", "store.redis"), rooms("link"), rooms("store"),
+			belongToAnyOf(CacheAutoConfiguration.class), rooms("flow"), rooms("delivery", "tiers"),
+			rooms("lease", "arrival", "quota"), rooms("store.registry"),
+			rooms("store.memory", "store.disk", "store.redis"), rooms("link"), rooms("store"),
 			PUBLIC_TYPES.or(rooms("bridge")), rooms("format"), rooms("rules"), rooms("key"),
 			resideInAPackage(INTERNAL));
 

@@ -8,7 +8,9 @@ public interface SharedRenditions {
 	/** Returns the size of a form, which need not be at hand, or -1. */
 	long lengthOf(String name);
 
-	/** Takes over a form that another instance has made, and gives whether there is one. */
+	/**
+	 * Takes over a form that another instance has made, and gives whether there is one.
+	 */
 	Mono<Boolean> adopt(String name);
 
 }

@@ -123,11 +123,14 @@ public record Selection(int status, Representation conditions, Representation ra
 		return (first instanceof FileBucket place) ? place : Bucket.file(ELSEWHERE, 0, 0);
 	}
 
-	/** Runs a step of answering, and takes back its status and the headers of its body. */
+	/**
+	 * Runs a step of answering, and takes back its status and the headers of its body.
+	 */
 	public static <T> T rehearse(Request request, Supplier<T> step) {
 		int status = request.status();
 		Table before = new Table();
-		OF_THE_BODY.forEach((name) -> request.headersOut().getOrEmpty(name).forEach((value) -> before.add(name, value)));
+		OF_THE_BODY
+			.forEach((name) -> request.headersOut().getOrEmpty(name).forEach((value) -> before.add(name, value)));
 		try {
 			return step.get();
 		}

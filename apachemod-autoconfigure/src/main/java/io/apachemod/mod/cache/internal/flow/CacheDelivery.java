@@ -94,7 +94,8 @@ final class CacheDelivery {
 	Brigade select(CacheLookup.Match match, @Nullable Bucket body) {
 		Selection selection = Selection.of(match.response());
 		Brigade selected = (body instanceof RemoteBody remote)
-				? selection.fromRanges(remote.length(), remote::range, this.request) : selection.from(body, this.request);
+				? selection.fromRanges(remote.length(), remote::range, this.request)
+				: selection.from(body, this.request);
 		if (this.request.status() == match.response().status()) {
 			StoredRenditions fetched = (body instanceof RemoteBody remote) ? remote.renditions() : null;
 			selected.addFirst((fetched != null) ? fetched : this.bodies.renditions().of(match.store(), match.entry()));

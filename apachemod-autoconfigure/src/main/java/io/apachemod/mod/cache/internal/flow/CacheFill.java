@@ -172,8 +172,8 @@ final class CacheFill implements OutputFilter, SharedBody {
 	private void store(Brigade part, @Nullable StoredResponse head) {
 		StoreWriters writers = writers();
 		long seen = this.seen.addAndGet(part.length());
-		boolean broken = part.hasError() || (this.length != Bucket.UNKNOWN_LENGTH
-				&& (part.hasEos() ? seen != this.length : seen > this.length));
+		boolean broken = part.hasError()
+				|| (this.length != Bucket.UNKNOWN_LENGTH && (part.hasEos() ? seen != this.length : seen > this.length));
 		if (broken) {
 			givenUp();
 			return;
@@ -202,7 +202,8 @@ final class CacheFill implements OutputFilter, SharedBody {
 		ThreadLocalRandom random = ThreadLocalRandom.current();
 		String bodyId = CacheKeys
 			.digest(this.cacheRequest.key() + random.nextLong() + " " + random.nextLong() + " " + System.nanoTime());
-		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen.get(), head);
+		CacheEntry entry = CacheEntries.create(this.cacheRequest.key(head.isForOneUser()), bodyId, this.seen.get(),
+				head);
 		StoreWriters.Commit commit = writers().commit(entry);
 		commit.stores().stream().limit(1).forEach((store) -> this.renditions.of(store, entry));
 		if (!this.pending.store(entry, this.update.store(entry, commit))) {
@@ -218,7 +219,8 @@ final class CacheFill implements OutputFilter, SharedBody {
 		boolean company = stream != null && stream.reader().hasCompany();
 		boolean endless = this.request.headersOut().mediaType().equals(MediaType.TEXT_EVENT_STREAM_VALUE);
 		boolean forced = this.forced || company || (percent == 0 && !endless) || this.pending.hasWaiters()
-				|| this.client.wantsLess() || (this.length > 0 && this.seen.get() * 100.0 >= (double) percent * this.length);
+				|| this.client.wantsLess()
+				|| (this.length > 0 && this.seen.get() * 100.0 >= (double) percent * this.length);
 		this.forced = forced;
 		return company || (forced && writers != null && !writers.isEmpty());
 	}

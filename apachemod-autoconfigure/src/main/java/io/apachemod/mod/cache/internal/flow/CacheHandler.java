@@ -50,7 +50,8 @@ final class CacheHandler implements HandlerHook {
 
 	private final Clock clock;
 
-	CacheHandler(HttpCache purger, KeyParts parts, PendingResponses pending, ArrivalBudget budget, Tiers tiers, Clock clock) {
+	CacheHandler(HttpCache purger, KeyParts parts, PendingResponses pending, ArrivalBudget budget, Tiers tiers,
+			Clock clock) {
 		this.purger = purger;
 		this.parts = parts;
 		this.pending = pending;
@@ -102,9 +103,8 @@ final class CacheHandler implements HandlerHook {
 		}
 		StoredBodies bodies = new StoredBodies(request, enabled, stores.memory(), this.tiers, true);
 		return new CacheStateMachine(cacheRequest, new CacheLookup(cacheRequest, enabled, bodies, this.clock),
-				new CacheLock(cacheRequest, this.pending, this.clock),
-				new CacheDelivery(request, bodies, this.clock), this.background, this.budget, this.tiers,
-				this.clock)
+				new CacheLock(cacheRequest, this.pending, this.clock), new CacheDelivery(request, bodies, this.clock),
+				this.background, this.budget, this.tiers, this.clock)
 			.start();
 	}
 

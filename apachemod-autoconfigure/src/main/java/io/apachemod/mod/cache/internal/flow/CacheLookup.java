@@ -101,7 +101,8 @@ final class CacheLookup {
 		Instant received = candidate.response().freshness().received();
 		Instant other = best.response().freshness().received();
 		return received.isAfter(other) || (received.toEpochMilli() == other.toEpochMilli()
-				&& candidate.store() != best.store() && candidate.response().isFresh(this.clock.instant()) && !best.response().isFresh(this.clock.instant()));
+				&& candidate.store() != best.store() && candidate.response().isFresh(this.clock.instant())
+				&& !best.response().isFresh(this.clock.instant()));
 	}
 
 	void countMiss() {

@@ -165,7 +165,8 @@ final class CacheStateMachine implements ResponseListener {
 			case WAITING -> this.lock.await(() -> enter(LOOKING_UP));
 			case REGISTERING ->
 				!this.lock.register() ? enter(ABORTED) : enter(this.lock.isOvertaken() ? OVERTAKEN : LEASING);
-			case LEASING -> this.lock.lease(found(), reason(), () -> this.match != null && mayStandIn(504), this::enter);
+			case LEASING ->
+				this.lock.lease(found(), reason(), () -> this.match != null && mayStandIn(504), this::enter);
 			case OVERTAKEN -> {
 				this.lock.release();
 				yield enter(LOOKING_UP);
@@ -179,7 +180,8 @@ final class CacheStateMachine implements ResponseListener {
 				boolean whole = this.match == null || this.lookup.reuseOf(match()) == Reuse.RELOAD;
 				yield enter(whole ? FETCHING : REVALIDATING);
 			}
-			case REVALIDATING -> this.lookup.bodies().forRevalidation(match(), found(), this::revalidate, () -> enter(FETCHING));
+			case REVALIDATING ->
+				this.lookup.bodies().forRevalidation(match(), found(), this::revalidate, () -> enter(FETCHING));
 			case FETCHING -> {
 				prepareRequest();
 				yield listenTo(this.request);
@@ -287,14 +289,17 @@ final class CacheStateMachine implements ResponseListener {
 				this.tiers, this.clock);
 	}
 
-	/** Comes after the stored body is fetched, which goes by what the client has asked. */
+	/**
+	 * Comes after the stored body is fetched, which goes by what the client has asked.
+	 */
 	private void prepareRequest() {
 		PendingResponse pending = this.lock.pending();
 		this.cacheRequest.watchChoices();
 		this.cacheRequest.ignored()
 			.hide(this.cacheRequest.key(), client(), mayFill(),
 					this.match != null || BackgroundRevalidations.isOne(this.request));
-		// What is never fresh is of no use to waiters, but its entry shows that it is stored
+		// What is never fresh is of no use to waiters, but its entry shows that it is
+		// stored
 		boolean fills = mayFill() && (this.match != null || !this.lock.isUncacheable());
 		if (fills) {
 			first().widen();

@@ -226,7 +226,9 @@ final class CacheUpdate {
 	private void dropEarlier() {
 		CacheLookup.Match earlier = this.earlier;
 		if (earlier != null && (!this.client.personal() || earlier.response().isForOneUser())) {
-			this.tiers.changes().during(Purges.ofKey(earlier.entry().key()), removeEarlier((store) -> true)).subscribe();
+			this.tiers.changes()
+				.during(Purges.ofKey(earlier.entry().key()), removeEarlier((store) -> true))
+				.subscribe();
 		}
 	}
 

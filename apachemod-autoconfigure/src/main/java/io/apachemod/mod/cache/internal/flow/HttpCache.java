@@ -109,8 +109,11 @@ public final class HttpCache implements CachePurger {
 	/** Nothing is copied meanwhile from a store that is not done to one that is. */
 	private Mono<Void> tellOwnStores(PurgeOrder order) {
 		return this.tiers.changes()
-			.during(order.purge(), Mono.defer(() -> Mono.whenDelayError(
-					this.stores.all().filter((store) -> !store.isShared()).map((store) -> store.carryOut(order)).toList())));
+			.during(order.purge(),
+					Mono.defer(() -> Mono.whenDelayError(this.stores.all()
+						.filter((store) -> !store.isShared())
+						.map((store) -> store.carryOut(order))
+						.toList())));
 	}
 
 	public HandlerHook handler() {

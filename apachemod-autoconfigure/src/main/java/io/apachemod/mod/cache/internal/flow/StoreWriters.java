@@ -110,10 +110,11 @@ final class StoreWriters {
 	synchronized Commit commit(CacheEntry entry) {
 		List<Target> taking = List.copyOf(this.targets);
 		this.targets.clear();
-		return new Commit(taking.stream().map(Target::store).toList(), Flux.fromIterable(taking)
-			.flatMap((target) -> target.store()
-				.commit(target.writer(), entry)
-				.mapNotNull((stored) -> stored ? target.store() : null)),
+		return new Commit(taking.stream().map(Target::store).toList(),
+				Flux.fromIterable(taking)
+					.flatMap((target) -> target.store()
+						.commit(target.writer(), entry)
+						.mapNotNull((stored) -> stored ? target.store() : null)),
 				() -> taking.forEach(Target::abort));
 	}
 

@@ -35,8 +35,8 @@ import io.apachemod.pool.Pool;
 import io.apachemod.request.Request;
 
 /**
- * Gets one request what it needs of a stored body: from a {@link RemoteStore} only what is
- * sent, and from a store further back with a copy for those in front.
+ * Gets one request what it needs of a stored body: from a {@link RemoteStore} only what
+ * is sent, and from a store further back with a copy for those in front.
  */
 final class StoredBodies {
 
@@ -94,7 +94,9 @@ final class StoredBodies {
 		if (!older.isEmpty()) {
 			this.tiers.changes()
 				.land(match.entry(), found.changeMark(),
-						Flux.fromIterable(older).flatMap((copy) -> copy.store().update(match.entry(), copy.mark())).then());
+						Flux.fromIterable(older)
+							.flatMap((copy) -> copy.store().update(match.entry(), copy.mark()))
+							.then());
 		}
 		if (notModified && (!older.isEmpty() || match.entry().length() > RemoteStore.PART)) {
 			return next.apply(null);
@@ -115,9 +117,10 @@ final class StoredBodies {
 		if (isNotModified(match) || BackgroundRevalidations.isOne(this.request)) {
 			return next.apply(null);
 		}
-		return then(nearby(match, copiesInFront(match, found)).switchIfEmpty(
-				Mono.defer(() -> encoded(match).switchIfEmpty(Mono.defer(() -> plain(match, LARGEST_HELD))))), match, next,
-				ifGone);
+		return then(
+				nearby(match, copiesInFront(match, found)).switchIfEmpty(
+						Mono.defer(() -> encoded(match).switchIfEmpty(Mono.defer(() -> plain(match, LARGEST_HELD))))),
+				match, next, ifGone);
 	}
 
 	private static Outcome then(Mono<Bucket> body, CacheLookup.Match match, Function<@Nullable Bucket, Outcome> next,
@@ -150,8 +153,8 @@ final class StoredBodies {
 
 	/** Memory may have got the body since the lookup. */
 	private Mono<Bucket> nearby(CacheLookup.Match match, List<CacheLookup.Match> copies) {
-		return !copies.isEmpty() ? whole(copies.get(0))
-				: this.memory.holds(match.entry()) ? this.memory.body(match.entry(), this.request.pool()) : Mono.empty();
+		return !copies.isEmpty() ? whole(copies.get(0)) : this.memory.holds(match.entry())
+				? this.memory.body(match.entry(), this.request.pool()) : Mono.empty();
 	}
 
 	/** A large body is copied only for a request that is sent all of it. */

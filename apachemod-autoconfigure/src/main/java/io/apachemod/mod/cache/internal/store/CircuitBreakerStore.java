@@ -132,8 +132,8 @@ public final class CircuitBreakerStore {
 
 	public String state() {
 		Trust trust = this.trust;
-		return isAway() ? "left out"
-				: this.warned.get() ? "cannot store" : (trust != null && trust.isLost()) ? "recent entries only" : IN_USE;
+		return isAway() ? "left out" : this.warned.get() ? "cannot store"
+				: (trust != null && trust.isLost()) ? "recent entries only" : IN_USE;
 	}
 
 	public void count(StoreStatistics.Result result) {
@@ -255,7 +255,8 @@ public final class CircuitBreakerStore {
 
 	public RuntimeException postponed(PurgeOrder order, Throwable cause) {
 		return new IllegalStateException(
-				"The cache store '" + name() + "' will be purged of " + order.purge() + " when it answers again", cause);
+				"The cache store '" + name() + "' will be purged of " + order.purge() + " when it answers again",
+				cause);
 	}
 
 	/** Tries a purge, for a caller that keeps it if it fails. */

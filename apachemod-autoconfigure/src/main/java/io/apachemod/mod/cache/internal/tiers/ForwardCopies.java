@@ -16,7 +16,10 @@ import reactor.core.scheduler.Schedulers;
 import io.apachemod.mod.cache.CacheEntry;
 import io.apachemod.mod.cache.internal.store.WriteBufferLimit;
 
-/** The bodies that are being read for a store further forward: each once, and not too many. */
+/**
+ * The bodies that are being read for a store further forward: each once, and not too
+ * many.
+ */
 public final class ForwardCopies {
 
 	private static final long MOST_BYTES = 32 * 1024 * 1024;

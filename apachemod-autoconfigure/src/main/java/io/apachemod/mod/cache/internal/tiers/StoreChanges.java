@@ -43,8 +43,8 @@ public final class StoreChanges {
 	}
 
 	/**
-	 * Runs a purge, or a write under one key, once the copies that it matches have landed.
-	 * No other lands until it is over.
+	 * Runs a purge, or a write under one key, once the copies that it matches have
+	 * landed. No other lands until it is over.
 	 */
 	public <T> Mono<T> during(Purge scope, Mono<T> work) {
 		return Mono.using(() -> begin(scope, null), (change) -> landing(scope).then(work), this::end);

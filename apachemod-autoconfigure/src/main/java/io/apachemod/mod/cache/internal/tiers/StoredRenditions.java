@@ -119,11 +119,12 @@ public final class StoredRenditions extends Renditions implements SharedRenditio
 	@Override
 	public Mono<Boolean> adopt(String name) {
 		CacheEntry entry = this.entry;
-		return (entry == null) ? Mono.just(false) : Flux.fromIterable(this.stores)
-			.concatMap((store) -> store.askRemote((remote) -> remote.firstRendition(entry, List.of(name))))
-			.mapNotNull((forms) -> forms.get(name))
-			.doOnNext((bytes) -> keep(entry, name, bytes))
-			.hasElements();
+		return (entry == null) ? Mono.just(false)
+				: Flux.fromIterable(this.stores)
+					.concatMap((store) -> store.askRemote((remote) -> remote.firstRendition(entry, List.of(name))))
+					.mapNotNull((forms) -> forms.get(name))
+					.doOnNext((bytes) -> keep(entry, name, bytes))
+					.hasElements();
 	}
 
 	@Override

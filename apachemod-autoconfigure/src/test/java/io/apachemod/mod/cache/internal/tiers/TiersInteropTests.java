@@ -121,7 +121,8 @@ class TiersInteropTests {
 		conf.load(lines);
 		advance(7);
 		redis.resetCounts();
-		List<Reply> herd = Stream.generate(() -> CompletableFuture.supplyAsync(page::get, (task) -> new Thread(task).start()))
+		List<Reply> herd = Stream
+			.generate(() -> CompletableFuture.supplyAsync(page::get, (task) -> new Thread(task).start()))
 			.limit(6)
 			.toList()
 			.stream()
