@@ -2,6 +2,8 @@ package io.apachemod.docs;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,10 +35,10 @@ final class ConfigurationBlocks implements AutoCloseable {
 	private static final Pattern PATH = Pattern
 		.compile("(?<=[\\s\"'=\\[,])(?:/(?:etc|home|opt|srv|tmp|usr|var)|\\.|conf|logs)/[\\w./-]*");
 
-	private final TestServer server = TestServer.start("""
-			test.with: R2DBC
-			spring.r2dbc.url: r2dbc:h2:mem:///docs
-			""", Fixture.class);
+	/** Holds a port and does not listen, so the application's Redis is always away. */
+	private final Socket noRedis = new Socket();
+
+	private final TestServer server;
 
 	private final List<String> knownProperties = new ArrayList<>();
 
@@ -44,6 +46,12 @@ final class ConfigurationBlocks implements AutoCloseable {
 
 	ConfigurationBlocks(Path scratch) throws IOException {
 		this.scratch = scratch;
+		this.noRedis.bind(new InetSocketAddress("127.0.0.1", 0));
+		this.server = TestServer.start("""
+				test.with: R2DBC, Redis
+				spring.r2dbc.url: r2dbc:h2:mem:///docs
+				spring.data.redis: { host: 127.0.0.1, port: %d }
+				""".formatted(this.noRedis.getLocalPort()), Fixture.class);
 		JsonMapper json = new JsonMapper();
 		for (Resource file : this.server.context()
 			.getResources("classpath*:META-INF/spring-configuration-metadata.json")) {
@@ -107,8 +115,9 @@ final class ConfigurationBlocks implements AutoCloseable {
 	}
 
 	@Override
-	public void close() {
+	public void close() throws IOException {
 		this.server.close();
+		this.noRedis.close();
 	}
 
 }

@@ -99,7 +99,7 @@ public final class TestServer implements AutoCloseable {
 	static String excluded(String yaml) {
 		return SECURITY + OPTIONAL.entrySet()
 			.stream()
-			.filter((optional) -> !yaml.contains("test.with: " + optional.getKey()))
+			.filter((optional) -> !yaml.matches("(?s).*test\\.with: [\\w, ]*" + optional.getKey() + ".*"))
 			.map((optional) -> "," + optional.getValue())
 			.collect(Collectors.joining());
 	}
