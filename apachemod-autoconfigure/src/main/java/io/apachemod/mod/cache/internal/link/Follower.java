@@ -88,14 +88,14 @@ final class Follower implements Trust {
 
 	@Override
 	public Mono<CacheStore.Found> sift(Supplier<Mono<CacheStore.Found>> lookup) {
-		return this.link.catchUpIfOverdue().then(Mono.defer(() -> isLost() ? lookup.get().map(this::recentOf) : lookup.get()));
+		return this.link.catchUpIfOverdue()
+			.then(Mono.defer(() -> isLost() ? lookup.get().map(this::recentOf) : lookup.get()));
 	}
 
 	private CacheStore.Found recentOf(CacheStore.Found found) {
-		return new CacheStore.Found(found.entries()
-			.stream()
-			.filter((entry) -> this.link.isRecent(CacheEntries.responseOf(entry)))
-			.toList(), found.mark());
+		return new CacheStore.Found(
+				found.entries().stream().filter((entry) -> this.link.isRecent(CacheEntries.responseOf(entry))).toList(),
+				found.mark());
 	}
 
 }

@@ -59,7 +59,9 @@ public final class PurgeLink {
 
 	private final Disposable.Swap timer = Disposables.swap();
 
-	/** Counts the driver's connections, each of which may be to a Redis that went back. */
+	/**
+	 * Counts the driver's connections, each of which may be to a Redis that went back.
+	 */
 	private final AtomicLong connections = new AtomicLong();
 
 	/** That count when the last check began that succeeded. */
@@ -142,9 +144,10 @@ public final class PurgeLink {
 	}
 
 	private Mono<Void> joinAll() {
-		return !isReachable() ? Mono.empty() : Mono.when(this.followers.stream()
-			.map((follower) -> Mono.fromFuture(follower.join(this.reader, this.own), true))
-			.toList());
+		return !isReachable() ? Mono.empty()
+				: Mono.when(this.followers.stream()
+					.map((follower) -> Mono.fromFuture(follower.join(this.reader, this.own), true))
+					.toList());
 	}
 
 	/** Purges Redis and tells the others. If that fails, it is done on Redis's return. */
@@ -214,7 +217,8 @@ public final class PurgeLink {
 		if (anew) {
 			this.storeSeenAt = now;
 		}
-		return (isReachable() && !anew && !this.log.missesNudges()) ? Mono.empty() : this.log.connect(anew, this::check);
+		return (isReachable() && !anew && !this.log.missesNudges()) ? Mono.empty()
+				: this.log.connect(anew, this::check);
 	}
 
 	private Mono<Void> read() {
@@ -315,7 +319,9 @@ public final class PurgeLink {
 		return age >= 0 && age < this.times.maxLag();
 	}
 
-	/** Tells whether a response that is still arriving may be given to one more client. */
+	/**
+	 * Tells whether a response that is still arriving may be given to one more client.
+	 */
 	public boolean trusts(StoredResponse response) {
 		return vouches() || isRecent(response);
 	}
@@ -357,7 +363,9 @@ public final class PurgeLink {
 		return this.sender.owed();
 	}
 
-	/** Returns the seconds since the own stores were last known to have had every purge. */
+	/**
+	 * Returns the seconds since the own stores were last known to have had every purge.
+	 */
 	public double age() {
 		Moment vouched = this.vouched;
 		return (vouched != null) ? vouched.age(this.clock) / 1000.0 : Double.NaN;

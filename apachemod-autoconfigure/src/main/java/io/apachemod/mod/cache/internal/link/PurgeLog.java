@@ -23,7 +23,9 @@ public interface PurgeLog {
 	 */
 	Mono<Void> connect(boolean anew, Runnable onNudge);
 
-	/** Runs an action whenever the driver has connected, before any answer comes that way. */
+	/**
+	 * Runs an action whenever the driver has connected, before any answer comes that way.
+	 */
 	void onConnected(Runnable action);
 
 	/** Tells whether records have come with no nudge, so that it should connect again. */

@@ -58,7 +58,9 @@ final class PurgeReader {
 	/** Reads to the end of the log, and starts the purges that it finds. */
 	Mono<Void> check() {
 		List<String> expected = this.sender.expected();
-		return pagesAfter(position()).concatMap(this::take, 0).then().doOnSuccess((all) -> this.sender.settle(expected));
+		return pagesAfter(position()).concatMap(this::take, 0)
+			.then()
+			.doOnSuccess((all) -> this.sender.settle(expected));
 	}
 
 	Flux<PurgeLog.Page> pagesAfter(PurgeLog.@Nullable Position position) {

@@ -30,8 +30,8 @@ record SharedTrust(PurgeLink link) implements Trust {
 		boolean checked = this.link.isChecked(before);
 		return lookup.get().flatMap((found) -> {
 			long now = this.link.connections();
-			return (found.entries().isEmpty() || (checked && now == before)) ? Mono.just(found)
-					: this.link.catchUp().then(Mono.defer(() -> this.link.isChecked(now) ? lookup.get() : Mono.empty()));
+			return (found.entries().isEmpty() || (checked && now == before)) ? Mono.just(found) : this.link.catchUp()
+				.then(Mono.defer(() -> this.link.isChecked(now) ? lookup.get() : Mono.empty()));
 		});
 	}
 

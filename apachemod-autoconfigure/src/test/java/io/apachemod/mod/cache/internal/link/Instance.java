@@ -28,7 +28,9 @@ import io.apachemod.testing.Wire;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-/** One of several applications on one Redis, with each kind of own store in front of it. */
+/**
+ * One of several applications on one Redis, with each kind of own store in front of it.
+ */
 final class Instance implements AutoCloseable {
 
 	static final String HOST = "Host: site.test";

@@ -194,8 +194,8 @@ class PurgeLinkInteropTests {
 
 	/** Adds a purge of a prefix with no nudge, as an instance that is paused sees it. */
 	private void appendQuietly(String prefix) {
-		this.redis.call("EVAL", "redis.call('HSET', KEYS[1], redis.call('HINCRBY', KEYS[1], 'last', 1), ARGV[1])", 1, LOG,
-				UUID.randomUUID() + " 0 PREFIX false false - " + prefix);
+		this.redis.call("EVAL", "redis.call('HSET', KEYS[1], redis.call('HINCRBY', KEYS[1], 'last', 1), ARGV[1])", 1,
+				LOG, UUID.randomUUID() + " 0 PREFIX false false - " + prefix);
 	}
 
 	@Test
@@ -224,7 +224,8 @@ class PurgeLinkInteropTests {
 
 	/** Waits until both have noticed a gap, and will purge no more on its account. */
 	private void awaitRepairs(List<Double> gaps) {
-		Eventually.holds(() -> assertThat(gaps()).zipSatisfy(gaps, (now, before) -> assertThat(now).isGreaterThan(before)));
+		Eventually
+			.holds(() -> assertThat(gaps()).zipSatisfy(gaps, (now, before) -> assertThat(now).isGreaterThan(before)));
 		this.a.stored(path("mem"));
 		awaitSharing();
 		awaitAllPurges();
@@ -257,7 +258,8 @@ class PurgeLinkInteropTests {
 		Origin.Page page = this.b.stored(path("mem"));
 		Sinks.Empty<Void> rest = Sinks.empty();
 		Origin.Page arriving = this.b.page(path("mem"))
-			.streams(Flux.just("first").concatWith(rest.asMono().publishOn(Schedulers.boundedElastic()).thenReturn("last")));
+			.streams(Flux.just("first")
+				.concatWith(rest.asMono().publishOn(Schedulers.boundedElastic()).thenReturn("last")));
 		Reply first = arriving.start(HOST);
 		Eventually.holds(() -> assertThat(first.text()).isEqualTo("first"));
 		List<Double> gaps = gaps();

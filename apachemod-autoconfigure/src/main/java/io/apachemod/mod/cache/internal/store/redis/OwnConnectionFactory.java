@@ -38,7 +38,9 @@ final class OwnConnectionFactory extends LettuceConnectionFactory {
 		this.model = model;
 	}
 
-	/** Returns the application's own factory if it is not of a kind that can be copied. */
+	/**
+	 * Returns the application's own factory if it is not of a kind that can be copied.
+	 */
 	static ReactiveRedisConnectionFactory like(ReactiveRedisConnectionFactory factory, Duration timeout) {
 		// No getter tells a master with static replicas from the default of localhost
 		Field field = ReflectionUtils.findField(LettuceConnectionFactory.class, "configuration");

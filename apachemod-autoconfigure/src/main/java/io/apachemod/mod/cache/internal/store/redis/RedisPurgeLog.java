@@ -78,30 +78,31 @@ public final class RedisPurgeLog implements PurgeLog {
 			""");
 
 	/** Gives a line on the log, and then a line for each record. */
-	private static final RedisCommands.Script READ = new RedisCommands.Script(COMMON + """
-			local known, number, id = ARGV[1], tonumber(ARGV[2]), ARGV[3]
-			local epoch, first, last, record = unpack(redis.call('HMGET', log, 'epoch', 'first', 'last', ARGV[2]))
-			if not epoch then
-			  epoch, first, last, record = begin(), '0', '0', number == 0 and '- '
-			elseif ARGV[4] == 'true' then
-			  keep()
-			end
-			local continuity = 'BROKEN'
-			if known == epoch or known == '0' then
-			  if number < tonumber(first) then continuity = 'TRIMMED'
-			  elseif record and record:match('^%S+') == id then continuity = 'WHOLE' end
-			end
-			if continuity == 'WHOLE' and number == tonumber(last) then
-			  return table.concat({ continuity, epoch, last, id, 0 }, ' ')
-			end
-			local lines = { table.concat({ continuity, epoch, last, redis.call('HGET', log, last):match('^%S+'), now() }, ' ') }
-			if continuity == 'WHOLE' then
-			  for next = number + 1, math.min(tonumber(last), number + 200) do
-			    lines[#lines + 1] = redis.call('HGET', log, next)
-			  end
-			end
-			return table.concat(lines, '\\n')
-			""");
+	private static final RedisCommands.Script READ = new RedisCommands.Script(
+			COMMON + """
+					local known, number, id = ARGV[1], tonumber(ARGV[2]), ARGV[3]
+					local epoch, first, last, record = unpack(redis.call('HMGET', log, 'epoch', 'first', 'last', ARGV[2]))
+					if not epoch then
+					  epoch, first, last, record = begin(), '0', '0', number == 0 and '- '
+					elseif ARGV[4] == 'true' then
+					  keep()
+					end
+					local continuity = 'BROKEN'
+					if known == epoch or known == '0' then
+					  if number < tonumber(first) then continuity = 'TRIMMED'
+					  elseif record and record:match('^%S+') == id then continuity = 'WHOLE' end
+					end
+					if continuity == 'WHOLE' and number == tonumber(last) then
+					  return table.concat({ continuity, epoch, last, id, 0 }, ' ')
+					end
+					local lines = { table.concat({ continuity, epoch, last, redis.call('HGET', log, last):match('^%S+'), now() }, ' ') }
+					if continuity == 'WHOLE' then
+					  for next = number + 1, math.min(tonumber(last), number + 200) do
+					    lines[#lines + 1] = redis.call('HGET', log, next)
+					  end
+					end
+					return table.concat(lines, '\\n')
+					""");
 
 	private final ReactiveRedisConnectionFactory application;
 
@@ -164,8 +165,7 @@ public final class RedisPurgeLog implements PurgeLog {
 
 	@Override
 	public Mono<Void> connect(boolean anew, Runnable onNudge) {
-		return (anew ? disconnect() : Mono.<Void>empty())
-			.then(Mono.fromRunnable(this::requireRunning))
+		return (anew ? disconnect() : Mono.<Void>empty()).then(Mono.fromRunnable(this::requireRunning))
 			.then(this.redis.connection().timeout(LONGEST_CONNECT).doOnError((ex) -> this.redis.forgetConnection()))
 			.flatMap((connection) -> this.nudges.listen(onNudge).timeout(LONGEST_CONNECT));
 	}
@@ -204,11 +204,10 @@ public final class RedisPurgeLog implements PurgeLog {
 	@Override
 	public Mono<Void> append(String id, PurgeOrder order) {
 		PurgeCriterion criterion = order.criterion();
-		return this.redis
-			.run(APPEND, List.of(this.key), id,
-					String.join(" ", criterion.kind().name(), String.valueOf(criterion.wide()),
-							String.valueOf(criterion.shaped()), Objects.toString(order.staleFrom(), "-"),
-							URLEncoder.encode(criterion.value(), StandardCharsets.UTF_8)))
+		return this.redis.run(APPEND, List.of(this.key), id,
+				String.join(" ", criterion.kind().name(), String.valueOf(criterion.wide()),
+						String.valueOf(criterion.shaped()), Objects.toString(order.staleFrom(), "-"),
+						URLEncoder.encode(criterion.value(), StandardCharsets.UTF_8)))
 			.then();
 	}
 
@@ -244,11 +243,9 @@ public final class RedisPurgeLog implements PurgeLog {
 	private static PurgeOrder orderOf(String text) {
 		try {
 			String[] words = text.split(" ", 5);
-			return new PurgeOrder(
-					new PurgeCriterion(PurgeCriterion.Kind.valueOf(words[0]),
-							URLDecoder.decode(words[4], StandardCharsets.UTF_8), Boolean.parseBoolean(words[1]),
-							Boolean.parseBoolean(words[2])),
-					words[3].equals("-") ? null : Instant.parse(words[3]));
+			return new PurgeOrder(new PurgeCriterion(PurgeCriterion.Kind.valueOf(words[0]),
+					URLDecoder.decode(words[4], StandardCharsets.UTF_8), Boolean.parseBoolean(words[1]),
+					Boolean.parseBoolean(words[2])), words[3].equals("-") ? null : Instant.parse(words[3]));
 		}
 		catch (RuntimeException unknown) {
 			return PurgeOrder.EVERYTHING;

@@ -23,14 +23,15 @@ public record LinkedStore(CacheStore store, PurgeLink link, LinkTimes times) {
 		private Opener() {
 		}
 
-		public static LinkedStore open(ReactiveRedisConnectionFactory factory, Server main, Links links, Clock clock, Supplier<CachePurger> purger) {
+		public static LinkedStore open(ReactiveRedisConnectionFactory factory, Server main, Links links, Clock clock,
+				Supplier<CachePurger> purger) {
 			Config config = main.config();
 			LinkTimes times = new LinkTimes(config.get(RedisSettings.TIMEOUT).toMillis(),
 					config.get(RedisSettings.MAX_LAG).toMillis());
 			Links.Open open = links.use(RedisPurgeLog.keyFor(factory, config),
 					(pool) -> new RedisPurgeLog(factory, config, pool), times, main.pool());
-			return new LinkedStore(((RedisPurgeLog) open.log()).openStore(config, main.pool(), clock, purger), open.link(),
-					times);
+			return new LinkedStore(((RedisPurgeLog) open.log()).openStore(config, main.pool(), clock, purger),
+					open.link(), times);
 		}
 
 	}

@@ -101,7 +101,9 @@ public final class Links {
 		return this.open.values().stream().map(Open::link);
 	}
 
-	/** Tells whether a response that is still arriving may be given to one more client. */
+	/**
+	 * Tells whether a response that is still arriving may be given to one more client.
+	 */
 	public boolean trust(StoredResponse response) {
 		return all().allMatch((link) -> link.trusts(response));
 	}

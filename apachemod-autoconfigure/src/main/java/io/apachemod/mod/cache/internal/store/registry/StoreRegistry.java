@@ -266,8 +266,10 @@ public final class StoreRegistry implements PreConfigHook, PostConfigHook, Statu
 			}
 		});
 		this.links.worst()
-			.ifPresent((link) -> status.put("cache link", new TreeMap<>(Map.of("state", link.state(), "unsent", link.unsent(),
-					"sent", this.links.statistics().sent().sum(), "received", this.links.statistics().received().sum()))));
+			.ifPresent((link) -> status.put("cache link",
+					new TreeMap<>(Map.of("state", link.state(), "unsent", link.unsent(), "sent",
+							this.links.statistics().sent().sum(), "received",
+							this.links.statistics().received().sum()))));
 		return status;
 	}
 
