@@ -31,7 +31,7 @@ class FillSoakTests {
 			}
 			// No client reads until the body is stored, which is the worst for memory
 			server.control("go");
-			await().pollInSameThread().atMost(Duration.ofSeconds(120)).until(() -> {
+			await().pollInSameThread().atMost(Duration.ofMinutes(2)).until(() -> {
 				try (Client probe = server.connect()) {
 					return probe.send("HEAD", page.target()).status() == 200 && probe.wasHit();
 				}
