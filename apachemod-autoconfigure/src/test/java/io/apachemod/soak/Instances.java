@@ -41,7 +41,8 @@ final class Instances implements AutoCloseable {
 	void start(RedisServer redis, Path database) {
 		String settings = SETTINGS.formatted(database, MAX_LAG.toSeconds()) + redis.settings();
 		List<CompletableFuture<ChildServer>> starting = Stream
-			.generate(() -> CompletableFuture.supplyAsync(() -> startChild(settings), (task) -> new Thread(task).start()))
+			.generate(
+					() -> CompletableFuture.supplyAsync(() -> startChild(settings), (task) -> new Thread(task).start()))
 			.limit(Soak.size(1, COUNT))
 			.toList();
 		while (starting.size() + this.inProcess.size() < COUNT) {

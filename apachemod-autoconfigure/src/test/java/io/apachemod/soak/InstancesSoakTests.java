@@ -94,7 +94,9 @@ class InstancesSoakTests {
 		}
 	}
 
-	/** Sentinel replaces the master, which keeps its connections and later wakes as one. */
+	/**
+	 * Sentinel replaces the master, which keeps its connections and later wakes as one.
+	 */
 	private void hang(RedisServer redis) throws Exception {
 		await().atMost(Duration.ofSeconds(60))
 			.until(() -> redis.call("INFO", "replication").toString().contains("state=online"));
@@ -105,7 +107,9 @@ class InstancesSoakTests {
 		settle("hanging master");
 	}
 
-	/** The requests are there before it wakes, and race with the purges that it missed. */
+	/**
+	 * The requests are there before it wakes, and race with the purges that it missed.
+	 */
 	private void pauseAnInstance() throws Exception {
 		List<ItemClient> clients = new ArrayList<>();
 		List<ItemClient.Answer> answers = new ArrayList<>();

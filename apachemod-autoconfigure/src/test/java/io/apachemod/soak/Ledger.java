@@ -48,7 +48,9 @@ final class Ledger {
 		return this.unsent.stream().anyMatch((write) -> write.instance() == instance);
 	}
 
-	/** Notes that an instance has sent the purges of all writes that ended before a time. */
+	/**
+	 * Notes that an instance has sent the purges of all writes that ended before a time.
+	 */
 	void sent(int instance, long before) {
 		for (Write write : this.unsent) {
 			if (write.instance() == instance && write.ended() - before <= 0) {

@@ -42,8 +42,8 @@ public interface Dispatch {
 	boolean needsRequestAsItCame();
 
 	/**
-	 * Tells whether the handler writes from threads of its own and keeps the request until
-	 * it is done, so that no other handler can have it.
+	 * Tells whether the handler writes from threads of its own and keeps the request
+	 * until it is done, so that no other handler can have it.
 	 */
 	default boolean holdsRequest() {
 		return false;

@@ -46,7 +46,9 @@ enum CacheState {
 	 */
 	REGISTERING,
 
-	/** It finds out whether another instance is fetching the response, and waits if so. */
+	/**
+	 * It finds out whether another instance is fetching the response, and waits if so.
+	 */
 	LEASING,
 
 	/** Another request has stored a response since the lookup. */

@@ -103,7 +103,10 @@ public final class Lease {
 	}
 
 	private static @Nullable LeaseOutcome outcomeIn(String text) {
-		return Stream.of(LeaseOutcome.values()).filter((outcome) -> text.endsWith(" " + outcome)).findAny().orElse(null);
+		return Stream.of(LeaseOutcome.values())
+			.filter((outcome) -> text.endsWith(" " + outcome))
+			.findAny()
+			.orElse(null);
 	}
 
 	/** Tells whether another instance's request has held the lease meanwhile. */
