@@ -2,6 +2,7 @@ package io.apachemod.docs;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
@@ -46,7 +47,7 @@ final class ConfigurationBlocks implements AutoCloseable {
 
 	ConfigurationBlocks(Path scratch) throws IOException {
 		this.scratch = scratch;
-		this.noRedis.bind(new InetSocketAddress("127.0.0.1", 0));
+		this.noRedis.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
 		this.server = TestServer.start("""
 				test.with: R2DBC, Redis
 				spring.r2dbc.url: r2dbc:h2:mem:///docs

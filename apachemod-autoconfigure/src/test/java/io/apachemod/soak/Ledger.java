@@ -1,6 +1,7 @@
 package io.apachemod.soak;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -52,7 +53,7 @@ final class Ledger {
 	 * Notes that an instance has sent the purges of all writes that ended before a time.
 	 */
 	void sent(int instance, long before) {
-		for (Write write : this.unsent) {
+		for (Write write : List.copyOf(this.unsent)) {
 			if (write.instance() == instance && write.ended() - before <= 0) {
 				this.sentAt.putIfAbsent(write, System.nanoTime());
 				this.unsent.remove(write);
