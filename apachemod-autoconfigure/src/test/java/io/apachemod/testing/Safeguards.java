@@ -39,6 +39,8 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside("org.springframework.web.reactive.resource.PathResourceResolver", "getResource")
 			.allowBlockingCallsInside("org.springframework.util.ConcurrentReferenceHashMap", "doTask")
 			.allowBlockingCallsInside("io.lettuce.core.protocol.SharedLock", "incrementWriters")
+			// A cache of methods, which Lettuce locks briefly when it asks Sentinel
+			.allowBlockingCallsInside("io.lettuce.core.internal.AbstractInvocationHandler$MethodTranslator", "of")
 			// The queue of a container's thread, whose lock nobody holds while waiting
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "offer")
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "isCurrent")
