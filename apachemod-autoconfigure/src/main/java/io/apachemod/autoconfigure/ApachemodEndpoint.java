@@ -15,7 +15,9 @@ import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+import org.springframework.http.HttpStatus;
 import org.springframework.util.Assert;
+import org.springframework.web.server.ResponseStatusException;
 
 import io.apachemod.config.InvalidConfigurationException;
 import io.apachemod.config.Names;
@@ -86,7 +88,10 @@ class ApachemodEndpoint {
 			.map((purge) -> soft ? purge.soft() : purge)
 			.toList();
 		Assert.isTrue(!purges.isEmpty(), "Give a url, a prefix, a tag or a user");
-		Mono.whenDelayError(purges.stream().map(this.purger.getObject()::purge).toList()).block();
+		Mono.whenDelayError(purges.stream().map(this.purger.getObject()::purge).toList())
+			.onErrorMap((ex) -> new ResponseStatusException(HttpStatus.SERVICE_UNAVAILABLE,
+					"A store is away, and will be purged when it answers again", ex))
+			.block();
 	}
 
 	private static InvalidEndpointRequestException refusal(RuntimeException ex) {

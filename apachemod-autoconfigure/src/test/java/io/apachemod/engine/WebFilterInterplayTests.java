@@ -77,8 +77,10 @@ class WebFilterInterplayTests {
 
 	@Test
 	void springsResourcesAnswerEveryRange() {
-		assertThat(this.server.get("/static/site.txt", "Range: bytes=99999999-").status()).isEqualTo(416);
-		assertThat(this.server.get("/static/site.txt", "Range: bytes=0-9,20-29").text())
+		// The cache would answer them itself
+		String uncached = "Cache-Control: no-store";
+		assertThat(this.server.get("/static/site.txt", "Range: bytes=99999999-", uncached).status()).isEqualTo(416);
+		assertThat(this.server.get("/static/site.txt", "Range: bytes=0-9,20-29", uncached).text())
 			.contains("Content-Range: bytes 20-29/");
 	}
 

@@ -160,6 +160,19 @@ class FillTests {
 		assertThat(page.sends("small").status()).startsWith("fwd=uri-miss");
 	}
 
+	@Test
+	void bodyThatHasOutgrownItsLimitStopsWithItsLastReader() throws IOException {
+		AtomicInteger pieces = new AtomicInteger();
+		Origin.Page page = smallPage(FRESH).streams(Flux.range(0, 20_000).doOnNext(pieces::set).map((i) -> PIECE));
+		try (RawClient client = new RawClient(this.server)) {
+			client.get(page.path).read(10 * PIECE.length());
+			AtomicInteger last = new AtomicInteger();
+			Eventually.holds(() -> assertThat(pieces).hasValue(last.getAndSet(pieces.get())));
+		}
+		Safeguards.check();
+		assertThat(pieces).hasValueLessThan(2000);
+	}
+
 	@ParameterizedTest
 	@ValueSource(booleans = { true, false })
 	void purgeKeepsLaterClientsOutAndLetsReadersFinish(boolean byTag) {

@@ -7,7 +7,6 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import reactor.core.Disposable;
 import reactor.core.publisher.BaseSubscriber;
-import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 import reactor.core.publisher.MonoSink;
 import reactor.core.publisher.SignalType;
@@ -91,7 +90,7 @@ final class ClientDisconnectGuard {
 
 	/** Gives a value when a request with no client has had its time. */
 	static Mono<Long> aloneTooLong(Pool pool) {
-		return Flux.interval(LONGEST_ALONE).filter((tick) -> !deservesMoreTime(pool)).next();
+		return Mono.delay(LONGEST_ALONE).repeat().filter((tick) -> !deservesMoreTime(pool)).next();
 	}
 
 	private static boolean deservesMoreTime(Pool pool) {

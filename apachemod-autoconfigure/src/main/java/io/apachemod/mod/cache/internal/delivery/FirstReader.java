@@ -50,8 +50,6 @@ public final class FirstReader {
 
 	private long written;
 
-	private volatile boolean over;
-
 	/**
 	 * @param selection {@code null} if the client is to get the response as it is
 	 * @param widened the request that the handler got
@@ -107,7 +105,7 @@ public final class FirstReader {
 	private void keepMarkers(Brigade part) {
 		for (Bucket bucket : part) {
 			this.written += bucket.length();
-			if (bucket.isMetadata() && !bucket.isEos() && !this.over) {
+			if (bucket.isMetadata() && !bucket.isEos() && !isOver()) {
 				bucket.remove();
 				if (this.delivery.pump().mark(this.written, bucket) > MOST_MARKERS) {
 					this.reader.dismiss(new IOException("Too many markers wait for a client that does not read"));
@@ -118,7 +116,6 @@ public final class FirstReader {
 
 	private void begin(BrigadeSink next, ContextView context) {
 		Disposable sending = this.send.apply(next)
-			.doOnTerminate(() -> this.over = true)
 			.doOnSuccess((done) -> this.sent.tryEmitEmpty())
 			.doOnError(this.sent::tryEmitError)
 			.onErrorComplete()
@@ -132,7 +129,7 @@ public final class FirstReader {
 
 	/** Tells whether the client takes no more: it has its answer, or is gone. */
 	public boolean isOver() {
-		return this.over;
+		return this.reader.isClosed();
 	}
 
 	public boolean isAnsweredEarly() {
@@ -146,7 +143,7 @@ public final class FirstReader {
 
 	/** Tells whether any other client reads the body. */
 	public boolean hasCompany() {
-		return this.body.readerCount() > (this.reader.isClosed() ? 0 : 1);
+		return this.body.readerCount() > (isOver() ? 0 : 1);
 	}
 
 	/** Ends a body that has not arrived whole, for all its readers. */

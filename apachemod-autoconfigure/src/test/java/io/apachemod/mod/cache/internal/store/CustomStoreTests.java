@@ -2,6 +2,7 @@ package io.apachemod.mod.cache.internal.store;
 
 import java.io.Writer;
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
@@ -9,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -40,6 +42,22 @@ public class CustomStoreTests extends StoreContract {
 	@Override
 	protected String statusAfterSoftPurge() {
 		return "fwd=uri-miss";
+	}
+
+	@Test
+	void endpointSaysThatAPurgeWaitsForAStore() {
+		try (TestServer own = TestServer.start("""
+				apachemod.cache.enable: [map]
+				management.endpoints.web.exposure.include: apachemod
+				management.endpoint.apachemod.access: unrestricted
+				""", Origin.class, MapStore.class)) {
+			own.bean(MapStore.class).trouble = Mono.error(new IllegalStateException("expected by the test"));
+			Origin.page(own, FRESH).get();
+			assertThat(own.call("POST", "/actuator/apachemod/purge", "Content-Type: application/json")
+				.body("{\"tag\": \"a\"}".getBytes(StandardCharsets.UTF_8))
+				.send()
+				.status()).isEqualTo(503);
+		}
 	}
 
 	@ParameterizedTest
