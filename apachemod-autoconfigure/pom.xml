@@ -291,6 +291,7 @@
 			<!-- Runs the tests that depend on the stack again, on Tomcat and on Jetty -->
 			<id>containers</id>
 			<properties>
+				<tomcat.tests>**/*Tests.java</tomcat.tests>
 				<jetty.tests>**/*Tests.java</jetty.tests>
 			</properties>
 			<build>
@@ -304,6 +305,9 @@
 									<goal>test</goal>
 								</goals>
 								<configuration>
+									<includes>
+										<include>${tomcat.tests}</include>
+									</includes>
 									<reportsDirectory>${project.build.directory}/surefire-reports/tomcat</reportsDirectory>
 									<systemPropertyVariables>
 										<test.stack>tomcat</test.stack>

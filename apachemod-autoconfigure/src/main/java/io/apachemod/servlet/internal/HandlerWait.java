@@ -112,7 +112,14 @@ final class HandlerWait {
 	}
 
 	private long patience() {
-		return (!mayUpgrade() && (this.transport.isCommitted() || isProxied())) ? PATIENCE : Long.MAX_VALUE;
+		return (!mayUpgrade() && !isUploading() && (this.transport.isCommitted() || isProxied())) ? PATIENCE : Long.MAX_VALUE;
+	}
+
+	/** Outside a dispatch, Tomcat answers a failed read by itself, or not at all. */
+	private boolean isUploading() {
+		HttpServletRequest own = this.transport.server.request();
+		return !this.transport.bodySource.hasEnded()
+				&& (own.getContentLengthLong() > 0 || own.getHeader(HttpHeaders.TRANSFER_ENCODING) != null);
 	}
 
 	/** A container gives up its connection only in a dispatch. h2c is never granted. */

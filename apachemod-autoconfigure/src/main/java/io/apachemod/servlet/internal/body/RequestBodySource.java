@@ -34,6 +34,8 @@ public final class RequestBodySource {
 
 	private volatile boolean begun;
 
+	private volatile boolean ended;
+
 	private volatile boolean nonBlocking;
 
 	private volatile @Nullable MonoSink<Brigade> reader;
@@ -71,15 +73,22 @@ public final class RequestBodySource {
 		});
 	}
 
-	private static Brigade read(ServletInputStream in) throws IOException {
+	private Brigade read(ServletInputStream in) throws IOException {
 		// A web filter may have closed the stream at its end
 		if (in.isFinished()) {
+			this.ended = true;
 			return Brigade.of(Bucket.eos());
 		}
 		byte[] piece = new byte[PIECE];
 		int count = in.read(piece);
+		this.ended = count < 0 || in.isFinished();
 		return Brigade
 			.of((count < 0) ? Bucket.eos() : Bucket.of((count == PIECE) ? piece : Arrays.copyOf(piece, count)));
+	}
+
+	/** Tells whether the last byte has been read. */
+	public boolean hasEnded() {
+		return this.ended;
 	}
 
 	/** Tells whether the filters may hold bytes that the container knows nothing of. */
