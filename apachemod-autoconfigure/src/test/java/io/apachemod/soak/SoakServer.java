@@ -62,6 +62,7 @@ final class SoakServer implements AutoCloseable {
 			  proxy.pass:
 			    - /proxy %4$s://127.0.0.1:${server.port}/plain
 			    - /inflate %4$s://127.0.0.1:${server.port}/plain
+			    - /brief %4$s://127.0.0.1:${server.port}/plain timeout=5
 			    - /hasty %4$s://127.0.0.1:${server.port}/plain timeout=1
 			  cache:
 			    enable: [mem /mem, disk /disk, redis /redis, fd /fd, mem /hasty]

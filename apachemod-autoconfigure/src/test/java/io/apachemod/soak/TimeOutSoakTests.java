@@ -50,7 +50,9 @@ class TimeOutSoakTests {
 	void stalledReadersAndUploadersAreLetGo(boolean http2) throws IOException {
 		List<Client> clients = new ArrayList<>();
 		try {
-			for (String route : List.of("plain", "blocking", "proxy")) {
+			// Tomcat does not time a stream of HTTP/2 that holds no thread; the proxy
+			// does
+			for (String route : List.of("plain", "blocking", http2 ? "brief" : "proxy")) {
 				for (String kind : SoakServer.STREAMS) {
 					Client reader = http2 ? server.connect() : http1();
 					clients.add(reader);

@@ -1,5 +1,6 @@
 package io.apachemod.servlet.internal;
 
+import java.io.EOFException;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -112,7 +113,8 @@ final class HandlerWait {
 	}
 
 	private long patience() {
-		return (!mayUpgrade() && !isUploading() && (this.transport.isCommitted() || isProxied())) ? PATIENCE : Long.MAX_VALUE;
+		return (!mayUpgrade() && !isUploading() && (this.transport.isCommitted() || isProxied())) ? PATIENCE
+				: Long.MAX_VALUE;
 	}
 
 	/** Outside a dispatch, Tomcat answers a failed read by itself, or not at all. */
@@ -158,6 +160,12 @@ final class HandlerWait {
 	}
 
 	private void dispatch(AsyncContext context) {
+		if (this.transport.sender.isWaiting()) {
+			// Tomcat dispatches nothing behind a write, so the client is given up for
+			// lost
+			this.transport.sender.fail(new EOFException("The hooks have given up on a client that does not read"));
+			return;
+		}
 		try {
 			if (!this.done.isCancelled() && !this.transport.thread.isClosed()) {
 				// It ends in the outer stage, so any path does that a container can map

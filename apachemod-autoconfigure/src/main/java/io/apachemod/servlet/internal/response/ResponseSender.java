@@ -69,6 +69,11 @@ public final class ResponseSender {
 		return this.begun;
 	}
 
+	/** Tells whether a write that holds no thread is waiting for the client. */
+	public boolean isWaiting() {
+		return this.pending != null;
+	}
+
 	public boolean hasLostClient() {
 		return this.lost;
 	}
