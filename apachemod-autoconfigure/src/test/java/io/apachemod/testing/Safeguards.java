@@ -41,6 +41,8 @@ public final class Safeguards implements AfterEachCallback {
 			.allowBlockingCallsInside("io.lettuce.core.protocol.SharedLock", "incrementWriters")
 			// A cache of methods, which Lettuce locks briefly when it asks Sentinel
 			.allowBlockingCallsInside("io.lettuce.core.internal.AbstractInvocationHandler$MethodTranslator", "of")
+			// A test's own iteration over a Flux, which Reactor wakes under a lock
+			.allowBlockingCallsInside("reactor.core.publisher.BlockingIterable$SubscriberIterator", "signalConsumer")
 			// The queue of a container's thread, whose lock nobody holds while waiting
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "offer")
 			.allowBlockingCallsInside(ContainerThread.class.getName(), "isCurrent")
