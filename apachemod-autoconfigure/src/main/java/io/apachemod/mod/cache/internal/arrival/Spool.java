@@ -101,9 +101,13 @@ final class Spool {
 		if (position >= this.memoryStart) {
 			removeBlocks((int) ((Math.min(position, this.length) - this.memoryStart) / BLOCK));
 			this.fileStart = this.memoryStart;
-			this.budget.countOverflow(-this.overflow);
-			this.overflow = 0;
+			returnOverflow();
 		}
+	}
+
+	private void returnOverflow() {
+		this.budget.countOverflow(-this.overflow);
+		this.overflow = 0;
 	}
 
 	private void removeBlocks(int count) {
@@ -115,8 +119,7 @@ final class Spool {
 	/** Frees everything. A second call does nothing. */
 	void close() {
 		removeBlocks(this.blocks.size());
-		this.budget.countOverflow(-this.overflow);
-		this.overflow = 0;
+		returnOverflow();
 		this.file.close();
 	}
 

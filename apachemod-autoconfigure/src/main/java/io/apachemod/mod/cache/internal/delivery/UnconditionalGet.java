@@ -1,12 +1,12 @@
 package io.apachemod.mod.cache.internal.delivery;
 
 import java.util.ArrayList;
-import java.util.List;
 
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpMethod;
 
 import io.apachemod.mod.cache.internal.rules.ResponseSource;
+import io.apachemod.mod.cache.internal.rules.Validation;
 import io.apachemod.pool.PoolKey;
 import io.apachemod.request.Request;
 import io.apachemod.request.Table;
@@ -22,8 +22,6 @@ import io.apachemod.support.internal.response.RepeatHandlersException;
  * by GET. What it takes out comes back when the response begins.
  */
 final class UnconditionalGet {
-
-	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
 
 	private static final PoolKey<Boolean> AS_IT_CAME = PoolKey.of("the handler gets the request as it came");
 
@@ -50,7 +48,8 @@ final class UnconditionalGet {
 
 	/** Tells whether the handler can be asked for more than the client wants. */
 	boolean isPossible() {
-		if (this.request.headersIn().containsAny(FOR_THE_HANDLER) || this.request.pool().get(AS_IT_CAME) != null) {
+		if (this.request.headersIn().containsAny(Validation.FOR_THE_HANDLER)
+				|| this.request.pool().get(AS_IT_CAME) != null) {
 			return false;
 		}
 		Dispatch dispatch = this.request.pool().get(Dispatch.KEY);

@@ -2,9 +2,6 @@ package io.apachemod.mod.cache.internal.rules;
 
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
-
-import org.springframework.http.HttpHeaders;
 
 import io.apachemod.request.Table;
 
@@ -29,15 +26,12 @@ public enum Reuse {
 	/** The handler is asked for a whole new response. */
 	RELOAD;
 
-	/** Conditions that only the handler can judge (RFC 9111, 4.3.2). */
-	private static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
-
 	/**
 	 * Answers for one request.
 	 * @param requested those of its directives that are obeyed
 	 */
 	public static Reuse of(StoredResponse response, Table request, CacheControlDirectives requested, Instant now) {
-		return request.containsAny(FOR_THE_HANDLER) ? RELOAD : of(response, requested, now);
+		return request.containsAny(Validation.FOR_THE_HANDLER) ? RELOAD : of(response, requested, now);
 	}
 
 	/** Answers for a request with no conditions. */

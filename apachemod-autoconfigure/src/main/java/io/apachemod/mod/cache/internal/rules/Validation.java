@@ -24,6 +24,9 @@ public enum Validation {
 	/** The request headers that ask it. */
 	public static final List<String> CONDITIONS = List.of(HttpHeaders.IF_NONE_MATCH, HttpHeaders.IF_MODIFIED_SINCE);
 
+	/** Conditions that only the handler can judge (RFC 9111, 4.3.2). */
+	public static final List<String> FOR_THE_HANDLER = List.of(HttpHeaders.IF_MATCH, HttpHeaders.IF_UNMODIFIED_SINCE);
+
 	public static Validation of(StoredResponse response) {
 		if (response.status() / 100 != 2) {
 			return NO_SUCCESS;
